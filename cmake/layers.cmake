@@ -1,0 +1,45 @@
+# Compiler settings shared by every target, and the functions that declare layers and their tests.
+
+find_program(FNF_CCACHE ccache)
+if(FNF_CCACHE AND PROJECT_IS_TOP_LEVEL AND NOT CMAKE_CXX_COMPILER_LAUNCHER)
+  set(CMAKE_CXX_COMPILER_LAUNCHER ${FNF_CCACHE})
+endif()
+
+if(FNF_SANITIZE)
+  add_compile_options(-fsanitize=${FNF_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
+  add_link_options(-fsanitize=${FNF_SANITIZE})
+endif()
+
+function(fnf_configure target)
+  target_include_directories(${target} PUBLIC ${PROJECT_SOURCE_DIR}/include)
+  target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
+  target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wconversion
+                                           -Wno-sign-conversion -Wno-missing-field-initializers)
+  # g++ 12 reports overlaps that cannot happen inside std::string's operator+.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  if(FNF_WARNINGS_AS_ERRORS)
+    target_compile_options(${target} PRIVATE -Werror)
+  endif()
+endfunction()
+
+# fnf_layer(NAME libraries...): the library fnf_NAME, from every source file in the current folder.
+function(fnf_layer name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  add_library(fnf_${name} STATIC ${sources})
+  fnf_configure(fnf_${name})
+  target_link_libraries(fnf_${name} PUBLIC ${ARGN})
+endfunction()
+
+# fnf_tests(NAME libraries...): the program NAME_test, from every source file in the current folder.
+# Its tests carry the label NAME.
+function(fnf_tests name)
+  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  add_executable(${name}_test ${sources})
+  fnf_configure(${name}_test)
+  target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
+  # Test bodies gain nothing from the optimiser, and take three times as long to build with it.
+  target_compile_options(${name}_test PRIVATE -O0)
+  target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
+  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
+                       PROPERTIES LABELS ${name} TIMEOUT 300)
+endfunction()

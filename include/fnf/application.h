@@ -1,0 +1,75 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <optional>
+#include <string>
+#include <string_view>
+
+namespace fnf {
+
+// An application's ordered key-value state. Keys and values are any bytes, and keys sort as
+// unsigned bytes. In partitioned order it holds the request's own bucket and nothing else.
+// It is valid only during the call to Application::execute that receives it.
+class State {
+ public:
+  // Returns false to end a scan. The views are valid during the call only.
+  using Visitor = std::function<bool(std::string_view key, std::string_view value)>;
+
+  virtual ~State() = default;
+
+  [[nodiscard]] virtual std::optional<std::string> get(std::string_view key) = 0;
+  virtual void put(std::string_view key, std::string_view value) = 0;
+  virtual void erase(std::string_view key) = 0;
+
+  // Visits the keys from `first` upwards, in order. The visitor may read the state; writing to it
+  // during a scan throws.
+  virtual void scan(std::string_view first, const Visitor& visit) = 0;
+};
+
+// A request as the application sees it. The views are valid during the call only.
+struct Request {
+  std::string_view data;
+  std::string_view client;  // The 32-byte Ed25519 key that signed it.
+};
+
+// Says which bucket a request belongs to. Requests in different buckets share no state.
+struct Partition {
+  enum class Kind : std::uint8_t { key, bucket, client, session };
+
+  // The bucket that `key` hashes to. The view must point into the request, or to static data.
+  static Partition by_key(std::string_view key) { return {Kind::key, key, 0}; }
+  // Bucket `number`, modulo the cluster's count of buckets.
+  static Partition by_bucket(std::uint32_t number) { return {Kind::bucket, {}, number}; }
+  // The bucket that the signing client's key hashes to.
+  static Partition by_client() { return {Kind::client, {}, 0}; }
+  // The bucket of whichever session sends it: for requests that need no particular state.
+  static Partition by_session() { return {Kind::session, {}, 0}; }
+
+  Kind kind;
+  std::string_view key;
+  std::uint32_t bucket;
+};
+
+// A replicated service: a deterministic function from a request and a state to a reply. It keeps
+// nothing outside the state, and reads no clock, file or random source. The library calls it from
+// several threads at once, and with any bytes that an authorized client cares to sign.
+class Application {
+ public:
+  virtual ~Application() = default;
+
+  // Must equal the cluster file's `app` setting.
+  [[nodiscard]] virtual std::string name() const = 0;
+
+  // If this throws, its writes are undone and the client gets the exception's message.
+  [[nodiscard]] virtual std::string execute(const Request& request, State& state) const = 0;
+
+  // A pure function of `request`. An application that leaves this as it is declares no partition
+  // key, and needs total order. One that overrides it returns a value for every input, the empty
+  // one included.
+  [[nodiscard]] virtual std::optional<Partition> partition(std::string_view /*request*/) const {
+    return std::nullopt;
+  }
+};
+
+}  // namespace fnf

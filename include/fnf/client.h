@@ -1,0 +1,77 @@
+#pragma once
+
+#include <chrono>
+#include <cstddef>
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <string>
+
+#include "fnf/application.h"
+#include "fnf/cluster.h"
+
+namespace fnf {
+
+enum class Outcome : std::uint8_t {
+  executed,      // It executed once, and f+1 replicas gave this reply.
+  failed,        // The application threw, or its reply was too large; its writes were undone.
+  not_executed,  // It did not execute and never will, so it is safe to submit again.
+  unknown,       // It may have executed, or may yet, at most once.
+};
+
+struct Result {
+  Outcome outcome = Outcome::unknown;
+  std::string reply;  // If it executed.
+  std::string error;  // Otherwise, the cause.
+
+  [[nodiscard]] bool ok() const { return outcome == Outcome::executed; }
+};
+
+struct ClientOptions {
+  // The signing key. By default `client.key` in the cluster's folder. Any number of clients, in any
+  // number of processes, may share one key.
+  std::filesystem::path key_file;
+  // Back-pressure: submit() blocks while this many requests, or bytes of them, are unanswered.
+  std::size_t outstanding_requests_max = 65536;
+  std::size_t outstanding_bytes_max = std::size_t{32} << 20U;
+};
+
+struct CallOptions {
+  // The client retries for this long, time spent waiting for room or for a connection included.
+  std::chrono::milliseconds timeout{10000};
+  // Picks the session, and so the leader, for a request that no partition key ties to a bucket.
+  // Spread independent work over Cluster::buckets() streams to keep every leader busy.
+  std::uint32_t stream = 0;
+};
+
+// Submits requests to a cluster, and accepts a reply once f+1 replicas agree on it. Thread-safe.
+// One client's requests to one bucket (or on one stream) execute in the order submitted.
+class Client {
+ public:
+  // Runs exactly once, on the client's own thread. It must not throw, block or destroy the client;
+  // it may submit().
+  using Callback = std::function<void(Result)>;
+
+  // Connects in the background, so the cluster need not be up yet. `application` is used only to
+  // route requests. Throws Error if the key cannot be read or the cluster runs another application.
+  Client(const Cluster& cluster, std::shared_ptr<const Application> application,
+         const ClientOptions& options = {});
+  // Ends each open request as not_executed or unknown.
+  ~Client();
+  Client(const Client&) = delete;
+  Client& operator=(const Client&) = delete;
+
+  // Blocks until the request has a result. Throws Error if called from a callback.
+  [[nodiscard]] Result call(std::string request, const CallOptions& options = {});
+
+  // Returns once there is room for the request. Inside a callback it never blocks: without room,
+  // the request ends as not_executed.
+  void submit(std::string request, Callback done, const CallOptions& options = {});
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace fnf

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <memory>
+
+#include "fnf/application.h"
+#include "fnf/cluster.h"
+
+namespace fnf {
+
+// One replica. It serves, on threads of its own, from construction until stop() or destruction,
+// and sends no vote that is not on its disk.
+class Node {
+ public:
+  // Reads `replica-ID/` in the cluster's folder and binds the replica's ports. Throws Error, naming
+  // the cause, if a file is missing, a port is taken or the data folder cannot be used.
+  Node(const Cluster& cluster, std::uint32_t id, std::shared_ptr<const Application> application);
+  ~Node();
+  Node(const Node&) = delete;
+  Node& operator=(const Node&) = delete;
+
+  // Blocks until stop() is called. Throws Error if the replica stopped by itself, as it does when
+  // its disk fails.
+  void wait();
+
+  // Makes wait() return. Callable from any thread, but not from a signal handler.
+  void stop();
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace fnf

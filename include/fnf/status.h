@@ -1,0 +1,37 @@
+#pragma once
+
+#include <chrono>
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "fnf/cluster.h"
+
+namespace fnf {
+
+// What one replica says of itself. A faulty replica can say anything.
+struct ReplicaStatus {
+  std::uint32_t id = 0;
+  bool reachable = false;
+  std::string error;  // Why not, if it is unreachable.
+  std::string metrics_url;
+
+  std::uint64_t epoch = 0;
+  std::uint32_t primary = 0;
+  std::uint32_t buckets = 0;  // How many it leads in this epoch.
+  std::uint64_t quota = 0;    // Batches it may lead in this epoch; 0 if there is no limit.
+  bool benched = false;
+
+  std::uint64_t led_requests = 0;  // Committed under its leadership.
+  std::uint64_t executed_requests = 0;
+  std::string state_digest;  // In hex: a running hash of each bucket's requests and results.
+  std::map<std::string, std::uint64_t> rejects;  // Input it has turned away, by reason.
+};
+
+// Asks every replica at once, and returns one entry for each, in order of id, within `timeout`.
+// Needs no client key. Thread-safe.
+[[nodiscard]] std::vector<ReplicaStatus> query_status(const Cluster& cluster,
+                                                      std::chrono::milliseconds timeout);
+
+}  // namespace fnf

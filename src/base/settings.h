@@ -1,0 +1,46 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+#include "base/bytes.h"
+
+namespace fnf {
+
+enum class Order : std::uint8_t { partitioned, total };
+
+// The settings of the cluster file that all replicas and clients must agree on.
+struct Settings {
+  std::string app = "kv";
+  Order order = Order::partitioned;
+  // How many replicas lead at once. 0 means all of them.
+  std::uint64_t leaders = 0;
+  // The paper's m.
+  std::uint64_t buckets_per_replica = 4;
+
+  std::uint64_t epoch_timeout_ms = 30000;
+  std::uint64_t progress_timeout_ms = 2000;
+  // The paper's k: slots between two checkpoints of a lane. The watermarks lie 2k apart.
+  std::uint64_t checkpoint_slots = 16;
+
+  std::uint64_t batch_requests_max = 16384;
+  // A batch grows to this size. One request that is larger travels in a batch of its own.
+  std::uint64_t batch_bytes_max = kMiB;
+  // A leader holds back a batch that is not full while this many of its batches are uncommitted.
+  std::uint64_t pipeline_batches = 1;
+
+  // 1 MiB of data, with room for keys and the application's own framing.
+  std::uint64_t request_bytes_max = kMiB + 64 * kKiB;
+  std::uint64_t reply_bytes_max = 4 * kMiB;
+
+  // The distance between a session's watermarks: requests it may have unanswered in one bucket.
+  std::uint64_t client_window = 16384;
+  // A session's requests wait while this many bytes of its replies are unacknowledged.
+  std::uint64_t session_reply_bytes_max = kMiB;
+  // Unexpired sessions that one client key may have in one bucket.
+  std::uint64_t sessions_max = 1000000;
+
+  bool operator==(const Settings&) const = default;
+};
+
+}  // namespace fnf

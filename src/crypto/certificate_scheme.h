@@ -1,0 +1,42 @@
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "base/bytes.h"
+#include "base/ids.h"
+
+namespace fnf {
+
+// Turns a quorum's shares on a message into one certificate. An instance holds one replica's secret
+// share, or none if it only verifies. It keeps caches, so one thread uses it at a time. Shares and
+// certificates are untrusted bytes of any length.
+class CertificateScheme {
+ public:
+  struct Share {
+    ReplicaId signer;
+    ByteView bytes;
+  };
+  struct Claim {
+    ByteView message;
+    ByteView certificate;
+  };
+
+  virtual ~CertificateScheme() = default;
+
+  [[nodiscard]] virtual Bytes sign(ByteView message) = 0;
+
+  [[nodiscard]] virtual bool verify_share(ByteView message, const Share& share) = 0;
+
+  // Joins a quorum of shares from distinct replicas without verifying them. The result is good
+  // only once verify() accepts it. Empty if a share is malformed.
+  [[nodiscard]] virtual std::optional<Bytes> combine(std::span<const Share> shares) = 0;
+
+  // Whether every claim holds. Many claims cost little more than one.
+  [[nodiscard]] virtual bool verify(std::span<const Claim> claims) = 0;
+
+  // No valid share or certificate is longer.
+  [[nodiscard]] virtual std::size_t signature_bytes_max() const = 0;
+};
+
+}  // namespace fnf

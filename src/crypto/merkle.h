@@ -1,0 +1,39 @@
+// Merkle trees with the shape and the domain separation of RFC 6962: a leaf is SHA-256(0x00, data),
+// an inner node is SHA-256(0x01, left, right), and the left subtree is the largest power of two.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "crypto/hash.h"
+
+namespace fnf {
+
+// The leaf for the concatenation of `first` and `second`.
+Digest merkle_leaf(ByteView first, ByteView second = {});
+
+// The root of no leaves is SHA-256 of nothing.
+Digest merkle_root(std::span<const Digest> leaves);
+
+// A tree that keeps its inner nodes, to give out paths.
+class MerkleTree {
+ public:
+  // Needs at least one leaf.
+  explicit MerkleTree(std::vector<Digest> leaves);
+
+  [[nodiscard]] const Digest& root() const;
+  // The siblings from leaf `index` up to the root, 32 bytes each.
+  [[nodiscard]] Bytes path(std::size_t index) const;
+
+ private:
+  std::vector<std::vector<Digest>> levels_;
+};
+
+// The root that `path` leads to from leaf `index` of `count`. Takes untrusted input: empty if the
+// index is out of range or the path has the wrong length for it.
+std::optional<Digest> merkle_root_from_path(const Digest& leaf, std::size_t index,
+                                            std::size_t count, ByteView path);
+
+}  // namespace fnf

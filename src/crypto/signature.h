@@ -1,0 +1,43 @@
+// Plain signatures: a client's on its requests, and a replica's identity.
+#pragma once
+
+#include "base/bytes.h"
+#include "crypto/secret.h"
+
+namespace fnf {
+
+using PublicKey = ByteArray<32>;
+using Signature = ByteArray<64>;
+
+// An Ed25519 key pair.
+class SigningKey {
+ public:
+  static SigningKey generate();
+  static SigningKey from_seed(const ByteArray<32>& seed);
+
+  [[nodiscard]] const PublicKey& public_key() const { return public_key_; }
+  // The 32 bytes that from_seed() takes.
+  [[nodiscard]] ByteView seed() const { return secret().substr(0, 32); }
+  // The seed, then the public key.
+  [[nodiscard]] ByteView secret() const { return secret_.view(); }
+
+ private:
+  SigningKey() = default;
+
+  Secret secret_;
+  PublicKey public_key_{};
+};
+
+// Thread-safe. An interface, so that the simulator can model signatures at less cost.
+class SignatureScheme {
+ public:
+  virtual ~SignatureScheme() = default;
+
+  [[nodiscard]] virtual Signature sign(const SigningKey& key, ByteView message) const = 0;
+  [[nodiscard]] virtual bool verify(const PublicKey& key, ByteView message,
+                                    const Signature& signature) const = 0;
+};
+
+const SignatureScheme& ed25519();
+
+}  // namespace fnf

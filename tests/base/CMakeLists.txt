@@ -1,0 +1,1 @@
+fnf_tests(base fnf_base)
