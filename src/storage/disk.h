@@ -1,0 +1,61 @@
+// The few file operations that the journal needs, so that it also runs on a simulated disk.
+// Every failure throws an Error that names the path and the cause.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <memory>
+#include <span>
+#include <string>
+#include <vector>
+
+#include "base/bytes.h"
+
+namespace fnf {
+
+// Writes cover whole blocks, so a torn write damages nothing that was written before it.
+constexpr std::uint64_t kBlockBytes = 4 * kKiB;
+
+constexpr std::uint64_t round_up_to_block(std::uint64_t bytes) {
+  return (bytes + kBlockBytes - 1) / kBlockBytes * kBlockBytes;
+}
+
+// One thread at a time may write, reserve and sync. Any threads may read meanwhile.
+class File {
+ public:
+  virtual ~File() = default;
+
+  // Writes `parts` back to back from `offset`, which starts a block, and zeros to the end of the
+  // last block.
+  virtual void write(std::uint64_t offset, std::span<const ByteView> parts) = 0;
+  // Lengthens the file to `size` with zeros, and claims the space.
+  virtual void reserve(std::uint64_t size) = 0;
+  // Makes the contents durable. A new file also needs Disk::sync().
+  virtual void sync() = 0;
+
+  // Gives fewer bytes only at the end of the file.
+  [[nodiscard]] virtual Bytes read(std::uint64_t offset, std::size_t size) const = 0;
+};
+
+// One folder. Thread-safe. It outlives its files.
+class Disk {
+ public:
+  virtual ~Disk() = default;
+
+  // For messages.
+  [[nodiscard]] virtual std::string path() const = 0;
+
+  // The names of its files, sorted.
+  [[nodiscard]] virtual std::vector<std::string> list() const = 0;
+  // Refuses a name that exists.
+  [[nodiscard]] virtual std::unique_ptr<File> create(const std::string& name) = 0;
+  [[nodiscard]] virtual std::unique_ptr<File> open(const std::string& name) = 0;
+  virtual void remove(const std::string& name) = 0;
+  // Makes creations and removals durable.
+  virtual void sync() = 0;
+};
+
+// Locks the folder for as long as the Disk lives. Refuses one that is missing or in use.
+std::unique_ptr<Disk> open_disk(const std::filesystem::path& folder);
+
+}  // namespace fnf

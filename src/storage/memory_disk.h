@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <memory>
+#include <mutex>
+#include <string>
+#include <vector>
+
+#include "storage/disk.h"
+
+namespace fnf {
+
+// A disk for the simulator and for tests. Reserved space and padding take no memory.
+class MemoryDisk final : public Disk {
+ public:
+  struct Faults {
+    bool writes = false;  // Writing, reserving and creating throw, as on a full disk.
+    bool syncs = false;
+  };
+
+  [[nodiscard]] std::string path() const override { return "memory"; }
+  [[nodiscard]] std::vector<std::string> list() const override;
+  [[nodiscard]] std::unique_ptr<File> create(const std::string& name) override;
+  [[nodiscard]] std::unique_ptr<File> open(const std::string& name) override;
+  void remove(const std::string& name) override;
+  void sync() override;
+
+  // Holds until the next call.
+  void set_faults(Faults faults);
+
+  // A power cut. `seed` decides whether each unsynced write, creation and removal is kept or lost,
+  // and which sectors of a torn write survive. Files opened before it must not be used again.
+  void crash(std::uint64_t seed);
+
+  // Bytes written to files and not yet synced, without padding.
+  [[nodiscard]] std::uint64_t unsynced_bytes() const;
+
+ private:
+  class Contents;
+  class Handle;
+  using Folder = std::map<std::string, std::shared_ptr<Contents>>;
+
+  mutable std::mutex mutex_;
+  Folder files_;
+  Folder durable_files_;
+  Faults faults_;
+};
+
+}  // namespace fnf
