@@ -1,0 +1,31 @@
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+#include <string_view>
+
+namespace fnf::net {
+
+// Something that the owner may want to count. An unreachable peer or a closed connection is none.
+// The detail text that comes with a fault is fit for a log, but strangers decide how often it
+// comes.
+enum class Fault : std::uint8_t {
+  handshake_failed,  // Not TLS 1.3, another wire version, or no usable certificate.
+  handshake_timeout,
+  unknown_key,       // The caller's key is not that of a replica that may call.
+  wrong_key,         // Another key than the expected one answered at an address.
+  greeting_refused,  // By either side.
+  corrupt_stream,    // Bytes that TLS rejected after the handshake.
+  oversized_frame,
+  too_many_handshakes,  // The oldest unfinished handshake made room for a new one.
+  too_many_connections,
+  send_overflow,
+  accept_failed,  // Usually for lack of file descriptors. The listener pauses and goes on.
+};
+
+constexpr std::size_t kFaultKinds = static_cast<std::size_t>(Fault::accept_failed) + 1;
+
+// The enumerator's spelling.
+std::string_view name(Fault fault);
+
+}  // namespace fnf::net
