@@ -1,0 +1,2 @@
+// Naming the crate puts its C and assembly objects into the archive.
+extern crate blst;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "base/ids.h"
+#include "crypto/curve.h"
+
+namespace fnf {
+
+// Lagrange interpolation at zero, for one set of signers.
+//
+// With n replicas and the signers' positions S among 1..n, the coefficient of position i is
+//   (product of S) / n!  *  (-1)^(i-1) * binomial(n, i) * (product of j - i, for j outside S).
+// The first factor is common to all. The rest is a short integer, about 30 bits at n = 16, so the
+// multi-scalar product runs over those bits and not over 255.
+class Interpolation {
+ public:
+  // The signers are distinct, and below `replicas`.
+  Interpolation(std::span<const ReplicaId> signers, std::uint32_t replicas);
+
+  // `shares` are in the signers' order.
+  [[nodiscard]] curve::G1 at_zero(std::vector<curve::G1> shares) const;
+
+ private:
+  blst_scalar common_factor_;
+  Bytes weights_;  // Magnitudes, as curve::weighted_sum() takes them.
+  std::size_t weight_bits_ = 0;
+  std::vector<bool> negative_;
+};
+
+}  // namespace fnf

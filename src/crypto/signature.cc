@@ -1,0 +1,51 @@
+#include "crypto/signature.h"
+
+#include <sodium.h>
+
+#include "crypto/sodium_start.h"
+#include "crypto/wiped.h"
+
+namespace fnf {
+namespace {
+
+class Ed25519 final : public SignatureScheme {
+ public:
+  Ed25519() { start_sodium(); }
+
+  Signature sign(const SigningKey& key, ByteView message) const override {
+    Signature signature;
+    crypto_sign_ed25519_detached(signature.data(), nullptr, unsigned_data(message), message.size(),
+                                 unsigned_data(key.secret()));
+    return signature;
+  }
+
+  bool verify(const PublicKey& key, ByteView message, const Signature& signature) const override {
+    return crypto_sign_ed25519_verify_detached(signature.data(), unsigned_data(message),
+                                               message.size(), key.data()) == 0;
+  }
+};
+
+}  // namespace
+
+SigningKey SigningKey::generate() {
+  start_sodium();
+  Wiped<ByteArray<32>> seed;
+  randombytes_buf(seed.value.data(), seed.value.size());
+  return from_seed(seed.value);
+}
+
+SigningKey SigningKey::from_seed(const ByteArray<32>& seed) {
+  start_sodium();
+  SigningKey key;
+  Wiped<ByteArray<crypto_sign_ed25519_SECRETKEYBYTES>> secret;
+  crypto_sign_ed25519_seed_keypair(key.public_key_.data(), secret.value.data(), seed.data());
+  key.secret_ = Secret(view(secret.value));
+  return key;
+}
+
+const SignatureScheme& ed25519() {
+  static const Ed25519 scheme;
+  return scheme;
+}
+
+}  // namespace fnf

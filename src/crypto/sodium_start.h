@@ -1,0 +1,15 @@
+#pragma once
+
+#include <sodium.h>
+
+#include "base/invariant.h"
+
+namespace fnf {
+
+// Must precede any other use of libsodium. Thread-safe, and takes no lock after the first call.
+inline void start_sodium() {
+  static const bool started = sodium_init() >= 0;
+  FNF_INVARIANT(started);
+}
+
+}  // namespace fnf
