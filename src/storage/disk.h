@@ -30,6 +30,9 @@ class File {
   virtual void write(std::uint64_t offset, std::span<const ByteView> parts) = 0;
   // Lengthens the file to `size` with zeros, and claims the space.
   virtual void reserve(std::uint64_t size) = 0;
+  // Zeroes whole blocks by writing them. Unlike reserved blocks, they can then be overwritten and
+  // synced without a change to the file system's own records.
+  virtual void write_zeros(std::uint64_t offset, std::uint64_t size) = 0;
   // Makes the contents durable. A new file also needs Disk::sync().
   virtual void sync() = 0;
 

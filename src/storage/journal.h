@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 
 #include "base/bytes.h"
 #include "base/ids.h"
@@ -25,17 +26,19 @@ struct JournalOptions {
 // One thread at a time may call sync(). Any threads may append and read, and never wait for it.
 class Journal {
  public:
-  // Durably writes an unused journal. Refuses a folder that holds a journal.
-  static void create(Disk& disk, const JournalOwner& owner);
+  // Durably writes an unused journal. Refuses a folder that holds a journal. The salt keeps
+  // clients from forging record headers; it is random unless a simulation needs repeatable bytes.
+  static void create(Disk& disk, const JournalOwner& owner,
+                     std::optional<std::uint64_t> salt = std::nullopt);
 
   // Throws, and changes nothing, if the journal is missing, damaged, someone else's, of a newer
-  // format, or used: one that has ever held a record. `disk` must outlive the journal.
+  // format, or used: one that a record was ever written to. `disk` must outlive the journal.
   Journal(Disk& disk, const JournalOwner& owner, JournalOptions options = {});
   // Drops whatever was not synced.
   ~Journal();
 
   // Only buffers, so the caller bounds how much waits. Ids are consecutive from 1. Throws for a
-  // record above kRecordBytesMax.
+  // record above kRecordBytesMax, or if 2 GiB are waiting.
   RecordId append(SharedBytes record);
 
   // Makes everything appended before the call durable, and returns the last durable id. After one

@@ -11,6 +11,8 @@
 
 namespace fnf {
 
+class MemoryFile;
+
 // A disk for the simulator and for tests. Reserved space and padding take no memory.
 class MemoryDisk final : public Disk {
  public:
@@ -37,9 +39,8 @@ class MemoryDisk final : public Disk {
   [[nodiscard]] std::uint64_t unsynced_bytes() const;
 
  private:
-  class Contents;
   class Handle;
-  using Folder = std::map<std::string, std::shared_ptr<Contents>>;
+  using Folder = std::map<std::string, std::shared_ptr<MemoryFile>>;
 
   mutable std::mutex mutex_;
   Folder files_;

@@ -13,6 +13,9 @@ namespace fnf {
 // Returns false to end a scan. The views are valid during the call only.
 using ScanVisitor = std::function<bool(ByteView key, ByteView value)>;
 
+// Whether `key` lies before the `end` of a scan.
+inline bool precedes_end(ByteView key, ByteView end) { return end.empty() || key < end; }
+
 struct StateChange {
   ByteView key;
   std::optional<ByteView> value;  // None erases the key.

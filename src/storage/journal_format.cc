@@ -1,0 +1,91 @@
+#include "storage/journal_format.h"
+
+#include <xxhash.h>
+
+#include "base/codec.h"
+#include "fnf/error.h"
+
+namespace fnf {
+namespace {
+
+constexpr ByteView kMagic = "fnf-jrnl";
+constexpr std::uint32_t kVersion = 1;
+constexpr ByteView kNamePrefix = "journal-";
+constexpr std::size_t kNameDigits = 20;
+
+std::uint64_t checksum(ByteView bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
+
+// `header` starts with a record header, whose last field this is.
+std::uint32_t record_header_checksum(ByteView header, std::uint64_t salt) {
+  return static_cast<std::uint32_t>(
+      XXH3_64bits_withSeed(header.data(), kRecordHeaderBytes - sizeof(std::uint32_t), salt));
+}
+
+}  // namespace
+
+std::string segment_name(RecordId first) {
+  const std::string digits = std::to_string(raw(first));
+  return std::string(kNamePrefix) + std::string(kNameDigits - digits.size(), '0') + digits;
+}
+
+bool is_segment_name(const std::string& name) {
+  return name.starts_with(kNamePrefix) && name.size() == kNamePrefix.size() + kNameDigits &&
+         name.find_first_not_of("0123456789", kNamePrefix.size()) == std::string::npos;
+}
+
+Bytes encode_segment_header(const SegmentHeader& header) {
+  Bytes bytes;
+  ByteWriter writer(bytes);
+  writer.bytes(kMagic).u32(kVersion);
+  writer.bytes(view(header.owner.cluster)).u32(raw(header.owner.replica));
+  writer.u64(header.salt).u64(raw(header.first));
+  writer.u64(checksum(bytes));
+  return bytes;
+}
+
+SegmentHeader decode_segment_header(ByteView bytes, const std::string& path) {
+  ByteReader reader(bytes);
+  if (reader.bytes(kMagic.size()) != kMagic) throw Error(path + " is damaged, or not a journal");
+  // Before the checksum, which a later version may move.
+  const std::uint32_t version = reader.u32();
+  if (version > kVersion) {
+    throw Error(path + " has format " + std::to_string(version) + ", newer than the format " +
+                std::to_string(kVersion) + " that this program reads");
+  }
+  SegmentHeader header;
+  header.owner.cluster = reader.array<ByteArray<32>>();
+  header.owner.replica = ReplicaId{reader.u32()};
+  header.salt = reader.u64();
+  header.first = RecordId{reader.u64()};
+  const ByteView covered = bytes.substr(0, kSegmentHeaderBytes - sizeof(std::uint64_t));
+  if (reader.u64() != checksum(covered) || !reader.ok()) {
+    throw Error(path + " is damaged: its header fails its checksum");
+  }
+  return header;
+}
+
+void append_record_header(Bytes& out, const Record& record, std::uint64_t salt) {
+  const std::size_t start = out.size();
+  ByteWriter writer(out);
+  writer.u64(raw(record.id)).u64(raw(record.durable));
+  writer.u32(static_cast<std::uint32_t>(record.payload.size())).u64(checksum(record.payload));
+  writer.u32(record_header_checksum(ByteView(out).substr(start), salt));
+}
+
+std::optional<Record> decode_record(ByteView bytes, std::uint64_t salt) {
+  ByteReader reader(bytes);
+  Record record;
+  record.id = RecordId{reader.u64()};
+  record.durable = RecordId{reader.u64()};
+  const std::uint32_t size = reader.u32();
+  const std::uint64_t payload_checksum = reader.u64();
+  const std::uint32_t header_checksum = reader.u32();
+  record.payload = reader.bytes(size);
+  if (!reader.ok() || header_checksum != record_header_checksum(bytes, salt) ||
+      payload_checksum != checksum(record.payload)) {
+    return std::nullopt;
+  }
+  return record;
+}
+
+}  // namespace fnf

@@ -1,0 +1,166 @@
+#include "storage/transaction.h"
+
+#include <algorithm>
+#include <memory_resource>
+#include <set>
+#include <vector>
+
+#include "fnf/error.h"
+#include "storage/write_buffer.h"
+
+namespace fnf {
+namespace {
+
+using Number = WriteBuffer::Number;
+
+// A buffer's changes in key order. Only a scan brings it up to date, so writes that are never
+// scanned pay nothing for it, and the others pay once.
+class KeyOrder {
+ public:
+  explicit KeyOrder(const WriteBuffer& buffer)
+      : buffer_(buffer), numbers_(ByKey{&buffer}, &nodes_) {}
+
+  [[nodiscard]] auto from(ByteView first) {
+    while (size() < buffer_.size()) numbers_.insert(size());
+    return numbers_.lower_bound(first);
+  }
+  [[nodiscard]] auto end() const { return numbers_.end(); }
+
+  // To be called while the buffer still holds the changes that are dropped.
+  void keep_oldest(Number count) {
+    while (size() > count) numbers_.erase(size() - 1);
+  }
+  void clear() { numbers_.clear(); }
+
+ private:
+  struct ByKey {
+    using is_transparent = void;
+    bool operator()(Number left, Number right) const { return (*this)(left, buffer->key(right)); }
+    bool operator()(Number left, ByteView right) const { return buffer->key(left) < right; }
+    const WriteBuffer* buffer;
+  };
+
+  [[nodiscard]] Number size() const { return static_cast<Number>(numbers_.size()); }
+
+  const WriteBuffer& buffer_;
+  std::pmr::unsynchronized_pool_resource nodes_;
+  std::pmr::set<Number, ByKey> numbers_;
+};
+
+// Weaves the buffered changes into a scan of the store.
+class MergedScan {
+ public:
+  MergedScan(const WriteBuffer& buffer, KeyOrder& order, ByteView first, const ScanVisitor& visit)
+      : buffer_(buffer), next_(order.from(first)), end_(order.end()), visit_(visit) {}
+
+  bool visit_stored(ByteView key, ByteView value) {
+    visit_buffered_while([&](ByteView buffered) { return buffered < key; });
+    // A buffered change to this key takes the place of the stored value.
+    const bool hidden = next_ != end_ && buffer_.key(*next_) == key;
+    if (wanted_) wanted_ = hidden ? visit_next_buffered() : visit_(key, value);
+    return wanted_;
+  }
+
+  template <class Condition>
+  void visit_buffered_while(const Condition& holds) {
+    while (wanted_ && next_ != end_ && holds(buffer_.key(*next_))) wanted_ = visit_next_buffered();
+  }
+
+ private:
+  using Position = decltype(std::declval<KeyOrder>().end());
+
+  bool visit_next_buffered() {
+    const StateChange change = buffer_.change(*next_++);
+    return !change.value || visit_(change.key, *change.value);
+  }
+
+  const WriteBuffer& buffer_;
+  Position next_;
+  Position end_;
+  const ScanVisitor& visit_;
+  bool wanted_ = true;
+};
+
+// Sets a flag for a scope, and restores it however the scope ends.
+class Raised {
+ public:
+  explicit Raised(bool& flag) : flag_(flag), before_(std::exchange(flag, true)) {}
+  Raised(const Raised&) = delete;
+  Raised& operator=(const Raised&) = delete;
+  ~Raised() { flag_ = before_; }
+
+ private:
+  bool& flag_;
+  bool before_;
+};
+
+}  // namespace
+
+struct Transaction::Parts {
+  explicit Parts(StateStore& target) : store(target) {}
+
+  void refuse_during_scan() const {
+    if (scanning) throw Error("the state cannot be written during a scan");
+  }
+
+  StateStore& store;
+  WriteBuffer buffer;
+  KeyOrder order{buffer};
+  bool scanning = false;
+  std::vector<StateChange> sorted;  // Only for commit(), which reuses its memory.
+};
+
+Transaction::Transaction(StateStore& store) : parts_(std::make_unique<Parts>(store)) {}
+
+Transaction::~Transaction() = default;
+
+std::optional<Bytes> Transaction::get(ByteView key) const {
+  const std::optional<StateChange> change = parts_->buffer.find(key);
+  return change ? std::optional<Bytes>(change->value) : parts_->store.get(key);
+}
+
+void Transaction::put(ByteView key, ByteView value) {
+  parts_->refuse_during_scan();
+  parts_->buffer.write({key, value});
+}
+
+void Transaction::erase(ByteView key) {
+  parts_->refuse_during_scan();
+  parts_->buffer.write({key, std::nullopt});
+}
+
+void Transaction::scan(ByteView first, ByteView end, const ScanVisitor& visit) {
+  const Raised scanning(parts_->scanning);
+  MergedScan merged(parts_->buffer, parts_->order, first, visit);
+  parts_->store.scan(first, end,
+                     [&](ByteView key, ByteView value) { return merged.visit_stored(key, value); });
+  merged.visit_buffered_while([&](ByteView key) { return precedes_end(key, end); });
+}
+
+void Transaction::mark() {
+  parts_->refuse_during_scan();
+  parts_->buffer.mark();
+}
+
+void Transaction::rollback() {
+  parts_->refuse_during_scan();
+  parts_->order.keep_oldest(parts_->buffer.marked_size());
+  parts_->buffer.rollback();
+}
+
+std::size_t Transaction::bytes() const { return parts_->buffer.bytes(); }
+
+void Transaction::commit() {
+  parts_->refuse_during_scan();
+  WriteBuffer& buffer = parts_->buffer;
+  std::vector<StateChange>& sorted = parts_->sorted;
+  sorted.clear();
+  for (Number number = 0; number < buffer.size(); ++number) sorted.push_back(buffer.change(number));
+  std::sort(sorted.begin(), sorted.end(),
+            [](const StateChange& left, const StateChange& right) { return left.key < right.key; });
+  if (!sorted.empty()) parts_->store.apply(sorted);
+  parts_->order.clear();
+  buffer.clear();
+}
+
+}  // namespace fnf

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "base/bytes.h"
+#include "storage/state_store.h"
+
+namespace fnf {
+
+// The latest change to each key, unordered, with undo. Changes are numbered from 0 in the order
+// that their keys first appeared. Views last until the next write, rollback or clear.
+class WriteBuffer {
+ public:
+  using Number = std::uint32_t;
+
+  WriteBuffer();
+
+  void write(const StateChange& change);
+  [[nodiscard]] std::optional<StateChange> find(ByteView key) const;
+
+  [[nodiscard]] Number size() const { return static_cast<Number>(entries_.size()); }
+  [[nodiscard]] ByteView key(Number number) const { return view_of(entries_[number].key); }
+  [[nodiscard]] StateChange change(Number number) const;
+  [[nodiscard]] std::size_t bytes() const;
+
+  void mark();
+  // What size() will be after a rollback.
+  [[nodiscard]] Number marked_size() const { return marked_size_; }
+  void rollback();
+  void clear();
+
+ private:
+  // A piece of the arena.
+  struct Extent {
+    std::size_t offset;
+    std::size_t size;
+  };
+  struct Entry {
+    Extent key;
+    std::optional<Extent> value;
+    std::uint64_t hash;
+    std::size_t slot;
+  };
+  struct Overwrite {
+    Number number;
+    std::optional<Extent> value;
+  };
+
+  [[nodiscard]] ByteView view_of(Extent extent) const {
+    return {arena_.data() + extent.offset, extent.size};
+  }
+  [[nodiscard]] std::uint64_t hash_of(ByteView key) const;
+  // The slot that holds `key`, or else the free one where it belongs.
+  [[nodiscard]] std::size_t slot_of(ByteView key, std::uint64_t hash) const;
+  Extent keep(ByteView bytes);
+  void grow_table();
+
+  std::uint64_t hash_seed_;
+  Bytes arena_;
+  std::vector<Entry> entries_;
+  // Linear probing, at most half full. Entries leave in the reverse of the order they came in, so
+  // no probe ever runs through a slot that is being freed.
+  std::vector<Number> table_;
+
+  std::size_t marked_arena_size_ = 0;
+  Number marked_size_ = 0;
+  std::vector<Overwrite> overwrites_;  // Of entries older than the mark.
+};
+
+}  // namespace fnf
