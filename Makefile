@@ -1,0 +1,64 @@
+# Each goal first installs whatever packages it is missing. CMake does the building.
+
+JOBS ?= $(shell scripts/job-count.sh)
+CMAKE_FLAGS ?=
+
+# $(call configure,PRESET,FLAGS)
+configure = cmake --preset $(1) --log-level=WARNING -DFNF_CARGO="$$(scripts/find-cargo.sh)" \
+              $(2) $(CMAKE_FLAGS) >/dev/null
+# $(call compile,PRESET,TARGETS)
+compile = cmake --build --preset $(1) --parallel $(JOBS) --target $(2)
+
+WITH_TESTS := -DFNF_BUILD_TESTS=ON
+# Tests stay configured once they are: switching them off would make Ninja forget their objects.
+TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
+
+.PHONY: build run test sanitize lint format microbench clean help
+.NOTPARALLEL:
+.SILENT:
+
+build: ## Build the optimised program, build/bin/fnf
+	scripts/install-deps.sh build
+	$(call configure,release,$(TESTS_AS_BEFORE))
+	$(call compile,release,fnf)
+
+run: build ## Build, then serve a local cluster until Ctrl-C
+	exec build/bin/fnf dev
+
+test: ## Build everything and run all tests
+	scripts/install-deps.sh build test
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,all)
+	ctest --preset release
+
+sanitize: ## Run all tests under ASan and UBSan, and the process and network tests under TSan
+	scripts/install-deps.sh build test
+	$(call configure,asan,$(WITH_TESTS))
+	$(call compile,asan,all)
+	ctest --preset asan
+	$(call configure,tsan,$(WITH_TESTS))
+	$(call compile,tsan,fnf net_test process_test)
+	ctest --preset tsan
+
+lint: ## Check formatting and run clang-tidy; FILES="..." checks only those
+	scripts/install-deps.sh build test lint
+	$(call configure,release,$(WITH_TESTS))
+	JOBS=$(JOBS) scripts/lint.sh $(FILES)
+
+format: ## Reformat all sources
+	scripts/install-deps.sh lint
+	scripts/list-sources.sh | xargs clang-format -i
+
+microbench: ## Build and run the micro-benchmarks; ARGS="..." is passed on
+	scripts/install-deps.sh build test
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,fnf_microbench)
+	build/bin/fnf_microbench $(ARGS)
+
+clean: ## Remove everything that was built
+	rm -rf build
+
+help: ## Show this list
+	awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
+	echo
+	echo 'JOBS=N sets how many compilers run at once. CMAKE_FLAGS="..." is passed to CMake.'
