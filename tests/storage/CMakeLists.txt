@@ -1,0 +1,1 @@
+fnf_tests(storage fnf_storage)
