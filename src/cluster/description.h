@@ -1,0 +1,39 @@
+// What the cluster file says. All of it is public.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "base/address.h"
+#include "base/settings.h"
+#include "crypto/bls.h"
+#include "crypto/hash.h"
+#include "crypto/signature.h"
+
+namespace fnf {
+
+struct ReplicaDescription {
+  PublicKey key{};
+  Address peer_address;
+  Address client_address;
+  Address metrics_address;
+};
+
+struct ClusterDescription {
+  Digest identity{};  // As derive_identity() gives it.
+  Settings settings;
+  std::vector<ReplicaDescription> replicas;
+  BlsPublicKeys certificate_keys;
+  std::vector<PublicKey> clients;
+
+  [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(replicas.size()); }
+  [[nodiscard]] std::uint32_t buckets() const {
+    return static_cast<std::uint32_t>(settings.buckets_per_replica) * size();
+  }
+};
+
+// Covers the group key and the replicas' keys only, so that a cluster stays the same cluster when
+// an address, a setting or the list of clients changes.
+Digest derive_identity(const ClusterDescription& description);
+
+}  // namespace fnf

@@ -1,0 +1,167 @@
+#include "cluster/settings_table.h"
+
+#include <algorithm>
+#include <array>
+
+#include "base/overloaded.h"
+#include "base/quorum.h"
+#include "cluster/text.h"
+#include "fnf/error.h"
+
+namespace fnf {
+namespace {
+
+using Number = SettingRow::Number;
+using Name = SettingRow::Name;
+using OrderChoice = SettingRow::OrderChoice;
+
+constexpr std::uint64_t kTimeoutMsMin = 100;
+constexpr std::uint64_t kTimeoutMsMax = 86'400'000;  // A day.
+constexpr std::uint64_t kBytesMin = kKiB;
+constexpr std::uint64_t kBytesMax = 16 * kMiB;
+constexpr std::uint64_t kRequestsMax = 1U << 20U;
+constexpr std::size_t kNameBytesMax = 64;
+
+constexpr auto kRows = std::to_array<SettingRow>({
+    {"app", Name{&Settings::app}, "The application that the replicas run."},
+    {"order", OrderChoice{&Settings::order},
+     "Whether each bucket has an order of its own, or all requests share one."},
+    {"leaders", Number{&Settings::leaders, 0, kReplicasMax},
+     "How many replicas lead at once: 1, or 0 for all of them. Nothing in between works."},
+    {"buckets_per_replica", Number{&Settings::buckets_per_replica, 1, 64},
+     "Requests are spread over this many buckets for each replica."},
+    {"epoch_timeout_ms", Number{&Settings::epoch_timeout_ms, kTimeoutMsMin, kTimeoutMsMax},
+     "The longest that an epoch lasts."},
+    {"progress_timeout_ms", Number{&Settings::progress_timeout_ms, kTimeoutMsMin, kTimeoutMsMax},
+     "How long a replica waits for progress before it gives up on an epoch."},
+    {"checkpoint_slots", Number{&Settings::checkpoint_slots, 1, 1024},
+     "Slots between two checkpoints of a lane."},
+    {"batch_requests_max", Number{&Settings::batch_requests_max, 1, kRequestsMax},
+     "The most requests in one batch."},
+    {"batch_bytes_max", Number{&Settings::batch_bytes_max, kBytesMin, kBytesMax},
+     "A batch grows to this size. A larger request travels alone."},
+    {"pipeline_batches", Number{&Settings::pipeline_batches, 1, 1024},
+     "A leader holds back a batch that is not full while this many are uncommitted."},
+    {"request_bytes_max", Number{&Settings::request_bytes_max, kBytesMin, kBytesMax},
+     "The largest request."},
+    {"reply_bytes_max", Number{&Settings::reply_bytes_max, kBytesMin, kBytesMax},
+     "The largest reply."},
+    {"client_window", Number{&Settings::client_window, 1, kRequestsMax},
+     "Requests that a session may have unanswered in one bucket."},
+    {"session_reply_bytes_max", Number{&Settings::session_reply_bytes_max, kBytesMin, kBytesMax},
+     "A session's requests wait while this many bytes of its replies are unacknowledged."},
+    {"sessions_max", Number{&Settings::sessions_max, 1, 1'000'000'000},
+     "Unexpired sessions that one client key may have in one bucket."},
+});
+
+constexpr std::array<std::string_view, 2> kOrderNames{"partitioned", "total"};  // By Order.
+
+bool assign(Settings& settings, const Number& field, std::string_view value) {
+  const std::optional<std::uint64_t> number = parse_number(value);
+  if (!number || *number < field.min || *number > field.max) return false;
+  settings.*field.member = *number;
+  return true;
+}
+
+bool assign(Settings& settings, const Name& field, std::string_view value) {
+  constexpr std::string_view kLetters =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789_-";
+  if (value.empty() || value.size() > kNameBytesMax) return false;
+  if (value.find_first_not_of(kLetters) != std::string_view::npos) return false;
+  settings.*field.member = value;
+  return true;
+}
+
+bool assign(Settings& settings, const OrderChoice& field, std::string_view value) {
+  const auto* const found = std::find(kOrderNames.begin(), kOrderNames.end(), value);
+  if (found == kOrderNames.end()) return false;
+  settings.*field.member = static_cast<Order>(found - kOrderNames.begin());
+  return true;
+}
+
+Settings preset_settings(std::string_view preset) {
+  if (preset.empty()) return {};
+  if (preset != "paper")
+    throw Error("unknown preset " + quote(preset) + "; there is only \"paper\"");
+  // Table 1 of the paper.
+  return {.buckets_per_replica = 1,
+          .epoch_timeout_ms = 30000,
+          .progress_timeout_ms = 2000,
+          .checkpoint_slots = 50,
+          .batch_requests_max = 1};
+}
+
+}  // namespace
+
+std::string SettingRow::allowed_values() const {
+  return std::visit(
+      Overloaded{
+          [](const Number& number) {
+            return "a whole number from " + std::to_string(number.min) + " to " +
+                   std::to_string(number.max);
+          },
+          [](const Name&) {
+            return "a name of up to " + std::to_string(kNameBytesMax) + " letters, digits, _ and -";
+          },
+          [](const OrderChoice&) { return quote(kOrderNames[0]) + " or " + quote(kOrderNames[1]); },
+      },
+      field);
+}
+
+std::string SettingRow::get(const Settings& settings) const {
+  return std::visit(
+      Overloaded{
+          [&](const Number& number) { return std::to_string(settings.*number.member); },
+          [&](const Name& text) { return settings.*text.member; },
+          [&](const OrderChoice& order) {
+            return std::string(kOrderNames[static_cast<std::size_t>(settings.*order.member)]);
+          },
+      },
+      field);
+}
+
+void SettingRow::set(Settings& settings, std::string_view value) const {
+  if (!std::visit([&](const auto& kind) { return assign(settings, kind, trim(value)); }, field)) {
+    throw Error(std::string(name) + " must be " + allowed_values() + ", not " + quote(value));
+  }
+}
+
+std::span<const SettingRow> setting_rows() { return kRows; }
+
+const SettingRow& find_setting(std::string_view name) {
+  std::vector<std::string_view> names;
+  for (const SettingRow& row : kRows) {
+    if (row.name == trim(name)) return row;
+    names.push_back(row.name);
+  }
+  throw Error("unknown setting " + quote(name) + "; the nearest valid name is " +
+              quote(nearest_name(name, names)));
+}
+
+void check_replica_count(std::uint64_t replicas) {
+  if (replicas >= kReplicasMin && replicas <= kReplicasMax) return;
+  throw Error("a cluster has " + std::to_string(kReplicasMin) + " to " +
+              std::to_string(kReplicasMax) + " replicas, not " + std::to_string(replicas));
+}
+
+void check_settings_fit(const Settings& settings, std::uint32_t replicas) {
+  if (settings.leaders <= 1 || settings.leaders == replicas) return;
+  throw Error("leaders must be 1, or 0 or " + std::to_string(replicas) + " for all replicas, not " +
+              std::to_string(settings.leaders));
+}
+
+Settings make_settings(const ClusterOptions& options) {
+  check_replica_count(options.replicas);
+  Settings settings = preset_settings(trim(options.preset));
+  for (const auto& [name, value] : options.settings) find_setting(name).set(settings, value);
+  check_settings_fit(settings, options.replicas);
+  return settings;
+}
+
+std::vector<std::pair<std::string, std::string>> list_settings(const Settings& settings) {
+  std::vector<std::pair<std::string, std::string>> list;
+  for (const SettingRow& row : kRows) list.emplace_back(row.name, row.get(settings));
+  return list;
+}
+
+}  // namespace fnf

@@ -1,0 +1,59 @@
+// The settings by name. One table holds their names, comments and ranges, for flags and files
+// alike.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <string>
+#include <string_view>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "base/settings.h"
+#include "fnf/cluster.h"
+
+namespace fnf {
+
+struct SettingRow {
+  struct Number {
+    std::uint64_t Settings::*member;
+    std::uint64_t min;
+    std::uint64_t max;
+  };
+  struct Name {
+    std::string Settings::*member;
+  };
+  struct OrderChoice {
+    Order Settings::*member;
+  };
+
+  std::string_view name;
+  std::variant<Number, Name, OrderChoice> field;
+  std::string_view comment;
+
+  [[nodiscard]] bool is_number() const { return std::holds_alternative<Number>(field); }
+  // In words, such as "a whole number from 1 to 64".
+  [[nodiscard]] std::string allowed_values() const;
+  [[nodiscard]] std::string get(const Settings& settings) const;
+  // Throws Error, naming the setting, unless `value` is allowed.
+  void set(Settings& settings, std::string_view value) const;
+};
+
+std::span<const SettingRow> setting_rows();
+
+// Throws Error for an unknown name, giving the nearest valid one.
+const SettingRow& find_setting(std::string_view name);
+
+// Each throws Error if a cluster cannot be like this.
+void check_replica_count(std::uint64_t replicas);
+void check_settings_fit(const Settings& settings, std::uint32_t replicas);
+
+// The preset, then the settings in order, checked against the number of replicas. Throws Error,
+// naming the setting.
+Settings make_settings(const ClusterOptions& options);
+
+// Every setting's name and value, always in the same order, for comparing with a peer's.
+std::vector<std::pair<std::string, std::string>> list_settings(const Settings& settings);
+
+}  // namespace fnf
