@@ -1,0 +1,1 @@
+fnf_tests(cluster fnf_cluster fnf_storage)
