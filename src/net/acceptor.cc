@@ -1,0 +1,86 @@
+#include "net/acceptor.h"
+
+#include <algorithm>
+#include <cerrno>
+#include <utility>
+
+#include "base/invariant.h"
+#include "net/tcp.h"
+
+namespace fnf::net {
+namespace {
+
+// Few, so that under a flood of callers a handshake gets its turns before it is displaced.
+constexpr int kAcceptsPerTurn = 8;
+constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
+
+}  // namespace
+
+Acceptor::Acceptor(Reactor& reactor, Identity identity, Options options, Handlers handlers)
+    : reactor_(reactor),
+      identity_(std::move(identity)),
+      options_(std::move(options)),
+      handlers_(std::move(handlers)),
+      bound_(listen_on(options_.address)),
+      port_(local_address(bound_.get()).port),
+      pause_(reactor) {
+  FNF_INVARIANT(options_.handshakes_max > 0);
+}
+
+void Acceptor::start() {
+  listener_.emplace(reactor_, std::move(bound_));
+  await_callers();
+}
+
+std::unique_ptr<Connection> Acceptor::take(Connection& connection) {
+  const auto found = std::find_if(pending_.begin(), pending_.end(), [&](const auto& pending) {
+    return pending.get() == &connection;
+  });
+  FNF_INVARIANT(found != pending_.end());
+  std::unique_ptr<Connection> taken = std::move(*found);
+  pending_.erase(found);
+  return taken;
+}
+
+void Acceptor::await_callers() {
+  listener_->when_readable([this] { accept_some(); });
+}
+
+void Acceptor::accept_some() {
+  for (int i = 0; i < kAcceptsPerTurn; ++i) {
+    Endpoint caller;
+    Opened opened = accept_from(listener_->number(), caller);
+    if (opened.descriptor) {
+      admit(std::move(opened.descriptor), caller.address());
+    } else if (opened.error == EAGAIN) {
+      break;
+    } else if (opened.error != ECONNABORTED && opened.error != EINTR) {
+      // The caller stays in the backlog, so the listener stays readable: waiting on it would spin.
+      handlers_.fault(Fault::accept_failed,
+                      options_.address.text() + ": " + error_text(opened.error));
+      return pause_.set(kPauseAfterFailure, [this] { await_callers(); });
+    }
+  }
+  await_callers();
+}
+
+void Acceptor::admit(Descriptor descriptor, const Address& caller) {
+  // Refusing the newcomer instead would let idle strangers lock everyone out.
+  if (pending_.size() >= options_.handshakes_max) {
+    drop(*pending_.front(), {Fault::too_many_handshakes, "displaced by a newer handshake"});
+  }
+  Connection::Setup setup{
+      .secured = handlers_.secured,
+      .greeted = handlers_.greeted,
+      .ended = [this](Connection& connection, const Ending& ending) { drop(connection, ending); }};
+  pending_.push_back(std::make_unique<Connection>(reactor_, Socket(reactor_, std::move(descriptor)),
+                                                  caller.text(), identity_, Role::listener,
+                                                  options_.handshake_timeout, std::move(setup)));
+}
+
+void Acceptor::drop(Connection& connection, const Ending& ending) {
+  const std::unique_ptr<Connection> dropped = take(connection);
+  if (ending.fault) handlers_.fault(*ending.fault, dropped->peer_address() + ": " + ending.reason);
+}
+
+}  // namespace fnf::net

@@ -1,0 +1,56 @@
+#pragma once
+
+#include <functional>
+#include <list>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "base/address.h"
+#include "net/connection.h"
+
+namespace fnf::net {
+
+// Listens on a port, and keeps each incoming connection until the owner takes it.
+class Acceptor {
+ public:
+  struct Options {
+    Address address;
+    std::size_t handshakes_max = 0;
+    Duration handshake_timeout{};
+  };
+
+  struct Handlers {
+    // As in Connection::Setup. To open a connection, take() it.
+    std::function<void(Connection&)> secured;
+    std::function<void(Connection&, ByteView)> greeted;
+    std::function<void(Fault, const std::string& detail)> fault;
+  };
+
+  // Binds, on any thread, or throws Error.
+  Acceptor(Reactor& reactor, Identity identity, Options options, Handlers handlers);
+
+  [[nodiscard]] std::uint16_t port() const { return port_; }
+
+  // These two on the loop thread only.
+  void start();
+  std::unique_ptr<Connection> take(Connection& connection);
+
+ private:
+  void await_callers();
+  void accept_some();
+  void admit(Descriptor descriptor, const Address& caller);
+  void drop(Connection& connection, const Ending& ending);
+
+  Reactor& reactor_;
+  const Identity identity_;
+  const Options options_;
+  const Handlers handlers_;
+  Descriptor bound_;  // Until start().
+  const std::uint16_t port_;
+  std::optional<Socket> listener_;
+  Timer pause_;
+  std::list<std::unique_ptr<Connection>> pending_;  // Oldest first.
+};
+
+}  // namespace fnf::net

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <utility>
+
+#include "net/allowance.h"
+#include "net/frame.h"
+#include "net/reactor.h"
+#include "net/send_queue.h"
+
+namespace fnf::net {
+
+// The frames to and from one peer, and their limits. It is kept apart from the connection because
+// other threads reach it, and because it may serve one connection after another.
+class Flow {
+ public:
+  // `on_wake` runs on the loop thread when there may be frames to send, or room to receive some.
+  Flow(Reactor& reactor, const Limits& limits, SendQueue::Overflow overflow, Task on_wake)
+      : limits_(limits),
+        wakeup_(reactor, std::move(on_wake)),
+        queue_(limits.unsent_bytes_max, overflow),
+        allowance_(limits.unprocessed_bytes_max, wakeup_.signaller()) {}
+
+  // Only before the first frame is received.
+  void set_limits(const Limits& limits) {
+    limits_ = limits;
+    queue_.set_bytes_max(limits.unsent_bytes_max);
+    allowance_ = Allowance(limits.unprocessed_bytes_max, wakeup_.signaller());
+  }
+
+  // These two are thread-safe.
+  void wake() const { wakeup_.signal(); }
+  void send(SharedBytes frame) {
+    queue_.push(std::move(frame));
+    wake();
+  }
+
+  [[nodiscard]] const Limits& limits() const { return limits_; }
+  SendQueue& queue() { return queue_; }
+  Allowance& allowance() { return allowance_; }
+
+ private:
+  Limits limits_;
+  Wakeup wakeup_;
+  SendQueue queue_;
+  Allowance allowance_;
+};
+
+}  // namespace fnf::net

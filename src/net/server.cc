@@ -1,0 +1,143 @@
+#include "net/server.h"
+
+#include <limits>
+#include <mutex>
+#include <set>
+#include <unordered_map>
+#include <utility>
+
+#include "net/acceptor.h"
+#include "net/notify.h"
+
+namespace fnf::net {
+
+class Server::Impl {
+ public:
+  Impl(Loop& loop, const Identity& identity, Options options, Handlers handlers)
+      : reactor_(loop.reactor()),
+        options_(std::move(options)),
+        handlers_(std::move(handlers)),
+        acceptor_(*reactor_, identity,
+                  {options_.listen, options_.handshakes_max, options_.handshake_timeout},
+                  {.secured = [this](Connection& connection) { admit(connection); },
+                   .fault =
+                       [this](Fault fault, const std::string& detail) {
+                         notify(handlers_.fault, fault, detail);
+                       }}),
+        starter_(*reactor_, [this] { acceptor_.start(); }) {}
+
+  void start() { starter_.signal(); }
+  [[nodiscard]] std::uint16_t port() const { return acceptor_.port(); }
+
+  void send(ConnectionId id, SharedBytes frame) {
+    const std::lock_guard lock(mutex_);
+    const auto found = clients_.find(id);
+    if (found != clients_.end()) found->second->flow.send(std::move(frame));
+  }
+
+  void close(ConnectionId id) {
+    const std::lock_guard lock(mutex_);
+    const auto found = clients_.find(id);
+    if (found == clients_.end()) return;
+    found->second->flow.queue().seal();
+    found->second->flow.wake();
+  }
+
+ private:
+  struct Client {
+    // Unlimited at first, because the owner may send before it has named the limits.
+    Client(Reactor& reactor, Task on_wake)
+        : flow(reactor, {.unsent_bytes_max = std::numeric_limits<std::size_t>::max()},
+               SendQueue::Overflow::give_up, std::move(on_wake)),
+          lifetime(reactor) {}
+
+    Flow flow;
+    Timer lifetime;
+    std::unique_ptr<Connection> connection;
+  };
+
+  void admit(Connection& connection) {
+    if (clients_.size() >= options_.connections_max) {
+      if (displaceable_.empty()) {
+        return connection.end({Fault::too_many_connections, "refused at the connection limit"});
+      }
+      remove(*displaceable_.begin(),
+             {Fault::too_many_connections, "displaced at the connection limit"});
+    }
+    const ConnectionId id{++admitted_};
+    Client& client = add(id);
+    client.connection = acceptor_.take(connection);
+    open(id, client, handlers_.opened ? handlers_.opened(id, connection.peer_key()) : Admission{});
+  }
+
+  Client& add(ConnectionId id) {
+    auto client = std::make_unique<Client>(*reactor_, [this, id] { woken(id); });
+    const std::lock_guard lock(mutex_);
+    return *clients_.emplace(id, std::move(client)).first->second;
+  }
+
+  void open(ConnectionId id, Client& client, const Admission& admission) {
+    client.flow.set_limits(admission.limits);
+    if (admission.lifetime) {
+      displaceable_.insert(id);
+      client.lifetime.set(*admission.lifetime, [this, id] { close(id); });
+    }
+    const auto deliver = [this, id, &client](std::vector<Frame> frames) {
+      if (!client.flow.queue().sealed()) notify(handlers_.frames, id, std::move(frames));
+    };
+    client.connection->open(
+        client.flow,
+        {.frames = deliver,
+         .ended = [this, id](Connection&, const Ending& ending) { remove(id, ending); },
+         .pause_when_half_full = true});
+  }
+
+  void woken(ConnectionId id) {
+    Client& client = *clients_.at(id);
+    if (client.flow.queue().sealed()) {
+      if (client.flow.queue().take_dropped() > 0) {
+        return remove(id, {Fault::send_overflow, "the client does not read fast enough"});
+      }
+      client.connection->close(options_.close_timeout);
+    }
+    client.connection->resume();
+  }
+
+  void remove(ConnectionId id, const Ending& ending) {
+    std::unique_lock lock(mutex_);
+    const std::unique_ptr<Client> client = std::move(clients_.extract(id).mapped());
+    lock.unlock();
+    displaceable_.erase(id);
+    if (ending.fault) {
+      notify(handlers_.fault, *ending.fault,
+             client->connection->peer_address() + ": " + ending.reason);
+    }
+    notify(handlers_.closed, id);
+  }
+
+  const std::shared_ptr<Reactor> reactor_;
+  const Options options_;
+  const Handlers handlers_;
+  Acceptor acceptor_;
+  std::uint64_t admitted_ = 0;
+  std::set<ConnectionId> displaceable_;
+  // Only the loop thread changes the map, so only its changes and other threads' reads need a lock.
+  std::mutex mutex_;
+  std::unordered_map<ConnectionId, std::unique_ptr<Client>> clients_;
+  Wakeup starter_;
+};
+
+Server::Server(Loop& loop, const Identity& identity, Options options, Handlers handlers)
+    : impl_(std::make_unique<Impl>(loop, identity, std::move(options), std::move(handlers))) {
+  impl_->start();
+}
+
+Server::~Server() = default;
+
+std::uint16_t Server::port() const { return impl_->port(); }
+
+void Server::send(ConnectionId id, SharedBytes frame) { impl_->send(id, std::move(frame)); }
+
+void Server::close(ConnectionId id) { impl_->close(id); }
+
+}  // namespace fnf::net

@@ -1,0 +1,48 @@
+// System calls on TCP sockets. Every socket made here is non-blocking and closed on exec.
+#pragma once
+
+#include <sys/socket.h>
+
+#include <string>
+#include <vector>
+
+#include "base/address.h"
+#include "net/descriptor.h"
+
+namespace fnf::net {
+
+struct Endpoint {
+  sockaddr_storage storage{};
+  socklen_t size = sizeof(storage);
+
+  [[nodiscard]] Address address() const;
+};
+
+struct Resolution {
+  std::vector<Endpoint> endpoints;
+  std::string failure;  // Why there are none.
+};
+
+// Never blocks, and finds nothing for a name.
+Resolution parse_numeric(const Address& address);
+// May block for as long as the name service takes.
+Resolution resolve(const Address& address);
+
+// A socket, or the errno that prevented it.
+struct Opened {
+  Descriptor descriptor;
+  int error = 0;
+};
+
+// Throws Error, naming the address and the cause.
+Descriptor listen_on(const Address& address);
+Opened accept_from(int listener, Endpoint& caller);
+
+Opened begin_connect(const Endpoint& endpoint);
+// Once the socket is writable: 0 if it is connected, or else an errno.
+int finish_connect(int socket);
+
+Address local_address(int socket);
+std::string error_text(int error);
+
+}  // namespace fnf::net
