@@ -21,7 +21,7 @@ struct Limits {
   // A longer incoming frame ends the connection, before anything is allocated for it.
   std::size_t frame_bytes_max = 64 * kKiB;
   // Delivery and reading pause while the frames whose Hold is alive exceed this. So one frame of
-  // any legal size always gets through.
+  // any legal size always gets through. While paused, a hang-up shows only if a write fails.
   std::size_t unprocessed_bytes_max = kMiB;
   // Bounds the frames waiting to be sent, apart from those being written. A frame of any size fits
   // an empty queue. Each send() says what happens past the limit.

@@ -14,7 +14,8 @@ class Reactor;
 //
 // Every handler of a Mesh, Server or Dialer runs on this thread, and never from inside a call to
 // one of their methods. A handler may be left empty, and must neither throw nor block for long.
-// Those objects may be made before or after start(). Destroy them only while the loop is not
+// Those objects may be made before or after start(); made after it on another thread, their
+// handlers may run before the constructor has returned. Destroy them only while the loop is not
 // running; after stop(), they and the Loop may go in any order.
 class Loop {
  public:
