@@ -1,5 +1,5 @@
-# Found directly: RocksDB's own CMake package demands the headers of every compressor it was built
-# with, which its shared library does not need.
+# Found directly: xxHash ships no CMake package, and RocksDB's own looks for every compressor that
+# it was built with, which its shared library does not need.
 find_path(FNF_ROCKSDB_INCLUDE rocksdb/db.h REQUIRED)
 find_library(FNF_ROCKSDB_LIBRARY rocksdb REQUIRED)
 find_path(FNF_XXHASH_INCLUDE xxhash.h REQUIRED)

@@ -21,10 +21,13 @@ rocksdb::BlockBasedTableOptions table_options() {
   table.block_cache = rocksdb::NewLRUCache(kCacheBytes, /*num_shard_bits=*/0);
   table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
   table.checksum = rocksdb::kXXH3;
+  table.block_size = 8 * kKiB;
   // Indexes and filters grow with the state, so they must live in the cache, in small pieces.
   table.cache_index_and_filter_blocks = true;
   table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
   table.partition_filters = true;
+  // Every read consults each file of level 0, and there are few.
+  table.pin_l0_filter_and_index_blocks_in_cache = true;
   return table;
 }
 
