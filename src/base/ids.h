@@ -17,7 +17,7 @@ enum class RecordId : std::uint64_t {};   // A journal record. From 1; 0 is "non
 constexpr Epoch kFirstEpoch{1};
 
 template <class Id>
-  requires std::is_enum_v<Id>
+requires std::is_enum_v<Id>
 constexpr std::underlying_type_t<Id> raw(Id id) {
   return static_cast<std::underlying_type_t<Id>>(id);
 }
