@@ -9,6 +9,7 @@ namespace fnf::net {
 void SendQueue::set_bytes_max(std::size_t bytes_max) {
   const std::lock_guard lock(mutex_);
   bytes_max_ = bytes_max;
+  enforce_limit();
 }
 
 void SendQueue::push(SharedBytes frame) {
@@ -16,14 +17,7 @@ void SendQueue::push(SharedBytes frame) {
   if (sealed_) return;
   bytes_ += frame.size() + kFrameOverheadBytes;
   frames_.push_back(std::move(frame));
-  if (bytes_ <= bytes_max_ || frames_.size() == 1) return;
-
-  if (overflow_ == Overflow::give_up) {
-    sealed_ = true;
-    for (; !frames_.empty(); ++dropped_) pop_oldest();
-  } else {
-    for (; bytes_ > bytes_max_ && frames_.size() > 1; ++dropped_) pop_oldest();
-  }
+  enforce_limit();
 }
 
 std::optional<SharedBytes> SendQueue::pop() {
@@ -56,6 +50,16 @@ bool SendQueue::over_half_full() const {
 std::size_t SendQueue::take_dropped() {
   const std::lock_guard lock(mutex_);
   return std::exchange(dropped_, 0);
+}
+
+void SendQueue::enforce_limit() {
+  if (bytes_ <= bytes_max_ || frames_.size() <= 1) return;
+  if (overflow_ == Overflow::give_up) {
+    sealed_ = true;
+    for (; !frames_.empty(); ++dropped_) pop_oldest();
+  } else {
+    for (; bytes_ > bytes_max_ && frames_.size() > 1; ++dropped_) pop_oldest();
+  }
 }
 
 SharedBytes SendQueue::pop_oldest() {

@@ -35,6 +35,7 @@ class SendQueue {
   std::size_t take_dropped();
 
  private:
+  void enforce_limit();
   SharedBytes pop_oldest();
 
   mutable std::mutex mutex_;

@@ -16,7 +16,8 @@ namespace {
 
 constexpr int kSocketFlags = SOCK_NONBLOCK | SOCK_CLOEXEC;
 constexpr int kKeepAliveSeconds = 5;
-// A peer that has acknowledged nothing for this long, data or keep-alive, counts as dead.
+// A peer that has acknowledged nothing for this long, data or keep-alive, counts as dead. So does
+// one that has read nothing for this long while data waits for it.
 constexpr int kSilenceMillisecondsMax = 20'000;
 
 sockaddr* raw_address(Endpoint& endpoint) { return reinterpret_cast<sockaddr*>(&endpoint.storage); }

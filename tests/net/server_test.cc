@@ -199,6 +199,14 @@ TEST_F(ServerTest, DropsAClientPastItsUnsentLimit) {
   EXPECT_THAT(faults.now(), ElementsAre(Fault::send_overflow));
 }
 
+TEST_F(ServerTest, TheUnsentLimitCoversFramesSentBeforeItWasNamed) {
+  on_open = [this](ConnectionId) { send_megabytes(60); };
+  serve();
+  admitted_client();
+  EXPECT_THAT(closed.at_least(1), ElementsAre(kFirst));
+  EXPECT_THAT(faults.now(), ElementsAre(Fault::send_overflow));
+}
+
 TEST_F(ServerTest, SurvivesWritingToAClientThatHasGone) {
   admission.limits.unprocessed_bytes_max = 0;
   inbox.holding = true;
