@@ -1,0 +1,41 @@
+#pragma once
+
+#include <mutex>
+#include <utility>
+#include <vector>
+
+namespace fnf {
+
+// Passes items from any threads to one. It has no limit of its own: each user bounds what it posts.
+template <class T>
+class Mailbox {
+ public:
+  // These return whether the reader needs waking, which it does not if it has mail already.
+  [[nodiscard]] bool post(T item) {
+    const std::lock_guard lock(mutex_);
+    items_.push_back(std::move(item));
+    return items_.size() == 1;
+  }
+
+  [[nodiscard]] bool post_all(std::vector<T> items) {
+    if (items.empty()) return false;
+    const std::lock_guard lock(mutex_);
+    if (items_.empty()) {
+      items_ = std::move(items);
+      return true;
+    }
+    for (T& item : items) items_.push_back(std::move(item));
+    return false;
+  }
+
+  std::vector<T> take() {
+    const std::lock_guard lock(mutex_);
+    return std::exchange(items_, {});
+  }
+
+ private:
+  std::mutex mutex_;
+  std::vector<T> items_;
+};
+
+}  // namespace fnf

@@ -1,0 +1,75 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <vector>
+
+#include "client/cluster_view.h"
+#include "client/stream.h"
+
+namespace fnf {
+
+// What a ClientCore is made from. Everything referred to must outlive it.
+struct ClientParts {
+  const Membership& members;
+  Greeting greeting;
+  const Application& application;
+  const SignatureScheme& signatures;
+  SigningKey key;
+  Instance instance;
+};
+
+struct ClientEffects {
+  struct Frame {
+    ReplicaId to{};
+    SharedBytes bytes;
+  };
+
+  std::vector<Frame> frames;
+  Completions completions;
+};
+
+// A client, short of sockets, threads and a clock. One thread uses it at a time.
+class ClientCore {
+ public:
+  // Throws Error if the application does not suit the cluster.
+  explicit ClientCore(ClientParts parts);
+
+  // How often take_effects() is due while calls are open, even if nothing else happens.
+  static constexpr Duration kTickInterval = std::chrono::milliseconds(20);
+
+  // `call.done` must not be empty.
+  void submit(Call call);
+  void on_connected(ReplicaId replica);
+  void on_disconnected(ReplicaId replica, std::string reason);
+  void on_frame(Instant now, ReplicaId from, ByteView frame);
+  // Ends every open call.
+  void close();
+
+  // Acts on everything since the last call, and on the time. All new bundles share one signature.
+  ClientEffects take_effects(Instant now);
+  // Takes the completions alone. Calls that their callbacks submit can then leave together.
+  Completions take_completions() { return std::exchange(effects_.completions, {}); }
+
+ private:
+  // Bundles on their way to each replica.
+  using Outgoing = std::map<ReplicaId, std::vector<SharedBytes>>;
+
+  Stream& stream(BucketId bucket);
+  void on_notice(ReplicaId from, const EpochNotice& notice);
+  void say_hello(ReplicaId replica);
+  void expire(Instant now);
+  void sign_new_bundles(Instant now, Outgoing& outgoing);
+  void retry(const Stream& stream, unsigned timeouts, Outgoing& outgoing);
+  void repeat(const Stream& stream, Outgoing& outgoing) const;
+  void send(const Outgoing& outgoing);
+
+  ClientParts parts_;
+  ClusterView view_;
+  std::map<BucketId, Stream> streams_;
+  Outgoing repeats_;
+  Instant last_hellos_;
+  ClientEffects effects_;
+};
+
+}  // namespace fnf

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "protocol/client_messages.h"
+#include "protocol/configuration.h"
+
+namespace fnf {
+
+// What a client knows of the replicas: which of them serve it, and who leads each bucket.
+class ClusterView {
+ public:
+  explicit ClusterView(const Membership& members);
+
+  void on_connected(ReplicaId replica);
+  void on_disconnected(ReplicaId replica, std::string reason);
+  void on_notice(ReplicaId replica, const EpochNotice& notice);
+  void on_refusal(ReplicaId replica, const Refusal& refusal);
+
+  // Connected, but our hello has not been answered.
+  [[nodiscard]] bool awaits_hello(ReplicaId replica) const;
+  [[nodiscard]] bool serves_us(ReplicaId replica) const;
+  // Whether a quorum serves us. Until then nothing could commit, and a request that stays here can
+  // be reported as certainly not executed.
+  [[nodiscard]] bool ready() const;
+  // Set if f+1 replicas refuse us, so that waiting is of no use.
+  [[nodiscard]] std::optional<std::string> refusal() const;
+  // For an error message.
+  [[nodiscard]] std::string describe() const;
+
+  [[nodiscard]] const Configuration& configuration() const { return configuration_; }
+
+ private:
+  enum class Link : std::uint8_t { down, connected, serving };
+  struct Replica {
+    Link link = Link::down;
+    bool refused = false;
+    std::string trouble = "no connection yet";
+  };
+
+  [[nodiscard]] std::uint32_t serving() const;
+
+  const Membership& members_;
+  std::vector<Replica> replicas_;
+  Configuration configuration_;
+};
+
+}  // namespace fnf

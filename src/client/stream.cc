@@ -1,0 +1,124 @@
+#include "client/stream.h"
+
+#include <algorithm>
+
+#include "protocol/results.h"
+
+namespace fnf {
+
+void Stream::submit(Call call) {
+  next_deadline_ = std::min(next_deadline_, call.deadline);
+  unsent_bytes_ += call.request.size();
+  calls_.push_back(std::move(call));
+}
+
+std::uint64_t Stream::bundled_end() const { return sent_.empty() ? answered_ : sent_.back().end; }
+
+std::size_t Stream::bundle_bytes_max() const {
+  return std::min(kBundleBytesMax, members_.settings.batch_bytes_max);
+}
+
+bool Stream::bundle_due() const {
+  const Settings& settings = members_.settings;
+  const std::size_t bundled = bundled_end() - answered_;
+  const std::size_t ready = std::min(calls_.size(), settings.client_window) - bundled;
+  if (ready == 0) return false;
+  return bundled < numbered_ || sent_.size() < kPartialBundlesMax ||
+         ready >= settings.batch_requests_max || unsent_bytes_ >= bundle_bytes_max();
+}
+
+void Stream::make_bodies(Instant now, std::vector<Bytes>& bodies) {
+  while (bundle_due()) {
+    if (numbered_ == 0) waiting_since_ = now;
+    bodies.push_back(make_body());
+  }
+}
+
+Bytes Stream::make_body() {
+  const Settings& settings = members_.settings;
+  BundleHead head{session_, answered_, bundled_end(), 0};
+  const std::size_t end = std::min(calls_.size(), settings.client_window);
+  Bytes requests;
+  for (std::size_t at = head.first - answered_;
+       at < end && head.count < settings.batch_requests_max; ++at, ++head.count) {
+    const Call& call = calls_[at];
+    const std::size_t bytes = requests.size() + call.request.size() + kRequestOverheadBytesMax;
+    if (head.count > 0 && bytes > bundle_bytes_max()) break;
+    pack_request(requests, call.done ? std::optional<ByteView>(call.request) : std::nullopt);
+    if (at == numbered_) {
+      ++numbered_;
+      unsent_bytes_ -= call.request.size();
+    }
+  }
+  sent_.push_back({head.first, head.end(), {}});
+  ++unsigned_;
+  return bundle_body(head, requests);
+}
+
+void Stream::on_signed(SharedBytes bundle) {
+  sent_[sent_.size() - unsigned_--].bundle = std::move(bundle);
+}
+
+void Stream::on_run(Instant now, ReplicaId from, Run run, Completions& completions) {
+  if (run.expiry != session_.expiry || run.first < answered_) return;
+  if (run.first >= answered_ + numbered_) return;
+  tally_.add(from, run.first, std::move(run.results));
+  while (const std::optional<Bytes> results = tally_.take(answered_)) {
+    deliver(*results, completions);
+    waiting_since_ = now;
+    timeouts_ = 0;
+  }
+}
+
+void Stream::deliver(ByteView results, Completions& completions) {
+  ByteReader reader(results);
+  const ResultsHead head = read_results_head(reader);
+  for (std::uint32_t i = 0; i < head.count && numbered_ > 0; ++i) {
+    const auto [kind, reply] = next_result(reader);
+    if (Call& call = calls_.front(); call.done) {
+      complete(call,
+               kind == ResultKind::executed ? Result{Outcome::executed, Bytes(reply), {}}
+                                            : Result{Outcome::failed, {}, Bytes(reply)},
+               completions);
+    }
+    calls_.pop_front();
+    --numbered_;
+    ++answered_;
+  }
+  while (!sent_.empty() && sent_.front().end <= answered_) sent_.pop_front();
+  // The bundles that are left acknowledge too little, and will be skipped (rule X4).
+  if (head.held_back) sent_.clear();
+}
+
+unsigned Stream::check_timeout(Instant now) {
+  if (numbered_ == 0 || now - waiting_since_ < members_.progress_timeout() / 4) return 0;
+  waiting_since_ = now;
+  // Replicas look stored replies up by a bundle's first number.
+  if (!sent_.empty() && sent_.front().first != answered_) sent_.clear();
+  return ++timeouts_;
+}
+
+void Stream::expire(Instant now, const std::string& cause, Completions& completions) {
+  next_deadline_ = Instant::max();
+  for (std::size_t at = 0; at < calls_.size(); ++at) {
+    Call& call = calls_[at];
+    if (!call.done) continue;
+    if (call.deadline > now) {
+      next_deadline_ = std::min(next_deadline_, call.deadline);
+    } else if (at < numbered_) {
+      // Its number must still be used up, so it is bundled again as withdrawn (rule C5).
+      complete(call, {Outcome::unknown, {}, cause + "; the request may have executed"},
+               completions);
+      sent_.clear();
+    } else {
+      unsent_bytes_ -= call.request.size();
+      complete(call, {Outcome::not_executed, {}, cause + "; the request did not execute"},
+               completions);
+    }
+  }
+  const auto unsent = calls_.begin() + static_cast<std::ptrdiff_t>(numbered_);
+  calls_.erase(std::remove_if(unsent, calls_.end(), [](const Call& call) { return !call.done; }),
+               calls_.end());
+}
+
+}  // namespace fnf

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "client/call.h"
+#include "client/reply_tally.h"
+#include "protocol/client_messages.h"
+
+namespace fnf {
+
+// One client's requests to one bucket: numbered, bundled, repeated and answered in order.
+class Stream {
+ public:
+  struct Sent {
+    std::uint64_t first = 0;
+    std::uint64_t end = 0;
+    SharedBytes bundle;
+  };
+
+  Stream(const Membership& members, const SessionId& session)
+      : members_(members), session_(session), tally_(members) {}
+
+  [[nodiscard]] BucketId bucket() const { return session_.bucket; }
+
+  void submit(Call call);
+
+  // Appends the bodies of the bundles that are due. Once they are signed, each must come back
+  // through on_signed(), in order.
+  void make_bodies(Instant now, std::vector<Bytes>& bodies);
+  void on_signed(SharedBytes bundle);
+  // The bundles that are not wholly answered, oldest first.
+  [[nodiscard]] const std::deque<Sent>& unanswered() const { return sent_; }
+
+  void on_run(Instant now, ReplicaId from, Run run, Completions& completions);
+
+  // Counts a timeout if there has been no answer for the retry interval, and returns how many there
+  // have been in a row; otherwise 0. Call make_bodies() before repeating anything.
+  unsigned check_timeout(Instant now);
+
+  // Ends the calls whose deadline is not after `now`.
+  void expire(Instant now, const std::string& cause, Completions& completions);
+  [[nodiscard]] Instant next_deadline() const { return next_deadline_; }
+
+ private:
+  // While this many bundles are unanswered, only a full one follows. Requests that wait meanwhile
+  // share a bundle and a signature.
+  static constexpr std::size_t kPartialBundlesMax = 2;
+  static constexpr std::size_t kBundleBytesMax = 256 * kKiB;
+
+  [[nodiscard]] std::uint64_t bundled_end() const;
+  [[nodiscard]] std::size_t bundle_bytes_max() const;
+  [[nodiscard]] bool bundle_due() const;
+  Bytes make_body();
+  void deliver(ByteView results, Completions& completions);
+
+  const Membership& members_;
+  SessionId session_;
+
+  // In order: calls that have a number and may have been seen, then calls that never left.
+  std::deque<Call> calls_;
+  std::size_t numbered_ = 0;
+  std::size_t unsent_bytes_ = 0;
+  std::uint64_t answered_ = 0;  // The first call's number.
+
+  std::deque<Sent> sent_;  // Cleared to have the numbered calls bundled afresh.
+  std::size_t unsigned_ = 0;
+  ReplyTally tally_;
+
+  Instant waiting_since_;
+  unsigned timeouts_ = 0;
+  Instant next_deadline_ = Instant::max();  // No call's is earlier.
+};
+
+}  // namespace fnf

@@ -1,0 +1,22 @@
+#include "cluster/membership.h"
+
+#include "cluster/settings_table.h"
+
+namespace fnf {
+
+Membership membership_of(const Cluster& cluster) {
+  const ClusterDescription& description = cluster.description();
+  Membership members{description.identity, description.settings, {}, description.clients};
+  for (const ReplicaDescription& replica : description.replicas) {
+    members.replicas.push_back(replica.key);
+  }
+  return members;
+}
+
+Greeting greeting_of(const Membership& members) {
+  Settings settings = members.settings;
+  if (settings.leaders == members.size()) settings.leaders = 0;  // Two spellings of "all".
+  return {members.identity, list_settings(settings)};
+}
+
+}  // namespace fnf

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <map>
+#include <mutex>
+#include <optional>
+
+#include "engine/host.h"
+#include "engine/status_board.h"
+#include "execution/executor.h"
+#include "protocol/reject.h"
+
+namespace fnf {
+
+// A replica's side of its client connections: who is on each, and where replies go. Thread-safe.
+class ClientDesk {
+ public:
+  ClientDesk(const Membership& members, Greeting greeting, Host& host, StatusBoard& board)
+      : members_(members), greeting_(std::move(greeting)), host_(host), board_(board) {}
+
+  // `key` is the one that the other end has proved to hold.
+  void on_opened(ClientId id, const PublicKey& key);
+  void on_closed(ClientId id);
+
+  struct Accepted {
+    Submit submit;
+    Recipient from;
+  };
+  // Answers or refuses the frame, unless it is an authorized client's Submit, which it returns.
+  std::optional<Accepted> on_frame(ClientId id, ByteView frame);
+
+  void send(ReplyQueues replies);
+
+ private:
+  struct Connection {
+    PublicKey key{};
+    std::optional<Instance> instance;  // Once its Hello is accepted.
+  };
+
+  void on_hello(ClientId id, Connection& connection, const Hello& hello);
+  void refuse(ClientId id, Reject reason, std::string text);
+
+  const Membership& members_;
+  const Greeting greeting_;
+  Host& host_;
+  StatusBoard& board_;
+
+  std::mutex mutex_;
+  std::map<ClientId, Connection> connections_;
+  std::map<Recipient, ClientId> routes_;
+};
+
+}  // namespace fnf

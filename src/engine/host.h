@@ -1,0 +1,40 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "base/instant.h"
+#include "protocol/event.h"
+#include "protocol/messages.h"
+
+namespace fnf {
+
+// A replica's work is done in stages that pass each other their results. A node gives each a
+// thread; the simulator runs them in virtual time.
+enum class Stage : std::uint8_t { protocol, verification, signatures, journal, execution };
+
+inline constexpr std::array kStages{Stage::protocol, Stage::verification, Stage::signatures,
+                                    Stage::journal, Stage::execution};
+
+// One client connection. Never reused.
+enum class ClientId : std::uint64_t {};
+
+// All that an Engine needs from the world, apart from its disk. Any stage may call these, and none
+// may block or call back into the engine.
+class Host {
+ public:
+  virtual ~Host() = default;
+
+  [[nodiscard]] virtual Instant now() = 0;
+  // Asks for a later call of Engine::run(stage).
+  virtual void wake(Stage stage) = 0;
+
+  // Frames may be lost.
+  virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;
+  virtual void send(ClientId to, SharedBytes frame) = 0;
+  virtual void close(ClientId client) = 0;
+
+  virtual void observe(const Event& event) = 0;
+};
+
+}  // namespace fnf

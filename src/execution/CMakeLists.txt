@@ -1,0 +1,1 @@
+fnf_layer(execution fnf_protocol fnf_storage)

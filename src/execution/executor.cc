@@ -1,0 +1,134 @@
+#include "execution/executor.h"
+
+#include <limits>
+#include <new>
+
+#include "base/invariant.h"
+
+namespace fnf {
+namespace {
+
+constexpr std::size_t kErrorBytesMax = 1000;
+
+}  // namespace
+
+Executor::Executor(const Membership& members, const Application& application, StateStore& store)
+    : members_(members),
+      application_(application),
+      transaction_(store),
+      sessions_(members.settings, transaction_),
+      bucket_digests_(members.buckets()) {}
+
+void Executor::execute(const Batch& batch) {
+  ByteReader bundles(batch.bundles.view());
+  for (std::uint64_t position = 0; !bundles.finished(); ++position) {
+    const std::optional<BundleView> bundle = parse_bundle(bundles.sized());
+    FNF_INVARIANT(bundle.has_value());
+    execute(*bundle, batch.header, position);
+    if (transaction_.bytes() > kUnflushedBytesMax) transaction_.commit();
+  }
+}
+
+// Rules X2 to X5.
+void Executor::execute(const BundleView& bundle, const Header& header, std::uint64_t position) {
+  const BundleHead& head = bundle.head;
+  if (head.session.expiry < header.slot.epoch) return;
+  std::optional<Session> session = sessions_.find(head.session);
+  if (!session && head.first == 0) session = sessions_.open(head.session);
+  if (!session) return;
+
+  const bool trimmed = sessions_.acknowledge(*session, head.acknowledged);
+  const std::uint64_t first = session->next;
+  reply(head.session, sessions_.recall(head.session, head.first, std::min(first, head.end())));
+  const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
+  if (first < head.first || first >= head.end() || held_back) {
+    if (trimmed) sessions_.save(*session);
+    return;
+  }
+
+  Bytes results = run(bundle, *session);
+  sessions_.save(*session);
+  // The batch's digest and the position stand for the requests, and spare hashing them again.
+  Bytes where;
+  ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);
+  Digest& digest = bucket_digests_[raw(head.session.bucket)];
+  digest = sha256({view(digest), where, results});
+  std::vector<Run> runs;
+  runs.push_back({head.session.expiry, head.session.bucket, first, std::move(results)});
+  reply(head.session, std::move(runs));
+}
+
+// Executes from the session's next number, until the bundle ends or its stored replies are full.
+Bytes Executor::run(const BundleView& bundle, Session& session) {
+  const bool partitioned = members_.settings.order == Order::partitioned;
+  PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0);
+  ByteReader requests(bundle.requests);
+  for (std::uint64_t number = bundle.head.first; number < session.next; ++number) {
+    next_request(requests);
+  }
+  ResultsWriter results;
+  std::uint32_t count = 0;
+  bool held_back = false;
+  for (; session.next + count < bundle.head.end() && !held_back; ++count) {
+    if (const std::optional<ByteView> request = next_request(requests)) {
+      call({*request, view(session.id.client)}, state, results);
+    } else {
+      results.add(ResultKind::withdrawn, {});
+    }
+    held_back = session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max;
+  }
+  Bytes bytes = std::move(results).finish(held_back);
+  sessions_.record(session, count, bytes);
+  return bytes;
+}
+
+void Executor::call(const Request& request, PartitionState& state, ResultsWriter& results) {
+  ++executed_requests_;
+  transaction_.mark();
+  std::string error;
+  try {
+    const std::string reply = application_.execute(request, state);
+    state.rethrow_store_failure();
+    if (reply.size() <= members_.settings.reply_bytes_max) {
+      return results.add(ResultKind::executed, reply);
+    }
+    error = "the reply has " + std::to_string(reply.size()) + " bytes, and reply_bytes_max is " +
+            std::to_string(members_.settings.reply_bytes_max);
+  } catch (const std::bad_alloc&) {
+    throw;  // Other replicas may have had the memory.
+  } catch (const std::exception& thrown) {
+    error = ByteView(thrown.what()).substr(0, kErrorBytesMax);
+  } catch (...) {
+    error = "the application threw an exception of unknown type";
+  }
+  state.rethrow_store_failure();
+  transaction_.rollback();
+  results.add(ResultKind::failed, error);
+}
+
+void Executor::recall(const SessionId& session, std::uint64_t first) {
+  reply(session, sessions_.recall(session, first, std::numeric_limits<std::uint64_t>::max()));
+}
+
+void Executor::reply(const SessionId& session, std::vector<Run> runs) {
+  for (Run& run : runs) {
+    // Replies are stored, so a client that misses one here gets it when it asks again.
+    if (reply_bytes_ > kQueuedReplyBytesMax) return;
+    reply_bytes_ += run.results.size() + sizeof(Run);
+    replies_[{session.client, session.instance}].push_back(std::move(run));
+  }
+}
+
+ReplyQueues Executor::take_replies() {
+  reply_bytes_ = 0;
+  return std::exchange(replies_, {});
+}
+
+Digest Executor::digest() const {
+  Bytes all;
+  all.reserve(bucket_digests_.size() * sizeof(Digest));
+  for (const Digest& digest : bucket_digests_) all += view(digest);
+  return sha256(all);
+}
+
+}  // namespace fnf

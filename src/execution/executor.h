@@ -1,0 +1,58 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "execution/partition_state.h"
+#include "execution/sessions.h"
+#include "protocol/messages.h"
+#include "protocol/results.h"
+
+namespace fnf {
+
+// Whom replies are for: one client object.
+using Recipient = std::pair<PublicKey, Instance>;
+using ReplyQueues = std::map<Recipient, std::vector<Run>>;
+
+// Runs committed batches through the application, each request exactly once. One thread uses it at
+// a time. It throws only if the state store fails.
+class Executor {
+ public:
+  Executor(const Membership& members, const Application& application, StateStore& store);
+
+  // Takes a verified batch.
+  void execute(const Batch& batch);
+  // Queues again a session's stored replies, from the run that starts at `first`.
+  void recall(const SessionId& session, std::uint64_t first);
+
+  ReplyQueues take_replies();
+  // Hands the writes so far to the store. Replies need not wait for this: the journal can redo
+  // them.
+  void flush() { transaction_.commit(); }
+
+  [[nodiscard]] std::uint64_t executed_requests() const { return executed_requests_; }
+  // Covers each bucket's requests and results, in that bucket's order.
+  [[nodiscard]] Digest digest() const;
+
+ private:
+  static constexpr std::size_t kUnflushedBytesMax = 4 * kMiB;
+  static constexpr std::size_t kQueuedReplyBytesMax = 32 * kMiB;
+
+  void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
+  Bytes run(const BundleView& bundle, Session& session);
+  void call(const Request& request, PartitionState& state, ResultsWriter& results);
+  void reply(const SessionId& session, std::vector<Run> runs);
+
+  const Membership& members_;
+  const Application& application_;
+  Transaction transaction_;
+  Sessions sessions_;
+  ReplyQueues replies_;
+  std::size_t reply_bytes_ = 0;
+  std::vector<Digest> bucket_digests_;
+  std::uint64_t executed_requests_ = 0;
+};
+
+}  // namespace fnf

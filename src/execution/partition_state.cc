@@ -1,0 +1,70 @@
+#include "execution/partition_state.h"
+
+#include <stdexcept>
+
+#include "base/codec.h"
+#include "execution/key_space.h"
+
+namespace fnf {
+
+PartitionState::PartitionState(Transaction& transaction, std::uint32_t partition)
+    : transaction_(transaction) {
+  ByteWriter(key_).u8(key_space::kApplication).u32(partition);
+  ByteWriter(end_).u8(key_space::kApplication).u32(partition + 1);
+}
+
+template <class Action>
+auto PartitionState::use_store(Action action) {
+  try {
+    return action();
+  } catch (...) {
+    store_failure_ = std::current_exception();
+    throw;
+  }
+}
+
+ByteView PartitionState::prefixed(ByteView key) {
+  key_.resize(kPrefixBytes);
+  key_ += key;
+  return key_;
+}
+
+void PartitionState::require_no_scan() const {
+  if (scans_ > 0) throw std::logic_error("the application wrote to its state during a scan");
+}
+
+std::optional<std::string> PartitionState::get(std::string_view key) {
+  return use_store([&] { return transaction_.get(prefixed(key)); });
+}
+
+void PartitionState::put(std::string_view key, std::string_view value) {
+  require_no_scan();
+  use_store([&] { transaction_.put(prefixed(key), value); });
+}
+
+void PartitionState::erase(std::string_view key) {
+  require_no_scan();
+  use_store([&] { transaction_.erase(prefixed(key)); });
+}
+
+void PartitionState::scan(std::string_view first, const Visitor& visit) {
+  std::exception_ptr from_visitor;  // Carried round the store, so as not to pass for its failure.
+  const auto visit_unprefixed = [&](ByteView key, ByteView value) {
+    try {
+      return visit(key.substr(kPrefixBytes), value);
+    } catch (...) {
+      from_visitor = std::current_exception();
+      return false;
+    }
+  };
+  ++scans_;
+  use_store([&] { transaction_.scan(Bytes(prefixed(first)), end_, visit_unprefixed); });
+  --scans_;
+  if (from_visitor) std::rethrow_exception(from_visitor);
+}
+
+void PartitionState::rethrow_store_failure() const {
+  if (store_failure_) std::rethrow_exception(store_failure_);
+}
+
+}  // namespace fnf

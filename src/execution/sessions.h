@@ -1,0 +1,45 @@
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <vector>
+
+#include "protocol/client_messages.h"
+#include "storage/transaction.h"
+
+namespace fnf {
+
+// How far one session has got. Its stored runs cover the numbers from `stored_from` up to `next`.
+struct Session {
+  SessionId id;
+  std::uint64_t next = 0;
+  std::uint64_t stored_from = 0;
+  std::uint64_t stored_bytes = 0;
+};
+
+// The replicated state behind exactly-once execution (rules X2 to X5). It lives in the state store,
+// and all of it is per bucket, so that it never depends on which lane ran first.
+class Sessions {
+ public:
+  Sessions(const Settings& settings, Transaction& transaction)
+      : settings_(settings), transaction_(transaction) {}
+
+  [[nodiscard]] std::optional<Session> find(const SessionId& id) const;
+  // Empty if the client key has too many sessions in that bucket.
+  std::optional<Session> open(const SessionId& id);
+  void save(const Session& session);
+
+  // Drops the stored runs that lie wholly below `number`. Returns whether there were any.
+  bool acknowledge(Session& session, std::uint64_t number);
+  // Stores the results of the session's next `count` requests.
+  void record(Session& session, std::uint32_t count, ByteView results);
+  // The stored runs from the one that starts at `first`, up to the one that reaches `end`.
+  [[nodiscard]] std::vector<Run> recall(const SessionId& id, std::uint64_t first,
+                                        std::uint64_t end) const;
+
+ private:
+  const Settings& settings_;
+  Transaction& transaction_;
+};
+
+}  // namespace fnf

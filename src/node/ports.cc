@@ -1,0 +1,101 @@
+#include "node/ports.h"
+
+#include "cluster/membership.h"
+#include "protocol/wire.h"
+
+namespace fnf {
+namespace {
+
+net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Membership& members,
+                                ReplicaId self) {
+  const FrameLimits frames = frame_limits(members);
+  net::Mesh::Options options;
+  options.self = self;
+  options.listen = cluster.replicas[raw(self)].peer_address;
+  for (const ReplicaDescription& replica : cluster.replicas) {
+    options.members.push_back({replica.peer_address, replica.key});
+  }
+  options.control = {frames.control_bytes, kMiB, std::max(2 * kMiB, 4 * frames.control_bytes)};
+  options.bulk = {frames.bulk_bytes, 4 * kMiB, std::max(16 * kMiB, 6 * frames.bulk_bytes)};
+  options.greeting = encode(greeting_of(members));
+  return options;
+}
+
+net::Server::Admission admission_for(const Membership& members, const PublicKey& key) {
+  // A stranger can ask for the status, and be told why it is refused.
+  if (!members.authorizes(key)) return {{8 * kKiB, 8 * kKiB, 64 * kKiB}, std::chrono::seconds(5)};
+  const FrameLimits frames = frame_limits(members);
+  return {{frames.from_client_bytes, 4 * kMiB, std::max(32 * kMiB, 2 * frames.to_client_bytes)},
+          std::nullopt};
+}
+
+std::string replica_name(ReplicaId id) { return "replica " + std::to_string(raw(id)); }
+
+}  // namespace
+
+Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const Membership& members,
+             ReplicaId self, const SigningKey& key, Engine& engine, NodeLog& log)
+    : members_(members),
+      engine_(engine),
+      log_(log),
+      identity_(key),
+      mesh_(loop, identity_, mesh_options(cluster, members, self), peer_handlers()),
+      server_(loop, identity_, {cluster.replicas[raw(self)].client_address}, client_handlers()) {}
+
+net::Mesh::Handlers Ports::peer_handlers() {
+  net::Mesh::Handlers handlers;
+  handlers.check_greeting = [ours = greeting_of(members_)](ReplicaId /*peer*/, ByteView bytes) {
+    const std::optional<Greeting> theirs = decode_greeting(bytes);
+    return theirs ? disagreement(ours, *theirs) : "its greeting is malformed";
+  };
+  handlers.frames = [this](ReplicaId peer, net::Channel /*channel*/,
+                           std::vector<net::Frame> frames) {
+    for (net::Frame& frame : frames)
+      engine_.on_peer_frame(peer, frame.bytes, std::move(frame.hold));
+  };
+  handlers.down = [this](ReplicaId peer, const std::string& reason) {
+    log_.warn("lost " + replica_name(peer), "lost " + replica_name(peer) + ": " + reason);
+  };
+  handlers.fault = [this](net::Fault fault, std::optional<ReplicaId> peer,
+                          const std::string& detail) {
+    on_fault(fault, peer ? replica_name(*peer) : "the replicas' port", detail);
+  };
+  return handlers;
+}
+
+net::Server::Handlers Ports::client_handlers() {
+  net::Server::Handlers handlers;
+  handlers.opened = [this](net::ConnectionId id, const PublicKey& key) {
+    engine_.on_client_opened(ClientId{raw(id)}, key);
+    return admission_for(members_, key);
+  };
+  handlers.frames = [this](net::ConnectionId id, const std::vector<net::Frame>& frames) {
+    for (const net::Frame& frame : frames) {
+      engine_.on_client_frame(ClientId{raw(id)}, frame.bytes, frame.hold);
+    }
+  };
+  handlers.closed = [this](net::ConnectionId id) { engine_.on_client_closed(ClientId{raw(id)}); };
+  handlers.fault = [this](net::Fault fault, const std::string& detail) {
+    on_fault(fault, "the clients' port", detail);
+  };
+  return handlers;
+}
+
+void Ports::on_fault(net::Fault fault, const std::string& source, const std::string& detail) {
+  engine_.status().count_reject(net::name(fault));
+  const std::string kind = source + ": " + std::string(net::name(fault));
+  log_.warn(kind, kind + ": " + detail);
+}
+
+void Ports::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
+  mesh_.send(to, traffic == Traffic::bulk ? net::Channel::bulk : net::Channel::control,
+             std::move(frame));
+}
+
+void Ports::send(ClientId to, SharedBytes frame) {
+  server_.send(net::ConnectionId{raw(to)}, std::move(frame));
+}
+
+void Ports::close(ClientId client) { server_.close(net::ConnectionId{raw(client)}); }
+
+}  // namespace fnf

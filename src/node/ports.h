@@ -1,0 +1,41 @@
+#pragma once
+
+#include <memory>
+
+#include "cluster/description.h"
+#include "engine/engine.h"
+#include "net/identity.h"
+#include "net/loop.h"
+#include "net/mesh.h"
+#include "net/server.h"
+#include "node/node_log.h"
+
+namespace fnf {
+
+// A replica's two TLS ports, one for its peers and one for clients, with their limits. It feeds
+// what arrives to the engine.
+class Ports {
+ public:
+  // Binds both ports. Nothing arrives until the loop starts.
+  Ports(net::Loop& loop, const ClusterDescription& cluster, const Membership& members,
+        ReplicaId self, const SigningKey& key, Engine& engine, NodeLog& log);
+
+  // Thread-safe.
+  void send(ReplicaId to, Traffic traffic, SharedBytes frame);
+  void send(ClientId to, SharedBytes frame);
+  void close(ClientId client);
+
+ private:
+  net::Mesh::Handlers peer_handlers();
+  net::Server::Handlers client_handlers();
+  void on_fault(net::Fault fault, const std::string& source, const std::string& detail);
+
+  const Membership& members_;
+  Engine& engine_;
+  NodeLog& log_;
+  net::Identity identity_;
+  net::Mesh mesh_;
+  net::Server server_;
+};
+
+}  // namespace fnf

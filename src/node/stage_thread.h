@@ -1,0 +1,35 @@
+#pragma once
+
+#include <condition_variable>
+#include <functional>
+#include <mutex>
+#include <thread>
+
+namespace fnf {
+
+// A thread that runs one task again whenever it has been woken since the last run began.
+class StageThread {
+ public:
+  StageThread() = default;
+  ~StageThread() { stop(); }
+  StageThread(const StageThread&) = delete;
+  StageThread& operator=(const StageThread&) = delete;
+
+  // `name` shows in profilers and debuggers. The thread ends if `task` returns false.
+  void start(const char* name, std::function<bool()> task);
+  // Thread-safe, also before start() and after stop().
+  void wake();
+  // Lets the current run finish, and joins.
+  void stop();
+
+ private:
+  bool wait();
+
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  bool woken_ = false;
+  bool stopping_ = false;
+  std::thread thread_;
+};
+
+}  // namespace fnf

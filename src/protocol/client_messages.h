@@ -1,0 +1,65 @@
+// What clients and replicas send each other.
+#pragma once
+
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "fnf/status.h"
+#include "protocol/bundle.h"
+
+namespace fnf {
+
+// The terms that both ends of a connection must share.
+struct Greeting {
+  Digest cluster{};
+  std::vector<std::pair<std::string, std::string>> settings;
+
+  bool operator==(const Greeting&) const = default;
+};
+
+// Asks for the replies of this instance of the connection's key.
+struct Hello {
+  Greeting greeting;
+  Instance instance{};
+};
+
+struct Submit {
+  Epoch epoch{};           // The epoch by which the client chose this replica.
+  bool broadcast = false;  // Whether the client has lost patience with the leader.
+  std::vector<SharedBytes> bundles;
+};
+
+struct StatusQuery {};
+
+using ClientMessage = std::variant<Hello, Submit, StatusQuery>;
+
+// The answer to a Hello.
+struct EpochNotice {
+  Epoch epoch{};
+};
+
+struct Refusal {
+  std::string reason;
+};
+
+// The results of consecutive requests that executed together. Every correct replica makes the same
+// runs, so a client compares them whole.
+struct Run {
+  Epoch expiry{};
+  BucketId bucket{};
+  std::uint64_t first = 0;
+  Bytes results;  // See results.h.
+};
+
+struct Replies {
+  std::vector<Run> runs;
+};
+
+using ServerMessage = std::variant<EpochNotice, Refusal, Replies, ReplicaStatus>;
+
+// Empty if the two agree.
+std::optional<std::string> disagreement(const Greeting& ours, const Greeting& theirs);
+
+}  // namespace fnf

@@ -1,0 +1,48 @@
+#include "protocol/collector.h"
+
+namespace fnf {
+
+void Collector::add(ReplicaId signer, Vote vote) {
+  Tally& tally = tallies_[{vote.phase, vote.header.slot}];
+  if (tally.votes.try_emplace(signer, std::move(vote)).second) try_to_combine(tally, false);
+}
+
+void Collector::on_combined(const SharesCombined& result) {
+  for (const ReplicaId culprit : result.culprits) context_.suspect(culprit, Reject::bad_share);
+  const auto found = tallies_.find({result.phase, result.slot});
+  if (found == tallies_.end()) return;
+  if (result.certificate) {
+    tallies_.erase(found);
+    return;
+  }
+  Tally& tally = found->second;
+  tally.combining = false;
+  for (const ReplicaId culprit : result.culprits) tally.votes.erase(culprit);
+  // With no culprit the keys themselves do not fit together, and trying again at once would spin.
+  if (!result.culprits.empty()) try_to_combine(tally, false);
+}
+
+void Collector::on_tick() {
+  for (auto& [key, tally] : tallies_) try_to_combine(tally, true);
+}
+
+void Collector::try_to_combine(Tally& tally, bool with_suspects) {
+  const std::uint32_t quorum = context_.members.quorum();
+  if (tally.combining || tally.votes.size() < quorum) return;
+  std::map<Header, std::vector<CombineShares::Share>> by_header;
+  for (const bool suspects : {false, true}) {
+    if (suspects && !with_suspects) return;
+    for (const auto& [signer, vote] : tally.votes) {
+      if (context_.suspects(signer) != suspects) continue;
+      auto& shares = by_header[vote.header];
+      shares.push_back({signer, vote.share, suspects});
+      if (shares.size() < quorum) continue;
+      context_.out.certifier_jobs.emplace_back(
+          CombineShares{vote.phase, vote.header, std::move(shares)});
+      tally.combining = true;
+      return;
+    }
+  }
+}
+
+}  // namespace fnf

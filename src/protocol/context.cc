@@ -1,0 +1,54 @@
+#include "protocol/context.h"
+
+#include "base/invariant.h"
+
+namespace fnf {
+
+RecordId Context::persist(Message record) {
+  persist_lazily(std::move(record));
+  return sync();
+}
+
+RecordId Context::persist_lazily(Message record) {
+  out.records.push_back(std::move(record));
+  return ++appended_;
+}
+
+RecordId Context::sync() {
+  if (sync_asked_ < appended_) out.sync = true;
+  sync_asked_ = appended_;
+  return appended_;
+}
+
+void Context::send_after(RecordId record, Send send) {
+  if (durable(record)) return release(std::move(send));
+  if (sync_asked_ < record) sync();
+  withheld_.emplace(record, std::move(send));
+}
+
+void Context::on_synced(RecordId record) {
+  FNF_INVARIANT(durable_ <= record && record <= appended_);
+  durable_ = record;
+  holds_.erase(holds_.begin(), holds_.upper_bound(record));
+  while (!withheld_.empty() && durable(withheld_.begin()->first)) {
+    release(std::move(withheld_.begin()->second));
+    withheld_.erase(withheld_.begin());
+  }
+}
+
+void Context::release(Send send) {
+  if (send.to == self) {
+    own_messages_.push_back(std::move(send.message));
+  } else {
+    out.sends.push_back(std::move(send));
+  }
+}
+
+void Context::suspect(ReplicaId peer, Reject reason) {
+  reject(reason);
+  if (suspects(peer)) return;
+  suspects_[raw(peer)] = true;
+  note(EventKind::peer_suspected, {{}, peer, {}});
+}
+
+}  // namespace fnf

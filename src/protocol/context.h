@@ -1,0 +1,67 @@
+#pragma once
+
+#include <map>
+#include <utility>
+#include <vector>
+
+#include "protocol/effects.h"
+
+namespace fnf {
+
+// What every part of a replica's core shares: who it is, the time, whom it distrusts, and the
+// effects so far. It also keeps the rule that nothing is said before it is durable (rule D1).
+class Context {
+ public:
+  Context(const Membership& membership, ReplicaId id, Instant start)
+      : members(membership), self(id), now(start), suspects_(membership.size(), false) {}
+
+  const Membership& members;
+  const ReplicaId self;
+  Instant now;
+  Effects out;
+
+  // Appends a record that something is waiting for.
+  RecordId persist(Message record);
+  // Appends a record that may wait for the next sync, or the next tick.
+  RecordId persist_lazily(Message record);
+  // Asks for everything appended so far to be made durable, and returns the last record.
+  RecordId sync();
+  [[nodiscard]] bool durable(RecordId record) const { return record <= durable_; }
+
+  void send(ReplicaId to, Message message) { out.sends.push_back({to, std::move(message)}); }
+  void broadcast(Message message) { out.sends.push_back({std::nullopt, std::move(message)}); }
+  // Withholds a message until `record` is durable. One sent to ourselves comes back through
+  // take_own_messages(), so that our own votes count no sooner than our peers would see them.
+  void send_after(RecordId record, Send send);
+  // Keeps `hold` until `record` is durable, so that peers cannot outrun our disk.
+  void hold_until(RecordId record, Hold hold) { holds_.emplace(record, std::move(hold)); }
+  void on_synced(RecordId record);
+  std::vector<Message> take_own_messages() { return std::exchange(own_messages_, {}); }
+
+  // Signs a share, which goes to its collector once `after` is durable.
+  void vote(Phase phase, const Header& header, RecordId after) {
+    out.certifier_jobs.emplace_back(SignShare{phase, header, after});
+  }
+
+  void reject(Reject reason) { out.rejects.push_back(reason); }
+  void note(EventKind kind, const Slot& slot, const Digest& digest = {}) {
+    out.events.push_back({kind, slot, digest});
+  }
+
+  // A suspect has sent, over its authenticated connection, something that no correct replica sends.
+  void suspect(ReplicaId peer, Reject reason);
+  [[nodiscard]] bool suspects(ReplicaId peer) const { return suspects_[raw(peer)]; }
+
+ private:
+  void release(Send send);
+
+  RecordId appended_{};
+  RecordId sync_asked_{};
+  RecordId durable_{};
+  std::multimap<RecordId, Send> withheld_;
+  std::multimap<RecordId, Hold> holds_;
+  std::vector<Message> own_messages_;
+  std::vector<bool> suspects_;
+};
+
+}  // namespace fnf

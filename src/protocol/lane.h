@@ -1,0 +1,102 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "protocol/configuration.h"
+#include "protocol/context.h"
+
+namespace fnf {
+
+// A slot that has just joined the committed prefix of its lane.
+struct Commit {
+  Verified<ParsedBatch> batch;
+  RecordId record{};
+};
+
+// One leader's slots in one epoch, as one replica sees them. The rules for voting on batches and
+// checkpoints (L2 to L6, K1 and K2) are all here. The leader is a backup in its own lane.
+class Lane {
+ public:
+  Lane(Context& context, const Configuration& configuration, ReplicaId leader);
+
+  // Whether a batch is worth checking. If so, on_batch_checked() must follow.
+  bool admit(ReplicaId from, const Batch& batch);
+  void on_batch_checked(const BatchChecked& checked);
+  // Takes our own proposal, and returns its journal record.
+  RecordId propose(const Verified<ParsedBatch>& batch);
+
+  // Whether a certificate would tell us anything new.
+  [[nodiscard]] bool wants(Phase phase, SlotIndex index) const;
+  void on_certificate(const Verified<Certificate>& certificate);
+
+  // Extends the committed prefix as far as it will go.
+  void take_commits(std::vector<Commit>& commits);
+  // Casts every vote that is due.
+  void vote();
+  // Casts again each vote whose certificate has not come.
+  void vote_again();
+
+  [[nodiscard]] Slot slot(SlotIndex index) const { return {configuration_.epoch, leader_, index}; }
+  // The end of the committed prefix.
+  [[nodiscard]] SlotIndex committed() const { return totals_.slot.index; }
+  [[nodiscard]] const Header& totals() const { return totals_; }
+  [[nodiscard]] SlotIndex low_watermark() const;
+  [[nodiscard]] SlotIndex high_watermark() const { return low_watermark() + window(); }
+  // The distance between the watermarks.
+  [[nodiscard]] std::uint64_t window() const { return 2 * checkpoint_slots(); }
+  // The highest slot of which we know anything.
+  [[nodiscard]] SlotIndex highest() const;
+  [[nodiscard]] bool awaits_checkpoint() const;
+  [[nodiscard]] bool certified(SlotIndex index) const;
+  // Whether we hold the batch, or are checking it.
+  [[nodiscard]] bool has_batch(SlotIndex index) const;
+
+  // Answers to fetches. Each sends what we have, if anything; the last returns its size.
+  void serve_checkpoint(ReplicaId to) const;
+  void serve_certificate(ReplicaId to, SlotIndex index) const;
+  std::size_t serve_batch(ReplicaId to, SlotIndex index) const;
+
+ private:
+  struct Entry {
+    std::optional<Verified<ParsedBatch>> batch;        // Until the slot joins the committed prefix.
+    std::optional<Verified<Certificate>> certificate;  // The best so far: prepared, or commit.
+    RecordId batch_record{};
+    RecordId certificate_record{};
+    bool checking = false;  // Whether a batch for it is with the verifier.
+    bool voted_prepare = false;
+    bool voted_commit = false;
+  };
+
+  // Where the journal holds a slot of the committed prefix.
+  struct Archived {
+    RecordId batch{};
+    RecordId certificate{};
+    std::size_t batch_bytes = 0;
+  };
+
+  [[nodiscard]] std::uint64_t checkpoint_slots() const;
+  [[nodiscard]] bool in_reach(SlotIndex index) const;
+  [[nodiscard]] const Entry* find(SlotIndex index) const;
+  [[nodiscard]] const Archived* find_archived(SlotIndex index) const;
+  [[nodiscard]] bool needs(ReplicaId from, const Header& header);
+  [[nodiscard]] bool within_mandate(const ParsedBatch& batch) const;
+  void store(Entry& entry, const Verified<ParsedBatch>& batch);
+  void vote_on(Entry& entry);
+  void on_checkpoint(const Verified<Certificate>& certificate);
+
+  Context& context_;
+  const Configuration& configuration_;
+  ReplicaId leader_;
+
+  std::map<SlotIndex, Entry> entries_;
+  std::vector<Archived> archive_;
+  Header totals_;  // Of the committed prefix.
+  // Our own totals at each checkpoint that is not yet stable.
+  std::map<SlotIndex, Header> checkpoints_;
+  std::optional<Verified<Certificate>> stable_;
+  bool votes_due_ = false;
+};
+
+}  // namespace fnf

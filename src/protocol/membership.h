@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <cstdint>
+#include <vector>
+
+#include "base/ids.h"
+#include "base/instant.h"
+#include "base/quorum.h"
+#include "base/settings.h"
+#include "crypto/hash.h"
+#include "crypto/signature.h"
+
+namespace fnf {
+
+// What every replica and client of a cluster knows from the start.
+struct Membership {
+  Digest identity{};
+  Settings settings;
+  std::vector<PublicKey> replicas;
+  std::vector<PublicKey> clients;
+
+  [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(replicas.size()); }
+  [[nodiscard]] std::uint32_t quorum() const { return fnf::quorum(size()); }
+  [[nodiscard]] std::uint32_t weak_quorum() const { return fnf::weak_quorum(size()); }
+  [[nodiscard]] bool contains(ReplicaId replica) const { return raw(replica) < size(); }
+
+  [[nodiscard]] std::uint32_t buckets() const {
+    return static_cast<std::uint32_t>(settings.buckets_per_replica) * size();
+  }
+
+  [[nodiscard]] bool authorizes(const PublicKey& client) const {
+    return std::find(clients.begin(), clients.end(), client) != clients.end();
+  }
+
+  // Whether the primary's batches carry cuts. A lone leader's lane is a total order already.
+  [[nodiscard]] bool uses_cuts() const {
+    return settings.order == Order::total && settings.leaders != 1;
+  }
+
+  // Every other timer is a fraction of this one.
+  [[nodiscard]] Duration progress_timeout() const {
+    return std::chrono::milliseconds(settings.progress_timeout_ms);
+  }
+};
+
+}  // namespace fnf

@@ -1,0 +1,29 @@
+#include "protocol/messages.h"
+
+namespace fnf {
+
+Traffic traffic_of(const Message& message) {
+  // Progress follows the batches it speaks of, or a slow link would pass for a lossy one.
+  const bool bulk = std::holds_alternative<Batch>(message) ||
+                    std::holds_alternative<Forward>(message) ||
+                    std::holds_alternative<Progress>(message);
+  return bulk ? Traffic::bulk : Traffic::control;
+}
+
+Epoch epoch_of(const Message& message) {
+  return std::visit(
+      [](const auto& body) {
+        if constexpr (requires { body.header; }) {
+          return body.header.slot.epoch;
+        } else if constexpr (requires { body.first; }) {
+          return body.first.epoch;
+        } else if constexpr (requires { body.slot; }) {
+          return body.slot.epoch;
+        } else {
+          return body.epoch;
+        }
+      },
+      message);
+}
+
+}  // namespace fnf

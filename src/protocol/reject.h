@@ -1,0 +1,32 @@
+#pragma once
+
+#include <cstdint>
+#include <string_view>
+
+namespace fnf {
+
+// Why remote input was turned away. Each is counted.
+enum class Reject : std::uint8_t {
+  malformed,
+  unknown_client,
+  other_cluster,
+  bad_signature,
+  wrong_bucket,
+  oversized_request,
+  oversized_batch,
+  outside_client_window,
+  wrong_digest,
+  wrong_leader,
+  stale_epoch,
+  future_epoch,
+  outside_watermarks,
+  conflicting_batch,
+  unexpected_vote,
+  bad_share,
+  bad_certificate,
+  over_limit,
+};
+
+std::string_view name(Reject reason);
+
+}  // namespace fnf

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <set>
+
+#include "protocol/lane.h"
+#include "protocol/peers.h"
+
+namespace fnf {
+
+// Makes up for lost and withheld messages in one lane (rule R1). When the lane has stood still
+// although there is more to come, it repeats our votes and fetches from one peer after another.
+class Repair {
+ public:
+  Repair(Context& context, const Peers& peers, Lane& lane);
+
+  void on_tick();
+  // Keeps a catch-up going, at the pace of the donor's answers.
+  void advance();
+
+ private:
+  static constexpr std::size_t kBatchesAskedMax = 4;
+
+  [[nodiscard]] ReplicaId leader() const { return lane_.slot({}).leader; }
+  [[nodiscard]] SlotIndex reached(ReplicaId peer) const;
+  [[nodiscard]] bool has_more(ReplicaId peer) const;
+  [[nodiscard]] bool outstanding() const;
+  [[nodiscard]] Duration patience() const;
+  void on_stall();
+  void choose_donor();
+  void ask_for_certificates(ReplicaId peer);
+  void ask_for_batches();
+
+  Context& context_;
+  const Peers& peers_;
+  Lane& lane_;
+
+  SlotIndex committed_{};  // As of `moved_`.
+  Instant moved_;          // When the lane last advanced, had nothing outstanding, or stalled.
+  unsigned stalls_ = 0;    // In a row.
+
+  ReplicaId donor_;
+  SlotIndex goal_{};  // A catch-up is under way while the lane is short of this.
+  SlotIndex certificates_asked_{};
+  std::set<SlotIndex> batches_asked_;
+};
+
+}  // namespace fnf

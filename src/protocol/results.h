@@ -1,0 +1,57 @@
+// The layout of a run's results: a count, a flag, then a kind and a sized reply for each request.
+#pragma once
+
+#include <cstdint>
+
+#include "base/codec.h"
+
+namespace fnf {
+
+enum class ResultKind : std::uint8_t { executed = 0, failed = 1, withdrawn = 2 };
+
+struct ResultsHead {
+  std::uint32_t count = 0;
+  // The session's stored replies are at their limit: nothing after this run executes until a bundle
+  // acknowledges some of them (rule X4).
+  bool held_back = false;
+};
+
+class ResultsWriter {
+ public:
+  void add(ResultKind kind, ByteView reply) {
+    ByteWriter(bytes_).u8(static_cast<std::uint8_t>(kind)).sized(reply);
+    ++count_;
+  }
+
+  [[nodiscard]] std::size_t size() const { return bytes_.size(); }
+
+  Bytes finish(bool held_back) && {
+    Bytes head;
+    ByteWriter(head).u32(count_).u8(held_back ? 1 : 0);
+    bytes_.replace(0, kHeadBytes, head);
+    return std::move(bytes_);
+  }
+
+ private:
+  static constexpr std::size_t kHeadBytes = 5;
+
+  Bytes bytes_ = Bytes(kHeadBytes, '\0');
+  std::uint32_t count_ = 0;
+};
+
+inline ResultsHead read_results_head(ByteReader& results) {
+  const std::uint32_t count = results.u32();
+  return {count, results.u8() != 0};
+}
+
+struct ResultView {
+  ResultKind kind;
+  ByteView reply;
+};
+
+inline ResultView next_result(ByteReader& results) {
+  const auto kind = static_cast<ResultKind>(results.u8());
+  return {kind, results.sized()};
+}
+
+}  // namespace fnf

@@ -1,0 +1,58 @@
+#include "protocol/routing.h"
+
+#include "fnf/error.h"
+
+namespace fnf {
+namespace {
+
+// 64-bit FNV-1a, then a multiplicative mix so that the high bits depend on every byte. Stored
+// state is filed by bucket, so this function can never change.
+BucketId hash_to_bucket(ByteView key, std::uint32_t buckets) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char byte : key) hash = (hash ^ static_cast<std::uint8_t>(byte)) * 0x100000001b3;
+  hash = (hash ^ (hash >> 32U)) * 0x9e3779b97f4a7c15;
+  return BucketId{static_cast<std::uint32_t>(((hash >> 32U) * buckets) >> 32U)};
+}
+
+std::optional<Partition> partition_of(const Application& application, ByteView request) {
+  try {
+    return application.partition(request);
+  } catch (...) {
+    return std::nullopt;  // A client's bytes must not end a replica, even through its application.
+  }
+}
+
+}  // namespace
+
+void require_application(const Membership& members, const Application& application) {
+  const Settings& settings = members.settings;
+  if (application.name() != settings.app) {
+    throw Error("the cluster runs the application '" + settings.app + "', not '" +
+                application.name() + "'");
+  }
+  if (settings.order == Order::partitioned && !partition_of(application, {})) {
+    throw Error("the application '" + settings.app +
+                "' declares no partition key, so its cluster needs order = \"total\"");
+  }
+}
+
+std::optional<BucketId> bucket_of(const Membership& members, const Application& application,
+                                  ByteView request, const PublicKey& client,
+                                  BucketId session_bucket) {
+  if (members.settings.order == Order::total) return session_bucket;
+  const std::optional<Partition> partition = partition_of(application, request);
+  if (!partition) return std::nullopt;
+  switch (partition->kind) {
+    case Partition::Kind::key:
+      return hash_to_bucket(partition->key, members.buckets());
+    case Partition::Kind::bucket:
+      return BucketId{partition->bucket % members.buckets()};
+    case Partition::Kind::client:
+      return hash_to_bucket(view(client), members.buckets());
+    case Partition::Kind::session:
+      return session_bucket;
+  }
+  return std::nullopt;
+}
+
+}  // namespace fnf

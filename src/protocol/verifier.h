@@ -1,0 +1,45 @@
+#pragma once
+
+#include <span>
+#include <variant>
+#include <vector>
+
+#include "base/recent_set.h"
+#include "fnf/application.h"
+#include "protocol/effects.h"
+
+namespace fnf {
+
+// Checks bundles and batches: everything that can be judged from their bytes alone (rule L2). It
+// runs off the protocol thread, and one thread uses it at a time.
+class Verifier {
+ public:
+  Verifier(const Membership& members, const Application& application,
+           const SignatureScheme& signatures)
+      : members_(members), application_(application), signatures_(signatures) {}
+
+  void run(VerifierJob job, std::vector<Input>& results);
+
+  std::variant<Reject, Verified<Bundle>> check(SharedBytes bundle);
+  std::variant<Reject, Verified<ParsedBatch>> check(Batch batch);
+
+  // A leader's own batch, which needs no second check.
+  static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
+                                        std::span<const Verified<Bundle>> bundles);
+
+ private:
+  static constexpr std::size_t kSignaturesRemembered = 8192;
+
+  // The result's `bytes` are left empty.
+  std::variant<Reject, Bundle> inspect(ByteView bytes);
+  [[nodiscard]] std::optional<Reject> check_requests(const BundleView& bundle) const;
+  bool check_signature(const BundleView& bundle, const Digest& body_leaf);
+
+  const Membership& members_;
+  const Application& application_;
+  const SignatureScheme& signatures_;
+  // One signature covers bundles that arrive in several leaders' batches.
+  RecentSet<Digest> good_signatures_{kSignaturesRemembered};
+};
+
+}  // namespace fnf

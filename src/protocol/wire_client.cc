@@ -1,0 +1,173 @@
+#include "protocol/wire.h"
+#include "protocol/wire_fields.h"
+
+namespace fnf {
+namespace {
+
+using wire::read_array;
+using wire::require;
+
+void write(const Greeting& greeting, pb::Greeting* out) {
+  out->set_cluster(Bytes(view(greeting.cluster)));
+  for (const auto& [name, value] : greeting.settings) {
+    out->add_names(name);
+    out->add_values(value);
+  }
+}
+
+Greeting read(const pb::Greeting& in) {
+  require(in.names_size() == in.values_size());
+  require(static_cast<std::size_t>(in.names_size()) <= kItemsPerFrameMax);
+  Greeting greeting{read_array<Digest>(in.cluster()), {}};
+  for (int i = 0; i < in.names_size(); ++i) {
+    greeting.settings.emplace_back(in.names(i), in.values(i));
+  }
+  return greeting;
+}
+
+void write(const Hello& hello, pb::ClientMessage& out) {
+  write(hello.greeting, out.mutable_hello()->mutable_greeting());
+  out.mutable_hello()->set_instance(Bytes(view(hello.instance)));
+}
+
+void write(const Submit& submit, pb::ClientMessage& out) {
+  pb::Submit* body = out.mutable_submit();
+  body->set_epoch(raw(submit.epoch));
+  body->set_broadcast(submit.broadcast);
+  ByteWriter bundles(*body->mutable_bundles());
+  for (const SharedBytes& bundle : submit.bundles) bundles.sized(bundle.view());
+}
+
+Submit read(const pb::Submit& in) {
+  Submit submit{Epoch{in.epoch()}, in.broadcast(), {}};
+  for (ByteReader bundles(in.bundles()); !bundles.finished();) {
+    submit.bundles.emplace_back(Bytes(bundles.sized()));
+    require(bundles.ok() && submit.bundles.size() <= kItemsPerFrameMax);
+  }
+  return submit;
+}
+
+void write(const StatusQuery& /*query*/, pb::ClientMessage& out) { out.set_status_query(true); }
+
+ClientMessage read(const pb::ClientMessage& in) {
+  switch (in.body_case()) {
+    case pb::ClientMessage::kHello:
+      return Hello{read(in.hello().greeting()), read_array<Instance>(in.hello().instance())};
+    case pb::ClientMessage::kSubmit:
+      return read(in.submit());
+    case pb::ClientMessage::kStatusQuery:
+      return StatusQuery{};
+    case pb::ClientMessage::BODY_NOT_SET:
+      break;
+  }
+  throw wire::Malformed{};
+}
+
+void write(const EpochNotice& notice, pb::ServerMessage& out) {
+  out.mutable_epoch_notice()->set_epoch(raw(notice.epoch));
+}
+
+void write(const Refusal& refusal, pb::ServerMessage& out) { out.set_refusal(refusal.reason); }
+
+void write(const Replies& replies, pb::ServerMessage& out) {
+  pb::Replies* body = out.mutable_replies();
+  for (const Run& run : replies.runs) {
+    pb::Run* added = body->add_runs();
+    added->set_expiry(raw(run.expiry));
+    added->set_bucket(raw(run.bucket));
+    added->set_first(run.first);
+    added->set_results(run.results);
+  }
+}
+
+Replies take(pb::Replies& in) {
+  require(static_cast<std::size_t>(in.runs_size()) <= kItemsPerFrameMax);
+  Replies replies;
+  for (pb::Run& run : *in.mutable_runs()) {
+    replies.runs.push_back({Epoch{run.expiry()}, BucketId{run.bucket()}, run.first(),
+                            std::move(*run.mutable_results())});
+  }
+  return replies;
+}
+
+void write(const ReplicaStatus& status, pb::ServerMessage& out) {
+  pb::Status* body = out.mutable_status();
+  body->set_epoch(status.epoch);
+  body->set_primary(status.primary);
+  body->set_buckets(status.buckets);
+  body->set_quota(status.quota);
+  body->set_benched(status.benched);
+  body->set_led_requests(status.led_requests);
+  body->set_executed_requests(status.executed_requests);
+  body->set_state_digest(from_hex(status.state_digest).value_or(""));
+  for (const auto& [reason, count] : status.rejects) {
+    body->add_reject_reasons(reason);
+    body->add_reject_counts(count);
+  }
+}
+
+ReplicaStatus read(const pb::Status& in) {
+  require(in.reject_reasons_size() == in.reject_counts_size());
+  require(static_cast<std::size_t>(in.reject_reasons_size()) <= kItemsPerFrameMax);
+  ReplicaStatus status;
+  status.epoch = in.epoch();
+  status.primary = in.primary();
+  status.buckets = in.buckets();
+  status.quota = in.quota();
+  status.benched = in.benched();
+  status.led_requests = in.led_requests();
+  status.executed_requests = in.executed_requests();
+  status.state_digest = to_hex(view(read_array<Digest>(in.state_digest())));
+  for (int i = 0; i < in.reject_reasons_size(); ++i) {
+    status.rejects[printable(in.reject_reasons(i), 40)] = in.reject_counts(i);
+  }
+  return status;
+}
+
+ServerMessage take(pb::ServerMessage& in) {
+  switch (in.body_case()) {
+    case pb::ServerMessage::kEpochNotice:
+      return EpochNotice{Epoch{in.epoch_notice().epoch()}};
+    case pb::ServerMessage::kRefusal:
+      return Refusal{printable(in.refusal())};
+    case pb::ServerMessage::kReplies:
+      return take(*in.mutable_replies());
+    case pb::ServerMessage::kStatus:
+      return read(in.status());
+    case pb::ServerMessage::BODY_NOT_SET:
+      break;
+  }
+  throw wire::Malformed{};
+}
+
+template <class Proto, class Variant>
+SharedBytes encode_as(const Variant& message) {
+  Proto out;
+  std::visit([&](const auto& body) { write(body, out); }, message);
+  return SharedBytes(out.SerializeAsString());
+}
+
+}  // namespace
+
+SharedBytes encode(const ClientMessage& message) { return encode_as<pb::ClientMessage>(message); }
+SharedBytes encode(const ServerMessage& message) { return encode_as<pb::ServerMessage>(message); }
+
+Bytes encode(const Greeting& greeting) {
+  pb::Greeting out;
+  write(greeting, &out);
+  return out.SerializeAsString();
+}
+
+std::optional<ClientMessage> decode_client_message(ByteView bytes) {
+  return wire::parse<pb::ClientMessage>(bytes, [](pb::ClientMessage& in) { return read(in); });
+}
+
+std::optional<ServerMessage> decode_server_message(ByteView bytes) {
+  return wire::parse<pb::ServerMessage>(bytes, [](pb::ServerMessage& in) { return take(in); });
+}
+
+std::optional<Greeting> decode_greeting(ByteView bytes) {
+  return wire::parse<pb::Greeting>(bytes, [](pb::Greeting& in) { return read(in); });
+}
+
+}  // namespace fnf
