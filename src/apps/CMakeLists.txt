@@ -1,0 +1,1 @@
+fnf_layer(apps)
