@@ -1,2 +1,5 @@
 find_package(OpenSSL 3 REQUIRED)
 fnf_tests(net fnf_net OpenSSL::SSL)
+if(FNF_SANITIZE MATCHES undefined)
+  set_source_files_properties(server_test.cc PROPERTIES COMPILE_DEFINITIONS FNF_CHECKS_VPTRS)
+endif()

@@ -220,6 +220,9 @@ TEST_F(ServerTest, SurvivesWritingToAClientThatHasGone) {
 }
 
 TEST_F(ServerTest, OutlastsALackOfDescriptors) {
+#ifdef FNF_CHECKS_VPTRS
+  GTEST_SKIP() << "UndefinedBehaviorSanitizer needs a pipe of its own to check a vptr";
+#endif
   serve();
   expect_service();
   RawClient waiting;
