@@ -1,0 +1,46 @@
+#include "sim/agreement_checker.h"
+
+#include "sim/describe.h"
+
+namespace fnf::sim {
+namespace {
+
+// Whether the event's digest is final for its slot.
+bool decides_slot(EventKind kind) { return kind == EventKind::committed; }
+
+std::string words(const Execution& execution) {
+  return "request " + std::to_string(execution.request) + " of bucket " +
+         std::to_string(execution.bucket) + " with counter " + std::to_string(execution.counter);
+}
+
+}  // namespace
+
+void AgreementChecker::on_event(ReplicaId replica, const Event& event) {
+  if (!decides_slot(event.kind)) return;
+  const Event& first = decisions_.try_emplace(event.slot, event).first->second;
+  if (first.digest != event.digest) {
+    violate(describe(replica) + " has " + describe(event) + ", after " + describe(first));
+  }
+}
+
+void AgreementChecker::on_executed(ReplicaId replica, const Execution& execution) {
+  History& history = histories_[order_ == Order::total ? 0 : execution.bucket];
+  const std::size_t place = history.reached[replica]++;
+  if (place == history.executions.size()) return extend(history, replica, execution);
+  if (history.executions[place] != execution) {
+    violate(describe(replica) + " ran " + words(execution) + " where another ran " +
+            words(history.executions[place]));
+  }
+}
+
+// Replicas that all lose a write, or all keep a failed one, would agree with each other.
+void AgreementChecker::extend(History& history, ReplicaId replica, const Execution& execution) {
+  if (execution.counter != history.counter + 1) {
+    violate(describe(replica) + " ran " + words(execution) + " when the counter stood at " +
+            std::to_string(history.counter));
+  }
+  if (!execution.failed) history.counter = execution.counter;
+  history.executions.push_back(execution);
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "base/settings.h"
+#include "sim/checker.h"
+
+namespace fnf::sim {
+
+// Every slot has one digest. Each bucket, or in total order the whole cluster, has one history of
+// requests and results, and every replica has executed a prefix of it.
+class AgreementChecker final : public Checker {
+ public:
+  explicit AgreementChecker(Order order) : Checker("agreement"), order_(order) {}
+
+  void on_event(ReplicaId replica, const Event& event) override;
+  void on_executed(ReplicaId replica, const Execution& execution) override;
+
+ private:
+  struct History {
+    std::vector<Execution> executions;
+    std::uint64_t counter = 0;
+    std::map<ReplicaId, std::size_t> reached;
+  };
+
+  void extend(History& history, ReplicaId replica, const Execution& execution);
+
+  Order order_;
+  std::map<Slot, Event> decisions_;
+  std::map<std::uint32_t, History> histories_;
+};
+
+}  // namespace fnf::sim

@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <string_view>
+
+#include "protocol/event.h"
+#include "protocol/messages.h"
+
+namespace fnf::sim {
+
+// A delicate moment, at which a fault is aimed at the replica that has reached it: an event that
+// it notes, or a message that it sends.
+struct Aim {
+  std::string_view name;
+  std::optional<EventKind> event;
+  bool (*message)(const Message&) = nullptr;
+};
+
+std::span<const Aim> all_aims();
+
+}  // namespace fnf::sim

@@ -1,0 +1,38 @@
+#include "sim/authenticators.h"
+
+#include "protocol/wire.h"
+
+namespace fnf::sim {
+namespace {
+
+// There is no catch-all, so that a new message cannot go uncounted.
+std::uint64_t count(const Batch& batch) {
+  std::uint64_t bundles = 0;
+  for (ByteReader reader(batch.bundles.view()); !reader.rest().empty(); reader.sized()) ++bundles;
+  return bundles;
+}
+
+std::uint64_t count(const Vote& /*vote*/) { return 1; }
+std::uint64_t count(const Certificate& /*certificate*/) { return 1; }
+std::uint64_t count(const Forward& /*forward*/) { return 1; }
+std::uint64_t count(const Progress& /*progress*/) { return 0; }
+std::uint64_t count(const FetchCertificates& /*fetch*/) { return 0; }
+std::uint64_t count(const FetchBatch& /*fetch*/) { return 0; }
+
+std::uint64_t count(const Submit& submit) { return submit.bundles.size(); }
+std::uint64_t count(const Hello& /*hello*/) { return 0; }
+std::uint64_t count(const StatusQuery& /*query*/) { return 0; }
+
+template <class Variant>
+std::uint64_t count_decoded(const std::optional<Variant>& message) {
+  return message ? std::visit([](const auto& body) { return count(body); }, *message) : 0;
+}
+
+}  // namespace
+
+std::uint64_t count_authenticators(Endpoint from, ByteView frame) {
+  return from.client ? count_decoded(decode_client_message(frame))
+                     : count_decoded(decode_message(frame));
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,71 @@
+#include "sim/client_host.h"
+
+#include "cluster/membership.h"
+#include "sim/costs.h"
+
+namespace fnf::sim {
+
+ClientHost::ClientHost(World& world, Wire& wire, std::uint32_t index)
+    : world_(world),
+      wire_(wire),
+      index_(index),
+      random_(world.random.fork()),
+      core_({world.members(), greeting_of(world.members()), application_, world.keys.signatures(),
+             world.keys.client_key(index), random_.bytes<16>()}),
+      connections_(world.members().size()) {
+  world.timeline.after({}, [this] { tick(); });
+}
+
+// With very long timeouts the ticks thin out, or waiting for one would take real time without end.
+void ClientHost::tick() {
+  dial();
+  schedule_work();
+  const Duration interval =
+      std::max(ClientCore::kTickInterval, world_.members().progress_timeout() / 100);
+  world_.timeline.after(interval, [this] { tick(); });
+}
+
+void ClientHost::dial() {
+  for (std::uint32_t id = 0; id < connections_.size(); ++id) {
+    if (connections_[id]) continue;
+    connections_[id] = wire_.connect(index_, ReplicaId{id});
+    if (connections_[id]) core_.on_connected(ReplicaId{id});
+  }
+}
+
+void ClientHost::submit(Call call) {
+  core_.submit(std::move(call));
+  schedule_work();
+}
+
+void ClientHost::on_frame(const Connection& connection, ByteView frame) {
+  if (connection_to(connection.replica) != connection.id) return;
+  core_.on_frame(world_.timeline.now(), connection.replica, frame);
+  schedule_work();
+}
+
+void ClientHost::on_closed(const Connection& connection) {
+  if (connection_to(connection.replica) != connection.id) return;
+  connections_[raw(connection.replica)].reset();
+  core_.on_disconnected(connection.replica, "the connection broke");
+}
+
+void ClientHost::schedule_work() {
+  if (std::exchange(work_scheduled_, true)) return;
+  world_.timeline.after(random_.up_to(cost::kWakeMax), [this] {
+    work_scheduled_ = false;
+    work();
+  });
+}
+
+void ClientHost::work() {
+  ClientEffects effects = core_.take_effects(world_.timeline.now());
+  for (auto& [to, frame] : effects.frames) {
+    if (const auto connection = connection_to(to)) {
+      wire_.send_to_replica(*connection, std::move(frame));
+    }
+  }
+  for (Completion& completion : effects.completions) completion.done(std::move(completion.result));
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,53 @@
+#include "sim/counter_application.h"
+
+#include <algorithm>
+#include <stdexcept>
+
+#include "base/codec.h"
+#include "sim/fingerprint.h"
+
+namespace fnf::sim {
+namespace {
+
+constexpr ByteView kCounterKey = "counter";
+
+void pad(Bytes& bytes, std::size_t size) { bytes.resize(std::max(bytes.size(), size), '.'); }
+
+Increment decode(ByteView bytes) {
+  ByteReader reader(bytes);
+  return {reader.u64(), reader.u32(), reader.u8() != 0, static_cast<std::uint32_t>(bytes.size()),
+          reader.u32()};
+}
+
+}  // namespace
+
+Bytes Increment::encode() const {
+  Bytes bytes;
+  ByteWriter(bytes).u64(request).u32(bucket).u8(fails ? 1 : 0).u32(reply_bytes);
+  pad(bytes, request_bytes);
+  return bytes;
+}
+
+std::string CounterApplication::execute(const Request& request, State& state) const {
+  const Increment increment = decode(request.data);
+  const std::uint64_t counter = ByteReader(state.get(kCounterKey).value_or(Bytes())).u64() + 1;
+  Bytes reply;
+  ByteWriter(reply).u64(counter);
+  state.put(kCounterKey, reply);
+  if (increment.fails) {
+    reply = "failed at " + std::to_string(counter);
+  } else {
+    pad(reply, increment.reply_bytes);
+  }
+  if (listener_) {
+    listener_({increment.request, increment.bucket, counter, increment.fails, fingerprint(reply)});
+  }
+  if (increment.fails) throw std::runtime_error(reply);
+  return reply;
+}
+
+std::optional<Partition> CounterApplication::partition(std::string_view request) const {
+  return Partition::by_bucket(decode(request).bucket);
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+
+#include "fnf/application.h"
+#include "sim/observer.h"
+
+namespace fnf::sim {
+
+struct Increment {
+  RequestId request = 0;
+  std::uint32_t bucket = 0;
+  bool fails = false;               // Throws after it has written.
+  std::uint32_t request_bytes = 0;  // Both are padded to these sizes, if they are shorter.
+  std::uint32_t reply_bytes = 0;
+
+  [[nodiscard]] Bytes encode() const;
+};
+
+// Every request increments one counter and returns it, so a reply shows the request's place in its
+// bucket's order or, in total order, among all requests.
+class CounterApplication final : public Application {
+ public:
+  static constexpr const char* kName = "counter";
+  using Listener = std::function<void(const Execution&)>;
+
+  explicit CounterApplication(Listener listener = {}) : listener_(std::move(listener)) {}
+
+  [[nodiscard]] std::string name() const override { return kName; }
+  [[nodiscard]] std::string execute(const Request& request, State& state) const override;
+  [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override;
+
+ private:
+  Listener listener_;
+};
+
+}  // namespace fnf::sim

@@ -1,0 +1,110 @@
+#include "sim/describe.h"
+
+#include <array>
+
+#include "protocol/wire.h"
+
+namespace fnf::sim {
+namespace {
+
+using std::to_string;
+
+std::string short_hex(const Digest& digest) { return to_hex(view(digest).substr(0, 4)); }
+
+std::string words(const Header& header) {
+  return describe(header.slot) + " " + short_hex(header.digest);
+}
+
+std::string words(Phase phase) {
+  constexpr std::array kNames{"prepare", "commit", "checkpoint"};
+  return kNames.at(raw(phase) - raw(Phase::prepare));
+}
+
+std::string bundle_words(const SharedBytes& bytes) {
+  const std::optional<BundleView> bundle = parse_bundle(bytes.view());
+  if (!bundle) return " [malformed]";
+  const BundleHead& head = bundle->head;
+  return " [bucket " + to_string(raw(head.session.bucket)) + " from " + to_string(head.first) +
+         " count " + to_string(head.count) + " acknowledged " + to_string(head.acknowledged) + "]";
+}
+
+std::string words(const Batch& batch) {
+  return "batch " + words(batch.header) + " of " + to_string(batch.header.requests);
+}
+
+std::string words(const Vote& vote) { return words(vote.phase) + " vote " + words(vote.header); }
+
+std::string words(const Certificate& certificate) {
+  return words(certificate.phase) + " certificate " + words(certificate.header);
+}
+
+std::string words(const Progress& progress) {
+  std::string text = "progress in epoch " + to_string(raw(progress.epoch)) + ", proposed " +
+                     to_string(raw(progress.proposed)) + ", committed";
+  for (const SlotIndex index : progress.committed) text += " " + to_string(raw(index));
+  return text;
+}
+
+std::string words(const FetchCertificates& fetch) {
+  return "fetch certificates " + describe(fetch.first) + " to " + to_string(raw(fetch.last));
+}
+
+std::string words(const FetchBatch& fetch) { return "fetch batch " + describe(fetch.slot); }
+std::string words(const Forward& forward) { return "forward" + bundle_words(forward.bundle); }
+
+std::string words(const Hello& /*hello*/) { return "hello"; }
+std::string words(const StatusQuery& /*query*/) { return "status query"; }
+
+std::string words(const Submit& submit) {
+  std::string text = submit.broadcast ? "broadcast" : "submit";
+  for (const SharedBytes& bundle : submit.bundles) text += bundle_words(bundle);
+  return text;
+}
+
+std::string words(const EpochNotice& /*notice*/) { return "epoch notice"; }
+std::string words(const Refusal& refusal) { return "refusal: " + printable(refusal.reason); }
+std::string words(const ReplicaStatus& /*status*/) { return "status"; }
+
+std::string words(const Replies& replies) {
+  std::string text = "replies";
+  for (const Run& run : replies.runs) {
+    text += " [bucket " + to_string(raw(run.bucket)) + " from " + to_string(run.first) + "]";
+  }
+  return text;
+}
+
+template <class Variant>
+std::string decoded_words(const std::optional<Variant>& message) {
+  if (!message) return "malformed frame";
+  return std::visit([](const auto& body) { return words(body); }, *message);
+}
+
+}  // namespace
+
+std::string describe(ReplicaId replica) { return describe(Endpoint::of(replica)); }
+
+std::string describe(Endpoint endpoint) {
+  return (endpoint.client ? "client " : "replica ") + to_string(endpoint.index);
+}
+
+std::string describe(const Slot& slot) {
+  return to_string(raw(slot.epoch)) + "/" + to_string(raw(slot.leader)) + "/" +
+         to_string(raw(slot.index));
+}
+
+std::string describe(const Event& event) {
+  const std::string text = std::string(name(event.kind)) + " " + describe(event.slot);
+  return event.digest == Digest{} ? text : text + " " + short_hex(event.digest);
+}
+
+std::string describe(const Message& message) {
+  return std::visit([](const auto& body) { return words(body); }, message);
+}
+
+std::string describe_frame(Endpoint from, Endpoint to, ByteView frame) {
+  if (from.client) return decoded_words(decode_client_message(frame));
+  if (to.client) return decoded_words(decode_server_message(frame));
+  return decoded_words(decode_message(frame));
+}
+
+}  // namespace fnf::sim

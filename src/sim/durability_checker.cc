@@ -1,0 +1,53 @@
+#include "sim/durability_checker.h"
+
+#include <algorithm>
+
+#include "sim/describe.h"
+
+namespace fnf::sim {
+
+bool DurabilityChecker::Records::hold_batch(const Header& header) const {
+  return std::find(batches.begin(), batches.end(), header) != batches.end();
+}
+
+bool DurabilityChecker::Records::back(const Vote& vote) const {
+  switch (vote.phase) {
+    case Phase::prepare:
+      return hold_batch(vote.header);
+    case Phase::commit:
+      return hold_batch(vote.header) && prepared == vote.header;
+    case Phase::checkpoint:
+      // The journal is synced in order, so the last slot stands for those before it.
+      return committed && hold_batch(*committed);
+  }
+  return false;
+}
+
+void DurabilityChecker::on_durable(ReplicaId replica, const Message& record) {
+  if (const auto* batch = std::get_if<Batch>(&record)) {
+    durable_[{batch->header.slot, replica}].batches.push_back(batch->header);
+  } else if (const auto* certificate = std::get_if<Certificate>(&record)) {
+    Records& records = durable_[{certificate->header.slot, replica}];
+    if (certificate->phase == Phase::prepare) records.prepared = certificate->header;
+    if (certificate->phase == Phase::commit) records.committed = certificate->header;
+  }
+}
+
+bool DurabilityChecker::backed(ReplicaId from, const Message& message) {
+  if (const auto* vote = std::get_if<Vote>(&message)) {
+    return durable_[{vote->header.slot, from}].back(*vote);
+  }
+  if (const auto* batch = std::get_if<Batch>(&message)) {
+    const Header& header = batch->header;
+    return header.slot.leader != from || durable_[{header.slot, from}].hold_batch(header);
+  }
+  return true;
+}
+
+void DurabilityChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) {
+  if (!backed(from, message)) {
+    violate(describe(from) + " sent " + describe(message) + " before its record was synced");
+  }
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,32 @@
+#pragma once
+
+#include <algorithm>
+
+#include "base/instant.h"
+#include "protocol/messages.h"
+
+namespace fnf::sim {
+
+// One direction of a replica's link. Control frames have connections of their own, so they overtake
+// bulk frames, but they use up the same bandwidth.
+class Link {
+ public:
+  // Returns when the frame is through.
+  Instant carry(Instant now, Traffic traffic, Duration length) {
+    busy_time_ += length;
+    free_ = std::max(free_, now) + length;
+    if (traffic == Traffic::bulk) return free_;
+    return control_free_ = std::max(control_free_, now) + length;
+  }
+
+  [[nodiscard]] Duration busy_time(Instant now) const {
+    return busy_time_ - std::max(Duration(0), free_ - now);
+  }
+
+ private:
+  Instant free_;
+  Instant control_free_;
+  Duration busy_time_{};
+};
+
+}  // namespace fnf::sim

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <vector>
+
+#include "sim/report.h"
+#include "sim/testbed.h"
+
+namespace fnf::sim {
+
+// Counts what happens, and measures rates over a window.
+class Meter final : public Observer {
+ public:
+  Meter(const Timeline& timeline, Testbed& testbed) : timeline_(timeline), testbed_(testbed) {}
+
+  void open_window() { opening_ = read(); }
+  void close_window() { closing_ = read(); }
+  void fill(Report& report) const;
+
+  void on_event(ReplicaId replica, const Event& event) override;
+  void on_delivered(Endpoint from, Endpoint to, ByteView frame) override;
+  void on_answered(const Submission& submission, const Result& result) override;
+  void on_fault(std::string_view name, ReplicaId victim) override;
+
+ private:
+  struct Reading {
+    Instant time;
+    std::uint64_t requests = 0;
+    std::uint64_t authenticators = 0;
+    std::vector<Duration> busy_times;  // Of every core and link.
+  };
+
+  [[nodiscard]] Reading read() const;
+  void fill_counts(Report& report) const;
+  void fill_rates(Report& report) const;
+
+  const Timeline& timeline_;
+  Testbed& testbed_;
+  std::uint64_t requests_ = 0;
+  std::uint64_t authenticators_ = 0;
+  std::map<EventKind, std::uint64_t> events_;
+  Counts faults_;
+  Reading opening_;
+  Reading closing_;
+};
+
+}  // namespace fnf::sim

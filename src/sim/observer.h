@@ -1,0 +1,76 @@
+// All that checkers, traces and faults get to see of a run.
+#pragma once
+
+#include <cstdint>
+#include <vector>
+
+#include "fnf/client.h"
+#include "protocol/event.h"
+#include "protocol/messages.h"
+
+namespace fnf::sim {
+
+// A machine on the network.
+struct Endpoint {
+  bool client = false;
+  std::uint32_t index = 0;
+
+  static Endpoint of(ReplicaId replica) { return {false, raw(replica)}; }
+  static Endpoint of_client(std::uint32_t index) { return {true, index}; }
+};
+
+// Counts from 0 in the order of submission, over all clients.
+using RequestId = std::uint64_t;
+
+struct Submission {
+  RequestId request = 0;
+  std::uint32_t client = 0;
+  std::uint32_t bucket = 0;  // In total order, the client's stream.
+};
+
+// One call of the application.
+struct Execution {
+  RequestId request = 0;
+  std::uint32_t bucket = 0;
+  std::uint64_t counter = 0;  // As the request left it.
+  bool failed = false;        // It threw, so its increment must be undone.
+  std::uint64_t reply = 0;    // A fingerprint of the reply, or of the error.
+
+  bool operator==(const Execution&) const = default;
+};
+
+class Observer {
+ public:
+  virtual ~Observer() = default;
+
+  virtual void on_event(ReplicaId /*replica*/, const Event& /*event*/) {}
+  virtual void on_durable(ReplicaId /*replica*/, const Message& /*record*/) {}
+  virtual void on_executed(ReplicaId /*replica*/, const Execution& /*execution*/) {}
+  // The engine threw. `injected` says whether its disk had been told to fail.
+  virtual void on_halted(ReplicaId /*replica*/, std::string_view /*cause*/, bool /*injected*/) {}
+
+  // Once for each recipient, whether or not it will arrive.
+  virtual void on_sent(ReplicaId /*from*/, ReplicaId /*to*/, const Message& /*message*/) {}
+  virtual void on_delivered(Endpoint /*from*/, Endpoint /*to*/, ByteView /*frame*/) {}
+
+  virtual void on_submitted(const Submission& /*submission*/) {}
+  virtual void on_answered(const Submission& /*submission*/, const Result& /*result*/) {}
+
+  virtual void on_fault(std::string_view /*name*/, ReplicaId /*victim*/) {}
+};
+
+class Observers {
+ public:
+  // `observer` must outlive the run.
+  void add(Observer& observer) { all_.push_back(&observer); }
+
+  template <class Method, class... Arguments>
+  void tell(Method method, const Arguments&... arguments) const {
+    for (Observer* observer : all_) (observer->*method)(arguments...);
+  }
+
+ private:
+  std::vector<Observer*> all_;
+};
+
+}  // namespace fnf::sim

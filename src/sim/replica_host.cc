@@ -1,0 +1,175 @@
+#include "sim/replica_host.h"
+
+#include "cluster/membership.h"
+#include "engine/engine.h"
+#include "protocol/wire.h"
+#include "sim/counter_application.h"
+#include "sim/metered_crypto.h"
+
+namespace fnf::sim {
+
+// All that a crash would take with it: everything but the journal's disk.
+struct ReplicaHost::Process {
+  Process(ReplicaHost& host, const Keyring& keys, ReplicaId self)
+      : application([&host](const Execution& execution) { host.on_executed(execution); }),
+        signatures(keys.signatures(), host.processor_),
+        certificates(keys.certificates(self), host.processor_),
+        journal(host.disk_, {keys.members().identity, self}),
+        store(make_memory_store()),
+        engine({keys.members(), self, greeting_of(keys.members()), application, signatures,
+                certificates, journal, *store, host}) {}
+
+  CounterApplication application;
+  MeteredSignatures signatures;
+  MeteredCertificates certificates;
+  Journal journal;
+  std::unique_ptr<StateStore> store;
+  Engine engine;
+};
+
+ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
+    : world_(world),
+      wire_(wire),
+      self_(self),
+      random_(world.random.fork()),
+      processor_(world.timeline),
+      disk_(random_.next(), [this](ByteView record) { on_durable(record); }) {
+  Journal::create(disk_, {world.members().identity, self}, disk_.salt());
+  process_ = std::make_unique<Process>(*this, world.keys, self);
+  world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });
+}
+
+ReplicaHost::~ReplicaHost() = default;
+
+// Like a real timer, it does not make up for ticks that a pause swallowed.
+void ReplicaHost::tick() {
+  if (crashed()) return;
+  world_.timeline.after(Replica::tick_interval(world_.members()), [this] { tick(); });
+  if (std::exchange(tick_waits_, true)) return;
+  processor_.enqueue([this] {
+    tick_waits_ = false;
+    process_->engine.on_tick();
+  });
+}
+
+void ReplicaHost::charge_for_receiving(const SharedBytes& frame) {
+  processor_.charge(cost::kFrame + cost::copy(frame.size()) + cost::hash(frame.size()));
+}
+
+void ReplicaHost::on_peer_frame(ReplicaId from, SharedBytes frame) {
+  processor_.enqueue([this, from, frame = std::move(frame)] {
+    charge_for_receiving(frame);
+    process_->engine.on_peer_frame(from, frame.view(), {});
+  });
+}
+
+void ReplicaHost::on_client_opened(ClientId id, const PublicKey& key) {
+  processor_.enqueue([this, id, key] { process_->engine.on_client_opened(id, key); });
+}
+
+void ReplicaHost::on_client_frame(ClientId id, SharedBytes frame) {
+  processor_.enqueue([this, id, frame = std::move(frame)] {
+    charge_for_receiving(frame);
+    process_->engine.on_client_frame(id, frame.view(), {});
+  });
+}
+
+void ReplicaHost::on_client_closed(ClientId id) {
+  processor_.enqueue([this, id] { process_->engine.on_client_closed(id); });
+}
+
+// The journal stage announces its sync as it runs, so the disk's latency has to pass beforehand.
+void ReplicaHost::wake(Stage stage) {
+  processor_.when_done([this, stage] {
+    Duration delay = random_.up_to(cost::kWakeMax);
+    if (stage == Stage::journal) delay += random_.between(cost::kSync, 2 * cost::kSync);
+    world_.timeline.after(delay, [this, stage] { on_woken(stage); });
+  });
+}
+
+void ReplicaHost::on_woken(Stage stage) {
+  if (stage != Stage::journal) return enqueue(stage);
+  journal_waits_ = true;
+  release_journal();
+}
+
+void ReplicaHost::release_journal() {
+  if (now() >= stalled_until_ && std::exchange(journal_waits_, false)) enqueue(Stage::journal);
+}
+
+void ReplicaHost::enqueue(Stage stage) {
+  processor_.enqueue([this, stage] { run(stage); });
+}
+
+void ReplicaHost::run(Stage stage) {
+  processor_.charge(cost::kStageRun);
+  try {
+    process_->engine.run(stage);
+  } catch (const std::exception& error) {
+    crash();
+    const bool injected = disk_broken_ && stage == Stage::journal;
+    world_.observers.tell(&Observer::on_halted, self_, error.what(), injected);
+  }
+}
+
+void ReplicaHost::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
+  processor_.charge(cost::kFrame + cost::copy(frame.size()));
+  processor_.when_done([this, to, traffic, frame = std::move(frame)] {
+    wire_.send_to_peer({self_, to, traffic, frame});
+  });
+}
+
+void ReplicaHost::send(ClientId to, SharedBytes frame) {
+  processor_.charge(cost::kFrame + cost::copy(frame.size()));
+  processor_.when_done([this, to, frame = std::move(frame)] { wire_.send_to_client(to, frame); });
+}
+
+void ReplicaHost::close(ClientId client) {
+  processor_.when_done([this, client] { wire_.hang_up(client); });
+}
+
+void ReplicaHost::observe(const Event& event) {
+  world_.observers.tell(&Observer::on_event, self_, event);
+}
+
+void ReplicaHost::on_durable(ByteView record) {
+  processor_.charge(cost::copy(record.size()));
+  if (const std::optional<Message> message = decode_message(record)) {
+    world_.observers.tell(&Observer::on_durable, self_, *message);
+  }
+}
+
+void ReplicaHost::on_executed(const Execution& execution) {
+  processor_.charge(cost::kRequest);
+  world_.observers.tell(&Observer::on_executed, self_, execution);
+}
+
+ReplicaStatus ReplicaHost::status() const {
+  ReplicaStatus status = process_->engine.status().read();
+  status.id = raw(self_);
+  status.reachable = !crashed();
+  return status;
+}
+
+void ReplicaHost::break_disk(MemoryDisk::Faults faults) {
+  disk_broken_ = true;
+  disk_.memory().set_faults(faults);
+}
+
+void ReplicaHost::stall_disk_until(Instant end) {
+  stalled_until_ = end;
+  world_.timeline.at(end, [this] { release_journal(); });
+}
+
+void ReplicaHost::heal() {
+  processor_.pause_until(now());
+  processor_.slow_down(1);
+  stall_disk_until(now());
+}
+
+void ReplicaHost::make_faults_permanent() {
+  processor_.make_faults_permanent();
+  if (now() < stalled_until_) stalled_until_ = kNever;
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,29 @@
+#pragma once
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace fnf::sim {
+
+// By name. What never happened is there too, with a zero.
+using Counts = std::map<std::string, std::uint64_t, std::less<>>;
+
+struct Report {
+  std::vector<std::string> violations;
+  std::uint64_t committed_requests = 0;  // Those whose clients have the result.
+  std::uint64_t epochs = 0;              // The highest that a replica entered.
+  std::uint64_t attacks_fired = 0;
+  std::string trace_digest;
+
+  // From the end of the warm-up to the end of the load, in virtual time.
+  double requests_per_second = 0;
+  double bottleneck_utilisation = 0;      // Of the busiest core or link.
+  double authenticators_per_request = 0;  // Received, by all replicas together.
+
+  Counts events;
+  Counts faults;
+};
+
+}  // namespace fnf::sim

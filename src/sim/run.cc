@@ -1,0 +1,75 @@
+#include "sim/run.h"
+
+#include <atomic>
+#include <mutex>
+#include <ostream>
+#include <thread>
+
+#include "cluster/settings_table.h"
+#include "fnf/error.h"
+#include "sim/abort_note.h"
+#include "sim/simulation.h"
+
+namespace fnf::sim {
+namespace {
+
+Report run(const Scenario& scenario, std::string_view adversary, std::ostream* trace) {
+  Simulation simulation(scenario, make_adversary(adversary));
+  if (trace != nullptr) {
+    *trace << "replicas=" << scenario.replicas;
+    for (const auto& [name, value] : list_settings(scenario.settings)) {
+      *trace << ' ' << name << '=' << value;
+    }
+    *trace << '\n';
+  }
+  simulation.print_trace_to(trace);
+  return simulation.finish();
+}
+
+Report run_seed(std::uint64_t seed, bool real_crypto, std::ostream* trace) {
+  const AbortNote note(sweep_command(seed, real_crypto));
+  try {
+    return run(sweep_scenario(seed, real_crypto), "none", trace);
+  } catch (const std::exception& error) {
+    return {.violations = {std::string("exception: ") + error.what()}};
+  }
+}
+
+void add(SweepReport& sweep, std::uint64_t seed, const Report& report) {
+  ++sweep.seeds;
+  if (!report.violations.empty()) sweep.failures[seed] = report.violations;
+  sweep.committed_requests += report.committed_requests;
+  sweep.epochs_min = std::min(sweep.epochs_min, report.epochs);
+  sweep.trace_digest += fingerprint(report.trace_digest);
+  for (const auto& [name, count] : report.events) sweep.events[name] += count;
+  for (const auto& [name, count] : report.faults) sweep.faults[name] += count;
+}
+
+}  // namespace
+
+Report run_saturating(const RunOptions& options, std::ostream* trace) {
+  const AbortNote note(saturating_command(options));
+  return run(saturating_scenario(options), options.adversary, trace);
+}
+
+SweepReport run_sweep(const SweepOptions& options, std::ostream* trace) {
+  if (trace != nullptr && options.seeds != 1) throw Error("only a sweep of 1 seed can be traced");
+  SweepReport sweep;
+  std::mutex mutex;
+  std::atomic<std::uint64_t> taken = 0;
+  const auto work = [&] {
+    for (std::uint64_t next = taken++; next < options.seeds; next = taken++) {
+      const std::uint64_t seed = options.first_seed + next;
+      const Report report = run_seed(seed, options.real_crypto, trace);
+      const std::lock_guard lock(mutex);
+      add(sweep, seed, report);
+    }
+  };
+  std::vector<std::thread> helpers;
+  for (std::uint32_t job = 1; job < options.jobs; ++job) helpers.emplace_back(work);
+  work();
+  for (std::thread& helper : helpers) helper.join();
+  return sweep;
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,76 @@
+#include "sim/simulation.h"
+
+namespace fnf::sim {
+namespace {
+
+using std::chrono::milliseconds;
+
+constexpr Duration kPollInterval = milliseconds(5);
+// Settings can put the deadline days away. This bounds the real time of a run that is stuck.
+constexpr std::uint64_t kRecoveryStepsMax = 50'000'000;
+
+}  // namespace
+
+Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
+    : world_(std::move(scenario)),
+      adversary_(std::move(adversary)),
+      testbed_(world_, *adversary_),
+      workload_(world_, testbed_),
+      nemesis_(world_, testbed_),
+      trace_(world_.timeline),
+      meter_(world_.timeline, testbed_),
+      agreement_(world_.scenario.settings.order) {
+  world_.observers.add(trace_);
+  world_.observers.add(meter_);
+  for (Checker* checker : checkers()) world_.observers.add(*checker);
+  world_.observers.add(nemesis_);
+  world_.timeline.after(world_.scenario.warm_up, [this] { meter_.open_window(); });
+}
+
+std::array<Checker*, 6> Simulation::checkers() {
+  return {&agreement_, &exactly_once_, &double_vote_, &durability_, &conduct_, &liveness_};
+}
+
+Report Simulation::finish() {
+  run_for(std::max(Duration(0), world_.scenario.length - world_.timeline.elapsed()));
+  meter_.close_window();
+  run_liveness_phase();
+
+  Report report;
+  for (const Checker* checker : checkers()) {
+    const std::vector<std::string>& found = checker->violations();
+    report.violations.insert(report.violations.end(), found.begin(), found.end());
+  }
+  meter_.fill(report);
+  report.attacks_fired = adversary_->attacks_fired();
+  report.trace_digest = trace_.digest();
+  return report;
+}
+
+void Simulation::run_liveness_phase() {
+  Timeline& timeline = world_.timeline;
+  const Instant start = timeline.now();
+  const Instant deadline = start + world_.scenario.recovery_max;
+  const std::uint64_t last_step = timeline.steps() + kRecoveryStepsMax;
+  const std::vector<ReplicaId> healthy = nemesis_.relent();
+  for (const ReplicaId id : healthy) trace_.note(describe(id) + ": healthy from now on");
+  liveness_.begin(world_.scenario.load.clients, world_.members().buckets());
+  workload_.probe(deadline);
+  while (timeline.now() < deadline && timeline.steps() < last_step) {
+    timeline.run_until(
+        std::min(deadline, std::max(timeline.now() + kPollInterval, timeline.next_due())));
+    if (liveness_.all_served() && LivenessChecker::converged(statuses(healthy))) return;
+  }
+  const auto waited = std::chrono::duration_cast<milliseconds>(timeline.now() - start);
+  const char* unit = timeline.now() < deadline ? " ms, when the simulator gave up" : " ms";
+  liveness_.judge(statuses(healthy), std::to_string(waited.count()) + unit);
+}
+
+std::vector<ReplicaStatus> Simulation::statuses(const std::vector<ReplicaId>& replicas) {
+  std::vector<ReplicaStatus> all;
+  all.reserve(replicas.size());
+  for (const ReplicaId id : replicas) all.push_back(testbed_.replica(id).status());
+  return all;
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <iosfwd>
+#include <memory>
+
+#include "sim/agreement_checker.h"
+#include "sim/conduct_checker.h"
+#include "sim/double_vote_checker.h"
+#include "sim/durability_checker.h"
+#include "sim/exactly_once_checker.h"
+#include "sim/liveness_checker.h"
+#include "sim/meter.h"
+#include "sim/nemesis.h"
+#include "sim/trace.h"
+#include "sim/workload.h"
+
+namespace fnf::sim {
+
+// One run of one scenario. Runs share nothing, so each thread may have its own.
+class Simulation {
+ public:
+  // Throws Error if the replicas refuse the settings.
+  explicit Simulation(Scenario scenario,
+                      std::unique_ptr<Adversary> adversary = std::make_unique<Adversary>());
+  Simulation(const Simulation&) = delete;
+  Simulation& operator=(const Simulation&) = delete;
+
+  // Null prints nothing.
+  void print_trace_to(std::ostream* out) { trace_.print_to(out); }
+
+  // For a test that stages its own faults: it alternates these, and then calls finish().
+  void run_for(Duration length) { world_.timeline.run_until(world_.timeline.now() + length); }
+  [[nodiscard]] Testbed& testbed() { return testbed_; }
+  [[nodiscard]] World& world() { return world_; }
+
+  // Runs what is left of the scenario's length, then the liveness phase. Call it once.
+  [[nodiscard]] Report finish();
+
+ private:
+  void run_liveness_phase();
+  [[nodiscard]] std::vector<ReplicaStatus> statuses(const std::vector<ReplicaId>& replicas);
+  [[nodiscard]] std::array<Checker*, 6> checkers();
+
+  World world_;
+  std::unique_ptr<Adversary> adversary_;
+  Testbed testbed_;
+  Workload workload_;
+  Nemesis nemesis_;
+  Trace trace_;
+  Meter meter_;
+
+  AgreementChecker agreement_;
+  ExactlyOnceChecker exactly_once_;
+  DoubleVoteChecker double_vote_;
+  DurabilityChecker durability_;
+  ConductChecker conduct_;
+  LivenessChecker liveness_;
+};
+
+}  // namespace fnf::sim

@@ -1,0 +1,87 @@
+#include "sim/testbed.h"
+
+#include "protocol/wire.h"
+
+namespace fnf::sim {
+
+Testbed::Testbed(World& world, Adversary& adversary)
+    : world_(world),
+      adversary_(adversary),
+      random_(world.random.fork()),
+      network_(world.scenario, world.timeline, world.random.fork()) {
+  for (std::uint32_t id = 0; id < world.scenario.replicas; ++id) {
+    replica_ids_.push_back(ReplicaId{id});
+    replicas_.emplace_back(world, *this, ReplicaId{id});
+  }
+  for (std::uint32_t index = 0; index < world.scenario.load.clients; ++index) {
+    clients_.emplace_back(world, *this, index);
+  }
+}
+
+void Testbed::send_to_peer(PeerFrame frame) {
+  adversary_.intercept(std::move(frame), [this](PeerFrame out) { transmit(std::move(out)); });
+}
+
+void Testbed::transmit(PeerFrame frame) {
+  if (frame.bytes != last_frame_) {
+    last_frame_ = frame.bytes;
+    last_message_ = decode_message(frame.bytes.view());
+  }
+  const Endpoint from = Endpoint::of(frame.from);
+  const Endpoint to = Endpoint::of(frame.to);
+  network_.send(from, to, frame.traffic, frame.bytes.size(), [this, from, to, frame] {
+    if (replica(frame.to).crashed()) return;
+    world_.observers.tell(&Observer::on_delivered, from, to, frame.bytes.view());
+    replica(frame.to).on_peer_frame(frame.from, frame.bytes);
+  });
+  // Last, so that a fault aimed at this message spares this copy and hits the rest of a broadcast.
+  if (last_message_)
+    world_.observers.tell(&Observer::on_sent, frame.from, frame.to, *last_message_);
+}
+
+std::optional<ClientId> Testbed::connect(std::uint32_t client, ReplicaId to) {
+  if (replica(to).crashed() || !network_.connects(Endpoint::of_client(client), Endpoint::of(to))) {
+    return std::nullopt;
+  }
+  const ClientId id{connections_.size()};
+  connections_.push_back({id, client, to});
+  replica(to).on_client_opened(id, world_.keys.client_key(client).public_key());
+  return id;
+}
+
+void Testbed::send_to_replica(ClientId id, SharedBytes frame) {
+  const Connection connection = connections_[raw(id)];
+  const Endpoint from = Endpoint::of_client(connection.client);
+  const Endpoint to = Endpoint::of(connection.replica);
+  const std::size_t bytes = frame.size();
+  network_.send(from, to, Traffic::bulk, bytes,
+                [this, from, to, connection, frame = std::move(frame)] {
+                  if (replica(connection.replica).crashed()) return hang_up(connection.id);
+                  world_.observers.tell(&Observer::on_delivered, from, to, frame.view());
+                  replica(connection.replica).on_client_frame(connection.id, frame);
+                });
+}
+
+void Testbed::send_to_client(ClientId id, SharedBytes frame) {
+  const Connection connection = connections_[raw(id)];
+  const Endpoint from = Endpoint::of(connection.replica);
+  const Endpoint to = Endpoint::of_client(connection.client);
+  const std::size_t bytes = frame.size();
+  network_.send(from, to, Traffic::bulk, bytes,
+                [this, from, to, connection, frame = std::move(frame)] {
+                  world_.observers.tell(&Observer::on_delivered, from, to, frame.view());
+                  client(connection.client).on_frame(connection, frame.view());
+                });
+}
+
+// The replica may notice only after the client has come back on a new connection.
+void Testbed::hang_up(ClientId id) {
+  const Connection connection = connections_[raw(id)];
+  world_.timeline.after(random_.up_to(ClientCore::kTickInterval),
+                        [this, connection] { client(connection.client).on_closed(connection); });
+  world_.timeline.after(random_.up_to(2 * ClientCore::kTickInterval), [this, connection] {
+    replica(connection.replica).on_client_closed(connection.id);
+  });
+}
+
+}  // namespace fnf::sim

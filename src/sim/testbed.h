@@ -1,0 +1,47 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+#include <vector>
+
+#include "sim/adversary.h"
+#include "sim/client_host.h"
+#include "sim/network.h"
+#include "sim/replica_host.h"
+
+namespace fnf::sim {
+
+// The replicas and clients, joined by the network.
+class Testbed final : public Wire {
+ public:
+  Testbed(World& world, Adversary& adversary);
+
+  [[nodiscard]] ReplicaHost& replica(ReplicaId id) { return replicas_[raw(id)]; }
+  [[nodiscard]] ClientHost& client(std::uint32_t index) { return clients_[index]; }
+  [[nodiscard]] Network& network() { return network_; }
+  [[nodiscard]] const std::vector<ReplicaId>& replica_ids() const { return replica_ids_; }
+
+  void send_to_peer(PeerFrame frame) override;
+  std::optional<ClientId> connect(std::uint32_t client, ReplicaId to) override;
+  void send_to_replica(ClientId id, SharedBytes frame) override;
+  void send_to_client(ClientId id, SharedBytes frame) override;
+  void hang_up(ClientId id) override;
+
+ private:
+  void transmit(PeerFrame frame);
+
+  World& world_;
+  Adversary& adversary_;
+  Random random_;
+  Network network_;
+  std::vector<ReplicaId> replica_ids_;
+  std::deque<ReplicaHost> replicas_;
+  std::deque<ClientHost> clients_;
+  std::vector<Connection> connections_;  // By ClientId, closed ones included.
+
+  // Kept so that a broadcast is decoded once.
+  SharedBytes last_frame_;
+  std::optional<Message> last_message_;
+};
+
+}  // namespace fnf::sim

@@ -1,0 +1,50 @@
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <vector>
+
+#include "base/instant.h"
+
+namespace fnf::sim {
+
+using Action = std::function<void()>;
+
+// The end of a permanent fault.
+constexpr Instant kNever = Instant::max();
+
+// The virtual clock, and what is due when. Actions due at one instant run in the order of their
+// scheduling.
+class Timeline {
+ public:
+  [[nodiscard]] Instant now() const { return now_; }
+  [[nodiscard]] Duration elapsed() const { return now_ - kStart; }
+  [[nodiscard]] Instant next_due() const { return due_.empty() ? kNever : due_.front().when; }
+  // How many actions have run: a measure of real time that is the same on every machine.
+  [[nodiscard]] std::uint64_t steps() const { return steps_; }
+
+  void at(Instant when, Action action);
+  void after(Duration delay, Action action) { at(now_ + delay, std::move(action)); }
+  void run_until(Instant end);
+
+ private:
+  // Like a real steady clock, this one is well past a default Instant when a process starts.
+  static constexpr Instant kStart{std::chrono::hours(100)};
+
+  struct Entry {
+    Instant when;
+    std::uint64_t serial = 0;
+    Action action;
+
+    bool operator>(const Entry& other) const {
+      return when != other.when ? when > other.when : serial > other.serial;
+    }
+  };
+
+  Instant now_ = kStart;
+  std::vector<Entry> due_;  // A heap.
+  std::uint64_t scheduled_ = 0;
+  std::uint64_t steps_ = 0;
+};
+
+}  // namespace fnf::sim

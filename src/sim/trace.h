@@ -1,0 +1,37 @@
+#pragma once
+
+#include <iosfwd>
+#include <string>
+
+#include "sim/fingerprint.h"
+#include "sim/observer.h"
+#include "sim/timeline.h"
+
+namespace fnf::sim {
+
+// Digests the frames delivered and the events observed, with their times.
+class Trace final : public Observer {
+ public:
+  explicit Trace(const Timeline& timeline) : timeline_(timeline) {}
+
+  // Also writes the run out, a line for each happening. Slots read epoch/leader/index.
+  void print_to(std::ostream* out) { out_ = out; }
+  void note(std::string_view text) const;
+
+  [[nodiscard]] std::string digest() const;
+
+  void on_event(ReplicaId replica, const Event& event) override;
+  void on_delivered(Endpoint from, Endpoint to, ByteView frame) override;
+  void on_halted(ReplicaId replica, std::string_view cause, bool injected) override;
+  void on_answered(const Submission& submission, const Result& result) override;
+  void on_fault(std::string_view name, ReplicaId victim) override;
+
+ private:
+  Fingerprint& stamp(Endpoint at);
+
+  const Timeline& timeline_;
+  std::ostream* out_ = nullptr;
+  Fingerprint fingerprint_;
+};
+
+}  // namespace fnf::sim

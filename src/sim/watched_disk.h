@@ -1,0 +1,37 @@
+#pragma once
+
+#include <functional>
+
+#include "storage/memory_disk.h"
+
+namespace fnf::sim {
+
+// A MemoryDisk that reads the journal's writes, and reports each record once a sync has covered it.
+// What counts as durable therefore does not rest on the journal's own word.
+class WatchedDisk final : public Disk {
+ public:
+  using Listener = std::function<void(ByteView record)>;
+
+  // `salt` is the journal's.
+  WatchedDisk(std::uint64_t salt, Listener on_durable)
+      : salt_(salt), on_durable_(std::move(on_durable)) {}
+
+  [[nodiscard]] std::string path() const override { return disk_.path(); }
+  [[nodiscard]] std::vector<std::string> list() const override { return disk_.list(); }
+  [[nodiscard]] std::unique_ptr<File> create(const std::string& name) override;
+  [[nodiscard]] std::unique_ptr<File> open(const std::string& name) override;
+  void remove(const std::string& name) override { disk_.remove(name); }
+  void sync() override { disk_.sync(); }
+
+  [[nodiscard]] std::uint64_t salt() const { return salt_; }
+  [[nodiscard]] MemoryDisk& memory() { return disk_; }
+
+ private:
+  class WatchedFile;
+
+  MemoryDisk disk_;
+  std::uint64_t salt_;
+  Listener on_durable_;
+};
+
+}  // namespace fnf::sim

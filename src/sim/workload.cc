@@ -1,0 +1,88 @@
+#include "sim/workload.h"
+
+namespace fnf::sim {
+namespace {
+
+constexpr std::uint32_t kRequestBytes = 64;
+constexpr std::uint64_t kLargeBytesMax = 16 * kKiB;
+
+// Often the very limit, where the off-by-one errors are.
+std::uint32_t draw_large_size(Random& random, std::uint64_t limit) {
+  const auto most = static_cast<std::uint32_t>(std::min(limit, kLargeBytesMax));
+  return random.percent(30) ? most : random.between(most / 4, most);
+}
+
+}  // namespace
+
+Workload::Workload(World& world, Testbed& testbed)
+    : world_(world), testbed_(testbed), shape_(world.scenario.load), random_(world.random.fork()) {
+  const std::uint32_t buckets = world.members().buckets();
+  for (std::uint32_t i = 0; i < shape_.users_per_bucket * buckets; ++i) {
+    users_.push_back({i % buckets});
+  }
+  for (User& user : users_) think(user);
+}
+
+// Half the bursts follow at once, so that even a light load has its busy spells.
+void Workload::think(User& user) {
+  const Duration pause = random_.percent(50) ? Duration(0) : random_.up_to(shape_.think_max);
+  world_.timeline.after(pause, [this, &user] { send_burst(user); });
+}
+
+void Workload::send_burst(User& user) {
+  if (probing_) return;
+  const std::uint32_t client = random_.below(shape_.clients);
+  user.unanswered = random_.between(shape_.burst_min, shape_.burst_max);
+  for (std::uint32_t left = user.unanswered; left > 0; --left) {
+    const Instant deadline = draw_deadline();
+    submit(client, draw_increment(user.bucket), deadline, [this, &user](Outcome /*outcome*/) {
+      if (--user.unanswered == 0) think(user);
+    });
+  }
+}
+
+bool Workload::odd() { return random_.below(shape_.oddity_interval) == 0; }
+
+Increment Workload::draw_increment(std::uint32_t bucket) {
+  const Settings& settings = world_.members().settings;
+  Increment increment{.bucket = bucket, .fails = odd(), .request_bytes = kRequestBytes};
+  if (odd()) increment.request_bytes = draw_large_size(random_, settings.request_bytes_max);
+  if (odd()) increment.reply_bytes = draw_large_size(random_, settings.reply_bytes_max);
+  return increment;
+}
+
+Instant Workload::draw_deadline() {
+  const Duration timeout = world_.members().progress_timeout();
+  return world_.timeline.now() + (odd() ? random_.up_to(timeout / 4) : 5 * timeout);
+}
+
+void Workload::probe(Instant deadline) {
+  probing_ = true;
+  for (std::uint32_t client = 0; client < shape_.clients; ++client) {
+    for (std::uint32_t bucket = 0; bucket < world_.members().buckets(); ++bucket) {
+      send_probe(client, bucket, deadline);
+    }
+  }
+}
+
+void Workload::send_probe(std::uint32_t client, std::uint32_t bucket, Instant deadline) {
+  if (world_.timeline.now() >= deadline) return;
+  submit(client, {.bucket = bucket}, deadline, [this, client, bucket, deadline](Outcome outcome) {
+    if (outcome != Outcome::executed) send_probe(client, bucket, deadline);
+  });
+}
+
+void Workload::submit(std::uint32_t client, Increment increment, Instant deadline,
+                      std::function<void(Outcome)> done) {
+  increment.request = next_request_++;
+  const Submission submission{increment.request, client, increment.bucket};
+  world_.observers.tell(&Observer::on_submitted, submission);
+  auto report = [this, submission, done = std::move(done)](const Result& result) {
+    world_.observers.tell(&Observer::on_answered, submission, result);
+    done(result.outcome);
+  };
+  testbed_.client(client).submit(
+      {increment.encode(), std::move(report), deadline, increment.bucket});
+}
+
+}  // namespace fnf::sim

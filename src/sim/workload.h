@@ -1,0 +1,43 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "sim/testbed.h"
+
+namespace fnf::sim {
+
+// The users of the cluster, as LoadShape describes them.
+class Workload {
+ public:
+  Workload(World& world, Testbed& testbed);
+
+  // Ends the load. Instead, each client sends each bucket a new request, until one executes.
+  void probe(Instant deadline);
+
+ private:
+  struct User {
+    std::uint32_t bucket = 0;
+    std::uint32_t unanswered = 0;
+  };
+
+  void think(User& user);
+  void send_burst(User& user);
+  void send_probe(std::uint32_t client, std::uint32_t bucket, Instant deadline);
+  void submit(std::uint32_t client, Increment increment, Instant deadline,
+              std::function<void(Outcome)> done);
+
+  bool odd();
+  Increment draw_increment(std::uint32_t bucket);
+  Instant draw_deadline();
+
+  World& world_;
+  Testbed& testbed_;
+  const LoadShape shape_;
+  Random random_;
+  std::vector<User> users_;
+  RequestId next_request_ = 0;
+  bool probing_ = false;
+};
+
+}  // namespace fnf::sim
