@@ -1,0 +1,1 @@
+fnf_tests(sim fnf_sim)

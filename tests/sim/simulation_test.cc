@@ -1,0 +1,147 @@
+#include "sim/simulation.h"
+
+#include <gmock/gmock.h>
+
+#include "fnf/error.h"
+#include "protocol/wire.h"
+#include "sim/costs.h"
+#include "sim/run.h"
+
+namespace fnf::sim {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::Contains;
+using testing::HasSubstr;
+using testing::IsEmpty;
+
+Scenario brief(const RunOptions& options = {}) {
+  Scenario scenario = saturating_scenario(options);
+  scenario.length = 300ms;
+  scenario.warm_up = 50ms;
+  scenario.recovery_max = 10s;
+  return scenario;
+}
+
+// In shares, so that they can run side by side.
+class Sweep : public testing::TestWithParam<std::uint64_t> {};
+
+TEST_P(Sweep, FindsNoViolation) {
+  const SweepReport report = run_sweep({.first_seed = GetParam(), .seeds = 50});
+  EXPECT_THAT(report.failures, IsEmpty()) << "Repeat one with: fnf sim --sweep 1 --seed SEED";
+  EXPECT_EQ(report.seeds, 50U);
+  for (const char* path : {"committed", "checkpoint_stable", "lane_stalled", "batch_fetched"}) {
+    EXPECT_GT(report.events.at(path), 0U) << path;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, Sweep, testing::Values(1, 51, 101, 151));
+
+TEST(Simulation, OneSeedGivesOneTrace) {
+  const std::string digest = Simulation(sweep_scenario(1)).finish().trace_digest;
+  EXPECT_EQ(Simulation(sweep_scenario(1)).finish().trace_digest, digest);
+  Scenario reseeded = sweep_scenario(1);
+  reseeded.seed = 2;
+  EXPECT_NE(Simulation(reseeded).finish().trace_digest, digest);
+}
+
+TEST(Simulation, JobsDoNotChangeASweep) {
+  EXPECT_EQ(run_sweep({.seeds = 4, .jobs = 1}).trace_digest,
+            run_sweep({.seeds = 4, .jobs = 3}).trace_digest);
+}
+
+TEST(Simulation, SaturatesTheCluster) {
+  const Report report = Simulation(brief()).finish();
+  EXPECT_THAT(report.violations, IsEmpty());
+  EXPECT_GE(report.bottleneck_utilisation, 0.9);
+  EXPECT_LE(report.bottleneck_utilisation, 1.0);
+  // Each replica signs twice for a batch of at most 8.
+  EXPECT_GT(report.requests_per_second, 1000);
+  EXPECT_LT(report.requests_per_second, 8 * (1s / (2 * cost::kSignShare)));
+  EXPECT_GT(report.authenticators_per_request, 1);
+}
+
+TEST(Simulation, RunsRealCryptography) {
+  const Report report = Simulation(brief({.real_crypto = true})).finish();
+  EXPECT_THAT(report.violations, IsEmpty());
+  EXPECT_GT(report.committed_requests, 100U);
+  EXPECT_NE(report.trace_digest, Simulation(brief()).finish().trace_digest);
+}
+
+TEST(Simulation, ASlowLeaderLeadsLess) {
+  Simulation simulation(brief());
+  ReplicaHost& slow = simulation.testbed().replica(ReplicaId{1});
+  slow.processor().slow_down(10);
+  simulation.run_for(200ms);
+  EXPECT_LT(4 * slow.status().led_requests,
+            simulation.testbed().replica(ReplicaId{2}).status().led_requests);
+  EXPECT_THAT(simulation.finish().violations, IsEmpty());
+}
+
+TEST(Simulation, AFailedDiskStopsItsReplicaOnly) {
+  for (const MemoryDisk::Faults faults : {MemoryDisk::Faults{true, false}, {false, true}}) {
+    Simulation simulation(brief({.cluster = {.settings = {{"leaders", "1"}}}}));
+    simulation.run_for(100ms);
+    ReplicaHost& victim = simulation.testbed().replica(ReplicaId{3});
+    victim.break_disk(faults);
+    EXPECT_THAT(simulation.finish().violations, IsEmpty());
+    EXPECT_TRUE(victim.crashed());
+  }
+}
+
+TEST(Simulation, RefusesAnUnknownAdversary) {
+  EXPECT_THAT([] { run_saturating({.adversary = "gremlin"}); },
+              testing::ThrowsMessage<Error>(HasSubstr("unknown adversary \"gremlin\"")));
+}
+
+TEST(PlantedBug, LosingTheQuorumBreaksLiveness) {
+  Simulation simulation(brief());
+  simulation.run_for(100ms);
+  simulation.testbed().replica(ReplicaId{2}).crash();
+  simulation.testbed().replica(ReplicaId{3}).crash();
+  EXPECT_THAT(simulation.finish().violations, Contains(HasSubstr("liveness: 48 new requests")));
+}
+
+// Sends a changed copy ahead of each of replica 1's prepare votes.
+class VoteForger final : public Adversary {
+ public:
+  explicit VoteForger(void (*change)(Vote&)) : change_(change) {}
+
+  void intercept(PeerFrame frame, const Transmit& transmit) override {
+    Message message = decode_message(frame.bytes.view()).value();
+    auto* vote = std::get_if<Vote>(&message);
+    if (frame.from == ReplicaId{1} && vote != nullptr && vote->phase == Phase::prepare) {
+      change_(*vote);
+      count_attack();
+      transmit({frame.from, frame.to, frame.traffic, encode(message)});
+    }
+    transmit(std::move(frame));
+  }
+
+ private:
+  void (*change_)(Vote&);
+};
+
+std::vector<std::string> violations_with(void (*change)(Vote&)) {
+  const Report report = Simulation(brief(), std::make_unique<VoteForger>(change)).finish();
+  EXPECT_GT(report.attacks_fired, 0U);
+  return report.violations;
+}
+
+TEST(PlantedBug, ASecondVoteIsSeenOnTheWire) {
+  EXPECT_THAT(violations_with([](Vote& vote) { ++vote.header.digest[0]; }),
+              Contains(HasSubstr("double vote: replica 1")));
+}
+
+TEST(PlantedBug, ACommitVoteAheadOfItsRecordIsSeenOnTheWire) {
+  EXPECT_THAT(violations_with([](Vote& vote) { vote.phase = Phase::commit; }),
+              Contains(HasSubstr("durability: replica 1 sent commit vote")));
+}
+
+TEST(PlantedBug, ABadShareBringsSuspicion) {
+  EXPECT_THAT(violations_with([](Vote& vote) { vote.share.back() ^= 1; }),
+              Contains(HasSubstr("suspects replica 1")));
+}
+
+}  // namespace
+}  // namespace fnf::sim
