@@ -1,0 +1,1 @@
+fnf_layer(load fnf_client fnf_apps)

@@ -1,0 +1,131 @@
+#include "load/driver.h"
+
+#include <algorithm>
+#include <cmath>
+#include <thread>
+
+#include "apps/apps.h"
+#include "fnf/error.h"
+
+namespace fnf::load {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::size_t kClosedLoopOutstanding = 16384;
+constexpr std::size_t kOpenLoopOutstanding = 65536;
+constexpr std::size_t kOutstandingBytesByDefault = std::size_t{32} << 20U;
+constexpr std::size_t kOutstandingBytesMax = std::size_t{1} << 30U;
+
+constexpr Clock::duration kProgressInterval = 500ms;
+constexpr Clock::duration kDrainInterval = 20ms;
+// At high rates requests go out in small bursts: waking for each would cost more than sending it.
+constexpr Clock::duration kNapMin = 200us;
+// How long past the end an open loop that has fallen behind may go on sending.
+constexpr Clock::duration kCatchUpMax = 1s;
+
+Clock::duration ticks(double seconds) {
+  return std::chrono::duration_cast<Clock::duration>(Seconds(seconds));
+}
+
+std::size_t choose_outstanding(const Options& options, std::size_t request_bytes) {
+  const std::size_t bytes = std::max<std::size_t>(request_bytes, 1);
+  if (!options.outstanding) {
+    return std::min(options.rate ? kOpenLoopOutstanding : kClosedLoopOutstanding,
+                    kOutstandingBytesByDefault / bytes);
+  }
+  if (*options.outstanding <= kOutstandingBytesMax / bytes) return *options.outstanding;
+  throw Error(std::to_string(*options.outstanding) + " outstanding requests of " +
+              std::to_string(bytes) + " bytes would take more than 1 GiB");
+}
+
+}  // namespace
+
+Driver::Driver(const Cluster& cluster, const Options& options, ProgressHandler progress)
+    : options_(options),
+      progress_(std::move(progress)),
+      workload_(cluster, options),
+      outstanding_(choose_outstanding(options, workload_.request_bytes_max())),
+      client_(cluster, make_application(cluster.application()),
+              {.outstanding_requests_max = outstanding_,
+               .outstanding_bytes_max = outstanding_ * workload_.request_bytes_max()}) {}
+
+Report Driver::run() {
+  await_cluster();
+  start_ = last_progress_ = Clock::now();
+  end_ = start_ + ticks(options_.seconds);
+  tally_.emplace(start_);
+  std::uint64_t unsent = 0;
+  if (options_.rate) {
+    unsent = run_open_loop(*options_.rate);
+  } else {
+    run_closed_loop();
+  }
+  drain();
+  Report report = tally_->report(Seconds(options_.seconds));
+  report.unsent = unsent;
+  return report;
+}
+
+void Driver::await_cluster() {
+  const Result result = client_.call(workload_.probe(), {.timeout = options_.timeout});
+  if (!result.ok()) throw Error("the cluster did not answer a first request: " + result.error);
+}
+
+// From here on each result sends the next request.
+void Driver::run_closed_loop() {
+  for (std::size_t i = 0; i < outstanding_; ++i) send(Clock::now());
+}
+
+std::uint64_t Driver::run_open_loop(double rate) {
+  const auto planned = static_cast<std::uint64_t>(std::ceil(rate * options_.seconds));
+  while (sent_ < planned) {
+    const Clock::time_point now = Clock::now();
+    if (now > end_ + kCatchUpMax) break;
+    show_progress(now);
+    const Clock::time_point due = start_ + ticks(static_cast<double>(sent_) / rate);
+    if (due <= now) {
+      send(due);
+    } else {
+      std::this_thread::sleep_for(std::clamp(due - now, kNapMin, kProgressInterval));
+    }
+  }
+  return planned - sent_;
+}
+
+void Driver::drain() {
+  for (;; std::this_thread::sleep_for(kDrainInterval)) {
+    // A result is counted only after it has sent its successor, so the order of these reads
+    // matters.
+    const std::uint64_t finished = finished_;
+    if (finished == sent_) return;
+    show_progress(Clock::now());
+  }
+}
+
+void Driver::send(Clock::time_point due) {
+  const std::uint64_t number = sent_++;
+  // Two words of captures fit inside a std::function; a third would cost an allocation.
+  client_.submit(workload_.request(number),
+                 [this, due](const Result& result) { on_result(result, due); },
+                 {options_.timeout, workload_.stream(number)});
+}
+
+void Driver::on_result(const Result& result, Clock::time_point due) {
+  const Clock::time_point now = Clock::now();
+  tally_->add(result, due, now);
+  if (!options_.rate && now < end_ && !ending_) send(now);
+  ++finished_;
+}
+
+void Driver::show_progress(Clock::time_point now) {
+  if (!progress_ || now - last_progress_ < kProgressInterval) return;
+  last_progress_ = now;
+  progress_(tally_->progress(now));
+}
+
+Report run(const Cluster& cluster, const Options& options, const ProgressHandler& progress) {
+  return Driver(cluster, options, progress).run();
+}
+
+}  // namespace fnf::load

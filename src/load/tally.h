@@ -1,0 +1,31 @@
+#pragma once
+
+#include <atomic>
+
+#include "fnf/client.h"
+#include "load/histogram.h"
+#include "load/load.h"
+
+namespace fnf::load {
+
+// Sums up the results of a run. One thread adds, and any may ask for progress() meanwhile.
+class Tally {
+ public:
+  explicit Tally(Clock::time_point start) : start_(start), last_executed_(start) {}
+
+  void add(const Result& result, Clock::time_point due, Clock::time_point now);
+
+  [[nodiscard]] Progress progress(Clock::time_point now) const;
+  [[nodiscard]] Report report(Seconds planned) const;
+
+ private:
+  const Clock::time_point start_;
+  Clock::time_point last_executed_;
+  Clock::duration longest_pause_{};
+  Histogram latencies_;
+  std::string first_error_;
+  std::atomic<std::uint64_t> requests_ = 0;
+  std::atomic<std::uint64_t> errors_ = 0;
+};
+
+}  // namespace fnf::load
