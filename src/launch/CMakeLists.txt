@@ -1,0 +1,1 @@
+fnf_layer(launch fnf_node fnf_client fnf_apps)
