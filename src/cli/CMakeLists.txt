@@ -1,0 +1,10 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+
+file(GLOB sources CONFIGURE_DEPENDS *.cc)
+add_executable(fnf ${sources})
+fnf_configure(fnf)
+target_compile_definitions(fnf PRIVATE FNF_VERSION="${PROJECT_VERSION}")
+# Nothing here is hot, and the optimiser is very slow on the two header-only libraries.
+target_compile_options(fnf PRIVATE -O0)
+target_link_libraries(fnf PRIVATE fnf_launch fnf_load CLI11::CLI11 nlohmann_json::nlohmann_json)

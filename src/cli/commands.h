@@ -1,0 +1,61 @@
+// Each subcommand is a struct of its arguments, and a run() that returns the exit status or throws.
+#pragma once
+
+#include <cstdint>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "launch/cluster_wishes.h"
+#include "load/load.h"
+
+namespace fnf::cli {
+
+constexpr int kExitOk = 0;
+constexpr int kExitMissingKey = 1;
+constexpr int kExitFailure = 2;
+constexpr int kExitNotExecuted = 3;
+constexpr int kExitOutcomeUnknown = 4;
+
+struct InitCommand {
+  std::string program;  // As it was invoked, for advice that can be pasted.
+  std::string folder;
+  launch::ClusterWishes cluster;
+};
+int run(const InitCommand& command);
+
+struct NodeCommand {
+  std::string folder;
+  std::uint32_t id = 0;
+};
+int run(const NodeCommand& command);
+
+struct DevCommand {
+  std::string program;
+  std::optional<std::string> folder;
+  launch::ClusterWishes cluster;
+};
+int run(const DevCommand& command);
+
+struct KvCommand {
+  std::vector<std::string> operands;  // The folder, the operation, and the operation's own.
+  bool value_from_stdin = false;
+  double timeout_seconds = 10;
+};
+int run(const KvCommand& command);
+
+struct StatusCommand {
+  std::string folder;
+  bool json = false;
+};
+int run(const StatusCommand& command);
+
+struct BenchCommand {
+  std::string folder;
+  load::Options load;
+  double timeout_seconds = 10;
+  bool json = false;
+};
+int run(const BenchCommand& command);
+
+}  // namespace fnf::cli

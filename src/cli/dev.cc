@@ -1,0 +1,67 @@
+#include <iostream>
+
+#include "apps/kv.h"
+#include "cli/commands.h"
+#include "cli/text.h"
+#include "launch/check.h"
+#include "launch/dev_folder.h"
+#include "launch/replica_processes.h"
+
+namespace fnf::cli {
+namespace {
+
+using launch::DevFolder;
+
+// A replica cannot restart from a used journal, so the default folder is never reused.
+DevFolder prepare_folder(const DevCommand& command) {
+  if (command.folder) return DevFolder::open_or_create(*command.folder, command.cluster);
+  DevFolder folder = DevFolder::create_afresh(launch::kDefaultDevFolder, command.cluster);
+  if (folder.moved_aside_to) {
+    std::cout << "Moved the earlier " << launch::kDefaultDevFolder << " aside to "
+              << folder.moved_aside_to->string() << ", and starting afresh.\n";
+  }
+  return folder;
+}
+
+void print_processes(const Cluster& cluster, const launch::ReplicaProcesses& replicas) {
+  std::cout << "Starting the " << cluster.application() << " cluster in "
+            << cluster.folder().string() << ":\n";
+  std::size_t id = 0;
+  for (const launch::Child& child : replicas.children()) {
+    std::cout << "  replica " << id++ << ": pid " << child.pid() << ", log " << child.log().string()
+              << "\n";
+  }
+  std::cout.flush();
+}
+
+void print_advice(const DevCommand& command, const Cluster& cluster) {
+  const auto suggest = [&](const char* subcommand, const char* rest) {
+    std::cout << "  " << shell_path(command.program) << " " << subcommand << " "
+              << shell_path(cluster.folder().string()) << rest << "\n";
+  };
+  std::cout << "\nIn another terminal, from this folder, try:\n";
+  if (cluster.application() == kv::kName) {
+    suggest("kv", " set greeting hello");
+    suggest("kv", " get greeting");
+  }
+  suggest("status", "");
+  suggest("bench", " --seconds 5");
+  std::cout << "\nServing until Ctrl-C." << std::endl;
+}
+
+}  // namespace
+
+int run(const DevCommand& command) {
+  const launch::StopSignals signals;
+  const DevFolder folder = prepare_folder(command);
+  launch::ReplicaProcesses replicas(folder.cluster, command.program);
+  print_processes(folder.cluster, replicas);
+  if (!replicas.await_start(signals)) return kExitOk;
+  const std::string checked = launch::check_cluster(folder.cluster);
+  std::cout << "Ready: " << checked << ".\n";
+  print_advice(command, folder.cluster);
+  replicas.watch(signals, complain);
+  return kExitOk;
+}
+
+}  // namespace fnf::cli

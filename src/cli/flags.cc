@@ -1,0 +1,170 @@
+// Every flag of every subcommand. CLI11 is slow to compile, so only this file includes it.
+#include "cli/flags.h"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+#include <functional>
+
+#include "cli/commands.h"
+#include "cli/kv_operands.h"
+#include "cli/text.h"
+
+namespace fnf::cli {
+namespace {
+
+constexpr double kSecondsMin = 0.001;
+constexpr double kSecondsMax = 10'000'000;
+
+// CLI::Range lets NaN through.
+CLI::Validator between(double min, double max) {
+  const auto check = [min, max](const std::string& text) -> std::string {
+    char* end = nullptr;
+    const double number = std::strtod(text.c_str(), &end);
+    if (!text.empty() && *end == '\0' && number >= min && number <= max) return {};
+    return "must be a number from " + decimal(min) + " to " + decimal(max) + ", not " + text;
+  };
+  return {check, ""};
+}
+
+void add_folder(CLI::App& app, std::string& folder) {
+  app.add_option("DIR", folder, "The cluster's folder")->required()->type_name("");
+}
+
+void add_json(CLI::App& app, bool& json) { app.add_flag("--json", json, "Print one JSON object"); }
+
+void add_timeout(CLI::App& app, double& seconds) {
+  app.add_option("--timeout", seconds, "How long to keep trying a request (default 10)")
+      ->type_name("SECONDS")
+      ->check(between(kSecondsMin, kSecondsMax));
+}
+
+// The flags that shape a cluster, wherever it is to run.
+void add_cluster_flags(CLI::App& app, launch::ClusterWishes& cluster) {
+  app.add_option("--replicas", cluster.replicas, "How many replicas (default 4)")
+      ->type_name("N")
+      ->check(between(0, 1e9));
+  app.add_option("--app", cluster.app, "The application (default kv)")->type_name("kv|noop");
+  app.add_option("--order", cluster.order, "One order for each bucket (the default), or for all")
+      ->type_name("partitioned|total");
+  app.add_option("--preset", cluster.preset, "Start from the settings of the FnF-BFT paper")
+      ->type_name("paper");
+  app.add_option("--set", cluster.settings, "Any setting of the cluster file; may be repeated")
+      ->type_name("KEY=VALUE")
+      ->allow_extra_args(false);
+}
+
+void add_base_port(CLI::App& app, launch::ClusterWishes& cluster) {
+  app.add_option("--base-port", cluster.base_port, "Use ports P to P+3N-1 (default 7400)")
+      ->type_name("P")
+      ->check(between(1, 65535));
+}
+
+void declare(CLI::App& app, InitCommand& command) {
+  app.description("Create a cluster's file, keys and replica folders");
+  add_folder(app, command.folder);
+  add_cluster_flags(app, command.cluster);
+  add_base_port(app, command.cluster);
+}
+
+void declare(CLI::App& app, NodeCommand& command) {
+  app.description("Run one replica in the foreground");
+  add_folder(app, command.folder);
+  app.add_option("--id", command.id, "Which replica, from 0")
+      ->required()
+      ->type_name("I")
+      ->check(between(0, 1e9));
+}
+
+void declare(CLI::App& app, DevCommand& command) {
+  app.description("Create a cluster if needed, and run all its replicas until Ctrl-C");
+  app.add_option("DIR", command.folder, "The cluster's folder")->type_name("");
+  add_cluster_flags(app, command.cluster);
+  add_base_port(app, command.cluster);
+  app.footer(
+      "Without DIR it starts a new cluster in ./fnf-dev, on free ports, and moves an earlier one\n"
+      "aside.");
+}
+
+void declare(CLI::App& app, KvCommand& command) {
+  app.description("Read or write one key");
+  add_timeout(app, command.timeout_seconds);
+  app.add_flag("--stdin", command.value_from_stdin, "Take the value to set from standard input");
+  app.footer(
+      "Operands:\n"
+      "  DIR set KEY VALUE           Prints OK\n"
+      "  DIR set KEY --stdin         The same, for a value of any bytes\n"
+      "  DIR get KEY                 Prints the value\n"
+      "  DIR del KEY                 Prints 1 if the key existed, or else 0\n"
+      "  DIR incr KEY                Adds 1, and prints the sum\n"
+      "After --, even the options above are taken as operands.\n\n"
+      "Exit status: 0 done, 1 no such key, 2 error, 3 the request did not execute,\n"
+      "4 the request may have executed.");
+}
+
+void declare(CLI::App& app, StatusCommand& command) {
+  app.description("Show what each replica says of itself");
+  add_folder(app, command.folder);
+  add_json(app, command.json);
+}
+
+void declare(CLI::App& app, BenchCommand& command) {
+  app.description("Measure a running cluster's throughput and latency");
+  load::Options& load = command.load;
+  add_folder(app, command.folder);
+  app.add_option("--seconds", load.seconds, "How long to send (default 10)")
+      ->type_name("S")
+      ->check(between(kSecondsMin, kSecondsMax));
+  app.add_option("--payload", load.payload_bytes, "Size of a request or kv value (default 128)")
+      ->type_name("BYTES")
+      ->check(between(0, 1e12));
+  app.add_option("--outstanding", load.outstanding, "Requests in flight (default up to 16384)")
+      ->type_name("N")
+      ->check(between(1, 1e7));
+  app.add_option("--rate", load.rate, "Send at this pace; latency counts from when each was due")
+      ->type_name("PER_SECOND")
+      ->check(between(0.001, 1e9));
+  app.add_option("--keys", load.keys, "kv: write keys bench:0 to bench:N-1 (default 100000)")
+      ->type_name("N")
+      ->check(between(1, 1e12));
+  add_timeout(app, command.timeout_seconds);
+  add_json(app, command.json);
+  app.footer("A run that finishes exits 0, and reports its failed requests as errors.");
+}
+
+using Action = std::function<int()>;
+
+// Sets `chosen` if the command line names this subcommand.
+template <class Command>
+void add_subcommand(CLI::App& app, const std::string& name, Command initial, Action& chosen) {
+  const auto command = std::make_shared<Command>(std::move(initial));
+  CLI::App& subcommand = *app.add_subcommand(name);
+  declare(subcommand, *command);
+  subcommand.callback([command, &chosen] { chosen = [command] { return run(*command); }; });
+}
+
+}  // namespace
+
+int dispatch(const std::string& program, std::vector<std::string> arguments) {
+  CLI::App app("Byzantine fault-tolerant replication in which every replica leads", "fnf");
+  app.set_version_flag("--version", "fnf " FNF_VERSION);
+  app.require_subcommand(0, 1);
+  Action chosen = [&app] {
+    std::cerr << app.help();
+    return kExitFailure;
+  };
+  add_subcommand(app, "init", InitCommand{program}, chosen);
+  add_subcommand(app, "node", NodeCommand{}, chosen);
+  add_subcommand(app, "dev", DevCommand{program}, chosen);
+  add_subcommand(app, "kv", KvCommand{take_kv_operands(arguments)}, chosen);
+  add_subcommand(app, "status", StatusCommand{}, chosen);
+  add_subcommand(app, "bench", BenchCommand{}, chosen);
+  try {
+    std::reverse(arguments.begin(), arguments.end());  // As CLI11 wants them.
+    app.parse(arguments);
+  } catch (const CLI::ParseError& error) {
+    return app.exit(error) == 0 ? kExitOk : kExitFailure;
+  }
+  return chosen();
+}
+
+}  // namespace fnf::cli

@@ -1,0 +1,13 @@
+#include "apps/apps.h"
+#include "cli/commands.h"
+#include "launch/serve.h"
+
+namespace fnf::cli {
+
+int run(const NodeCommand& command) {
+  const Cluster cluster = Cluster::open(command.folder);
+  launch::serve(cluster, command.id, make_application(cluster.application()));
+  return kExitOk;
+}
+
+}  // namespace fnf::cli

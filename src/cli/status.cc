@@ -1,0 +1,80 @@
+#include "fnf/status.h"
+
+#include <algorithm>
+#include <iostream>
+
+#include "base/bytes.h"
+#include "cli/commands.h"
+#include "cli/json.h"
+#include "cli/text.h"
+
+namespace fnf::cli {
+namespace {
+
+// Leaves time to start and to print, within the two seconds that the command promises.
+constexpr std::chrono::milliseconds kTimeout{1400};
+constexpr std::size_t kDigestLettersShown = 16;
+
+Json to_json(const ReplicaStatus& status) {
+  // Zeros from a replica that did not answer would pass for measurements.
+  const auto said = [&](const Json& value) { return status.reachable ? value : Json(); };
+  Json json{{"id", status.id},
+            {"reachable", status.reachable},
+            {"epoch", said(status.epoch)},
+            {"primary", said(status.primary)},
+            {"buckets", said(status.buckets)},
+            {"quota", said(status.quota)},
+            {"benched", said(status.benched)},
+            {"led_requests", said(status.led_requests)},
+            {"executed_requests", said(status.executed_requests)},
+            {"state_digest", said(status.state_digest)},
+            {"rejects", said(status.rejects)},
+            {"metrics_url", status.metrics_url}};
+  if (!status.reachable) json["error"] = status.error;
+  return json;
+}
+
+std::vector<std::string> to_row(const ReplicaStatus& status) {
+  using std::to_string;
+  if (!status.reachable) return {to_string(status.id), "down", status.error};
+  return {to_string(status.id),
+          status.benched ? "benched" : "up",
+          to_string(status.epoch),
+          to_string(status.primary),
+          to_string(status.buckets),
+          status.quota == 0 ? "-" : to_string(status.quota),
+          to_string(status.led_requests),
+          to_string(status.executed_requests),
+          printable(status.state_digest.substr(0, kDigestLettersShown)),
+          status.metrics_url};
+}
+
+void print_table(const std::vector<ReplicaStatus>& statuses) {
+  std::vector<std::vector<std::string>> rows{{"ID", "STATE", "EPOCH", "PRIMARY", "BUCKETS", "QUOTA",
+                                              "LED", "EXECUTED", "DIGEST", "METRICS"}};
+  std::transform(statuses.begin(), statuses.end(), std::back_inserter(rows), to_row);
+  std::cout << table(rows);
+  for (const ReplicaStatus& status : statuses) {
+    for (const auto& [reason, count] : status.rejects) {
+      if (count == 0) continue;
+      std::cout << "replica " << status.id << " rejected " << count << ": " << printable(reason)
+                << "\n";
+    }
+  }
+}
+
+}  // namespace
+
+int run(const StatusCommand& command) {
+  const std::vector<ReplicaStatus> statuses = query_status(Cluster::open(command.folder), kTimeout);
+  if (command.json) {
+    Json replicas = Json::array();
+    for (const ReplicaStatus& status : statuses) replicas.push_back(to_json(status));
+    print_json({{"replicas", replicas}});
+  } else {
+    print_table(statuses);
+  }
+  return kExitOk;
+}
+
+}  // namespace fnf::cli

@@ -1,0 +1,22 @@
+// Text for people to read.
+#pragma once
+
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace fnf::cli {
+
+// One line on standard error.
+void complain(std::string_view message);
+
+// Without an exponent, and without zeros at the end of a fraction.
+std::string decimal(double number, int fraction_digits_max = 3);
+
+// `path` as one word that a shell leaves alone and no program takes for a flag.
+std::string shell_path(const std::string& path);
+
+// Lines of aligned columns. The last cell of a row may run past its column.
+std::string table(const std::vector<std::vector<std::string>>& rows);
+
+}  // namespace fnf::cli
