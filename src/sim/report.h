@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "base/codec.h"
+
 namespace fnf::sim {
 
 // By name. What never happened is there too, with a zero.
@@ -15,7 +17,7 @@ struct Report {
   std::uint64_t committed_requests = 0;  // Those whose clients have the result.
   std::uint64_t epochs = 0;              // The highest that a replica entered.
   std::uint64_t attacks_fired = 0;
-  std::string trace_digest;
+  std::uint64_t trace_digest = 0;
 
   // From the end of the warm-up to the end of the load, in virtual time.
   double requests_per_second = 0;
@@ -25,5 +27,11 @@ struct Report {
   Counts events;
   Counts faults;
 };
+
+inline std::string digest_text(std::uint64_t trace_digest) {
+  Bytes bytes;
+  ByteWriter(bytes).u64(trace_digest);
+  return to_hex(bytes);
+}
 
 }  // namespace fnf::sim

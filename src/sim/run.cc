@@ -40,7 +40,7 @@ void add(SweepReport& sweep, std::uint64_t seed, const Report& report) {
   if (!report.violations.empty()) sweep.failures[seed] = report.violations;
   sweep.committed_requests += report.committed_requests;
   sweep.epochs_min = std::min(sweep.epochs_min, report.epochs);
-  sweep.trace_digest += fingerprint(report.trace_digest);
+  sweep.trace_digest += report.trace_digest;
   for (const auto& [name, count] : report.events) sweep.events[name] += count;
   for (const auto& [name, count] : report.faults) sweep.faults[name] += count;
 }

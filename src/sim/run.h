@@ -27,7 +27,7 @@ struct SweepReport {
   std::map<std::uint64_t, std::vector<std::string>> failures;  // Violations, by seed.
   std::uint64_t committed_requests = 0;
   std::uint64_t epochs_min = std::numeric_limits<std::uint64_t>::max();
-  std::uint64_t trace_digest = 0;  // Covers every seed's.
+  std::uint64_t trace_digest = 0;  // The sum of every seed's.
   Counts events;
   Counts faults;
 };

@@ -1,5 +1,7 @@
 #include "sim/simulation.h"
 
+#include "sim/describe.h"
+
 namespace fnf::sim {
 namespace {
 

@@ -2,7 +2,6 @@
 
 #include <ostream>
 
-#include "base/codec.h"
 #include "sim/describe.h"
 
 namespace fnf::sim {
@@ -11,12 +10,6 @@ void Trace::note(std::string_view text) const {
   if (out_ == nullptr) return;
   const double seconds = std::chrono::duration<double>(timeline_.elapsed()).count();
   *out_ << std::to_string(seconds) << ' ' << text << '\n';
-}
-
-std::string Trace::digest() const {
-  Bytes bytes;
-  ByteWriter(bytes).u64(fingerprint_.value());
-  return to_hex(bytes);
 }
 
 Fingerprint& Trace::stamp(Endpoint at) {

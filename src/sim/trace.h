@@ -1,7 +1,7 @@
 #pragma once
 
 #include <iosfwd>
-#include <string>
+#include <string_view>
 
 #include "sim/fingerprint.h"
 #include "sim/observer.h"
@@ -18,7 +18,7 @@ class Trace final : public Observer {
   void print_to(std::ostream* out) { out_ = out; }
   void note(std::string_view text) const;
 
-  [[nodiscard]] std::string digest() const;
+  [[nodiscard]] std::uint64_t digest() const { return fingerprint_.value(); }
 
   void on_event(ReplicaId replica, const Event& event) override;
   void on_delivered(Endpoint from, Endpoint to, ByteView frame) override;

@@ -38,7 +38,7 @@ TEST_P(Sweep, FindsNoViolation) {
 INSTANTIATE_TEST_SUITE_P(Seeds, Sweep, testing::Values(1, 51, 101, 151));
 
 TEST(Simulation, OneSeedGivesOneTrace) {
-  const std::string digest = Simulation(sweep_scenario(1)).finish().trace_digest;
+  const std::uint64_t digest = Simulation(sweep_scenario(1)).finish().trace_digest;
   EXPECT_EQ(Simulation(sweep_scenario(1)).finish().trace_digest, digest);
   Scenario reseeded = sweep_scenario(1);
   reseeded.seed = 2;
