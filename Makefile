@@ -2,6 +2,7 @@
 
 JOBS ?= $(shell scripts/job-count.sh)
 CMAKE_FLAGS ?=
+SEEDS ?= 1000
 
 # $(call configure,PRESET,FLAGS)
 configure = cmake --preset $(1) --log-level=WARNING -DFNF_CARGO="$$(scripts/find-cargo.sh)" \
@@ -13,7 +14,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test sanitize lint format microbench clean help
+.PHONY: build run test sweep sanitize lint format microbench clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -30,6 +31,9 @@ test: ## Build everything and run all tests
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,all)
 	ctest --preset release
+
+sweep: build ## Simulate many short runs with faults; SEEDS=N says how many
+	build/bin/fnf sim --sweep $(SEEDS) --jobs $(JOBS)
 
 sanitize: ## Run all tests under ASan and UBSan, and the process and network tests under TSan
 	scripts/install-deps.sh build test

@@ -7,4 +7,4 @@ fnf_configure(fnf)
 target_compile_definitions(fnf PRIVATE FNF_VERSION="${PROJECT_VERSION}")
 # Nothing here is hot, and the optimiser is very slow on the two header-only libraries.
 target_compile_options(fnf PRIVATE -O0)
-target_link_libraries(fnf PRIVATE fnf_launch fnf_load CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(fnf PRIVATE fnf_launch fnf_load fnf_sim CLI11::CLI11 nlohmann_json::nlohmann_json)

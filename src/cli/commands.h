@@ -13,6 +13,7 @@ namespace fnf::cli {
 
 constexpr int kExitOk = 0;
 constexpr int kExitMissingKey = 1;
+constexpr int kExitViolation = 1;
 constexpr int kExitFailure = 2;
 constexpr int kExitNotExecuted = 3;
 constexpr int kExitOutcomeUnknown = 4;
@@ -57,5 +58,18 @@ struct BenchCommand {
   bool json = false;
 };
 int run(const BenchCommand& command);
+
+struct SimCommand {
+  std::uint64_t seed = 1;
+  launch::ClusterWishes cluster;
+  std::string adversary = "none";
+  bool faults = false;
+  std::uint64_t sweep_seeds = 0;  // 0 asks for one saturating run instead.
+  std::uint32_t jobs = 1;
+  bool real_crypto = false;
+  bool trace = false;
+  bool json = false;
+};
+int run(const SimCommand& command);
 
 }  // namespace fnf::cli

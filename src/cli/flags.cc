@@ -131,6 +131,41 @@ void declare(CLI::App& app, BenchCommand& command) {
   app.footer("A run that finishes exits 0, and reports its failed requests as errors.");
 }
 
+void add_sweep_flags(CLI::App& app, SimCommand& command) {
+  CLI::Option* sweep = app.add_option("--sweep", command.sweep_seeds, "Run this many short seeds")
+                           ->type_name("COUNT")
+                           ->check(between(1, 1e12));
+  for (const char* drawn :
+       {"--replicas", "--order", "--preset", "--set", "--adversary", "--faults"}) {
+    sweep->excludes(drawn);
+  }
+  app.add_option("--jobs", command.jobs, "Seeds to run at once (default 1)")
+      ->type_name("J")
+      ->check(between(1, 1024))
+      ->needs(sweep);
+}
+
+void declare(CLI::App& app, SimCommand& command) {
+  app.description("Run a cluster in virtual time, and check that it is safe and live");
+  app.add_option("--seed", command.seed, "Decides the whole run; a sweep's first (default 1)")
+      ->type_name("S")
+      ->check(between(0, 1e19));
+  add_cluster_flags(app, command.cluster);
+  app.remove_option(app.get_option("--app"));  // The checkers need the simulator's own.
+  app.add_option("--adversary", command.adversary, "How faulty replicas behave (default none)")
+      ->type_name("NAME");
+  app.add_flag("--faults", command.faults, "Inject crashes, partitions and disk faults");
+  add_sweep_flags(app, command);
+  app.add_flag("--real-crypto", command.real_crypto, "Use BLS and Ed25519, and not their models");
+  app.add_flag("--trace", command.trace, "Print every event, message and fault of one run");
+  add_json(app, command.json);
+  app.footer(
+      "One run saturates the cluster and measures it. Without a preset it starts from batches of\n"
+      "8 requests and short timeouts; --trace shows the settings. In a sweep each seed picks its\n"
+      "own cluster, load and faults.\n\n"
+      "Exit status: 0 no violation, 1 a violation, 2 error.");
+}
+
 using Action = std::function<int()>;
 
 // Sets `chosen` if the command line names this subcommand.
@@ -158,6 +193,7 @@ int dispatch(const std::string& program, std::vector<std::string> arguments) {
   add_subcommand(app, "kv", KvCommand{take_kv_operands(arguments)}, chosen);
   add_subcommand(app, "status", StatusCommand{}, chosen);
   add_subcommand(app, "bench", BenchCommand{}, chosen);
+  add_subcommand(app, "sim", SimCommand{}, chosen);
   try {
     std::reverse(arguments.begin(), arguments.end());  // As CLI11 wants them.
     app.parse(arguments);

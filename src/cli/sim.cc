@@ -1,0 +1,88 @@
+#include <iostream>
+
+#include "cli/commands.h"
+#include "cli/json.h"
+#include "cli/text.h"
+#include "sim/run.h"
+
+namespace fnf::cli {
+namespace {
+
+// The same facts as the JSON, one to a line.
+void print_table(const Json& json) {
+  std::vector<std::vector<std::string>> rows;
+  for (const auto& [name, value] : json.items()) {
+    if (value.is_object()) {
+      rows.push_back({name, ""});
+      for (const auto& [kind, count] : value.items()) rows.push_back({"  " + kind, count.dump()});
+    } else if (value.is_array()) {
+      rows.push_back({name, std::to_string(value.size())});
+    } else if (value.is_number_float()) {
+      rows.push_back({name, decimal(value.get<double>())});
+    } else {
+      rows.push_back({name, value.is_string() ? value.get<std::string>() : value.dump()});
+    }
+  }
+  std::cout << table(rows);
+}
+
+void complain_of(const std::vector<std::string>& violations, const std::string& repeat) {
+  for (const std::string& violation : violations) complain(violation);
+  if (!violations.empty()) std::cerr << "Repeat with: " << repeat << '\n';
+}
+
+// With --json, standard output holds the one object and nothing else.
+std::ostream* trace_stream(const SimCommand& command) {
+  if (!command.trace) return nullptr;
+  return command.json ? &std::cerr : &std::cout;
+}
+
+Json run_once(const SimCommand& command) {
+  const sim::RunOptions options{command.seed, launch::to_options(command.cluster),
+                                command.adversary, command.faults, command.real_crypto};
+  const sim::Report report = sim::run_saturating(options, trace_stream(command));
+  complain_of(report.violations, sim::saturating_command(options));
+  return {{"violations", report.violations},
+          {"committed_requests", report.committed_requests},
+          {"epochs", report.epochs},
+          {"attacks_fired", report.attacks_fired},
+          {"trace_digest", sim::digest_text(report.trace_digest)},
+          {"requests_per_second", report.requests_per_second},
+          {"bottleneck_utilisation", report.bottleneck_utilisation},
+          {"authenticators_per_request", report.authenticators_per_request}};
+}
+
+Json run_sweep(const SimCommand& command) {
+  const sim::SweepReport report =
+      sim::run_sweep({command.seed, command.sweep_seeds, command.jobs, command.real_crypto},
+                     trace_stream(command));
+  Json violations = Json::array();
+  for (const auto& [seed, found] : report.failures) {
+    complain_of(found, sim::sweep_command(seed, command.real_crypto));
+    for (const std::string& violation : found) {
+      violations.push_back("seed " + std::to_string(seed) + ": " + violation);
+    }
+  }
+  return {{"violations", violations},
+          {"seeds", report.seeds},
+          {"failed_seeds", report.failures.size()},
+          {"committed_requests", report.committed_requests},
+          {"epochs_min", report.epochs_min},
+          {"trace_digest", sim::digest_text(report.trace_digest)},
+          {"events", report.events},
+          {"faults", report.faults}};
+}
+
+}  // namespace
+
+int run(const SimCommand& command) {
+  const Json json = command.sweep_seeds > 0 ? run_sweep(command) : run_once(command);
+  if (command.json) {
+    print_json(json);
+  } else {
+    print_table(json);
+  }
+  return json["violations"].empty() ? kExitOk : kExitViolation;
+}
+
+}  // namespace fnf::cli
