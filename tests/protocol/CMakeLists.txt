@@ -1,0 +1,1 @@
+fnf_tests(protocol fnf_protocol)

@@ -1,0 +1,213 @@
+#pragma once
+
+#include <algorithm>
+#include <deque>
+#include <functional>
+#include <vector>
+
+#include "protocol/replica.h"
+#include "protocol/signer.h"
+#include "support/batches.h"
+
+namespace fnf {
+
+struct Envelope {
+  ReplicaId from{};
+  ReplicaId to{};
+  Message message;
+};
+
+template <class Body>
+bool is(const Envelope& envelope) {
+  return std::holds_alternative<Body>(envelope.message);
+}
+
+template <class Body>
+bool is(const Envelope& envelope, Phase phase) {
+  return is<Body>(envelope) && std::get<Body>(envelope.message).phase == phase;
+}
+
+// Four replica cores. The test decides which messages arrive, when journals sync, and the time.
+class HandCluster {
+ public:
+  struct Node {
+    Node(const Membership& members, const Application& application, const BlsDealing& dealing,
+         ReplicaId self)
+        : id(self),
+          replica(members, self, Instant()),
+          verifier(members, application, ed25519()),
+          signer(members, dealing, self) {}
+
+    [[nodiscard]] std::ptrdiff_t rejected(Reject reason) const {
+      return std::count(rejects.begin(), rejects.end(), reason);
+    }
+
+    ReplicaId id;
+    Replica replica;
+    Verifier verifier;
+    Signer signer;
+
+    bool syncs = true;     // Otherwise the journal waits for sync().
+    bool executes = true;  // Otherwise the backlog only grows.
+
+    std::vector<Input> inputs;
+    std::vector<Message> journal;
+    std::size_t durable = 0;
+    std::vector<CommittedSlot> committed;
+    std::vector<Reject> rejects;
+    int verifier_jobs = 0;
+  };
+
+  explicit HandCluster(Settings settings = {})
+      : members(test_members(std::move(settings))),
+        dealing_(bls_deal(members.size(), members.quorum())) {
+    for (std::uint32_t id = 0; id < members.size(); ++id) {
+      nodes.emplace_back(members, application_, dealing_, ReplicaId{id});
+    }
+  }
+
+  const Membership members;
+  std::deque<Node> nodes;
+  std::vector<Envelope> sent;  // Lost ones too.
+  std::function<bool(const Envelope&)> loses = [](const Envelope& /*envelope*/) { return false; };
+
+  Node& operator[](ReplicaId id) { return nodes.at(raw(id)); }
+
+  [[nodiscard]] BucketId bucket_of(ReplicaId leader) const {
+    return bucket_led_by(nodes.front().replica.configuration(), leader);
+  }
+
+  // A batch of one request, as `leader` might propose it.
+  [[nodiscard]] Batch batch(ReplicaId leader, std::uint64_t index, Bytes text = "a") const {
+    return make_batch(members, {kFirstEpoch, leader, SlotIndex{index}},
+                      {sign(members, {bucket_of(leader), 0, {std::move(text)}})});
+  }
+
+  void submit(ReplicaId to, const Draft& draft, bool broadcast = false) {
+    CheckBundles job;
+    job.bundles = {sign(members, draft)};
+    job.epoch = kFirstEpoch;
+    job.broadcast = broadcast;
+    (*this)[to].verifier.run(std::move(job), (*this)[to].inputs);
+    settle();
+  }
+
+  // Hands `leader` one new request after another.
+  void request(ReplicaId leader, int count = 1, const Bytes& text = "a", std::uint8_t client = 0) {
+    for (int i = 0; i < count; ++i, ++next_number_) {
+      submit(leader, {bucket_of(leader), next_number_, {text}, next_number_, client});
+    }
+  }
+
+  // Delivers a message, whatever `loses` says.
+  void inject(ReplicaId from, ReplicaId to, Message message, Hold hold = {}) {
+    step(to, Received{from, std::move(message), std::move(hold)});
+  }
+
+  void step(ReplicaId id, Input input) {
+    (*this)[id].inputs.push_back(std::move(input));
+    settle();
+  }
+
+  void sync(ReplicaId id) {
+    sync((*this)[id]);
+    settle();
+  }
+
+  void tick(int count = 1) {
+    for (int i = 0; i < count; ++i) {
+      now_ += Replica::tick_interval(members);
+      for (Node& node : nodes) node.inputs.emplace_back(Tick{});
+      settle();
+    }
+  }
+
+  // What one replica has sent another, of one kind.
+  template <class Body, class... OptionalPhase>
+  [[nodiscard]] std::vector<Body> between(ReplicaId from, ReplicaId to,
+                                          OptionalPhase... phase) const {
+    std::vector<Body> bodies;
+    for (const Envelope& envelope : sent) {
+      if (envelope.from == from && envelope.to == to && is<Body>(envelope, phase...)) {
+        bodies.push_back(std::get<Body>(envelope.message));
+      }
+    }
+    return bodies;
+  }
+
+  // How many slots each replica has committed.
+  [[nodiscard]] std::vector<std::size_t> commits() const {
+    std::vector<std::size_t> counts;
+    for (const Node& node : nodes) counts.push_back(node.committed.size());
+    return counts;
+  }
+
+ private:
+  void settle() {
+    for (bool busy = true; busy;) {
+      busy = false;
+      for (Node& node : nodes) {
+        if (node.inputs.empty()) continue;
+        busy = true;
+        for (Input& input : std::exchange(node.inputs, {})) {
+          node.replica.step(now_, std::move(input));
+        }
+        perform(node, node.replica.take_effects());
+      }
+    }
+  }
+
+  void perform(Node& node, Effects effects) {
+    for (Message& record : effects.records) node.journal.push_back(std::move(record));
+    if (effects.sync && node.syncs) sync(node);
+    for (const Send& send : effects.sends) {
+      for (const Node& peer : nodes) {
+        if (send.to ? peer.id == *send.to : peer.id != node.id) {
+          post({node.id, peer.id, send.message});
+        }
+      }
+    }
+    for (const SendRecord& send : effects.record_sends) {
+      if (raw(send.record) > node.durable) throw std::logic_error("read before it was durable");
+      post({node.id, send.to, node.journal.at(raw(send.record) - 1)});
+    }
+    for (VerifierJob& job : effects.verifier_jobs) {
+      ++node.verifier_jobs;
+      node.verifier.run(std::move(job), node.inputs);
+    }
+    for (Input& result : node.signer.run(std::move(effects.certifier_jobs))) {
+      node.inputs.push_back(std::move(result));
+    }
+    for (CommittedSlot& slot : effects.committed) {
+      if (node.executes) node.inputs.emplace_back(Executed{slot.weight});
+      node.committed.push_back(std::move(slot));
+    }
+    node.rejects.insert(node.rejects.end(), effects.rejects.begin(), effects.rejects.end());
+  }
+
+  static void sync(Node& node) {
+    node.durable = node.journal.size();
+    node.inputs.emplace_back(Synced{RecordId{node.durable}});
+  }
+
+  void post(const Envelope& envelope) {
+    sent.push_back(envelope);
+    if (loses(envelope)) return;
+    (*this)[envelope.to].inputs.emplace_back(Received{envelope.from, envelope.message, {}});
+  }
+
+  TestApplication application_;
+  BlsDealing dealing_;
+  Instant now_;
+  std::uint64_t next_number_ = 0;
+};
+
+constexpr ReplicaId kLeader{1};
+constexpr ReplicaId kBackup{2};
+constexpr ReplicaId kThird{3};
+constexpr ReplicaId kFourth{0};
+
+inline bool everything(const Envelope& /*envelope*/) { return true; }
+inline bool nothing(const Envelope& /*envelope*/) { return false; }
+
+}  // namespace fnf

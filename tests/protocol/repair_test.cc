@@ -1,0 +1,152 @@
+#include <gmock/gmock.h>
+
+#include "protocol/hand_cluster.h"
+
+namespace fnf {
+namespace {
+
+using testing::Each;
+using testing::ElementsAre;
+using testing::IsEmpty;
+using testing::SizeIs;
+
+// Less than the progress timeout, so that it is repair that does the work.
+constexpr int kRepairTicks = 14;
+
+struct Loss {
+  const char* name;
+  bool (*matches)(const Envelope&);
+};
+
+void PrintTo(const Loss& loss, std::ostream* out) { *out << loss.name; }
+
+template <class Body, Phase... OptionalPhase>
+bool kind(const Envelope& envelope) {
+  return is<Body>(envelope, OptionalPhase...);
+}
+
+class Lost : public testing::TestWithParam<Loss> {
+ protected:
+  // Three slots need a checkpoint.
+  HandCluster cluster{{.checkpoint_slots = 1, .batch_requests_max = 1}};
+};
+
+TEST_P(Lost, ByEveryoneIsRepaired) {
+  cluster.loses = GetParam().matches;
+  cluster.request(kLeader, 3);
+  ASSERT_LT(cluster[kBackup].committed.size(), 3U);
+  cluster.loses = nothing;
+  cluster.tick(kRepairTicks);
+  EXPECT_THAT(cluster.commits(), Each(3U));
+}
+
+TEST_P(Lost, WithOneReplicaDownAndTheFirstRepairsLostTooIsRepaired) {
+  const auto down = [](const Envelope& sent) { return sent.to == kThird || sent.from == kThird; };
+  cluster.loses = [&](const Envelope& sent) { return down(sent) || GetParam().matches(sent); };
+  cluster.request(kLeader, 3);
+  cluster.loses = everything;
+  cluster.tick(3);
+  cluster.loses = down;
+  cluster.tick(kRepairTicks - 3);
+  EXPECT_THAT(cluster.commits(), ElementsAre(3, 3, 3, 0));
+}
+
+INSTANTIATE_TEST_SUITE_P(
+    Repair, Lost,
+    testing::Values(Loss{"Batch", kind<Batch>}, Loss{"PrepareVote", kind<Vote, Phase::prepare>},
+                    Loss{"PreparedCertificate", kind<Certificate, Phase::prepare>},
+                    Loss{"CommitVote", kind<Vote, Phase::commit>},
+                    Loss{"CommitCertificate", kind<Certificate, Phase::commit>},
+                    Loss{"CheckpointVote", kind<Vote, Phase::checkpoint>},
+                    Loss{"CheckpointCertificate", kind<Certificate, Phase::checkpoint>}),
+    testing::PrintToStringParamName());
+
+bool starves_backup(const Envelope& sent) { return sent.from == kLeader && sent.to == kBackup; }
+
+TEST(Repair, AStarvedReplicaFetchesFromOthersPastManyCheckpoints) {
+  HandCluster cluster({.checkpoint_slots = 2});
+  cluster.loses = starves_backup;
+  cluster.request(kLeader, 21);
+  ASSERT_THAT(cluster.commits(), ElementsAre(21, 21, 0, 21));
+  cluster.tick(kRepairTicks);
+  ASSERT_THAT(cluster.commits(), Each(21U));
+  for (std::size_t i = 0; i < 21; ++i) {
+    EXPECT_EQ(cluster[kBackup].committed[i].batch, cluster[kLeader].committed[i].batch);
+  }
+
+  cluster.loses = [](const Envelope& sent) { return sent.to == kThird; };
+  cluster.request(kLeader);
+  EXPECT_THAT(cluster[kBackup].committed, SizeIs(22));
+}
+
+TEST(Repair, DISABLED_AReplicaThatItsLeaderFeedsSlowlyFetchesFromOthers) {
+  HandCluster cluster({.checkpoint_slots = 2});
+  cluster.loses = starves_backup;
+  cluster.request(kLeader, 40);
+  const auto batches = cluster.between<Batch>(kLeader, kBackup);
+  const auto certificates = cluster.between<Certificate>(kLeader, kBackup, Phase::commit);
+  for (int i = 0; i < kRepairTicks; ++i) {
+    cluster.inject(kLeader, kBackup, batches.at(i));
+    cluster.inject(kLeader, kBackup, certificates.at(i));
+    cluster.tick();
+  }
+  EXPECT_THAT(cluster.commits(), Each(40U));
+}
+
+TEST(Repair, AnEquivocatingLeadersVictimTakesTheCertifiedBatch) {
+  HandCluster cluster;
+  cluster.loses = [](const Envelope& sent) {
+    return (starves_backup(sent) && is<Batch>(sent)) || (sent.from == kBackup && is<Vote>(sent));
+  };
+  const Batch decoy = cluster.batch(kLeader, 1, "decoy");
+  cluster.inject(kLeader, kBackup, decoy);
+  cluster.request(kLeader);
+  ASSERT_THAT(cluster.commits(), ElementsAre(1, 1, 0, 1));
+  cluster.inject(kLeader, kBackup, decoy);
+  cluster.tick(kRepairTicks);
+  ASSERT_THAT(cluster.commits(), Each(1U));
+  EXPECT_EQ(cluster[kBackup].committed[0].batch, cluster[kLeader].committed[0].batch);
+  EXPECT_THAT(cluster.between<Vote>(kBackup, kLeader, Phase::prepare), SizeIs(1));
+  EXPECT_THAT(cluster.between<Vote>(kBackup, kLeader, Phase::commit), IsEmpty());
+}
+
+TEST(Repair, AClusterWithNothingMissingFetchesNothing) {
+  HandCluster cluster({.checkpoint_slots = 2});
+  cluster.request(kLeader, 5);
+  cluster.sent.clear();
+  cluster.tick(kRepairTicks);
+  EXPECT_FALSE(cluster.sent.empty());
+  EXPECT_TRUE(std::all_of(cluster.sent.begin(), cluster.sent.end(), kind<Progress>));
+}
+
+TEST(Fetches, AreLimitedPerPeerAndTick) {
+  HandCluster cluster;
+  cluster.request(kLeader, 1, Bytes(kMiB, 'x'));
+  const FetchBatch fetch{{kFirstEpoch, kLeader, SlotIndex{1}}};
+  for (int i = 0; i < 20; ++i) cluster.inject(kThird, kBackup, fetch);
+  EXPECT_EQ(cluster.between<Batch>(kBackup, kThird).size(), 16U);
+  EXPECT_EQ(cluster[kBackup].rejected(Reject::over_limit), 4);
+  cluster.inject(kFourth, kBackup, fetch);
+  EXPECT_EQ(cluster.between<Batch>(kBackup, kFourth).size(), 1U);
+  cluster.tick();
+  cluster.inject(kThird, kBackup, fetch);
+  EXPECT_EQ(cluster.between<Batch>(kBackup, kThird).size(), 17U);
+}
+
+TEST(Fetches, ForAnAbsurdRangeGetNothing) {
+  HandCluster cluster;
+  cluster.request(kLeader);
+  const auto fetch = [&](std::uint64_t first, std::uint64_t last) {
+    cluster.inject(kThird, kBackup,
+                   FetchCertificates{{kFirstEpoch, kLeader, SlotIndex{first}}, SlotIndex{last}});
+    return cluster.between<Certificate>(kBackup, kThird);
+  };
+  EXPECT_THAT(fetch(1, UINT64_MAX), IsEmpty());
+  EXPECT_THAT(fetch(2, 1), IsEmpty());
+  EXPECT_THAT(fetch(UINT64_MAX, UINT64_MAX), IsEmpty());
+  EXPECT_EQ(cluster[kBackup].rejected(Reject::malformed), 2);
+  EXPECT_THAT(fetch(0, 5), SizeIs(1));
+}
+
+}  // namespace
+}  // namespace fnf

@@ -1,0 +1,60 @@
+#pragma once
+
+#include <memory>
+
+#include "crypto/bls.h"
+#include "protocol/certifier.h"
+
+namespace fnf {
+
+// Real threshold signatures, with a count of the costly calls.
+class CountingScheme final : public CertificateScheme {
+ public:
+  CountingScheme(const BlsDealing& dealing, ReplicaId self)
+      : real_(make_bls_scheme(dealing.keys, dealing.shares.at(raw(self)))) {}
+
+  int verify_calls = 0;
+  std::size_t verified_claims = 0;
+  int verified_shares = 0;
+
+  Bytes sign(ByteView message) override { return real_->sign(message); }
+
+  bool verify_share(ByteView message, const Share& share) override {
+    ++verified_shares;
+    return real_->verify_share(message, share);
+  }
+
+  std::optional<Bytes> combine(std::span<const Share> shares) override {
+    return real_->combine(shares);
+  }
+
+  bool verify(std::span<const Claim> claims) override {
+    ++verify_calls;
+    verified_claims += claims.size();
+    return real_->verify(claims);
+  }
+
+  [[nodiscard]] std::size_t signature_bytes_max() const override {
+    return real_->signature_bytes_max();
+  }
+
+ private:
+  std::unique_ptr<CertificateScheme> real_;
+};
+
+// One replica's Certifier, with its scheme.
+struct Signer {
+  Signer(const Membership& members, const BlsDealing& dealing, ReplicaId self)
+      : scheme(dealing, self), certifier(members, scheme) {}
+
+  std::vector<Input> run(std::vector<CertifierJob> jobs) {
+    std::vector<Input> results;
+    certifier.run(std::move(jobs), results);
+    return results;
+  }
+
+  CountingScheme scheme;
+  Certifier certifier;
+};
+
+}  // namespace fnf

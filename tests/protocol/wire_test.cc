@@ -1,0 +1,236 @@
+#include "protocol/wire.h"
+
+#include <gmock/gmock.h>
+#include <rapidcheck.h>
+
+#include <set>
+
+#include "protocol/results.h"
+#include "protocol/routing.h"
+#include "support/requests.h"
+
+namespace fnf {
+namespace {
+
+using testing::ElementsAre;
+
+Digest filled(std::uint8_t byte) {
+  Digest digest;
+  digest.fill(byte);
+  return digest;
+}
+
+Header sample_header() { return {{Epoch{1}, ReplicaId{2}, SlotIndex{3}}, 4, 5, filled(0xdd)}; }
+Greeting sample_greeting() { return {filled(0xcc), {{"app", "kv"}, {"\xff", ""}}}; }
+
+std::vector<Message> replica_messages() {
+  const SharedBytes bytes(Bytes("\0\xff", 2));
+  const Header header = sample_header();
+  return {Batch{header, {SlotIndex{0}, SlotIndex{UINT64_MAX}}, bytes},
+          Vote{Phase::prepare, header, "\xff share"},
+          Certificate{Phase::checkpoint, header, "\xff signature"},
+          Progress{Epoch{6}, SlotIndex{7}, {SlotIndex{8}, SlotIndex{0}}},
+          FetchCertificates{header.slot, SlotIndex{9}},
+          FetchBatch{header.slot},
+          FetchBatch{},
+          Forward{Epoch{UINT64_MAX}, bytes}};
+}
+
+std::vector<Bytes> sample_frames() {
+  std::vector<Bytes> frames{encode(sample_greeting())};
+  const auto add = [&](const auto& message) { frames.emplace_back(encode(message).view()); };
+  for (const Message& message : replica_messages()) add(message);
+  add(ClientMessage(Hello{sample_greeting(), {1}}));
+  add(ClientMessage(Submit{Epoch{1}, true, {SharedBytes("one"), SharedBytes("two")}}));
+  add(ServerMessage(Replies{{{Epoch{1}, BucketId{2}, 3, "results"}}}));
+  return frames;
+}
+
+template <class Body>
+Body via_client_wire(const Body& body) {
+  return std::get<Body>(decode_client_message(encode(ClientMessage(body)).view()).value());
+}
+
+template <class Body>
+Body via_server_wire(const Body& body) {
+  return std::get<Body>(decode_server_message(encode(ServerMessage(body)).view()).value());
+}
+
+// Whatever a decoder accepts, it accepts again once that is encoded.
+bool decoders_cope_with(ByteView bytes) {
+  const auto message = decode_message(bytes);
+  const auto from_client = decode_client_message(bytes);
+  const auto from_server = decode_server_message(bytes);
+  const auto greeting = decode_greeting(bytes);
+  return (!message || decode_message(encode(*message).view()) == message) &&
+         (!from_client || decode_client_message(encode(*from_client).view())) &&
+         (!from_server || decode_server_message(encode(*from_server).view())) &&
+         (!greeting || decode_greeting(encode(*greeting)) == greeting);
+}
+
+TEST(Wire, EveryReplicaMessageRoundTrips) {
+  std::set<std::size_t> kinds;
+  for (const Message& message : replica_messages()) {
+    EXPECT_TRUE(decode_message(encode(message).view()) == message) << message.index();
+    kinds.insert(message.index());
+  }
+  EXPECT_EQ(kinds.size(), std::variant_size_v<Message>);
+}
+
+TEST(Wire, EveryClientMessageRoundTrips) {
+  EXPECT_EQ(decode_greeting(encode(sample_greeting())), sample_greeting());
+  const Hello hello = via_client_wire(Hello{sample_greeting(), {1, 2}});
+  EXPECT_EQ(hello.greeting, sample_greeting());
+  EXPECT_EQ(hello.instance, (Instance{1, 2}));
+
+  const std::vector<SharedBytes> bundles{SharedBytes("one"), SharedBytes(Bytes(300, '\xff'))};
+  const Submit submit = via_client_wire(Submit{Epoch{7}, true, bundles});
+  EXPECT_EQ(submit.epoch, Epoch{7});
+  EXPECT_TRUE(submit.broadcast);
+  EXPECT_EQ(submit.bundles, bundles);
+  EXPECT_NO_THROW(via_client_wire(StatusQuery{}));
+}
+
+TEST(Wire, EveryServerMessageRoundTrips) {
+  EXPECT_EQ(via_server_wire(EpochNotice{Epoch{7}}).epoch, Epoch{7});
+  EXPECT_EQ(via_server_wire(Refusal{"no\n"}).reason, printable("no\n"));
+
+  const fnf::Run run = via_server_wire(Replies{{{Epoch{1}, BucketId{2}, 3, "\xff"}}}).runs.at(0);
+  EXPECT_EQ(std::tie(run.expiry, run.bucket, run.first, run.results),
+            std::tuple(Epoch{1}, BucketId{2}, 3U, "\xff"));
+
+  ReplicaStatus status;
+  status.epoch = 1;
+  status.primary = 2;
+  status.buckets = 3;
+  status.quota = 4;
+  status.benched = true;
+  status.led_requests = 5;
+  status.executed_requests = 6;
+  status.state_digest = to_hex(view(filled(7)));
+  status.rejects = {{"malformed", 8}, {"over_limit", 9}};
+  const auto fields = [](const ReplicaStatus& of) {
+    return std::tuple(of.epoch, of.primary, of.buckets, of.quota, of.benched, of.led_requests,
+                      of.executed_requests, of.state_digest, of.rejects);
+  };
+  EXPECT_EQ(fields(via_server_wire(status)), fields(status));
+}
+
+TEST(Wire, RefusesUnknownPhasesAndOverlongLists) {
+  const auto decodes = [](const Message& message) {
+    return decode_message(encode(message).view()).has_value();
+  };
+  EXPECT_FALSE(decodes(Vote{Phase{0}, sample_header(), "share"}));
+  EXPECT_FALSE(decodes(Certificate{Phase{200}, sample_header(), "signature"}));
+  EXPECT_FALSE(decodes(Batch{sample_header(), Cut(kReplicasMax + 1), {}}));
+  EXPECT_FALSE(decodes(Progress{Epoch{1}, SlotIndex{1}, Cut(kReplicasMax + 1)}));
+  const Submit submit{Epoch{1}, false, std::vector<SharedBytes>(kItemsPerFrameMax + 1)};
+  EXPECT_FALSE(decode_client_message(encode(ClientMessage(submit)).view()));
+  const Replies replies{std::vector<fnf::Run>(kItemsPerFrameMax + 1)};
+  EXPECT_FALSE(decode_server_message(encode(ServerMessage(replies)).view()));
+}
+
+TEST(Wire, RefusesTruncatedFrames) {
+  for (const Bytes& frame : sample_frames()) {
+    for (std::size_t size = 0; size < frame.size(); ++size) {
+      EXPECT_TRUE(decoders_cope_with(frame.substr(0, size)));
+      EXPECT_FALSE(decode_message(frame.substr(0, size)));
+    }
+  }
+}
+
+TEST(Wire, CopesWithRandomAndDamagedFrames) {
+  const std::vector<Bytes> frames = sample_frames();
+  EXPECT_TRUE(rc::check([&](const Bytes& noise) {
+    RC_ASSERT(decoders_cope_with(noise));
+    RC_ASSERT(!parse_bundle(noise));
+    for (Bytes frame : frames) {
+      const auto at =
+          *rc::gen::resize(rc::kNominalSize, rc::gen::inRange<std::size_t>(0, frame.size()));
+      frame[at] = *rc::gen::resize(rc::kNominalSize, rc::gen::arbitrary<char>());
+      RC_ASSERT(decoders_cope_with(frame));
+      RC_ASSERT(decoders_cope_with(frame.insert(at, noise)));
+    }
+  }));
+}
+
+// Signatures and stored state depend on everything below.
+
+TEST(Layout, OfStatements) {
+  const std::string start = "666e6601" + std::string(64, 'c');
+  const std::string header =
+      "0000000000000001"
+      "00000002"
+      "0000000000000003"
+      "0000000000000004"
+      "0000000000000005" +
+      std::string(64, 'd');
+  const Digest cluster = filled(0xcc);
+  EXPECT_EQ(to_hex(statement(cluster, Phase::prepare, sample_header())), start + "01" + header);
+  EXPECT_EQ(to_hex(statement(cluster, Phase::commit, sample_header())), start + "02" + header);
+  EXPECT_EQ(to_hex(statement(cluster, Phase::checkpoint, sample_header())), start + "03" + header);
+  EXPECT_EQ(to_hex(statement(cluster, Signed::requests, filled(0xdd))),
+            start + "10" + std::string(64, 'd'));
+}
+
+TEST(Layout, OfABundle) {
+  Bytes requests;
+  pack_request(requests, "hi");
+  pack_request(requests, std::nullopt);
+  pack_request(requests, "");
+  const Bytes body =
+      bundle_body({{Epoch{1}, BucketId{2}, filled(0xaa), {0xbb}}, 4, 5, 3}, requests);
+  EXPECT_EQ(to_hex(body), "01" + std::string("0000000000000001") + "00000002" +
+                              std::string(64, 'a') + "bb" + std::string(30, '0') +
+                              "0000000000000004" + "0000000000000005" + "00000003" + "05" +
+                              "036869" + "00" + "01");
+
+  std::vector<Bytes> bundles{"sibling", body};
+  sign_bundles(bundles, filled(0xcc), client_key(), ed25519());
+  const ByteView leaf_tag("\0", 1);
+  const Digest sibling = sha256({leaf_tag, "sibling"});
+  const Digest root = sha256({"\x01", view(sibling), view(sha256({leaf_tag, body}))});
+  const Signature signature =
+      ed25519().sign(client_key(), statement(filled(0xcc), Signed::requests, root));
+  EXPECT_EQ(to_hex(bundles[1]),
+            to_hex(body) + "01" + "02" + "20" + to_hex(view(sibling)) + to_hex(view(signature)));
+}
+
+TEST(Layout, OfResults) {
+  ResultsWriter writer;
+  writer.add(ResultKind::executed, "hi");
+  writer.add(ResultKind::failed, "!");
+  writer.add(ResultKind::withdrawn, "");
+  EXPECT_EQ(to_hex(std::move(writer).finish(true)),
+            std::string("00000003") + "01" + "00026869" + "010121" + "0200");
+}
+
+class KeyedApplication final : public Application {
+ public:
+  [[nodiscard]] std::string name() const override { return "test"; }
+  [[nodiscard]] std::string execute(const Request& /*request*/, State& /*state*/) const override {
+    return {};
+  }
+  [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override {
+    return Partition::by_key(request);
+  }
+};
+
+TEST(Layout, OfBucketHashes) {
+  const auto buckets_of = [](ByteView key) {
+    std::vector<std::uint32_t> buckets;
+    for (const std::uint8_t replicas : ByteArray<3>{4, 7, 255}) {
+      const Membership members = test_members({.buckets_per_replica = 4}, replicas);
+      buckets.push_back(raw(bucket_of(members, KeyedApplication(), key, {}, {}).value()));
+    }
+    return buckets;
+  };
+  EXPECT_THAT(buckets_of(""), ElementsAre(8, 14, 531));
+  EXPECT_THAT(buckets_of("a"), ElementsAre(8, 14, 520));
+  EXPECT_THAT(buckets_of("b"), ElementsAre(4, 8, 295));
+  EXPECT_THAT(buckets_of("user:1000"), ElementsAre(10, 18, 691));
+  EXPECT_THAT(buckets_of("\xff\x80"), ElementsAre(3, 5, 203));
+}
+
+}  // namespace
+}  // namespace fnf

@@ -1,0 +1,125 @@
+// A small cluster's membership, an application for it, and signed requests.
+#pragma once
+
+#include <functional>
+#include <optional>
+#include <stdexcept>
+#include <vector>
+
+#include "fnf/application.h"
+#include "protocol/bundle.h"
+#include "protocol/configuration.h"
+
+namespace fnf {
+
+constexpr Epoch kSessionExpiry{10};
+constexpr std::uint8_t kTestClients = 3;
+
+// Those below kTestClients are authorized.
+inline SigningKey client_key(std::uint8_t number = 0) { return SigningKey::from_seed({1, number}); }
+
+inline Membership test_members(Settings settings = {}, std::uint8_t replicas = 4) {
+  Membership members;
+  members.identity = sha256("test cluster");
+  members.settings = std::move(settings);
+  members.settings.app = "test";
+  for (std::uint8_t id = 0; id < replicas; ++id) {
+    members.replicas.push_back(SigningKey::from_seed({2, id}).public_key());
+  }
+  for (std::uint8_t id = 0; id < kTestClients; ++id) {
+    members.clients.push_back(client_key(id).public_key());
+  }
+  return members;
+}
+
+inline BucketId bucket_led_by(const Configuration& configuration, ReplicaId leader) {
+  std::uint32_t bucket = 0;
+  while (configuration.owners.at(bucket) != leader) ++bucket;
+  return BucketId{bucket};
+}
+
+// A request is a byte that names its bucket, then a text.
+class TestApplication final : public Application {
+ public:
+  static constexpr char kUnroutable = '\xff';
+
+  // Appends the text to a log, and replies with the whole log.
+  static std::string append(ByteView text, State& state) {
+    std::string log = state.get("log").value_or("") + Bytes(text);
+    state.put("log", log);
+    return log;
+  }
+
+  std::function<std::string(ByteView text, State& state)> behaviour = append;
+
+  [[nodiscard]] std::string name() const override { return "test"; }
+
+  [[nodiscard]] std::string execute(const Request& request, State& state) const override {
+    return behaviour(request.data.substr(1), state);
+  }
+
+  [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override {
+    if (request.empty()) return Partition::by_session();
+    if (request[0] == kUnroutable) throw std::invalid_argument("unroutable");
+    return Partition::by_bucket(static_cast<std::uint8_t>(request[0]));
+  }
+};
+
+inline Bytes request_for(BucketId bucket, ByteView text) {
+  return static_cast<char>(raw(bucket)) + Bytes(text);
+}
+
+// Describes a bundle of requests for the TestApplication.
+struct Draft {
+  BucketId bucket{};
+  std::uint64_t first = 0;
+  std::vector<std::optional<Bytes>> texts = {"a"};  // None is a withdrawn request.
+  std::uint64_t acknowledged = 0;
+  std::uint8_t client = 0;
+  std::uint8_t instance = 0;
+
+  [[nodiscard]] BundleHead head() const {
+    return {{kSessionExpiry, bucket, client_key(client).public_key(), {instance}},
+            acknowledged,
+            first,
+            static_cast<std::uint32_t>(texts.size())};
+  }
+
+  [[nodiscard]] Bytes requests() const {
+    Bytes packed;
+    for (const std::optional<Bytes>& text : texts) {
+      pack_request(packed, text ? std::optional(request_for(bucket, *text)) : std::nullopt);
+    }
+    return packed;
+  }
+
+  [[nodiscard]] Bytes body() const { return bundle_body(head(), requests()); }
+};
+
+inline SharedBytes sign_body(const Membership& members, Bytes body, std::uint8_t client = 0) {
+  sign_bundles({&body, 1}, members.identity, client_key(client), ed25519());
+  return SharedBytes(std::move(body));
+}
+
+inline SharedBytes sign(const Membership& members, const Draft& draft) {
+  return sign_body(members, draft.body(), draft.client);
+}
+
+class CountingSignatures final : public SignatureScheme {
+ public:
+  mutable int signed_count = 0;
+  mutable int verified_count = 0;
+
+  [[nodiscard]] Signature sign(const SigningKey& key, ByteView message) const override {
+    ++signed_count;
+    return ed25519().sign(key, message);
+  }
+
+  [[nodiscard]] bool verify(const PublicKey& key, ByteView message,
+                            const Signature& signature) const override {
+    ++verified_count;
+    return ed25519().verify(key, message, signature);
+  }
+};
+
+}  // namespace fnf
