@@ -1,0 +1,1 @@
+fnf_tests(execution fnf_execution)

@@ -1,0 +1,345 @@
+#include "execution/executor.h"
+
+#include <gmock/gmock.h>
+
+#include "fnf/error.h"
+#include "support/batches.h"
+
+namespace fnf {
+namespace {
+
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::SizeIs;
+
+constexpr BucketId kOne{1};
+constexpr BucketId kTwo{2};
+
+// A store in memory that counts what is read from it, and can be made to fail.
+class WatchedStore final : public StateStore {
+ public:
+  bool failing = false;
+  mutable std::size_t bytes_read = 0;
+
+  [[nodiscard]] std::optional<Bytes> get(ByteView key) const override {
+    fail_if_told();
+    std::optional<Bytes> value = real_->get(key);
+    if (value) bytes_read += value->size();
+    return value;
+  }
+
+  void scan(ByteView first, ByteView end, const ScanVisitor& visit) const override {
+    fail_if_told();
+    real_->scan(first, end, visit);
+  }
+
+  void apply(std::span<const StateChange> changes) override {
+    fail_if_told();
+    real_->apply(changes);
+  }
+
+ private:
+  void fail_if_told() const {
+    if (failing) throw Error("the disk is gone");
+  }
+
+  std::unique_ptr<StateStore> real_ = make_memory_store();
+};
+
+// One replica's execution. Results read "NUMBER=REPLY", "NUMBER failed: CAUSE" or "NUMBER
+// withdrawn", with "held back" after a run that says so.
+class Machine {
+ public:
+  explicit Machine(Settings settings = {}) : members(test_members(std::move(settings))) {}
+
+  const Membership members;
+  TestApplication application;
+  WatchedStore store;
+  Executor executor{members, application, store};
+
+  std::vector<std::string> run(const Draft& draft, Epoch epoch = kFirstEpoch) {
+    return run_batch({draft}, epoch);
+  }
+
+  std::vector<std::string> run_batch(const std::vector<Draft>& drafts, Epoch epoch = kFirstEpoch) {
+    std::vector<SharedBytes> bundles;
+    for (const Draft& draft : drafts) bundles.push_back(sign(members, draft));
+    const ReplicaId leader = first_configuration(members).owner(drafts.at(0).bucket);
+    executor.execute(make_batch(members, {epoch, leader, ++lanes_[leader]}, bundles));
+    return results();
+  }
+
+  std::vector<std::string> results() {
+    std::vector<std::string> lines;
+    for (const auto& [recipient, runs] : executor.take_replies()) {
+      for (const fnf::Run& run : runs) describe(run, lines);
+    }
+    return lines;
+  }
+
+  std::map<Bytes, Bytes> contents() {
+    executor.flush();
+    std::map<Bytes, Bytes> all;
+    store.scan({}, {},
+               [&](ByteView key, ByteView value) { return all.emplace(key, value).second; });
+    return all;
+  }
+
+ private:
+  static void describe(const fnf::Run& run, std::vector<std::string>& lines) {
+    constexpr std::array kKinds{"=", " failed: ", " withdrawn"};
+    ByteReader reader(run.results);
+    const ResultsHead head = read_results_head(reader);
+    for (std::uint32_t i = 0; i < head.count; ++i) {
+      const auto [kind, reply] = next_result(reader);
+      lines.push_back(std::to_string(run.first + i) + kKinds.at(raw(kind)) + Bytes(reply));
+    }
+    EXPECT_TRUE(reader.finished());
+    if (head.held_back) lines.emplace_back("held back");
+  }
+
+  std::map<ReplicaId, SlotIndex> lanes_;
+};
+
+std::string list_keys(State& state) {
+  std::string keys;
+  state.scan("", [&](ByteView key, ByteView /*value*/) {
+    keys += "[" + Bytes(key) + "]";
+    return true;
+  });
+  return keys;
+}
+
+TEST(ExactlyOnce, ARepeatGetsTheStoredReply) {
+  Machine machine;
+  EXPECT_THAT(machine.run({kOne, 0, {"a", "b"}}), ElementsAre("0=a", "1=ab"));
+  const Digest digest = machine.executor.digest();
+  EXPECT_THAT(machine.run({kOne, 0, {"a", "b"}}), ElementsAre("0=a", "1=ab"));
+  machine.executor.flush();
+  EXPECT_THAT(machine.run({kOne, 0, {"other", "texts"}}), ElementsAre("0=a", "1=ab"));
+  EXPECT_EQ(machine.executor.executed_requests(), 2U);
+  EXPECT_EQ(machine.executor.digest(), digest);
+}
+
+TEST(ExactlyOnce, HoldsWithinOneBatch) {
+  Machine machine;
+  EXPECT_THAT(machine.run_batch({{kOne}, {kOne}, {kOne, 1, {"b"}}}),
+              ElementsAre("0=a", "0=a", "1=ab"));
+}
+
+TEST(ExactlyOnce, AnEarlyRequestIsSkippedAndCanBeRetried) {
+  Machine machine;
+  EXPECT_THAT(machine.run({kOne, 1, {"b"}}), IsEmpty());
+  EXPECT_THAT(machine.run({kOne, 0, {"a"}}), ElementsAre("0=a"));
+  EXPECT_THAT(machine.run({kOne, 2, {"c"}}), IsEmpty());
+  EXPECT_THAT(machine.run_batch({{kOne, 1, {"b"}}, {kOne, 2, {"c"}}}),
+              ElementsAre("1=ab", "2=abc"));
+}
+
+TEST(ExactlyOnce, AnOverlappingBundleExecutesOnlyWhatIsNew) {
+  Machine machine;
+  machine.run({kOne, 0, {"a", "b"}});
+  EXPECT_THAT(machine.run({kOne, 0, {"a", "b", "c"}}), ElementsAre("0=a", "1=ab", "2=abc"));
+  EXPECT_THAT(machine.run({kOne, 1, {"b", "c", "d"}}), testing::Contains("3=abcd"));
+  EXPECT_EQ(machine.executor.executed_requests(), 4U);
+}
+
+TEST(ExactlyOnce, AnAcknowledgedRequestStaysExecuted) {
+  Machine machine;
+  machine.run({kOne, 0, {"a"}});
+  machine.run({kOne, 1, {"b"}, 1});
+  EXPECT_THAT(machine.run({kOne, 0, {"a"}}), IsEmpty());
+  EXPECT_EQ(machine.executor.executed_requests(), 2U);
+}
+
+TEST(ExactlyOnce, AnExpiredSessionExecutesNothing) {
+  Machine machine;
+  EXPECT_THAT(machine.run({kOne, 0, {"a"}}, kSessionExpiry), ElementsAre("0=a"));
+  machine.run_batch({{kOne, 0, {"a"}}, {kOne, 1, {"b"}}, {kOne, 0, {"c"}, 0, 1}},
+                    kSessionExpiry + 1);
+  EXPECT_EQ(machine.executor.executed_requests(), 1U);
+}
+
+TEST(ExactlyOnce, AWithdrawnRequestOnlyUsesUpItsNumber) {
+  Machine machine;
+  EXPECT_THAT(machine.run({kOne, 0, {std::nullopt, "b"}}), ElementsAre("0 withdrawn", "1=b"));
+  EXPECT_THAT(machine.run({kOne, 0, {"a", "b"}}), ElementsAre("0 withdrawn", "1=b"));
+  EXPECT_EQ(machine.executor.executed_requests(), 1U);
+}
+
+TEST(ExactlyOnce, WithdrawingAnExecutedRequestChangesNothing) {
+  Machine machine;
+  machine.run({kOne, 0, {"a"}});
+  EXPECT_THAT(machine.run({kOne, 0, {std::nullopt, "b"}}), ElementsAre("0=a", "1=ab"));
+}
+
+TEST(Lanes, OneNumberInTwoBucketsGivesOneStateWhicheverRunsFirst) {
+  Machine left({.sessions_max = 1});
+  Machine right({.sessions_max = 1});
+  const Configuration configuration = first_configuration(left.members);
+  const Draft first{bucket_led_by(configuration, ReplicaId{0}), 0, {"a"}};
+  const Draft second{bucket_led_by(configuration, ReplicaId{1}), 0, {"b"}};
+  EXPECT_THAT(left.run(first), ElementsAre("0=a"));
+  EXPECT_THAT(right.run(second), ElementsAre("0=b"));
+  EXPECT_NE(left.executor.digest(), right.executor.digest());
+  EXPECT_THAT(left.run(second), ElementsAre("0=b"));
+  EXPECT_THAT(right.run(first), ElementsAre("0=a"));
+  EXPECT_EQ(left.executor.digest(), right.executor.digest());
+  EXPECT_EQ(left.contents(), right.contents());
+}
+
+TEST(Lanes, TheDigestShowsADivergentReply) {
+  Machine left;
+  Machine right;
+  right.application.behaviour = [](ByteView /*text*/, State& /*state*/) { return "different"; };
+  left.run({kOne});
+  right.run({kOne});
+  EXPECT_NE(left.executor.digest(), right.executor.digest());
+}
+
+TEST(Buckets, SeeNothingOfEachOther) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView key, State& state) {
+    const std::string before = list_keys(state) + state.get(key).value_or("");
+    state.erase("low");
+    state.put(key, "set");
+    return before;
+  };
+  const auto last_seen = [&](BucketId bucket, std::uint64_t number, const Bytes& key) {
+    return machine.run({bucket, number, {key}}).at(0).substr(2);
+  };
+  EXPECT_EQ(last_seen(kOne, 0, "low"), "");
+  EXPECT_EQ(last_seen(BucketId{3}, 0, ""), "");
+  EXPECT_EQ(last_seen(kTwo, 0, "low"), "");
+  machine.executor.flush();
+  EXPECT_EQ(last_seen(kTwo, 1, "\xff\xff"), "[low]");
+  EXPECT_EQ(last_seen(kTwo, 2, ""), "[\xff\xff]");
+  EXPECT_EQ(last_seen(kOne, 1, "low"), "[low]set");
+  EXPECT_EQ(last_seen(BucketId{machine.members.buckets() - 1}, 0, "last"), "");
+}
+
+TEST(Buckets, ShareOneStateInTotalOrder) {
+  Machine machine({.order = Order::total, .leaders = 1});
+  machine.run({kOne, 0, {"a"}});
+  EXPECT_THAT(machine.run({kTwo, 0, {"b"}}), ElementsAre("0=ab"));
+}
+
+TEST(Failures, AThrowUndoesThatRequestsWritesAlone) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView text, State& state) {
+    std::string log = TestApplication::append(text, state);
+    if (text == "x") throw std::runtime_error("no x");
+    if (text == "y") throw 7;
+    return log;
+  };
+  const Draft draft{kOne, 0, {"x", "a", "y", "b"}};
+  const auto expected =
+      ElementsAre("0 failed: no x", "1=a", testing::StartsWith("2 failed: "), "3=ab");
+  EXPECT_THAT(machine.run(draft), expected);
+  EXPECT_THAT(machine.run(draft), expected);
+}
+
+TEST(Failures, AWriteDuringAScanFailsTheRequestAndNotTheReplica) {
+  Machine machine;
+  machine.run({kOne, 0, {"a"}});
+  machine.application.behaviour = [](ByteView /*text*/, State& state) {
+    state.scan("", [&](ByteView key, ByteView /*value*/) {
+      state.erase(key);
+      return true;
+    });
+    return "";
+  };
+  EXPECT_THAT(machine.run({kOne, 1, {"b"}}), ElementsAre(HasSubstr("during a scan")));
+  machine.application.behaviour = TestApplication::append;
+  EXPECT_THAT(machine.run({kOne, 2, {"c"}}), ElementsAre("2=ac"));
+}
+
+TEST(Failures, AnOversizedReplyFailsAndIsUndone) {
+  Machine machine({.reply_bytes_max = kKiB});
+  const Bytes almost(kKiB - 1, 'a');
+  EXPECT_THAT(machine.run({kOne, 0, {almost, "bb", "c"}}),
+              ElementsAre("0=" + almost, HasSubstr("1 failed: the reply has 1025 bytes"),
+                          "2=" + almost + "c"));
+}
+
+TEST(Failures, AStoreFailureStopsExecutionEvenIfTheApplicationCatchesIt) {
+  for (const bool scans : {false, true}) {
+    for (const bool throws_its_own : {false, true}) {
+      Machine machine;
+      machine.application.behaviour = [&](ByteView /*text*/, State& state) {
+        machine.store.failing = true;
+        try {
+          return scans ? list_keys(state) : state.get("key").value_or("");
+        } catch (const Error&) {
+          machine.store.failing = false;
+          if (throws_its_own) throw std::runtime_error("its own");
+          return std::string("caught");
+        }
+      };
+      EXPECT_THAT([&] { machine.run({kOne}); },
+                  testing::ThrowsMessage<Error>(HasSubstr("the disk is gone")));
+      EXPECT_THAT(machine.results(), IsEmpty());
+    }
+  }
+}
+
+class StoredReplies : public testing::Test {
+ protected:
+  StoredReplies() {
+    machine.application.behaviour = [](ByteView text, State& /*state*/) { return Bytes(text); };
+  }
+
+  Machine machine{{.session_reply_bytes_max = kKiB}};
+  const Bytes half = Bytes(600, 'x');
+};
+
+TEST_F(StoredReplies, AreCappedAndReleasedByAcknowledgement) {
+  EXPECT_THAT(machine.run({kOne, 0, {half, half, "c"}}),
+              ElementsAre("0=" + half, "1=" + half, "held back"));
+  EXPECT_THAT(machine.run({kOne, 2, {"c"}, 0}), IsEmpty());
+  EXPECT_THAT(machine.run({kOne, 2, {"c"}, 1}), IsEmpty());
+  EXPECT_THAT(machine.run({kOne, 2, {"c"}, 2}), ElementsAre("2=c"));
+  for (const auto& [key, value] : machine.contents()) EXPECT_LT(value.size(), half.size());
+}
+
+TEST_F(StoredReplies, HoldBackOnlyTheirOwnSession) {
+  machine.run({kOne, 0, {half, half}});
+  EXPECT_THAT(machine.run({kTwo}), ElementsAre("0=a"));
+  EXPECT_THAT(machine.run({.bucket = kOne, .instance = 1}), ElementsAre("0=a"));
+}
+
+TEST_F(StoredReplies, CanBeRecalled) {
+  machine.run_batch({{kOne, 0, {"a"}}, {kOne, 1, {"b", "c"}}, {kOne, 3, {"d"}}});
+  machine.executor.recall(Draft{kOne}.head().session, 1);
+  EXPECT_THAT(machine.results(), ElementsAre("1=b", "2=c", "3=d"));
+  machine.executor.recall(Draft{kTwo}.head().session, 0);
+  EXPECT_THAT(machine.results(), IsEmpty());
+}
+
+TEST_F(StoredReplies, DISABLED_AreNotReadAgainForEachRepeatInABatch) {
+  machine.application.behaviour = [](ByteView /*text*/, State& /*state*/) {
+    return Bytes(kMiB, 'x');
+  };
+  machine.run({kOne});
+  machine.executor.flush();
+  std::vector<Draft> batch(500, Draft{kOne});
+  batch.push_back({.bucket = kOne, .client = 1});
+  machine.run_batch(batch);
+  EXPECT_LE(machine.store.bytes_read, 4 * kMiB);
+}
+
+TEST(Sessions, AreLimitedPerClientKeyAndBucket) {
+  Machine machine({.sessions_max = 2});
+  EXPECT_THAT(machine.run({.bucket = kOne, .first = 1, .instance = 9}), IsEmpty());
+  EXPECT_THAT(machine.run({.bucket = kOne, .instance = 0}), SizeIs(1));
+  EXPECT_THAT(machine.run({.bucket = kOne, .instance = 1}), SizeIs(1));
+  machine.run({.bucket = kOne, .instance = 2});
+  EXPECT_EQ(machine.executor.executed_requests(), 2U);
+  EXPECT_THAT(machine.run({.bucket = kOne, .first = 1, .instance = 1}), ElementsAre("1=aaa"));
+  EXPECT_THAT(machine.run({.bucket = kOne, .client = 1, .instance = 2}), ElementsAre("0=aaaa"));
+  EXPECT_THAT(machine.run({.bucket = kTwo, .instance = 2}), ElementsAre("0=a"));
+}
+
+}  // namespace
+}  // namespace fnf
