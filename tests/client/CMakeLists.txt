@@ -1,0 +1,1 @@
+fnf_tests(client fnf_client)

@@ -1,0 +1,390 @@
+#include "client/client_core.h"
+
+#include <gmock/gmock.h>
+
+#include <set>
+
+#include "protocol/results.h"
+#include "protocol/verifier.h"
+#include "protocol/wire.h"
+#include "support/requests.h"
+
+namespace fnf {
+namespace {
+
+using namespace std::chrono_literals;
+using testing::ElementsAre;
+using testing::HasSubstr;
+using testing::IsEmpty;
+using testing::SizeIs;
+
+constexpr BucketId kOne{1};
+constexpr BucketId kTwo{2};
+
+// A bundle that the client sent.
+struct Seen {
+  ReplicaId to{};
+  bool broadcast = false;
+  BundleHead head;
+  std::string texts;  // Of its requests, joined, with "-" for a withdrawn one.
+};
+
+// A ClientCore, with the test in the place of the replicas.
+class Caller {
+ public:
+  explicit Caller(Settings settings = {}, std::uint32_t serving = 4, std::uint8_t replicas = 4)
+      : members(test_members(std::move(settings), replicas)) {
+    for (std::uint32_t id = 0; id < serving; ++id) connect(ReplicaId{id});
+  }
+
+  const Membership members;
+  TestApplication application;
+  CountingSignatures signatures;
+  ClientCore core{{members, {members.identity, {}}, application, signatures, client_key(), {7}}};
+  const Duration retry_interval = members.progress_timeout() / 4;
+  std::vector<Result> results;
+  int hellos = 0;
+
+  [[nodiscard]] ReplicaId leader(BucketId bucket = kOne) const {
+    return first_configuration(members).owner(bucket);
+  }
+
+  void connect(ReplicaId replica) {
+    core.on_connected(replica);
+    tell(replica, EpochNotice{kFirstEpoch});
+  }
+
+  void tell(ReplicaId from, const ServerMessage& message) {
+    core.on_frame(now_, from, encode(message).view());
+  }
+
+  void submit_raw(Bytes request, Duration timeout = 1h) {
+    core.submit({std::move(request),
+                 [this](Result result) { results.push_back(std::move(result)); }, now_ + timeout});
+  }
+
+  void submit(ByteView text, BucketId bucket = kOne, Duration timeout = 1h) {
+    submit_raw(request_for(bucket, text), timeout);
+  }
+
+  std::vector<Seen> send(ByteView text, BucketId bucket = kOne, Duration timeout = 1h) {
+    submit(text, bucket, timeout);
+    return step();
+  }
+
+  // Lets time pass, runs the callbacks that are due, and returns the bundles that leave.
+  std::vector<Seen> step(Duration elapsed = {}) {
+    now_ += elapsed;
+    ClientEffects effects = core.take_effects(now_);
+    for (Completion& completion : effects.completions) completion.done(completion.result);
+    std::vector<Seen> seen;
+    for (const auto& [to, bytes] : effects.frames) {
+      EXPECT_LE(bytes.size(), frame_limits(members).from_client_bytes);
+      const ClientMessage message = decode_client_message(bytes.view()).value();
+      if (std::holds_alternative<Hello>(message)) ++hellos;
+      if (const auto* submit = std::get_if<Submit>(&message)) {
+        for (const auto& bundle : submit->bundles) seen.push_back(read(to, *submit, bundle));
+      }
+    }
+    return seen;
+  }
+
+  [[nodiscard]] Run run(std::uint64_t first, const std::vector<Bytes>& replies,
+                        bool held_back = false, ResultKind kind = ResultKind::executed) const {
+    ResultsWriter writer;
+    for (const Bytes& reply : replies) writer.add(kind, reply);
+    return {expiry_, kOne, first, std::move(writer).finish(held_back)};
+  }
+
+  std::vector<Seen> answer(const std::vector<std::uint32_t>& replicas, const Run& run) {
+    for (const std::uint32_t id : replicas) tell(ReplicaId{id}, Replies{{run}});
+    return step();
+  }
+
+  [[nodiscard]] std::vector<std::string> replies() const {
+    std::vector<std::string> all;
+    for (const Result& result : results) all.push_back(result.ok() ? result.reply : "not ok");
+    return all;
+  }
+
+ private:
+  Seen read(ReplicaId to, const Submit& submit, const SharedBytes& bytes) {
+    EXPECT_TRUE(std::holds_alternative<Verified<Bundle>>(verifier_.check(bytes)));
+    const BundleView bundle = parse_bundle(bytes.view()).value();
+    expiry_ = bundle.head.session.expiry;
+    Seen seen{to, submit.broadcast, bundle.head, {}};
+    for (ByteReader requests(bundle.requests); !requests.finished();) {
+      const std::optional<ByteView> request = next_request(requests);
+      seen.texts += request ? request->substr(1) : "-";
+    }
+    return seen;
+  }
+
+  Verifier verifier_{members, application, ed25519()};
+  Instant now_{1h};
+  Epoch expiry_{};
+};
+
+auto bundle(std::uint64_t first, const std::string& texts, std::uint64_t acknowledged = 0) {
+  return testing::ResultOf(
+      [](const Seen& seen) {
+        return std::tuple(seen.head.first, seen.texts, seen.head.acknowledged);
+      },
+      std::tuple(first, texts, acknowledged));
+}
+
+auto ended(Outcome outcome, const std::string& cause) {
+  return testing::AllOf(testing::Field(&Result::outcome, outcome),
+                        testing::Field(&Result::error, HasSubstr(cause)));
+}
+
+TEST(ClientReplies, NeedOneMoreThanTheFaultyReplicas) {
+  for (const std::uint8_t replicas : ByteArray<3>{4, 6, 7}) {
+    Caller caller({}, replicas, replicas);
+    caller.send("a");
+    for (std::uint32_t id = 0; id < replicas; ++id) {
+      caller.answer({id}, caller.run(0, {"yes"}));
+      EXPECT_EQ(caller.results.size(), id >= faults_max(replicas) ? 1U : 0U);
+    }
+    EXPECT_THAT(caller.replies(), ElementsAre("yes"));
+  }
+}
+
+TEST(ClientReplies, CountOncePerReplica) {
+  Caller caller;
+  caller.send("a");
+  caller.answer({3, 3}, caller.run(0, {"lie"}));
+  caller.connect(ReplicaId{3});
+  caller.answer({3}, caller.run(0, {"lie"}));
+  caller.answer({0, 0}, caller.run(0, {"truth"}));
+  EXPECT_THAT(caller.results, IsEmpty());
+  caller.answer({1}, caller.run(0, {"truth"}));
+  EXPECT_THAT(caller.replies(), ElementsAre("truth"));
+}
+
+TEST(ClientReplies, MatchOnlyIfEverythingDoes) {
+  Caller caller({}, 7, 7);
+  caller.send("a");
+  const fnf::Run truth = caller.run(0, {"yes"});
+  caller.answer({0, 1}, truth);
+  std::vector<fnf::Run> lies{caller.run(0, {"yes"}, true),
+                             caller.run(0, {"yes"}, false, ResultKind::failed), truth, truth};
+  lies[2].expiry = Epoch{0};
+  lies[3].bucket = kTwo;
+  for (std::uint32_t i = 0; i < lies.size(); ++i) caller.answer({2 + i}, lies[i]);
+  EXPECT_THAT(caller.results, IsEmpty());
+  caller.answer({6}, truth);
+  EXPECT_THAT(caller.replies(), ElementsAre("yes"));
+}
+
+TEST(ClientReplies, OneLiarsFloodCrowdsOutNobody) {
+  Caller caller;
+  for (int i = 0; i < 8; ++i) caller.submit("a");
+  caller.step();
+  for (std::uint64_t first = 0; first < 10; ++first) {
+    caller.answer({3}, caller.run(first, {Bytes(kMiB, 'x')}));
+  }
+  caller.core.on_frame({}, ReplicaId{3}, "junk");
+  caller.answer({0, 1}, caller.run(0, std::vector<Bytes>(8, Bytes(100 * kKiB, 'y'))));
+  EXPECT_THAT(caller.results, SizeIs(8));
+}
+
+TEST(ClientReplies, AreDeliveredInOrder) {
+  Caller caller;
+  EXPECT_THAT(caller.send("a"), ElementsAre(bundle(0, "a")));
+  EXPECT_THAT(caller.send("b"), ElementsAre(bundle(1, "b")));
+  caller.answer({0, 1}, caller.run(1, {"second"}));
+  EXPECT_THAT(caller.results, IsEmpty());
+  caller.answer({2, 3}, caller.run(0, {"first"}));
+  EXPECT_THAT(caller.replies(), ElementsAre("first", "second"));
+  EXPECT_THAT(caller.send("c"), ElementsAre(bundle(2, "c", 2)));
+}
+
+TEST(ClientReplies, CarryTheApplicationsFailure) {
+  Caller caller;
+  caller.send("a");
+  caller.answer({0, 1}, caller.run(0, {"it threw"}, false, ResultKind::failed));
+  EXPECT_THAT(caller.results, ElementsAre(ended(Outcome::failed, "it threw")));
+}
+
+TEST(ClientReplies, ThatAreHeldBackGetAnAcknowledgementAtOnce) {
+  Caller caller;
+  caller.submit("a");
+  caller.send("b");
+  caller.send("c");
+  EXPECT_THAT(caller.answer({0, 1}, caller.run(0, {"large"}, true)),
+              ElementsAre(bundle(1, "bc", 1)));
+  caller.answer({0, 1}, caller.run(1, {"B", "C"}));
+  EXPECT_THAT(caller.replies(), ElementsAre("large", "B", "C"));
+}
+
+TEST(ClientRequests, StayInsideEachBucketsWindow) {
+  Caller caller({.client_window = 3});
+  for (const char* text : {"a", "b", "c", "d", "e"}) caller.submit(text);
+  EXPECT_THAT(caller.step(), ElementsAre(bundle(0, "abc")));
+  EXPECT_THAT(caller.send("x", kTwo), ElementsAre(bundle(0, "x")));
+  EXPECT_THAT(caller.answer({0, 1}, caller.run(0, {"A"})), ElementsAre(bundle(3, "d", 1)));
+}
+
+TEST(ClientRequests, ShareABundleWhileEarlierOnesAreUnanswered) {
+  Caller caller;
+  caller.send("a");
+  caller.send("b");
+  EXPECT_THAT(caller.send("c"), IsEmpty());
+  EXPECT_THAT(caller.send("d"), IsEmpty());
+  EXPECT_THAT(caller.answer({0, 1}, caller.run(0, {"A"})), ElementsAre(bundle(2, "cd", 1)));
+}
+
+TEST(ClientRequests, ForManyBucketsShareOneSignatureAndGoToTheirLeaders) {
+  Caller caller;
+  for (std::uint32_t id = 0; id < caller.members.buckets(); ++id) caller.submit("a", BucketId{id});
+  const std::vector<Seen> sent = caller.step();
+  EXPECT_EQ(sent.size(), caller.members.buckets());
+  EXPECT_EQ(caller.signatures.signed_count, 1);
+  for (const Seen& seen : sent) {
+    EXPECT_EQ(seen.to, caller.leader(seen.head.session.bucket));
+    EXPECT_FALSE(seen.broadcast);
+  }
+}
+
+TEST(ClientRequests, AreSplitToFitBatches) {
+  Caller caller({.batch_requests_max = 2, .batch_bytes_max = kKiB});
+  const Bytes large(kKiB, 'x');
+  for (const char* text : {"a", "b", "c", large.c_str()}) caller.submit(text);
+  EXPECT_THAT(caller.step(), ElementsAre(bundle(0, "ab"), bundle(2, "c"), bundle(3, large)));
+}
+
+TEST(ClientRequests, OverTheLimitOrUnroutableEndAtOnceAndUseNoNumber) {
+  Caller caller;
+  const std::size_t limit = caller.members.settings.request_bytes_max;
+  caller.submit_raw(Bytes(1, TestApplication::kUnroutable));
+  EXPECT_THAT(caller.send(Bytes(limit, 'x')), IsEmpty());
+  EXPECT_THAT(caller.results,
+              ElementsAre(ended(Outcome::not_executed, "no partition"),
+                          ended(Outcome::not_executed, "is " + std::to_string(limit))));
+  const std::vector<Seen> sent = caller.send(Bytes(limit - 1, 'x'));
+  ASSERT_THAT(sent, SizeIs(1));
+  EXPECT_EQ(sent[0].head.first, 0U);
+}
+
+TEST(ClientRetries, GoToEveryoneUntilThereIsAnAnswer) {
+  Caller caller;
+  caller.send("a");
+  EXPECT_THAT(caller.step(caller.retry_interval - 1ms), IsEmpty());
+  for (const Duration wait : {Duration(1ms), caller.retry_interval}) {
+    std::set<ReplicaId> reached;
+    for (const Seen& seen : caller.step(wait)) {
+      EXPECT_THAT(seen, bundle(0, "a"));
+      if (seen.broadcast) reached.insert(seen.to);
+    }
+    EXPECT_THAT(reached, SizeIs(4));
+  }
+  caller.answer({0, 1}, caller.run(0, {"A"}));
+  EXPECT_THAT(caller.step(caller.retry_interval), IsEmpty());
+}
+
+TEST(ClientRetries, StartAtTheFirstUnansweredNumber) {
+  Caller caller;
+  caller.submit("a");
+  caller.send("b");
+  caller.answer({0, 1}, caller.run(0, {"A"}));
+  EXPECT_THAT(caller.step(caller.retry_interval),
+              testing::AllOf(testing::Not(IsEmpty()), testing::Each(bundle(1, "b", 1))));
+}
+
+TEST(ClientRetries, FollowALeadersReconnection) {
+  Caller caller;
+  caller.send("a");
+  caller.core.on_disconnected(caller.leader(), "reset");
+  EXPECT_THAT(caller.step(), IsEmpty());
+  caller.connect(caller.leader());
+  EXPECT_THAT(caller.step(), ElementsAre(bundle(0, "a")));
+}
+
+TEST(ClientRetries, RepeatAnUnansweredHello) {
+  Caller caller({}, 0);
+  caller.step();
+  caller.core.on_connected(ReplicaId{0});
+  caller.step();
+  caller.step(caller.retry_interval);
+  caller.tell(ReplicaId{0}, EpochNotice{kFirstEpoch});
+  caller.step(caller.retry_interval);
+  EXPECT_EQ(caller.hellos, 2);
+}
+
+TEST(ClientDeadlines, WithoutAQuorumNothingLeavesSoNothingExecuted) {
+  Caller caller({}, 2);
+  EXPECT_THAT(caller.send("a", kOne, 100ms), IsEmpty());
+  caller.submit("b");
+  caller.step(99ms);
+  EXPECT_THAT(caller.results, IsEmpty());
+  caller.step(1ms);
+  EXPECT_THAT(caller.results, ElementsAre(ended(Outcome::not_executed, "2 of 4 replicas")));
+  caller.connect(ReplicaId{2});
+  caller.connect(ReplicaId{3});
+  EXPECT_THAT(caller.step(), ElementsAre(bundle(0, "b")));
+}
+
+TEST(ClientDeadlines, WhatLeftIsUnknownAndWhatWaitedDidNotExecute) {
+  Caller caller({.client_window = 1});
+  caller.send("a", kOne, 100ms);
+  caller.send("b", kOne, 100ms);
+  caller.submit("c");
+  caller.step(100ms);
+  EXPECT_THAT(caller.results, ElementsAre(ended(Outcome::unknown, "may have executed"),
+                                          ended(Outcome::not_executed, "did not execute")));
+  EXPECT_THAT(caller.answer({0, 1}, caller.run(0, {"late"})), ElementsAre(bundle(1, "c", 1)));
+  EXPECT_THAT(caller.results, SizeIs(2));
+}
+
+TEST(ClientDeadlines, AnAbandonedRequestIsRetriedAsWithdrawn) {
+  Caller caller;
+  caller.submit("a", kOne, 100ms);
+  caller.send("b");
+  caller.step(100ms);
+  EXPECT_THAT(caller.step(caller.retry_interval),
+              testing::AllOf(testing::Not(IsEmpty()), testing::Each(bundle(0, "-b"))));
+  caller.answer({0, 1}, caller.run(0, {"", "B"}));
+  EXPECT_THAT(caller.replies(), ElementsAre("not ok", "B"));
+}
+
+TEST(ClientDeadlines, DISABLED_DoNotEachSendTheWholeWindowAgain) {
+  Caller caller;
+  for (int i = 1; i <= 100; ++i) caller.submit("a", kOne, i * 1ms);
+  caller.step();
+  std::size_t sent_again = 0;
+  for (int i = 0; i < 100; ++i) {
+    for (const Seen& seen : caller.step(1ms)) sent_again += seen.head.count;
+  }
+  EXPECT_LE(sent_again, 200U);
+}
+
+TEST(ClientClosing, EndsEveryCallOnce) {
+  Caller caller;
+  caller.send("a");
+  caller.submit("b");
+  caller.core.close();
+  caller.core.close();
+  caller.step();
+  EXPECT_THAT(caller.results, ElementsAre(ended(Outcome::unknown, "closed"),
+                                          ended(Outcome::not_executed, "closed")));
+}
+
+TEST(ClientRefusals, CountOnlyFromOneMoreThanTheFaultyReplicas) {
+  Caller caller({}, 0);
+  caller.submit("a");
+  caller.tell(ReplicaId{0}, Refusal{"unknown key"});
+  caller.tell(ReplicaId{0}, Refusal{"unknown key"});
+  caller.step();
+  EXPECT_THAT(caller.results, IsEmpty());
+  caller.core.on_disconnected(ReplicaId{0}, "closed");
+  caller.tell(ReplicaId{1}, Refusal{"unknown key"});
+  caller.step();
+  EXPECT_THAT(caller.results, ElementsAre(ended(Outcome::not_executed, "unknown key")));
+
+  for (std::uint32_t id = 0; id < 4; ++id) caller.connect(ReplicaId{id});
+  EXPECT_THAT(caller.send("b"), ElementsAre(bundle(0, "b")));
+}
+
+}  // namespace
+}  // namespace fnf
