@@ -23,5 +23,6 @@ endforeach()
 
 if(FNF_BUILD_TESTS)
   enable_testing()
+  add_subdirectory(examples)
   add_subdirectory(tests)
 endif()
