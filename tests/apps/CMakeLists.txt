@@ -1,0 +1,1 @@
+fnf_tests(apps fnf_apps)

@@ -1,0 +1,122 @@
+#include "apps/kv.h"
+
+#include <gtest/gtest.h>
+#include <rapidcheck.h>
+
+#include "apps/map_state.h"
+
+namespace fnf::kv {
+namespace {
+
+using namespace std::string_literals;
+using Type = Reply::Type;
+
+Reply value(std::string data) { return {Type::value, std::move(data)}; }
+Reply integer(std::string data) { return {Type::integer, std::move(data)}; }
+
+struct Kv : testing::Test {
+  Reply run(const std::string& request) {
+    return parse_reply(store.execute({request, {}}, state)).value();
+  }
+
+  Store store;
+  MapState state;
+};
+
+TEST_F(Kv, SetsGetsAndDeletes) {
+  EXPECT_EQ(run(get("k")).type, Type::nil);
+  EXPECT_EQ(run(set("k", "one")), (Reply{Type::status, "OK"}));
+  run(set("k", "two"));
+  EXPECT_EQ(run(get("k")), value("two"));
+  EXPECT_EQ(run(del("k")), integer("1"));
+  EXPECT_EQ(run(del("k")), integer("0"));
+  EXPECT_TRUE(state.entries.empty());
+}
+
+TEST_F(Kv, KeepsKeysAndValuesOfAnySize) {
+  for (const std::size_t size : {0, 1, 127, 128, 2047, 2048, 16383, 16384, 1 << 21}) {
+    const std::string key(size, '\0');
+    const std::string data(size, '\xff');
+    run(set(key, data));
+    EXPECT_TRUE(run(get(key)) == value(data)) << size;
+  }
+}
+
+TEST_F(Kv, SetDoesNotRead) {
+  run(set("k", "v"));
+  EXPECT_EQ(state.reads, 0);
+}
+
+TEST_F(Kv, KeepsItsFormats) {
+  EXPECT_EQ(set("a", "bc"), "\1\1a\2bc");
+  EXPECT_EQ(get(""), "\2\0"s);
+  EXPECT_EQ(del("a"), "\3\1a");
+  EXPECT_EQ(incr(std::string(128, 'a')).substr(0, 4), "\4\200\1a");
+  EXPECT_EQ(store.execute({set("a", "bc"), {}}, state), "+OK");
+  EXPECT_EQ(state.entries.at("ka"), "sbc");
+}
+
+TEST_F(Kv, IncrementsAcrossTheWholeRange) {
+  EXPECT_EQ(run(incr("n")), integer("1"));
+  EXPECT_EQ(run(get("n")), value("1"));
+  for (const auto& [before, after] : {std::pair{"-1", "0"},
+                                      {"-9223372036854775808", "-9223372036854775807"},
+                                      {"9223372036854775806", "9223372036854775807"}}) {
+    run(set("n", before));
+    EXPECT_EQ(run(incr("n")), integer(after));
+  }
+  EXPECT_EQ(run(incr("n")), (Reply{Type::error, "ERR increment or decrement would overflow"}));
+  EXPECT_EQ(run(get("n")), value("9223372036854775807"));
+}
+
+TEST_F(Kv, IncrementsOnlyWhatRedisTakesForAnInteger) {
+  for (const std::string& text :
+       {""s, "-"s, "+1"s, "01"s, "-0"s, " 1"s, "1 "s, "1\0"s, "1.0"s, "9223372036854775808"s}) {
+    run(set("n", text));
+    EXPECT_EQ(run(incr("n")), (Reply{Type::error, "ERR value is not an integer or out of range"}));
+    EXPECT_EQ(run(get("n")), value(text));
+  }
+}
+
+TEST_F(Kv, RefusesRequestsThatAreCutShortOrRunOn) {
+  for (const std::string& request : {set("key", "value"), get("key"), del("key"), incr("key")}) {
+    for (std::size_t size = 0; size < request.size(); ++size) {
+      EXPECT_EQ(run(request.substr(0, size)).type, Type::error);
+    }
+    EXPECT_EQ(run(request + '\0').type, Type::error);
+  }
+  EXPECT_EQ(run("\2" + std::string(20, '\xff')).type, Type::error);
+  EXPECT_EQ(run("\77\1k").type, Type::error);
+  EXPECT_TRUE(state.entries.empty());
+}
+
+TEST_F(Kv, RoutesAndAnswersAnyBytes) {
+  EXPECT_TRUE(store.partition(""));
+  EXPECT_TRUE(rc::check([&](const std::string& rest) {
+    const std::string request = static_cast<char>(*rc::gen::inRange(0, 6)) + rest;
+    RC_ASSERT(store.partition(request).has_value());
+    RC_ASSERT(parse_reply(store.execute({request, {}}, state)).has_value());
+  }));
+}
+
+TEST_F(Kv, PartitionsByKeyOrHashTag) {
+  for (const auto& [key, expected] : {std::pair{"plain", "plain"},
+                                      {"", ""},
+                                      {"{user}.name", "user"},
+                                      {"foo{}{bar}", "foo{}{bar}"},
+                                      {"foo{{bar}}zap", "{bar"},
+                                      {"foo{bar}{zap}", "bar"},
+                                      {"}a{b", "}a{b"}}) {
+    for (const std::string& request : {set(key, "{v}"), get(key), del(key), incr(key)}) {
+      EXPECT_EQ(store.partition(request).value().key, expected);
+    }
+  }
+}
+
+TEST(KvReply, OfNoKnownTypeIsRefused) {
+  EXPECT_FALSE(parse_reply(""));
+  EXPECT_FALSE(parse_reply("?1"));
+}
+
+}  // namespace
+}  // namespace fnf::kv

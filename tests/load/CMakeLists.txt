@@ -1,0 +1,1 @@
+fnf_tests(load fnf_load)
