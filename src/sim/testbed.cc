@@ -19,10 +19,10 @@ Testbed::Testbed(World& world, Adversary& adversary)
 }
 
 void Testbed::send_to_peer(PeerFrame frame) {
-  adversary_.intercept(std::move(frame), [this](PeerFrame out) { transmit(std::move(out)); });
+  adversary_.intercept(std::move(frame), [this](const PeerFrame& out) { transmit(out); });
 }
 
-void Testbed::transmit(PeerFrame frame) {
+void Testbed::transmit(const PeerFrame& frame) {
   if (frame.bytes != last_frame_) {
     last_frame_ = frame.bytes;
     last_message_ = decode_message(frame.bytes.view());

@@ -28,7 +28,7 @@ class Testbed final : public Wire {
   void hang_up(ClientId id) override;
 
  private:
-  void transmit(PeerFrame frame);
+  void transmit(const PeerFrame& frame);
 
   World& world_;
   Adversary& adversary_;
