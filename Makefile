@@ -14,7 +14,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test sweep sanitize lint format microbench clean help
+.PHONY: build run test sweep sanitize lint format microbench model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -58,6 +58,10 @@ microbench: ## Build and run the micro-benchmarks; ARGS="..." is passed on
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,fnf_microbench)
 	build/bin/fnf_microbench $(ARGS)
+
+model: ## Check the model of the closing with Spin
+	scripts/install-deps.sh model
+	model/check.sh
 
 clean: ## Remove everything that was built
 	rm -rf build

@@ -9,9 +9,10 @@ readonly build_packages=(
 )
 readonly test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 readonly lint_packages=(clang-format clang-tidy)
+readonly model_packages=(spin gcc libc6-dev)
 
 usage() {
-  echo "usage: $0 {build|test|lint}..." >&2
+  echo "usage: $0 {build|test|lint|model}..." >&2
   exit 2
 }
 
@@ -36,7 +37,7 @@ list_instead() {
   local package program
   for package in "$@"; do
     case $package in
-      cmake | clang-format | clang-tidy) program=$package ;;
+      cmake | clang-format | clang-tidy | spin | gcc) program=$package ;;
       ninja-build) program=ninja ;;
       protobuf-compiler) program=protoc ;;
       *) continue ;;
@@ -82,6 +83,7 @@ for group in "$@"; do
       ;;
     test) wanted+=("${test_packages[@]}") ;;
     lint) wanted+=("${lint_packages[@]}") ;;
+    model) wanted+=("${model_packages[@]}") ;;
     *) usage ;;
   esac
 done
