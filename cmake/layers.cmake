@@ -22,15 +22,15 @@ function(fnf_configure target)
   endif()
 endfunction()
 
-# fnf_layer(NAME libraries...): the library fnf_NAME, from every source file in the current folder.
+# fnf_layer(NAME libraries...): the library fnf_NAME, from every source file under the current folder.
 function(fnf_layer name)
-  file(GLOB sources CONFIGURE_DEPENDS *.cc)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   add_library(fnf_${name} STATIC ${sources})
   fnf_configure(fnf_${name})
   target_link_libraries(fnf_${name} PUBLIC ${ARGN})
 endfunction()
 
-# fnf_tests(NAME libraries...): the program NAME_test, from every source file in the current folder.
+# fnf_tests(NAME libraries...): the program NAME_test, from every source file under the current folder.
 # Its tests carry the label NAME.
 function(fnf_tests name)
   file(GLOB sources CONFIGURE_DEPENDS *.cc)

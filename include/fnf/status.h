@@ -10,6 +10,13 @@
 
 namespace fnf {
 
+// A replica's standing as a leader, in one epoch.
+struct LeaderStatus {
+  std::uint32_t buckets = 0;  // How many it leads.
+  std::uint64_t quota = 0;    // Batches that it may lead.
+  bool benched = false;
+};
+
 // What one replica says of itself. A faulty replica can say anything.
 struct ReplicaStatus {
   std::uint32_t id = 0;
@@ -19,9 +26,9 @@ struct ReplicaStatus {
 
   std::uint64_t epoch = 0;
   std::uint32_t primary = 0;
-  std::uint32_t buckets = 0;  // How many it leads in this epoch.
-  std::uint64_t quota = 0;    // Batches it may lead in this epoch; 0 if there is no limit.
-  bool benched = false;
+  // Its own standing. If it is unreachable, as the replica in the latest epoch sees it.
+  LeaderStatus standing;
+  std::vector<LeaderStatus> leaders;  // Every replica's standing, as this one sees it.
 
   std::uint64_t led_requests = 0;  // Committed under its leadership.
   std::uint64_t executed_requests = 0;

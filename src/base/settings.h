@@ -20,6 +20,12 @@ struct Settings {
 
   std::uint64_t epoch_timeout_ms = 30000;
   std::uint64_t progress_timeout_ms = 2000;
+  // Whether replicas time requests, call an epoch change over a late one, and bench its leader.
+  bool benching = true;
+  // The paper's C_min. 0 means 4 n^2.
+  std::uint64_t quota_min = 0;
+  // The paper's g. 0 means 10 f.
+  std::uint64_t primary_window = 0;
   // The paper's k: slots between two checkpoints of a lane. The watermarks lie 2k apart.
   std::uint64_t checkpoint_slots = 16;
 
@@ -37,6 +43,8 @@ struct Settings {
   std::uint64_t client_window = 16384;
   // A session's requests wait while this many bytes of its replies are unacknowledged.
   std::uint64_t session_reply_bytes_max = kMiB;
+  // A session expires this many epochs after it begins.
+  std::uint64_t session_epochs = 1024;
   // Unexpired sessions that one client key may have in one bucket.
   std::uint64_t sessions_max = 1000000;
 

@@ -18,13 +18,15 @@ constexpr std::size_t kDigestLettersShown = 16;
 Json to_json(const ReplicaStatus& status) {
   // Zeros from a replica that did not answer would pass for measurements.
   const auto said = [&](const Json& value) { return status.reachable ? value : Json(); };
+  const bool standing_known = status.reachable || status.standing.quota > 0;
+  const auto known = [&](const Json& value) { return standing_known ? value : Json(); };
   Json json{{"id", status.id},
             {"reachable", status.reachable},
             {"epoch", said(status.epoch)},
             {"primary", said(status.primary)},
-            {"buckets", said(status.buckets)},
-            {"quota", said(status.quota)},
-            {"benched", said(status.benched)},
+            {"buckets", known(status.standing.buckets)},
+            {"quota", known(status.standing.quota)},
+            {"benched", known(status.standing.benched)},
             {"led_requests", said(status.led_requests)},
             {"executed_requests", said(status.executed_requests)},
             {"state_digest", said(status.state_digest)},
@@ -36,13 +38,14 @@ Json to_json(const ReplicaStatus& status) {
 
 std::vector<std::string> to_row(const ReplicaStatus& status) {
   using std::to_string;
-  if (!status.reachable) return {to_string(status.id), "down", status.error};
+  if (!status.reachable)
+    return {to_string(status.id), status.standing.benched ? "down, benched" : "down", status.error};
   return {to_string(status.id),
-          status.benched ? "benched" : "up",
+          status.standing.benched ? "benched" : "up",
           to_string(status.epoch),
           to_string(status.primary),
-          to_string(status.buckets),
-          status.quota == 0 ? "-" : to_string(status.quota),
+          to_string(status.standing.buckets),
+          to_string(status.standing.quota),
           to_string(status.led_requests),
           to_string(status.executed_requests),
           printable(status.state_digest.substr(0, kDigestLettersShown)),

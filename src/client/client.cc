@@ -40,9 +40,10 @@ class Client::Impl {
        const ClientOptions& options, const SigningKey& key)
       : members_(membership_of(cluster)),
         application_(std::move(application)),
+        certificates_(make_bls_scheme(cluster.description().certificate_keys, {})),
         allowance_(options.outstanding_requests_max, options.outstanding_bytes_max),
-        core_({members_, greeting_of(members_), required(application_), ed25519(), key,
-               ByteReader(random_bytes(sizeof(Instance))).array<Instance>()}) {
+        core_({members_, greeting_of(members_), required(application_), ed25519(), *certificates_,
+               key, ByteReader(random_bytes(sizeof(Instance))).array<Instance>()}) {
     const net::Identity identity(key);
     for (const ReplicaDescription& replica : cluster.description().replicas) {
       dial(identity, replica, options);
@@ -151,6 +152,7 @@ class Client::Impl {
 
   const Membership members_;
   const std::shared_ptr<const Application> application_;
+  const std::unique_ptr<CertificateScheme> certificates_;
   Allowance allowance_;
   Mailbox<Call> calls_;
   Mailbox<Callback> refused_;

@@ -1,7 +1,6 @@
 #include "client/client_core.h"
 
 #include <bit>
-#include <limits>
 
 #include "protocol/routing.h"
 #include "protocol/wire.h"
@@ -13,13 +12,13 @@ constexpr std::size_t kSubmitFrameBytes = 128 * kKiB;
 
 }  // namespace
 
-ClientCore::ClientCore(ClientParts parts) : parts_(std::move(parts)), view_(parts_.members) {
+ClientCore::ClientCore(ClientParts parts)
+    : parts_(std::move(parts)), view_(parts_.members, parts_.certificates) {
   require_application(parts_.members, parts_.application);
 }
 
 Stream& ClientCore::stream(BucketId bucket) {
-  const SessionId session{Epoch{std::numeric_limits<std::uint64_t>::max()}, bucket,
-                          parts_.key.public_key(), parts_.instance};
+  const SessionId session{Epoch{0}, bucket, parts_.key.public_key(), parts_.instance};
   return streams_.try_emplace(bucket, parts_.members, session).first->second;
 }
 
@@ -67,20 +66,30 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
         found->second.on_run(now, from, std::move(run), effects_.completions);
       }
     }
-  } else if (const auto* notice = std::get_if<EpochNotice>(&*message)) {
-    on_notice(from, *notice);
+  } else if (auto* notice = std::get_if<EpochNotice>(&*message)) {
+    on_notice(from, std::move(*notice));
   } else if (const auto* refusal = std::get_if<Refusal>(&*message)) {
     view_.on_refusal(from, *refusal);
   }
 }
 
-void ClientCore::on_notice(ReplicaId from, const EpochNotice& notice) {
+void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
   const bool new_connection = !view_.serves_us(from);
-  view_.on_notice(from, notice);
+  view_.on_notice(from, std::move(notice));
   if (!new_connection) return;
   repeats_.erase(from);
   for (const auto& [bucket, stream] : streams_) {
     if (view_.configuration().owner(bucket) == from) repeat(stream, repeats_);
+  }
+}
+
+// Rule C6.
+void ClientCore::follow_epoch() {
+  if (!view_.follow_epoch()) return;
+  repeats_.clear();
+  for (auto& [bucket, stream] : streams_) {
+    stream.on_epoch(view_.configuration().epoch, effects_.completions);
+    repeat(stream, repeats_);
   }
 }
 
@@ -98,6 +107,7 @@ ClientEffects ClientCore::take_effects(Instant now) {
       if (view_.awaits_hello(ReplicaId{id})) say_hello(ReplicaId{id});
     }
   }
+  if (view_.ready()) follow_epoch();
   Outgoing outgoing = std::exchange(repeats_, {});
   if (view_.ready()) {
     std::vector<std::pair<const Stream*, unsigned>> late;
@@ -127,7 +137,7 @@ void ClientCore::sign_new_bundles(Instant now, Outgoing& outgoing) {
   std::vector<Bytes> bodies;
   std::vector<Stream*> sources;
   for (auto& [bucket, stream] : streams_) {
-    stream.make_bodies(now, bodies);
+    stream.make_bodies(now, view_.configuration().epoch, bodies);
     sources.resize(bodies.size(), &stream);
   }
   sign_bundles(bodies, parts_.members.identity, parts_.key, parts_.signatures);

@@ -15,6 +15,7 @@ struct ClientParts {
   Greeting greeting;
   const Application& application;
   const SignatureScheme& signatures;
+  CertificateScheme& certificates;  // Only to verify.
   SigningKey key;
   Instance instance;
 };
@@ -56,7 +57,8 @@ class ClientCore {
   using Outgoing = std::map<ReplicaId, std::vector<SharedBytes>>;
 
   Stream& stream(BucketId bucket);
-  void on_notice(ReplicaId from, const EpochNotice& notice);
+  void on_notice(ReplicaId from, EpochNotice notice);
+  void follow_epoch();
   void say_hello(ReplicaId replica);
   void expire(Instant now);
   void sign_new_bundles(Instant now, Outgoing& outgoing);

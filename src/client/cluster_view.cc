@@ -3,10 +3,15 @@
 #include <algorithm>
 #include <map>
 
+#include "protocol/closing/evidence.h"
+
 namespace fnf {
 
-ClusterView::ClusterView(const Membership& members)
-    : members_(members), replicas_(members.size()), configuration_(first_configuration(members)) {}
+ClusterView::ClusterView(const Membership& members, CertificateScheme& certificates)
+    : members_(members),
+      certificates_(certificates),
+      replicas_(members.size()),
+      configuration_(first_configuration(members)) {}
 
 void ClusterView::on_connected(ReplicaId replica) {
   Replica& state = replicas_[raw(replica)];
@@ -20,12 +25,47 @@ void ClusterView::on_disconnected(ReplicaId replica, std::string reason) {
   if (!state.refused) state.trouble = std::move(reason);
 }
 
-void ClusterView::on_notice(ReplicaId replica, const EpochNotice& /*notice*/) {
-  replicas_[raw(replica)] = {Link::serving, false, {}};
+void ClusterView::on_notice(ReplicaId replica, EpochNotice notice) {
+  Replica& state = replicas_[raw(replica)];
+  state.link = Link::serving;
+  state.refused = false;
+  if (!state.lied && notice.epoch() > state.notice.epoch()) state.notice = std::move(notice);
+  news_ = true;
 }
 
 void ClusterView::on_refusal(ReplicaId replica, const Refusal& refusal) {
-  replicas_[raw(replica)] = {Link::down, true, refusal.reason};
+  Replica& state = replicas_[raw(replica)];
+  state.link = Link::down;
+  state.refused = true;
+  state.trouble = refusal.reason;
+}
+
+// With requests in flight we wait for f+1 notices, since by then we have the replies that came
+// before them. At the start one is enough, and the latest gives our sessions the longest life.
+bool ClusterView::follow_epoch() {
+  if (!std::exchange(news_, false)) return false;
+  const std::size_t rank = std::exchange(started_, true) ? members_.weak_quorum() - 1 : 0;
+  while (true) {
+    std::vector<Replica*> latest_first;
+    for (Replica& replica : replicas_) latest_first.push_back(&replica);
+    std::stable_sort(latest_first.begin(), latest_first.end(), [](const auto* a, const auto* b) {
+      return a->notice.epoch() > b->notice.epoch();
+    });
+    Replica& source = *latest_first[rank];
+    if (source.notice.epoch() <= configuration_.epoch) return false;
+    if (proves(*source.notice.certificate)) {
+      configuration_ = source.notice.certificate->configuration;
+      return true;
+    }
+    source.lied = true;
+    source.notice = {};
+  }
+}
+
+bool ClusterView::proves(const EpochCertificate& certificate) {
+  const Bytes message = statement(members_.identity, Phase::ready, certificate.ready.header);
+  const CertificateScheme::Claim claim{message, certificate.ready.signature};
+  return is_consistent(certificate) && certificates_.verify({&claim, 1});
 }
 
 bool ClusterView::awaits_hello(ReplicaId replica) const {

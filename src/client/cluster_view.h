@@ -4,6 +4,7 @@
 #include <string>
 #include <vector>
 
+#include "crypto/certificate_scheme.h"
 #include "protocol/client_messages.h"
 #include "protocol/configuration.h"
 
@@ -12,11 +13,11 @@ namespace fnf {
 // What a client knows of the replicas: which of them serve it, and who leads each bucket.
 class ClusterView {
  public:
-  explicit ClusterView(const Membership& members);
+  ClusterView(const Membership& members, CertificateScheme& certificates);
 
   void on_connected(ReplicaId replica);
   void on_disconnected(ReplicaId replica, std::string reason);
-  void on_notice(ReplicaId replica, const EpochNotice& notice);
+  void on_notice(ReplicaId replica, EpochNotice notice);
   void on_refusal(ReplicaId replica, const Refusal& refusal);
 
   // Connected, but our hello has not been answered.
@@ -30,6 +31,8 @@ class ClusterView {
   // For an error message.
   [[nodiscard]] std::string describe() const;
 
+  // Moves to a later epoch if the notices allow it (rule C6), and returns whether it did.
+  bool follow_epoch();
   [[nodiscard]] const Configuration& configuration() const { return configuration_; }
 
  private:
@@ -38,13 +41,19 @@ class ClusterView {
     Link link = Link::down;
     bool refused = false;
     std::string trouble = "no connection yet";
+    EpochNotice notice;  // Its latest, unverified.
+    bool lied = false;
   };
 
   [[nodiscard]] std::uint32_t serving() const;
+  bool proves(const EpochCertificate& certificate);
 
   const Membership& members_;
+  CertificateScheme& certificates_;
   std::vector<Replica> replicas_;
   Configuration configuration_;
+  bool started_ = false;  // Whether we have been ready before.
+  bool news_ = false;
 };
 
 }  // namespace fnf

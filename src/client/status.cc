@@ -1,5 +1,6 @@
 #include "fnf/status.h"
 
+#include <algorithm>
 #include <condition_variable>
 #include <deque>
 #include <mutex>
@@ -52,6 +53,15 @@ ReplicaStatus read_answer(ByteView frame) {
   return std::move(*status);
 }
 
+void fill_in_standings(std::vector<ReplicaStatus>& statuses) {
+  const auto earlier = [](const auto& a, const auto& b) { return a.epoch < b.epoch; };
+  const ReplicaStatus& latest = *std::max_element(statuses.begin(), statuses.end(), earlier);
+  for (ReplicaStatus& status : statuses) {
+    const std::vector<LeaderStatus>& leaders = (status.reachable ? status : latest).leaders;
+    if (status.id < leaders.size()) status.standing = leaders[status.id];
+  }
+}
+
 }  // namespace
 
 std::vector<ReplicaStatus> query_status(const Cluster& cluster, std::chrono::milliseconds timeout) {
@@ -84,6 +94,7 @@ std::vector<ReplicaStatus> query_status(const Cluster& cluster, std::chrono::mil
     status.id = id;
     status.metrics_url = "http://" + replicas[id].metrics_address.text() + "/metrics";
   }
+  fill_in_standings(statuses);
   return statuses;
 }
 

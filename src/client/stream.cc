@@ -18,16 +18,46 @@ std::size_t Stream::bundle_bytes_max() const {
   return std::min(kBundleBytesMax, members_.settings.batch_bytes_max);
 }
 
+std::size_t Stream::sendable() const {
+  return draining_ ? numbered_ : std::min(calls_.size(), members_.settings.client_window);
+}
+
 bool Stream::bundle_due() const {
   const Settings& settings = members_.settings;
   const std::size_t bundled = bundled_end() - answered_;
-  const std::size_t ready = std::min(calls_.size(), settings.client_window) - bundled;
+  const std::size_t ready = sendable() - bundled;
   if (ready == 0) return false;
   return bundled < numbered_ || sent_.size() < kPartialBundlesMax ||
          ready >= settings.batch_requests_max || unsent_bytes_ >= bundle_bytes_max();
 }
 
-void Stream::make_bodies(Instant now, std::vector<Bytes>& bodies) {
+// Rule C7: halfway through its life a session drains, so that its successor keeps the order.
+void Stream::renew_session(Epoch epoch) {
+  const std::uint64_t lifetime = members_.settings.session_epochs;
+  draining_ = epoch + lifetime / 2 > session_.expiry;
+  if (!draining_ || numbered_ > 0) return;
+  draining_ = false;
+  session_.expiry = epoch + lifetime;
+  answered_ = 0;
+  tally_ = ReplyTally(members_);
+}
+
+void Stream::on_epoch(Epoch epoch, Completions& completions) {
+  if (std::exchange(withdrawn_, false)) sent_.clear();
+  if (epoch <= session_.expiry) return;
+  for (; numbered_ > 0; --numbered_) {
+    if (Call& call = calls_.front(); call.done) {
+      complete(call, {Outcome::unknown, {}, "its session expired; the request may have executed"},
+               completions);
+    }
+    calls_.pop_front();
+  }
+  sent_.clear();
+  timeouts_ = 0;
+}
+
+void Stream::make_bodies(Instant now, Epoch epoch, std::vector<Bytes>& bodies) {
+  renew_session(epoch);
   while (bundle_due()) {
     if (numbered_ == 0) waiting_since_ = now;
     bodies.push_back(make_body());
@@ -37,7 +67,7 @@ void Stream::make_bodies(Instant now, std::vector<Bytes>& bodies) {
 Bytes Stream::make_body() {
   const Settings& settings = members_.settings;
   BundleHead head{session_, answered_, bundled_end(), 0};
-  const std::size_t end = std::min(calls_.size(), settings.client_window);
+  const std::size_t end = sendable();
   Bytes requests;
   for (std::size_t at = head.first - answered_;
        at < end && head.count < settings.batch_requests_max; ++at, ++head.count) {
@@ -94,7 +124,8 @@ unsigned Stream::check_timeout(Instant now) {
   if (numbered_ == 0 || now - waiting_since_ < members_.progress_timeout() / 4) return 0;
   waiting_since_ = now;
   // Replicas look stored replies up by a bundle's first number.
-  if (!sent_.empty() && sent_.front().first != answered_) sent_.clear();
+  const bool misaligned = !sent_.empty() && sent_.front().first != answered_;
+  if (std::exchange(withdrawn_, false) || misaligned) sent_.clear();
   return ++timeouts_;
 }
 
@@ -106,10 +137,10 @@ void Stream::expire(Instant now, const std::string& cause, Completions& completi
     if (call.deadline > now) {
       next_deadline_ = std::min(next_deadline_, call.deadline);
     } else if (at < numbered_) {
-      // Its number must still be used up, so it is bundled again as withdrawn (rule C5).
+      // Its number must still be used up, so any retry sends it as withdrawn (rule C5).
       complete(call, {Outcome::unknown, {}, cause + "; the request may have executed"},
                completions);
-      sent_.clear();
+      withdrawn_ = true;
     } else {
       unsent_bytes_ -= call.request.size();
       complete(call, {Outcome::not_executed, {}, cause + "; the request did not execute"},

@@ -19,6 +19,7 @@ class Stream {
     SharedBytes bundle;
   };
 
+  // The session's expiry is set when the first bundle is made.
   Stream(const Membership& members, const SessionId& session)
       : members_(members), session_(session), tally_(members) {}
 
@@ -28,12 +29,15 @@ class Stream {
 
   // Appends the bodies of the bundles that are due. Once they are signed, each must come back
   // through on_signed(), in order.
-  void make_bodies(Instant now, std::vector<Bytes>& bodies);
+  void make_bodies(Instant now, Epoch epoch, std::vector<Bytes>& bodies);
   void on_signed(SharedBytes bundle);
   // The bundles that are not wholly answered, oldest first.
   [[nodiscard]] const std::deque<Sent>& unanswered() const { return sent_; }
 
   void on_run(Instant now, ReplicaId from, Run run, Completions& completions);
+
+  // Gives up on what is unanswered, if the session has expired.
+  void on_epoch(Epoch epoch, Completions& completions);
 
   // Counts a timeout if there has been no answer for the retry interval, and returns how many there
   // have been in a row; otherwise 0. Call make_bodies() before repeating anything.
@@ -51,12 +55,15 @@ class Stream {
 
   [[nodiscard]] std::uint64_t bundled_end() const;
   [[nodiscard]] std::size_t bundle_bytes_max() const;
+  [[nodiscard]] std::size_t sendable() const;
   [[nodiscard]] bool bundle_due() const;
+  void renew_session(Epoch epoch);
   Bytes make_body();
   void deliver(ByteView results, Completions& completions);
 
   const Membership& members_;
   SessionId session_;
+  bool draining_ = false;  // The session is old, and takes no more calls.
 
   // In order: calls that have a number and may have been seen, then calls that never left.
   std::deque<Call> calls_;
@@ -64,7 +71,8 @@ class Stream {
   std::size_t unsent_bytes_ = 0;
   std::uint64_t answered_ = 0;  // The first call's number.
 
-  std::deque<Sent> sent_;  // Cleared to have the numbered calls bundled afresh.
+  std::deque<Sent> sent_;   // Cleared to have the numbered calls bundled afresh.
+  bool withdrawn_ = false;  // Some of them may hold a request whose deadline has passed.
   std::size_t unsigned_ = 0;
   ReplyTally tally_;
 

@@ -27,7 +27,8 @@ void write_settings(std::ostream& out, const Settings& settings) {
   for (const SettingRow& row : setting_rows()) {
     const std::string value = row.get(settings);
     out << "\n# " << row.comment << "\n# Takes " << row.allowed_values() << ".\n"
-        << row.name << " = " << (row.is_number() ? value : in_quotes(value)) << "\n";
+        << row.name << " = " << (row.is_number() || row.is_flag() ? value : in_quotes(value))
+        << "\n";
   }
 }
 

@@ -149,7 +149,9 @@ class Reader {
     at_line(entry.line(), [&] { row = &find_setting(entry.name); });
     // To TOML, two spellings that differ in spaces are two names.
     claim("setting", entry.name, entry);
-    const std::string value = row->is_number() ? std::to_string(number(entry)) : text(entry);
+    const std::string value = row->is_number() ? std::to_string(number(entry))
+                              : row->is_flag() ? flag(entry)
+                                               : text(entry);
     at_line(entry.line(), [&] {
       row->set(result_.settings, value);
       check_settings_fit(result_.settings, result_.size());
@@ -189,6 +191,10 @@ class Reader {
     if (second->line() < first->line()) std::swap(first, second);
     fail(second->line(), "duplicate " + what + ": " + second->name + " is the same as " +
                              first->name + " on line " + std::to_string(first->line()));
+  }
+
+  std::string flag(const Entry& entry) const {
+    return as<toml::value<bool>>(entry, "true or false").get() ? "true" : "false";
   }
 
   std::int64_t number(const Entry& entry) const {

@@ -12,6 +12,7 @@ namespace fnf {
 namespace {
 
 using Number = SettingRow::Number;
+using Flag = SettingRow::Flag;
 using Name = SettingRow::Name;
 using OrderChoice = SettingRow::OrderChoice;
 
@@ -21,6 +22,8 @@ constexpr std::uint64_t kBytesMin = kKiB;
 constexpr std::uint64_t kBytesMax = 16 * kMiB;
 constexpr std::uint64_t kRequestsMax = 1U << 20U;
 constexpr std::size_t kNameBytesMax = 64;
+// Over all lanes. It keeps an EPOCH-CHANGE within a journal record.
+constexpr std::uint64_t kReportedCheckpointSlotsMax = 32768;
 
 constexpr auto kRows = std::to_array<SettingRow>({
     {"app", Name{&Settings::app}, "The application that the replicas run."},
@@ -34,6 +37,12 @@ constexpr auto kRows = std::to_array<SettingRow>({
      "The longest that an epoch lasts."},
     {"progress_timeout_ms", Number{&Settings::progress_timeout_ms, kTimeoutMsMin, kTimeoutMsMax},
      "How long a replica waits for progress before it gives up on an epoch."},
+    {"benching", Flag{&Settings::benching},
+     "Whether an overdue request ends the epoch, and costs its leader its buckets."},
+    {"quota_min", Number{&Settings::quota_min, 0, 1'000'000'000},
+     "The fewest batches that a leader may lead in an epoch. 0 means 4 x replicas x replicas."},
+    {"primary_window", Number{&Settings::primary_window, 0, 1'000'000},
+     "Every serving replica is tried as primary within this many epochs. 0 means 10 f."},
     {"checkpoint_slots", Number{&Settings::checkpoint_slots, 1, 1024},
      "Slots between two checkpoints of a lane."},
     {"batch_requests_max", Number{&Settings::batch_requests_max, 1, kRequestsMax},
@@ -50,6 +59,8 @@ constexpr auto kRows = std::to_array<SettingRow>({
      "Requests that a session may have unanswered in one bucket."},
     {"session_reply_bytes_max", Number{&Settings::session_reply_bytes_max, kBytesMin, kBytesMax},
      "A session's requests wait while this many bytes of its replies are unacknowledged."},
+    {"session_epochs", Number{&Settings::session_epochs, 4, 1'000'000'000},
+     "A client's session expires after this many epochs. The client renews it halfway."},
     {"sessions_max", Number{&Settings::sessions_max, 1, 1'000'000'000},
      "Unexpired sessions that one client key may have in one bucket."},
 });
@@ -60,6 +71,12 @@ bool assign(Settings& settings, const Number& field, std::string_view value) {
   const std::optional<std::uint64_t> number = parse_number(value);
   if (!number || *number < field.min || *number > field.max) return false;
   settings.*field.member = *number;
+  return true;
+}
+
+bool assign(Settings& settings, const Flag& field, std::string_view value) {
+  if (value != "true" && value != "false") return false;
+  settings.*field.member = value == "true";
   return true;
 }
 
@@ -83,10 +100,12 @@ Settings preset_settings(std::string_view preset) {
   if (preset.empty()) return {};
   if (preset != "paper")
     throw Error("unknown preset " + quote(preset) + "; there is only \"paper\"");
-  // Table 1 of the paper.
+  // Table 1 of the paper, which has no benching.
   return {.buckets_per_replica = 1,
           .epoch_timeout_ms = 30000,
           .progress_timeout_ms = 2000,
+          .benching = false,
+          .quota_min = 10000,
           .checkpoint_slots = 50,
           .batch_requests_max = 1};
 }
@@ -100,6 +119,7 @@ std::string SettingRow::allowed_values() const {
             return "a whole number from " + std::to_string(number.min) + " to " +
                    std::to_string(number.max);
           },
+          [](const Flag&) { return std::string("true or false"); },
           [](const Name&) {
             return "a name of up to " + std::to_string(kNameBytesMax) + " letters, digits, _ and -";
           },
@@ -112,6 +132,7 @@ std::string SettingRow::get(const Settings& settings) const {
   return std::visit(
       Overloaded{
           [&](const Number& number) { return std::to_string(settings.*number.member); },
+          [&](const Flag& flag) { return std::string(settings.*flag.member ? "true" : "false"); },
           [&](const Name& text) { return settings.*text.member; },
           [&](const OrderChoice& order) {
             return std::string(kOrderNames[static_cast<std::size_t>(settings.*order.member)]);
@@ -145,6 +166,15 @@ void check_replica_count(std::uint64_t replicas) {
 }
 
 void check_settings_fit(const Settings& settings, std::uint32_t replicas) {
+  if (settings.primary_window != 0 && settings.primary_window < replicas) {
+    throw Error("primary_window must be 0, or at least the number of replicas, " +
+                std::to_string(replicas));
+  }
+  if (settings.checkpoint_slots * replicas > kReportedCheckpointSlotsMax) {
+    throw Error("checkpoint_slots must be at most " +
+                std::to_string(kReportedCheckpointSlotsMax / replicas) + " with " +
+                std::to_string(replicas) + " replicas");
+  }
   if (settings.leaders <= 1 || settings.leaders == replicas) return;
   throw Error("leaders must be 1, or 0 or " + std::to_string(replicas) + " for all replicas, not " +
               std::to_string(settings.leaders));

@@ -21,6 +21,9 @@ struct SettingRow {
     std::uint64_t min;
     std::uint64_t max;
   };
+  struct Flag {
+    bool Settings::*member;
+  };
   struct Name {
     std::string Settings::*member;
   };
@@ -29,10 +32,11 @@ struct SettingRow {
   };
 
   std::string_view name;
-  std::variant<Number, Name, OrderChoice> field;
+  std::variant<Number, Flag, Name, OrderChoice> field;
   std::string_view comment;
 
   [[nodiscard]] bool is_number() const { return std::holds_alternative<Number>(field); }
+  [[nodiscard]] bool is_flag() const { return std::holds_alternative<Flag>(field); }
   // In words, such as "a whole number from 1 to 64".
   [[nodiscard]] std::string allowed_values() const;
   [[nodiscard]] std::string get(const Settings& settings) const;

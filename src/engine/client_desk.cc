@@ -23,6 +23,13 @@ void send_in_frames(Host& host, ClientId to, std::vector<Run> runs) {
 
 }  // namespace
 
+ClientDesk::ClientDesk(const Membership& members, Greeting greeting, Host& host, StatusBoard& board)
+    : members_(members),
+      greeting_(std::move(greeting)),
+      host_(host),
+      board_(board),
+      notice_(encode(ServerMessage(EpochNotice{}))) {}
+
 void ClientDesk::on_opened(ClientId id, const PublicKey& key) {
   const std::lock_guard lock(mutex_);
   connections_[id].key = key;
@@ -54,7 +61,10 @@ std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView f
   } else if (const auto* hello = std::get_if<Hello>(&*message)) {
     on_hello(id, connection, *hello);
   } else if (connection.instance) {
-    return Accepted{std::get<Submit>(std::move(*message)), {connection.key, *connection.instance}};
+    auto& submit = std::get<Submit>(*message);
+    // It may have missed a notice.
+    if (submit.broadcast && submit.epoch < epoch_) host_.send(id, notice_);
+    return Accepted{std::move(submit), {connection.key, *connection.instance}};
   } else {
     refuse(id, Reject::malformed, "requests came before the hello");
   }
@@ -70,13 +80,21 @@ void ClientDesk::on_hello(ClientId id, Connection& connection, const Hello& hell
   }
   connection.instance = hello.instance;
   routes_[{connection.key, hello.instance}] = id;
-  host_.send(id, encode(ServerMessage(EpochNotice{kFirstEpoch})));
+  host_.send(id, notice_);
 }
 
 void ClientDesk::refuse(ClientId id, Reject reason, std::string text) {
   board_.count_reject(name(reason));
   host_.send(id, encode(ServerMessage(Refusal{std::move(text)})));
   host_.close(id);
+}
+
+void ClientDesk::announce(const EpochNotice& notice) {
+  const SharedBytes frame = encode(ServerMessage(notice));
+  const std::lock_guard lock(mutex_);
+  epoch_ = notice.epoch();
+  notice_ = frame;
+  for (const auto& [recipient, id] : routes_) host_.send(id, frame);
 }
 
 void ClientDesk::send(ReplyQueues replies) {

@@ -14,8 +14,7 @@ namespace fnf {
 // A replica's side of its client connections: who is on each, and where replies go. Thread-safe.
 class ClientDesk {
  public:
-  ClientDesk(const Membership& members, Greeting greeting, Host& host, StatusBoard& board)
-      : members_(members), greeting_(std::move(greeting)), host_(host), board_(board) {}
+  ClientDesk(const Membership& members, Greeting greeting, Host& host, StatusBoard& board);
 
   // `key` is the one that the other end has proved to hold.
   void on_opened(ClientId id, const PublicKey& key);
@@ -29,6 +28,8 @@ class ClientDesk {
   std::optional<Accepted> on_frame(ClientId id, ByteView frame);
 
   void send(ReplyQueues replies);
+  // Tells every client, now and when it connects, of a new epoch.
+  void announce(const EpochNotice& notice);
 
  private:
   struct Connection {
@@ -45,6 +46,8 @@ class ClientDesk {
   StatusBoard& board_;
 
   std::mutex mutex_;
+  Epoch epoch_ = kFirstEpoch;
+  SharedBytes notice_;
   std::map<ClientId, Connection> connections_;
   std::map<Recipient, ClientId> routes_;
 };

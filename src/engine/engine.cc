@@ -24,10 +24,10 @@ Engine::Engine(EngineParts parts)
       desk_(members_, std::move(parts.greeting), host_, board_),
       replica_(members_, self_, host_.now()),
       verifier_(members_, parts.application, parts.signatures),
-      certifier_(members_, parts.certificates),
+      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
+      sequencer_(members_),
       executor_(members_, parts.application, parts.store) {
   require_application(members_, parts.application);
-  if (members_.uses_cuts()) throw Error("total order needs leaders = 1");
   publish_protocol_status();
   publish_execution_status();
 }
@@ -39,7 +39,7 @@ void Engine::post(Input input) {
 void Engine::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
   std::optional<Message> message = decode_message(frame);
   if (!message) return board_.count_reject(name(Reject::malformed));
-  post(Received{from, std::move(*message), std::move(hold)});
+  post(Received{from, std::move(*message), frame.size(), std::move(hold)});
 }
 
 void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
@@ -55,8 +55,10 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
            {Recall{bundle->head.session, bundle->head.first, hold}});
     }
   }
+  const Origin origin{submit.broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
+                      submit.epoch};
   post(Stage::verification, verifier_jobs_,
-       {CheckBundles{std::move(submit.bundles), submit.epoch, submit.broadcast, hold}});
+       {CheckBundles{std::move(submit.bundles), origin, hold}});
 }
 
 void Engine::run(Stage stage) {
@@ -71,6 +73,8 @@ void Engine::run(Stage stage) {
       return run_journal();
     case Stage::execution:
       return run_execution();
+    case Stage::donation:
+      return run_donation();
   }
 }
 
@@ -78,21 +82,22 @@ void Engine::run_protocol() {
   std::vector<Input> inputs = inputs_.take();
   const Instant now = host_.now();
   for (Input& input : inputs) replica_.step(now, std::move(input));
-  perform(replica_.take_effects());
+  perform(replica_.take_effects(now));
   publish_protocol_status();
 }
 
 void Engine::perform(Effects effects) {
-  std::vector<JournalJob> journal_jobs(effects.record_sends.begin(), effects.record_sends.end());
   if (!effects.records.empty() || effects.sync) {
-    journal_jobs.emplace_back(Append{std::move(effects.records), effects.sync});
+    const bool wake = appends_.post({std::move(effects.records), effects.sync});
+    if (wake) host_.wake(Stage::journal);
   }
-  post(Stage::journal, journal_jobs_, std::move(journal_jobs));
+  post(Stage::donation, record_sends_, std::move(effects.record_sends));
   for (const Send& message : effects.sends) send(message);
   post(Stage::signatures, certifier_jobs_, std::move(effects.certifier_jobs));
   post(Stage::verification, verifier_jobs_, std::move(effects.verifier_jobs));
   post(Stage::execution, execution_jobs_,
        std::vector<ExecutionJob>(effects.committed.begin(), effects.committed.end()));
+  if (effects.alarm) host_.set_alarm(*effects.alarm);
   for (const Event& event : effects.events) host_.observe(event);
   for (const Reject reason : effects.rejects) board_.count_reject(name(reason));
 }
@@ -126,36 +131,45 @@ void Engine::run_signatures() {
 
 // Everything that came in during the last sync shares the next one.
 void Engine::run_journal() {
-  const std::vector<JournalJob> jobs = journal_jobs_.take();
   bool sync = false;
-  for (const JournalJob& job : jobs) {
-    if (const auto* append = std::get_if<Append>(&job)) {
-      for (const Message& record : append->records) journal_.append(encode(record));
-      sync = sync || append->sync;
-    }
+  for (const Append& append : appends_.take()) {
+    for (const Message& record : append.records) journal_.append(encode(record));
+    sync = sync || append.sync;
   }
   if (sync) post(Synced{journal_.sync()});
-  for (const JournalJob& job : jobs) {
-    if (const auto* stored = std::get_if<SendRecord>(&job)) {
-      Bytes frame;
-      const Traffic traffic = traffic_of(read_record(journal_, stored->record, frame));
-      host_.send(stored->to, traffic, SharedBytes(std::move(frame)));
-    }
+}
+
+void Engine::run_donation() {
+  for (const auto& [to, record] : record_sends_.take()) {
+    Bytes frame;
+    const Traffic traffic = traffic_of(read_record(journal_, record, frame));
+    host_.send(to, traffic, SharedBytes(std::move(frame)));
   }
 }
 
 void Engine::run_execution() {
   for (ExecutionJob& job : execution_jobs_.take()) {
-    if (auto* slot = std::get_if<CommittedSlot>(&job)) {
-      execute(*slot);
-    } else {
-      executor_.recall(std::get<Recall>(job).session, std::get<Recall>(job).first);
+    if (const auto* recall = std::get_if<Recall>(&job)) {
+      executor_.recall(recall->session, recall->first);
+      send_replies();
+      continue;
     }
-    // First, so that a client that has its reply finds it counted.
-    publish_execution_status();
-    desk_.send(executor_.take_replies());
+    std::vector<Committed> due;
+    sequencer_.add(std::get<Committed>(std::move(job)), due);
+    for (Committed& next : due) std::visit([this](auto& step) { execute(step); }, next);
   }
   executor_.flush();
+}
+
+void Engine::send_replies() {
+  publish_execution_status();  // First, so that a client that has its reply finds it counted.
+  desk_.send(executor_.take_replies());
+}
+
+// Clients hear of an epoch after the replies of the last, and so repeat only what it dropped.
+void Engine::execute(EpochEnd& end) {
+  executor_.end_epoch(end.certificate.ready.header.slot.epoch);
+  desk_.announce({std::move(end.certificate)});
 }
 
 void Engine::execute(CommittedSlot& slot) {
@@ -165,16 +179,26 @@ void Engine::execute(CommittedSlot& slot) {
     batch = std::get<Batch>(read_record(journal_, *slot.spilled, bytes));
   }
   executor_.execute(batch);
-  post(Executed{slot.weight});
+  send_replies();
+  post(Executed{batch.header.slot.leader, slot.weight});
 }
 
 void Engine::publish_protocol_status() {
   const Configuration& configuration = replica_.configuration();
+  const bool new_epoch =
+      std::exchange(published_epoch_, configuration.epoch) != configuration.epoch;
   board_.update([&](ReplicaStatus& status) {
+    status.led_requests = replica_.led_requests();
+    if (!new_epoch) return;
     status.epoch = raw(configuration.epoch);
     status.primary = raw(configuration.primary);
-    status.buckets = configuration.buckets_of(self_);
-    status.led_requests = replica_.led_requests();
+    status.leaders.clear();
+    for (const ReplicaId leader : members_.ids()) {
+      const Standing& standing = configuration.standing(leader);
+      status.leaders.push_back(
+          {configuration.buckets_of(leader), standing.quota, standing.benched});
+    }
+    status.standing = status.leaders[raw(self_)];
   });
 }
 

@@ -5,6 +5,7 @@
 
 #include "base/mailbox.h"
 #include "engine/client_desk.h"
+#include "execution/sequencer.h"
 #include "protocol/certifier.h"
 #include "protocol/replica.h"
 #include "protocol/verifier.h"
@@ -17,6 +18,7 @@ struct EngineParts {
   const Membership& members;
   ReplicaId self;
   Greeting greeting;
+  SigningKey key;
   const Application& application;
   const SignatureScheme& signatures;
   CertificateScheme& certificates;
@@ -55,23 +57,25 @@ class Engine {
     std::uint64_t first = 0;
     Hold hold;
   };
-  using ExecutionJob = std::variant<CommittedSlot, Recall>;
+  using ExecutionJob = std::variant<Committed, Recall>;
 
   struct Append {
     std::vector<Message> records;
     bool sync = false;
   };
-  using JournalJob = std::variant<Append, SendRecord>;
 
   void run_protocol();
   void run_verification();
   void run_signatures();
   void run_journal();
   void run_execution();
+  void run_donation();
 
   void perform(Effects effects);
   void send(const Send& send);
   void execute(CommittedSlot& slot);
+  void execute(EpochEnd& end);
+  void send_replies();
   void publish_protocol_status();
   void publish_execution_status();
 
@@ -90,12 +94,15 @@ class Engine {
 
   Mailbox<Input> inputs_;
   Replica replica_;
+  Epoch published_epoch_{};
   Mailbox<VerifierJob> verifier_jobs_;
   Verifier verifier_;
   Mailbox<CertifierJob> certifier_jobs_;
   Certifier certifier_;
-  Mailbox<JournalJob> journal_jobs_;
+  Mailbox<Append> appends_;
+  Mailbox<SendRecord> record_sends_;
   Mailbox<ExecutionJob> execution_jobs_;
+  Sequencer sequencer_;
   Executor executor_;
 };
 

@@ -10,11 +10,18 @@
 namespace fnf {
 
 // A replica's work is done in stages that pass each other their results. A node gives each a
-// thread; the simulator runs them in virtual time.
-enum class Stage : std::uint8_t { protocol, verification, signatures, journal, execution };
+// thread; the simulator runs them in virtual time. The last reads the journal for peers that fetch.
+enum class Stage : std::uint8_t {
+  protocol,
+  verification,
+  signatures,
+  journal,
+  execution,
+  donation
+};
 
 inline constexpr std::array kStages{Stage::protocol, Stage::verification, Stage::signatures,
-                                    Stage::journal, Stage::execution};
+                                    Stage::journal,  Stage::execution,    Stage::donation};
 
 // One client connection. Never reused.
 enum class ClientId : std::uint64_t {};
@@ -28,6 +35,9 @@ class Host {
   [[nodiscard]] virtual Instant now() = 0;
   // Asks for a later call of Engine::run(stage).
   virtual void wake(Stage stage) = 0;
+  // Asks for a call of Engine::run(Stage::protocol) at `time`. Of those that are pending, a host
+  // may keep only the earliest.
+  virtual void set_alarm(Instant time) = 0;
 
   // Frames may be lost.
   virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;

@@ -20,6 +20,8 @@ Executor::Executor(const Membership& members, const Application& application, St
       bucket_digests_(members.buckets()) {}
 
 void Executor::execute(const Batch& batch) {
+  repeated_.clear();
+  repeated_bytes_ = 0;
   ByteReader bundles(batch.bundles.view());
   for (std::uint64_t position = 0; !bundles.finished(); ++position) {
     const std::optional<BundleView> bundle = parse_bundle(bundles.sized());
@@ -32,14 +34,16 @@ void Executor::execute(const Batch& batch) {
 // Rules X2 to X5.
 void Executor::execute(const BundleView& bundle, const Header& header, std::uint64_t position) {
   const BundleHead& head = bundle.head;
-  if (head.session.expiry < header.slot.epoch) return;
+  const Epoch epoch = header.slot.epoch;
+  const Epoch expiry = head.session.expiry;
+  if (expiry < epoch || expiry > epoch + members_.settings.session_epochs) return;
   std::optional<Session> session = sessions_.find(head.session);
   if (!session && head.first == 0) session = sessions_.open(head.session);
   if (!session) return;
 
   const bool trimmed = sessions_.acknowledge(*session, head.acknowledged);
   const std::uint64_t first = session->next;
-  reply(head.session, sessions_.recall(head.session, head.first, std::min(first, head.end())));
+  if (head.first < first) repeat(head);
   const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
   if (first < head.first || first >= head.end() || held_back) {
     if (trimmed) sessions_.save(*session);
@@ -104,6 +108,16 @@ void Executor::call(const Request& request, PartitionState& state, ResultsWriter
   state.rethrow_store_failure();
   transaction_.rollback();
   results.add(ResultKind::failed, error);
+}
+
+// A small repeat can stand for large replies, so each batch's repeats share a budget. A client that
+// goes without asks again by broadcast.
+void Executor::repeat(const BundleHead& head) {
+  if (repeated_bytes_ > kRepeatedBytesMax || !repeated_.emplace(head.session, head.first).second)
+    return;
+  std::vector<Run> runs = sessions_.recall(head.session, head.first, head.end());
+  for (const Run& run : runs) repeated_bytes_ += run.results.size() + sizeof(Run);
+  reply(head.session, std::move(runs));
 }
 
 void Executor::recall(const SessionId& session, std::uint64_t first) {

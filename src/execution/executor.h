@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <utility>
 #include <vector>
 
@@ -24,6 +25,8 @@ class Executor {
 
   // Takes a verified batch.
   void execute(const Batch& batch);
+  // Follows the last batch of `epoch`.
+  void end_epoch(Epoch epoch) { sessions_.expire(epoch); }
   // Queues again a session's stored replies, from the run that starts at `first`.
   void recall(const SessionId& session, std::uint64_t first);
 
@@ -39,10 +42,12 @@ class Executor {
  private:
   static constexpr std::size_t kUnflushedBytesMax = 4 * kMiB;
   static constexpr std::size_t kQueuedReplyBytesMax = 32 * kMiB;
+  static constexpr std::size_t kRepeatedBytesMax = 4 * kMiB;
 
   void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
   Bytes run(const BundleView& bundle, Session& session);
   void call(const Request& request, PartitionState& state, ResultsWriter& results);
+  void repeat(const BundleHead& head);
   void reply(const SessionId& session, std::vector<Run> runs);
 
   const Membership& members_;
@@ -51,6 +56,9 @@ class Executor {
   Sessions sessions_;
   ReplyQueues replies_;
   std::size_t reply_bytes_ = 0;
+  // The repeats that the current batch has had answered.
+  std::set<std::pair<SessionId, std::uint64_t>> repeated_;
+  std::size_t repeated_bytes_ = 0;
   std::vector<Digest> bucket_digests_;
   std::uint64_t executed_requests_ = 0;
 };

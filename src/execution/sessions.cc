@@ -8,16 +8,23 @@ namespace fnf {
 namespace {
 
 // The expiry comes first, so that the sessions that end together lie together.
-Bytes key_of(std::uint8_t space, const SessionId& id) {
+Bytes prefix_of(std::uint8_t space, Epoch expiry) {
   Bytes key;
   key.reserve(sizeof(SessionId) + 16);
-  ByteWriter(key)
-      .u8(space)
-      .u64(raw(id.expiry))
-      .u32(raw(id.bucket))
-      .bytes(view(id.client))
-      .bytes(view(id.instance));
+  ByteWriter(key).u8(space).u64(raw(expiry));
   return key;
+}
+
+Bytes key_of(std::uint8_t space, const SessionId& id) {
+  Bytes key = prefix_of(space, id.expiry);
+  ByteWriter(key).u32(raw(id.bucket)).bytes(view(id.client)).bytes(view(id.instance));
+  return key;
+}
+
+SessionId id_of(ByteView key) {
+  ByteReader reader(key.substr(1));
+  return {Epoch{reader.u64()}, BucketId{reader.u32()}, reader.array<PublicKey>(),
+          reader.array<Instance>()};
 }
 
 Bytes run_key(const SessionId& id, std::uint64_t first) {
@@ -47,13 +54,20 @@ std::optional<Session> Sessions::find(const SessionId& id) const {
 }
 
 std::optional<Session> Sessions::open(const SessionId& id) {
-  const Bytes key = count_key(id);
-  const std::uint64_t count = ByteReader(transaction_.get(key).value_or(Bytes())).u64();
-  if (count >= settings_.sessions_max) return std::nullopt;
-  Bytes value;
-  ByteWriter(value).u64(count + 1);
-  transaction_.put(key, value);
+  const std::uint64_t open_sessions = count(id);
+  if (open_sessions >= settings_.sessions_max) return std::nullopt;
+  set_count(id, open_sessions + 1);
   return Session{id};
+}
+
+std::uint64_t Sessions::count(const SessionId& id) const {
+  return ByteReader(transaction_.get(count_key(id)).value_or(Bytes())).u64();
+}
+
+void Sessions::set_count(const SessionId& id, std::uint64_t sessions) {
+  Bytes value;
+  ByteWriter(value).u64(sessions);
+  transaction_.put(count_key(id), value);
 }
 
 void Sessions::save(const Session& session) {
@@ -94,6 +108,29 @@ std::vector<Run> Sessions::recall(const SessionId& id, std::uint64_t first,
     first += count;
   }
   return runs;
+}
+
+std::vector<Bytes> Sessions::erase_some(std::uint8_t space, Epoch expiry, ByteView first) {
+  constexpr std::size_t kKeysMax = 4096;
+  std::vector<Bytes> keys;
+  transaction_.scan(first, prefix_of(space, expiry + 1), [&](ByteView key, ByteView /*value*/) {
+    keys.emplace_back(key);
+    return keys.size() < kKeysMax;
+  });
+  for (const Bytes& key : keys) transaction_.erase(key);
+  return keys;
+}
+
+void Sessions::expire(Epoch epoch) {
+  for (const std::uint8_t space : {key_space::kReplies, key_space::kSessions}) {
+    for (std::vector<Bytes> keys = erase_some(space, epoch, prefix_of(space, epoch)); !keys.empty();
+         keys = erase_some(space, epoch, keys.back())) {
+      if (space == key_space::kSessions) {
+        for (const Bytes& key : keys) set_count(id_of(key), count(id_of(key)) - 1);
+      }
+      transaction_.commit();
+    }
+  }
 }
 
 }  // namespace fnf

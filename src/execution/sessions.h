@@ -36,8 +36,16 @@ class Sessions {
   // The stored runs from the one that starts at `first`, up to the one that reaches `end`.
   [[nodiscard]] std::vector<Run> recall(const SessionId& id, std::uint64_t first,
                                         std::uint64_t end) const;
+  // Forgets the sessions whose last epoch this was.
+  void expire(Epoch epoch);
 
  private:
+  // The sessions that the client key of `id` has in its bucket.
+  [[nodiscard]] std::uint64_t count(const SessionId& id) const;
+  void set_count(const SessionId& id, std::uint64_t sessions);
+  // Erases up to a few thousand keys of that expiry, from `first` on, and returns them.
+  std::vector<Bytes> erase_some(std::uint8_t space, Epoch expiry, ByteView first);
+
   const Settings& settings_;
   Transaction& transaction_;
 };

@@ -30,7 +30,10 @@ class StatusCollector final : public prometheus::Collectable {
     }
     return {
         {"fnf_epoch", "The current epoch.", MetricType::Gauge, {sample(status.epoch)}},
-        {"fnf_buckets", "Buckets led in this epoch.", MetricType::Gauge, {sample(status.buckets)}},
+        {"fnf_buckets",
+         "Buckets led in this epoch.",
+         MetricType::Gauge,
+         {sample(status.standing.buckets)}},
         {"fnf_led_requests_total",
          "Requests committed under this leader.",
          MetricType::Counter,

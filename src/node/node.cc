@@ -17,7 +17,7 @@ namespace fnf {
 namespace {
 
 constexpr std::array<const char*, kStages.size()> kThreadNames{
-    "fnf-protocol", "fnf-verify", "fnf-signatures", "fnf-journal", "fnf-execution"};
+    "fnf-protocol", "fnf-verify", "fnf-signatures", "fnf-journal", "fnf-execution", "fnf-donation"};
 
 // Checked before anything on disk is touched.
 std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> application,
@@ -42,8 +42,8 @@ class Node::Impl final : public Host {
         journal_(*disk_, {members_.identity, self}),
         store_(open_rocks_store(data_folder(cluster, self) / "state")),
         log_(self),
-        engine_({members_, self, greeting_of(members_), *application_, ed25519(), *certificates_,
-                 journal_, *store_, *this}),
+        engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
+                 *certificates_, journal_, *store_, *this}),
         ports_(loop_, cluster.description(), members_, self, secrets_.key, engine_, log_),
         metrics_(cluster.description().replicas[raw(self)].metrics_address, engine_.status()) {
     log_.info("serving " + members_.settings.app + " to clients on " +
@@ -80,6 +80,7 @@ class Node::Impl final : public Host {
 
   Instant now() override { return std::chrono::steady_clock::now(); }
   void wake(Stage stage) override { threads_[raw(stage)].wake(); }
+  void set_alarm(Instant time) override { threads_[raw(Stage::protocol)].wake_at(time); }
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override {
     ports_.send(to, traffic, std::move(frame));
   }

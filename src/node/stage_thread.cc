@@ -16,7 +16,12 @@ void StageThread::start(const char* name, std::function<bool()> task) {
 
 bool StageThread::wait() {
   std::unique_lock lock(mutex_);
-  changed_.wait(lock, [this] { return woken_ || stopping_; });
+  const auto due = [this] { return woken_ || stopping_; };
+  if (!alarm_) {
+    changed_.wait(lock, due);
+  } else if (!changed_.wait_until(lock, *alarm_, due)) {
+    alarm_.reset();
+  }
   woken_ = false;
   return !stopping_;
 }

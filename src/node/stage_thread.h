@@ -3,7 +3,10 @@
 #include <condition_variable>
 #include <functional>
 #include <mutex>
+#include <optional>
 #include <thread>
+
+#include "base/instant.h"
 
 namespace fnf {
 
@@ -19,6 +22,8 @@ class StageThread {
   void start(const char* name, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
+  // Only from the task itself. The earliest pending time counts.
+  void wake_at(Instant time) { alarm_ = std::min(time, alarm_.value_or(time)); }
   // Lets the current run finish, and joins.
   void stop();
 
@@ -29,6 +34,7 @@ class StageThread {
   std::condition_variable changed_;
   bool woken_ = false;
   bool stopping_ = false;
+  std::optional<Instant> alarm_;
   std::thread thread_;
 };
 

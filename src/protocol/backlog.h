@@ -13,27 +13,41 @@ class Backlog {
     const Batch& batch = *commit.batch;
     CommittedSlot slot{batch, std::nullopt,
                        batch.bundles.size() + batch.header.requests * kWeightPerRequest};
-    if (weight_ > kSpillWeight && context_.durable(commit.record)) {
+    if (weight_ > kSpillWeight && slot.weight > 0 && context_.durable(commit.record)) {
       slot.batch.bundles = {};
       slot.spilled = commit.record;
     }
     weight_ += slot.weight;
-    context_.out.committed.push_back(std::move(slot));
+    if (batch.header.slot.leader == context_.self) {
+      own_weight_ += slot.weight;
+      led_requests_ += batch.header.requests;
+    }
+    context_.out.committed.emplace_back(std::move(slot));
   }
 
-  void on_executed(const Executed& executed) { weight_ -= executed.weight; }
+  void on_executed(const Executed& executed) {
+    weight_ -= executed.weight;
+    if (executed.leader == context_.self) own_weight_ -= executed.weight;
+  }
 
-  // Whether we should stop adding to it as a leader.
-  [[nodiscard]] bool high() const { return weight_ > kThrottleWeight; }
+  // Whether we should stop adding to it as a leader. Only our own slots count, or a leader that
+  // floods could silence the others.
+  [[nodiscard]] bool high() const {
+    return own_weight_ > (context_.members.settings.leaders == 1 ? 4 : 1) * kThrottleWeight;
+  }
+  // Committed under our leadership, in all epochs.
+  [[nodiscard]] std::uint64_t led_requests() const { return led_requests_; }
 
  private:
   // A slot weighs its bytes, and this much for each request, however short.
   static constexpr std::size_t kWeightPerRequest = 128;
-  static constexpr std::size_t kThrottleWeight = 16 * kMiB;
+  static constexpr std::size_t kThrottleWeight = 4 * kMiB;
   static constexpr std::size_t kSpillWeight = 48 * kMiB;
 
   Context& context_;
   std::size_t weight_ = 0;
+  std::size_t own_weight_ = 0;
+  std::uint64_t led_requests_ = 0;
 };
 
 }  // namespace fnf

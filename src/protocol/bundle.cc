@@ -16,7 +16,8 @@ void sign_together(std::span<Bytes> bodies, const Digest& cluster, const Signing
   leaves.reserve(bodies.size());
   for (const Bytes& body : bodies) leaves.push_back(merkle_leaf(body));
   const MerkleTree tree(std::move(leaves));
-  const Signature signature = scheme.sign(key, statement(cluster, Signed::requests, tree.root()));
+  const Signature signature =
+      scheme.sign(key, bundles_statement(cluster, bodies.size(), tree.root()));
   for (std::size_t i = 0; i < bodies.size(); ++i) {
     ByteWriter(bodies[i])
         .varint(i)
@@ -82,6 +83,12 @@ Bytes bundle_body(const BundleHead& head, ByteView requests) {
       .u32(head.count)
       .sized(requests);
   return body;
+}
+
+Bytes bundles_statement(const Digest& cluster, std::uint64_t count, const Digest& root) {
+  Bytes tree;
+  ByteWriter(tree).u64(count).bytes(view(root));
+  return statement(cluster, Signed::requests, sha256(tree));
 }
 
 void sign_bundles(std::span<Bytes> bodies, const Digest& cluster, const SigningKey& key,

@@ -62,6 +62,9 @@ std::optional<ByteView> next_request(ByteReader& requests);
 
 Bytes bundle_body(const BundleHead& head, ByteView requests);
 
+// What a client signs. The count is in it so that nobody else can give a bundle another form.
+Bytes bundles_statement(const Digest& cluster, std::uint64_t count, const Digest& root);
+
 // Makes bundles of `bodies` by appending a proof to each.
 void sign_bundles(std::span<Bytes> bodies, const Digest& cluster, const SigningKey& key,
                   const SignatureScheme& scheme);

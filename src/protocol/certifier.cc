@@ -1,104 +1,147 @@
 #include "protocol/certifier.h"
 
 #include <algorithm>
-#include <map>
+
+#include "protocol/closing/digests.h"
+#include "protocol/closing/evidence.h"
 
 namespace fnf {
 
 void Certifier::sign(std::vector<CertifierJob>& jobs, std::vector<Input>& results) {
-  std::erase_if(jobs, [&](const CertifierJob& job) {
-    const auto* work = std::get_if<SignShare>(&job);
-    if (work == nullptr) return false;
-    Bytes share = scheme_.sign(statement(members_.identity, work->phase, work->header));
-    results.emplace_back(ShareSigned{{work->phase, work->header, std::move(share)}, work->after});
-    return true;
-  });
+  std::vector<CertifierJob> others;
+  for (CertifierJob& job : jobs) {
+    if (const auto* vote = std::get_if<SignShare>(&job)) {
+      Bytes share = scheme_.sign(statement(members_.identity, vote->phase, vote->header));
+      results.emplace_back(ShareSigned{{vote->phase, vote->header, std::move(share)}, vote->after});
+    } else if (auto* change = std::get_if<Endorse>(&job)) {
+      results.emplace_back(Endorsed{endorse(std::move(*change))});
+    } else {
+      others.push_back(std::move(job));
+    }
+  }
+  jobs = std::move(others);
+}
+
+Message Certifier::endorse(Endorse job) {
+  const Signed kind = std::holds_alternative<EpochChange>(job.message) ? Signed::epoch_change
+                                                                       : Signed::attempt_change;
+  return std::visit(
+      [&](auto& change) -> Message {
+        change.signature =
+            signatures_.sign(key_, statement(members_.identity, kind, digest_of(change)));
+        return std::move(change);
+      },
+      job.message);
 }
 
 void Certifier::run(std::vector<CertifierJob> jobs, std::vector<Input>& results) {
   sign(jobs, results);
-  std::vector<Claim> claims;
-  for (const CertifierJob& job : jobs) {
-    if (const auto* check = std::get_if<CheckCertificate>(&job)) {
-      const Certificate& certificate = check->certificate;
-      claims.push_back(
-          claim(certificate.phase, certificate.header, certificate.signature, check->suspect));
-    } else {
-      claims.push_back(combine(std::get<CombineShares>(job)));
-    }
-  }
-  verify(claims);
+  std::vector<Case> cases;
+  std::vector<Certificate> combined(jobs.size());
   for (std::size_t i = 0; i < jobs.size(); ++i) {
-    if (auto* check = std::get_if<CheckCertificate>(&jobs[i])) {
-      CertificateChecked result{check->from, {}};
-      if (claims[i].good) result.certificate = Verified(std::move(check->certificate));
-      results.emplace_back(std::move(result));
+    const auto* check = std::get_if<CheckMessage>(&jobs[i]);
+    cases.push_back(check != nullptr ? open_case(*check)
+                                     : open_case(std::get<CombineShares>(jobs[i]), combined[i]));
+  }
+  judge(cases);
+  for (std::size_t i = 0; i < jobs.size(); ++i) {
+    const std::optional<Reject> flaw = cases[i].flaw;
+    if (auto* check = std::get_if<CheckMessage>(&jobs[i])) {
+      MessageChecked checked{check->from, flaw.value_or(Reject{})};
+      const auto accept = [&](auto& message) { checked.result = Verified(std::move(message)); };
+      if (!flaw) std::visit(accept, check->message);
+      results.emplace_back(std::move(checked));
       continue;
     }
     const auto& job = std::get<CombineShares>(jobs[i]);
     SharesCombined result{job.phase, job.header.slot, {}, {}};
-    if (claims[i].good) {
-      result.certificate = Verified(Certificate{job.phase, job.header, claims[i].signature});
+    if (flaw) {
+      result.culprits = find_culprits(job);
     } else {
-      result.culprits = find_culprits(job, claims[i].message);
+      result.certificate = Verified(std::move(combined[i]));
     }
     results.emplace_back(std::move(result));
   }
 }
 
-Certifier::Claim Certifier::claim(Phase phase, const Header& header, Bytes signature,
-                                  bool suspect) const {
-  Bytes message = statement(members_.identity, phase, header);
-  const Digest id = sha256({message, signature});  // Unambiguous: statements have one length.
-  return {std::move(message), std::move(signature), id, suspect, false};
+Certifier::Case Certifier::open_case(const CheckMessage& job) {
+  const Evidence evidence =
+      std::visit([&](const auto& message) { return evidence_of(members_, message); }, job.message);
+  if (evidence.flaw) return {{}, job.suspect, evidence.flaw};
+  for (const auto& [signer, signed_bytes, signature] : evidence.endorsements) {
+    if (!signatures_.verify(members_.replicas[raw(signer)], signed_bytes, *signature)) {
+      return {{}, job.suspect, Reject::bad_signature};
+    }
+  }
+  Case opened{{}, job.suspect, std::nullopt, job.from};
+  for (const Certificate* certificate : evidence.certificates) add_claim(opened, *certificate);
+  return opened;
 }
 
 // Shares are joined unverified, and only the result is checked (rule V2).
-Certifier::Claim Certifier::combine(const CombineShares& job) {
+Certifier::Case Certifier::open_case(const CombineShares& job, Certificate& combined) {
+  Case opened;
   std::vector<CertificateScheme::Share> shares;
-  bool suspect = false;
   for (const CombineShares::Share& share : job.shares) {
     shares.push_back({share.signer, share.bytes});
-    suspect = suspect || share.suspect;
+    opened.suspect = opened.suspect || share.suspect;
   }
-  return claim(job.phase, job.header, scheme_.combine(shares).value_or(Bytes()), suspect);
+  combined = {job.phase, job.header, scheme_.combine(shares).value_or(Bytes())};
+  add_claim(opened, combined);
+  return opened;
 }
 
-void Certifier::verify(std::span<Claim> claims) {
-  std::map<Digest, const Claim*> firsts;
-  std::vector<Claim*> together;
-  for (Claim& claim : claims) {
-    if (!firsts.emplace(claim.id, &claim).second) continue;
-    claim.good = good_.contains(claim.id);
-    if (claim.good || claim.signature.empty()) continue;
-    if (claim.suspect) {
-      bisect(std::array{&claim});
-    } else {
-      together.push_back(&claim);
+void Certifier::add_claim(Case& to, const Certificate& certificate) const {
+  const Bytes& signature = certificate.signature;
+  if (signature.empty() || signature.size() > scheme_.signature_bytes_max()) {
+    to.flaw = Reject::bad_certificate;
+    return;
+  }
+  Bytes message = statement(members_.identity, certificate.phase, certificate.header);
+  const Digest id = sha256({message, signature});  // Unambiguous: statements have one length.
+  if (!good_.contains(id)) to.claims.try_emplace(id, Claim{std::move(message), signature});
+}
+
+void Certifier::judge(std::span<Case> cases) {
+  std::vector<Case*> trusted;
+  for (Case& each : cases) {
+    if (!each.flaw && !each.suspect) trusted.push_back(&each);
+  }
+  Failures failures;
+  bisect(trusted, failures);
+  for (Case& each : cases) {
+    if (!each.flaw && each.suspect) bisect(std::array{&each}, failures);
+  }
+}
+
+// Finds the flawed cases. Recurses no deeper than the logarithm of their number.
+void Certifier::bisect(std::span<Case* const> cases, Failures& failures) {
+  std::map<Digest, const Claim*> distinct;
+  for (Case* each : cases) {
+    if (each->sender && failures[each->sender] >= kFailuresPerSenderMax) {
+      each->flaw = Reject::over_limit;
+      continue;
+    }
+    for (const auto& [id, claim] : each->claims) {
+      if (!good_.contains(id)) distinct.emplace(id, &claim);
     }
   }
-  bisect(together);
-  for (Claim& claim : claims) {
-    claim.good = firsts.at(claim.id)->good;
-    if (claim.good) good_.insert(claim.id);
+  std::vector<CertificateScheme::Claim> claims;
+  claims.reserve(distinct.size());
+  for (const auto& [id, claim] : distinct) claims.push_back({claim->message, claim->signature});
+  if (claims.empty() || scheme_.verify(claims)) {
+    for (const auto& [id, claim] : distinct) good_.insert(id);
+  } else if (cases.size() == 1) {
+    cases.front()->flaw = Reject::bad_certificate;
+    ++failures[cases.front()->sender];
+  } else {
+    bisect(cases.first(cases.size() / 2), failures);
+    bisect(cases.subspan(cases.size() / 2), failures);
   }
 }
 
-// Marks the good claims. Recurses no deeper than the logarithm of their number.
-void Certifier::bisect(std::span<Claim* const> claims) {  // NOLINT(misc-no-recursion)
-  if (claims.empty()) return;
-  std::vector<CertificateScheme::Claim> views;
-  views.reserve(claims.size());
-  for (const Claim* claim : claims) views.push_back({claim->message, claim->signature});
-  if (scheme_.verify(views)) {
-    for (Claim* claim : claims) claim->good = true;
-  } else if (claims.size() > 1) {
-    bisect(claims.first(claims.size() / 2));
-    bisect(claims.subspan(claims.size() / 2));
-  }
-}
-
-std::vector<ReplicaId> Certifier::find_culprits(const CombineShares& job, ByteView message) {
+std::vector<ReplicaId> Certifier::find_culprits(const CombineShares& job) {
+  const Bytes message = statement(members_.identity, job.phase, job.header);
   std::vector<ReplicaId> culprits;
   // A known suspect is the likely cause, and finding it spares the checks of all the others.
   for (const bool suspects : {true, false}) {

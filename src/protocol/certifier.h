@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -9,12 +11,13 @@
 
 namespace fnf {
 
-// Does a replica's threshold-signature work, off the protocol thread. Whatever is waiting, from any
+// Does a replica's own signature work, off the protocol thread. Whatever is waiting, from any
 // lane, is verified in one combined check (rule V1). One thread uses it at a time.
 class Certifier {
  public:
-  Certifier(const Membership& members, CertificateScheme& scheme)
-      : members_(members), scheme_(scheme) {}
+  Certifier(const Membership& members, CertificateScheme& scheme, const SignatureScheme& signatures,
+            SigningKey key)
+      : members_(members), scheme_(scheme), signatures_(signatures), key_(std::move(key)) {}
 
   // Takes the jobs that only sign out of `jobs`, and does them. They are quick, and other replicas
   // wait for them, so a host passes these results on before it calls run().
@@ -24,24 +27,36 @@ class Certifier {
 
  private:
   static constexpr std::size_t kCertificatesRemembered = 16384;
+  // After this many bad cases in one run, the rest of a sender's are dropped unchecked.
+  static constexpr unsigned kFailuresPerSenderMax = 3;
 
-  // One certificate awaiting its verdict.
   struct Claim {
     Bytes message;
     Bytes signature;
-    Digest id{};
-    bool suspect = false;
-    bool good = false;
   };
 
-  [[nodiscard]] Claim claim(Phase phase, const Header& header, Bytes signature, bool suspect) const;
-  Claim combine(const CombineShares& job);
-  void verify(std::span<Claim> claims);
-  void bisect(std::span<Claim* const> claims);
-  std::vector<ReplicaId> find_culprits(const CombineShares& job, ByteView message);
+  // One job's certificates, which pass or fail together.
+  struct Case {
+    std::map<Digest, Claim> claims;  // Those not already known to be good.
+    bool suspect = false;
+    std::optional<Reject> flaw;
+    std::optional<ReplicaId> sender;  // None for our own combinations.
+  };
+
+  using Failures = std::map<std::optional<ReplicaId>, unsigned>;
+
+  Message endorse(Endorse job);
+  Case open_case(const CheckMessage& job);
+  Case open_case(const CombineShares& job, Certificate& combined);
+  void add_claim(Case& to, const Certificate& certificate) const;
+  void judge(std::span<Case> cases);
+  void bisect(std::span<Case* const> cases, Failures& failures);
+  std::vector<ReplicaId> find_culprits(const CombineShares& job);
 
   const Membership& members_;
   CertificateScheme& scheme_;
+  const SignatureScheme& signatures_;
+  SigningKey key_;
   RecentSet<Digest> good_{kCertificatesRemembered};
 };
 

@@ -13,19 +13,26 @@ class CheckBudget {
  public:
   explicit CheckBudget(Context& context) : context_(context), peers_(context.members.size()) {}
 
-  // Whether a check for `peer` may start. If so, finish() must follow.
-  bool start(ReplicaId peer) {
-    Peer& state = peers_[raw(peer)];
-    const bool allowed = context_.suspects(peer) ? state.this_tick < kSuspectChecksPerTick &&
-                                                       state.waiting < kSuspectChecksPerTick
-                                                 : state.waiting < kWaitingChecksMax;
-    if (!allowed) {
-      context_.reject(Reject::over_limit);
-      return false;
-    }
-    ++state.waiting;
-    ++state.this_tick;
-    return true;
+  // Counts a reject if not.
+  [[nodiscard]] bool allows(ReplicaId peer) {
+    const Peer& state = peers_[raw(peer)];
+    const bool allowed = context_.suspects(peer)
+                             ? std::max(state.this_tick, state.waiting) < kSuspectChecksPerTick
+                             : state.waiting < kWaitingChecksMax;
+    if (!allowed) context_.reject(Reject::over_limit);
+    return allowed;
+  }
+
+  // Counts a check by the verifier, where the connection's Hold limits how many wait.
+  void count(ReplicaId peer) { ++peers_[raw(peer)].this_tick; }
+
+  // Sends a message to be checked. finish() follows with the result.
+  template <class Body>
+  void start(ReplicaId peer, Body message, Hold hold) {
+    ++peers_[raw(peer)].waiting;
+    count(peer);
+    context_.out.certifier_jobs.emplace_back(
+        CheckMessage{peer, std::move(message), context_.suspects(peer), std::move(hold)});
   }
 
   void finish(ReplicaId peer) { --peers_[raw(peer)].waiting; }
@@ -35,7 +42,7 @@ class CheckBudget {
   }
 
  private:
-  static constexpr std::uint32_t kWaitingChecksMax = 512;
+  static constexpr std::uint32_t kWaitingChecksMax = 4096;
   static constexpr std::uint32_t kSuspectChecksPerTick = 4;
 
   struct Peer {

@@ -1,6 +1,7 @@
 // What clients and replicas send each other.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <utility>
 #include <variant>
@@ -8,6 +9,7 @@
 
 #include "fnf/status.h"
 #include "protocol/bundle.h"
+#include "protocol/closing/messages.h"
 
 namespace fnf {
 
@@ -35,9 +37,13 @@ struct StatusQuery {};
 
 using ClientMessage = std::variant<Hello, Submit, StatusQuery>;
 
-// The answer to a Hello.
+// The answer to a Hello, and sent again with each epoch, after the replies of the one before.
 struct EpochNotice {
-  Epoch epoch{};
+  std::optional<EpochCertificate> certificate;  // None in the first epoch.
+
+  [[nodiscard]] Epoch epoch() const {
+    return certificate ? certificate->configuration.epoch : kFirstEpoch;
+  }
 };
 
 struct Refusal {

@@ -3,12 +3,12 @@
 namespace fnf {
 
 void Collector::add(ReplicaId signer, Vote vote) {
+  if (vote.share.size() > kShareBytesMax) return context_.suspect(signer, Reject::bad_share);
   Tally& tally = tallies_[{vote.phase, vote.header.slot}];
   if (tally.votes.try_emplace(signer, std::move(vote)).second) try_to_combine(tally, false);
 }
 
 void Collector::on_combined(const SharesCombined& result) {
-  for (const ReplicaId culprit : result.culprits) context_.suspect(culprit, Reject::bad_share);
   const auto found = tallies_.find({result.phase, result.slot});
   if (found == tallies_.end()) return;
   if (result.certificate) {

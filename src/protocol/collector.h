@@ -31,6 +31,8 @@ class Collector {
   }
 
  private:
+  static constexpr std::size_t kShareBytesMax = 256;
+
   struct Tally {
     std::map<ReplicaId, Vote> votes;
     bool combining = false;

@@ -7,21 +7,46 @@
 
 namespace fnf {
 
-// Who does what in one epoch.
+// What decided history says of one replica.
+struct Standing {
+  // As a leader.
+  std::uint64_t quota = 0;            // Slots with requests that it may lead in this epoch.
+  std::vector<std::uint64_t> recent;  // Those it led in its last f+1 epochs, oldest first.
+  bool benched = false;
+  Epoch benched_until{};       // The first epoch in which it may, or did, return.
+  std::uint64_t back_off = 0;  // The length, in epochs, of its last benching.
+
+  // As a primary.
+  Epoch last_turn{};        // 0 until it has been tried.
+  std::uint64_t turns = 0;  // Epochs that it has opened.
+  std::uint64_t score = 0;  // 0 after a failed attempt; else 1 and the requests of its last epoch.
+
+  bool operator==(const Standing&) const = default;
+};
+
+// Who does what in one epoch, with all the history that later epochs depend on.
 struct Configuration {
   Epoch epoch{};
   ReplicaId primary{};
-  std::vector<ReplicaId> owners;  // The leader of each bucket.
+  std::uint64_t slots_before = 0;   // In all earlier epochs.
+  std::vector<Standing> standings;  // By replica.
+  std::vector<ReplicaId> round;     // The best primaries that have yet to take their turn.
+  std::vector<ReplicaId> owners;    // The leader of each bucket.
 
   bool operator==(const Configuration&) const = default;
 
+  [[nodiscard]] const Standing& standing(ReplicaId id) const { return standings[raw(id)]; }
   [[nodiscard]] ReplicaId owner(BucketId bucket) const { return owners[raw(bucket)]; }
 
+  // A leader serves if it has any.
   [[nodiscard]] std::uint32_t buckets_of(ReplicaId leader) const {
     return static_cast<std::uint32_t>(std::count(owners.begin(), owners.end(), leader));
   }
 };
 
 Configuration first_configuration(const Membership& members);
+
+// Over a fixed layout (rule S3).
+Digest digest_of(const Configuration& configuration);
 
 }  // namespace fnf

@@ -26,6 +26,12 @@ void Context::send_after(RecordId record, Send send) {
   withheld_.emplace(record, std::move(send));
 }
 
+void Context::announce(Message message) {
+  const RecordId record = persist(message);
+  send_after(record, {self, message});
+  send_after(record, {std::nullopt, std::move(message)});
+}
+
 void Context::on_synced(RecordId record) {
   FNF_INVARIANT(durable_ <= record && record <= appended_);
   durable_ = record;

@@ -38,7 +38,17 @@ class Context {
   void on_synced(RecordId record);
   std::vector<Message> take_own_messages() { return std::exchange(own_messages_, {}); }
 
-  // Signs a share, which goes to its collector once `after` is durable.
+  // Makes a message durable, and then sends it to everyone, ourselves included.
+  void announce(Message message);
+  // Signs a message of our own, and then announces it.
+  template <class Change>
+  void endorse(Change change) {
+    out.certifier_jobs.emplace_back(Endorse{std::move(change)});
+  }
+
+  void wake_at(Instant time) { out.alarm = std::min(time, out.alarm.value_or(time)); }
+
+  // Signs a share, which goes to its collectors once `after` is durable.
   void vote(Phase phase, const Header& header, RecordId after) {
     out.certifier_jobs.emplace_back(SignShare{phase, header, after});
   }

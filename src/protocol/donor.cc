@@ -28,4 +28,15 @@ void Donor::serve(ReplicaId to, const Lane& lane, const FetchBatch& fetch) {
   if (allow(to)) served_[raw(to)] += lane.serve_batch(to, fetch.slot.index);
 }
 
+void Donor::serve(ReplicaId to, const Reports& reports, const FetchEpochChange& fetch) {
+  if (allow(to)) served_[raw(to)] += reports.serve(to, fetch) * kBytesPerCertificate;
+}
+
+void Donor::serve_closing(ReplicaId to, RecordId record) {
+  if (!context_.durable(record) || !allow(to)) return;
+  const Membership& members = context_.members;
+  served_[raw(to)] += members.size() * members.settings.checkpoint_slots * kBytesPerCertificate;
+  context_.out.record_sends.push_back({to, record});
+}
+
 }  // namespace fnf

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "protocol/closing/reports.h"
 #include "protocol/lane.h"
 
 namespace fnf {
@@ -13,12 +14,16 @@ class Donor {
 
   void serve(ReplicaId to, const Lane& lane, const FetchCertificates& fetch);
   void serve(ReplicaId to, const Lane& lane, const FetchBatch& fetch);
+  void serve(ReplicaId to, const Reports& reports, const FetchEpochChange& fetch);
+  void serve_closing(ReplicaId to, RecordId record);
   void on_tick() { served_.assign(served_.size(), 0); }
 
  private:
   static constexpr std::size_t kBytesPerTickMax = 16 * kMiB;
   // Every answer costs a message, and perhaps a read from disk, however small it is.
   static constexpr std::size_t kAnswerBytesMin = 4 * kKiB;
+
+  static constexpr std::size_t kBytesPerCertificate = 256;
 
   // Counts one answer, if the peer has any allowance left.
   bool allow(ReplicaId to);

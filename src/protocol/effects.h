@@ -15,14 +15,24 @@ namespace fnf {
 struct Received {
   ReplicaId from{};
   Message message;
+  std::size_t bytes = 0;  // Its size on the wire.
   Hold hold;
 };
 
-// A bundle from a client, or forwarded by a peer.
+// How a bundle came to us.
+struct Origin {
+  enum class Kind : std::uint8_t { client, broadcast, forwarded, timed };
+
+  Kind kind{};
+  Epoch epoch{};          // As the sender knew it.
+  ReplicaId forwarder{};  // For the last two kinds.
+
+  [[nodiscard]] bool from_peer() const { return kind >= Kind::forwarded; }
+};
+
 struct Submitted {
   Verified<Bundle> bundle;
-  Epoch epoch{};
-  bool broadcast = false;
+  Origin origin;
   Hold hold;
 };
 
@@ -45,14 +55,22 @@ struct SharesCombined {
   std::vector<ReplicaId> culprits;  // Those whose shares were bad, if there is no certificate.
 };
 
-struct CertificateChecked {
+struct MessageChecked {
   ReplicaId from{};
-  std::optional<Verified<Certificate>> certificate;  // Empty if it was bad.
+  std::variant<Reject, Verified<Certificate>, Verified<EpochChange>, Verified<AttemptChange>,
+               Verified<NewEpoch>, Verified<Closing>>
+      result;
 };
 
-// A worker found fault with a peer's or a client's input.
+// A message of our own, now signed. It comes back like a peer's once it is durable.
+struct Endorsed {
+  Message message;
+};
+
+// A bundle was bad.
 struct Rejected {
   Reject reason{};
+  Origin origin;
 };
 
 // Every record up to this one is durable.
@@ -60,8 +78,9 @@ struct Synced {
   RecordId record{};
 };
 
-// Committed slots with this much weight have been executed.
+// A committed slot has been executed.
 struct Executed {
+  ReplicaId leader{};
   std::size_t weight = 0;
 };
 
@@ -69,7 +88,7 @@ struct Executed {
 struct Tick {};
 
 using Input = std::variant<Received, Submitted, BatchChecked, ShareSigned, SharesCombined,
-                           CertificateChecked, Rejected, Synced, Executed, Tick>;
+                           MessageChecked, Endorsed, Rejected, Synced, Executed, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {
@@ -80,8 +99,7 @@ struct CheckBatch {
 
 struct CheckBundles {
   std::vector<SharedBytes> bundles;
-  Epoch epoch{};
-  bool broadcast = false;
+  Origin origin;
   Hold hold;
 };
 
@@ -106,13 +124,18 @@ struct CombineShares {
   std::vector<Share> shares;
 };
 
-struct CheckCertificate {
-  ReplicaId from{};
-  Certificate certificate;
-  bool suspect = false;
+struct Endorse {
+  std::variant<EpochChange, AttemptChange> message;
 };
 
-using CertifierJob = std::variant<SignShare, CombineShares, CheckCertificate>;
+struct CheckMessage {
+  ReplicaId from{};
+  std::variant<Certificate, EpochChange, AttemptChange, NewEpoch, Closing> message;
+  bool suspect = false;
+  Hold hold;
+};
+
+using CertifierJob = std::variant<SignShare, Endorse, CombineShares, CheckMessage>;
 
 // A slot for execution. Those of one lane come in order.
 struct CommittedSlot {
@@ -121,6 +144,14 @@ struct CommittedSlot {
   std::optional<RecordId> spilled;
   std::size_t weight = 0;  // Its share of the execution backlog.
 };
+
+// Follows the last slot of each lane of an epoch. Epochs end in order, but slots of later ones may
+// come before this.
+struct EpochEnd {
+  EpochCertificate certificate;
+};
+
+using Committed = std::variant<CommittedSlot, EpochEnd>;
 
 struct Send {
   std::optional<ReplicaId> to;  // Empty: to every other replica.
@@ -140,9 +171,11 @@ struct Effects {
   std::vector<SendRecord> record_sends;
   std::vector<VerifierJob> verifier_jobs;
   std::vector<CertifierJob> certifier_jobs;
-  std::vector<CommittedSlot> committed;
+  std::vector<Committed> committed;
   std::vector<Event> events;
   std::vector<Reject> rejects;
+  // Asks for a call of take_effects() at this time, where a tick would come too late.
+  std::optional<Instant> alarm;
 };
 
 }  // namespace fnf

@@ -4,10 +4,10 @@ namespace fnf {
 
 EpochLanes::EpochLanes(Context& context, const Peers& peers, Configuration configuration)
     : configuration_(std::move(configuration)) {
-  for (std::uint32_t leader = 0; leader < context.members.size(); ++leader) {
-    repairs_.emplace_back(context, peers,
-                          lanes_.emplace_back(context, configuration_, ReplicaId{leader}));
+  for (const ReplicaId leader : context.members.ids()) {
+    lanes_.emplace_back(context, configuration_, leader);
   }
+  for (Lane& lane : lanes_) repairs_.emplace_back(context, peers, lane);
 }
 
 Cut EpochLanes::committed() const {
@@ -20,13 +20,37 @@ Cut EpochLanes::committed() const {
 std::vector<Commit> EpochLanes::advance() {
   std::vector<Commit> commits;
   for (Lane& lane : lanes_) lane.take_commits(commits);
-  for (Lane& lane : lanes_) lane.vote();
+  const Cut seen = committed();
+  for (Lane& lane : lanes_) lane.vote(seen);
   for (Repair& repair : repairs_) repair.advance();
   return commits;
 }
 
 void EpochLanes::on_tick() {
   for (Repair& repair : repairs_) repair.on_tick();
+}
+
+std::vector<Certificate> EpochLanes::leave() {
+  std::vector<Certificate> report;
+  for (Lane& lane : lanes_) lane.leave(report);
+  return report;
+}
+
+void EpochLanes::close(const Closing& closing, RecordId record) {
+  for (std::size_t i = 0; i < lanes_.size(); ++i) lanes_[i].close(closing.endings.at(i));
+  closing_record_ = record;
+  end_ = EpochEnd{closing.certificate};
+}
+
+void EpochLanes::hurry() {
+  for (Repair& repair : repairs_) repair.hurry();
+}
+
+std::optional<EpochEnd> EpochLanes::take_end() {
+  const auto finished = [](const Lane& lane) { return lane.finished(); };
+  if (!std::all_of(lanes_.begin(), lanes_.end(), finished)) return std::nullopt;
+  repairs_ = std::vector<Repair>();
+  return std::exchange(end_, std::nullopt);
 }
 
 }  // namespace fnf

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <deque>
+#include <optional>
 #include <vector>
 
 #include "protocol/repair.h"
@@ -24,10 +24,21 @@ class EpochLanes {
   std::vector<Commit> advance();
   void on_tick();
 
+  // Ends our voting, and returns the certificates for our EPOCH-CHANGE.
+  std::vector<Certificate> leave();
+  void close(const Closing& closing, RecordId record);
+  // The journal record of its closing.
+  [[nodiscard]] RecordId closing_record() const { return closing_record_; }
+  void hurry();
+  // Once every slot of the closed epoch is committed, gives the epoch's end, once.
+  std::optional<EpochEnd> take_end();
+
  private:
   const Configuration configuration_;
-  std::deque<Lane> lanes_;
-  std::deque<Repair> repairs_;
+  std::vector<Lane> lanes_;
+  std::vector<Repair> repairs_;
+  RecordId closing_record_{};
+  std::optional<EpochEnd> end_;
 };
 
 }  // namespace fnf

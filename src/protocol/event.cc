@@ -14,8 +14,48 @@ std::string_view name(EventKind kind) {
       return "lane_stalled";
     case EventKind::batch_fetched:
       return "batch_fetched";
+    case EventKind::hanging_slot_committed:
+      return "hanging_slot_committed";
+    case EventKind::slot_nulled:
+      return "slot_nulled";
     case EventKind::peer_suspected:
       return "peer_suspected";
+    case EventKind::request_relayed:
+      return "request_relayed";
+    case EventKind::leader_named:
+      return "leader_named";
+    case EventKind::leader_benched:
+      return "leader_benched";
+    case EventKind::leader_returned:
+      return "leader_returned";
+    case EventKind::epoch_entered:
+      return "epoch_entered";
+    case EventKind::called_on_timer:
+      return "called_on_timer";
+    case EventKind::called_on_quotas:
+      return "called_on_quotas";
+    case EventKind::called_on_no_progress:
+      return "called_on_no_progress";
+    case EventKind::called_on_overdue:
+      return "called_on_overdue";
+    case EventKind::called_with_others:
+      return "called_with_others";
+    case EventKind::epoch_left:
+      return "epoch_left";
+    case EventKind::closing_proposed:
+      return "closing_proposed";
+    case EventKind::lock_carried:
+      return "lock_carried";
+    case EventKind::closing_echoed:
+      return "closing_echoed";
+    case EventKind::closing_locked:
+      return "closing_locked";
+    case EventKind::attempt_failed:
+      return "attempt_failed";
+    case EventKind::closing_decided:
+      return "closing_decided";
+    case EventKind::closing_fetched:
+      return "closing_fetched";
   }
   return "unknown";
 }

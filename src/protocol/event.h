@@ -14,14 +14,40 @@ enum class EventKind : std::uint8_t {
   checkpoint_stable,
   lane_stalled,
   batch_fetched,
-  peer_suspected,  // The slot's leader field names the peer.
+  hanging_slot_committed,  // By a closing, with no commit certificate.
+  slot_nulled,
+
+  // In these the slot gives the epoch, and its leader field the replica concerned.
+  peer_suspected,
+  request_relayed,
+  leader_named,
+  leader_benched,
+  leader_returned,
+  epoch_entered,  // The replica is the primary.
+
+  // Why this replica called an epoch change.
+  called_on_timer,
+  called_on_quotas,
+  called_on_no_progress,
+  called_on_overdue,
+  called_with_others,
+
+  // In these the slot's index is the attempt, and its leader field that attempt's candidate.
+  epoch_left,
+  closing_proposed,
+  lock_carried,
+  closing_echoed,
+  closing_locked,
+  attempt_failed,
+  closing_decided,
+  closing_fetched,
 };
 
 // One protocol action, for logs, tests and the simulator. Nothing in the protocol depends on it.
 struct Event {
   EventKind kind{};
   Slot slot;
-  Digest digest{};  // Of what was committed.
+  Digest digest{};  // Of what was committed or decided.
 };
 
 std::string_view name(EventKind kind);

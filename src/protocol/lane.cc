@@ -1,8 +1,11 @@
 #include "protocol/lane.h"
 
 #include <algorithm>
+#include <functional>
 
 #include "base/invariant.h"
+#include "fnf/error.h"
+#include "protocol/verifier.h"
 
 namespace fnf {
 
@@ -21,9 +24,22 @@ SlotIndex Lane::low_watermark() const {
 // watermark, to vote. Each span is wider than the watermarks, because a leader's batches can
 // overtake the checkpoint that allows them.
 bool Lane::in_reach(SlotIndex index) const {
+  if (index <= committed() || (ending_ && index > ending_->end())) return false;
   const std::uint64_t reach = window() + checkpoint_slots();
   const auto just_after = [&](SlotIndex start) { return start < index && index <= start + reach; };
-  return index > committed() && (just_after(committed()) || just_after(low_watermark()));
+  return just_after(committed()) ||
+         just_after(ending_ ? ending_->checkpoint.slot.index : low_watermark());
+}
+
+const Header* Lane::decided(SlotIndex index) const {
+  if (!ending_ || index <= ending_->checkpoint.slot.index || index > ending_->end()) return nullptr;
+  return &ending_->slots[raw(index) - raw(ending_->checkpoint.slot.index) - 1];
+}
+
+const Header* Lane::certified(SlotIndex index) const {
+  if (const Header* header = decided(index)) return header;
+  const Entry* entry = find(index);
+  return entry != nullptr && entry->certificate ? &(*entry->certificate)->header : nullptr;
 }
 
 const Lane::Entry* Lane::find(SlotIndex index) const {
@@ -40,22 +56,20 @@ const Lane::Archived* Lane::find_archived(SlotIndex index) const {
 bool Lane::needs(ReplicaId from, const Header& header) {
   const SlotIndex index = header.slot.index;
   if (index <= committed()) return false;
-  if (!in_reach(index)) {
-    context_.reject(Reject::outside_watermarks);
-    return false;
-  }
   const Entry* entry = find(index);
-  const bool certified = entry != nullptr && entry->certificate;
-  if (!certified && from != leader_) {
+  const Header* held = entry != nullptr && entry->batch ? &(*entry->batch)->header : nullptr;
+  const Header* fixed = certified(index);
+  const Header* expected = fixed != nullptr ? fixed : held;
+  if (!in_reach(index)) {
+    context_.reject(ending_ ? Reject::stale_epoch : Reject::outside_watermarks);
+  } else if (fixed == nullptr && from != leader_) {
     context_.reject(Reject::wrong_leader);
-    return false;
+  } else if (expected != nullptr && header != *expected) {
+    context_.reject(ending_ ? Reject::stale_epoch : Reject::conflicting_batch);
+  } else {
+    return held == nullptr;
   }
-  if (entry == nullptr || (!certified && !entry->batch)) return true;
-  if (header != (certified ? (*entry->certificate)->header : (*entry->batch)->header)) {
-    context_.reject(Reject::conflicting_batch);
-    return false;
-  }
-  return !entry->batch;
+  return false;
 }
 
 bool Lane::admit(ReplicaId from, const Batch& batch) {
@@ -74,19 +88,42 @@ void Lane::on_batch_checked(const BatchChecked& checked) {
   }
   const auto& batch = std::get<Verified<ParsedBatch>>(checked.result);
   if (!needs(checked.from, batch->header)) return;
-  if (!within_mandate(*batch)) return context_.suspect(checked.from, Reject::wrong_bucket);
+  if (certified(index) == nullptr) {
+    if (const auto reason = check_mandate(*batch)) return context_.suspect(checked.from, *reason);
+  }
   if (checked.from != leader_) context_.note(EventKind::batch_fetched, checked.slot);
   Entry& entry = entries_[index];
   store(entry, batch);
   context_.hold_until(entry.batch_record, checked.hold);
 }
 
-bool Lane::within_mandate(const ParsedBatch& batch) const {
-  const auto ours = [&](const BundleSummary& bundle) {
-    return configuration_.owner(bundle.bucket) == leader_;
-  };
-  return !batch.contents.empty() && batch.cut.empty() &&
-         std::all_of(batch.contents.begin(), batch.contents.end(), ours);
+// Rule L3. We never know of more filled slots than the leader does, so no correct one fails this.
+std::optional<Reject> Lane::check_mandate(const ParsedBatch& batch) const {
+  for (const BundleSummary& bundle : batch.contents) {
+    if (configuration_.owner(bundle.bucket) != leader_) return Reject::wrong_bucket;
+  }
+  if (batch.contents.empty() && batch.cut.empty()) return Reject::malformed;
+  if (!batch.contents.empty() && filled_slots() >= quota()) return Reject::over_quota;
+  if (!carries_cuts()) {
+    if (raw(batch.header.slot.index) > quota()) return Reject::over_quota;
+    if (!batch.cut.empty()) return Reject::bad_cut;
+  } else if (batch.cut.size() != context_.members.size() ||
+             batch.cut[raw(leader_)] != SlotIndex{0}) {
+    return Reject::bad_cut;
+  }
+  return std::nullopt;
+}
+
+bool Lane::carries_cuts() const {
+  return context_.members.uses_cuts() && leader_ == configuration_.primary;
+}
+
+std::uint64_t Lane::filled_slots() const {
+  std::uint64_t filled = totals_.filled_slots;
+  for (auto at = entries_.upper_bound(committed()); at != entries_.end(); ++at) {
+    if (at->second.batch) filled += (*at->second.batch)->header.filled_slots;
+  }
+  return filled;
 }
 
 RecordId Lane::propose(const Verified<ParsedBatch>& batch) {
@@ -103,8 +140,8 @@ void Lane::store(Entry& entry, const Verified<ParsedBatch>& batch) {
 }
 
 bool Lane::wants(Phase phase, SlotIndex index) const {
-  if (phase == Phase::checkpoint) return index > low_watermark();
-  if (!in_reach(index)) return false;
+  if (phase == Phase::checkpoint) return !ending_ && index > low_watermark();
+  if (!in_reach(index) || decided(index) != nullptr) return false;
   const Entry* entry = find(index);
   return entry == nullptr || !entry->certificate || (*entry->certificate)->phase < phase;
 }
@@ -140,15 +177,21 @@ void Lane::take_commits(std::vector<Commit>& commits) {
   for (auto next = entries_.find(committed() + 1); next != entries_.end();
        next = entries_.find(committed() + 1)) {
     Entry& entry = next->second;
-    if (!entry.batch || !entry.certificate || (*entry.certificate)->phase != Phase::commit) return;
+    const bool has_commit = entry.certificate && (*entry.certificate)->phase == Phase::commit;
+    if (!entry.batch || (!has_commit && decided(next->first) == nullptr)) return;
     const Verified<ParsedBatch> batch = *std::exchange(entry.batch, std::nullopt);
     totals_ = accumulate(totals_, batch->header);
     archive_.push_back({entry.batch_record, entry.certificate_record, batch->bundles.size()});
     commits.push_back({batch, entry.batch_record});
     context_.note(EventKind::committed, totals_.slot, batch->header.digest);
-    if (committed() <= low_watermark()) {
+    if (!has_commit) {
+      const bool null = batch->contents.empty() && batch->cut.empty();
+      context_.note(null ? EventKind::slot_nulled : EventKind::hanging_slot_committed,
+                    totals_.slot);
+    }
+    if (ending_ || committed() <= low_watermark()) {
       entries_.erase(next);
-    } else if (raw(committed()) % checkpoint_slots() == 0) {
+    } else if (!left_ && raw(committed()) % checkpoint_slots() == 0) {
       // Rule K1: this vote promises that we can supply every batch and certificate up to here.
       checkpoints_.emplace(committed(), totals_);
       context_.vote(Phase::checkpoint, totals_, context_.sync());
@@ -156,16 +199,24 @@ void Lane::take_commits(std::vector<Commit>& commits) {
   }
 }
 
-void Lane::vote() {
-  if (!std::exchange(votes_due_, false)) return;
+void Lane::vote(const Cut& seen) {
+  if (left_ || !std::exchange(votes_due_, false)) return;
   const auto end = entries_.upper_bound(high_watermark());
-  for (auto at = entries_.upper_bound(low_watermark()); at != end; ++at) vote_on(at->second);
+  for (auto at = entries_.upper_bound(low_watermark()); at != end; ++at) {
+    vote_on(at->second, seen);
+  }
 }
 
-void Lane::vote_on(Entry& entry) {
+void Lane::vote_on(Entry& entry, const Cut& seen) {
   if (!entry.batch) return;
   const Header& header = (*entry.batch)->header;
   if (!entry.certificate) {
+    // Rule T2.
+    const Cut& cut = (*entry.batch)->cut;
+    if (!std::equal(cut.begin(), cut.end(), seen.begin(), std::less_equal())) {
+      votes_due_ = true;
+      return;
+    }
     // Rule L4. Only a certificate ever replaces a slot's batch, so this is our one choice for it.
     if (std::exchange(entry.voted_prepare, true)) return;
     context_.vote(Phase::prepare, header, entry.batch_record);
@@ -184,21 +235,54 @@ void Lane::vote_again() {
   }
 }
 
-SlotIndex Lane::highest() const {
-  const SlotIndex settled = std::max(committed(), low_watermark());
-  return entries_.empty() ? settled : std::max(settled, entries_.rbegin()->first);
+void Lane::leave(std::vector<Certificate>& report) {
+  left_ = true;
+  checkpoints_.clear();
+  if (stable_) report.push_back(**stable_);
+  const auto end = entries_.upper_bound(high_watermark());
+  for (auto at = entries_.upper_bound(low_watermark()); at != end; ++at) {
+    if (at->second.certificate) report.push_back(**at->second.certificate);
+  }
 }
 
-bool Lane::awaits_checkpoint() const { return !checkpoints_.empty(); }
+void Lane::close(LaneEnding ending) {
+  left_ = true;
+  checkpoints_.clear();
+  ending_ = std::move(ending);
+  Header totals = ending_->checkpoint;
+  for (const Header& header : ending_->slots) {
+    if (header.slot.index <= committed()) totals = accumulate(totals, header);
+  }
+  if (committed() >= ending_->checkpoint.slot.index && totals != totals_) {
+    throw Error(
+        "a closing contradicts what this replica committed: more than f replicas are faulty");
+  }
+  std::erase_if(entries_, [&](const auto& entry) { return !in_reach(entry.first); });
+  for (const Header& header : ending_->slots) {
+    if (header.slot.index <= committed()) continue;
+    Entry& entry = entries_[header.slot.index];
+    if (entry.batch && (*entry.batch)->header == header) continue;
+    entry.batch.reset();
+    if (auto null = Verifier::null_batch(header.slot); null->header == header) {
+      entry = Entry{std::move(null)};
+    }
+  }
+}
 
-bool Lane::certified(SlotIndex index) const {
-  const Entry* entry = find(index);
-  return entry != nullptr && entry->certificate;
+SlotIndex Lane::highest() const {
+  if (ending_) return ending_->end();
+  const SlotIndex settled = std::max(committed(), low_watermark());
+  return entries_.empty() ? settled : std::max(settled, entries_.rbegin()->first);
 }
 
 bool Lane::has_batch(SlotIndex index) const {
   const Entry* entry = find(index);
   return index <= committed() || (entry != nullptr && (entry->batch || entry->checking));
+}
+
+// A null slot has no records, and a slot that a closing committed may have none for a certificate.
+bool Lane::servable(RecordId record) const {
+  return record != RecordId{0} && context_.durable(record);
 }
 
 void Lane::serve_checkpoint(ReplicaId to) const {
@@ -210,7 +294,7 @@ void Lane::serve_certificate(ReplicaId to, SlotIndex index) const {
   const Archived* archived = find_archived(index);
   if (entry != nullptr && entry->certificate) {
     context_.send(to, **entry->certificate);
-  } else if (archived != nullptr && context_.durable(archived->certificate)) {
+  } else if (archived != nullptr && servable(archived->certificate)) {
     context_.out.record_sends.push_back({to, archived->certificate});
   }
 }
@@ -219,11 +303,11 @@ void Lane::serve_certificate(ReplicaId to, SlotIndex index) const {
 std::size_t Lane::serve_batch(ReplicaId to, SlotIndex index) const {
   const Entry* entry = find(index);
   const Archived* archived = find_archived(index);
-  if (entry != nullptr && entry->batch && context_.durable(entry->batch_record)) {
+  if (entry != nullptr && entry->batch && servable(entry->batch_record)) {
     context_.send(to, static_cast<const Batch&>(**entry->batch));
     return (*entry->batch)->bundles.size();
   }
-  if (archived != nullptr && context_.durable(archived->batch)) {
+  if (archived != nullptr && servable(archived->batch)) {
     context_.out.record_sends.push_back({to, archived->batch});
     return archived->batch_bytes;
   }

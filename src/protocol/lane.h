@@ -16,7 +16,7 @@ struct Commit {
 };
 
 // One leader's slots in one epoch, as one replica sees them. The rules for voting on batches and
-// checkpoints (L2 to L6, K1 and K2) are all here. The leader is a backup in its own lane.
+// checkpoints (L3 to L6, K1, K2 and T2) are all here. The leader is a backup in its own lane.
 class Lane {
  public:
   Lane(Context& context, const Configuration& configuration, ReplicaId leader);
@@ -33,10 +33,18 @@ class Lane {
 
   // Extends the committed prefix as far as it will go.
   void take_commits(std::vector<Commit>& commits);
-  // Casts every vote that is due.
-  void vote();
+  // Casts every vote that is due. `seen` is the end of each lane's committed prefix.
+  void vote(const Cut& seen);
   // Casts again each vote whose certificate has not come.
   void vote_again();
+
+  // Ends our voting for good, and appends what our EPOCH-CHANGE must say of this lane (rule E3).
+  void leave(std::vector<Certificate>& report);
+  // Commits the slots that a closing has decided, and drops all others (rule E10).
+  void close(LaneEnding ending);
+  [[nodiscard]] bool closed() const { return ending_.has_value(); }
+  // Whether it is closed, and its committed prefix is whole.
+  [[nodiscard]] bool finished() const { return ending_ && committed() == ending_->end(); }
 
   [[nodiscard]] Slot slot(SlotIndex index) const { return {configuration_.epoch, leader_, index}; }
   // The end of the committed prefix.
@@ -48,8 +56,14 @@ class Lane {
   [[nodiscard]] std::uint64_t window() const { return 2 * checkpoint_slots(); }
   // The highest slot of which we know anything.
   [[nodiscard]] SlotIndex highest() const;
-  [[nodiscard]] bool awaits_checkpoint() const;
-  [[nodiscard]] bool certified(SlotIndex index) const;
+  // Slots that we know to hold requests, committed or not.
+  [[nodiscard]] std::uint64_t filled_slots() const;
+  [[nodiscard]] std::uint64_t quota() const { return configuration_.standing(leader_).quota; }
+  [[nodiscard]] bool exhausted() const { return totals_.filled_slots >= quota(); }
+  [[nodiscard]] bool carries_cuts() const;
+  [[nodiscard]] bool awaits_checkpoint() const { return !checkpoints_.empty(); }
+  // The header that a certificate or the closing has fixed for a slot, or null.
+  [[nodiscard]] const Header* certified(SlotIndex index) const;
   // Whether we hold the batch, or are checking it.
   [[nodiscard]] bool has_batch(SlotIndex index) const;
 
@@ -81,9 +95,11 @@ class Lane {
   [[nodiscard]] const Entry* find(SlotIndex index) const;
   [[nodiscard]] const Archived* find_archived(SlotIndex index) const;
   [[nodiscard]] bool needs(ReplicaId from, const Header& header);
-  [[nodiscard]] bool within_mandate(const ParsedBatch& batch) const;
+  [[nodiscard]] const Header* decided(SlotIndex index) const;
+  [[nodiscard]] std::optional<Reject> check_mandate(const ParsedBatch& batch) const;
+  [[nodiscard]] bool servable(RecordId record) const;
   void store(Entry& entry, const Verified<ParsedBatch>& batch);
-  void vote_on(Entry& entry);
+  void vote_on(Entry& entry, const Cut& seen);
   void on_checkpoint(const Verified<Certificate>& certificate);
 
   Context& context_;
@@ -97,6 +113,8 @@ class Lane {
   std::map<SlotIndex, Header> checkpoints_;
   std::optional<Verified<Certificate>> stable_;
   bool votes_due_ = false;
+  bool left_ = false;
+  std::optional<LaneEnding> ending_;
 };
 
 }  // namespace fnf

@@ -4,28 +4,53 @@
 
 namespace fnf {
 
-void Leader::add(const Verified<Bundle>& bundle, Hold hold) {
-  if (!pool_.add(bundle, std::move(hold))) context_.reject(Reject::over_limit);
+void Leader::add(Submitted submitted) {
+  const Origin& origin = submitted.origin;
+  if (origin.kind == Origin::Kind::timed)
+    return pool_.add_timed(origin.forwarder, submitted.bundle);
+  // A peer's connection also brings the batches and votes without which the pool cannot drain.
+  if (origin.from_peer()) submitted.hold.reset();
+  if (!pool_.add(submitted.bundle, std::move(submitted.hold))) context_.reject(Reject::over_limit);
 }
 
-// Rule L1: at once when the lane is idle, so that batches grow only while earlier ones are in
-// flight.
-bool Leader::batch_due() const {
-  if (pool_.empty() || proposed() >= lane_.high_watermark()) return false;
-  if (uncommitted_.size() < context_.members.settings.pipeline_batches) return true;
-  return pool_.fills_a_batch() && uncommitted_bytes_ < kUncommittedBytesMax;
+bool Leader::pipeline_open() const {
+  return uncommitted_.size() < context_.members.settings.pipeline_batches;
 }
 
-void Leader::propose(bool backlogged) {
-  while (!backlogged && batch_due()) {
-    const Slot slot = lane_.slot(proposed() + 1);
-    const Verified<ParsedBatch> batch = Verifier::assemble(slot, {}, pool_.take_batch());
-    const RecordId record = lane_.propose(batch);
-    uncommitted_[slot.index] = {record, batch->bundles.size()};
-    uncommitted_bytes_ += batch->bundles.size();
-    context_.send_after(record, {std::nullopt, static_cast<const Batch&>(*batch)});
-    context_.note(EventKind::proposed, slot);
+// Rule L1: at once when the lane is idle, so that batches grow only while others are in flight.
+bool Leader::requests_due(bool backlogged) const {
+  if (backlogged ? !pool_.has_timed() : pool_.empty()) return false;
+  const bool full = !backlogged && pool_.fills_a_batch();
+  return (pipeline_open() || (full && uncommitted_bytes_ < kUncommittedBytesMax)) &&
+         lane_.filled_slots() < lane_.quota();
+}
+
+void Leader::propose(const Cut& seen, bool backlogged) {
+  Cut cut;
+  if (lane_.carries_cuts()) {
+    cut = seen;
+    cut[raw(context_.self)] = SlotIndex{0};
   }
+  while (proposed() < lane_.high_watermark()) {
+    if (requests_due(backlogged)) {
+      propose_batch(cut, pool_.take_batch(backlogged));
+    } else if (lane_.carries_cuts() && cut != last_cut_ && pipeline_open()) {
+      propose_batch(cut, {});  // Rule T1.
+    } else {
+      return;
+    }
+  }
+}
+
+void Leader::propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bundles) {
+  const Slot slot = lane_.slot(proposed() + 1);
+  const Verified<ParsedBatch> batch = Verifier::assemble(slot, cut, bundles);
+  const RecordId record = lane_.propose(batch);
+  last_cut_ = cut;
+  uncommitted_[slot.index] = {record, batch->bundles.size()};
+  uncommitted_bytes_ += batch->bundles.size();
+  context_.send_after(record, {std::nullopt, static_cast<const Batch&>(*batch)});
+  context_.note(EventKind::proposed, slot);
 }
 
 void Leader::on_vote(ReplicaId from, Vote vote) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <span>
 
 #include "protocol/collector.h"
 #include "protocol/lane.h"
@@ -15,9 +16,10 @@ class Leader {
   Leader(Context& context, Lane& lane)
       : context_(context), lane_(lane), pool_(context.members.settings), collector_(context) {}
 
-  void add(const Verified<Bundle>& bundle, Hold hold);
-  // Proposes as many batches as are due; none while our own execution is `backlogged` (rule K3).
-  void propose(bool backlogged);
+  void add(Submitted submitted);
+  // Proposes as many batches as are due. `seen` is the end of each lane's committed prefix. While
+  // our own execution is `backlogged`, only cuts and timed bundles are (rule K3).
+  void propose(const Cut& seen, bool backlogged);
 
   void on_vote(ReplicaId from, Vote vote);
   void on_combined(const SharesCombined& result);
@@ -37,7 +39,9 @@ class Leader {
   };
 
   [[nodiscard]] SlotIndex proposed() const { return lane_.highest(); }
-  [[nodiscard]] bool batch_due() const;
+  [[nodiscard]] bool pipeline_open() const;
+  [[nodiscard]] bool requests_due(bool backlogged) const;
+  void propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bundles);
 
   Context& context_;
   Lane& lane_;
@@ -45,6 +49,7 @@ class Leader {
   Collector collector_;
   std::map<SlotIndex, Proposal> uncommitted_;
   std::size_t uncommitted_bytes_ = 0;
+  Cut last_cut_ = Cut(context_.members.size());
 };
 
 }  // namespace fnf

@@ -25,6 +25,12 @@ struct Membership {
   [[nodiscard]] std::uint32_t weak_quorum() const { return fnf::weak_quorum(size()); }
   [[nodiscard]] bool contains(ReplicaId replica) const { return raw(replica) < size(); }
 
+  [[nodiscard]] std::vector<ReplicaId> ids() const {
+    std::vector<ReplicaId> all(size());
+    for (std::uint32_t id = 0; id < size(); ++id) all[id] = ReplicaId{id};
+    return all;
+  }
+
   [[nodiscard]] std::uint32_t buckets() const {
     return static_cast<std::uint32_t>(settings.buckets_per_replica) * size();
   }

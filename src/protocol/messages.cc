@@ -10,20 +10,4 @@ Traffic traffic_of(const Message& message) {
   return bulk ? Traffic::bulk : Traffic::control;
 }
 
-Epoch epoch_of(const Message& message) {
-  return std::visit(
-      [](const auto& body) {
-        if constexpr (requires { body.header; }) {
-          return body.header.slot.epoch;
-        } else if constexpr (requires { body.first; }) {
-          return body.first.epoch;
-        } else if constexpr (requires { body.slot; }) {
-          return body.slot.epoch;
-        } else {
-          return body.epoch;
-        }
-      },
-      message);
-}
-
 }  // namespace fnf

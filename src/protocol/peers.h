@@ -1,5 +1,7 @@
 #pragma once
 
+#include <algorithm>
+#include <functional>
 #include <vector>
 
 #include "protocol/context.h"
@@ -13,7 +15,11 @@ class Peers {
   explicit Peers(Context& context)
       : context_(context), peers_(context.members.size(), Peer{context.now, {}}) {}
 
-  void heard(ReplicaId peer) { peers_[raw(peer)].heard = context_.now; }
+  // A peer that speaks of an epoch says that it has reached it.
+  void heard(ReplicaId peer, Epoch epoch) {
+    peers_[raw(peer)].heard = context_.now;
+    peers_[raw(peer)].epoch = std::max(peers_[raw(peer)].epoch, epoch);
+  }
   [[nodiscard]] Duration silence(ReplicaId peer) const {
     return context_.now - peers_[raw(peer)].heard;
   }
@@ -23,17 +29,46 @@ class Peers {
     peers_[raw(peer)].progress = std::move(progress);
   }
 
+  [[nodiscard]] Epoch epoch(ReplicaId peer) const { return peers_[raw(peer)].epoch; }
+
+  // The next peer after `previous`, in a circle, among those that look best: peers that are not
+  // silent, and of those the ones that `preferred` accepts.
+  template <class Predicate>
+  [[nodiscard]] ReplicaId next(ReplicaId previous, Predicate preferred) const {
+    const auto promise = [&](ReplicaId peer) {
+      if (peer == context_.self) return -1;
+      if (silence(peer) > context_.members.progress_timeout() / 2) return 0;
+      return preferred(peer) ? 2 : 1;
+    };
+    ReplicaId best = context_.self;
+    for (std::uint32_t step = 1; step <= context_.members.size(); ++step) {
+      const ReplicaId peer{(raw(previous) + step) % context_.members.size()};
+      if (promise(peer) > promise(best)) best = peer;
+    }
+    return best;
+  }
+
   // How far `peer` says that it has got in a lane. A leader counts what it has proposed.
   [[nodiscard]] SlotIndex reached(ReplicaId peer, Epoch epoch, ReplicaId leader) const {
     const Progress& progress = peers_[raw(peer)].progress;
-    if (progress.epoch != epoch) return SlotIndex{0};
+    if (progress.epoch != epoch || peer == context_.self) return SlotIndex{0};
     return peer == leader ? progress.proposed : progress.committed[raw(leader)];
+  }
+  // How far f+1 peers, and so one correct one, say that they have got.
+  [[nodiscard]] SlotIndex reached_by_some(Epoch epoch, ReplicaId leader) const {
+    Cut claims(peers_.size());
+    for (std::uint32_t id = 0; id < claims.size(); ++id)
+      claims[id] = reached(ReplicaId{id}, epoch, leader);
+    const auto nth = claims.begin() + faults_max(context_.members.size());
+    std::nth_element(claims.begin(), nth, claims.end(), std::greater());
+    return *nth;
   }
 
  private:
   struct Peer {
     Instant heard;
     Progress progress;
+    Epoch epoch{};
   };
 
   Context& context_;

@@ -1,5 +1,7 @@
 #include "protocol/pool.h"
 
+#include <algorithm>
+
 namespace fnf {
 namespace {
 
@@ -7,10 +9,17 @@ std::size_t bytes_in_batch(const Bundle& bundle) {
   return bundle.bytes.size() + kRequestOverheadBytesMax;
 }
 
+// The entry after `last`, in a circle.
+template <class Map>
+auto next_turn(Map& map, const typename Map::key_type& last) {
+  const auto turn = map.upper_bound(last);
+  return turn == map.end() ? map.begin() : turn;
+}
+
 }  // namespace
 
 bool Pool::add(const Verified<Bundle>& bundle, Hold hold) {
-  if (known_.contains(bundle->leaf)) return true;
+  if (queued_.contains(bundle->leaf) || uncommitted_.contains(bundle->leaf)) return true;
   const std::size_t bytes = bytes_in_batch(*bundle);
   const auto found = queues_.find(bundle->client);
   const std::size_t client_bytes = found == queues_.end() ? 0 : found->second.bytes;
@@ -20,42 +29,70 @@ bool Pool::add(const Verified<Bundle>& bundle, Hold hold) {
   queue.bytes += bytes;
   bytes_ += bytes;
   requests_ += bundle->requests;
-  known_.insert(bundle->leaf);
+  queued_.insert(bundle->leaf);
   return true;
+}
+
+// One that is committed already is taken again: its forwarder has not seen it since it began to
+// time it. One that is uncommitted, it will see.
+void Pool::add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle) {
+  if (!uncommitted_.contains(bundle->leaf)) timed_.insert_or_assign(forwarder, bundle);
 }
 
 bool Pool::fills_a_batch() const {
   return requests_ >= settings_.batch_requests_max || bytes_ >= settings_.batch_bytes_max;
 }
 
-std::vector<Verified<Bundle>> Pool::take_batch() {
-  std::vector<Verified<Bundle>> batch;
-  std::size_t batch_bytes = 0;
-  std::size_t batch_requests = 0;
+std::vector<Verified<Bundle>> Pool::take_batch(bool timed_only) {
+  Filling batch;
+  if (queues_passed_over_ && !timed_only) take_queued(batch);
+  const bool queues_served = !batch.bundles.empty();
+  take_timed(batch);
+  const std::size_t before = batch.bundles.size();
+  if (!timed_only) take_queued(batch);
+  queues_passed_over_ = !queues_served && batch.bundles.size() == before && !queues_.empty();
+  return std::move(batch.bundles);
+}
+
+void Pool::take_timed(Filling& batch) {
+  while (!timed_.empty()) {
+    const auto [forwarder, bundle] = *next_turn(timed_, last_forwarder_);
+    if (!take(bundle, batch)) return;
+    last_forwarder_ = forwarder;
+  }
+}
+
+void Pool::take_queued(Filling& batch) {
   while (!queues_.empty()) {
-    auto turn = queues_.upper_bound(last_served_);
-    if (turn == queues_.end()) turn = queues_.begin();
-    Queue& queue = turn->second;
-    const Verified<Bundle> bundle = queue.waiting.front().bundle;
-    const std::size_t bytes = bytes_in_batch(*bundle);
-    batch_bytes += bytes;
-    batch_requests += bundle->requests;
-    const bool fits =
-        batch_bytes <= settings_.batch_bytes_max && batch_requests <= settings_.batch_requests_max;
-    if (!fits && !batch.empty()) break;
-    batch.push_back(bundle);
-    last_served_ = turn->first;
+    if (!take(next_turn(queues_, last_client_)->second.waiting.front().bundle, batch)) return;
+    last_client_ = batch.bundles.back()->client;
+  }
+}
+
+bool Pool::take(Verified<Bundle> bundle, Filling& batch) {
+  const std::size_t bytes = bytes_in_batch(*bundle);
+  const bool fits = batch.bytes + bytes <= settings_.batch_bytes_max &&
+                    batch.requests + bundle->requests <= settings_.batch_requests_max;
+  if (!fits && !batch.bundles.empty()) return false;
+  std::erase_if(timed_, [&](const auto& entry) { return entry.second->leaf == bundle->leaf; });
+  if (queued_.erase(bundle->leaf) > 0) {
+    Queue& queue = queues_.at(bundle->client);
+    const auto same = [&](const Waiting& waiting) { return waiting.bundle->leaf == bundle->leaf; };
+    queue.waiting.erase(std::find_if(queue.waiting.begin(), queue.waiting.end(), same));
+    queue.bytes -= bytes;
     bytes_ -= bytes;
     requests_ -= bundle->requests;
-    queue.bytes -= bytes;
-    queue.waiting.pop_front();
-    if (queue.waiting.empty()) queues_.erase(turn);
+    if (queue.waiting.empty()) queues_.erase(bundle->client);
   }
-  return batch;
+  uncommitted_.insert(bundle->leaf);
+  batch.bytes += bytes;
+  batch.requests += bundle->requests;
+  batch.bundles.push_back(std::move(bundle));
+  return true;
 }
 
 void Pool::on_committed(const ParsedBatch& batch) {
-  for (const BundleSummary& bundle : batch.contents) known_.erase(bundle.leaf);
+  for (const BundleSummary& bundle : batch.contents) uncommitted_.erase(bundle.leaf);
 }
 
 }  // namespace fnf

@@ -9,8 +9,9 @@
 
 namespace fnf {
 
-// The bundles that wait for a leader's next batches. Client keys take turns, and each key's bundles
-// keep their order.
+// The bundles that wait for a leader's next batches. Those that peers are timing come first, one
+// from each in turn (rule W2). Then client keys take turns, and each key's bundles keep their
+// order.
 class Pool {
  public:
   static constexpr std::size_t kBytesMax = 64 * kMiB;
@@ -21,12 +22,15 @@ class Pool {
   // False if there is no room. A bundle that is already waiting, or in an uncommitted batch, is
   // dropped. `hold` is kept while it waits, which holds back a client that outruns the cluster.
   bool add(const Verified<Bundle>& bundle, Hold hold);
+  // Each peer has room for one, which its next replaces.
+  void add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle);
 
-  [[nodiscard]] bool empty() const { return queues_.empty(); }
+  [[nodiscard]] bool empty() const { return queues_.empty() && timed_.empty(); }
+  [[nodiscard]] bool has_timed() const { return !timed_.empty(); }
   [[nodiscard]] bool fills_a_batch() const;
 
-  // As many bundles as fit one batch; at least one, unless the pool is empty.
-  std::vector<Verified<Bundle>> take_batch();
+  // As many bundles as fit one batch; at least one, unless there is none of the kind asked for.
+  std::vector<Verified<Bundle>> take_batch(bool timed_only);
   void on_committed(const ParsedBatch& batch);
 
  private:
@@ -38,11 +42,28 @@ class Pool {
     std::deque<Waiting> waiting;
     std::size_t bytes = 0;
   };
+  struct Filling {
+    std::vector<Verified<Bundle>> bundles;
+    std::size_t bytes = 0;
+    std::size_t requests = 0;
+  };
+
+  // Moves the bundle from wherever it waits into the batch, if it fits.
+  bool take(Verified<Bundle> bundle, Filling& batch);
+  void take_timed(Filling& batch);
+  void take_queued(Filling& batch);
 
   const Settings& settings_;
   std::map<PublicKey, Queue> queues_;  // None is empty.
-  PublicKey last_served_{};
-  std::set<Digest> known_;  // Waiting, or in an uncommitted batch.
+  PublicKey last_client_{};
+  std::map<ReplicaId, Verified<Bundle>> timed_;
+  ReplicaId last_forwarder_{};
+  // The last batch had room for timed bundles only, so that the next one starts with the queues:
+  // a faulty forwarder must not have the lane to itself.
+  bool queues_passed_over_ = false;
+
+  std::set<Digest> queued_;
+  std::set<Digest> uncommitted_;
   std::size_t bytes_ = 0;
   std::size_t requests_ = 0;
 };

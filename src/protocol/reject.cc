@@ -40,6 +40,24 @@ std::string_view name(Reject reason) {
       return "bad_certificate";
     case Reject::over_limit:
       return "over_limit";
+    case Reject::over_quota:
+      return "over_quota";
+    case Reject::bad_cut:
+      return "bad_cut";
+    case Reject::duplicate_sender:
+      return "duplicate_sender";
+    case Reject::inconsistent_report:
+      return "inconsistent_report";
+    case Reject::unjustified_proposal:
+      return "unjustified_proposal";
+    case Reject::conflicting_proposal:
+      return "conflicting_proposal";
+    case Reject::wrong_proposer:
+      return "wrong_proposer";
+    case Reject::stale_attempt:
+      return "stale_attempt";
+    case Reject::future_attempt:
+      return "future_attempt";
   }
   return "unknown";
 }

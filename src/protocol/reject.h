@@ -25,6 +25,15 @@ enum class Reject : std::uint8_t {
   bad_share,
   bad_certificate,
   over_limit,
+  over_quota,
+  bad_cut,
+  duplicate_sender,
+  inconsistent_report,
+  unjustified_proposal,
+  conflicting_proposal,
+  wrong_proposer,
+  stale_attempt,
+  future_attempt,
 };
 
 std::string_view name(Reject reason);

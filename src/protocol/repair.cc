@@ -12,13 +12,14 @@ SlotIndex Repair::reached(ReplicaId peer) const {
 }
 
 bool Repair::has_more(ReplicaId peer) const {
-  return peer != context_.self && reached(peer) > lane_.committed();
+  return reached(peer) > lane_.committed() || peers_.epoch(peer) > lane_.slot({}).epoch;
 }
 
 bool Repair::outstanding() const {
   if (lane_.highest() > lane_.committed() || lane_.awaits_checkpoint()) return true;
+  if (lane_.closed()) return false;
   for (std::uint32_t peer = 0; peer < context_.members.size(); ++peer) {
-    if (has_more(ReplicaId{peer})) return true;
+    if (reached(ReplicaId{peer}) > lane_.committed()) return true;
   }
   return false;
 }
@@ -36,10 +37,16 @@ void Repair::on_tick() {
   } else if (context_.now - moved_ >= patience()) {
     on_stall();
   }
-  // A catch-up goes on for as long as the donor stays well ahead.
-  if (lane_.committed() < goal_ && reached(donor_) > lane_.committed() + lane_.window()) {
-    goal_ = std::max(goal_, reached(donor_));
-  }
+  check_lag();
+}
+
+// A leader that feeds us slowly never lets the lane stall.
+void Repair::check_lag() {
+  if (context_.now - looked_ < context_.members.progress_timeout() / 10) return;
+  // Changing the donor each time also leaves behind one that serves us slowly.
+  if (lane_.committed() < horizon_ && stalls_ == 0) start_catch_up();
+  looked_ = context_.now;
+  horizon_ = peers_.reached_by_some(lane_.slot({}).epoch, leader());
 }
 
 void Repair::on_stall() {
@@ -47,33 +54,33 @@ void Repair::on_stall() {
   moved_ = context_.now;
   ++stalls_;
   lane_.vote_again();
-  choose_donor();
-  goal_ = std::max(lane_.highest(), reached(donor_));
-  batches_asked_.clear();
-  ask_for_certificates(donor_);
+  start_catch_up();
   // Only the leader is sure to have a certificate that was lost on its way to everyone.
   if (leader() != donor_ && leader() != context_.self) ask_for_certificates(leader());
 }
 
-// The next peer, in a circle, of the most promising kind there is.
-void Repair::choose_donor() {
-  const std::uint32_t size = context_.members.size();
-  const auto promise = [&](ReplicaId peer) {
-    if (peer == context_.self) return -1;
-    if (peers_.silence(peer) > context_.members.progress_timeout() / 2) return 0;
-    // Claims can be false or stale, so they count only until each claimant has had its turn.
-    return has_more(peer) && stalls_ <= size ? 2 : 1;
-  };
-  ReplicaId best = context_.self;
-  for (std::uint32_t step = 1; step <= size; ++step) {
-    const ReplicaId peer{(raw(donor_) + step) % size};
-    if (promise(peer) > promise(best)) best = peer;
-  }
-  donor_ = best;
+void Repair::start_catch_up() {
+  // Claims can be false or stale, so they count only until each claimant has had its turn.
+  const bool trust_claims = stalls_ <= context_.members.size();
+  donor_ = peers_.next(donor_, [&](ReplicaId peer) { return trust_claims && has_more(peer); });
+  goal_ = std::max({lane_.highest(), reached(donor_), reached(leader())});
+  batches_asked_.clear();
+  ask_for_certificates(donor_);
+}
+
+// Execution waits for this lane, so we ask at once, and first where the batches came from.
+void Repair::hurry() {
+  if (lane_.finished()) return;
+  moved_ = context_.now;
+  stalls_ = 0;
+  donor_ = peers_.next(donor_, [&](ReplicaId peer) { return peer == leader(); });
+  goal_ = lane_.highest();
+  certificates_asked_ = {};
+  batches_asked_.clear();
 }
 
 void Repair::advance() {
-  if (lane_.committed() >= goal_) return;
+  if (lane_.committed() >= goal_ || lane_.finished()) return;
   if (certificates_asked_ < goal_ && certificates_asked_ <= lane_.committed()) {
     ask_for_certificates(donor_);
   }
@@ -87,15 +94,14 @@ void Repair::ask_for_certificates(ReplicaId peer) {
 
 void Repair::ask_for_batches() {
   std::erase_if(batches_asked_, [&](SlotIndex index) { return lane_.has_batch(index); });
-  const SlotIndex last = lane_.committed() + lane_.window();
+  const SlotIndex last = std::min(goal_, lane_.committed() + lane_.window());
   for (SlotIndex index = lane_.committed() + 1; index <= last; ++index) {
     if (batches_asked_.size() == kBatchesAskedMax) return;
     if (lane_.has_batch(index)) continue;
     // Without a certificate to check it against, only the leader's own copy will do.
-    const bool certified = lane_.certified(index) && index <= goal_;
-    const bool proposed = !lane_.certified(index) && leader() != context_.self &&
-                          index > lane_.low_watermark() &&
-                          index <= std::min(goal_, reached(leader()));
+    const bool certified = lane_.certified(index) != nullptr;
+    const bool proposed =
+        !lane_.closed() && index > lane_.low_watermark() && index <= reached(leader());
     if ((certified || proposed) && batches_asked_.insert(index).second) {
       context_.send(certified ? donor_ : leader(), FetchBatch{lane_.slot(index)});
     }

@@ -9,12 +9,15 @@
 namespace fnf {
 
 // Makes up for lost and withheld messages in one lane (rule R1). When the lane has stood still
-// although there is more to come, it repeats our votes and fetches from one peer after another.
+// although there is more to come, it repeats our votes. Then, or when the lane lags behind our
+// peers', it fetches from one peer after another.
 class Repair {
  public:
   Repair(Context& context, const Peers& peers, Lane& lane);
 
   void on_tick();
+  // Starts to fetch what a closed lane lacks, without waiting for a stall.
+  void hurry();
   // Keeps a catch-up going, at the pace of the donor's answers.
   void advance();
 
@@ -27,7 +30,8 @@ class Repair {
   [[nodiscard]] bool outstanding() const;
   [[nodiscard]] Duration patience() const;
   void on_stall();
-  void choose_donor();
+  void check_lag();
+  void start_catch_up();
   void ask_for_certificates(ReplicaId peer);
   void ask_for_batches();
 
@@ -38,6 +42,9 @@ class Repair {
   SlotIndex committed_{};  // As of `moved_`.
   Instant moved_;          // When the lane last advanced, had nothing outstanding, or stalled.
   unsigned stalls_ = 0;    // In a row.
+
+  SlotIndex horizon_{};  // How far our peers had got at `looked_`.
+  Instant looked_;
 
   ReplicaId donor_;
   SlotIndex goal_{};  // A catch-up is under way while the lane is short of this.

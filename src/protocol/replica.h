@@ -1,10 +1,11 @@
 #pragma once
 
-#include "protocol/backlog.h"
-#include "protocol/check_budget.h"
+#include <optional>
+
+#include "protocol/current_epoch.h"
 #include "protocol/donor.h"
-#include "protocol/epoch_lanes.h"
-#include "protocol/leader.h"
+#include "protocol/early_inputs.h"
+#include "protocol/history.h"
 
 namespace fnf {
 
@@ -21,10 +22,11 @@ class Replica {
 
   void step(Instant now, Input input);
   // Acts on all the steps since the last call. Steps taken together share batches and syncs.
-  Effects take_effects();
+  // Throws Error on proof that more than f replicas are faulty.
+  Effects take_effects(Instant now);
 
-  [[nodiscard]] const Configuration& configuration() const { return lanes_.configuration(); }
-  [[nodiscard]] std::uint64_t led_requests() const { return led_requests_; }
+  [[nodiscard]] const Configuration& configuration() const { return history_.configuration(); }
+  [[nodiscard]] std::uint64_t led_requests() const { return backlog_.led_requests(); }
 
  private:
   static constexpr unsigned kTicksPerHeartbeat = 2;
@@ -34,32 +36,43 @@ class Replica {
   void on(BatchChecked& checked);
   void on(ShareSigned& share);
   void on(SharesCombined& combined);
-  void on(CertificateChecked& checked);
+  void on(MessageChecked& checked);
+  void on(Endorsed& endorsed);
   void on(Rejected& rejected);
   void on(Synced& synced);
   void on(Executed& executed);
   void on(Tick& tick);
 
+  // Messages of the current epoch or an earlier one. The last takes those that only the current
+  // epoch has a use for.
   void receive(ReplicaId from, Batch& batch, Hold& hold);
-  void receive(ReplicaId from, Vote& vote, Hold& hold);
   void receive(ReplicaId from, Certificate& certificate, Hold& hold);
   void receive(ReplicaId from, Progress& progress, Hold& hold);
   void receive(ReplicaId from, FetchCertificates& fetch, Hold& hold);
   void receive(ReplicaId from, FetchBatch& fetch, Hold& hold);
   void receive(ReplicaId from, Forward& forward, Hold& hold);
+  void receive(ReplicaId from, FetchEpochChange& fetch, Hold& hold);
+  void receive(ReplicaId from, Closing& closing, Hold& hold);
+  void receive(ReplicaId from, FetchClosing& fetch, Hold& hold);
+  template <class Body>
+  void receive(ReplicaId from, Body& body, Hold& hold);
 
   // Null, with a counted reason, if there is no such lane.
   Lane* find_lane(const Slot& slot);
+  // If not, counts a reject.
+  bool is_current(Epoch epoch);
+  void enter_next_epoch(const Closing& closing);
 
   Context context_;
   Peers peers_{context_};
   CheckBudget checks_{context_};
   Donor donor_{context_};
   Backlog backlog_{context_};
-  EpochLanes lanes_;
-  Leader leader_;
+  EarlyInputs early_{context_};
+  History history_{context_, peers_, backlog_};
+  std::optional<CurrentEpoch> current_;  // Empty only while it is being replaced.
+  std::optional<std::pair<ReplicaId, Verified<Closing>>> fetched_closing_;
   std::uint64_t ticks_ = 0;
-  std::uint64_t led_requests_ = 0;
 };
 
 }  // namespace fnf

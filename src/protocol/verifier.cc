@@ -31,10 +31,10 @@ void Verifier::run(VerifierJob job, std::vector<Input>& results) {
   for (SharedBytes& bytes : work.bundles) {
     auto result = check(std::move(bytes));
     if (auto* bundle = std::get_if<Verified<Bundle>>(&result)) {
-      results.emplace_back(Submitted{std::move(*bundle), work.epoch, work.broadcast, work.hold});
+      results.emplace_back(Submitted{std::move(*bundle), work.origin, work.hold});
     } else {
       // No correct sender mixes bad bundles with good, so the rest is not worth the signatures.
-      results.emplace_back(Rejected{std::get<Reject>(result)});
+      results.emplace_back(Rejected{std::get<Reject>(result), work.origin});
       return;
     }
   }
@@ -93,14 +93,14 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes) {
   if (head.first < head.acknowledged || head.end() - head.acknowledged > settings.client_window) {
     return Reject::outside_client_window;
   }
+  const Digest body_leaf = merkle_leaf(bundle->body);
+  if (!check_signature(*bundle, body_leaf)) return Reject::bad_signature;
   if (const auto reason = check_requests(*bundle)) return *reason;
   // A valid bundle must fit a batch, or it could make a correct leader late.
   if (head.count > settings.batch_requests_max ||
       bundle->requests.size() + kBundleOverheadBytesMax > batch_bytes_limit(settings)) {
     return Reject::oversized_batch;
   }
-  const Digest body_leaf = merkle_leaf(bundle->body);
-  if (!check_signature(*bundle, body_leaf)) return Reject::bad_signature;
   return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof)},
                 head.session.client,
                 head.count,
@@ -129,9 +129,9 @@ bool Verifier::check_signature(const BundleView& bundle, const Digest& body_leaf
       merkle_root_from_path(body_leaf, bundle.leaf_index, bundle.leaf_count, bundle.path);
   if (!root) return false;
   const PublicKey& client = bundle.head.session.client;
-  const Digest id = sha256({view(client), view(*root), view(bundle.signature)});
+  const Bytes message = bundles_statement(members_.identity, bundle.leaf_count, *root);
+  const Digest id = sha256({view(client), message, view(bundle.signature)});
   if (good_signatures_.contains(id)) return true;
-  const Bytes message = statement(members_.identity, Signed::requests, *root);
   if (!signatures_.verify(client, message, bundle.signature)) return false;
   good_signatures_.insert(id);
   return true;

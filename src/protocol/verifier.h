@@ -26,6 +26,8 @@ class Verifier {
   // A leader's own batch, which needs no second check.
   static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
                                         std::span<const Verified<Bundle>> bundles);
+  // What a closing puts in a gap. No leader can propose it.
+  static Verified<ParsedBatch> null_batch(const Slot& slot) { return assemble(slot, {}, {}); }
 
  private:
   static constexpr std::size_t kSignaturesRemembered = 8192;

@@ -64,28 +64,31 @@ ClientMessage read(const pb::ClientMessage& in) {
 }
 
 void write(const EpochNotice& notice, pb::ServerMessage& out) {
-  out.mutable_epoch_notice()->set_epoch(raw(notice.epoch));
+  pb::EpochNotice* body = out.mutable_epoch_notice();
+  if (notice.certificate) wire::write(*notice.certificate, body->mutable_certificate());
+}
+
+EpochNotice read(const pb::EpochNotice& in) {
+  if (!in.has_certificate()) return {};
+  return {wire::read(in.certificate())};
 }
 
 void write(const Refusal& refusal, pb::ServerMessage& out) { out.set_refusal(refusal.reason); }
 
 void write(const Replies& replies, pb::ServerMessage& out) {
-  pb::Replies* body = out.mutable_replies();
+  ByteWriter runs(*out.mutable_replies());
   for (const Run& run : replies.runs) {
-    pb::Run* added = body->add_runs();
-    added->set_expiry(raw(run.expiry));
-    added->set_bucket(raw(run.bucket));
-    added->set_first(run.first);
-    added->set_results(run.results);
+    runs.varint(raw(run.expiry)).varint(raw(run.bucket)).varint(run.first).sized(run.results);
   }
 }
 
-Replies take(pb::Replies& in) {
-  require(static_cast<std::size_t>(in.runs_size()) <= kItemsPerFrameMax);
+Replies read_replies(ByteView bytes) {
   Replies replies;
-  for (pb::Run& run : *in.mutable_runs()) {
-    replies.runs.push_back({Epoch{run.expiry()}, BucketId{run.bucket()}, run.first(),
-                            std::move(*run.mutable_results())});
+  for (ByteReader runs(bytes); !runs.finished();) {
+    replies.runs.push_back({Epoch{runs.varint()},
+                            BucketId{static_cast<std::uint32_t>(runs.varint())}, runs.varint(),
+                            Bytes(runs.sized())});
+    require(runs.ok() && replies.runs.size() <= kItemsPerFrameMax);
   }
   return replies;
 }
@@ -94,9 +97,12 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
   pb::Status* body = out.mutable_status();
   body->set_epoch(status.epoch);
   body->set_primary(status.primary);
-  body->set_buckets(status.buckets);
-  body->set_quota(status.quota);
-  body->set_benched(status.benched);
+  for (const LeaderStatus& leader : status.leaders) {
+    pb::LeaderStatus* added = body->add_leaders();
+    added->set_buckets(leader.buckets);
+    added->set_quota(leader.quota);
+    added->set_benched(leader.benched);
+  }
   body->set_led_requests(status.led_requests);
   body->set_executed_requests(status.executed_requests);
   body->set_state_digest(from_hex(status.state_digest).value_or(""));
@@ -112,9 +118,9 @@ ReplicaStatus read(const pb::Status& in) {
   ReplicaStatus status;
   status.epoch = in.epoch();
   status.primary = in.primary();
-  status.buckets = in.buckets();
-  status.quota = in.quota();
-  status.benched = in.benched();
+  for (const pb::LeaderStatus& leader : in.leaders()) {
+    status.leaders.push_back({leader.buckets(), leader.quota(), leader.benched()});
+  }
   status.led_requests = in.led_requests();
   status.executed_requests = in.executed_requests();
   status.state_digest = to_hex(view(read_array<Digest>(in.state_digest())));
@@ -124,14 +130,14 @@ ReplicaStatus read(const pb::Status& in) {
   return status;
 }
 
-ServerMessage take(pb::ServerMessage& in) {
+ServerMessage read(const pb::ServerMessage& in) {
   switch (in.body_case()) {
     case pb::ServerMessage::kEpochNotice:
-      return EpochNotice{Epoch{in.epoch_notice().epoch()}};
+      return read(in.epoch_notice());
     case pb::ServerMessage::kRefusal:
       return Refusal{printable(in.refusal())};
     case pb::ServerMessage::kReplies:
-      return take(*in.mutable_replies());
+      return read_replies(in.replies());
     case pb::ServerMessage::kStatus:
       return read(in.status());
     case pb::ServerMessage::BODY_NOT_SET:
@@ -163,7 +169,7 @@ std::optional<ClientMessage> decode_client_message(ByteView bytes) {
 }
 
 std::optional<ServerMessage> decode_server_message(ByteView bytes) {
-  return wire::parse<pb::ServerMessage>(bytes, [](pb::ServerMessage& in) { return take(in); });
+  return wire::parse<pb::ServerMessage>(bytes, [](pb::ServerMessage& in) { return read(in); });
 }
 
 std::optional<Greeting> decode_greeting(ByteView bytes) {

@@ -1,4 +1,4 @@
-// What the two halves of the wire code share. Only they include the generated header.
+// What the files of the wire code share. Only they include the generated header.
 #pragma once
 
 #include <wire.pb.h>
@@ -7,8 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "base/bytes.h"
-#include "base/ids.h"
+#include "protocol/closing/messages.h"
 
 namespace fnf::wire {
 
@@ -39,13 +38,34 @@ void write_ids(const std::vector<Id>& ids, Field* field) {
   for (const Id id : ids) field->Add(raw(id));
 }
 
+void write(const Slot& slot, pb::Slot* out);
+void write(const Header& header, pb::Header* out);
+void write(const Certificate& certificate, pb::Attestation* out);
+void write(const EpochChange& change, pb::EpochChange* out);
+void write(const FetchEpochChange& fetch, pb::FetchEpochChange* out);
+void write(const AttemptChange& change, pb::AttemptChange* out);
+void write(const NewEpoch& proposal, pb::NewEpoch* out);
+void write(const EpochCertificate& certificate, pb::EpochCertificate* out);
+void write(const Closing& closing, pb::Closing* out);
+
+Slot read(const pb::Slot& in);
+Header read(const pb::Header& in);
+Certificate read(const pb::Attestation& in);
+EpochChange read(const pb::EpochChange& in);
+FetchEpochChange read(const pb::FetchEpochChange& in);
+AttemptChange read(const pb::AttemptChange& in);
+NewEpoch read(const pb::NewEpoch& in);
+EpochCertificate read(const pb::EpochCertificate& in);
+Closing read(const pb::Closing& in);
+
 template <class Proto, class Read>
-auto parse(ByteView bytes, Read read) -> std::optional<decltype(read(std::declval<Proto&>()))> {
+auto parse(ByteView bytes, Read convert)
+    -> std::optional<decltype(convert(std::declval<Proto&>()))> {
   Proto proto;
   if (bytes.size() > INT_MAX) return std::nullopt;
   if (!proto.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return std::nullopt;
   try {
-    return read(proto);
+    return convert(proto);
   } catch (const Malformed&) {
     return std::nullopt;
   }

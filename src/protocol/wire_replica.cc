@@ -4,43 +4,11 @@
 namespace fnf {
 namespace {
 
-using wire::read_array;
+using wire::read;
 using wire::read_ids;
 using wire::require;
+using wire::write;
 using wire::write_ids;
-
-void write(const Slot& slot, pb::Slot* out) {
-  out->set_epoch(raw(slot.epoch));
-  out->set_leader(raw(slot.leader));
-  out->set_index(raw(slot.index));
-}
-
-Slot read(const pb::Slot& in) {
-  return {Epoch{in.epoch()}, ReplicaId{in.leader()}, SlotIndex{in.index()}};
-}
-
-void write(const Header& header, pb::Header* out) {
-  write(header.slot, out->mutable_slot());
-  out->set_requests(header.requests);
-  out->set_filled_slots(header.filled_slots);
-  out->set_digest(Bytes(view(header.digest)));
-}
-
-Header read(const pb::Header& in) {
-  return {read(in.slot()), in.requests(), in.filled_slots(), read_array<Digest>(in.digest())};
-}
-
-void write(Phase phase, const Header& header, const Bytes& signature, pb::Attestation* out) {
-  out->set_phase(raw(phase));
-  write(header, out->mutable_header());
-  out->set_signature(signature);
-}
-
-template <class VoteOrCertificate>
-VoteOrCertificate read(const pb::Attestation& in) {
-  require(in.phase() >= raw(Phase::prepare) && in.phase() <= raw(Phase::checkpoint));
-  return {static_cast<Phase>(in.phase()), read(in.header()), in.signature()};
-}
 
 void write(const Batch& batch, pb::Message& out) {
   pb::Batch* body = out.mutable_batch();
@@ -56,11 +24,16 @@ Batch take(pb::Batch& in) {
 }
 
 void write(const Vote& vote, pb::Message& out) {
-  write(vote.phase, vote.header, vote.share, out.mutable_vote());
+  write(Certificate{vote.phase, vote.header, vote.share}, out.mutable_vote());
+}
+
+Vote read_vote(const pb::Attestation& in) {
+  auto [phase, header, share] = read(in);
+  return {phase, header, std::move(share)};
 }
 
 void write(const Certificate& certificate, pb::Message& out) {
-  write(certificate.phase, certificate.header, certificate.signature, out.mutable_certificate());
+  write(certificate, out.mutable_certificate());
 }
 
 void write(const Progress& progress, pb::Message& out) {
@@ -86,21 +59,36 @@ void write(const FetchBatch& fetch, pb::Message& out) {
 
 void write(const Forward& forward, pb::Message& out) {
   out.mutable_forward()->set_epoch(raw(forward.epoch));
+  out.mutable_forward()->set_timed(forward.timed);
   out.mutable_forward()->set_bundle(Bytes(forward.bundle.view()));
 }
 
 Forward take(pb::Forward& in) {
-  return {Epoch{in.epoch()}, SharedBytes(std::move(*in.mutable_bundle()))};
+  return {Epoch{in.epoch()}, in.timed(), SharedBytes(std::move(*in.mutable_bundle()))};
 }
+
+void write(const EpochCall& call, pb::Message& out) { out.set_epoch_call(raw(call.epoch)); }
+void write(const EpochChange& change, pb::Message& out) {
+  write(change, out.mutable_epoch_change());
+}
+void write(const FetchEpochChange& fetch, pb::Message& out) {
+  write(fetch, out.mutable_fetch_epoch_change());
+}
+void write(const AttemptChange& change, pb::Message& out) {
+  write(change, out.mutable_attempt_change());
+}
+void write(const NewEpoch& proposal, pb::Message& out) { write(proposal, out.mutable_new_epoch()); }
+void write(const Closing& closing, pb::Message& out) { write(closing, out.mutable_closing()); }
+void write(const FetchClosing& fetch, pb::Message& out) { out.set_fetch_closing(raw(fetch.epoch)); }
 
 Message take(pb::Message& in) {
   switch (in.body_case()) {
     case pb::Message::kBatch:
       return take(*in.mutable_batch());
     case pb::Message::kVote:
-      return read<Vote>(in.vote());
+      return read_vote(in.vote());
     case pb::Message::kCertificate:
-      return read<Certificate>(in.certificate());
+      return read(in.certificate());
     case pb::Message::kProgress:
       return read(in.progress());
     case pb::Message::kFetchCertificates:
@@ -110,6 +98,20 @@ Message take(pb::Message& in) {
       return FetchBatch{read(in.fetch_batch())};
     case pb::Message::kForward:
       return take(*in.mutable_forward());
+    case pb::Message::kEpochCall:
+      return EpochCall{Epoch{in.epoch_call()}};
+    case pb::Message::kEpochChange:
+      return read(in.epoch_change());
+    case pb::Message::kFetchEpochChange:
+      return read(in.fetch_epoch_change());
+    case pb::Message::kAttemptChange:
+      return read(in.attempt_change());
+    case pb::Message::kNewEpoch:
+      return read(in.new_epoch());
+    case pb::Message::kClosing:
+      return read(in.closing());
+    case pb::Message::kFetchClosing:
+      return FetchClosing{Epoch{in.fetch_closing()}};
     case pb::Message::BODY_NOT_SET:
       break;
   }
@@ -130,9 +132,15 @@ std::optional<Message> decode_message(ByteView bytes) {
 
 FrameLimits frame_limits(const Membership& members) {
   constexpr std::size_t kSlackBytes = 256 * kKiB;
+  constexpr std::size_t kCertificateBytes = 192;
   const Settings& settings = members.settings;
   const std::size_t batch_bytes = batch_bytes_limit(settings) + kSlackBytes;
-  return {kSlackBytes, batch_bytes, batch_bytes,
+  // An EPOCH-CHANGE has a certificate for each slot between each lane's watermarks, and a NEW-EPOCH
+  // can have a lock, with a digest for each replica, from each replica.
+  const std::size_t size = members.size();
+  const std::size_t report_bytes = size * (2 * settings.checkpoint_slots + 1) * kCertificateBytes;
+  const std::size_t proposal_bytes = size * (size * sizeof(Digest) + 3 * kCertificateBytes);
+  return {std::max(report_bytes, proposal_bytes) + kSlackBytes, batch_bytes, batch_bytes,
           settings.session_reply_bytes_max + settings.reply_bytes_max + kSlackBytes};
 }
 

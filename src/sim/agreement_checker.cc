@@ -5,8 +5,12 @@
 namespace fnf::sim {
 namespace {
 
-// Whether the event's digest is final for its slot.
-bool decides_slot(EventKind kind) { return kind == EventKind::committed; }
+// What the event's digest is final for: a slot or, at index 0, the closing that opens an epoch.
+std::optional<Slot> decided_by(const Event& event) {
+  if (event.kind == EventKind::committed) return event.slot;
+  if (event.kind == EventKind::epoch_entered) return Slot{event.slot.epoch, {}, {}};
+  return std::nullopt;
+}
 
 std::string words(const Execution& execution) {
   return "request " + std::to_string(execution.request) + " of bucket " +
@@ -16,8 +20,9 @@ std::string words(const Execution& execution) {
 }  // namespace
 
 void AgreementChecker::on_event(ReplicaId replica, const Event& event) {
-  if (!decides_slot(event.kind)) return;
-  const Event& first = decisions_.try_emplace(event.slot, event).first->second;
+  const std::optional<Slot> decided = decided_by(event);
+  if (!decided) return;
+  const Event& first = decisions_.try_emplace(*decided, event).first->second;
   if (first.digest != event.digest) {
     violate(describe(replica) + " has " + describe(event) + ", after " + describe(first));
   }

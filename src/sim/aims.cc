@@ -22,6 +22,14 @@ constexpr auto kAims = std::to_array<Aim>({
     {"aimed_at_commit_certificate", {}, certifies<Phase::commit>},
     {"aimed_at_checkpoint", EventKind::checkpoint_stable},
     {"aimed_at_repair", EventKind::lane_stalled},
+    {"aimed_at_call", {}, is<EpochCall>},
+    {"aimed_at_leaving", EventKind::epoch_left},
+    {"aimed_at_epoch_change", {}, is<EpochChange>},
+    {"aimed_at_new_epoch", {}, is<NewEpoch>},
+    {"aimed_at_echo", EventKind::closing_echoed},
+    {"aimed_at_lock", EventKind::closing_locked},
+    {"aimed_at_attempt_change", {}, is<AttemptChange>},
+    {"aimed_at_decision", EventKind::closing_decided},
 });
 
 }  // namespace

@@ -19,6 +19,19 @@ std::uint64_t count(const Progress& /*progress*/) { return 0; }
 std::uint64_t count(const FetchCertificates& /*fetch*/) { return 0; }
 std::uint64_t count(const FetchBatch& /*fetch*/) { return 0; }
 
+std::uint64_t count(const EpochCall& /*call*/) { return 0; }
+std::uint64_t count(const EpochChange& change) { return 1 + change.certificates.size(); }
+std::uint64_t count(const FetchEpochChange& /*fetch*/) { return 0; }
+std::uint64_t count(const AttemptChange& change) { return change.lock ? 2 : 1; }
+std::uint64_t count(const Closing& /*closing*/) { return 1; }
+std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
+
+std::uint64_t count(const NewEpoch& proposal) {
+  std::uint64_t total = 0;
+  for (const AttemptChange& change : proposal.justification) total += count(change);
+  return total;
+}
+
 std::uint64_t count(const Submit& submit) { return submit.bundles.size(); }
 std::uint64_t count(const Hello& /*hello*/) { return 0; }
 std::uint64_t count(const StatusQuery& /*query*/) { return 0; }

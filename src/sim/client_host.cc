@@ -10,8 +10,9 @@ ClientHost::ClientHost(World& world, Wire& wire, std::uint32_t index)
       wire_(wire),
       index_(index),
       random_(world.random.fork()),
+      certificates_(world.keys.certificates(std::nullopt)),
       core_({world.members(), greeting_of(world.members()), application_, world.keys.signatures(),
-             world.keys.client_key(index), random_.bytes<16>()}),
+             *certificates_, world.keys.client_key(index), random_.bytes<16>()}),
       connections_(world.members().size()) {
   world.timeline.after({}, [this] { tick(); });
 }

@@ -34,6 +34,7 @@ class ClientHost {
   const std::uint32_t index_;
   Random random_;
   CounterApplication application_;
+  std::unique_ptr<CertificateScheme> certificates_;
   ClientCore core_;
   std::vector<std::optional<ClientId>> connections_;  // By replica.
   bool work_scheduled_ = false;

@@ -16,7 +16,7 @@ std::string words(const Header& header) {
 }
 
 std::string words(Phase phase) {
-  constexpr std::array kNames{"prepare", "commit", "checkpoint"};
+  constexpr std::array kNames{"prepare", "commit", "checkpoint", "echo", "ready"};
   return kNames.at(raw(phase) - raw(Phase::prepare));
 }
 
@@ -50,7 +50,37 @@ std::string words(const FetchCertificates& fetch) {
 }
 
 std::string words(const FetchBatch& fetch) { return "fetch batch " + describe(fetch.slot); }
-std::string words(const Forward& forward) { return "forward" + bundle_words(forward.bundle); }
+std::string words(const Forward& forward) {
+  return (forward.timed ? "timed forward" : "forward") + bundle_words(forward.bundle);
+}
+
+std::string words(Epoch epoch) { return "epoch " + to_string(raw(epoch)); }
+std::string words(const EpochCall& call) { return "call in " + words(call.epoch); }
+std::string words(const Closing& closing) { return "closing of " + words(closing.epoch); }
+std::string words(const FetchClosing& fetch) { return "fetch closing of " + words(fetch.epoch); }
+
+std::string words(const EpochChange& change) {
+  std::string text = "epoch-change of replica " + to_string(raw(change.sender)) + " in " +
+                     words(change.epoch) + " with " + to_string(change.certificates.size()) +
+                     " certificates";
+  for (const ReplicaId named : change.named) text += ", naming " + to_string(raw(named));
+  return text;
+}
+
+std::string words(const FetchEpochChange& fetch) {
+  return "fetch " + (fetch.digest ? short_hex(*fetch.digest) : "own") + " epoch-change in " +
+         words(fetch.epoch);
+}
+
+std::string words(const AttemptChange& change) {
+  return "attempt-change to " + to_string(change.attempt) + " in " + words(change.epoch) +
+         (change.lock ? " with lock " + words(change.lock->certificate.header) : "");
+}
+
+std::string words(const NewEpoch& proposal) {
+  return "new-epoch in " + words(proposal.epoch) + ", attempt " + to_string(proposal.attempt) +
+         ", value of attempt " + to_string(proposal.value.attempt);
+}
 
 std::string words(const Hello& /*hello*/) { return "hello"; }
 std::string words(const StatusQuery& /*query*/) { return "status query"; }
@@ -61,7 +91,7 @@ std::string words(const Submit& submit) {
   return text;
 }
 
-std::string words(const EpochNotice& /*notice*/) { return "epoch notice"; }
+std::string words(const EpochNotice& notice) { return "notice of " + words(notice.epoch()); }
 std::string words(const Refusal& refusal) { return "refusal: " + printable(refusal.reason); }
 std::string words(const ReplicaStatus& /*status*/) { return "status"; }
 

@@ -1,5 +1,6 @@
 #include "sim/double_vote_checker.h"
 
+#include "protocol/closing/digests.h"
 #include "sim/describe.h"
 
 namespace fnf::sim {
@@ -7,9 +8,23 @@ namespace fnf::sim {
 void DoubleVoteChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) {
   if (const auto* vote = std::get_if<Vote>(&message)) {
     check(from, vote->phase, vote->header, message);
+    // Lane votes count as an attempt before the first.
+    const std::uint64_t round = is_closing(vote->phase) ? attempt_of(vote->header) + 1 : 0;
+    if (round < rounds_[{vote->header.slot.epoch, from}]) {
+      violate(describe(from) + " sent " + describe(message) + " after promising not to");
+    }
+  } else if (const auto* report = std::get_if<EpochChange>(&message)) {
+    if (report->sender == from) promise(from, report->epoch, 1);
+  } else if (const auto* change = std::get_if<AttemptChange>(&message)) {
+    promise(from, change->epoch, change->attempt + 1);
   } else if (const auto* batch = std::get_if<Batch>(&message)) {
     if (batch->header.slot.leader == from) check(from, std::nullopt, batch->header, message);
   }
+}
+
+void DoubleVoteChecker::promise(ReplicaId from, Epoch epoch, std::uint64_t round) {
+  std::uint64_t& earliest = rounds_[{epoch, from}];
+  earliest = std::max(earliest, round);
 }
 
 void DoubleVoteChecker::check(ReplicaId from, std::optional<Phase> phase, const Header& header,

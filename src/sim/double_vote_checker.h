@@ -16,6 +16,7 @@ class DoubleVoteChecker final : public Checker {
   void on_sent(ReplicaId from, ReplicaId to, const Message& message) override;
 
  private:
+  void promise(ReplicaId from, Epoch epoch, std::uint64_t round);
   // A proposal has no phase.
   using Occasion = std::tuple<Slot, ReplicaId, std::optional<Phase>>;
 
@@ -23,6 +24,8 @@ class DoubleVoteChecker final : public Checker {
              const Message& message);
 
   std::map<Occasion, Header> said_;
+  // The earliest round in which each replica may still vote, after its epoch- and attempt-changes.
+  std::map<std::pair<Epoch, ReplicaId>, std::uint64_t> rounds_;
 };
 
 }  // namespace fnf::sim

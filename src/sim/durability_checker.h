@@ -23,11 +23,16 @@ class DurabilityChecker final : public Checker {
     std::vector<Header> batches;
     std::optional<Header> prepared;
     std::optional<Header> committed;
+    // Of an attempt at a closing. The first attempt's change is the EPOCH-CHANGE.
+    bool change = false;
+    bool proposal = false;
+    std::optional<Header> lock;
 
     [[nodiscard]] bool hold_batch(const Header& header) const;
     [[nodiscard]] bool back(const Vote& vote) const;
   };
 
+  Records& of_attempt(ReplicaId replica, Epoch epoch, std::uint64_t attempt);
   [[nodiscard]] bool backed(ReplicaId from, const Message& message);
 
   std::map<std::pair<Slot, ReplicaId>, Records> durable_;

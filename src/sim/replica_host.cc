@@ -16,8 +16,8 @@ struct ReplicaHost::Process {
         certificates(keys.certificates(self), host.processor_),
         journal(host.disk_, {keys.members().identity, self}),
         store(make_memory_store()),
-        engine({keys.members(), self, greeting_of(keys.members()), application, signatures,
-                certificates, journal, *store, host}) {}
+        engine({keys.members(), self, greeting_of(keys.members()), keys.replica_key(self),
+                application, signatures, certificates, journal, *store, host}) {}
 
   CounterApplication application;
   MeteredSignatures signatures;
@@ -84,6 +84,16 @@ void ReplicaHost::wake(Stage stage) {
     Duration delay = random_.up_to(cost::kWakeMax);
     if (stage == Stage::journal) delay += random_.between(cost::kSync, 2 * cost::kSync);
     world_.timeline.after(delay, [this, stage] { on_woken(stage); });
+  });
+}
+
+void ReplicaHost::set_alarm(Instant time) {
+  if (alarm_ && *alarm_ <= time) return;
+  alarm_ = time;
+  world_.timeline.at(time, [this, time] {
+    if (alarm_ != time) return;
+    alarm_.reset();
+    enqueue(Stage::protocol);
   });
 }
 

@@ -38,6 +38,7 @@ class ReplicaHost final : public Host {
 
   Instant now() override { return world_.timeline.now(); }
   void wake(Stage stage) override;
+  void set_alarm(Instant time) override;
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
   void send(ClientId to, SharedBytes frame) override;
   void close(ClientId client) override;
@@ -61,6 +62,7 @@ class ReplicaHost final : public Host {
   Random random_;
   Processor processor_;
   bool tick_waits_ = false;
+  std::optional<Instant> alarm_;
 
   WatchedDisk disk_;
   bool disk_broken_ = false;

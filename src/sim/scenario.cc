@@ -14,13 +14,6 @@ using std::chrono::microseconds;
 using std::chrono::milliseconds;
 using std::chrono::seconds;
 
-// TEMPORARY: remove this function and its calls once epochs change. In one endless epoch a dead
-// leader's buckets stay stuck, and only a lone leader gives a total order.
-void keep_within_one_epoch(Scenario& scenario) {
-  if (scenario.faults == Faults::all) scenario.faults = Faults::temporary;
-  if (scenario.settings.order == Order::total) scenario.settings.leaders = 1;
-}
-
 Settings saturating_settings(ClusterOptions cluster) {
   check_replica_count(cluster.replicas);
   if (cluster.preset.empty()) {
@@ -60,6 +53,9 @@ Settings draw_settings(Random& random) {
   settings.buckets_per_replica = random.between(1, 3);
   settings.progress_timeout_ms = random.between(120, 250);
   settings.epoch_timeout_ms = settings.progress_timeout_ms * random.between(10, 25) / 10;
+  settings.benching = random.percent(85);
+  settings.quota_min = random.pick(std::array{0U, 0U, 2U, 8U});
+  settings.session_epochs = random.pick(std::array{4U, 16U, 1024U});
   settings.checkpoint_slots = random.pick(std::array{1U, 2U, 3U, 4U, 8U});
   settings.batch_requests_max = random.pick(std::array{1U, 2U, 4U, 16U, 64U});
   settings.batch_bytes_max = random.pick(std::array{kKiB, 4 * kKiB, 64 * kKiB});
@@ -112,7 +108,6 @@ Scenario saturating_scenario(const RunOptions& options) {
   // Under the paper's rules a bucket waits for the rotation to bring it a live leader.
   scenario.recovery_max = milliseconds(40 * scenario.settings.progress_timeout_ms +
                                        scenario.replicas * scenario.settings.epoch_timeout_ms);
-  keep_within_one_epoch(scenario);
   return scenario;
 }
 
@@ -131,7 +126,7 @@ Scenario sweep_scenario(std::uint64_t seed, bool real_crypto) {
   scenario.fault_gap_max = random.between(progress_timeout / 2, 2 * progress_timeout);
   scenario.fault_length_max = random.between(progress_timeout / 2, 2 * progress_timeout);
   scenario.recovery_max = 40 * progress_timeout;
-  keep_within_one_epoch(scenario);
+  scenario.closings_min = 3;
   return scenario;
 }
 

@@ -47,6 +47,8 @@ struct Scenario {
   Duration length{};
   Duration warm_up{};
   Duration recovery_max{};
+  // The liveness phase also lasts until the healthy replicas have closed this many epochs.
+  std::uint64_t closings_min = 0;
 };
 
 struct RunOptions {

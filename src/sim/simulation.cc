@@ -61,7 +61,9 @@ void Simulation::run_liveness_phase() {
   while (timeline.now() < deadline && timeline.steps() < last_step) {
     timeline.run_until(
         std::min(deadline, std::max(timeline.now() + kPollInterval, timeline.next_due())));
-    if (liveness_.all_served() && LivenessChecker::converged(statuses(healthy))) return;
+    if (!liveness_.all_served()) continue;
+    const std::vector<ReplicaStatus> now = statuses(healthy);
+    if (LivenessChecker::converged(now) && now.front().epoch > world_.scenario.closings_min) return;
   }
   const auto waited = std::chrono::duration_cast<milliseconds>(timeline.now() - start);
   const char* unit = timeline.now() < deadline ? " ms, when the simulator gave up" : " ms";

@@ -348,7 +348,7 @@ TEST(ClientDeadlines, AnAbandonedRequestIsRetriedAsWithdrawn) {
   EXPECT_THAT(caller.replies(), ElementsAre("not ok", "B"));
 }
 
-TEST(ClientDeadlines, DISABLED_DoNotEachSendTheWholeWindowAgain) {
+TEST(ClientDeadlines, DoNotEachSendTheWholeWindowAgain) {
   Caller caller;
   for (int i = 1; i <= 100; ++i) caller.submit("a", kOne, i * 1ms);
   caller.step();

@@ -317,7 +317,7 @@ TEST_F(StoredReplies, CanBeRecalled) {
   EXPECT_THAT(machine.results(), IsEmpty());
 }
 
-TEST_F(StoredReplies, DISABLED_AreNotReadAgainForEachRepeatInABatch) {
+TEST_F(StoredReplies, AreNotReadAgainForEachRepeatInABatch) {
   machine.application.behaviour = [](ByteView /*text*/, State& /*state*/) {
     return Bytes(kMiB, 'x');
   };

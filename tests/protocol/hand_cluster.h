@@ -86,8 +86,8 @@ class HandCluster {
   void submit(ReplicaId to, const Draft& draft, bool broadcast = false) {
     CheckBundles job;
     job.bundles = {sign(members, draft)};
-    job.epoch = kFirstEpoch;
-    job.broadcast = broadcast;
+    job.origin = {broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
+                  (*this)[to].replica.configuration().epoch};
     (*this)[to].verifier.run(std::move(job), (*this)[to].inputs);
     settle();
   }
@@ -101,7 +101,7 @@ class HandCluster {
 
   // Delivers a message, whatever `loses` says.
   void inject(ReplicaId from, ReplicaId to, Message message, Hold hold = {}) {
-    step(to, Received{from, std::move(message), std::move(hold)});
+    step(to, Received{from, std::move(message), 0, std::move(hold)});
   }
 
   void step(ReplicaId id, Input input) {
@@ -152,7 +152,7 @@ class HandCluster {
         for (Input& input : std::exchange(node.inputs, {})) {
           node.replica.step(now_, std::move(input));
         }
-        perform(node, node.replica.take_effects());
+        perform(node, node.replica.take_effects(now_));
       }
     }
   }
@@ -178,9 +178,12 @@ class HandCluster {
     for (Input& result : node.signer.run(std::move(effects.certifier_jobs))) {
       node.inputs.push_back(std::move(result));
     }
-    for (CommittedSlot& slot : effects.committed) {
-      if (node.executes) node.inputs.emplace_back(Executed{slot.weight});
-      node.committed.push_back(std::move(slot));
+    for (Committed& committed : effects.committed) {
+      auto* slot = std::get_if<CommittedSlot>(&committed);
+      if (slot == nullptr) continue;
+      if (node.executes)
+        node.inputs.emplace_back(Executed{slot->batch.header.slot.leader, slot->weight});
+      node.committed.push_back(std::move(*slot));
     }
     node.rejects.insert(node.rejects.end(), effects.rejects.begin(), effects.rejects.end());
   }
@@ -193,7 +196,7 @@ class HandCluster {
   void post(const Envelope& envelope) {
     sent.push_back(envelope);
     if (loses(envelope)) return;
-    (*this)[envelope.to].inputs.emplace_back(Received{envelope.from, envelope.message, {}});
+    (*this)[envelope.to].inputs.emplace_back(Received{envelope.from, envelope.message, 0, {}});
   }
 
   TestApplication application_;

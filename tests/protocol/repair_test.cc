@@ -79,7 +79,7 @@ TEST(Repair, AStarvedReplicaFetchesFromOthersPastManyCheckpoints) {
   EXPECT_THAT(cluster[kBackup].committed, SizeIs(22));
 }
 
-TEST(Repair, DISABLED_AReplicaThatItsLeaderFeedsSlowlyFetchesFromOthers) {
+TEST(Repair, AReplicaThatItsLeaderFeedsSlowlyFetchesFromOthers) {
   HandCluster cluster({.checkpoint_slots = 2});
   cluster.loses = starves_backup;
   cluster.request(kLeader, 40);

@@ -136,7 +136,7 @@ TEST_F(BackupPrepare, NeedsTheHeaderToMatch) {
   EXPECT_THAT(rejects, ElementsAre(Reject::wrong_digest));
 }
 
-TEST_F(BackupPrepare, DISABLED_ChecksFewBatchesFromALeaderThatSendsJunk) {
+TEST_F(BackupPrepare, ChecksFewBatchesFromALeaderThatSendsJunk) {
   Batch junk = cluster.batch(kLeader, 1);
   junk.header.digest[0] ^= 1U;
   for (int i = 0; i < 100; ++i) cluster.inject(kLeader, kBackup, junk);
@@ -286,7 +286,7 @@ TEST(Pool, LimitsEachClientKeyAndThenAll) {
 }
 
 // The hold is a share of the connection on which that peer's own batches arrive.
-TEST(Pool, DISABLED_KeepsNoHoldOnAForwardingPeer) {
+TEST(Pool, KeepsNoHoldOnAForwardingPeer) {
   HandCluster cluster;
   cluster.loses = everything;
   cluster.request(kLeader);
@@ -354,7 +354,7 @@ TEST(Suspects, GetFewCertificateChecksBetweenTicks) {
   EXPECT_THAT(cluster.commits(), Each(1U));
 }
 
-TEST(Suspects, DISABLED_ABurstOfBadCertificatesCostsFewChecks) {
+TEST(Suspects, ABurstOfBadCertificatesCostsFewChecks) {
   HandCluster cluster;
   Certificate forged{Phase::commit, cluster.batch(kLeader, 1).header,
                      cluster[kThird].signer.scheme.sign("something else")};

@@ -4,6 +4,7 @@
 
 #include "crypto/bls.h"
 #include "protocol/certifier.h"
+#include "support/requests.h"
 
 namespace fnf {
 
@@ -45,7 +46,7 @@ class CountingScheme final : public CertificateScheme {
 // One replica's Certifier, with its scheme.
 struct Signer {
   Signer(const Membership& members, const BlsDealing& dealing, ReplicaId self)
-      : scheme(dealing, self), certifier(members, scheme) {}
+      : scheme(dealing, self), certifier(members, scheme, ed25519(), replica_key(self)) {}
 
   std::vector<Input> run(std::vector<CertifierJob> jobs) {
     std::vector<Input> results;

@@ -132,7 +132,7 @@ TEST_F(VerifierTest, RefusesAnyChangedByteOfABundle) {
 }
 
 // Leaf 0 has the same path in a tree of three leaves as in one of four.
-TEST_F(VerifierTest, DISABLED_RefusesAChangedCountOfLeaves) {
+TEST_F(VerifierTest, RefusesAChangedCountOfLeaves) {
   expect_every_change_refused(signed_together({}, 3)[0]);
 }
 

@@ -18,13 +18,17 @@ constexpr std::uint8_t kTestClients = 3;
 // Those below kTestClients are authorized.
 inline SigningKey client_key(std::uint8_t number = 0) { return SigningKey::from_seed({1, number}); }
 
+inline SigningKey replica_key(ReplicaId id) {
+  return SigningKey::from_seed({2, static_cast<std::uint8_t>(id)});
+}
+
 inline Membership test_members(Settings settings = {}, std::uint8_t replicas = 4) {
   Membership members;
   members.identity = sha256("test cluster");
   members.settings = std::move(settings);
   members.settings.app = "test";
   for (std::uint8_t id = 0; id < replicas; ++id) {
-    members.replicas.push_back(SigningKey::from_seed({2, id}).public_key());
+    members.replicas.push_back(replica_key(ReplicaId{id}).public_key());
   }
   for (std::uint8_t id = 0; id < kTestClients; ++id) {
     members.clients.push_back(client_key(id).public_key());

@@ -1,0 +1,205 @@
+#include "protocol/closing/agreement.h"
+
+#include "protocol/closing/digests.h"
+#include "protocol/closing/evidence.h"
+#include "protocol/schedule/primaries.h"
+
+namespace fnf {
+namespace {
+
+bool senders_ascend(const std::vector<Verified<EpochChange>>& reports) {
+  const auto out_of_order = [](const auto& a, const auto& b) { return a->sender >= b->sender; };
+  return std::adjacent_find(reports.begin(), reports.end(), out_of_order) == reports.end();
+}
+
+}  // namespace
+
+Agreement::Agreement(Context& context, const Configuration& configuration, Reports& reports)
+    : context_(context),
+      configuration_(configuration),
+      reports_(reports),
+      candidates_(candidates(context.members, configuration)),
+      attempts_(context),
+      collector_(context),
+      donor_(context.self) {}
+
+ReplicaId Agreement::candidate(std::uint64_t attempt) const {
+  return candidates_[attempt % candidates_.size()];
+}
+
+void Agreement::note(EventKind kind) {
+  const std::uint64_t attempt = attempts_.current();
+  context_.note(kind, {configuration_.epoch, candidate(attempt), SlotIndex{attempt}});
+}
+
+bool Agreement::admit(ReplicaId from, const AttemptChange& change) {
+  if (from != change.sender) {
+    context_.reject(Reject::duplicate_sender);
+    return false;
+  }
+  return attempts_.is_news(from, change.attempt);
+}
+
+bool Agreement::admit(ReplicaId from, const NewEpoch& proposal) {
+  if (from != candidate(proposal.attempt)) {
+    context_.reject(Reject::wrong_proposer);
+  } else if (proposal.attempt < attempts_.current()) {
+    context_.reject(Reject::stale_attempt);
+  } else if (proposal.attempt > attempts_.current() || !round_.proposal) {
+    return true;
+  } else if (proposal.value != (*round_.proposal)->value) {
+    context_.reject(Reject::conflicting_proposal);
+  }
+  return false;
+}
+
+void Agreement::add(const Verified<AttemptChange>& change) {
+  attempts_.add(change);
+  if (change->sender == context_.self && change->attempt == attempts_.current()) {
+    round_.said.emplace_back(*change);
+  }
+}
+
+void Agreement::add(const Verified<NewEpoch>& proposal) {
+  // Its justification shows that a quorum is there already.
+  if (proposal->attempt > attempts_.current()) change_attempt(proposal->attempt);
+  if (proposal->attempt != attempts_.current() || round_.proposal) return;
+  round_.proposal = proposal;
+  if (proposal->attempt > 0) attempts_.start_timer();
+  if (candidate(proposal->attempt) == context_.self) round_.said.emplace_back(*proposal);
+}
+
+void Agreement::on_vote(ReplicaId from, Vote vote) {
+  const std::uint64_t attempt = attempt_of(vote.header);
+  if (vote.header.slot.leader != ReplicaId{0}) return context_.reject(Reject::malformed);
+  if (attempt > attempts_.current() + 1) return context_.reject(Reject::future_attempt);
+  if (from == context_.self && attempt == attempts_.current()) round_.said.emplace_back(vote);
+  // A quorum of readies decides in whatever attempt they were sent.
+  const bool of_use = vote.phase == Phase::ready
+                          ? !ready_certificate_
+                          : attempt >= attempts_.current() && !echo_certificates_.contains(attempt);
+  if (of_use) collector_.add(from, std::move(vote));
+}
+
+void Agreement::on_combined(const SharesCombined& result) {
+  collector_.on_combined(result);
+  if (!result.certificate) return;
+  if (result.phase == Phase::ready) {
+    ready_certificate_ = result.certificate;
+  } else {
+    echo_certificates_.emplace(raw(result.slot.index), *result.certificate);
+  }
+}
+
+std::optional<Closing> Agreement::advance() {
+  if (std::optional<Closing> closing = decide()) return closing;
+  const Membership& members = context_.members;
+  if (const auto joined = attempts_.reached_by(members.weak_quorum());
+      joined > attempts_.current()) {
+    change_attempt(joined);
+  } else if (attempts_.timed_out()) {
+    change_attempt(attempts_.current() + 1);
+  }
+  const bool quorum_is_here = attempts_.current() == 0
+                                  ? reports_.from_a_quorum()
+                                  : attempts_.reached_by(members.quorum()) >= attempts_.current();
+  if (quorum_is_here) attempts_.start_timer();
+  propose();
+  echo();
+  ready();
+  return decide();
+}
+
+// Rule E8. From here on we vote in no earlier attempt, so the lock that we report is final.
+void Agreement::change_attempt(std::uint64_t attempt) {
+  note(EventKind::attempt_failed);
+  attempts_.enter(attempt);
+  round_ = {};
+  context_.endorse(AttemptChange{configuration_.epoch, attempt, context_.self, lock_, {}});
+  echo_certificates_.erase(echo_certificates_.begin(), echo_certificates_.lower_bound(attempt));
+  collector_.drop_if([&](Phase phase, const Slot& slot) {
+    return phase == Phase::echo && raw(slot.index) < attempt;
+  });
+}
+
+// Rule E6.
+void Agreement::propose() {
+  const std::uint64_t attempt = attempts_.current();
+  if (round_.proposed || candidate(attempt) != context_.self) return;
+  NewEpoch proposal{configuration_.epoch, attempt, {}, attempts_.changes()};
+  if (attempt > 0 && proposal.justification.size() < context_.members.quorum()) return;
+  if (const Lock* lock = highest_lock(proposal.justification)) {
+    proposal.value = lock->value;
+    note(EventKind::lock_carried);
+  } else if (reports_.from_a_quorum()) {
+    proposal.value = {attempt, reports_.digests()};
+  } else {
+    return;
+  }
+  round_.proposed = true;
+  note(EventKind::closing_proposed);
+  context_.announce(std::move(proposal));
+}
+
+// Rule E7: once per attempt, with V validated and on disk.
+void Agreement::echo() {
+  if (!round_.proposal || round_.judged) return;
+  const NewEpoch& proposal = **round_.proposal;
+  const ReplicaId proposer = candidate(proposal.attempt);
+  const auto reports = reports_.collect(proposal.value);
+  if (!reports) {
+    if (!std::exchange(round_.asked_proposer, true)) reports_.fetch_named(proposer);
+    return;
+  }
+  round_.judged = true;
+  if (!senders_ascend(*reports)) return context_.suspect(proposer, Reject::duplicate_sender);
+  ClosingOutcome outcome =
+      compute_outcome(context_.members, configuration_, proposal.value, *reports);
+  round_.echoed =
+      closing_subject(proposal.epoch, proposal.attempt, digest_of(proposal.value), outcome.digest);
+  outcomes_.emplace(round_.echoed->digest, std::move(outcome));
+  reports_.persist(proposal.value);
+  const RecordId record = proposer == context_.self ? context_.sync() : context_.persist(proposal);
+  context_.vote(Phase::echo, *round_.echoed, record);
+  note(EventKind::closing_echoed);
+}
+
+// Rule E7: only with this attempt's echo certificate, the lock, on disk. Other replicas' readies
+// are never a reason.
+void Agreement::ready() {
+  const auto found = echo_certificates_.find(attempts_.current());
+  if (round_.ready || found == echo_certificates_.end()) return;
+  const Certificate& certificate = *found->second;
+  if (certificate.header != round_.echoed) return;
+  const ClosingOutcome& outcome = outcomes_.at(certificate.header.digest);
+  round_.ready = true;
+  lock_ = Lock{certificate, outcome.value, outcome.digest};
+  context_.vote(Phase::ready, certificate.header, context_.persist(certificate));
+  note(EventKind::closing_locked);
+}
+
+// Rule E9. If we never saw the value, we learn the closing from a peer instead.
+std::optional<Closing> Agreement::decide() {
+  if (!ready_certificate_) return std::nullopt;
+  const Certificate& certificate = **ready_certificate_;
+  const auto found = outcomes_.find(certificate.header.digest);
+  if (found == outcomes_.end()) return std::nullopt;
+  const ClosingOutcome& outcome = found->second;
+  return Closing{configuration_.epoch,
+                 {certificate, digest_of(outcome.value), outcome.endings_root, outcome.next},
+                 outcome.endings};
+}
+
+void Agreement::repeat() {
+  for (const Message& message : round_.said) context_.broadcast(message);
+  if (round_.proposal && !round_.judged) {
+    // The proposer of a carried value may lack its reports too. Those who echoed it have them.
+    reports_.fetch_named(candidate(attempts_.current()));
+    for (std::uint32_t asked = 0; asked < context_.members.weak_quorum(); ++asked) {
+      donor_ = ReplicaId{(raw(donor_) + 1) % context_.members.size()};
+      reports_.fetch_named(donor_);
+    }
+  }
+}
+
+}  // namespace fnf

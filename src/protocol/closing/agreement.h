@@ -1,0 +1,71 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <vector>
+
+#include "protocol/closing/attempts.h"
+#include "protocol/closing/outcome.h"
+#include "protocol/closing/reports.h"
+#include "protocol/collector.h"
+
+namespace fnf {
+
+// One replica's part in agreeing on one epoch's closing: propose, echo, ready. The rules that its
+// safety rests on (E6 to E9) are here and in evidence.cc.
+class Agreement {
+ public:
+  Agreement(Context& context, const Configuration& configuration, Reports& reports);
+
+  // Whether a message is worth checking.
+  bool admit(ReplicaId from, const AttemptChange& change);
+  bool admit(ReplicaId from, const NewEpoch& proposal);
+
+  void add(const Verified<AttemptChange>& change);
+  void add(const Verified<NewEpoch>& proposal);
+  void on_vote(ReplicaId from, Vote vote);
+  void on_combined(const SharesCombined& result);
+
+  // Takes every step that is due. Returns the closing once it is decided.
+  std::optional<Closing> advance();
+  void on_tick() { collector_.on_tick(); }
+  // Says again what we last said in this attempt, and asks again for what we lack.
+  void repeat();
+
+ private:
+  // All of it starts afresh with each attempt.
+  struct Round {
+    bool proposed = false;
+    std::optional<Verified<NewEpoch>> proposal;
+    bool asked_proposer = false;
+    bool judged = false;           // The proposal has been echoed, or refused.
+    std::optional<Header> echoed;  // What we echoed.
+    bool ready = false;
+    std::vector<Message> said;  // Durably, so it may be repeated.
+  };
+
+  [[nodiscard]] ReplicaId candidate(std::uint64_t attempt) const;
+  void note(EventKind kind);
+  void change_attempt(std::uint64_t attempt);
+  void propose();
+  void echo();
+  void ready();
+  std::optional<Closing> decide();
+
+  Context& context_;
+  const Configuration& configuration_;
+  Reports& reports_;
+  const std::vector<ReplicaId> candidates_;
+  Attempts attempts_;
+  Collector collector_;
+
+  Round round_;
+  std::optional<Lock> lock_;
+  std::map<Digest, ClosingOutcome>
+      outcomes_;  // Of the values we echoed, by their subject's digest.
+  std::map<std::uint64_t, Verified<Certificate>> echo_certificates_;  // By attempt.
+  std::optional<Verified<Certificate>> ready_certificate_;
+  ReplicaId donor_;  // Whom we last asked for a proposal's reports.
+};
+
+}  // namespace fnf

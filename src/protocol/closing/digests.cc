@@ -1,0 +1,57 @@
+#include "protocol/closing/digests.h"
+
+#include "base/codec.h"
+#include "crypto/merkle.h"
+
+namespace fnf {
+
+Digest digest_of(const EpochChange& change) {
+  Bytes bytes;
+  ByteWriter out(bytes);
+  out.u64(raw(change.epoch)).u32(raw(change.sender)).u64(change.certificates.size());
+  for (const Certificate& certificate : change.certificates) {
+    out.u8(raw(certificate.phase)).bytes(header_bytes(certificate.header));
+    out.sized(certificate.signature);
+  }
+  for (const auto* replicas : {&change.named, &change.heard}) {
+    out.u64(replicas->size());
+    for (const ReplicaId replica : *replicas) out.u32(raw(replica));
+  }
+  return sha256(bytes);
+}
+
+Digest digest_of(const AttemptChange& change) {
+  Bytes bytes;
+  ByteWriter out(bytes);
+  out.u64(raw(change.epoch)).u64(change.attempt).u32(raw(change.sender));
+  if (change.lock) out.bytes(header_bytes(change.lock->certificate.header));
+  return sha256(bytes);
+}
+
+Digest digest_of(const ClosingValue& value) {
+  Bytes bytes;
+  ByteWriter out(bytes);
+  out.u64(value.attempt);
+  for (const Digest& report : value.reports) out.bytes(view(report));
+  return sha256(bytes);
+}
+
+Digest root_of(std::span<const LaneEnding> endings) {
+  std::vector<Digest> leaves;
+  for (const LaneEnding& ending : endings) {
+    leaves.push_back(merkle_leaf("k", header_bytes(ending.checkpoint)));
+    for (const Header& slot : ending.slots) leaves.push_back(merkle_leaf("s", header_bytes(slot)));
+  }
+  return merkle_root(leaves);
+}
+
+Digest outcome_digest(const Digest& endings, const Configuration& next) {
+  return sha256({view(endings), view(digest_of(next))});
+}
+
+Header closing_subject(Epoch epoch, std::uint64_t attempt, const Digest& value,
+                       const Digest& outcome) {
+  return {{epoch, ReplicaId{0}, SlotIndex{attempt}}, 0, 0, sha256({view(value), view(outcome)})};
+}
+
+}  // namespace fnf

@@ -1,0 +1,72 @@
+#include "protocol/closing/outcome.h"
+
+#include "protocol/closing/digests.h"
+#include "protocol/schedule/schedule.h"
+#include "protocol/verifier.h"
+
+namespace fnf {
+namespace {
+
+std::vector<LaneEnding> start_at_checkpoints(const Membership& members, Epoch epoch,
+                                             std::span<const Verified<EpochChange>> reports) {
+  std::vector<LaneEnding> endings;
+  for (const ReplicaId leader : members.ids()) endings.push_back({{{epoch, leader, {}}}, {}});
+  for (const auto& report : reports) {
+    for (const Certificate& certificate : report->certificates) {
+      Header& checkpoint = endings[raw(certificate.header.slot.leader)].checkpoint;
+      if (certificate.phase == Phase::checkpoint && certificate.header.slot > checkpoint.slot) {
+        checkpoint = certificate.header;
+      }
+    }
+  }
+  return endings;
+}
+
+// Two certificates for one slot always name one batch. A reported slot is within its reporter's
+// watermarks, so it is at most that far above the highest checkpoint.
+void add_slot(LaneEnding& ending, const Header& header) {
+  const Slot& start = ending.checkpoint.slot;
+  if (header.slot.index <= start.index) return;
+  while (ending.end() + 1 < header.slot.index) {
+    const Slot gap{start.epoch, start.leader, ending.end() + 1};
+    ending.slots.push_back(Verifier::null_batch(gap)->header);
+  }
+  const std::size_t position = raw(header.slot.index) - raw(start.index) - 1;
+  ending.slots.resize(std::max(ending.slots.size(), position + 1));
+  ending.slots[position] = header;
+}
+
+EpochRecord record_of(const Membership& members, const ClosingOutcome& outcome,
+                      std::span<const Verified<EpochChange>> reports) {
+  EpochRecord record{{}, std::vector<Testimony>(members.size()), outcome.value.attempt};
+  for (const LaneEnding& ending : outcome.endings) {
+    Header totals = ending.checkpoint;
+    for (const Header& slot : ending.slots) totals = accumulate(totals, slot);
+    record.totals.push_back(totals);
+  }
+  for (const auto& report : reports) {
+    for (const ReplicaId named : report->named) ++record.testimonies[raw(named)].named;
+    for (const ReplicaId heard : report->heard) ++record.testimonies[raw(heard)].heard;
+  }
+  return record;
+}
+
+}  // namespace
+
+ClosingOutcome compute_outcome(const Membership& members, const Configuration& current,
+                               const ClosingValue& value,
+                               std::span<const Verified<EpochChange>> reports) {
+  ClosingOutcome outcome{value, start_at_checkpoints(members, current.epoch, reports)};
+  for (const auto& report : reports) {
+    for (const Certificate& certificate : report->certificates) {
+      if (certificate.phase == Phase::checkpoint) continue;
+      add_slot(outcome.endings[raw(certificate.header.slot.leader)], certificate.header);
+    }
+  }
+  outcome.next = next_configuration(members, current, record_of(members, outcome, reports));
+  outcome.endings_root = root_of(outcome.endings);
+  outcome.digest = outcome_digest(outcome.endings_root, outcome.next);
+  return outcome;
+}
+
+}  // namespace fnf

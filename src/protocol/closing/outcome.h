@@ -1,0 +1,24 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "protocol/verified.h"
+
+namespace fnf {
+
+// All that follows from a closing's value.
+struct ClosingOutcome {
+  ClosingValue value;
+  std::vector<LaneEnding> endings;
+  Configuration next;
+  Digest endings_root{};
+  Digest digest{};
+};
+
+// Rule E5. `reports` are the value's EPOCH-CHANGE messages, from distinct senders.
+ClosingOutcome compute_outcome(const Membership& members, const Configuration& current,
+                               const ClosingValue& value,
+                               std::span<const Verified<EpochChange>> reports);
+
+}  // namespace fnf

@@ -1,0 +1,73 @@
+#include "protocol/closing/reports.h"
+
+#include "protocol/closing/digests.h"
+
+namespace fnf {
+
+bool Reports::admit(ReplicaId from, const EpochChange& change) {
+  if (from == change.sender && offered_.insert(from).second) return true;
+  const Digest digest = digest_of(change);
+  if (wanted_.contains(digest) && !context_.suspects(from)) return true;
+  // A repeat is harmless, and so is a late answer to a fetch.
+  if (!by_digest_.contains(digest)) context_.reject(Reject::duplicate_sender);
+  return false;
+}
+
+void Reports::add(const Verified<EpochChange>& change) {
+  const Digest digest = digest_of(*change);
+  by_digest_.emplace(digest, change);
+  first_.emplace(change->sender, digest);
+  wanted_.erase(digest);
+  if (change->sender == context_.self) persisted_.insert(digest);
+}
+
+std::vector<Digest> Reports::digests() const {
+  std::vector<Digest> digests;
+  digests.reserve(first_.size());
+  for (const auto& [sender, digest] : first_) digests.push_back(digest);
+  return digests;
+}
+
+std::optional<std::vector<Verified<EpochChange>>> Reports::collect(const ClosingValue& value) {
+  wanted_.clear();
+  std::vector<Verified<EpochChange>> reports;
+  for (const Digest& digest : value.reports) {
+    if (const auto found = by_digest_.find(digest); found != by_digest_.end()) {
+      reports.push_back(found->second);
+    } else {
+      wanted_.insert(digest);
+    }
+  }
+  if (!wanted_.empty()) return std::nullopt;
+  return reports;
+}
+
+void Reports::fetch_named(ReplicaId peer) {
+  if (peer == context_.self) return;
+  for (const Digest& digest : wanted_) context_.send(peer, FetchEpochChange{epoch_, digest});
+}
+
+void Reports::fetch_unseen() {
+  for (const ReplicaId peer : context_.members.ids()) {
+    if (peer != context_.self && !offered_.contains(peer)) {
+      context_.send(peer, FetchEpochChange{epoch_, std::nullopt});
+    }
+  }
+}
+
+void Reports::persist(const ClosingValue& value) {
+  for (const Digest& digest : value.reports) {
+    if (persisted_.insert(digest).second) context_.persist_lazily(*by_digest_.at(digest));
+  }
+}
+
+std::size_t Reports::serve(ReplicaId to, const FetchEpochChange& fetch) const {
+  const auto own = first_.find(context_.self);
+  if (!fetch.digest && own == first_.end()) return 0;
+  const auto found = by_digest_.find(fetch.digest ? *fetch.digest : own->second);
+  if (found == by_digest_.end()) return 0;
+  context_.send(to, *found->second);
+  return found->second->certificates.size();
+}
+
+}  // namespace fnf

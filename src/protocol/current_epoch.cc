@@ -1,0 +1,131 @@
+#include "protocol/current_epoch.h"
+
+namespace fnf {
+
+CurrentEpoch::CurrentEpoch(Context& context, const Peers& peers, CheckBudget& checks,
+                           EpochLanes& lanes)
+    : context_(context),
+      checks_(checks),
+      lanes_(lanes),
+      leader_(context, lanes.lane(context.self)),
+      requests_(context, lanes.configuration()),
+      triggers_(context, peers, lanes, requests_),
+      calls_(context, epoch()),
+      reports_(context, epoch()),
+      agreement_(context, lanes.configuration(), reports_) {}
+
+void CurrentEpoch::receive(ReplicaId from, Vote& vote, Hold& /*hold*/) {
+  if (is_closing(vote.phase)) {
+    agreement_.on_vote(from, std::move(vote));
+  } else if (vote.header.slot.leader == context_.self) {
+    leader_.on_vote(from, std::move(vote));
+  } else {
+    context_.reject(Reject::unexpected_vote);
+  }
+}
+
+void CurrentEpoch::receive(ReplicaId from, EpochCall& /*call*/, Hold& /*hold*/) {
+  calls_.on_call(from);
+}
+
+void CurrentEpoch::receive(ReplicaId from, EpochChange& change, Hold& hold) {
+  if (checks_.allows(from) && reports_.admit(from, change)) {
+    checks_.start(from, std::move(change), std::move(hold));
+  }
+}
+
+void CurrentEpoch::receive(ReplicaId from, AttemptChange& change, Hold& hold) {
+  if (checks_.allows(from) && agreement_.admit(from, change)) {
+    checks_.start(from, std::move(change), std::move(hold));
+  }
+}
+
+void CurrentEpoch::receive(ReplicaId from, NewEpoch& proposal, Hold& hold) {
+  if (checks_.allows(from) && agreement_.admit(from, proposal)) {
+    checks_.start(from, std::move(proposal), std::move(hold));
+  }
+}
+
+void CurrentEpoch::add(const Verified<EpochChange>& change) {
+  reports_.add(change);
+  calls_.on_call(change->sender);
+}
+
+// Whoever changes attempt has left the epoch, so that too counts as a call.
+void CurrentEpoch::add(const Verified<AttemptChange>& change) {
+  calls_.on_call(change->sender);
+  agreement_.add(change);
+}
+
+void CurrentEpoch::add(const Verified<NewEpoch>& proposal) {
+  for (const AttemptChange& change : proposal->justification) calls_.on_call(change.sender);
+  leave_if_called();
+  agreement_.add(proposal);
+}
+
+void CurrentEpoch::add(Submitted submitted) {
+  const Origin& origin = submitted.origin;
+  // Its sender repeats it, with those before it, once it learns of this epoch. Taken now, it could
+  // overtake one that the closing dropped.
+  if (origin.epoch < epoch() && origin.kind != Origin::Kind::broadcast) {
+    return context_.reject(Reject::stale_epoch);
+  }
+  if (lanes_.configuration().owner(submitted.bundle->bucket) == context_.self) {
+    leader_.add(std::move(submitted));
+  } else if (origin.kind == Origin::Kind::broadcast || origin.kind == Origin::Kind::timed) {
+    requests_.add(submitted.bundle, origin.kind == Origin::Kind::timed);
+  } else {
+    context_.reject(Reject::wrong_leader);
+  }
+}
+
+void CurrentEpoch::on_combined(const SharesCombined& result) {
+  if (is_closing(result.phase)) {
+    agreement_.on_combined(result);
+  } else {
+    leader_.on_combined(result);
+  }
+}
+
+void CurrentEpoch::on_committed(const ParsedBatch& batch) {
+  if (batch.header.slot.leader == context_.self) leader_.on_committed(batch);
+  requests_.on_committed(batch);
+  triggers_.on_committed(batch);
+}
+
+void CurrentEpoch::on_tick() {
+  leader_.on_tick();
+  agreement_.on_tick();
+  if (!left_) requests_.on_tick();
+}
+
+void CurrentEpoch::on_heartbeat() {
+  context_.broadcast(Progress{epoch(), leader_.announced(), lanes_.committed()});
+  calls_.repeat();
+  if (!left_ || context_.now - *left_ < context_.members.progress_timeout() / 20) return;
+  if (!reports_.from_a_quorum()) reports_.fetch_unseen();
+  agreement_.repeat();
+}
+
+std::optional<Closing> CurrentEpoch::advance(bool backlogged) {
+  if (!left_) {
+    if (const std::optional<EventKind> reason = triggers_.check()) calls_.call(*reason);
+    leave_if_called();
+  }
+  if (left_) return agreement_.advance();
+  const Cut seen = lanes_.committed();
+  leader_.propose(seen, backlogged);
+  lanes_.lane(context_.self).vote(seen);
+  return std::nullopt;
+}
+
+// Rule E3.
+void CurrentEpoch::leave_if_called() {
+  if (left_ || !calls_.from_a_quorum()) return;
+  left_ = context_.now;
+  context_.note(EventKind::epoch_left, {epoch(), context_.self, {}});
+  context_.endorse(EpochChange{
+      epoch(), context_.self, lanes_.leave(), triggers_.named(), triggers_.heard(), {}});
+}
+
+}  // namespace fnf

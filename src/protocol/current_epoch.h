@@ -1,0 +1,58 @@
+#pragma once
+
+#include <optional>
+
+#include "protocol/check_budget.h"
+#include "protocol/closing/agreement.h"
+#include "protocol/closing/calls.h"
+#include "protocol/leader.h"
+#include "protocol/triggers.h"
+
+namespace fnf {
+
+// A replica's roles in the epoch that it is in: leading, watching the other leaders, and closing.
+// All of it is dropped when the epoch's closing is decided.
+class CurrentEpoch {
+ public:
+  CurrentEpoch(Context& context, const Peers& peers, CheckBudget& checks, EpochLanes& lanes);
+  CurrentEpoch(const CurrentEpoch&) = delete;
+  CurrentEpoch& operator=(const CurrentEpoch&) = delete;
+
+  // Messages of this epoch. Our own come this way too, once they are durable.
+  void receive(ReplicaId from, Vote& vote, Hold& hold);
+  void receive(ReplicaId from, EpochCall& call, Hold& hold);
+  void receive(ReplicaId from, EpochChange& change, Hold& hold);
+  void receive(ReplicaId from, AttemptChange& change, Hold& hold);
+  void receive(ReplicaId from, NewEpoch& proposal, Hold& hold);
+
+  void add(const Verified<EpochChange>& change);
+  void add(const Verified<AttemptChange>& change);
+  void add(const Verified<NewEpoch>& proposal);
+  void add(Submitted submitted);
+  void on_combined(const SharesCombined& result);
+  void on_committed(const ParsedBatch& batch);
+  void on_tick();
+  void on_heartbeat();
+
+  // Takes every step that is due. Returns the closing once it is decided.
+  std::optional<Closing> advance(bool backlogged);
+
+  [[nodiscard]] const Reports& reports() const { return reports_; }
+
+ private:
+  [[nodiscard]] Epoch epoch() const { return lanes_.configuration().epoch; }
+  void leave_if_called();
+
+  Context& context_;
+  CheckBudget& checks_;
+  EpochLanes& lanes_;
+  Leader leader_;
+  RequestWatch requests_;
+  Triggers triggers_;
+  Calls calls_;
+  Reports reports_;
+  Agreement agreement_;
+  std::optional<Instant> left_;
+};
+
+}  // namespace fnf

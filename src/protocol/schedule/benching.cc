@@ -1,0 +1,46 @@
+#include "protocol/schedule/benching.h"
+
+#include <algorithm>
+
+namespace fnf {
+namespace {
+
+constexpr std::uint64_t kBackOffMin = 2;
+constexpr std::uint64_t kBackOffMax = 1024;
+// A leader that has served this many times as long as it last sat out starts afresh.
+constexpr std::uint64_t kForgivenAfter = 16;
+
+void bench(Standing& standing, Epoch epoch) {
+  const bool relapse = epoch < standing.benched_until + kForgivenAfter * standing.back_off;
+  standing.back_off = relapse ? std::min(2 * standing.back_off, kBackOffMax) : kBackOffMin;
+  standing.benched = true;
+  standing.benched_until = epoch + standing.back_off;
+}
+
+}  // namespace
+
+void update_bench(const Membership& members, Configuration& next,
+                  std::span<const Testimony> testimonies) {
+  if (!members.settings.benching) return;
+  std::uint32_t seats = members.size() - members.quorum();
+  std::vector<ReplicaId> accused;
+  for (const ReplicaId replica : members.ids()) {
+    Standing& standing = next.standings[raw(replica)];
+    const Testimony& testimony = testimonies[raw(replica)];
+    if (!standing.benched) {
+      if (testimony.named >= members.weak_quorum()) accused.push_back(replica);
+    } else if (next.epoch >= standing.benched_until && testimony.heard >= members.weak_quorum()) {
+      standing.benched = false;
+      standing.benched_until = next.epoch;
+    } else {
+      --seats;
+    }
+  }
+  std::stable_sort(accused.begin(), accused.end(), [&](ReplicaId a, ReplicaId b) {
+    return testimonies[raw(a)].named > testimonies[raw(b)].named;
+  });
+  accused.resize(std::min<std::size_t>(accused.size(), seats));
+  for (const ReplicaId replica : accused) bench(next.standings[raw(replica)], next.epoch);
+}
+
+}  // namespace fnf

@@ -1,0 +1,73 @@
+#include "protocol/schedule/primaries.h"
+
+#include <algorithm>
+
+namespace fnf {
+namespace {
+
+// Ties stay in order of identifier.
+std::vector<ReplicaId> longest_unseen_first(const Configuration& configuration,
+                                            std::vector<ReplicaId> replicas) {
+  std::sort(replicas.begin(), replicas.end(), [&](ReplicaId a, ReplicaId b) {
+    return std::pair(configuration.standing(a).last_turn, a) <
+           std::pair(configuration.standing(b).last_turn, b);
+  });
+  return replicas;
+}
+
+// The best 2f+1 by their last score. Empty while any replica awaits its first turn.
+std::vector<ReplicaId> new_round(const Membership& members, const Configuration& configuration) {
+  std::vector<ReplicaId> best = longest_unseen_first(configuration, members.ids());
+  std::erase_if(best, [&](ReplicaId id) { return configuration.standing(id).benched; });
+  if (configuration.standing(best.front()).last_turn == Epoch{0}) return {};
+  std::stable_sort(best.begin(), best.end(), [&](ReplicaId a, ReplicaId b) {
+    return configuration.standing(a).score > configuration.standing(b).score;
+  });
+  best.resize(std::min<std::size_t>(best.size(), 2 * faults_max(members.size()) + 1));
+  return longest_unseen_first(configuration, std::move(best));
+}
+
+}  // namespace
+
+std::uint64_t primary_window(const Membership& members) {
+  const std::uint64_t window = members.settings.primary_window;
+  return window != 0 ? window : std::uint64_t{10} * faults_max(members.size());
+}
+
+std::vector<ReplicaId> candidates(const Membership& members, const Configuration& configuration) {
+  enum Rank : std::uint8_t { due_for_trial, in_round, other, benched };
+  const auto rank = [&](ReplicaId id) {
+    const Standing& standing = configuration.standing(id);
+    if (standing.benched) return benched;
+    const bool out_of_window =
+        standing.last_turn + primary_window(members) <= configuration.epoch + 1;
+    if (standing.last_turn == Epoch{0} || out_of_window) return due_for_trial;
+    const std::vector<ReplicaId>& round = configuration.round;
+    return std::find(round.begin(), round.end(), id) != round.end() ? in_round : other;
+  };
+  std::vector<ReplicaId> order = longest_unseen_first(configuration, members.ids());
+  std::stable_sort(order.begin(), order.end(),
+                   [&](ReplicaId a, ReplicaId b) { return rank(a) < rank(b); });
+  return order;
+}
+
+void fail_turn(Configuration& next, ReplicaId candidate) {
+  Standing& standing = next.standings[raw(candidate)];
+  standing.last_turn = next.epoch;
+  standing.score = 0;
+  std::erase(next.round, candidate);
+}
+
+void begin_turn(const Membership& members, Configuration& next, ReplicaId primary) {
+  next.primary = primary;
+  Standing& standing = next.standings[raw(primary)];
+  standing.last_turn = next.epoch;
+  ++standing.turns;
+  // Its true score comes with the closing; until then it has at least not failed.
+  standing.score = std::max<std::uint64_t>(standing.score, 1);
+  std::erase_if(next.round,
+                [&](ReplicaId id) { return id == primary || next.standing(id).benched; });
+  if (next.round.empty()) next.round = new_round(members, next);
+}
+
+}  // namespace fnf

@@ -1,0 +1,42 @@
+#include "protocol/schedule/schedule.h"
+
+#include "protocol/schedule/buckets.h"
+#include "protocol/schedule/primaries.h"
+#include "protocol/schedule/quotas.h"
+
+namespace fnf {
+
+std::uint64_t sequence_number(const Configuration& configuration, std::span<const Header> totals,
+                              const Slot& slot) {
+  std::uint64_t number = configuration.slots_before + raw(slot.index);
+  for (const Header& lane : totals.first(raw(slot.leader))) number += raw(lane.slot.index);
+  return number;
+}
+
+Configuration next_configuration(const Membership& members, const Configuration& current,
+                                 const EpochRecord& record) {
+  Configuration next = current;
+  ++next.epoch;
+  next.slots_before = sequence_number(current, record.totals, record.totals.back().slot);
+
+  std::uint64_t requests = 0;
+  for (const ReplicaId leader : members.ids()) {
+    const Header& totals = record.totals[raw(leader)];
+    requests += totals.requests;
+    if (current.buckets_of(leader) > 0) {
+      adjust_quota(members, next.standings[raw(leader)], totals.filled_slots);
+    }
+  }
+  next.standings[raw(current.primary)].score = 1 + requests;
+  update_bench(members, next, record.testimonies);
+
+  const std::vector<ReplicaId> line = candidates(members, current);
+  for (std::uint64_t failed = 0; failed < std::min(record.attempt, line.size()); ++failed) {
+    fail_turn(next, line[failed]);
+  }
+  begin_turn(members, next, line[record.attempt % line.size()]);
+  next.owners = deal_buckets(members, next);
+  return next;
+}
+
+}  // namespace fnf

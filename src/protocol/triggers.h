@@ -1,0 +1,55 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "protocol/epoch_lanes.h"
+#include "protocol/request_watch.h"
+
+namespace fnf {
+
+// Judges when an epoch should end (rule E1), and which leaders are to blame (rule W3).
+class Triggers {
+ public:
+  Triggers(Context& context, const Peers& peers, const EpochLanes& lanes,
+           const RequestWatch& requests);
+
+  void on_committed(const Batch& batch);
+  // Brings the timers up to date, and returns a reason to call an epoch change, if there is one.
+  std::optional<EventKind> check();
+
+  // For our EPOCH-CHANGE.
+  [[nodiscard]] std::vector<ReplicaId> named() const;
+  [[nodiscard]] std::vector<ReplicaId> heard() const;
+
+ private:
+  struct LeaderTimers {
+    bool serving = false;
+    bool named = false;
+    std::optional<Instant> last_commit;
+    std::optional<Instant> owed_since;  // Set while we know of work for it.
+  };
+
+  void update(ReplicaId leader);
+  void name(ReplicaId leader);
+  bool overdue(ReplicaId leader);
+  bool cut_overdue();
+  bool idle(const LeaderTimers& timers);
+  std::optional<EventKind> check_finished();
+  [[nodiscard]] bool silent(ReplicaId replica) const;
+
+  Context& context_;
+  const Peers& peers_;
+  const EpochLanes& lanes_;
+  const RequestWatch& requests_;
+  const Duration timeout_;
+  const Instant started_;
+  std::vector<LeaderTimers> leaders_;
+
+  // In total order: the running maximum of the committed cuts, and slots that we wait to see cut.
+  Cut cut_;
+  Cut awaited_;
+  Instant awaited_since_;
+};
+
+}  // namespace fnf
