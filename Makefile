@@ -14,7 +14,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test sweep sanitize lint format microbench model clean help
+.PHONY: build run test sweep sanitize lint format microbench measure model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -62,6 +62,12 @@ microbench: ## Build and run the micro-benchmarks; ARGS="..." is passed on
 model: ## Check the model of the closing with Spin
 	scripts/install-deps.sh model
 	model/check.sh
+
+measure: ## Measure real clusters, for about ten minutes; ONLY=Peak runs one measurement
+	scripts/install-deps.sh build test
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,fnf_measure)
+	build/bin/fnf_measure --gtest_filter='Measure.$(or $(ONLY),*)'
 
 clean: ## Remove everything that was built
 	rm -rf build

@@ -117,7 +117,7 @@ void declare(CLI::App& app, BenchCommand& command) {
   app.add_option("--payload", load.payload_bytes, "Size of a request or kv value (default 128)")
       ->type_name("BYTES")
       ->check(between(0, 1e12));
-  app.add_option("--outstanding", load.outstanding, "Requests in flight (default up to 16384)")
+  app.add_option("--outstanding", load.outstanding, "Requests in flight (default up to 32768)")
       ->type_name("N")
       ->check(between(1, 1e7));
   app.add_option("--rate", load.rate, "Send at this pace; latency counts from when each was due")

@@ -12,7 +12,7 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr std::size_t kClosedLoopOutstanding = 16384;
+constexpr std::size_t kClosedLoopOutstanding = 32768;
 constexpr std::size_t kOpenLoopOutstanding = 65536;
 constexpr std::size_t kOutstandingBytesByDefault = std::size_t{32} << 20U;
 constexpr std::size_t kOutstandingBytesMax = std::size_t{1} << 30U;

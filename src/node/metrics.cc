@@ -4,7 +4,10 @@
 #include <prometheus/exposer.h>
 #include <prometheus/metric_family.h>
 
+#include <future>
+
 #include "fnf/error.h"
+#include "net/tcp.h"
 
 namespace fnf {
 namespace {
@@ -64,7 +67,7 @@ struct MetricsServer::Parts {
   prometheus::Exposer exposer;
 };
 
-MetricsServer::MetricsServer(const Address& address, const StatusBoard& board) {
+MetricsServer::MetricsServer(const Address& address, const StatusBoard& board) : address_(address) {
   try {
     parts_ = std::make_unique<Parts>(address, board);
   } catch (const std::exception&) {
@@ -73,6 +76,12 @@ MetricsServer::MetricsServer(const Address& address, const StatusBoard& board) {
   }
 }
 
-MetricsServer::~MetricsServer() = default;
+// The HTTP server notices that it should stop only every two seconds, or when someone connects.
+MetricsServer::~MetricsServer() {
+  const std::future<void> stopped = std::async(std::launch::async, [this] { parts_.reset(); });
+  while (stopped.wait_for(std::chrono::milliseconds(10)) == std::future_status::timeout) {
+    for (const net::Endpoint& own : net::parse_numeric(address_).endpoints) net::begin_connect(own);
+  }
+}
 
 }  // namespace fnf

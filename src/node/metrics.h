@@ -18,6 +18,7 @@ class MetricsServer {
 
  private:
   struct Parts;
+  Address address_;
   std::unique_ptr<Parts> parts_;
 };
 

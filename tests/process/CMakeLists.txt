@@ -1,9 +1,17 @@
 find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
-fnf_tests(process fnf_launch nlohmann_json::nlohmann_json OpenSSL::SSL)
+
+add_library(process_harness STATIC harness/harness.cc harness/process.cc)
+fnf_configure(process_harness)
+target_include_directories(process_harness PUBLIC ${PROJECT_SOURCE_DIR}/tests)
+target_compile_options(process_harness PUBLIC -O0)
+target_link_libraries(process_harness PUBLIC fnf_launch GTest::gmock)
+target_compile_definitions(process_harness PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"
+                                                   FNF_SANITIZED=$<BOOL:${FNF_SANITIZE}>)
+add_dependencies(process_harness fnf)
+
+fnf_tests(process process_harness nlohmann_json::nlohmann_json OpenSSL::SSL)
 target_sources(process_test PRIVATE ../net/raw_client.cc ../net/support.cc)
 target_compile_definitions(process_test PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"
                                                 FNF_COUNTER_PROGRAM="$<TARGET_FILE:counter>")
-add_dependencies(process_test fnf counter)
-set_source_files_properties(harness.cc PROPERTIES COMPILE_DEFINITIONS
-                                                  FNF_SANITIZED=$<BOOL:${FNF_SANITIZE}>)
+add_dependencies(process_test counter)

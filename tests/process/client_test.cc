@@ -6,7 +6,7 @@
 #include "apps/apps.h"
 #include "apps/kv.h"
 #include "fnf/error.h"
-#include "process/harness.h"
+#include "process/harness/harness.h"
 
 namespace fnf::test {
 namespace {

@@ -3,7 +3,7 @@
 #include <sstream>
 
 #include "launch/free_ports.h"
-#include "process/harness.h"
+#include "process/harness/harness.h"
 
 namespace fnf::test {
 namespace {

@@ -1,7 +1,7 @@
 #include <set>
 #include <thread>
 
-#include "process/harness.h"
+#include "process/harness/harness.h"
 
 namespace fnf::test {
 namespace {

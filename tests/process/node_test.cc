@@ -7,7 +7,7 @@
 #include "net/raw_client.h"
 #include "net/support.h"
 #include "net/tcp.h"
-#include "process/harness.h"
+#include "process/harness/harness.h"
 
 namespace fnf::test {
 namespace {

@@ -1,7 +1,7 @@
 // The subcommands that print JSON.
 #include <nlohmann/json.hpp>
 
-#include "process/harness.h"
+#include "process/harness/harness.h"
 
 namespace fnf::test {
 namespace {
@@ -114,7 +114,8 @@ TEST_F(Status, DescribesReplicasThatAreUpDownAndFrozen) {
     EXPECT_EQ(replicas[id].at("reachable"), up);
     EXPECT_EQ(replicas[id].contains("error"), !up);
     EXPECT_TRUE(replicas[id].at("metrics_url").is_string());
-    for (const char* key : {"epoch", "primary", "buckets", "quota", "led_requests"}) {
+    for (const char* key : {"buckets", "quota"}) EXPECT_TRUE(replicas[id].at(key).is_number());
+    for (const char* key : {"epoch", "primary", "led_requests"}) {
       EXPECT_EQ(replicas[id].at(key).is_number(), up) << key;
     }
   }

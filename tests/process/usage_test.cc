@@ -1,4 +1,4 @@
-#include "process/harness.h"
+#include "process/harness/harness.h"
 
 namespace fnf::test {
 namespace {

@@ -30,7 +30,11 @@ TEST_P(Sweep, FindsNoViolation) {
   const SweepReport report = run_sweep({.first_seed = GetParam(), .seeds = 50});
   EXPECT_THAT(report.failures, IsEmpty()) << "Repeat one with: fnf sim --sweep 1 --seed SEED";
   EXPECT_EQ(report.seeds, 50U);
-  for (const char* path : {"committed", "checkpoint_stable", "lane_stalled", "batch_fetched"}) {
+  EXPECT_GE(report.epochs_min, 4U);
+  for (const char* path :
+       {"committed", "checkpoint_stable", "lane_stalled", "batch_fetched", "hanging_slot_committed",
+        "slot_nulled", "attempt_failed", "lock_carried", "closing_fetched", "leader_benched",
+        "leader_returned"}) {
     EXPECT_GT(report.events.at(path), 0U) << path;
   }
 }
@@ -76,6 +80,47 @@ TEST(Simulation, ASlowLeaderLeadsLess) {
   EXPECT_LT(4 * slow.status().led_requests,
             simulation.testbed().replica(ReplicaId{2}).status().led_requests);
   EXPECT_THAT(simulation.finish().violations, IsEmpty());
+}
+
+TEST(Simulation, ASlowLeaderLosesBucketsAndRegainsThem) {
+  // Without benching, so that the quotas alone do it.
+  Scenario scenario = brief({.cluster = {.settings = {{"benching", "false"}, {"quota_min", "8"}}}});
+  scenario.length = 1min;
+  Simulation simulation(scenario);
+  const auto mean_buckets = [&] {
+    constexpr int kSamples = 20;
+    double sum = 0;
+    simulation.run_for(3s);
+    for (int i = 0; i < kSamples; ++i) {
+      simulation.run_for(100ms);
+      sum += simulation.testbed().replica(ReplicaId{0}).status().leaders.at(1).buckets;
+    }
+    return sum / kSamples;
+  };
+  Processor& processor = simulation.testbed().replica(ReplicaId{1}).processor();
+  EXPECT_NEAR(mean_buckets(), 4, 1);
+  processor.slow_down(10);
+  EXPECT_LE(mean_buckets(), 2);
+  processor.slow_down(1);
+  EXPECT_NEAR(mean_buckets(), 4, 1);
+}
+
+TEST(Simulation, AQuorumCommitsAndOneFewerDoesNot) {
+  for (std::uint32_t replicas = 4; replicas <= 10; ++replicas) {
+    for (const std::uint32_t alive : {quorum(replicas), quorum(replicas) - 1}) {
+      Scenario scenario = brief({.cluster = {.replicas = replicas}});
+      scenario.settings = {.app = scenario.settings.app};
+      scenario.load = {.think_max = 1s};
+      scenario.length = 10s;
+      Simulation simulation(scenario);
+      for (std::uint32_t id = 1; id <= replicas - alive; ++id) {
+        simulation.testbed().replica(ReplicaId{id}).crash();
+      }
+      simulation.run_for(10s);
+      const ReplicaStatus status = simulation.testbed().replica(ReplicaId{0}).status();
+      EXPECT_EQ(status.executed_requests > 0, alive == quorum(replicas)) << replicas;
+    }
+  }
 }
 
 TEST(Simulation, AFailedDiskStopsItsReplicaOnly) {
@@ -136,6 +181,21 @@ TEST(PlantedBug, ASecondVoteIsSeenOnTheWire) {
 TEST(PlantedBug, ACommitVoteAheadOfItsRecordIsSeenOnTheWire) {
   EXPECT_THAT(violations_with([](Vote& vote) { vote.phase = Phase::commit; }),
               Contains(HasSubstr("durability: replica 1 sent commit vote")));
+}
+
+TEST(PlantedBug, AVoteAfterLeavingIsSeen) {
+  DoubleVoteChecker checker;
+  const Vote vote{Phase::commit, {{kFirstEpoch, ReplicaId{2}, SlotIndex{1}}}};
+  checker.on_sent(ReplicaId{1}, ReplicaId{2}, vote);
+  checker.on_sent(ReplicaId{1}, ReplicaId{2}, EpochChange{kFirstEpoch, ReplicaId{1}});
+  EXPECT_THAT(checker.violations(), IsEmpty());
+  checker.on_sent(ReplicaId{1}, ReplicaId{2}, vote);
+  EXPECT_THAT(checker.violations(), Contains(HasSubstr("after promising not to")));
+}
+
+TEST(PlantedBug, AReadyWithoutItsLockIsSeenOnTheWire) {
+  const auto ready = [](Vote& vote) { vote.phase = Phase::ready; };
+  EXPECT_THAT(violations_with(ready), Contains(HasSubstr("durability: replica 1 sent ready vote")));
 }
 
 TEST(PlantedBug, ABadShareBringsSuspicion) {

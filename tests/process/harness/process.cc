@@ -1,4 +1,4 @@
-#include "process/process.h"
+#include "process/harness/process.h"
 
 #include <fcntl.h>
 #include <gtest/gtest.h>

@@ -47,6 +47,7 @@ class Process {
   // Returns once all its threads have stopped. SIGCONT resumes it.
   void pause();
   [[nodiscard]] bool running();
+  [[nodiscard]] pid_t pid() const { return pid_; }
   // Kills it, and fails the test, if patience runs out.
   Ended wait();
 

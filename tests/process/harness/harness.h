@@ -9,7 +9,7 @@
 #include "fnf/cluster.h"
 #include "fnf/status.h"
 #include "net/descriptor.h"
-#include "process/process.h"
+#include "process/harness/process.h"
 
 namespace fnf::test {
 
