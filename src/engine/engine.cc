@@ -1,5 +1,6 @@
 #include "engine/engine.h"
 
+#include "base/fair_queue.h"
 #include "fnf/error.h"
 #include "protocol/routing.h"
 #include "protocol/wire.h"
@@ -12,6 +13,11 @@ Message read_record(const Journal& journal, RecordId id, Bytes& bytes) {
   std::optional<Message> message = decode_message(bytes);
   if (!message) throw Error("journal record " + std::to_string(raw(id)) + " is not a message");
   return std::move(*message);
+}
+
+ReplicaId peer_behind(const VerifierJob& job) {
+  const auto* batch = std::get_if<CheckBatch>(&job);
+  return batch != nullptr ? batch->from : std::get<CheckBundles>(job).origin.forwarder;
 }
 
 }  // namespace
@@ -58,7 +64,7 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
   const Origin origin{submit.broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
                       submit.epoch};
   post(Stage::verification, verifier_jobs_,
-       {CheckBundles{std::move(submit.bundles), origin, hold}});
+       {{accepted->from.first, CheckBundles{std::move(submit.bundles), origin, hold}}});
 }
 
 void Engine::run(Stage stage) {
@@ -94,7 +100,11 @@ void Engine::perform(Effects effects) {
   post(Stage::donation, record_sends_, std::move(effects.record_sends));
   for (const Send& message : effects.sends) send(message);
   post(Stage::signatures, certifier_jobs_, std::move(effects.certifier_jobs));
-  post(Stage::verification, verifier_jobs_, std::move(effects.verifier_jobs));
+  std::vector<SentJob> checks;
+  for (VerifierJob& job : effects.verifier_jobs) {
+    checks.emplace_back(members_.replicas[raw(peer_behind(job))], std::move(job));
+  }
+  post(Stage::verification, verifier_jobs_, std::move(checks));
   post(Stage::execution, execution_jobs_,
        std::vector<ExecutionJob>(effects.committed.begin(), effects.committed.end()));
   if (effects.alarm) host_.set_alarm(*effects.alarm);
@@ -112,10 +122,14 @@ void Engine::send(const Send& send) {
   }
 }
 
+// Peers and client keys take turns, so that a flood delays only its sender.
 void Engine::run_verification() {
-  for (VerifierJob& job : verifier_jobs_.take()) {
+  FairQueue<PublicKey, VerifierJob> jobs;
+  while (true) {
+    for (auto& [sender, job] : verifier_jobs_.take()) jobs.push(sender, std::move(job));
+    if (jobs.empty()) return;
     std::vector<Input> results;
-    verifier_.run(std::move(job), results);
+    verifier_.run(jobs.pop(), results);
     post(Stage::protocol, inputs_, std::move(results));
   }
 }
@@ -139,8 +153,16 @@ void Engine::run_journal() {
   if (sync) post(Synced{journal_.sync()});
 }
 
+// Peers take turns, and one that asks faster than the disk reads must ask again.
 void Engine::run_donation() {
-  for (const auto& [to, record] : record_sends_.take()) {
+  constexpr std::size_t kReadsPerPeerMax = 4096;
+  FairQueue<ReplicaId, SendRecord> reads;
+  while (true) {
+    for (const SendRecord& read : record_sends_.take()) {
+      if (reads.size(read.to) < kReadsPerPeerMax) reads.push(read.to, read);
+    }
+    if (reads.empty()) return;
+    const auto [to, record] = reads.pop();
     Bytes frame;
     const Traffic traffic = traffic_of(read_record(journal_, record, frame));
     host_.send(to, traffic, SharedBytes(std::move(frame)));
@@ -149,9 +171,8 @@ void Engine::run_donation() {
 
 void Engine::run_execution() {
   for (ExecutionJob& job : execution_jobs_.take()) {
-    if (const auto* recall = std::get_if<Recall>(&job)) {
-      executor_.recall(recall->session, recall->first);
-      send_replies();
+    if (const auto* asked = std::get_if<Recall>(&job)) {
+      recall(*asked);
       continue;
     }
     std::vector<Committed> due;
@@ -159,6 +180,24 @@ void Engine::run_execution() {
     for (Committed& next : due) std::visit([this](auto& step) { execute(step); }, next);
   }
   executor_.flush();
+}
+
+// A few bytes can ask for megabytes, so each client key gets about a tenth of this stage's time.
+void Engine::recall(const Recall& asked) {
+  using namespace std::chrono_literals;
+  constexpr Duration kPerRun = 30us;
+  constexpr Duration kPerByte = 20ns;
+  constexpr Duration kCreditMax = 200ms;
+  const Instant now = host_.now();
+  Instant& paid_until = recalls_paid_until_[asked.session.client];
+  if (paid_until > now + kCreditMax) return board_.count_reject(name(Reject::over_limit));
+  paid_until = std::max(paid_until, now) + kPerRun;
+  executor_.recall(asked.session, asked.first);
+  ReplyQueues replies = executor_.take_replies();
+  for (const auto& [recipient, runs] : replies) {
+    for (const Run& run : runs) paid_until += kPerRun + kPerByte * std::ssize(run.results);
+  }
+  desk_.send(std::move(replies));
 }
 
 void Engine::send_replies() {

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <map>
+#include <utility>
 #include <variant>
 #include <vector>
 
@@ -64,6 +66,9 @@ class Engine {
     bool sync = false;
   };
 
+  // With the key of the peer or client that it is for.
+  using SentJob = std::pair<PublicKey, VerifierJob>;
+
   void run_protocol();
   void run_verification();
   void run_signatures();
@@ -75,6 +80,7 @@ class Engine {
   void send(const Send& send);
   void execute(CommittedSlot& slot);
   void execute(EpochEnd& end);
+  void recall(const Recall& asked);
   void send_replies();
   void publish_protocol_status();
   void publish_execution_status();
@@ -95,7 +101,7 @@ class Engine {
   Mailbox<Input> inputs_;
   Replica replica_;
   Epoch published_epoch_{};
-  Mailbox<VerifierJob> verifier_jobs_;
+  Mailbox<SentJob> verifier_jobs_;
   Verifier verifier_;
   Mailbox<CertifierJob> certifier_jobs_;
   Certifier certifier_;
@@ -104,6 +110,7 @@ class Engine {
   Mailbox<ExecutionJob> execution_jobs_;
   Sequencer sequencer_;
   Executor executor_;
+  std::map<PublicKey, Instant> recalls_paid_until_;
 };
 
 }  // namespace fnf

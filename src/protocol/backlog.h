@@ -1,5 +1,7 @@
 #pragma once
 
+#include <deque>
+
 #include "protocol/lane.h"
 
 namespace fnf {
@@ -13,7 +15,7 @@ class Backlog {
     const Batch& batch = *commit.batch;
     CommittedSlot slot{batch, std::nullopt,
                        batch.bundles.size() + batch.header.requests * kWeightPerRequest};
-    if (weight_ > kSpillWeight && slot.weight > 0 && context_.durable(commit.record)) {
+    if (weight_ > kSpillWeight && slot.weight > 0) {
       slot.batch.bundles = {};
       slot.spilled = commit.record;
     }
@@ -22,7 +24,18 @@ class Backlog {
       own_weight_ += slot.weight;
       led_requests_ += batch.header.requests;
     }
-    context_.out.committed.emplace_back(std::move(slot));
+    waiting_.emplace_back(std::move(slot));
+  }
+
+  void add(EpochEnd end) { waiting_.emplace_back(std::move(end)); }
+
+  // Passes on what was added, in order. A spilled slot can be read back only once it is durable.
+  void release() {
+    for (; !waiting_.empty(); waiting_.pop_front()) {
+      const auto* slot = std::get_if<CommittedSlot>(&waiting_.front());
+      if (slot != nullptr && slot->spilled && !context_.durable(*slot->spilled)) return;
+      context_.out.committed.push_back(std::move(waiting_.front()));
+    }
   }
 
   void on_executed(const Executed& executed) {
@@ -45,6 +58,7 @@ class Backlog {
   static constexpr std::size_t kSpillWeight = 48 * kMiB;
 
   Context& context_;
+  std::deque<Committed> waiting_;
   std::size_t weight_ = 0;
   std::size_t own_weight_ = 0;
   std::uint64_t led_requests_ = 0;

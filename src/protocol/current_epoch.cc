@@ -73,7 +73,7 @@ void CurrentEpoch::add(Submitted submitted) {
   if (lanes_.configuration().owner(submitted.bundle->bucket) == context_.self) {
     leader_.add(std::move(submitted));
   } else if (origin.kind == Origin::Kind::broadcast || origin.kind == Origin::Kind::timed) {
-    requests_.add(submitted.bundle, origin.kind == Origin::Kind::timed);
+    requests_.add(submitted);
   } else {
     context_.reject(Reject::wrong_leader);
   }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <optional>
 #include <utility>
 #include <vector>
 
@@ -10,7 +9,7 @@
 namespace fnf {
 
 // Keeps what comes for the next epoch from those who got there first, within a limit for each peer
-// and one for all clients (rule R4).
+// and client key (rule R4).
 class EarlyInputs {
  public:
   explicit EarlyInputs(Context& context) : context_(context) {}
@@ -19,12 +18,13 @@ class EarlyInputs {
   // come.
   void keep(Received received) {
     received.hold.reset();
-    if (admit(received.from, received.bytes)) inputs_.emplace_back(std::move(received));
+    if (admit(context_.members.replicas[raw(received.from)], received.bytes))
+      inputs_.emplace_back(std::move(received));
   }
 
   void keep(Submitted submitted) {
     submitted.hold.reset();
-    if (admit(std::nullopt, submitted.bundle->bytes.size())) {
+    if (admit(submitted.sender(context_.members), submitted.bundle->bytes.size())) {
       inputs_.emplace_back(std::move(submitted));
     }
   }
@@ -38,7 +38,7 @@ class EarlyInputs {
   static constexpr std::size_t kBytesPerSenderMax = 8 * kMiB;
   static constexpr std::size_t kOverheadBytes = 2 * kKiB;
 
-  bool admit(std::optional<ReplicaId> sender, std::size_t size) {
+  bool admit(const PublicKey& sender, std::size_t size) {
     std::size_t& bytes = bytes_[sender];
     if (bytes >= kBytesPerSenderMax) {
       context_.reject(Reject::over_limit);
@@ -50,7 +50,7 @@ class EarlyInputs {
 
   Context& context_;
   std::vector<Input> inputs_;
-  std::map<std::optional<ReplicaId>, std::size_t> bytes_;
+  std::map<PublicKey, std::size_t> bytes_;
 };
 
 }  // namespace fnf

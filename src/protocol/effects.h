@@ -34,6 +34,11 @@ struct Submitted {
   Verified<Bundle> bundle;
   Origin origin;
   Hold hold;
+
+  // Whose limits it counts against: the peer's that forwarded it, or else its client's.
+  [[nodiscard]] const PublicKey& sender(const Membership& members) const {
+    return origin.from_peer() ? members.replicas[raw(origin.forwarder)] : bundle->client;
+  }
 };
 
 struct BatchChecked {

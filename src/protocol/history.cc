@@ -38,7 +38,7 @@ void History::advance_closed() {
     for (const Commit& commit : oldest.advance()) backlog_.add(commit);
     std::optional<EpochEnd> end = oldest.take_end();
     if (!end) return;
-    context_.out.committed.emplace_back(std::move(*end));
+    backlog_.add(std::move(*end));
     ++unfinished_;
     if (has_closed_unfinished()) find(unfinished_)->hurry();
   }

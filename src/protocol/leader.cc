@@ -8,9 +8,10 @@ void Leader::add(Submitted submitted) {
   const Origin& origin = submitted.origin;
   if (origin.kind == Origin::Kind::timed)
     return pool_.add_timed(origin.forwarder, submitted.bundle);
-  // A peer's connection also brings the batches and votes without which the pool cannot drain.
-  if (origin.from_peer()) submitted.hold.reset();
-  if (!pool_.add(submitted.bundle, std::move(submitted.hold))) context_.reject(Reject::over_limit);
+  const bool added = origin.from_peer()
+                         ? pool_.add_forwarded(submitted.sender(context_.members), submitted.bundle)
+                         : pool_.add(submitted.bundle, std::move(submitted.hold));
+  if (!added) context_.reject(Reject::over_limit);
 }
 
 bool Leader::pipeline_open() const {

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <algorithm>
-#include <functional>
 #include <vector>
 
 #include "protocol/context.h"
@@ -54,14 +53,13 @@ class Peers {
     if (progress.epoch != epoch || peer == context_.self) return SlotIndex{0};
     return peer == leader ? progress.proposed : progress.committed[raw(leader)];
   }
-  // How far f+1 peers, and so one correct one, say that they have got.
-  [[nodiscard]] SlotIndex reached_by_some(Epoch epoch, ReplicaId leader) const {
-    Cut claims(peers_.size());
-    for (std::uint32_t id = 0; id < claims.size(); ++id)
-      claims[id] = reached(ReplicaId{id}, epoch, leader);
-    const auto nth = claims.begin() + faults_max(context_.members.size());
-    std::nth_element(claims.begin(), nth, claims.end(), std::greater());
-    return *nth;
+  // The most that any peer says it has committed in a lane.
+  [[nodiscard]] SlotIndex committed_max(Epoch epoch, ReplicaId leader) const {
+    SlotIndex most{};
+    for (const Peer& peer : peers_) {
+      if (peer.progress.epoch == epoch) most = std::max(most, peer.progress.committed[raw(leader)]);
+    }
+    return most;
   }
 
  private:

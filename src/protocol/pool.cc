@@ -19,17 +19,26 @@ auto next_turn(Map& map, const typename Map::key_type& last) {
 }  // namespace
 
 bool Pool::add(const Verified<Bundle>& bundle, Hold hold) {
+  return enqueue(bundle->client, kBytesPerClientMax, bundle, std::move(hold));
+}
+
+bool Pool::add_forwarded(const PublicKey& peer, const Verified<Bundle>& bundle) {
+  return enqueue(peer, kBytesPerPeerMax, bundle, {});
+}
+
+bool Pool::enqueue(const PublicKey& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
+                   Hold hold) {
   if (queued_.contains(bundle->leaf) || uncommitted_.contains(bundle->leaf)) return true;
   const std::size_t bytes = bytes_in_batch(*bundle);
-  const auto found = queues_.find(bundle->client);
-  const std::size_t client_bytes = found == queues_.end() ? 0 : found->second.bytes;
-  if (bytes_ + bytes > kBytesMax || client_bytes + bytes > kBytesPerClientMax) return false;
-  Queue& queue = queues_[bundle->client];
+  const auto found = queues_.find(sender);
+  const std::size_t sender_bytes = found == queues_.end() ? 0 : found->second.bytes;
+  if (bytes_ + bytes > kBytesMax || sender_bytes + bytes > bytes_max) return false;
+  Queue& queue = queues_[sender];
   queue.waiting.push_back({bundle, std::move(hold)});
   queue.bytes += bytes;
   bytes_ += bytes;
   requests_ += bundle->requests;
-  queued_.insert(bundle->leaf);
+  queued_.emplace(bundle->leaf, sender);
   return true;
 }
 
@@ -64,8 +73,10 @@ void Pool::take_timed(Filling& batch) {
 
 void Pool::take_queued(Filling& batch) {
   while (!queues_.empty()) {
-    if (!take(next_turn(queues_, last_client_)->second.waiting.front().bundle, batch)) return;
-    last_client_ = batch.bundles.back()->client;
+    const auto turn = next_turn(queues_, last_sender_);
+    const PublicKey sender = turn->first;
+    if (!take(turn->second.waiting.front().bundle, batch)) return;
+    last_sender_ = sender;
   }
 }
 
@@ -75,14 +86,14 @@ bool Pool::take(Verified<Bundle> bundle, Filling& batch) {
                     batch.requests + bundle->requests <= settings_.batch_requests_max;
   if (!fits && !batch.bundles.empty()) return false;
   std::erase_if(timed_, [&](const auto& entry) { return entry.second->leaf == bundle->leaf; });
-  if (queued_.erase(bundle->leaf) > 0) {
-    Queue& queue = queues_.at(bundle->client);
+  if (const auto queued = queued_.extract(bundle->leaf)) {
+    Queue& queue = queues_.at(queued.mapped());
     const auto same = [&](const Waiting& waiting) { return waiting.bundle->leaf == bundle->leaf; };
     queue.waiting.erase(std::find_if(queue.waiting.begin(), queue.waiting.end(), same));
     queue.bytes -= bytes;
     bytes_ -= bytes;
     requests_ -= bundle->requests;
-    if (queue.waiting.empty()) queues_.erase(bundle->client);
+    if (queue.waiting.empty()) queues_.erase(queued.mapped());
   }
   uncommitted_.insert(bundle->leaf);
   batch.bytes += bytes;

@@ -10,18 +10,22 @@
 namespace fnf {
 
 // The bundles that wait for a leader's next batches. Those that peers are timing come first, one
-// from each in turn (rule W2). Then client keys take turns, and each key's bundles keep their
+// from each in turn (rule W2). Then senders take turns, and each one's bundles keep their
 // order.
 class Pool {
  public:
   static constexpr std::size_t kBytesMax = 64 * kMiB;
   static constexpr std::size_t kBytesPerClientMax = 32 * kMiB;
+  static constexpr std::size_t kBytesPerPeerMax = 512 * kKiB;
 
   explicit Pool(const Settings& settings) : settings_(settings) {}
 
   // False if there is no room. A bundle that is already waiting, or in an uncommitted batch, is
   // dropped. `hold` is kept while it waits, which holds back a client that outruns the cluster.
   bool add(const Verified<Bundle>& bundle, Hold hold);
+  // The same, in a small queue of the peer's own. No hold is kept: a peer's connection also brings
+  // the batches without which the pool cannot drain.
+  bool add_forwarded(const PublicKey& peer, const Verified<Bundle>& bundle);
   // Each peer has room for one, which its next replaces.
   void add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle);
 
@@ -48,6 +52,8 @@ class Pool {
     std::size_t requests = 0;
   };
 
+  bool enqueue(const PublicKey& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
+               Hold hold);
   // Moves the bundle from wherever it waits into the batch, if it fits.
   bool take(Verified<Bundle> bundle, Filling& batch);
   void take_timed(Filling& batch);
@@ -55,14 +61,14 @@ class Pool {
 
   const Settings& settings_;
   std::map<PublicKey, Queue> queues_;  // None is empty.
-  PublicKey last_client_{};
+  PublicKey last_sender_{};
   std::map<ReplicaId, Verified<Bundle>> timed_;
   ReplicaId last_forwarder_{};
   // The last batch had room for timed bundles only, so that the next one starts with the queues:
   // a faulty forwarder must not have the lane to itself.
   bool queues_passed_over_ = false;
 
-  std::set<Digest> queued_;
+  std::map<Digest, PublicKey> queued_;  // Each with its sender.
   std::set<Digest> uncommitted_;
   std::size_t bytes_ = 0;
   std::size_t requests_ = 0;

@@ -40,13 +40,15 @@ void Repair::on_tick() {
   check_lag();
 }
 
-// A leader that feeds us slowly never lets the lane stall.
+// A leader that feeds us slowly never lets the lane stall. One peer's word is enough, since it may
+// be the only one that was fed, and a false claim costs only a fetch.
 void Repair::check_lag() {
   if (context_.now - looked_ < context_.members.progress_timeout() / 10) return;
   // Changing the donor each time also leaves behind one that serves us slowly.
   if (lane_.committed() < horizon_ && stalls_ == 0) start_catch_up();
   looked_ = context_.now;
-  horizon_ = peers_.reached_by_some(lane_.slot({}).epoch, leader());
+  horizon_ =
+      lane_.closed() ? lane_.highest() : peers_.committed_max(lane_.slot({}).epoch, leader());
 }
 
 void Repair::on_stall() {
@@ -74,7 +76,8 @@ void Repair::hurry() {
   moved_ = context_.now;
   stalls_ = 0;
   donor_ = peers_.next(donor_, [&](ReplicaId peer) { return peer == leader(); });
-  goal_ = lane_.highest();
+  goal_ = horizon_ = lane_.highest();
+  looked_ = context_.now;
   certificates_asked_ = {};
   batches_asked_.clear();
 }

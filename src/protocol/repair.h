@@ -43,7 +43,7 @@ class Repair {
   Instant moved_;          // When the lane last advanced, had nothing outstanding, or stalled.
   unsigned stalls_ = 0;    // In a row.
 
-  SlotIndex horizon_{};  // How far our peers had got at `looked_`.
+  SlotIndex horizon_{};  // How far the lane was said to go at `looked_`.
   Instant looked_;
 
   ReplicaId donor_;

@@ -35,10 +35,12 @@ Effects Replica::take_effects(Instant now) {
       backlog_.add(commit);
     }
     const std::optional<Closing> closing = current_->advance(backlog_.high());
-    if (!closing) return std::exchange(context_.out, {});
+    if (!closing) break;
     context_.note(EventKind::closing_decided, closing->certificate.ready.header.slot);
     enter_next_epoch(*closing);
   }
+  backlog_.release();
+  return std::exchange(context_.out, {});
 }
 
 void Replica::enter_next_epoch(const Closing& closing) {

@@ -1,53 +1,54 @@
 #include "protocol/request_watch.h"
 
-#include <algorithm>
-
 namespace fnf {
 
-void RequestWatch::add(const Verified<Bundle>& bundle, bool relayed) {
+void RequestWatch::add(const Submitted& submitted) {
+  const Verified<Bundle>& bundle = submitted.bundle;
   const ReplicaId leader = configuration_.owner(bundle->bucket);
   Watched& watched = leaders_[raw(leader)];
-  if (relayed && watched.served.contains(bundle->leaf)) return;
-  std::size_t bytes = bundle->bytes.size();
-  for (const Verified<Bundle>& other : watched.bundles) {
-    if (other->leaf == bundle->leaf) return;
-    bytes += other->bytes.size();
+  const bool relayed = submitted.origin.from_peer();
+  if (relayed && submitted.origin.forwarder == leader) return context_.reject(Reject::wrong_leader);
+  if (watched.leaves.contains(bundle->leaf) || (relayed && watched.served.contains(bundle->leaf))) {
+    return;
   }
-  if (watched.bundles.empty()) {
-    watched.bundles.push_back(bundle);
-    return start_timing(leader);
+  const PublicKey& sender = submitted.sender(context_.members);
+  if (watched.waiting.size(sender) >= (relayed ? kWaitingPerRelayerMax : kWaitingPerClientMax)) {
+    return;
   }
-  if (watched.bundles.size() < kBundlesPerLeaderMax && bytes <= kBytesPerLeaderMax) {
-    watched.bundles.push_back(bundle);
-  }
+  watched.leaves.insert(bundle->leaf);
+  watched.waiting.push(sender, bundle);
+  if (!watched.timed) return time_next(leader);
   context_.send(leader, Forward{configuration_.epoch, false, bundle->bytes});
 }
 
-void RequestWatch::start_timing(ReplicaId leader) {
+void RequestWatch::time_next(ReplicaId leader) {
   Watched& watched = leaders_[raw(leader)];
+  watched.timed.reset();
+  if (watched.waiting.empty()) return;
+  watched.timed = watched.waiting.pop();
   watched.since = context_.now;
   watched.quarters = 0;
-  context_.send(leader, Forward{configuration_.epoch, true, watched.bundles.front()->bytes});
+  context_.send(leader, Forward{configuration_.epoch, true, (*watched.timed)->bytes});
 }
 
 void RequestWatch::on_committed(const ParsedBatch& batch) {
   const ReplicaId leader = batch.header.slot.leader;
   Watched& watched = leaders_[raw(leader)];
-  if (watched.bundles.empty()) return;
-  const Digest timed = watched.bundles.front()->leaf;
+  if (!watched.timed) return;
   for (const BundleSummary& committed : batch.contents) {
-    const auto same = [&](const Verified<Bundle>& bundle) {
-      return bundle->leaf == committed.leaf;
-    };
-    if (std::erase_if(watched.bundles, same) > 0) watched.served.insert(committed.leaf);
+    if (watched.leaves.erase(committed.leaf) > 0) watched.served.insert(committed.leaf);
   }
-  if (!watched.bundles.empty() && watched.bundles.front()->leaf != timed) start_timing(leader);
+  const auto served = [&](const Verified<Bundle>& bundle) {
+    return !watched.leaves.contains(bundle->leaf);
+  };
+  watched.waiting.erase_if(served);
+  if (served(*watched.timed)) time_next(leader);
 }
 
 void RequestWatch::on_tick() {
   for (const ReplicaId leader : context_.members.ids()) {
     Watched& watched = leaders_[raw(leader)];
-    if (watched.bundles.empty()) continue;
+    if (!watched.timed) continue;
     const auto quarters =
         (context_.now - watched.since) / (context_.members.progress_timeout() / 4);
     if (quarters <= watched.quarters) continue;
@@ -55,7 +56,7 @@ void RequestWatch::on_tick() {
     const bool relay =
         context_.members.settings.benching && (watched.quarters == 0 || quarters % 4 == 0);
     watched.quarters = quarters;
-    Forward forward{configuration_.epoch, true, watched.bundles.front()->bytes};
+    Forward forward{configuration_.epoch, true, (*watched.timed)->bytes};
     if (relay) {
       context_.broadcast(std::move(forward));
       context_.note(EventKind::request_relayed, {configuration_.epoch, leader, {}});
@@ -67,7 +68,7 @@ void RequestWatch::on_tick() {
 
 std::optional<Duration> RequestWatch::waited(ReplicaId leader) const {
   const Watched& watched = leaders_[raw(leader)];
-  if (watched.bundles.empty()) return std::nullopt;
+  if (!watched.timed) return std::nullopt;
   return context_.now - watched.since;
 }
 

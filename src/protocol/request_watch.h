@@ -1,9 +1,10 @@
 #pragma once
 
-#include <deque>
 #include <optional>
+#include <set>
 #include <vector>
 
+#include "base/fair_queue.h"
 #include "base/recent_set.h"
 #include "protocol/configuration.h"
 #include "protocol/context.h"
@@ -17,8 +18,8 @@ class RequestWatch {
   RequestWatch(Context& context, const Configuration& configuration)
       : context_(context), configuration_(configuration), leaders_(context.members.size()) {}
 
-  // Takes a bundle that is another leader's, from its client or `relayed` by a peer.
-  void add(const Verified<Bundle>& bundle, bool relayed);
+  // Takes a bundle that is another leader's, broadcast by its client or relayed by a peer.
+  void add(const Submitted& submitted);
   void on_committed(const ParsedBatch& batch);
   void on_tick();
 
@@ -26,19 +27,23 @@ class RequestWatch {
   [[nodiscard]] std::optional<Duration> waited(ReplicaId leader) const;
 
  private:
-  // Others wait their turn behind the timed one, within these limits. Clients repeat the rest.
-  static constexpr std::size_t kBundlesPerLeaderMax = 64;
-  static constexpr std::size_t kBytesPerLeaderMax = 2 * kMiB;
+  // For each leader. Clients repeat what finds no room.
+  static constexpr std::size_t kWaitingPerClientMax = 8;
+  static constexpr std::size_t kWaitingPerRelayerMax = 1;
+  static constexpr std::size_t kServedRemembered = 64;
 
   struct Watched {
-    std::deque<Verified<Bundle>> bundles;  // The first is the timed one.
+    std::optional<Verified<Bundle>> timed;
     Instant since;
     std::int64_t quarters = 0;  // Of the progress timeout, that we have acted on.
+    // Senders take turns, so that none can keep the timer to itself.
+    FairQueue<PublicKey, Verified<Bundle>> waiting;
+    std::set<Digest> leaves;  // Timed or waiting.
     // A relay of one of these is only an echo of what we have seen.
-    RecentSet<Digest> served{kBundlesPerLeaderMax};
+    RecentSet<Digest> served{kServedRemembered};
   };
 
-  void start_timing(ReplicaId leader);
+  void time_next(ReplicaId leader);
 
   Context& context_;
   const Configuration& configuration_;

@@ -23,6 +23,10 @@ void Triggers::on_committed(const Batch& batch) {
   LeaderTimers& timers = leaders_[raw(batch.header.slot.leader)];
   timers.last_commit = context_.now;
   timers.owed_since.reset();
+  if (!exhaustion_deadline_ && lanes_.lane(batch.header.slot.leader).exhausted()) {
+    const Duration wait = std::min((context_.now - started_) / 4, timeout_ / 8);
+    exhaustion_deadline_ = std::max(context_.now + wait, started_ + timeout_ / 8);
+  }
   for (std::size_t lane = 0; lane < batch.cut.size(); ++lane) {
     cut_[lane] = std::max(cut_[lane], batch.cut[lane]);
   }
@@ -37,6 +41,7 @@ std::optional<EventKind> Triggers::check() {
   const std::chrono::milliseconds epoch_timeout(context_.members.settings.epoch_timeout_ms);
   if (context_.now - started_ >= epoch_timeout) return EventKind::called_on_timer;
   if (const auto reason = check_finished()) return reason;
+  if (exhausted_for_long()) return EventKind::called_on_quotas;
   if (any_overdue) return EventKind::called_on_overdue;
   return std::nullopt;
 }
@@ -74,8 +79,19 @@ bool Triggers::cut_overdue() {
     awaited_since_ = context_.now;
   }
   const Duration waited = context_.now - awaited_since_;
-  if (waited >= timeout_ * 3 / 4) name(primary);
+  if (waited >= timeout_ * 3 / 4) {
+    name(primary);
+    cut_was_late_ = true;
+  }
   return waited >= timeout_;
+}
+
+// An exhausted leader's clients wait for as long as the others work on. Yet the others need some
+// time, or their quotas would only ever shrink.
+bool Triggers::exhausted_for_long() {
+  if (!context_.members.settings.benching || !exhaustion_deadline_) return false;
+  if (context_.now < *exhaustion_deadline_) context_.wake_at(*exhaustion_deadline_);
+  return context_.now >= *exhaustion_deadline_;
 }
 
 // A busy lane is also without work between two batches, so idleness takes a moment to show.
@@ -116,7 +132,7 @@ std::vector<ReplicaId> Triggers::named() const {
   std::erase_if(named, [&](ReplicaId leader) {
     const Lane& lane = lanes_.lane(leader);
     const bool late = leaders_[raw(leader)].named || silent(leader);
-    const bool excused = lane.exhausted() && !lane.carries_cuts();
+    const bool excused = lane.exhausted() && !(lane.carries_cuts() && cut_was_late_);
     return !context_.members.settings.benching || !late || excused;
   });
   return named;

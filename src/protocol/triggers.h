@@ -35,6 +35,7 @@ class Triggers {
   bool overdue(ReplicaId leader);
   bool cut_overdue();
   bool idle(const LeaderTimers& timers);
+  bool exhausted_for_long();
   std::optional<EventKind> check_finished();
   [[nodiscard]] bool silent(ReplicaId replica) const;
 
@@ -45,11 +46,13 @@ class Triggers {
   const Duration timeout_;
   const Instant started_;
   std::vector<LeaderTimers> leaders_;
+  std::optional<Instant> exhaustion_deadline_;
 
   // In total order: the running maximum of the committed cuts, and slots that we wait to see cut.
   Cut cut_;
   Cut awaited_;
   Instant awaited_since_;
+  bool cut_was_late_ = false;
 };
 
 }  // namespace fnf

@@ -82,28 +82,32 @@ TEST(Simulation, ASlowLeaderLeadsLess) {
   EXPECT_THAT(simulation.finish().violations, IsEmpty());
 }
 
-TEST(Simulation, ASlowLeaderLosesBucketsAndRegainsThem) {
-  // Without benching, so that the quotas alone do it.
-  Scenario scenario = brief({.cluster = {.settings = {{"benching", "false"}, {"quota_min", "8"}}}});
+class ASlowLeader : public testing::TestWithParam<const char*> {};
+
+TEST_P(ASlowLeader, LosesBucketsAndRegainsThem) {
+  Scenario scenario = brief({.cluster = {.settings = {{"benching", GetParam()}}}});
   scenario.length = 1min;
   Simulation simulation(scenario);
-  const auto mean_buckets = [&] {
-    constexpr int kSamples = 20;
-    double sum = 0;
-    simulation.run_for(3s);
-    for (int i = 0; i < kSamples; ++i) {
-      simulation.run_for(100ms);
-      sum += simulation.testbed().replica(ReplicaId{0}).status().leaders.at(1).buckets;
+  const auto status = [&] { return simulation.testbed().replica(ReplicaId{0}).status(); };
+  // Whether, within 40 epochs, replica 1's share of the 16 buckets fits in three in a row.
+  const auto settles = [&](const testing::Matcher<std::uint32_t>& fits) {
+    const std::uint64_t first = status().epoch;
+    std::uint64_t last_misfit = first;
+    while (status().epoch < first + 40 && status().epoch <= last_misfit + 3) {
+      if (!fits.Matches(status().leaders.at(1).buckets)) last_misfit = status().epoch;
+      simulation.run_for(10ms);
     }
-    return sum / kSamples;
+    return status().epoch > last_misfit + 3;
   };
   Processor& processor = simulation.testbed().replica(ReplicaId{1}).processor();
-  EXPECT_NEAR(mean_buckets(), 4, 1);
+  EXPECT_TRUE(settles(testing::Ge(3U)));
   processor.slow_down(10);
-  EXPECT_LE(mean_buckets(), 2);
+  EXPECT_TRUE(settles(testing::Le(2U)));
   processor.slow_down(1);
-  EXPECT_NEAR(mean_buckets(), 4, 1);
+  EXPECT_TRUE(settles(testing::Ge(4U)));
 }
+
+INSTANTIATE_TEST_SUITE_P(Benching, ASlowLeader, testing::Values("true", "false"));
 
 TEST(Simulation, AQuorumCommitsAndOneFewerDoesNot) {
   for (std::uint32_t replicas = 4; replicas <= 10; ++replicas) {

@@ -37,7 +37,19 @@ bool Agreement::admit(ReplicaId from, const AttemptChange& change) {
     context_.reject(Reject::duplicate_sender);
     return false;
   }
-  return attempts_.is_news(from, change.attempt);
+  return attempts_.is_news(from, change.attempt) && within_rate(from);
+}
+
+// Valid attempt-changes for ever higher attempts cost their sender next to nothing.
+bool Agreement::within_rate(ReplicaId from) {
+  if (++checks_this_tick_[from] <= kChecksPerTickMax) return true;
+  context_.reject(Reject::over_limit);
+  return false;
+}
+
+void Agreement::on_tick() {
+  checks_this_tick_.clear();
+  collector_.on_tick();
 }
 
 bool Agreement::admit(ReplicaId from, const NewEpoch& proposal) {
@@ -46,7 +58,7 @@ bool Agreement::admit(ReplicaId from, const NewEpoch& proposal) {
   } else if (proposal.attempt < attempts_.current()) {
     context_.reject(Reject::stale_attempt);
   } else if (proposal.attempt > attempts_.current() || !round_.proposal) {
-    return true;
+    return within_rate(from);
   } else if (proposal.value != (*round_.proposal)->value) {
     context_.reject(Reject::conflicting_proposal);
   }
@@ -74,7 +86,7 @@ void Agreement::on_vote(ReplicaId from, Vote vote) {
   if (vote.header.slot.leader != ReplicaId{0}) return context_.reject(Reject::malformed);
   if (attempt > attempts_.current() + 1) return context_.reject(Reject::future_attempt);
   if (from == context_.self && attempt == attempts_.current()) round_.said.emplace_back(vote);
-  // A quorum of readies decides in whatever attempt they were sent.
+  // A quorum of readies decides, also from an attempt that we have left.
   const bool of_use = vote.phase == Phase::ready
                           ? !ready_certificate_
                           : attempt >= attempts_.current() && !echo_certificates_.contains(attempt);

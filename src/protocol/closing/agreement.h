@@ -28,11 +28,14 @@ class Agreement {
 
   // Takes every step that is due. Returns the closing once it is decided.
   std::optional<Closing> advance();
-  void on_tick() { collector_.on_tick(); }
+  void on_tick();
   // Says again what we last said in this attempt, and asks again for what we lack.
   void repeat();
 
  private:
+  // Of one peer's attempt-changes and proposals. It repeats any that are dropped.
+  static constexpr unsigned kChecksPerTickMax = 4;
+
   // All of it starts afresh with each attempt.
   struct Round {
     bool proposed = false;
@@ -45,6 +48,7 @@ class Agreement {
   };
 
   [[nodiscard]] ReplicaId candidate(std::uint64_t attempt) const;
+  bool within_rate(ReplicaId from);
   void note(EventKind kind);
   void change_attempt(std::uint64_t attempt);
   void propose();
@@ -59,6 +63,7 @@ class Agreement {
   Attempts attempts_;
   Collector collector_;
 
+  std::map<ReplicaId, unsigned> checks_this_tick_;
   Round round_;
   std::optional<Lock> lock_;
   std::map<Digest, ClosingOutcome>

@@ -34,7 +34,10 @@ Configuration next_configuration(const Membership& members, const Configuration&
   for (std::uint64_t failed = 0; failed < std::min(record.attempt, line.size()); ++failed) {
     fail_turn(next, line[failed]);
   }
-  begin_turn(members, next, line[record.attempt % line.size()]);
+  const ReplicaId primary = line[record.attempt % line.size()];
+  // A lone leader cannot sit out.
+  if (members.settings.leaders == 1) next.standings[raw(primary)].benched = false;
+  begin_turn(members, next, primary);
   next.owners = deal_buckets(members, next);
   return next;
 }
