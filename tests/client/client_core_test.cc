@@ -7,7 +7,7 @@
 #include "protocol/results.h"
 #include "protocol/verifier.h"
 #include "protocol/wire.h"
-#include "support/requests.h"
+#include "support/signer.h"
 
 namespace fnf {
 namespace {
@@ -40,7 +40,10 @@ class Caller {
   const Membership members;
   TestApplication application;
   CountingSignatures signatures;
-  ClientCore core{{members, {members.identity, {}}, application, signatures, client_key(), {7}}};
+  const BlsDealing dealing = bls_deal(members.size(), members.quorum());
+  CountingScheme certificates{dealing, ReplicaId{0}};
+  ClientCore core{
+      {members, {members.identity, {}}, application, signatures, certificates, client_key(), {7}}};
   const Duration retry_interval = members.progress_timeout() / 4;
   std::vector<Result> results;
   int hellos = 0;
@@ -51,7 +54,7 @@ class Caller {
 
   void connect(ReplicaId replica) {
     core.on_connected(replica);
-    tell(replica, EpochNotice{kFirstEpoch});
+    tell(replica, EpochNotice{});
   }
 
   void tell(ReplicaId from, const ServerMessage& message) {
@@ -307,7 +310,7 @@ TEST(ClientRetries, RepeatAnUnansweredHello) {
   caller.core.on_connected(ReplicaId{0});
   caller.step();
   caller.step(caller.retry_interval);
-  caller.tell(ReplicaId{0}, EpochNotice{kFirstEpoch});
+  caller.tell(ReplicaId{0}, EpochNotice{});
   caller.step(caller.retry_interval);
   EXPECT_EQ(caller.hellos, 2);
 }

@@ -101,6 +101,8 @@ TEST_F(ClusterFile, AWrongSettingIsNamedWithItsLine) {
   expect_error("leaders = 0", "leaders = 0.5", "leaders must be a whole number");
   expect_error("leaders = 0", "leaders = -1", "from 0 to 256, not \"-1\"");
   expect_error("leaders = 0", "leaders = 3", "leaders must be 1, or 0 or 4");
+  expect_error("benching = false", "benching = 0", "benching must be true or false");
+  expect_error("primary_window = 0", "primary_window = 3", "primary_window must be 0, or at least");
   expect_error("app = \"kv\"", "app = 1", "app must be text in quotes");
   expect_error("checkpoint_slots = 50", "leaders = 1", "leaders");
   expect_error("id = 3", "leaders = 1", "belongs under [settings]");

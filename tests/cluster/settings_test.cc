@@ -17,7 +17,11 @@ TEST(SettingsTable, TheDefaultsAreInRange) {
 }
 
 TEST(SettingsTable, SettingsApplyInOrderAfterThePreset) {
-  Settings expected{.buckets_per_replica = 1, .checkpoint_slots = 50, .batch_requests_max = 1};
+  Settings expected{.buckets_per_replica = 1,
+                    .benching = false,
+                    .quota_min = 10000,
+                    .checkpoint_slots = 50,
+                    .batch_requests_max = 1};
   EXPECT_EQ(make_settings({.preset = "paper"}), expected);
   expected.order = Order::total;
   expected.checkpoint_slots = 7;
@@ -58,6 +62,23 @@ TEST(SettingsTable, AnUnknownNameGetsTheNearestValidOne) {
   EXPECT_THAT(error_for("LEADER", "1"), HasSubstr("\"leaders\""));
   EXPECT_THAT(error_for("batch-bytes-max", "1"), HasSubstr("\"batch_bytes_max\""));
   EXPECT_THAT(error_from([] { make_settings({.preset = "fast"}); }), HasSubstr("\"paper\""));
+}
+
+TEST(SettingsTable, TheEpochSettingsReachTheirMembers) {
+  EXPECT_EQ(
+      make_settings({.settings = {{"benching", "false"},
+                                  {"quota_min", "5"},
+                                  {"primary_window", "6"},
+                                  {"session_epochs", "7"}}}),
+      (Settings{.benching = false, .quota_min = 5, .primary_window = 6, .session_epochs = 7}));
+  EXPECT_THAT(error_for("benching", "1"), StartsWith("benching must be true or false"));
+  EXPECT_THAT(error_for("session_epochs", "3"), StartsWith("session_epochs must be"));
+}
+
+TEST(SettingsTable, ThePrimaryWindowHasRoomForEveryReplica) {
+  for (const char* value : {"0", "4"}) EXPECT_EQ(error_for("primary_window", value), "no error");
+  EXPECT_THAT(error_for("primary_window", "3"),
+              StartsWith("primary_window must be 0, or at least"));
 }
 
 TEST(SettingsTable, OneReplicaLeadsOrAllDo) {

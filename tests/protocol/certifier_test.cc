@@ -2,8 +2,8 @@
 
 #include <deque>
 
-#include "protocol/signer.h"
 #include "support/requests.h"
+#include "support/signer.h"
 
 namespace fnf {
 namespace {
@@ -47,14 +47,14 @@ class CertifierTest : public testing::Test {
 
   // Each certificate comes from the leader of its slot.
   static CertifierJob job(const Certificate& certificate, bool suspect = false) {
-    return CheckCertificate{certificate.header.slot.leader, certificate, suspect};
+    return CheckMessage{certificate.header.slot.leader, certificate, suspect};
   }
 
   std::vector<bool> verdicts(std::vector<CertifierJob> jobs) {
     std::vector<bool> good;
     for (const Input& result : signers[0].run(std::move(jobs))) {
-      const auto* checked = std::get_if<CertificateChecked>(&result);
-      good.push_back(checked != nullptr ? checked->certificate.has_value()
+      const auto* checked = std::get_if<MessageChecked>(&result);
+      good.push_back(checked != nullptr ? !std::holds_alternative<Reject>(checked->result)
                                         : std::get<SharesCombined>(result).certificate.has_value());
     }
     return good;
@@ -127,6 +127,22 @@ TEST_F(CertifierTest, KeepsASuspectOutOfTheCombinedCheck) {
   EXPECT_THAT(verdicts({job(all[0], true), job(all[1]), job(all[2]), job(all[3])}),
               ElementsAre(false, true, true, true));
   EXPECT_EQ(scheme().verify_calls, 2);
+}
+
+TEST_F(CertifierTest, DropsASendersClaimsUncheckedAfterThreeBadOnes) {
+  const std::vector<Certificate> good = certificates(2);
+  std::vector<CertifierJob> jobs;
+  for (Certificate forged = good[0]; jobs.size() < 64;) {
+    ++forged.header.requests;
+    jobs.push_back(job(forged));
+  }
+  jobs.push_back(job(good[1]));
+  const std::vector<Input> results = signers[0].run(jobs);
+  for (std::size_t i = 0; i < 64; ++i) {
+    EXPECT_EQ(std::get<Reject>(std::get<MessageChecked>(results[i]).result),
+              i < 3 ? Reject::bad_certificate : Reject::over_limit);
+  }
+  EXPECT_FALSE(std::holds_alternative<Reject>(std::get<MessageChecked>(results[64]).result));
 }
 
 TEST_F(CertifierTest, AttributesABadShare) {

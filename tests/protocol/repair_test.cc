@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "protocol/hand_cluster.h"
+#include "support/hand_cluster.h"
 
 namespace fnf {
 namespace {

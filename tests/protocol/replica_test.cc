@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "protocol/hand_cluster.h"
+#include "support/hand_cluster.h"
 
 namespace fnf {
 namespace {
@@ -82,7 +82,7 @@ TEST_F(BackupPrepare, VotesOnceForAValidBatch) {
 
 TEST_F(BackupPrepare, NeedsItsOwnEpoch) {
   EXPECT_THAT(votes_after(batch_of({ours, 1}, Epoch{0})), IsEmpty());
-  EXPECT_THAT(rejects, ElementsAre(Reject::stale_epoch));
+  EXPECT_THAT(rejects, ElementsAre(Reject::malformed));
   EXPECT_THAT(votes_after(batch_of({ours, 1}, Epoch{2})), IsEmpty());
   EXPECT_THAT(votes_after(batch_of({ours, 1})), SizeIs(1));
 }
@@ -292,17 +292,25 @@ TEST(Pool, KeepsNoHoldOnAForwardingPeer) {
   cluster.request(kLeader);
   const Hold hold = std::make_shared<int>();
   const SharedBytes bundle = sign(cluster.members, {cluster.bucket_of(kLeader), 1});
-  cluster.inject(kBackup, kLeader, Forward{kFirstEpoch, bundle}, hold);
+  cluster.inject(kBackup, kLeader, Forward{kFirstEpoch, false, bundle}, hold);
   EXPECT_EQ(hold.use_count(), 1);
 }
 
 TEST(Backlog, ThrottlesALeaderUntilItsExecutionCatchesUp) {
   HandCluster cluster;
   cluster[kLeader].executes = false;
+  cluster.request(kLeader, 6, Bytes(kMiB, 'x'));
+  EXPECT_THAT(cluster.commits(), Each(4U));
+  cluster.step(kLeader, Executed{kLeader, cluster[kLeader].committed[0].weight});
+  EXPECT_THAT(cluster.commits(), Each(6U));
+}
+
+TEST(Backlog, OfAnotherLaneThrottlesNobody) {
+  HandCluster cluster;
+  cluster[kBackup].executes = false;
   cluster.request(kLeader, 18, Bytes(kMiB, 'x'));
-  EXPECT_THAT(cluster.commits(), Each(16U));
-  cluster.step(kLeader, Executed{cluster[kLeader].committed[0].weight});
-  EXPECT_THAT(cluster.commits(), Each(18U));
+  cluster.request(kBackup);
+  EXPECT_THAT(cluster.commits(), Each(19U));
 }
 
 TEST(Backlog, SpillsToTheJournalAndKeepsVoting) {

@@ -155,7 +155,7 @@ TEST_F(VerifierTest, TheLargestRequestFitsABatchAndAFrame) {
     EXPECT_EQ(verdict(batch), "accepted");
     const FrameLimits limits = frame_limits(members);
     EXPECT_LE(encode(Message(batch)).size(), limits.bulk_bytes);
-    EXPECT_LE(encode(Message(Forward{kFirstEpoch, bundle})).size(), limits.bulk_bytes);
+    EXPECT_LE(encode(Message(Forward{kFirstEpoch, true, bundle})).size(), limits.bulk_bytes);
     EXPECT_LE(encode(ClientMessage(Submit{kFirstEpoch, true, {bundle}})).size(),
               limits.from_client_bytes);
   }

@@ -5,6 +5,7 @@
 
 #include <set>
 
+#include "protocol/closing/digests.h"
 #include "protocol/results.h"
 #include "protocol/routing.h"
 #include "support/requests.h"
@@ -23,9 +24,22 @@ Digest filled(std::uint8_t byte) {
 Header sample_header() { return {{Epoch{1}, ReplicaId{2}, SlotIndex{3}}, 4, 5, filled(0xdd)}; }
 Greeting sample_greeting() { return {filled(0xcc), {{"app", "kv"}, {"\xff", ""}}}; }
 
+EpochCertificate sample_certificate() {
+  const Standing standing{1, {2, 3}, true, Epoch{4}, 5, Epoch{6}, 7, 8};
+  return {
+      {Phase::ready, sample_header(), "signature"},
+      filled(1),
+      filled(2),
+      {Epoch{7}, ReplicaId{1}, 9, {standing, {}}, {ReplicaId{2}}, {ReplicaId{3}, ReplicaId{0}}}};
+}
+
 std::vector<Message> replica_messages() {
   const SharedBytes bytes(Bytes("\0\xff", 2));
   const Header header = sample_header();
+  const Certificate echoed{Phase::echo, header, "signature"};
+  const ClosingValue value{2, {filled(1), filled(2)}};
+  const AttemptChange locked{Epoch{1}, 3, ReplicaId{2}, Lock{echoed, value, filled(3)}, {4}};
+  const AttemptChange unlocked{Epoch{1}, 3, ReplicaId{3}, std::nullopt, {5}};
   return {Batch{header, {SlotIndex{0}, SlotIndex{UINT64_MAX}}, bytes},
           Vote{Phase::prepare, header, "\xff share"},
           Certificate{Phase::checkpoint, header, "\xff signature"},
@@ -33,7 +47,24 @@ std::vector<Message> replica_messages() {
           FetchCertificates{header.slot, SlotIndex{9}},
           FetchBatch{header.slot},
           FetchBatch{},
-          Forward{Epoch{UINT64_MAX}, bytes}};
+          Forward{Epoch{UINT64_MAX}, false, bytes},
+          Forward{Epoch{1}, true, bytes},
+          Vote{Phase::ready, header, "share"},
+          EpochCall{},
+          EpochCall{Epoch{2}},
+          EpochChange{Epoch{1},
+                      ReplicaId{2},
+                      {echoed, echoed},
+                      {ReplicaId{3}},
+                      {ReplicaId{0}, ReplicaId{1}},
+                      {6}},
+          FetchEpochChange{Epoch{1}, filled(1)},
+          FetchEpochChange{Epoch{1}, std::nullopt},
+          locked,
+          unlocked,
+          NewEpoch{Epoch{1}, 3, value, {locked, unlocked}},
+          Closing{Epoch{6}, sample_certificate(), {{header, {header, header}}, {header, {}}}},
+          FetchClosing{Epoch{3}}};
 }
 
 std::vector<Bytes> sample_frames() {
@@ -43,6 +74,7 @@ std::vector<Bytes> sample_frames() {
   add(ClientMessage(Hello{sample_greeting(), {1}}));
   add(ClientMessage(Submit{Epoch{1}, true, {SharedBytes("one"), SharedBytes("two")}}));
   add(ServerMessage(Replies{{{Epoch{1}, BucketId{2}, 3, "results"}}}));
+  add(ServerMessage(EpochNotice{sample_certificate()}));
   return frames;
 }
 
@@ -92,7 +124,9 @@ TEST(Wire, EveryClientMessageRoundTrips) {
 }
 
 TEST(Wire, EveryServerMessageRoundTrips) {
-  EXPECT_EQ(via_server_wire(EpochNotice{Epoch{7}}).epoch, Epoch{7});
+  EXPECT_EQ(via_server_wire(EpochNotice{}).epoch(), kFirstEpoch);
+  EXPECT_TRUE(via_server_wire(EpochNotice{sample_certificate()}).certificate ==
+              sample_certificate());
   EXPECT_EQ(via_server_wire(Refusal{"no\n"}).reason, printable("no\n"));
 
   const fnf::Run run = via_server_wire(Replies{{{Epoch{1}, BucketId{2}, 3, "\xff"}}}).runs.at(0);
@@ -102,16 +136,17 @@ TEST(Wire, EveryServerMessageRoundTrips) {
   ReplicaStatus status;
   status.epoch = 1;
   status.primary = 2;
-  status.buckets = 3;
-  status.quota = 4;
-  status.benched = true;
+  status.leaders = {{3, 4, true}, {5, 6, false}};
   status.led_requests = 5;
   status.executed_requests = 6;
   status.state_digest = to_hex(view(filled(7)));
   status.rejects = {{"malformed", 8}, {"over_limit", 9}};
   const auto fields = [](const ReplicaStatus& of) {
-    return std::tuple(of.epoch, of.primary, of.buckets, of.quota, of.benched, of.led_requests,
-                      of.executed_requests, of.state_digest, of.rejects);
+    std::vector<std::tuple<std::uint32_t, std::uint64_t, bool>> leaders;
+    for (const auto& [buckets, quota, benched] : of.leaders)
+      leaders.emplace_back(buckets, quota, benched);
+    return std::tuple(of.epoch, of.primary, leaders, of.led_requests, of.executed_requests,
+                      of.state_digest, of.rejects);
   };
   EXPECT_EQ(fields(via_server_wire(status)), fields(status));
 }
@@ -169,8 +204,23 @@ TEST(Layout, OfStatements) {
   EXPECT_EQ(to_hex(statement(cluster, Phase::prepare, sample_header())), start + "01" + header);
   EXPECT_EQ(to_hex(statement(cluster, Phase::commit, sample_header())), start + "02" + header);
   EXPECT_EQ(to_hex(statement(cluster, Phase::checkpoint, sample_header())), start + "03" + header);
-  EXPECT_EQ(to_hex(statement(cluster, Signed::requests, filled(0xdd))),
-            start + "10" + std::string(64, 'd'));
+  EXPECT_EQ(to_hex(statement(cluster, Phase::echo, sample_header())), start + "04" + header);
+  EXPECT_EQ(to_hex(statement(cluster, Phase::ready, sample_header())), start + "05" + header);
+  const std::string digest(64, 'd');
+  EXPECT_EQ(to_hex(statement(cluster, Signed::requests, filled(0xdd))), start + "10" + digest);
+  EXPECT_EQ(to_hex(statement(cluster, Signed::epoch_change, filled(0xdd))), start + "11" + digest);
+  EXPECT_EQ(to_hex(statement(cluster, Signed::attempt_change, filled(0xdd))),
+            start + "12" + digest);
+}
+
+TEST(Layout, OfAClosingsValueAndSubject) {
+  const Digest value = digest_of(ClosingValue{2, {filled(0xaa), filled(0xbb)}});
+  EXPECT_EQ(value, sha256(from_hex("0000000000000002" + Bytes(64, 'a') + Bytes(64, 'b')).value()));
+  EXPECT_EQ(closing_subject(Epoch{7}, 3, value, filled(0xcc)),
+            (Header{{Epoch{7}, ReplicaId{0}, SlotIndex{3}},
+                    0,
+                    0,
+                    sha256({view(value), view(filled(0xcc))})}));
 }
 
 TEST(Layout, OfABundle) {
@@ -190,8 +240,9 @@ TEST(Layout, OfABundle) {
   const ByteView leaf_tag("\0", 1);
   const Digest sibling = sha256({leaf_tag, "sibling"});
   const Digest root = sha256({"\x01", view(sibling), view(sha256({leaf_tag, body}))});
+  const Digest tree = sha256({from_hex("0000000000000002").value(), view(root)});
   const Signature signature =
-      ed25519().sign(client_key(), statement(filled(0xcc), Signed::requests, root));
+      ed25519().sign(client_key(), statement(filled(0xcc), Signed::requests, tree));
   EXPECT_EQ(to_hex(bundles[1]),
             to_hex(body) + "01" + "02" + "20" + to_hex(view(sibling)) + to_hex(view(signature)));
 }

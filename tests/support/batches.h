@@ -9,7 +9,7 @@ namespace fnf {
 
 // The batch that a leader would make, if every client were authorized.
 inline Batch make_batch(Membership members, const Slot& slot,
-                        const std::vector<SharedBytes>& bundles) {
+                        const std::vector<SharedBytes>& bundles, Cut cut = {}) {
   for (const SharedBytes& bundle : bundles) {
     members.clients.push_back(parse_bundle(bundle.view()).value().head.session.client);
   }
@@ -19,7 +19,7 @@ inline Batch make_batch(Membership members, const Slot& slot,
   for (const SharedBytes& bundle : bundles) {
     verified.push_back(std::get<Verified<Bundle>>(verifier.check(bundle)));
   }
-  return *Verifier::assemble(slot, {}, verified);
+  return *Verifier::assemble(slot, std::move(cut), verified);
 }
 
 }  // namespace fnf

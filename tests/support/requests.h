@@ -81,9 +81,10 @@ struct Draft {
   std::uint64_t acknowledged = 0;
   std::uint8_t client = 0;
   std::uint8_t instance = 0;
+  Epoch expiry = kSessionExpiry;
 
   [[nodiscard]] BundleHead head() const {
-    return {{kSessionExpiry, bucket, client_key(client).public_key(), {instance}},
+    return {{expiry, bucket, client_key(client).public_key(), {instance}},
             acknowledged,
             first,
             static_cast<std::uint32_t>(texts.size())};

@@ -43,10 +43,23 @@ class CountingScheme final : public CertificateScheme {
   std::unique_ptr<CertificateScheme> real_;
 };
 
+// What a quorum would make if it voted for `header`.
+inline Certificate certify(const Membership& members, const BlsDealing& dealing, Phase phase,
+                           const Header& header) {
+  std::vector<Bytes> signatures(members.quorum());
+  std::vector<CertificateScheme::Share> shares;
+  for (std::uint32_t id = 0; id < members.quorum(); ++id) {
+    signatures[id] =
+        CountingScheme(dealing, ReplicaId{id}).sign(statement(members.identity, phase, header));
+    shares.push_back({ReplicaId{id}, signatures[id]});
+  }
+  return {phase, header, CountingScheme(dealing, ReplicaId{0}).combine(shares).value()};
+}
+
 // One replica's Certifier, with its scheme.
 struct Signer {
   Signer(const Membership& members, const BlsDealing& dealing, ReplicaId self)
-      : scheme(dealing, self), certifier(members, scheme, ed25519(), replica_key(self)) {}
+      : scheme(dealing, self), certifier(members, scheme, signatures, replica_key(self)) {}
 
   std::vector<Input> run(std::vector<CertifierJob> jobs) {
     std::vector<Input> results;
@@ -55,6 +68,7 @@ struct Signer {
   }
 
   CountingScheme scheme;
+  CountingSignatures signatures;
   Certifier certifier;
 };
 

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "protocol/replica.h"
-#include "protocol/signer.h"
 #include "support/batches.h"
+#include "support/signer.h"
 
 namespace fnf {
 
@@ -42,11 +42,14 @@ class HandCluster {
       return std::count(rejects.begin(), rejects.end(), reason);
     }
 
+    [[nodiscard]] Epoch epoch() const { return replica.configuration().epoch; }
+
     ReplicaId id;
     Replica replica;
     Verifier verifier;
     Signer signer;
 
+    bool crashed = false;  // Then its inputs, ticks included, are lost.
     bool syncs = true;     // Otherwise the journal waits for sync().
     bool executes = true;  // Otherwise the backlog only grows.
 
@@ -54,19 +57,22 @@ class HandCluster {
     std::vector<Message> journal;
     std::size_t durable = 0;
     std::vector<CommittedSlot> committed;
+    std::vector<Committed> for_execution;  // Those slots, and the ends of epochs.
+    std::vector<Event> events;
     std::vector<Reject> rejects;
     int verifier_jobs = 0;
   };
 
   explicit HandCluster(Settings settings = {})
       : members(test_members(std::move(settings))),
-        dealing_(bls_deal(members.size(), members.quorum())) {
+        dealing(bls_deal(members.size(), members.quorum())) {
     for (std::uint32_t id = 0; id < members.size(); ++id) {
-      nodes.emplace_back(members, application_, dealing_, ReplicaId{id});
+      nodes.emplace_back(members, application_, dealing, ReplicaId{id});
     }
   }
 
   const Membership members;
+  const BlsDealing dealing;
   std::deque<Node> nodes;
   std::vector<Envelope> sent;  // Lost ones too.
   std::function<bool(const Envelope&)> loses = [](const Envelope& /*envelope*/) { return false; };
@@ -74,7 +80,7 @@ class HandCluster {
   Node& operator[](ReplicaId id) { return nodes.at(raw(id)); }
 
   [[nodiscard]] BucketId bucket_of(ReplicaId leader) const {
-    return bucket_led_by(nodes.front().replica.configuration(), leader);
+    return bucket_led_by(nodes.at(raw(leader)).replica.configuration(), leader);
   }
 
   // A batch of one request, as `leader` might propose it.
@@ -147,6 +153,7 @@ class HandCluster {
     for (bool busy = true; busy;) {
       busy = false;
       for (Node& node : nodes) {
+        if (node.crashed) node.inputs.clear();
         if (node.inputs.empty()) continue;
         busy = true;
         for (Input& input : std::exchange(node.inputs, {})) {
@@ -179,12 +186,15 @@ class HandCluster {
       node.inputs.push_back(std::move(result));
     }
     for (Committed& committed : effects.committed) {
+      node.for_execution.push_back(committed);
       auto* slot = std::get_if<CommittedSlot>(&committed);
       if (slot == nullptr) continue;
-      if (node.executes)
+      if (node.executes) {
         node.inputs.emplace_back(Executed{slot->batch.header.slot.leader, slot->weight});
+      }
       node.committed.push_back(std::move(*slot));
     }
+    node.events.insert(node.events.end(), effects.events.begin(), effects.events.end());
     node.rejects.insert(node.rejects.end(), effects.rejects.begin(), effects.rejects.end());
   }
 
@@ -200,7 +210,6 @@ class HandCluster {
   }
 
   TestApplication application_;
-  BlsDealing dealing_;
   Instant now_;
   std::uint64_t next_number_ = 0;
 };
