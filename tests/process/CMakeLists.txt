@@ -1,13 +1,18 @@
 find_package(nlohmann_json REQUIRED)
 find_package(OpenSSL 3 REQUIRED)
 
+set(sanitized 0)
+if(FNF_SANITIZE)
+  set(sanitized 1)
+endif()
+
 add_library(process_harness STATIC harness/harness.cc harness/process.cc)
 fnf_configure(process_harness)
 target_include_directories(process_harness PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_compile_options(process_harness PUBLIC -O0)
 target_link_libraries(process_harness PUBLIC fnf_launch GTest::gmock)
 target_compile_definitions(process_harness PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"
-                                                   FNF_SANITIZED=$<BOOL:${FNF_SANITIZE}>)
+                                                   FNF_SANITIZED=${sanitized})
 add_dependencies(process_harness fnf)
 
 fnf_tests(process process_harness nlohmann_json::nlohmann_json OpenSSL::SSL)
