@@ -58,7 +58,6 @@ class HandCluster {
     std::size_t durable = 0;
     std::vector<CommittedSlot> committed;
     std::vector<Committed> for_execution;  // Those slots, and the ends of epochs.
-    std::vector<Event> events;
     std::vector<Reject> rejects;
     int verifier_jobs = 0;
   };
@@ -74,6 +73,7 @@ class HandCluster {
   const Membership members;
   const BlsDealing dealing;
   std::deque<Node> nodes;
+  std::vector<std::pair<ReplicaId, Event>> events;
   std::vector<Envelope> sent;  // Lost ones too.
   std::function<bool(const Envelope&)> loses = [](const Envelope& /*envelope*/) { return false; };
 
@@ -127,6 +127,8 @@ class HandCluster {
       settle();
     }
   }
+
+  [[nodiscard]] Duration elapsed() const { return now_.time_since_epoch(); }
 
   // What one replica has sent another, of one kind.
   template <class Body, class... OptionalPhase>
@@ -194,7 +196,7 @@ class HandCluster {
       }
       node.committed.push_back(std::move(*slot));
     }
-    node.events.insert(node.events.end(), effects.events.begin(), effects.events.end());
+    for (const Event& event : effects.events) events.emplace_back(node.id, event);
     node.rejects.insert(node.rejects.end(), effects.rejects.begin(), effects.rejects.end());
   }
 
