@@ -4,6 +4,7 @@
 
 #include <set>
 
+#include "protocol/closing/digests.h"
 #include "protocol/results.h"
 #include "protocol/verifier.h"
 #include "protocol/wire.h"
@@ -27,6 +28,7 @@ struct Seen {
   bool broadcast = false;
   BundleHead head;
   std::string texts;  // Of its requests, joined, with "-" for a withdrawn one.
+  Epoch epoch{};
 };
 
 // A ClientCore, with the test in the place of the replicas.
@@ -59,6 +61,23 @@ class Caller {
 
   void tell(ReplicaId from, const ServerMessage& message) {
     core.on_frame(now_, from, encode(message).view());
+  }
+
+  // Of an epoch in which `owner` leads every bucket.
+  [[nodiscard]] EpochNotice notice(std::uint64_t epoch, ReplicaId owner = ReplicaId{3}) const {
+    EpochCertificate proof{.configuration = first_configuration(members)};
+    proof.configuration.epoch = Epoch{epoch};
+    proof.configuration.owners.assign(members.buckets(), owner);
+    proof.ready =
+        certify(members, dealing, Phase::ready,
+                closing_subject(Epoch{epoch - 1}, 0, {}, outcome_digest({}, proof.configuration)));
+    return {proof};
+  }
+
+  std::vector<Seen> announce(const std::vector<std::uint32_t>& replicas,
+                             const EpochNotice& notice) {
+    for (const std::uint32_t id : replicas) tell(ReplicaId{id}, notice);
+    return step();
   }
 
   void submit_raw(Bytes request, Duration timeout = 1h) {
@@ -115,7 +134,7 @@ class Caller {
     EXPECT_TRUE(std::holds_alternative<Verified<Bundle>>(verifier_.check(bytes)));
     const BundleView bundle = parse_bundle(bytes.view()).value();
     expiry_ = bundle.head.session.expiry;
-    Seen seen{to, submit.broadcast, bundle.head, {}};
+    Seen seen{to, submit.broadcast, bundle.head, {}, submit.epoch};
     for (ByteReader requests(bundle.requests); !requests.finished();) {
       const std::optional<ByteView> request = next_request(requests);
       seen.texts += request ? request->substr(1) : "-";
@@ -387,6 +406,73 @@ TEST(ClientRefusals, CountOnlyFromOneMoreThanTheFaultyReplicas) {
 
   for (std::uint32_t id = 0; id < 4; ++id) caller.connect(ReplicaId{id});
   EXPECT_THAT(caller.send("b"), ElementsAre(bundle(0, "b")));
+}
+
+auto sent_to(ReplicaId leader, std::uint64_t epoch) {
+  return testing::ResultOf(
+      [](const Seen& seen) { return std::tuple(seen.to, raw(seen.epoch), seen.broadcast); },
+      std::tuple(leader, epoch, false));
+}
+
+TEST(ClientEpochs, UnansweredBundlesGoToTheNewLeaderAtOnceAndInOrder) {
+  Caller caller;
+  caller.send("a");
+  caller.send("b");
+  EXPECT_THAT(caller.announce({0, 0}, caller.notice(2)), IsEmpty());
+  const std::vector<Seen> repeats = caller.announce({1}, caller.notice(2));
+  EXPECT_THAT(repeats, ElementsAre(bundle(0, "a"), bundle(1, "b")));
+  EXPECT_THAT(repeats, testing::Each(sent_to(ReplicaId{3}, 2)));
+  EXPECT_THAT(caller.announce({2, 3}, caller.notice(2)), IsEmpty());
+  EXPECT_EQ(caller.certificates.verify_calls, 1);
+}
+
+TEST(ClientEpochs, ANewClientStartsInTheLatestProvenEpochAndNeverGoesBack) {
+  Caller caller;
+  caller.announce({2}, caller.notice(9));
+  caller.announce({0, 1}, caller.notice(8, ReplicaId{2}));
+  EXPECT_THAT(caller.send("a"), ElementsAre(sent_to(ReplicaId{3}, 9)));
+}
+
+TEST(ClientEpochs, AForgedNoticeIsIgnoredAndCheckedOnce) {
+  std::vector<void (*)(EpochCertificate&)> forgeries{
+      [](EpochCertificate& proof) { proof.configuration.owners.clear(); },
+      [](EpochCertificate& proof) { proof.ready.signature.clear(); },
+      [](EpochCertificate& proof) { ++proof.ready.header.slot.index; }};
+  for (const auto& forge : forgeries) {
+    Caller caller;
+    EpochNotice forged = caller.notice(9, ReplicaId{2});
+    forge(*forged.certificate);
+    for (int i = 0; i < 100; ++i) caller.announce({2}, forged);
+    EXPECT_LE(caller.certificates.verify_calls, 1);
+    EXPECT_THAT(caller.send("a"), ElementsAre(sent_to(caller.leader(), 1)));
+    EXPECT_THAT(caller.announce({0, 1}, caller.notice(2)), ElementsAre(sent_to(ReplicaId{3}, 2)));
+  }
+}
+
+TEST(ClientSessions, AreDrainedBeforeTheyAreRenewed) {
+  Caller caller({.session_epochs = 4});
+  EXPECT_EQ(caller.send("a").at(0).head.session.expiry, Epoch{5});
+  EXPECT_THAT(caller.announce({0, 1}, caller.notice(4)), ElementsAre(bundle(0, "a")));
+  EXPECT_THAT(caller.send("b"), IsEmpty());
+  const fnf::Run old = caller.run(0, {"A"});
+  const std::vector<Seen> renewed = caller.answer({0, 1}, old);
+  ASSERT_THAT(renewed, ElementsAre(bundle(0, "b")));
+  EXPECT_EQ(renewed[0].head.session.expiry, Epoch{8});
+  caller.answer({2, 3}, old);
+  caller.answer({0, 1}, caller.run(0, {"B"}));
+  EXPECT_THAT(caller.replies(), ElementsAre("A", "B"));
+}
+
+TEST(ClientSessions, ARequestOpenAtExpiryIsUnknownAndNeverSentAgain) {
+  Caller caller({.session_epochs = 4});
+  caller.send("a");
+  EXPECT_THAT(caller.announce({0, 1}, caller.notice(5)), ElementsAre(bundle(0, "a")));
+  caller.send("b");
+  EXPECT_THAT(caller.results, IsEmpty());
+  EXPECT_THAT(caller.announce({0, 1}, caller.notice(6)), ElementsAre(bundle(0, "b")));
+  EXPECT_THAT(caller.results, ElementsAre(ended(Outcome::unknown, "session expired")));
+  EXPECT_THAT(caller.step(caller.retry_interval),
+              testing::AllOf(SizeIs(4), testing::Each(bundle(0, "b"))));
 }
 
 }  // namespace
