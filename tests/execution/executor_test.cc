@@ -341,5 +341,34 @@ TEST(Sessions, AreLimitedPerClientKeyAndBucket) {
   EXPECT_THAT(machine.run({.bucket = kTwo, .instance = 2}), ElementsAre("0=a"));
 }
 
+TEST(Sessions, MayNotOutliveTheClustersLimit) {
+  Machine machine({.session_epochs = 4});
+  EXPECT_THAT(machine.run({.bucket = kOne, .expiry = Epoch{6}}), IsEmpty());
+  EXPECT_THAT(machine.run({.bucket = kOne, .expiry = Epoch{5}}), ElementsAre("0=a"));
+}
+
+TEST(Sessions, ExpireWithTheirLastEpochAndFreeTheirPlace) {
+  Machine machine({.sessions_max = 2});
+  const Draft early{.bucket = kOne, .expiry = Epoch{2}};
+  const Draft late{.bucket = kOne, .texts = {"b"}, .expiry = Epoch{3}};
+  const Draft waiting{.bucket = kOne, .texts = {"c"}};
+  machine.run_batch({early, late});
+  machine.executor.end_epoch(Epoch{1});
+  EXPECT_THAT(machine.run_batch({early, waiting}, Epoch{2}), ElementsAre("0=a"));
+  machine.executor.end_epoch(Epoch{2});
+  EXPECT_THAT(machine.run_batch({early, late, waiting}, Epoch{3}), ElementsAre("0=ab", "0=abc"));
+  EXPECT_THAT(machine.run({.bucket = kOne, .instance = 1}, Epoch{3}), IsEmpty());
+}
+
+TEST(Sessions, LeaveNoRepliesBehindHoweverManyTheyStored) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView /*text*/, State& /*state*/) { return "reply"; };
+  std::vector<Draft> drafts;
+  while (drafts.size() < 4200) drafts.push_back({kOne, drafts.size()});
+  ASSERT_THAT(machine.run_batch(drafts), SizeIs(4200));
+  machine.executor.end_epoch(kSessionExpiry);
+  EXPECT_LE(machine.contents().size(), 1U);  // The client key's count of sessions.
+}
+
 }  // namespace
 }  // namespace fnf

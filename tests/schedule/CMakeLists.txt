@@ -1,0 +1,1 @@
+fnf_tests(schedule fnf_protocol)

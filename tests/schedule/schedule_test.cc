@@ -1,0 +1,337 @@
+#include "protocol/schedule/schedule.h"
+
+#include <gmock/gmock.h>
+#include <rapidcheck.h>
+
+#include <numeric>
+#include <set>
+
+#include "protocol/schedule/buckets.h"
+#include "protocol/schedule/primaries.h"
+#include "support/requests.h"
+
+namespace fnf {
+namespace {
+
+using testing::ElementsAre;
+using Numbers = std::vector<std::uint64_t>;
+
+// From `low` to `high`, inclusive.
+std::uint64_t pick(std::uint64_t low, std::uint64_t high) {
+  return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(low, high + 1));
+}
+
+// A cluster's decided history. The test fills in `record`, and closes the epoch.
+struct Timeline {
+  explicit Timeline(Settings settings = {}, std::uint64_t replicas = pick(4, 13))
+      : members(test_members(std::move(settings), static_cast<std::uint8_t>(replicas))) {
+    open();
+  }
+
+  void lead(ReplicaId leader, std::uint64_t slots, std::uint64_t requests = 0) {
+    record.totals[raw(leader)] = {{now.epoch, leader, SlotIndex{slots}}, requests, slots};
+  }
+
+  // Each leader exhausts its quota or stays below it.
+  void lead_at_random() {
+    for (const ReplicaId id : members.ids()) {
+      const std::uint64_t quota = now.standing(id).quota;
+      const std::uint64_t slots = quota < 100000 ? std::min(quota, pick(0, 2 * quota)) : 0;
+      if (now.buckets_of(id) > 0) lead(id, slots, pick(0, 3));
+    }
+  }
+
+  void close() {
+    now = next_configuration(members, now, record);
+    open();
+  }
+
+  void open() {
+    record = {std::vector<Header>(n), std::vector<Testimony>(n, {0, n}), 0};
+    for (const ReplicaId id : members.ids()) lead(id, 0);
+  }
+
+  const Membership members;
+  const std::uint32_t n = members.size();
+  const std::uint32_t f = (n - 1) / 3;
+  Configuration now = first_configuration(members);
+  EpochRecord record;
+};
+
+TEST(SequenceNumbers, AreUniqueAndDense) {
+  EXPECT_TRUE(rc::check([] {
+    Timeline timeline;
+    Numbers numbers;
+    for (int epoch = 0; epoch < 5; ++epoch, timeline.close()) {
+      for (const ReplicaId id : timeline.members.ids()) timeline.lead(id, pick(0, 4));
+      for (const Header& lane : timeline.record.totals) {
+        for (Slot slot = lane.slot; slot.index > SlotIndex{0};
+             slot.index = SlotIndex{raw(slot.index) - 1}) {
+          numbers.push_back(sequence_number(timeline.now, timeline.record.totals, slot));
+        }
+      }
+    }
+    std::sort(numbers.begin(), numbers.end());
+    for (std::size_t i = 0; i < numbers.size(); ++i) RC_ASSERT(numbers[i] == i + 1);
+  }));
+}
+
+TEST(Quotas, FollowThePapersAlgorithm) {
+  EXPECT_TRUE(rc::check([] {
+    const std::uint64_t least = pick(1, 20);
+    Timeline timeline({.quota_min = least});
+    Numbers quotas(timeline.n, least);
+    std::vector<Numbers> led(timeline.n);
+    for (int epoch = 0; epoch < 20; ++epoch, timeline.close()) {
+      timeline.lead_at_random();
+      for (std::uint32_t v = 0; v < timeline.n; ++v) {
+        RC_ASSERT(timeline.now.standings[v].quota == quotas[v]);
+        led[v].insert(led[v].begin(), timeline.record.totals[v].filled_slots);
+        std::uint64_t best = least;
+        for (std::size_t i = 0; i <= timeline.f && i < led[v].size(); ++i)
+          best = std::max(best, led[v][i]);
+        quotas[v] = led[v][0] < quotas[v] ? best : 2 * led[v][0];
+      }
+    }
+  }));
+}
+
+// Caps each weight at twice the median, and hands out the leftovers, at most one to a leader.
+Numbers naive_shares(Numbers weights, std::uint64_t buckets) {
+  const std::multiset<std::uint64_t> sorted(weights.begin(), weights.end());
+  const std::uint64_t median =
+      *std::next(sorted.begin(), std::ssize(weights) / 2 - (weights.size() % 2 == 0 ? 1 : 0));
+  std::uint64_t total = 0;
+  for (std::uint64_t& weight : weights) total += weight = std::min(weight, 2 * median);
+  Numbers shares;
+  for (const std::uint64_t weight : weights)
+    shares.push_back(weight * (buckets - weights.size()) / total + 1);
+  std::set<std::size_t> eligible;
+  while (eligible.size() < shares.size()) eligible.insert(eligible.size());
+  while (std::accumulate(shares.begin(), shares.end(), std::uint64_t{0}) < buckets) {
+    std::size_t neediest = *eligible.begin();
+    for (const std::size_t v : eligible) {
+      if (weights[v] * buckets + shares[neediest] * total >
+          weights[neediest] * buckets + shares[v] * total)
+        neediest = v;
+    }
+    ++shares[neediest];
+    eligible.erase(neediest);
+  }
+  return shares;
+}
+
+TEST(Buckets, LeftoversGoToThoseFurthestBelowTheirShare) {
+  EXPECT_THAT(divide_buckets(weights_of(Numbers{1, 2, 3, 4}), 8), ElementsAre(1, 2, 2, 3));
+  EXPECT_THAT(weights_of(Numbers{10, 1000000, 10, 12}), ElementsAre(10, 20, 10, 12));
+}
+
+TEST(Buckets, AreDividedAmongTheServingLeadersByWeight) {
+  EXPECT_TRUE(rc::check([] {
+    Timeline timeline({.buckets_per_replica = pick(1, 8), .quota_min = pick(1, 9)});
+    for (int epoch = 0; epoch < 15; ++epoch, timeline.close()) {
+      Numbers quotas;
+      Numbers shares;
+      for (const ReplicaId id : timeline.members.ids()) {
+        if (timeline.now.standing(id).benched) continue;
+        quotas.push_back(timeline.now.standing(id).quota);
+        shares.push_back(timeline.now.buckets_of(id));
+      }
+      RC_ASSERT(shares == naive_shares(quotas, timeline.members.buckets()));
+      timeline.lead_at_random();
+      timeline.record.testimonies[pick(0, timeline.n - 1)].named =
+          static_cast<std::uint32_t>(pick(0, timeline.f + 1));
+    }
+  }));
+}
+
+TEST(Buckets, StayEqualUnderLightLoad) {
+  EXPECT_TRUE(rc::check([] {
+    Timeline timeline({.buckets_per_replica = pick(1, 8)});
+    for (int epoch = 0; epoch < 10; ++epoch, timeline.close()) {
+      for (const ReplicaId id : timeline.members.ids()) {
+        RC_ASSERT(timeline.now.buckets_of(id) == timeline.members.settings.buckets_per_replica);
+        timeline.lead(id, pick(0, 4 * timeline.n * timeline.n - 1), pick(0, 1000));
+      }
+    }
+  }));
+}
+
+TEST(Buckets, LeaveASlowLeaderAndComeBack) {
+  Timeline timeline({}, 4);
+  const auto share_after = [&](std::uint64_t capacity) {
+    for (int epoch = 0; epoch < 10; ++epoch, timeline.close()) {
+      for (const ReplicaId id : timeline.members.ids()) {
+        timeline.lead(id,
+                      std::min(timeline.now.standing(id).quota, raw(id) == 3 ? capacity : 1000));
+      }
+    }
+    return timeline.now.buckets_of(ReplicaId{3});
+  };
+  EXPECT_EQ(share_after(100), 1U);
+  EXPECT_GE(share_after(1000), 3U);
+}
+
+TEST(Buckets, EachMeetsEveryLeaderUnderEnoughPrimaries) {
+  EXPECT_TRUE(rc::check([] {
+    const std::uint64_t n = pick(4, 13);
+    const std::uint64_t window = pick(n, 10 * ((n - 1) / 3));
+    Timeline timeline({.buckets_per_replica = pick(1, 4), .primary_window = window}, n);
+    const std::uint32_t buckets = timeline.members.buckets();
+    std::vector<std::set<ReplicaId>> primaries(buckets * n);
+    std::size_t unmet = primaries.size();
+    // A pattern that repeats, and so could resonate with the rotations.
+    Numbers loads(pick(1, 60));
+    for (std::uint64_t& load : loads) load = pick(0, 5000);
+    std::size_t next = 0;
+    for (std::uint64_t epoch = 0; unmet > 0 && epoch < buckets * (window + n); ++epoch) {
+      for (std::uint32_t bucket = 0; bucket < buckets; ++bucket) {
+        auto& seen = primaries[bucket * n + raw(timeline.now.owners[bucket])];
+        if (seen.insert(timeline.now.primary).second && seen.size() == timeline.f + 1) --unmet;
+      }
+      for (const ReplicaId id : timeline.members.ids()) {
+        const std::uint64_t load = loads[next++ % loads.size()];
+        timeline.lead(id, std::min(load, timeline.now.standing(id).quota), load);
+      }
+      timeline.close();
+    }
+    RC_ASSERT(unmet == 0U);
+  }));
+}
+
+// The paper's rotation, from the whole list of turns. An epoch's score comes with its closing, so
+// the choice of the next primary cannot use it yet.
+class NaiveRotation {
+ public:
+  NaiveRotation(std::uint32_t replicas, std::uint64_t window)
+      : window_(window), scores_(replicas) {}
+
+  std::uint32_t next_primary() {
+    std::vector<std::uint32_t> all(scores_.size());
+    std::iota(all.begin(), all.end(), 0);
+    std::stable_sort(all.begin(), all.end(), [&](auto a, auto b) { return unseen(a) > unseen(b); });
+    const std::uint32_t oldest = all.front();
+    if (turns_.size() >= all.size() && round_.empty()) {
+      std::stable_sort(all.begin(), all.end(),
+                       [&](auto a, auto b) { return scores_[a] > scores_[b]; });
+      round_.assign(all.begin(), all.begin() + 2 * ((std::ssize(all) - 1) / 3) + 1);
+      std::sort(round_.begin(), round_.end(),
+                [&](auto a, auto b) { return unseen(a) > unseen(b); });
+    }
+    turns_.push_back(unseen(oldest) >= window_ ? oldest : round_.front());
+    std::erase(round_, turns_.back());
+    return turns_.back();
+  }
+
+  void score(std::uint32_t primary, std::uint64_t requests) { scores_[primary] = requests; }
+
+ private:
+  [[nodiscard]] std::uint64_t unseen(std::uint32_t replica) const {
+    const auto last = std::find(turns_.rbegin(), turns_.rend(), replica);
+    return last == turns_.rend() ? UINT64_MAX : last - turns_.rbegin() + 1;
+  }
+
+  std::uint64_t window_;
+  Numbers scores_;
+  std::vector<std::uint32_t> turns_;
+  std::vector<std::uint32_t> round_;
+};
+
+TEST(Primaries, RotateAsInThePaper) {
+  EXPECT_TRUE(rc::check([] {
+    const std::uint64_t n = pick(4, 13);
+    const std::uint64_t window = pick(n, 40);
+    Timeline timeline({.primary_window = window}, n);
+    NaiveRotation naive(timeline.n, window);
+    std::uint32_t primary = naive.next_primary();
+    for (int epoch = 0; epoch < 100; ++epoch, timeline.close()) {
+      RC_ASSERT(raw(timeline.now.primary) == primary);
+      const std::uint64_t requests = pick(0, 20);
+      timeline.lead(ReplicaId{0}, 1, requests);
+      naive.score(std::exchange(primary, naive.next_primary()), requests);
+    }
+  }));
+}
+
+TEST(Primaries, FailedCandidatesScoreBelowIdleOnesAndAreTriedAgain) {
+  EXPECT_TRUE(rc::check([] {
+    Timeline timeline;
+    std::set<ReplicaId> dead;
+    while (dead.size() < timeline.f) dead.insert(static_cast<ReplicaId>(pick(1, timeline.n - 1)));
+    const std::uint64_t window = 10 * std::uint64_t{timeline.f};
+    std::map<ReplicaId, std::uint64_t> tried;
+    for (std::uint64_t epoch = 2; epoch < 4 * window; ++epoch) {
+      const std::vector<ReplicaId> line = candidates(timeline.members, timeline.now);
+      RC_ASSERT(std::set(line.begin(), line.end()).size() == timeline.n);
+      std::uint64_t attempt = 0;
+      for (; dead.contains(line[attempt]); ++attempt) {
+        RC_ASSERT(tried[line[attempt]] == 0U || epoch - tried[line[attempt]] >= window);
+        tried[line[attempt]] = epoch;
+      }
+      tried[line[attempt]] = epoch;
+      timeline.record.attempt = attempt;
+      timeline.close();
+      RC_ASSERT(raw(timeline.now.primary) == raw(line[attempt]));
+      for (const ReplicaId id : line) RC_ASSERT(epoch - tried[id] <= window + timeline.n);
+    }
+  }));
+}
+
+TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
+  EXPECT_TRUE(rc::check([] {
+    Timeline timeline;
+    const std::uint32_t seats = timeline.n - (timeline.n + timeline.f + 2) / 2;
+    Numbers earliest_return(timeline.n);
+    Numbers back_off(timeline.n, 1);
+    // Too few epochs for a relapse to be forgiven.
+    for (std::uint64_t epoch = 2; epoch < 30; ++epoch) {
+      const auto witnesses = [&] {
+        return static_cast<std::uint32_t>(pick(timeline.f, timeline.f + 1));
+      };
+      for (Testimony& testimony : timeline.record.testimonies)
+        testimony = {witnesses(), witnesses()};
+      const std::vector<Testimony> said = timeline.record.testimonies;
+      const Configuration before = timeline.now;
+      timeline.close();
+      std::uint32_t benched = 0;
+      bool spared = false;
+      for (std::uint32_t v = 0; v < timeline.n; ++v) {
+        const bool sits = timeline.now.standings[v].benched;
+        if (before.standings[v].benched) {
+          RC_ASSERT(sits == (epoch < earliest_return[v] || said[v].heard <= timeline.f));
+        } else if (sits) {
+          RC_ASSERT(said[v].named > timeline.f);
+          back_off[v] *= 2;
+          earliest_return[v] = epoch + back_off[v];
+        } else {
+          spared = spared || said[v].named > timeline.f;
+        }
+        RC_ASSERT(sits == (timeline.now.buckets_of(ReplicaId{v}) == 0));
+        benched += sits ? 1 : 0;
+      }
+      RC_ASSERT(benched <= seats);
+      if (spared) RC_ASSERT(benched == seats);
+      const std::vector<ReplicaId> line = candidates(timeline.members, timeline.now);
+      for (std::uint32_t i = 0; i < timeline.n; ++i) {
+        RC_ASSERT(timeline.now.standing(line[i]).benched == (i >= timeline.n - benched));
+      }
+    }
+  }));
+}
+
+TEST(Benching, CanBeTurnedOff) {
+  Timeline timeline({.benching = false}, 4);
+  timeline.record.testimonies[3].named = 3;
+  timeline.close();
+  EXPECT_FALSE(timeline.now.standings[3].benched);
+}
+
+TEST(Benching, NeverLeavesALoneLeaderBothBenchedAndServing) {
+  Timeline timeline({.leaders = 1}, 4);
+  timeline.record.testimonies[1].named = 3;
+  timeline.close();
+  EXPECT_FALSE(timeline.now.standings[1].benched && timeline.now.buckets_of(ReplicaId{1}) > 0);
+}
+
+}  // namespace
+}  // namespace fnf
