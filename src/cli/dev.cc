@@ -12,17 +12,6 @@ namespace {
 
 using launch::DevFolder;
 
-// A replica cannot restart from a used journal, so the default folder is never reused.
-DevFolder prepare_folder(const DevCommand& command) {
-  if (command.folder) return DevFolder::open_or_create(*command.folder, command.cluster);
-  DevFolder folder = DevFolder::create_afresh(launch::kDefaultDevFolder, command.cluster);
-  if (folder.moved_aside_to) {
-    std::cout << "Moved the earlier " << launch::kDefaultDevFolder << " aside to "
-              << folder.moved_aside_to->string() << ", and starting afresh.\n";
-  }
-  return folder;
-}
-
 void print_processes(const Cluster& cluster, const launch::ReplicaProcesses& replicas) {
   std::cout << "Starting the " << cluster.application() << " cluster in "
             << cluster.folder().string() << ":\n";
@@ -53,7 +42,7 @@ void print_advice(const DevCommand& command, const Cluster& cluster) {
 
 int run(const DevCommand& command) {
   const launch::StopSignals signals;
-  const DevFolder folder = prepare_folder(command);
+  const DevFolder folder = DevFolder::open_or_create(command.folder, command.cluster);
   launch::ReplicaProcesses replicas(folder.cluster, command.program);
   print_processes(folder.cluster, replicas);
   if (!replicas.await_start(signals)) return kExitOk;

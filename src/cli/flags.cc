@@ -80,9 +80,7 @@ void declare(CLI::App& app, DevCommand& command) {
   app.add_option("DIR", command.folder, "The cluster's folder")->type_name("");
   add_cluster_flags(app, command.cluster);
   add_base_port(app, command.cluster);
-  app.footer(
-      "Without DIR it starts a new cluster in ./fnf-dev, on free ports, and moves an earlier one\n"
-      "aside.");
+  app.footer("Without DIR the cluster is in ./fnf-dev, and is first made on free ports.");
 }
 
 void declare(CLI::App& app, KvCommand& command) {

@@ -8,8 +8,7 @@
 namespace fnf {
 namespace {
 
-Message read_record(const Journal& journal, RecordId id, Bytes& bytes) {
-  bytes = journal.read(id);
+Message decode_record(RecordId id, ByteView bytes) {
   std::optional<Message> message = decode_message(bytes);
   if (!message) throw Error("journal record " + std::to_string(raw(id)) + " is not a message");
   return std::move(*message);
@@ -34,6 +33,9 @@ Engine::Engine(EngineParts parts)
       sequencer_(members_),
       executor_(members_, parts.application, parts.store) {
   require_application(members_, parts.application);
+  journal_.replay(
+      [this](RecordId id, ByteView record) { replica_.replay(id, decode_record(id, record)); });
+  replica_.end_replay();
   publish_protocol_status();
   publish_execution_status();
 }
@@ -163,9 +165,8 @@ void Engine::run_donation() {
     }
     if (reads.empty()) return;
     const auto [to, record] = reads.pop();
-    Bytes frame;
-    const Traffic traffic = traffic_of(read_record(journal_, record, frame));
-    host_.send(to, traffic, SharedBytes(std::move(frame)));
+    const SharedBytes frame(journal_.read(record));
+    host_.send(to, traffic_of(decode_record(record, frame.view())), frame);
   }
 }
 
@@ -212,14 +213,14 @@ void Engine::execute(EpochEnd& end) {
 }
 
 void Engine::execute(CommittedSlot& slot) {
-  Batch batch = std::move(slot.batch);
-  if (slot.spilled) {
-    Bytes bytes;
-    batch = std::get<Batch>(read_record(journal_, *slot.spilled, bytes));
+  const Slot position = slot.batch.header.slot;
+  if (!executor_.has_executed(position)) {
+    if (slot.spilled)
+      slot.batch = std::get<Batch>(decode_record(*slot.spilled, journal_.read(*slot.spilled)));
+    executor_.execute(std::exchange(slot.batch, {}));
+    send_replies();
   }
-  executor_.execute(batch);
-  send_replies();
-  post(Executed{batch.header.slot.leader, slot.weight});
+  post(Executed{position.leader, slot.weight});
 }
 
 void Engine::publish_protocol_status() {

@@ -37,7 +37,9 @@ struct EngineParts {
 // the core's watermarks.
 class Engine {
  public:
-  // Throws Error if the application does not suit the cluster.
+  // Replays the journal; the first run of the protocol stage acts on it.
+  // Throws Error if that or the state store is not fit for use, or the
+  // application does not suit the cluster.
   explicit Engine(EngineParts parts);
 
   void on_peer_frame(ReplicaId from, ByteView frame, Hold hold);

@@ -17,18 +17,35 @@ Executor::Executor(const Membership& members, const Application& application, St
       application_(application),
       transaction_(store),
       sessions_(members.settings, transaction_),
-      bucket_digests_(members.buckets()) {}
+      position_(members, transaction_) {}
 
 void Executor::execute(const Batch& batch) {
+  const Slot& slot = batch.header.slot;
+  if (slot.epoch > position_.epoch()) position_.begin_epoch(slot.epoch);
   repeated_.clear();
   repeated_bytes_ = 0;
   ByteReader bundles(batch.bundles.view());
   for (std::uint64_t position = 0; !bundles.finished(); ++position) {
     const std::optional<BundleView> bundle = parse_bundle(bundles.sized());
     FNF_INVARIANT(bundle.has_value());
+    if (position < position_.bundles_executed(slot.leader)) continue;
     execute(*bundle, batch.header, position);
-    if (transaction_.bytes() > kUnflushedBytesMax) transaction_.commit();
+    position_.finish_bundle(slot.leader);
+    if (transaction_.bytes() > kUnflushedBytesMax) flush();
   }
+  position_.finish_slot(slot);
+}
+
+void Executor::end_epoch(Epoch epoch) {
+  if (epoch < position_.epoch()) return;
+  flush();  // Expiring commits as it goes, and may safely be done twice.
+  sessions_.expire(epoch);
+  position_.begin_epoch(epoch + 1);
+}
+
+void Executor::flush() {
+  position_.save();
+  transaction_.commit();
 }
 
 // Rules X2 to X5.
@@ -55,8 +72,7 @@ void Executor::execute(const BundleView& bundle, const Header& header, std::uint
   // The batch's digest and the position stand for the requests, and spare hashing them again.
   Bytes where;
   ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);
-  Digest& digest = bucket_digests_[raw(head.session.bucket)];
-  digest = sha256({view(digest), where, results});
+  position_.extend_digest(head.session.bucket, where, results);
   std::vector<Run> runs;
   runs.push_back({head.session.expiry, head.session.bucket, first, std::move(results)});
   reply(head.session, std::move(runs));
@@ -87,7 +103,7 @@ Bytes Executor::run(const BundleView& bundle, Session& session) {
 }
 
 void Executor::call(const Request& request, PartitionState& state, ResultsWriter& results) {
-  ++executed_requests_;
+  position_.count_request();
   transaction_.mark();
   std::string error;
   try {
@@ -140,8 +156,8 @@ ReplyQueues Executor::take_replies() {
 
 Digest Executor::digest() const {
   Bytes all;
-  all.reserve(bucket_digests_.size() * sizeof(Digest));
-  for (const Digest& digest : bucket_digests_) all += view(digest);
+  all.reserve(position_.digests().size() * sizeof(Digest));
+  for (const Digest& digest : position_.digests()) all += view(digest);
   return sha256(all);
 }
 

@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "execution/partition_state.h"
+#include "execution/position.h"
 #include "execution/sessions.h"
 #include "protocol/messages.h"
 #include "protocol/results.h"
@@ -23,19 +24,21 @@ class Executor {
  public:
   Executor(const Membership& members, const Application& application, StateStore& store);
 
-  // Takes a verified batch.
+  // After a restart, whether the state store has this slot's effects already.
+  [[nodiscard]] bool has_executed(const Slot& slot) const { return position_.has_executed(slot); }
+  // Takes a verified batch that it has not executed.
   void execute(const Batch& batch);
   // Follows the last batch of `epoch`.
-  void end_epoch(Epoch epoch) { sessions_.expire(epoch); }
+  void end_epoch(Epoch epoch);
   // Queues again a session's stored replies, from the run that starts at `first`.
   void recall(const SessionId& session, std::uint64_t first);
 
   ReplyQueues take_replies();
   // Hands the writes so far to the store. Replies need not wait for this: the journal can redo
   // them.
-  void flush() { transaction_.commit(); }
+  void flush();
 
-  [[nodiscard]] std::uint64_t executed_requests() const { return executed_requests_; }
+  [[nodiscard]] std::uint64_t executed_requests() const { return position_.requests(); }
   // Covers each bucket's requests and results, in that bucket's order.
   [[nodiscard]] Digest digest() const;
 
@@ -54,13 +57,12 @@ class Executor {
   const Application& application_;
   Transaction transaction_;
   Sessions sessions_;
+  Position position_;
   ReplyQueues replies_;
   std::size_t reply_bytes_ = 0;
   // The repeats that the current batch has had answered.
   std::set<std::pair<SessionId, std::uint64_t>> repeated_;
   std::size_t repeated_bytes_ = 0;
-  std::vector<Digest> bucket_digests_;
-  std::uint64_t executed_requests_ = 0;
 };
 
 }  // namespace fnf

@@ -65,6 +65,7 @@ std::uint64_t Sessions::count(const SessionId& id) const {
 }
 
 void Sessions::set_count(const SessionId& id, std::uint64_t sessions) {
+  if (sessions == 0) return transaction_.erase(count_key(id));
   Bytes value;
   ByteWriter(value).u64(sessions);
   transaction_.put(count_key(id), value);

@@ -9,7 +9,6 @@
 #include "cluster/cluster_file.h"
 #include "cluster/files.h"
 #include "fnf/error.h"
-#include "fnf/status.h"
 #include "launch/free_ports.h"
 #include "net/tcp.h"
 
@@ -26,44 +25,22 @@ net::Descriptor lock_folder(const fs::path& folder) {
   throw Error("cannot use " + folder.string() + ": " + net::error_text(errno));
 }
 
-// Replicas that were started by hand hold no lock on the cluster's folder.
-bool replicas_answer(const fs::path& folder) {
-  try {
-    const std::vector<ReplicaStatus> statuses = query_status(Cluster::open(folder), 1s);
-    return std::any_of(statuses.begin(), statuses.end(),
-                       [](const ReplicaStatus& status) { return status.reachable; });
-  } catch (const Error&) {
-    return false;
-  }
-}
-
-fs::path move_aside(const fs::path& folder) {
-  const net::Descriptor lock = lock_folder(folder);
-  if (replicas_answer(folder)) throw Error(folder.string() + " is in use by running replicas");
-  for (unsigned number = 1;; ++number) {
-    fs::path aside = folder.string() + "." + std::to_string(number);
-    if (name_is_taken(aside)) continue;
-    fs::rename(folder, aside);
-    return aside;
-  }
+Cluster create(const fs::path& folder, const ClusterWishes& wishes, bool find_ports) {
+  ClusterOptions options = to_options(wishes);
+  if (find_ports) options.base_port = free_base_port(options.base_port, options.replicas);
+  return Cluster::create(folder, options);
 }
 
 }  // namespace
 
-DevFolder DevFolder::open_or_create(const fs::path& folder, const ClusterWishes& wishes) {
-  const bool exists = name_is_taken(cluster_file_path(folder));
-  Cluster cluster = exists ? Cluster::open(folder) : Cluster::create(folder, to_options(wishes));
+DevFolder DevFolder::open_or_create(const std::optional<fs::path>& chosen,
+                                    const ClusterWishes& wishes) {
+  const fs::path folder = chosen.value_or("fnf-dev");
+  Cluster cluster = name_is_taken(cluster_file_path(folder))
+                        ? Cluster::open(folder)
+                        : create(folder, wishes, !chosen && !wishes.base_port);
   require_match(cluster, wishes);
-  return {std::move(cluster), lock_folder(folder), std::nullopt};
-}
-
-DevFolder DevFolder::create_afresh(const fs::path& folder, const ClusterWishes& wishes) {
-  ClusterOptions options = to_options(wishes);
-  std::optional<fs::path> aside;
-  if (name_is_taken(folder)) aside = move_aside(folder);
-  if (!wishes.base_port) options.base_port = free_base_port(options.base_port, options.replicas);
-  Cluster cluster = Cluster::create(folder, options);
-  return {std::move(cluster), lock_folder(folder), std::move(aside)};
+  return {std::move(cluster), lock_folder(folder)};
 }
 
 // The cluster file is written last, so a client key without one means that it is on its way.

@@ -11,18 +11,15 @@
 
 namespace fnf::launch {
 
-constexpr const char* kDefaultDevFolder = "fnf-dev";
-
-// Each function throws Error if the folder is in use, or the wishes cannot be met.
 struct DevFolder {
-  // The cluster in `folder`, made first if there is none.
-  static DevFolder open_or_create(const std::filesystem::path& folder, const ClusterWishes& wishes);
-  // A new cluster, on free ports unless a base port is wished for. What `folder` held is moved.
-  static DevFolder create_afresh(const std::filesystem::path& folder, const ClusterWishes& wishes);
+  // The cluster in `chosen`, made first if there is none. Without a choice the folder is fnf-dev,
+  // and a new cluster there gets free ports. Throws Error if the folder is in use, or the wishes
+  // cannot be met.
+  static DevFolder open_or_create(const std::optional<std::filesystem::path>& chosen,
+                                  const ClusterWishes& wishes);
 
   Cluster cluster;
   net::Descriptor lock;  // Marks the folder as in use, until it is closed or the process ends.
-  std::optional<std::filesystem::path> moved_aside_to;
 };
 
 // As Cluster::open, but gives a cluster that another process is about to create a moment to appear.

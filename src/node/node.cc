@@ -7,6 +7,7 @@
 
 #include "cluster/membership.h"
 #include "cluster/secrets.h"
+#include "engine/pinned_settings.h"
 #include "fnf/error.h"
 #include "node/metrics.h"
 #include "node/ports.h"
@@ -40,7 +41,7 @@ class Node::Impl final : public Host {
             make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
         disk_(open_disk(data_folder(cluster, self))),
         journal_(*disk_, {members_.identity, self}),
-        store_(open_rocks_store(data_folder(cluster, self) / "state")),
+        store_(open_state(data_folder(cluster, self))),
         log_(self),
         engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
                  *certificates_, journal_, *store_, *this}),
@@ -62,6 +63,7 @@ class Node::Impl final : public Host {
     for (const Stage stage : kStages) {
       threads_[raw(stage)].start(kThreadNames[raw(stage)], [this, stage] { return run(stage); });
     }
+    wake(Stage::protocol);
     loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });
     loop_.start();
   }
@@ -89,6 +91,13 @@ class Node::Impl final : public Host {
   void observe(const Event& event) override { log_.observe(event); }
 
  private:
+  // After the journal, which has shown that the folder is ours. Settings may change until it is
+  // used.
+  std::unique_ptr<StateStore> open_state(const std::filesystem::path& folder) {
+    pin_settings(*disk_, greeting_of(members_), journal_.sync() != RecordId{0});
+    return open_rocks_store(folder / "state");
+  }
+
   bool run(Stage stage) {
     try {
       if (!stopped_) engine_.run(stage);

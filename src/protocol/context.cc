@@ -4,12 +4,25 @@
 
 namespace fnf {
 
+void Context::replay(RecordId record) {
+  replaying_ = true;
+  appended_ = sync_asked_ = durable_ = record;
+  // Whatever else the earlier records asked for is either done or will be repeated.
+  out = {.committed = std::move(out.committed)};
+}
+
+void Context::end_replay() {
+  replay(appended_);
+  replaying_ = false;
+}
+
 RecordId Context::persist(Message record) {
   persist_lazily(std::move(record));
   return sync();
 }
 
 RecordId Context::persist_lazily(Message record) {
+  if (replaying_) return appended_;
   out.records.push_back(std::move(record));
   return ++appended_;
 }

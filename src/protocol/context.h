@@ -20,6 +20,11 @@ class Context {
   Instant now;
   Effects out;
 
+  // While the journal is replayed, each change is made again but its record is not appended again:
+  // it is the one that is being replayed (rule D2).
+  void replay(RecordId record);
+  void end_replay();
+
   // Appends a record that something is waiting for.
   RecordId persist(Message record);
   // Appends a record that may wait for the next sync, or the next tick.
@@ -65,6 +70,7 @@ class Context {
  private:
   void release(Send send);
 
+  bool replaying_ = false;
   RecordId appended_{};
   RecordId sync_asked_{};
   RecordId durable_{};

@@ -107,6 +107,27 @@ void CurrentEpoch::on_heartbeat() {
   agreement_.repeat();
 }
 
+void CurrentEpoch::restore(RecordId record, const Batch& batch) {
+  const Slot& slot = batch.header.slot;
+  if (slot.leader == context_.self && slot.index > lanes_.lane(slot.leader).committed()) {
+    leader_.track(record, batch);
+  }
+}
+
+void CurrentEpoch::restore(const Verified<EpochChange>& change) {
+  reports_.restore(change);
+  calls_.on_call(change->sender);
+  if (change->sender != context_.self) return;
+  calls_.call(EventKind::called_with_others);
+  left_ = context_.now;
+  lanes_.leave();
+}
+
+void CurrentEpoch::end_replay() {
+  lanes_.vote_again();
+  agreement_.vote_again();
+}
+
 std::optional<Closing> CurrentEpoch::advance(bool backlogged) {
   if (!left_) {
     if (const std::optional<EventKind> reason = triggers_.check()) calls_.call(*reason);

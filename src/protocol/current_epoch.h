@@ -34,6 +34,14 @@ class CurrentEpoch {
   void on_tick();
   void on_heartbeat();
 
+  // Records of this epoch, from the journal. end_replay() follows the last.
+  void restore(RecordId record, const Batch& batch);
+  void restore(const Verified<Certificate>& lock) { agreement_.restore(lock); }
+  void restore(const Verified<EpochChange>& change);
+  void restore(const Verified<AttemptChange>& change) { agreement_.restore(change); }
+  void restore(const Verified<NewEpoch>& proposal) { agreement_.restore(proposal); }
+  void end_replay();
+
   // Takes every step that is due. Returns the closing once it is decided.
   std::optional<Closing> advance(bool backlogged);
 

@@ -42,6 +42,10 @@ void EpochLanes::close(const Closing& closing, RecordId record) {
   end_ = EpochEnd{closing.certificate};
 }
 
+void EpochLanes::vote_again() {
+  for (Lane& lane : lanes_) lane.vote_again();
+}
+
 void EpochLanes::hurry() {
   for (Repair& repair : repairs_) repair.hurry();
 }

@@ -23,6 +23,8 @@ class EpochLanes {
   // Acts on everything that the lanes have learnt, and returns the newly committed slots.
   std::vector<Commit> advance();
   void on_tick();
+  // Casts every vote that the journal shows we may have cast.
+  void vote_again();
 
   // Ends our voting, and returns the certificates for our EPOCH-CHANGE.
   std::vector<Certificate> leave();

@@ -14,7 +14,7 @@ enum class EventKind : std::uint8_t {
   checkpoint_stable,
   lane_stalled,
   batch_fetched,
-  hanging_slot_committed,  // By a closing, with no commit certificate.
+  hanging_slot_committed,  // By a closing whose V had it prepared only.
   slot_nulled,
 
   // In these the slot gives the epoch, and its leader field the replica concerned.

@@ -133,6 +133,13 @@ RecordId Lane::propose(const Verified<ParsedBatch>& batch) {
   return entry.batch_record;
 }
 
+void Lane::restore(const Verified<ParsedBatch>& batch) {
+  const SlotIndex index = batch->header.slot.index;
+  const Header* fixed = certified(index);
+  if (index <= committed() || (fixed != nullptr && *fixed != batch->header)) return;
+  store(entries_[index], batch);
+}
+
 void Lane::store(Entry& entry, const Verified<ParsedBatch>& batch) {
   entry.batch = batch;
   entry.batch_record = context_.persist(static_cast<const Batch&>(*batch));
@@ -184,10 +191,8 @@ void Lane::take_commits(std::vector<Commit>& commits) {
     archive_.push_back({entry.batch_record, entry.certificate_record, batch->bundles.size()});
     commits.push_back({batch, entry.batch_record});
     context_.note(EventKind::committed, totals_.slot, batch->header.digest);
-    if (!has_commit) {
-      const bool null = batch->contents.empty() && batch->cut.empty();
-      context_.note(null ? EventKind::slot_nulled : EventKind::hanging_slot_committed,
-                    totals_.slot);
+    if (batch->header.requests == 0 && batch->cut.empty()) {
+      context_.note(EventKind::slot_nulled, totals_.slot);
     }
     if (ending_ || committed() <= low_watermark()) {
       entries_.erase(next);

@@ -27,6 +27,9 @@ class Lane {
   // Takes our own proposal, and returns its journal record.
   RecordId propose(const Verified<ParsedBatch>& batch);
 
+  // Takes a batch from the journal.
+  void restore(const Verified<ParsedBatch>& batch);
+
   // Whether a certificate would tell us anything new.
   [[nodiscard]] bool wants(Phase phase, SlotIndex index) const;
   void on_certificate(const Verified<Certificate>& certificate);

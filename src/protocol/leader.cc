@@ -47,11 +47,17 @@ void Leader::propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bun
   const Slot slot = lane_.slot(proposed() + 1);
   const Verified<ParsedBatch> batch = Verifier::assemble(slot, cut, bundles);
   const RecordId record = lane_.propose(batch);
-  last_cut_ = cut;
-  uncommitted_[slot.index] = {record, batch->bundles.size()};
-  uncommitted_bytes_ += batch->bundles.size();
+  track(record, *batch);
   context_.send_after(record, {std::nullopt, static_cast<const Batch&>(*batch)});
   context_.note(EventKind::proposed, slot);
+}
+
+void Leader::track(RecordId record, const Batch& batch) {
+  if (!uncommitted_.try_emplace(batch.header.slot.index, Proposal{record, batch.bundles.size()})
+           .second)
+    return;
+  uncommitted_bytes_ += batch.bundles.size();
+  last_cut_ = batch.cut;
 }
 
 void Leader::on_vote(ReplicaId from, Vote vote) {

@@ -21,6 +21,9 @@ class Leader {
   // our own execution is `backlogged`, only cuts and timed bundles are (rule K3).
   void propose(const Cut& seen, bool backlogged);
 
+  // Counts a proposal, new or from the journal, as uncommitted.
+  void track(RecordId record, const Batch& batch);
+
   void on_vote(ReplicaId from, Vote vote);
   void on_combined(const SharesCombined& result);
   void on_committed(const ParsedBatch& batch);

@@ -1,6 +1,8 @@
 #include "protocol/replica.h"
 
 #include "base/overloaded.h"
+#include "fnf/error.h"
+#include "protocol/verifier.h"
 
 namespace fnf {
 
@@ -11,6 +13,48 @@ Replica::Replica(const Membership& members, ReplicaId self, Instant now)
 
 Duration Replica::tick_interval(const Membership& members) {
   return members.progress_timeout() / 20;
+}
+
+void Replica::replay(RecordId id, Message record) {
+  context_.replay(id);
+  if (history_.find(epoch_of(record)) == nullptr) {
+    throw Error("journal record " + std::to_string(raw(id)) + " is of an epoch that never began");
+  }
+  restore(id, record);
+  take_commits();
+}
+
+// Rule D2.
+void Replica::restore(RecordId id, Message& record) {
+  const bool current = epoch_of(record) == configuration().epoch;
+  const auto restore_closing_step = [&](auto& body) {
+    if (current) current_->restore(Verifier::from_journal(std::move(body)));
+  };
+  std::visit(
+      Overloaded{
+          [&](Batch& batch) {
+            find_lane(batch.header.slot)->restore(Verifier::from_journal(ParsedBatch{batch, {}}));
+            if (current) current_->restore(id, batch);
+          },
+          [&](Certificate& certificate) {
+            if (is_closing(certificate.phase)) return restore_closing_step(certificate);
+            Lane* lane = find_lane(certificate.header.slot);
+            lane->on_certificate(Verifier::from_journal(std::move(certificate)));
+          },
+          [&](EpochChange& change) { restore_closing_step(change); },
+          [&](AttemptChange& change) { restore_closing_step(change); },
+          [&](NewEpoch& proposal) { restore_closing_step(proposal); },
+          [&](Closing& closing) { enter_next_epoch(closing); },
+          [&](auto& /*other*/) {
+            throw Error("journal record " + std::to_string(raw(id)) + " is of no known kind");
+          },
+      },
+      record);
+}
+
+void Replica::end_replay() {
+  context_.end_replay();
+  current_->end_replay();
 }
 
 void Replica::step(Instant now, Input input) {
@@ -29,11 +73,7 @@ Effects Replica::take_effects(Instant now) {
     history_.fetch_closing(fetched->first);
   }
   while (true) {
-    history_.advance_closed();
-    for (const Commit& commit : history_.current().advance()) {
-      current_->on_committed(*commit.batch);
-      backlog_.add(commit);
-    }
+    take_commits();
     const std::optional<Closing> closing = current_->advance(backlog_.high());
     if (!closing) break;
     context_.note(EventKind::closing_decided, closing->certificate.ready.header.slot);
@@ -41,6 +81,14 @@ Effects Replica::take_effects(Instant now) {
   }
   backlog_.release();
   return std::exchange(context_.out, {});
+}
+
+void Replica::take_commits() {
+  history_.advance_closed();
+  for (const Commit& commit : history_.current().advance()) {
+    current_->on_committed(*commit.batch);
+    backlog_.add(commit);
+  }
 }
 
 void Replica::enter_next_epoch(const Closing& closing) {

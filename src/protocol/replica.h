@@ -20,6 +20,11 @@ class Replica {
 
   static Duration tick_interval(const Membership& members);
 
+  // Before the first step: each record of the journal, in order, and then end_replay(). The slots
+  // that they commit come out of take_effects() again, whether or not they were executed before.
+  void replay(RecordId id, Message record);
+  void end_replay();
+
   void step(Instant now, Input input);
   // Acts on all the steps since the last call. Steps taken together share batches and syncs.
   // Throws Error on proof that more than f replicas are faulty.
@@ -61,6 +66,8 @@ class Replica {
   Lane* find_lane(const Slot& slot);
   // If not, counts a reject.
   bool is_current(Epoch epoch);
+  void restore(RecordId id, Message& record);
+  void take_commits();
   void enter_next_epoch(const Closing& closing);
 
   Context context_;

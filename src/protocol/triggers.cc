@@ -127,7 +127,7 @@ bool Triggers::silent(ReplicaId replica) const {
 }
 
 // A replica that sends no heartbeats is named without waiting for a request to prove it dead.
-std::vector<ReplicaId> Triggers::named() const {
+std::vector<ReplicaId> Triggers::named() {
   std::vector<ReplicaId> named = context_.members.ids();
   std::erase_if(named, [&](ReplicaId leader) {
     const Lane& lane = lanes_.lane(leader);
@@ -135,6 +135,7 @@ std::vector<ReplicaId> Triggers::named() const {
     const bool excused = lane.exhausted() && !(lane.carries_cuts() && cut_was_late_);
     return !context_.members.settings.benching || !late || excused;
   });
+  for (const ReplicaId leader : named) name(leader);
   return named;
 }
 

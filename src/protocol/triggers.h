@@ -19,7 +19,7 @@ class Triggers {
   std::optional<EventKind> check();
 
   // For our EPOCH-CHANGE.
-  [[nodiscard]] std::vector<ReplicaId> named() const;
+  [[nodiscard]] std::vector<ReplicaId> named();
   [[nodiscard]] std::vector<ReplicaId> heard() const;
 
  private:

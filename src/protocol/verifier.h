@@ -26,6 +26,13 @@ class Verifier {
   // A leader's own batch, which needs no second check.
   static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
                                         std::span<const Verified<Bundle>> bundles);
+  // A record of our own journal was checked before it was written. A batch comes back without its
+  // list of contents, which only the requests that wait in memory need.
+  template <class Body>
+  static Verified<Body> from_journal(Body record) {
+    return Verified<Body>(std::move(record));
+  }
+
   // What a closing puts in a gap. No leader can propose it.
   static Verified<ParsedBatch> null_batch(const Slot& slot) { return assemble(slot, {}, {}); }
 

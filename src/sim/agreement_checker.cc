@@ -1,5 +1,7 @@
 #include "sim/agreement_checker.h"
 
+#include <algorithm>
+
 #include "sim/describe.h"
 
 namespace fnf::sim {
@@ -30,12 +32,22 @@ void AgreementChecker::on_event(ReplicaId replica, const Event& event) {
 
 void AgreementChecker::on_executed(ReplicaId replica, const Execution& execution) {
   History& history = histories_[order_ == Order::total ? 0 : execution.bucket];
-  const std::size_t place = history.reached[replica]++;
+  std::size_t& reached = history.reached[replica];
+  if (history.restarted.erase(replica) > 0) {
+    // With the same counter, which it would not have if the first run's write had survived.
+    const auto begin = history.executions.begin();
+    reached = std::find(begin, begin + static_cast<std::ptrdiff_t>(reached), execution) - begin;
+  }
+  const std::size_t place = reached++;
   if (place == history.executions.size()) return extend(history, replica, execution);
   if (history.executions[place] != execution) {
     violate(describe(replica) + " ran " + words(execution) + " where another ran " +
             words(history.executions[place]));
   }
+}
+
+void AgreementChecker::on_restart(ReplicaId replica) {
+  for (auto& [bucket, history] : histories_) history.restarted.insert(replica);
 }
 
 // Replicas that all lose a write, or all keep a failed one, would agree with each other.

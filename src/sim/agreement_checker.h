@@ -1,6 +1,7 @@
 #pragma once
 
 #include <map>
+#include <set>
 #include <vector>
 
 #include "base/settings.h"
@@ -16,12 +17,14 @@ class AgreementChecker final : public Checker {
 
   void on_event(ReplicaId replica, const Event& event) override;
   void on_executed(ReplicaId replica, const Execution& execution) override;
+  void on_restart(ReplicaId replica) override;
 
  private:
   struct History {
     std::vector<Execution> executions;
     std::uint64_t counter = 0;
     std::map<ReplicaId, std::size_t> reached;
+    std::set<ReplicaId> restarted;  // They may take up again at any place that they had reached.
   };
 
   void extend(History& history, ReplicaId replica, const Execution& execution);

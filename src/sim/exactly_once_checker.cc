@@ -32,6 +32,12 @@ void ExactlyOnceChecker::on_executed(ReplicaId replica, const Execution& executi
   next = request + 1;
 }
 
+// It runs again what its state store lost. The agreement checker sees to it that no write counts
+// twice.
+void ExactlyOnceChecker::on_restart(ReplicaId replica) {
+  std::erase_if(next_, [&](const auto& entry) { return std::get<0>(entry.first) == replica; });
+}
+
 void ExactlyOnceChecker::on_answered(const Submission& submission, const Result& result) {
   const RequestId request = submission.request;
   Fate& fate = fates_.at(request);

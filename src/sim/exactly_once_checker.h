@@ -19,6 +19,7 @@ class ExactlyOnceChecker final : public Checker {
   void on_submitted(const Submission& submission) override;
   void on_executed(ReplicaId replica, const Execution& execution) override;
   void on_answered(const Submission& submission, const Result& result) override;
+  void on_restart(ReplicaId replica) override;
 
  private:
   struct Fate {

@@ -73,6 +73,15 @@ void fail_writes(const Strike& strike) { host(strike).break_disk({.writes = true
 void fail_syncs(const Strike& strike) { host(strike).break_disk({.syncs = true}); }
 void crash(const Strike& strike) { host(strike).crash(); }
 
+void cut_power(const Strike& strike) { host(strike).cut_power_until(strike.end, false); }
+void cut_power_in_sync(const Strike& strike) { host(strike).cut_power_until(strike.end, true); }
+
+void cut_all_power(const Strike& strike) {
+  for (const ReplicaId id : strike.testbed.replica_ids()) {
+    strike.testbed.replica(id).cut_power_until(strike.end, strike.random.percent(50));
+  }
+}
+
 constexpr auto kFaults = std::to_array<Fault>({
     {"isolation", false, isolate},
     {"partition", false, partition},
@@ -85,6 +94,9 @@ constexpr auto kFaults = std::to_array<Fault>({
     {"pause", false, pause},
     {"slow_down", false, slow_down},
     {"disk_stall", false, stall_disk},
+    {"power_cut", false, cut_power},
+    {"power_cut_in_sync", false, cut_power_in_sync},
+    {"power_cut_everywhere", false, cut_all_power},
     {"failed_write", true, fail_writes},
     {"failed_sync", true, fail_syncs},
     {"crash", true, crash},

@@ -49,6 +49,9 @@ class Observer {
   // The engine threw. `injected` says whether its disk had been told to fail.
   virtual void on_halted(ReplicaId /*replica*/, std::string_view /*cause*/, bool /*injected*/) {}
 
+  // It is about to start again, from what its disk has kept.
+  virtual void on_restart(ReplicaId /*replica*/) {}
+
   // Once for each recipient, whether or not it will arrive.
   virtual void on_sent(ReplicaId /*from*/, ReplicaId /*to*/, const Message& /*message*/) {}
   virtual void on_delivered(Endpoint /*from*/, Endpoint /*to*/, ByteView /*frame*/) {}

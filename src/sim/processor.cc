@@ -34,6 +34,12 @@ void Processor::finish() {
   start_next();
 }
 
+void Processor::restart() {
+  waiting_.clear();
+  results_.clear();
+  stopped_ = false;
+}
+
 void Processor::pause_until(Instant end) {
   paused_until_ = end;
   timeline_.at(end, [this] { start_next(); });

@@ -27,6 +27,8 @@ class Processor {
 
   // Takes effect at once, even between two results of one piece of work.
   void stop() { stopped_ = true; }
+  // Forgets all work, and takes more.
+  void restart();
   [[nodiscard]] bool stopped() const { return stopped_; }
 
   [[nodiscard]] Duration busy_time() const;

@@ -7,23 +7,27 @@
 #include "sim/metered_crypto.h"
 
 namespace fnf::sim {
+namespace {
 
-// All that a crash would take with it: everything but the journal's disk.
+// Small, so that crashes meet the start of a segment too.
+constexpr std::uint64_t kSegmentBytes = 64 * kBlockBytes;
+
+}  // namespace
+
+// All that a crash would take with it: everything but the disk and the state store.
 struct ReplicaHost::Process {
   Process(ReplicaHost& host, const Keyring& keys, ReplicaId self)
       : application([&host](const Execution& execution) { host.on_executed(execution); }),
         signatures(keys.signatures(), host.processor_),
         certificates(keys.certificates(self), host.processor_),
-        journal(host.disk_, {keys.members().identity, self}),
-        store(make_memory_store()),
+        journal(host.disk_, {keys.members().identity, self}, {.segment_bytes = kSegmentBytes}),
         engine({keys.members(), self, greeting_of(keys.members()), keys.replica_key(self),
-                application, signatures, certificates, journal, *store, host}) {}
+                application, signatures, certificates, journal, host.store_, host}) {}
 
   CounterApplication application;
   MeteredSignatures signatures;
   MeteredCertificates certificates;
   Journal journal;
-  std::unique_ptr<StateStore> store;
   Engine engine;
 };
 
@@ -36,6 +40,7 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
       disk_(random_.next(), [this](ByteView record) { on_durable(record); }) {
   Journal::create(disk_, {world.members().identity, self}, disk_.salt());
   process_ = std::make_unique<Process>(*this, world.keys, self);
+  enqueue(Stage::protocol);
   world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });
 }
 
@@ -43,7 +48,7 @@ ReplicaHost::~ReplicaHost() = default;
 
 // Like a real timer, it does not make up for ticks that a pause swallowed.
 void ReplicaHost::tick() {
-  if (crashed()) return;
+  if (crashed() && doomed()) return;
   world_.timeline.after(Replica::tick_interval(world_.members()), [this] { tick(); });
   if (std::exchange(tick_waits_, true)) return;
   processor_.enqueue([this] {
@@ -116,7 +121,8 @@ void ReplicaHost::run(Stage stage) {
   try {
     process_->engine.run(stage);
   } catch (const std::exception& error) {
-    crash();
+    processor_.stop();
+    doomed_ = doomed_ || !power_cut_until_;
     const bool injected = disk_broken_ && stage == Stage::journal;
     world_.observers.tell(&Observer::on_halted, self_, error.what(), injected);
   }
@@ -161,8 +167,41 @@ ReplicaStatus ReplicaHost::status() const {
   return status;
 }
 
-void ReplicaHost::break_disk(MemoryDisk::Faults faults) {
+void ReplicaHost::crash() {
+  doomed_ = true;
+  processor_.stop();
+}
+
+void ReplicaHost::cut_power_until(Instant end, bool in_sync) {
+  if (doomed_ || power_cut_until_) return;
+  power_cut_until_ = end;
+  world_.timeline.at(end, [this, end] {
+    if (power_cut_until_ == end) restore_power();
+  });
+  if (!in_sync) return processor_.stop();
   disk_broken_ = true;
+  disk_.memory().set_faults({.syncs = true});
+}
+
+void ReplicaHost::restore_power() {
+  if (!std::exchange(power_cut_until_, std::nullopt) || doomed_) return;
+  process_.reset();
+  wire_.hang_up_all(self_);
+  processor_.restart();
+  tick_waits_ = journal_waits_ = disk_broken_ = false;
+  alarm_.reset();
+  disk_.memory().set_faults({});
+  disk_.memory().crash(random_.next());
+  store_.crash(random_);
+  world_.observers.tell(&Observer::on_restart, self_);
+  process_ = std::make_unique<Process>(*this, world_.keys, self_);
+  enqueue(Stage::protocol);
+  // Records that were never synced may have survived, and recovery has synced them.
+  process_->journal.replay([this](RecordId /*id*/, ByteView record) { on_durable(record); });
+}
+
+void ReplicaHost::break_disk(MemoryDisk::Faults faults) {
+  disk_broken_ = doomed_ = true;
   disk_.memory().set_faults(faults);
 }
 
@@ -172,6 +211,7 @@ void ReplicaHost::stall_disk_until(Instant end) {
 }
 
 void ReplicaHost::heal() {
+  restore_power();
   processor_.pause_until(now());
   processor_.slow_down(1);
   stall_disk_until(now());
@@ -179,6 +219,7 @@ void ReplicaHost::heal() {
 
 void ReplicaHost::make_faults_permanent() {
   processor_.make_faults_permanent();
+  if (power_cut_until_) crash();
   if (now() < stalled_until_) stalled_until_ = kNever;
 }
 

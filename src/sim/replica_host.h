@@ -4,6 +4,7 @@
 
 #include "fnf/status.h"
 #include "sim/processor.h"
+#include "sim/volatile_store.h"
 #include "sim/watched_disk.h"
 #include "sim/wire.h"
 #include "sim/world.h"
@@ -25,14 +26,18 @@ class ReplicaHost final : public Host {
   // For pauses and slow-downs.
   [[nodiscard]] Processor& processor() { return processor_; }
 
-  void crash() { processor_.stop(); }
+  // For good.
+  void crash();
+  // It loses what is not synced, and starts again at `end`. If it is to happen `in_sync`, it waits
+  // for the journal to be between a write and its sync.
+  void cut_power_until(Instant end, bool in_sync);
   [[nodiscard]] bool crashed() const { return processor_.stopped(); }
   // The replica stops at its next write or sync.
   void break_disk(MemoryDisk::Faults faults);
-  // Whether it has crashed, or soon will.
-  [[nodiscard]] bool doomed() const { return crashed() || disk_broken_; }
+  // Whether it has stopped for good, or soon will.
+  [[nodiscard]] bool doomed() const { return doomed_; }
   void stall_disk_until(Instant end);
-  // These two concern pauses, slow-downs and stalls.
+  // These two concern pauses, slow-downs, stalls and power cuts.
   void heal();
   void make_faults_permanent();
 
@@ -48,6 +53,7 @@ class ReplicaHost final : public Host {
   struct Process;
 
   void tick();
+  void restore_power();
   void on_woken(Stage stage);
   void release_journal();
   void enqueue(Stage stage);
@@ -65,7 +71,10 @@ class ReplicaHost final : public Host {
   std::optional<Instant> alarm_;
 
   WatchedDisk disk_;
+  VolatileStore store_;
   bool disk_broken_ = false;
+  bool doomed_ = false;
+  std::optional<Instant> power_cut_until_;
   bool journal_waits_ = false;
   Instant stalled_until_;
 

@@ -74,6 +74,12 @@ void Testbed::send_to_client(ClientId id, SharedBytes frame) {
                 });
 }
 
+void Testbed::hang_up_all(ReplicaId replica) {
+  for (const ClientHost& each : clients_) {
+    if (const std::optional<ClientId> id = each.connection_to(replica)) hang_up(*id);
+  }
+}
+
 // The replica may notice only after the client has come back on a new connection.
 void Testbed::hang_up(ClientId id) {
   const Connection connection = connections_[raw(id)];

@@ -26,6 +26,7 @@ class Testbed final : public Wire {
   void send_to_replica(ClientId id, SharedBytes frame) override;
   void send_to_client(ClientId id, SharedBytes frame) override;
   void hang_up(ClientId id) override;
+  void hang_up_all(ReplicaId replica) override;
 
  private:
   void transmit(const PeerFrame& frame);

@@ -33,6 +33,7 @@ class Wire {
   virtual void send_to_client(ClientId connection, SharedBytes frame) = 0;
   // Each end learns of it in its own time.
   virtual void hang_up(ClientId connection) = 0;
+  virtual void hang_up_all(ReplicaId replica) = 0;
 };
 
 }  // namespace fnf::sim

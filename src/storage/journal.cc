@@ -7,9 +7,9 @@
 #include "base/invariant.h"
 #include "fnf/error.h"
 #include "storage/journal_format.h"
+#include "storage/journal_recovery.h"
 #include "storage/random_seed.h"
-#include "storage/record_index.h"
-#include "storage/segment_writer.h"
+#include "storage/segment_reader.h"
 
 namespace fnf {
 namespace {
@@ -20,72 +20,43 @@ constexpr RecordId kFirstRecord{1};
 constexpr std::uint64_t kSegmentBytesMax = 1024 * kMiB;
 constexpr std::uint64_t kWaitingBytesMax = 2048 * kMiB;
 
-std::vector<std::string> list_segments(const Disk& disk) {
-  std::vector<std::string> names = disk.list();
-  std::erase_if(names, [](const std::string& name) { return !is_segment_name(name); });
-  return names;
-}
-
-void check_owner(const JournalOwner& found, const JournalOwner& expected, const std::string& path) {
-  if (found.cluster != expected.cluster) throw Error(path + " belongs to another cluster");
-  if (found.replica != expected.replica) {
-    throw Error(path + " belongs to replica " + std::to_string(raw(found.replica)) +
-                ", not to replica " + std::to_string(raw(expected.replica)));
-  }
-}
-
-SegmentWriter open_unused(Disk& disk, const JournalOwner& owner, std::uint64_t segment_bytes) {
-  FNF_INVARIANT(segment_bytes <= kSegmentBytesMax);
-  const std::vector<std::string> names = list_segments(disk);
-  if (names.empty()) {
-    throw Error(disk.path() + " holds no journal: the replica's record of its votes is lost");
-  }
-  const std::string path = disk.path() + "/" + names.front();
-  std::unique_ptr<File> file = disk.open(names.front());
-  // Space is first reserved for the first group, so one byte past the header's block shows use.
-  const Bytes start = file->read(0, kBlockBytes + 1);
-  const SegmentHeader header = decode_segment_header(start, path);
-  check_owner(header.owner, owner, path);
-  if (names.front() != segment_name(header.first)) {
-    throw Error(path + " is damaged: its name and its header disagree");
-  }
-  if (names.size() > 1 || header.first != kFirstRecord || start.size() > kBlockBytes) {
-    throw Error(disk.path() + " holds a used journal, and this version cannot restart from one");
-  }
-  return {std::move(file), header, segment_bytes};
-}
-
 }  // namespace
 
 struct Journal::Parts {
   Parts(Disk& folder, const JournalOwner& owner, JournalOptions chosen)
       : disk(folder),
         options(chosen),
-        writer(open_unused(folder, owner, chosen.segment_bytes)),
-        salt(writer.header().salt) {}
+        tip(recover_journal(folder, owner, chosen.segment_bytes, index)),
+        salt(tip.writer.header().salt),
+        appended(tip.last) {
+    FNF_INVARIANT(chosen.segment_bytes <= kSegmentBytesMax);
+  }
 
   void commit_group() {
+    auto& [writer, durable] = tip;
     if (writer.full()) {
       writer = SegmentWriter::create(disk, {writer.header().owner, salt, durable + 1},
                                      options.segment_bytes);
     }
-    const std::uint64_t offset = writer.commit(durable, group);
-    index.add(writer.header().first, offset, group);
+    std::uint64_t offset = writer.commit(durable, group);
+    for (const SharedBytes& payload : group) {
+      index.add(writer.header().first, offset, payload.size());
+      offset += kRecordHeaderBytes + payload.size();
+    }
     durable = durable + group.size();
     group.clear();
   }
 
   Disk& disk;
   const JournalOptions options;
+  RecordIndex index;
 
   // The syncing thread's own.
-  SegmentWriter writer;
+  JournalTip tip;
   std::vector<SharedBytes> group;
-  RecordId durable{};
   std::optional<std::string> failure;
 
   const std::uint64_t salt;
-  RecordIndex index;
 
   std::mutex waiting_mutex;
   std::vector<SharedBytes> waiting;
@@ -102,6 +73,18 @@ Journal::Journal(Disk& disk, const JournalOwner& owner, JournalOptions options)
     : parts_(std::make_unique<Parts>(disk, owner, options)) {}
 
 Journal::~Journal() = default;
+
+void Journal::replay(const std::function<void(RecordId, ByteView)>& visit) const {
+  for (const std::string& name : list_segments(parts_->disk)) {
+    SegmentReader reader(parts_->disk, name, parts_->tip.writer.header().owner);
+    while (const std::optional<Record> record = reader.next()) visit(record->id, record->payload);
+    // It could be read a moment ago, when the journal was opened.
+    if (const auto place = parts_->index.find(reader.next_id());
+        place && place->segment == reader.header().first) {
+      reader.report_damage();
+    }
+  }
+}
 
 RecordId Journal::append(SharedBytes record) {
   if (record.size() > kRecordBytesMax) {
@@ -131,7 +114,7 @@ RecordId Journal::sync() {
     parts_->failure = error.what();
     throw;
   }
-  return parts_->durable;
+  return parts_->tip.last;
 }
 
 Bytes Journal::read(RecordId id) const {

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <memory>
 #include <optional>
 
@@ -26,16 +27,19 @@ struct JournalOptions {
 // One thread at a time may call sync(). Any threads may append and read, and never wait for it.
 class Journal {
  public:
-  // Durably writes an unused journal. Refuses a folder that holds a journal. The salt keeps
+  // Durably writes an empty journal. Refuses a folder that holds a journal. The salt keeps
   // clients from forging record headers; it is random unless a simulation needs repeatable bytes.
   static void create(Disk& disk, const JournalOwner& owner,
                      std::optional<std::uint64_t> salt = std::nullopt);
 
-  // Throws, and changes nothing, if the journal is missing, damaged, someone else's, of a newer
-  // format, or used: one that a record was ever written to. `disk` must outlive the journal.
+  // Trims a torn tail. Throws, and changes nothing, if the journal is missing, damaged, someone
+  // else's, or of a newer format. `disk` must outlive the journal.
   Journal(Disk& disk, const JournalOwner& owner, JournalOptions options = {});
   // Drops whatever was not synced.
   ~Journal();
+
+  // Visits every record, in order. Call it before any append.
+  void replay(const std::function<void(RecordId, ByteView)>& visit) const;
 
   // Only buffers, so the caller bounds how much waits. Ids are consecutive from 1. Throws for a
   // record above kRecordBytesMax, or if 2 GiB are waiting.

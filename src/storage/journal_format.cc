@@ -72,20 +72,22 @@ void append_record_header(Bytes& out, const Record& record, std::uint64_t salt) 
   writer.u32(record_header_checksum(ByteView(out).substr(start), salt));
 }
 
-std::optional<Record> decode_record(ByteView bytes, std::uint64_t salt) {
+std::optional<RecordHeader> decode_record_header(ByteView bytes, std::uint64_t salt) {
   ByteReader reader(bytes);
-  Record record;
-  record.id = RecordId{reader.u64()};
-  record.durable = RecordId{reader.u64()};
-  const std::uint32_t size = reader.u32();
-  const std::uint64_t payload_checksum = reader.u64();
+  const RecordHeader header{RecordId{reader.u64()}, RecordId{reader.u64()}, reader.u32(),
+                            reader.u64()};
   const std::uint32_t header_checksum = reader.u32();
-  record.payload = reader.bytes(size);
-  if (!reader.ok() || header_checksum != record_header_checksum(bytes, salt) ||
-      payload_checksum != checksum(record.payload)) {
+  if (!reader.ok() || header_checksum != record_header_checksum(bytes, salt)) return std::nullopt;
+  return header;
+}
+
+std::optional<Record> decode_record(ByteView bytes, std::uint64_t salt) {
+  const std::optional<RecordHeader> header = decode_record_header(bytes, salt);
+  if (!header) return std::nullopt;
+  const ByteView payload = bytes.substr(kRecordHeaderBytes, header->size);
+  if (payload.size() != header->size || checksum(payload) != header->payload_checksum)
     return std::nullopt;
-  }
-  return record;
+  return Record{header->id, header->durable, payload};
 }
 
 }  // namespace fnf

@@ -37,6 +37,16 @@ struct Record {
 };
 
 void append_record_header(Bytes& out, const Record& record, std::uint64_t salt);
+struct RecordHeader {
+  RecordId id{};
+  RecordId durable{};
+  std::uint32_t size = 0;
+  std::uint64_t payload_checksum = 0;
+};
+
+// The header that `bytes` starts with, unless it is cut short or fails its checksum.
+std::optional<RecordHeader> decode_record_header(ByteView bytes, std::uint64_t salt);
+
 // The record that `bytes` starts with, unless it is cut short or fails a checksum.
 std::optional<Record> decode_record(ByteView bytes, std::uint64_t salt);
 

@@ -7,15 +7,12 @@
 
 namespace fnf {
 
-void RecordIndex::add(RecordId segment, std::uint64_t offset, std::span<const SharedBytes> group) {
+void RecordIndex::add(RecordId segment, std::uint64_t offset, std::size_t payload_bytes) {
+  FNF_INVARIANT(offset <= std::numeric_limits<std::uint32_t>::max());
   const std::lock_guard lock(mutex_);
   Segment& entry = segments_[segment];
-  for (const SharedBytes& payload : group) {
-    FNF_INVARIANT(offset <= std::numeric_limits<std::uint32_t>::max());
-    entry.offsets.push_back(static_cast<std::uint32_t>(offset));
-    offset += kRecordHeaderBytes + payload.size();
-  }
-  entry.end = offset;
+  entry.offsets.push_back(static_cast<std::uint32_t>(offset));
+  entry.end = offset + kRecordHeaderBytes + payload_bytes;
 }
 
 std::optional<RecordIndex::Place> RecordIndex::find(RecordId id) const {

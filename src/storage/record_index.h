@@ -4,7 +4,6 @@
 #include <map>
 #include <mutex>
 #include <optional>
-#include <span>
 #include <vector>
 
 #include "base/bytes.h"
@@ -21,8 +20,8 @@ class RecordIndex {
     std::size_t size;  // With the record's header, and perhaps padding.
   };
 
-  // Adds the next group of `segment`, which was written at `offset`.
-  void add(RecordId segment, std::uint64_t offset, std::span<const SharedBytes> group);
+  // Adds the next record of `segment`, whose header is at `offset`.
+  void add(RecordId segment, std::uint64_t offset, std::size_t payload_bytes);
 
   [[nodiscard]] std::optional<Place> find(RecordId id) const;
 

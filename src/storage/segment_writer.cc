@@ -26,12 +26,17 @@ SegmentWriter SegmentWriter::create(Disk& disk, const SegmentHeader& header,
   // The header is synced on its own, so a longer file with a bad header is damaged, never torn.
   file->sync();
   disk.sync();
-  return {std::move(file), header, bytes_max};
+  return {std::move(file), header, bytes_max, kBlockBytes};
 }
 
 SegmentWriter::SegmentWriter(std::unique_ptr<File> file, const SegmentHeader& header,
-                             std::uint64_t bytes_max)
-    : file_(std::move(file)), header_(header), bytes_max_(round_up_to_block(bytes_max)) {}
+                             std::uint64_t bytes_max, std::uint64_t end)
+    : file_(std::move(file)),
+      header_(header),
+      bytes_max_(round_up_to_block(bytes_max)),
+      end_(end),
+      reserved_end_(end),
+      zeroed_end_(end) {}
 
 std::uint64_t SegmentWriter::commit(RecordId durable, std::span<const SharedBytes> group) {
   const std::uint64_t start = end_;

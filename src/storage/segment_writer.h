@@ -16,8 +16,9 @@ class SegmentWriter {
   // Durably creates a segment that holds its header alone.
   static SegmentWriter create(Disk& disk, const SegmentHeader& header, std::uint64_t bytes_max);
 
-  // `file` holds `header` and nothing else.
-  SegmentWriter(std::unique_ptr<File> file, const SegmentHeader& header, std::uint64_t bytes_max);
+  // `file` starts with `header`, and is blank from `end`, which starts a block.
+  SegmentWriter(std::unique_ptr<File> file, const SegmentHeader& header, std::uint64_t bytes_max,
+                std::uint64_t end);
 
   // Writes and syncs `group`, whose ids follow `durable`. Returns the offset of its first record.
   std::uint64_t commit(RecordId durable, std::span<const SharedBytes> group);
@@ -34,9 +35,9 @@ class SegmentWriter {
   SegmentHeader header_;
   std::uint64_t bytes_max_;
 
-  std::uint64_t end_ = kBlockBytes;
-  std::uint64_t reserved_end_ = kBlockBytes;
-  std::uint64_t zeroed_end_ = kBlockBytes;
+  std::uint64_t end_;
+  std::uint64_t reserved_end_;
+  std::uint64_t zeroed_end_;
   std::uint64_t small_groups_in_a_row_ = 0;
 
   // The group being written. Members, so that their memory is reused.

@@ -102,19 +102,16 @@ TEST_F(Dev, RefusesFlagsThatDifferFromTheExistingCluster) {
   EXPECT_THAT(fnf(dev({kDir})), Fails(2, "in use"));
 }
 
-TEST_F(Dev, MovesItsDefaultFolderAsideUnlessItIsInUse) {
+TEST_F(Dev, KeepsItsDefaultFolderFromOneRunToTheNext) {
   const auto first = serve({});
   EXPECT_THAT(fnf({"kv", "fnf-dev", "incr", "n"}), Prints("1\n"));
   EXPECT_THAT(fnf(dev({})), Fails(2, "in use"));
   first->signal(SIGINT);
   first->wait();
   EXPECT_THAT(fnf(dev({"--app", "bank"})), Fails(2, "bank"));
-  EXPECT_FALSE(std::filesystem::exists(folder() / "fnf-dev.1"));
 
   const auto second = serve({});
-  EXPECT_THAT(second->out(), HasSubstr("aside to fnf-dev.1"));
-  EXPECT_TRUE(std::filesystem::exists(folder() / "fnf-dev.1/cluster.toml"));
-  EXPECT_THAT(fnf({"kv", "fnf-dev", "incr", "n"}), Prints("1\n"));
+  EXPECT_THAT(fnf({"kv", "fnf-dev", "incr", "n"}), Prints("2\n"));
 }
 
 TEST_F(Dev, FindsTheNextFreeRangeOfPorts) {

@@ -41,13 +41,15 @@ std::string http_exchange(std::uint16_t port, const std::string& request) {
   return response;
 }
 
-TEST_F(NodeCommand, StopsCleanlyAndRefusesItsUsedJournal) {
+TEST_F(NodeCommand, StopsCleanlyAndStartsAgain) {
   start_cluster();
   ASSERT_THAT(kv({"incr", "n"}), Prints("1\n"));
   await_agreement(1);
   EXPECT_EQ(stop(0, SIGINT).status, 0);
   EXPECT_EQ(stop(1, SIGTERM).status, 0);
-  EXPECT_THAT(fnf({"node", kDir, "--id", "0"}), Fails(2, "used journal"));
+  start({0, 1});
+  EXPECT_THAT(kv({"incr", "n"}), Prints("2\n"));
+  await_agreement(2);
 }
 
 TEST_F(NodeCommand, NamesATakenPortAndStartsOnceItIsFree) {

@@ -63,15 +63,65 @@ TEST_F(MemoryJournal, AppendOnlyBuffersAndSyncCommitsTheGroup) {
   EXPECT_THROW(std::ignore = journal.read(RecordId{3}), Error);
 }
 
-TEST_F(MemoryJournal, StaysUnusedUntilARecordIsWritten) {
-  disk_.crash(1);
-  EXPECT_EQ(Journal(disk_, kOwner).sync(), RecordId{0});
+TEST_F(MemoryJournal, GoesOnFromWhatEachPowerCutLeft) {
+  std::vector<Bytes> written;
+  std::size_t synced = 0;
+  for (std::uint64_t seed = 1; seed <= 200; ++seed) {
+    disk_.set_faults({});
+    disk_.crash(seed);
+    Journal journal(disk_, kOwner, kTinySegments);
+    std::size_t found = 0;
+    journal.replay([&](RecordId id, ByteView bytes) {
+      ASSERT_EQ(raw(id), ++found);
+      ASSERT_TRUE(bytes == written.at(found - 1));
+    });
+    ASSERT_GE(found, synced);
+    written.resize(synced = found);
+    if (found > 0) {
+      ASSERT_TRUE(journal.read(RecordId{found}) == written.back());
+    }
+    for (std::size_t i = 0; i < 3; ++i) {
+      written.push_back(pattern(seed * 37 % 3000, seed + i));
+      ASSERT_EQ(raw(journal.append(SharedBytes(written.back()))), written.size());
+    }
+    disk_.set_faults({.syncs = seed % 3 != 0});
+    try {
+      synced = raw(journal.sync());
+    } catch (const Error&) {
+      EXPECT_NE(seed % 3, 0U);
+    }
+  }
+}
+
+TEST_F(MemoryJournal, RefusesDamageToARecordThatALaterOneCallsSynced) {
   {
     Journal journal(disk_, kOwner);
-    journal.append({});
-    journal.sync();
+    for (int group = 0; group < 2; ++group) {
+      journal.append(record(10));
+      journal.append(record(10));
+      journal.sync();
+    }
   }
-  expect_refused_untouched(kOwner, "memory holds a used journal");
+  for (std::uint64_t byte = 0; byte < 2 * (kRecordHeaderBytes + 10); ++byte) {
+    flip(kBlockBytes + byte);
+    expect_refused_untouched(
+        kOwner, byte < kRecordHeaderBytes + 10 ? "damaged: record 1," : "damaged: record 2,");
+    flip(kBlockBytes + byte);
+  }
+}
+
+TEST_F(MemoryJournal, RefusesAMissingSegment) {
+  {
+    Journal journal(disk_, kOwner, kTinySegments);
+    for (int group = 0; group < 3; ++group) {
+      journal.append(record(4 * kBlockBytes));
+      journal.sync();
+    }
+  }
+  disk_.remove(segment_name(RecordId{2}));
+  expect_refused_untouched(kOwner, "damaged: record 2,");
+  disk_.remove(first_segment_);
+  expect_refused_untouched(kOwner, "is missing");
 }
 
 TEST_F(MemoryJournal, RefusesAnotherOwner) {

@@ -1,5 +1,6 @@
 #include "protocol/closing/agreement.h"
 
+#include "base/invariant.h"
 #include "protocol/closing/digests.h"
 #include "protocol/closing/evidence.h"
 #include "protocol/schedule/primaries.h"
@@ -103,6 +104,28 @@ void Agreement::on_combined(const SharesCombined& result) {
   }
 }
 
+void Agreement::restore(const Verified<AttemptChange>& change) {
+  if (change->attempt > attempts_.current()) enter(change->attempt);
+  add(change);
+}
+
+// We echo it again afterwards, and can echo nothing else in its attempt.
+void Agreement::restore(const Verified<NewEpoch>& proposal) {
+  if (proposal->attempt > attempts_.current()) enter(proposal->attempt);
+  if (proposal->attempt == attempts_.current()) round_.proposed = true;
+  add(proposal);
+}
+
+// The proposal and its reports came before it, so this makes the same lock again.
+void Agreement::restore(const Verified<Certificate>& lock) {
+  echo();
+  echo_certificates_.emplace(attempt_of(lock->header), lock);
+  ready();
+  FNF_INVARIANT(lock_ && lock_->certificate == *lock);
+}
+
+void Agreement::vote_again() { round_.judged = round_.ready = false; }
+
 std::optional<Closing> Agreement::advance() {
   if (std::optional<Closing> closing = decide()) return closing;
   const Membership& members = context_.members;
@@ -125,9 +148,13 @@ std::optional<Closing> Agreement::advance() {
 // Rule E8. From here on we vote in no earlier attempt, so the lock that we report is final.
 void Agreement::change_attempt(std::uint64_t attempt) {
   note(EventKind::attempt_failed);
+  enter(attempt);
+  context_.endorse(AttemptChange{configuration_.epoch, attempt, context_.self, lock_, {}});
+}
+
+void Agreement::enter(std::uint64_t attempt) {
   attempts_.enter(attempt);
   round_ = {};
-  context_.endorse(AttemptChange{configuration_.epoch, attempt, context_.self, lock_, {}});
   echo_certificates_.erase(echo_certificates_.begin(), echo_certificates_.lower_bound(attempt));
   collector_.drop_if([&](Phase phase, const Slot& slot) {
     return phase == Phase::echo && raw(slot.index) < attempt;
@@ -197,6 +224,7 @@ std::optional<Closing> Agreement::decide() {
   const auto found = outcomes_.find(certificate.header.digest);
   if (found == outcomes_.end()) return std::nullopt;
   const ClosingOutcome& outcome = found->second;
+  for (const Slot& slot : outcome.hanging) context_.note(EventKind::hanging_slot_committed, slot);
   return Closing{configuration_.epoch,
                  {certificate, digest_of(outcome.value), outcome.endings_root, outcome.next},
                  outcome.endings};

@@ -26,6 +26,13 @@ class Agreement {
   void on_vote(ReplicaId from, Vote vote);
   void on_combined(const SharesCombined& result);
 
+  // From the journal: our attempt-changes, the proposals that we made or echoed, and our locks.
+  void restore(const Verified<AttemptChange>& change);
+  void restore(const Verified<NewEpoch>& proposal);
+  void restore(const Verified<Certificate>& lock);
+  // Follows the last of them.
+  void vote_again();
+
   // Takes every step that is due. Returns the closing once it is decided.
   std::optional<Closing> advance();
   void on_tick();
@@ -50,6 +57,7 @@ class Agreement {
   [[nodiscard]] ReplicaId candidate(std::uint64_t attempt) const;
   bool within_rate(ReplicaId from);
   void note(EventKind kind);
+  void enter(std::uint64_t attempt);
   void change_attempt(std::uint64_t attempt);
   void propose();
   void echo();

@@ -1,5 +1,7 @@
 #include "protocol/closing/outcome.h"
 
+#include <map>
+
 #include "protocol/closing/digests.h"
 #include "protocol/schedule/schedule.h"
 #include "protocol/verifier.h"
@@ -36,6 +38,22 @@ void add_slot(LaneEnding& ending, const Header& header) {
   ending.slots[position] = header;
 }
 
+std::vector<Slot> hanging_slots(const std::vector<LaneEnding>& endings,
+                                std::span<const Verified<EpochChange>> reports) {
+  std::map<Slot, Phase> best;
+  for (const auto& report : reports) {
+    for (const Certificate& certificate : report->certificates) {
+      const Slot& slot = certificate.header.slot;
+      if (slot > endings[raw(slot.leader)].checkpoint.slot) best[slot] = std::max(best[slot], certificate.phase);
+    }
+  }
+  std::vector<Slot> hanging;
+  for (const auto& [slot, phase] : best) {
+    if (phase == Phase::prepare) hanging.push_back(slot);
+  }
+  return hanging;
+}
+
 EpochRecord record_of(const Membership& members, const ClosingOutcome& outcome,
                       std::span<const Verified<EpochChange>> reports) {
   EpochRecord record{{}, std::vector<Testimony>(members.size()), outcome.value.attempt};
@@ -66,6 +84,7 @@ ClosingOutcome compute_outcome(const Membership& members, const Configuration& c
   outcome.next = next_configuration(members, current, record_of(members, outcome, reports));
   outcome.endings_root = root_of(outcome.endings);
   outcome.digest = outcome_digest(outcome.endings_root, outcome.next);
+  outcome.hanging = hanging_slots(outcome.endings, reports);
   return outcome;
 }
 

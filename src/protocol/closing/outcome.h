@@ -14,6 +14,7 @@ struct ClosingOutcome {
   Configuration next;
   Digest endings_root{};
   Digest digest{};
+  std::vector<Slot> hanging;  // Those of O that V has no commit certificate for, nulls apart.
 };
 
 // Rule E5. `reports` are the value's EPOCH-CHANGE messages, from distinct senders.

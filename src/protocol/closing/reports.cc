@@ -21,6 +21,11 @@ void Reports::add(const Verified<EpochChange>& change) {
   if (change->sender == context_.self) persisted_.insert(digest);
 }
 
+void Reports::restore(const Verified<EpochChange>& change) {
+  add(change);
+  persisted_.insert(digest_of(*change));
+}
+
 std::vector<Digest> Reports::digests() const {
   std::vector<Digest> digests;
   digests.reserve(first_.size());

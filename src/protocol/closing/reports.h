@@ -19,6 +19,8 @@ class Reports {
   bool admit(ReplicaId from, const EpochChange& change);
   void add(const Verified<EpochChange>& change);
 
+  void restore(const Verified<EpochChange>& change);
+
   [[nodiscard]] bool from_a_quorum() const { return first_.size() >= context_.members.quorum(); }
   // One from each sender so far, in order of sender.
   [[nodiscard]] std::vector<Digest> digests() const;
