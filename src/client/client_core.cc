@@ -62,15 +62,27 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
   if (auto* replies = std::get_if<Replies>(&*message)) {
     for (Run& run : replies->runs) {
       const auto found = streams_.find(run.bucket);
-      if (found != streams_.end()) {
-        found->second.on_run(now, from, std::move(run), effects_.completions);
-      }
+      if (found == streams_.end()) continue;
+      const auto wait = found->second.on_run(now, from, std::move(run), effects_.completions);
+      if (wait) note_wait(*wait);
     }
   } else if (auto* notice = std::get_if<EpochNotice>(&*message)) {
     on_notice(from, std::move(*notice));
   } else if (const auto* refusal = std::get_if<Refusal>(&*message)) {
     view_.on_refusal(from, *refusal);
   }
+}
+
+// It rises slowly and falls fast, so that it follows the quicker leaders and forgets an outage.
+void ClientCore::note_wait(Duration wait) {
+  wait = std::min(wait, parts_.members.progress_timeout());
+  usual_wait_ += (wait - usual_wait_) / (wait > usual_wait_ ? 8 : 2);
+}
+
+// Rule C3. Where every leader is slow the cluster is overloaded, and retries would only add to it.
+Duration ClientCore::patience() const {
+  const Duration timeout = parts_.members.progress_timeout();
+  return std::clamp(3 * usual_wait_, timeout / 4, timeout);
 }
 
 void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
@@ -112,7 +124,8 @@ ClientEffects ClientCore::take_effects(Instant now) {
   if (view_.ready()) {
     std::vector<std::pair<const Stream*, unsigned>> late;
     for (auto& [bucket, stream] : streams_) {
-      if (const unsigned timeouts = stream.check_timeout(now)) late.emplace_back(&stream, timeouts);
+      if (const unsigned timeouts = stream.check_timeout(now, patience()))
+        late.emplace_back(&stream, timeouts);
     }
     sign_new_bundles(now, outgoing);
     for (const auto& [stream, timeouts] : late) retry(*stream, timeouts, outgoing);

@@ -59,6 +59,8 @@ class ClientCore {
   Stream& stream(BucketId bucket);
   void on_notice(ReplicaId from, EpochNotice notice);
   void follow_epoch();
+  void note_wait(Duration wait);
+  [[nodiscard]] Duration patience() const;
   void say_hello(ReplicaId replica);
   void expire(Instant now);
   void sign_new_bundles(Instant now, Outgoing& outgoing);
@@ -71,6 +73,7 @@ class ClientCore {
   std::map<BucketId, Stream> streams_;
   Outgoing repeats_;
   Instant last_hellos_;
+  Duration usual_wait_{};  // For an answer, in any bucket.
   ClientEffects effects_;
 };
 

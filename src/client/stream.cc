@@ -89,15 +89,17 @@ void Stream::on_signed(SharedBytes bundle) {
   sent_[sent_.size() - unsigned_--].bundle = std::move(bundle);
 }
 
-void Stream::on_run(Instant now, ReplicaId from, Run run, Completions& completions) {
-  if (run.expiry != session_.expiry || run.first < answered_) return;
-  if (run.first >= answered_ + numbered_) return;
+std::optional<Duration> Stream::on_run(Instant now, ReplicaId from, Run run,
+                                       Completions& completions) {
+  const bool awaited = run.first >= answered_ && run.first < answered_ + numbered_;
+  if (run.expiry != session_.expiry || !awaited) return std::nullopt;
   tally_.add(from, run.first, std::move(run.results));
-  while (const std::optional<Bytes> results = tally_.take(answered_)) {
+  const std::uint64_t before = answered_;
+  while (const std::optional<Bytes> results = tally_.take(answered_))
     deliver(*results, completions);
-    waiting_since_ = now;
-    timeouts_ = 0;
-  }
+  if (answered_ == before) return std::nullopt;
+  timeouts_ = 0;
+  return now - std::exchange(waiting_since_, now);
 }
 
 void Stream::deliver(ByteView results, Completions& completions) {
@@ -120,9 +122,9 @@ void Stream::deliver(ByteView results, Completions& completions) {
   if (head.held_back) sent_.clear();
 }
 
-unsigned Stream::check_timeout(Instant now) {
-  if (numbered_ == 0 || now - waiting_since_ < members_.progress_timeout() / 4) return 0;
-  waiting_since_ = now;
+unsigned Stream::check_timeout(Instant now, Duration patience) {
+  if (numbered_ == 0 || now - std::max(waiting_since_, timed_out_) < patience) return 0;
+  timed_out_ = now;
   // Replicas look stored replies up by a bundle's first number.
   const bool misaligned = !sent_.empty() && sent_.front().first != answered_;
   if (std::exchange(withdrawn_, false) || misaligned) sent_.clear();

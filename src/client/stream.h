@@ -34,14 +34,16 @@ class Stream {
   // The bundles that are not wholly answered, oldest first.
   [[nodiscard]] const std::deque<Sent>& unanswered() const { return sent_; }
 
-  void on_run(Instant now, ReplicaId from, Run run, Completions& completions);
+  // If that answers anything, returns how long it is since the last answer, or since there were
+  // none to wait for.
+  std::optional<Duration> on_run(Instant now, ReplicaId from, Run run, Completions& completions);
 
   // Gives up on what is unanswered, if the session has expired.
   void on_epoch(Epoch epoch, Completions& completions);
 
-  // Counts a timeout if there has been no answer for the retry interval, and returns how many there
+  // Counts a timeout if there has been no answer for `patience`, and returns how many there
   // have been in a row; otherwise 0. Call make_bodies() before repeating anything.
-  unsigned check_timeout(Instant now);
+  unsigned check_timeout(Instant now, Duration patience);
 
   // Ends the calls whose deadline is not after `now`.
   void expire(Instant now, const std::string& cause, Completions& completions);
@@ -77,6 +79,7 @@ class Stream {
   ReplyTally tally_;
 
   Instant waiting_since_;
+  Instant timed_out_;
   unsigned timeouts_ = 0;
   Instant next_deadline_ = Instant::max();  // No call's is earlier.
 };
