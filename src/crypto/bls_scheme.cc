@@ -63,7 +63,8 @@ class BlsScheme final : public CertificateScheme {
     std::vector<ReplicaId> signers;
     std::vector<curve::G1> points;
     for (const Share& share : chosen) {
-      const std::optional<curve::G1> point = curve::decode_g1(share.bytes);
+      // One outside the subgroup either does no harm, or spoils the result, which verify() checks.
+      const std::optional<curve::G1> point = curve::decode_point(share.bytes);
       if (!point) return std::nullopt;
       signers.push_back(share.signer);
       points.push_back(*point);

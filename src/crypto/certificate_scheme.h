@@ -29,7 +29,7 @@ class CertificateScheme {
   [[nodiscard]] virtual bool verify_share(ByteView message, const Share& share) = 0;
 
   // Joins a quorum of shares from distinct replicas without verifying them. The result is good
-  // only once verify() accepts it. Empty if a share is malformed.
+  // only once verify() accepts it. May be empty if a share is malformed.
   [[nodiscard]] virtual std::optional<Bytes> combine(std::span<const Share> shares) = 0;
 
   // Whether every claim holds. Many claims cost little more than one.

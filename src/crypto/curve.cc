@@ -16,12 +16,17 @@ G1 to_affine(const blst_p1& point) {
 
 }  // namespace
 
-std::optional<G1> decode_g1(ByteView bytes) {
+std::optional<G1> decode_point(ByteView bytes) {
   G1 point;
   if (bytes.size() != kG1Bytes) return std::nullopt;
   if (blst_p1_uncompress(&point, unsigned_data(bytes)) != BLST_SUCCESS) return std::nullopt;
-  if (blst_p1_affine_is_inf(&point) || !blst_p1_affine_in_g1(&point)) return std::nullopt;
+  if (blst_p1_affine_is_inf(&point)) return std::nullopt;
   return point;
+}
+
+std::optional<G1> decode_g1(ByteView bytes) {
+  const std::optional<G1> point = decode_point(bytes);
+  return point && blst_p1_affine_in_g1(&*point) ? point : std::nullopt;
 }
 
 std::optional<G2> decode_g2(const ByteArray<96>& bytes) {

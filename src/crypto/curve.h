@@ -23,6 +23,8 @@ constexpr ByteView kSigningTag = "BLS_SIG_BLS12381G1_XMD:SHA-256_SSWU_RO_NUL_";
 // Empty unless `bytes` is the one compressed form of a point in the subgroup, and not the identity.
 std::optional<G1> decode_g1(ByteView bytes);
 std::optional<G2> decode_g2(const ByteArray<96>& bytes);
+// The same, for any point of the curve: the subgroup check is three quarters of the cost.
+std::optional<G1> decode_point(ByteView bytes);
 Bytes encode(const G1& point);
 
 // Throws Error unless `bytes` is a big-endian number from 1 to below the group's order.

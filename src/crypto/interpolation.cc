@@ -66,9 +66,18 @@ blst_fr denominator(ReplicaId signer, std::span<const ReplicaId> signers) {
 }  // namespace
 
 Interpolation::Interpolation(std::span<const ReplicaId> signers, std::uint32_t replicas) {
+  constexpr std::size_t kShortBitsMax = 64;
+  set_weights(signers, product_of_positions(signers));
+  if (weight_bits_ <= kShortBitsMax) return;
   const blst_fr scale = factorial(replicas);
   common_factor_ = to_scalar(over(product_of_positions(signers), scale));
+  set_weights(signers, scale);
+}
 
+void Interpolation::set_weights(std::span<const ReplicaId> signers, const blst_fr& scale) {
+  weights_.clear();
+  negative_.clear();
+  weight_bits_ = 0;
   std::vector<blst_scalar> magnitudes;
   for (const ReplicaId signer : signers) {
     const blst_fr weight = over(scale, denominator(signer, signers));
@@ -88,7 +97,8 @@ curve::G1 Interpolation::at_zero(std::vector<curve::G1> shares) const {
   for (std::size_t i = 0; i < shares.size(); ++i) {
     blst_fp_cneg(&shares[i].y, &shares[i].y, negative_[i]);
   }
-  return curve::multiply(curve::weighted_sum(shares, weights_, weight_bits_), common_factor_);
+  const curve::G1 sum = curve::weighted_sum(shares, weights_, weight_bits_);
+  return common_factor_ ? curve::multiply(sum, *common_factor_) : sum;
 }
 
 }  // namespace fnf

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -14,7 +15,8 @@ namespace fnf {
 // With n replicas and the signers' positions S among 1..n, the coefficient of position i is
 //   (product of S) / n!  *  (-1)^(i-1) * binomial(n, i) * (product of j - i, for j outside S).
 // The first factor is common to all. The rest is a short integer, about 30 bits at n = 16, so the
-// multi-scalar product runs over those bits and not over 255.
+// multi-scalar product runs over those bits and not over 255. Where the coefficients are short
+// integers themselves, as for any consecutive signers, no common factor is needed.
 class Interpolation {
  public:
   // The signers are distinct, and below `replicas`.
@@ -24,7 +26,9 @@ class Interpolation {
   [[nodiscard]] curve::G1 at_zero(std::vector<curve::G1> shares) const;
 
  private:
-  blst_scalar common_factor_;
+  void set_weights(std::span<const ReplicaId> signers, const blst_fr& scale);
+
+  std::optional<blst_scalar> common_factor_;
   Bytes weights_;  // Magnitudes, as curve::weighted_sum() takes them.
   std::size_t weight_bits_ = 0;
   std::vector<bool> negative_;

@@ -95,10 +95,8 @@ void Engine::run_protocol() {
 }
 
 void Engine::perform(Effects effects) {
-  if (!effects.records.empty() || effects.sync) {
-    const bool wake = appends_.post({std::move(effects.records), effects.sync});
-    if (wake) host_.wake(Stage::journal);
-  }
+  for (Message& record : effects.records) unsynced_.push_back(std::move(record));
+  if (effects.sync) post(Stage::journal, records_, std::exchange(unsynced_, {}));
   post(Stage::donation, record_sends_, std::move(effects.record_sends));
   for (const Send& message : effects.sends) send(message);
   post(Stage::signatures, certifier_jobs_, std::move(effects.certifier_jobs));
@@ -147,12 +145,8 @@ void Engine::run_signatures() {
 
 // Everything that came in during the last sync shares the next one.
 void Engine::run_journal() {
-  bool sync = false;
-  for (const Append& append : appends_.take()) {
-    for (const Message& record : append.records) journal_.append(encode(record));
-    sync = sync || append.sync;
-  }
-  if (sync) post(Synced{journal_.sync()});
+  for (const Message& record : records_.take()) journal_.append(encode(record));
+  post(Synced{journal_.sync()});
 }
 
 // Peers take turns, and one that asks faster than the disk reads must ask again.

@@ -63,11 +63,6 @@ class Engine {
   };
   using ExecutionJob = std::variant<Committed, Recall>;
 
-  struct Append {
-    std::vector<Message> records;
-    bool sync = false;
-  };
-
   // With the key of the peer or client that it is for.
   using SentJob = std::pair<PublicKey, VerifierJob>;
 
@@ -102,12 +97,13 @@ class Engine {
 
   Mailbox<Input> inputs_;
   Replica replica_;
+  std::vector<Message> unsynced_;  // Records that nothing waits for yet.
   Epoch published_epoch_{};
   Mailbox<SentJob> verifier_jobs_;
   Verifier verifier_;
   Mailbox<CertifierJob> certifier_jobs_;
   Certifier certifier_;
-  Mailbox<Append> appends_;
+  Mailbox<Message> records_;
   Mailbox<SendRecord> record_sends_;
   Mailbox<ExecutionJob> execution_jobs_;
   Sequencer sequencer_;

@@ -61,7 +61,10 @@ class Node::Impl final : public Host {
 
   void start() {
     for (const Stage stage : kStages) {
-      threads_[raw(stage)].start(kThreadNames[raw(stage)], [this, stage] { return run(stage); });
+      using Work = StageThread::Work;
+      const Work work = stage == Stage::signatures ? Work::long_stretches : Work::moments;
+      threads_[raw(stage)].start(kThreadNames[raw(stage)], work,
+                                 [this, stage] { return run(stage); });
     }
     wake(Stage::protocol);
     loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });

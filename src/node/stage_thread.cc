@@ -1,14 +1,38 @@
 #include "node/stage_thread.h"
 
 #include <pthread.h>
+#include <sys/syscall.h>
+#include <unistd.h>
 
+#include <cstdint>
 #include <utility>
 
 namespace fnf {
+namespace {
 
-void StageThread::start(const char* name, std::function<bool()> task) {
-  thread_ = std::thread([this, name, task = std::move(task)] {
+// Tells Linux that the calling thread works in long stretches. Its share of the CPU stays the same,
+// but threads with a moment's work no longer wait behind it. Before Linux 6.12 this does nothing.
+void yield_to_short_tasks() {
+  // The kernel's sched_attr, which the C library does not declare.
+  struct {
+    std::uint32_t size, policy;
+    std::uint64_t flags;
+    std::int32_t nice;
+    std::uint32_t priority;
+    std::uint64_t slice_ns, deadline_ns, period_ns;
+  } attributes{};
+  if (syscall(SYS_sched_getattr, 0, &attributes, sizeof(attributes), 0) != 0) return;
+  if (attributes.policy != SCHED_OTHER) return;
+  attributes.slice_ns = 10'000'000;
+  syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
+
+}  // namespace
+
+void StageThread::start(const char* name, Work work, std::function<bool()> task) {
+  thread_ = std::thread([this, name, work, task = std::move(task)] {
     pthread_setname_np(pthread_self(), name);
+    if (work == Work::long_stretches) yield_to_short_tasks();
     while (wait() && task()) {
     }
   });

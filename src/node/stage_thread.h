@@ -1,6 +1,7 @@
 #pragma once
 
 #include <condition_variable>
+#include <cstdint>
 #include <functional>
 #include <mutex>
 #include <optional>
@@ -13,13 +14,15 @@ namespace fnf {
 // A thread that runs one task again whenever it has been woken since the last run began.
 class StageThread {
  public:
+  enum class Work : std::uint8_t { moments, long_stretches };
+
   StageThread() = default;
   ~StageThread() { stop(); }
   StageThread(const StageThread&) = delete;
   StageThread& operator=(const StageThread&) = delete;
 
   // `name` shows in profilers and debuggers. The thread ends if `task` returns false.
-  void start(const char* name, std::function<bool()> task);
+  void start(const char* name, Work work, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
   // Only from the task itself. The earliest pending time counts.

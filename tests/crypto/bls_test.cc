@@ -133,11 +133,14 @@ TEST_F(Bls, AShareHoldsOnlyForItsSigner) {
   EXPECT_FALSE(verifier->verify_share("m", {ReplicaId{4}, share}));
 }
 
-TEST_F(Bls, MalformedSharesAreRefused) {
+TEST_F(Bls, MalformedSharesAreRefusedAndMakeNoOtherCertificate) {
   std::vector<Bytes> signatures = committee.sign("m");
+  const Bytes right = committee.certify("m");
   for (const Bytes& bad : malformed_forms(signatures[1])) {
     signatures[1] = bad;
-    EXPECT_FALSE(verifier->combine(Committee::as_shares(signatures))) << to_hex(bad);
+    const Bytes combined = verifier->combine(Committee::as_shares(signatures)).value_or("");
+    const CertificateScheme::Claim claim{"m", combined};
+    EXPECT_EQ(verifier->verify({&claim, 1}), combined == right) << to_hex(bad);
     EXPECT_FALSE(verifier->verify_share("m", {ReplicaId{1}, bad})) << to_hex(bad);
   }
 }
