@@ -92,6 +92,7 @@ void ClientDesk::refuse(ClientId id, Reject reason, std::string text) {
 void ClientDesk::announce(const EpochNotice& notice) {
   const SharedBytes frame = encode(ServerMessage(notice));
   const std::lock_guard lock(mutex_);
+  if (notice.epoch() <= epoch_) return;
   epoch_ = notice.epoch();
   notice_ = frame;
   for (const auto& [recipient, id] : routes_) host_.send(id, frame);

@@ -33,11 +33,23 @@ Engine::Engine(EngineParts parts)
       sequencer_(members_),
       executor_(members_, parts.application, parts.store) {
   require_application(members_, parts.application);
-  journal_.replay(
-      [this](RecordId id, ByteView record) { replica_.replay(id, decode_record(id, record)); });
-  replica_.end_replay();
+  replay();
   publish_protocol_status();
   publish_execution_status();
+}
+
+void Engine::replay() {
+  const Instant start = host_.now();
+  EpochNotice latest;
+  journal_.replay([&](RecordId id, ByteView bytes) {
+    Message record = decode_record(id, bytes);
+    if (const auto* closing = std::get_if<Closing>(&record)) latest = {closing->certificate};
+    replica_.replay(id, std::move(record));
+  });
+  replica_.end_replay();
+  // A client that took an old epoch for the current one would open sessions that have expired.
+  desk_.announce(latest);
+  replay_time_ = host_.now() - start;
 }
 
 void Engine::post(Input input) {
@@ -88,7 +100,7 @@ void Engine::run(Stage stage) {
 
 void Engine::run_protocol() {
   std::vector<Input> inputs = inputs_.take();
-  const Instant now = host_.now();
+  const Instant now = host_.now() - replay_time_;
   for (Input& input : inputs) replica_.step(now, std::move(input));
   perform(replica_.take_effects(now));
   publish_protocol_status();
@@ -107,7 +119,7 @@ void Engine::perform(Effects effects) {
   post(Stage::verification, verifier_jobs_, std::move(checks));
   post(Stage::execution, execution_jobs_,
        std::vector<ExecutionJob>(effects.committed.begin(), effects.committed.end()));
-  if (effects.alarm) host_.set_alarm(*effects.alarm);
+  if (effects.alarm) host_.set_alarm(*effects.alarm + replay_time_);
   for (const Event& event : effects.events) host_.observe(event);
   for (const Reject reason : effects.rejects) board_.count_reject(name(reason));
 }

@@ -66,6 +66,7 @@ class Engine {
   // With the key of the peer or client that it is for.
   using SentJob = std::pair<PublicKey, VerifierJob>;
 
+  void replay();
   void run_protocol();
   void run_verification();
   void run_signatures();
@@ -98,6 +99,7 @@ class Engine {
   Mailbox<Input> inputs_;
   Replica replica_;
   std::vector<Message> unsynced_;  // Records that nothing waits for yet.
+  Duration replay_time_{};         // The core's clock stood still for it, so that no timer ran out.
   Epoch published_epoch_{};
   Mailbox<SentJob> verifier_jobs_;
   Verifier verifier_;

@@ -171,7 +171,7 @@ void Lane::on_certificate(const Verified<Certificate>& certificate) {
 // Rule K2.
 void Lane::on_checkpoint(const Verified<Certificate>& certificate) {
   stable_ = certificate;
-  context_.persist_lazily(*certificate);
+  stable_record_ = context_.persist_lazily(*certificate);
   context_.note(EventKind::checkpoint_stable, certificate->header.slot);
   checkpoints_.erase(checkpoints_.begin(), checkpoints_.upper_bound(low_watermark()));
   std::erase_if(entries_, [&](const auto& entry) {
@@ -226,9 +226,11 @@ void Lane::vote_on(Entry& entry, const Cut& seen) {
     if (std::exchange(entry.voted_prepare, true)) return;
     context_.vote(Phase::prepare, header, entry.batch_record);
   } else if ((*entry.certificate)->phase == Phase::prepare) {
-    // Rule L5.
+    // Rule L5. Without the checkpoint, a restart could leave the slot above the watermarks, and so
+    // out of our report.
     if (std::exchange(entry.voted_commit, true)) return;
-    context_.vote(Phase::commit, header, std::max(entry.batch_record, entry.certificate_record));
+    context_.vote(Phase::commit, header,
+                  std::max({entry.batch_record, entry.certificate_record, stable_record_}));
   }
 }
 

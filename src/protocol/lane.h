@@ -115,6 +115,7 @@ class Lane {
   // Our own totals at each checkpoint that is not yet stable.
   std::map<SlotIndex, Header> checkpoints_;
   std::optional<Verified<Certificate>> stable_;
+  RecordId stable_record_{};
   bool votes_due_ = false;
   bool left_ = false;
   std::optional<LaneEnding> ending_;

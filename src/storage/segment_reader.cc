@@ -10,6 +10,10 @@ namespace {
 constexpr std::size_t kWindowBytesMin = 64 * kKiB;
 constexpr std::size_t kWindowBytesMax = 4 * kMiB;
 
+bool is_blank(ByteView bytes) {
+  return bytes.front() == '\0' && bytes.substr(1) == bytes.substr(0, bytes.size() - 1);
+}
+
 void check_owner(const JournalOwner& found, const JournalOwner& expected, const std::string& path) {
   if (found.cluster != expected.cluster) throw Error(path + " belongs to another cluster");
   if (found.replica != expected.replica) {
@@ -58,15 +62,18 @@ std::optional<Record> SegmentReader::next() {
 }
 
 std::uint64_t SegmentReader::inspect_tail() {
-  std::uint64_t remains_end = round_up_to_block(end_);
-  for (std::uint64_t offset = remains_end;; offset += kBlockBytes) {
-    const ByteView block = bytes_at(offset, kBlockBytes);
-    if (block.empty()) return remains_end;
-    const auto later = decode_record_header(block, header_.salt);
-    if (later && later->durable >= next_id_) report_damage();
-    const bool blank =
-        block.front() == '\0' && block.substr(1) == block.substr(0, block.size() - 1);
-    if (!blank) remains_end = offset + kBlockBytes;
+  std::uint64_t remains_end = end_;
+  for (std::uint64_t offset = end_;; offset = round_up_to_block(offset + 1)) {
+    const std::size_t size = round_up_to_block(offset + 1) - offset;
+    // With enough of the next block for a header that straddles the two.
+    const ByteView bytes = bytes_at(offset, size + kRecordHeaderBytes);
+    if (bytes.empty()) return remains_end;
+    if (is_blank(bytes)) continue;
+    if (!is_blank(bytes.substr(0, size))) remains_end = offset + size;
+    for (std::size_t at = 0; at < std::min(size, bytes.size()); ++at) {
+      const auto later = decode_record_header(bytes.substr(at), header_.salt);
+      if (later && later->durable >= next_id_) report_damage();
+    }
   }
 }
 

@@ -367,7 +367,41 @@ TEST(Sessions, LeaveNoRepliesBehindHoweverManyTheyStored) {
   while (drafts.size() < 4200) drafts.push_back({kOne, drafts.size()});
   ASSERT_THAT(machine.run_batch(drafts), SizeIs(4200));
   machine.executor.end_epoch(kSessionExpiry);
-  EXPECT_LE(machine.contents().size(), 1U);  // The client key's count of sessions.
+  std::string key_spaces;
+  for (const auto& [key, value] : machine.contents()) key_spaces += key.front();
+  EXPECT_EQ(key_spaces, "dp");  // The bucket's digest, and the position.
+}
+
+// Large writes reach the store in the middle of a batch. The first bundle is early, and must not
+// get a second chance.
+TEST(Restart, ResumesABatchAtTheBundleWhereItsWritesEnd) {
+  const Membership members = test_members();
+  TestApplication application;
+  application.behaviour = [](ByteView text, State& state) {
+    if (text == "large") state.put("large", Bytes(5 * kMiB, 'x'));
+    return TestApplication::append(text, state);
+  };
+  const Batch batch =
+      make_batch(members, {kFirstEpoch, ReplicaId{0}, SlotIndex{1}},
+                 {sign(members, {kOne, 1, {"early"}}), sign(members, {kOne, 0, {"large"}}),
+                  sign(members, {kTwo, 0, {"lost"}})});
+  const std::unique_ptr<StateStore> store = make_memory_store();
+  Executor crashed(members, application, *store);
+  crashed.execute(batch);
+
+  Executor restarted(members, application, *store);
+  EXPECT_EQ(restarted.executed_requests(), 1U);
+  ASSERT_FALSE(restarted.has_executed(batch.header.slot));
+  restarted.execute(batch);
+  EXPECT_EQ(restarted.executed_requests(), 2U);
+  EXPECT_EQ(restarted.digest(), crashed.digest());
+  restarted.flush();
+  EXPECT_TRUE(Executor(members, application, *store).has_executed(batch.header.slot));
+
+  Membership others = members;
+  others.identity = sha256("another cluster");
+  EXPECT_THAT([&] { const Executor refused(others, application, *store); },
+              testing::ThrowsMessage<Error>(testing::HasSubstr("another cluster")));
 }
 
 }  // namespace

@@ -244,6 +244,26 @@ TEST(Checkpoints, ABatchThatOvertakesOneGetsItsVoteAfterwards) {
   EXPECT_THAT(cluster.commits(), Each(5U));
 }
 
+// After a restart without that checkpoint, the slot would be missing from our EPOCH-CHANGE.
+TEST(Checkpoints, AreDurableBeforeACommitVoteThatTheyAllow) {
+  HandCluster cluster({.checkpoint_slots = 2});
+  cluster.loses = [](const Envelope& sent) {
+    return sent.to == kBackup && is<Certificate>(sent, Phase::checkpoint);
+  };
+  cluster.request(kLeader, 4);
+  cluster.loses = [](const Envelope& sent) { return is<Vote>(sent, Phase::commit); };
+  cluster.request(kLeader);
+  const auto commit_votes = [&] { return cluster.between<Vote>(kBackup, kLeader, Phase::commit); };
+  const std::size_t before = commit_votes().size();
+  cluster[kBackup].syncs = false;
+  cluster.inject(kLeader, kBackup,
+                 cluster.between<Certificate>(kLeader, kBackup, Phase::checkpoint).at(0));
+  EXPECT_THAT(commit_votes(), SizeIs(before));
+  cluster.sync(kBackup);
+  ASSERT_THAT(commit_votes(), SizeIs(before + 1));
+  EXPECT_EQ(commit_votes().back().header.slot.index, SlotIndex{5});
+}
+
 TEST(Batches, GrowWhileAnEarlierOneIsInFlight) {
   HandCluster cluster({.batch_requests_max = 5});
   cluster[kLeader].syncs = false;

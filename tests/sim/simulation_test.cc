@@ -31,6 +31,7 @@ TEST_P(Sweep, FindsNoViolation) {
   EXPECT_THAT(report.failures, IsEmpty()) << "Repeat one with: fnf sim --sweep 1 --seed SEED";
   EXPECT_EQ(report.seeds, 50U);
   EXPECT_GE(report.epochs_min, 4U);
+  for (const auto& [fault, count] : report.faults) EXPECT_GT(count, 0U) << fault;
   for (const char* path :
        {"committed", "checkpoint_stable", "lane_stalled", "batch_fetched", "hanging_slot_committed",
         "slot_nulled", "attempt_failed", "lock_carried", "closing_fetched", "leader_benched",

@@ -110,6 +110,20 @@ TEST_F(MemoryJournal, RefusesDamageToARecordThatALaterOneCallsSynced) {
   }
 }
 
+TEST_F(MemoryJournal, FindsThatLaterRecordInTheMiddleOfAGroup) {
+  {
+    Journal journal(disk_, kOwner);
+    journal.append(record(10));
+    journal.sync();
+    journal.append(record(kBlockBytes - kRecordHeaderBytes - 5));
+    journal.append(record(10));
+    journal.sync();
+  }
+  flip(kBlockBytes);
+  flip(2 * kBlockBytes);
+  expect_refused_untouched(kOwner, "damaged: record 1,");
+}
+
 TEST_F(MemoryJournal, RefusesAMissingSegment) {
   {
     Journal journal(disk_, kOwner, kTinySegments);
