@@ -190,6 +190,7 @@ Settings make_settings(const ClusterOptions& options) {
 
 std::vector<std::pair<std::string, std::string>> list_settings(const Settings& settings) {
   std::vector<std::pair<std::string, std::string>> list;
+  list.reserve(kRows.size());
   for (const SettingRow& row : kRows) list.emplace_back(row.name, row.get(settings));
   return list;
 }

@@ -32,9 +32,9 @@ Polynomial derive_polynomial(const blst_scalar& secret, std::uint32_t terms, Byt
 Secret evaluate(const Polynomial& polynomial, std::uint32_t position) {
   const blst_fr x = curve::field_element(position);
   Wiped<blst_fr> sum;
-  for (auto term = polynomial.rbegin(); term != polynomial.rend(); ++term) {
+  for (std::size_t power = polynomial.size(); power-- > 0;) {
     blst_fr_mul(&sum.value, &sum.value, &x);
-    blst_fr_add(&sum.value, &sum.value, &term->value);
+    blst_fr_add(&sum.value, &sum.value, &polynomial[power].value);
   }
   Wiped<blst_scalar> scalar;
   blst_scalar_from_fr(&scalar.value, &sum.value);

@@ -98,7 +98,7 @@ void ClientDesk::announce(const EpochNotice& notice) {
   for (const auto& [recipient, id] : routes_) host_.send(id, frame);
 }
 
-void ClientDesk::send(ReplyQueues replies) {
+void ClientDesk::send(ReplyQueues&& replies) {
   for (auto& [recipient, runs] : replies) {
     std::unique_lock lock(mutex_);
     const auto route = routes_.find(recipient);

@@ -27,7 +27,7 @@ class ClientDesk {
   // Answers or refuses the frame, unless it is an authorized client's Submit, which it returns.
   std::optional<Accepted> on_frame(ClientId id, ByteView frame);
 
-  void send(ReplyQueues replies);
+  void send(ReplyQueues&& replies);
   // Tells every client, now and when it connects, of a new epoch.
   void announce(const EpochNotice& notice);
 

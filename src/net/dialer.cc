@@ -71,7 +71,7 @@ class Dialer::Impl {
   Wakeup starter_;
 };
 
-Dialer::Dialer(Loop& loop, const Identity& identity, Options options, Handlers handlers)
+Dialer::Dialer(Loop& loop, const Identity& identity, const Options& options, Handlers handlers)
     : impl_(std::make_unique<Impl>(loop, identity, options, std::move(handlers))) {
   impl_->start();
 }

@@ -35,7 +35,7 @@ class Dialer {
     std::function<void(Fault, const std::string& detail)> fault;
   };
 
-  Dialer(Loop& loop, const Identity& identity, Options options, Handlers handlers);
+  Dialer(Loop& loop, const Identity& identity, const Options& options, Handlers handlers);
   // Sends what is queued, as far as the socket takes it without waiting.
   ~Dialer();
 

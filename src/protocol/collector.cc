@@ -5,7 +5,9 @@ namespace fnf {
 void Collector::add(ReplicaId signer, Vote vote) {
   if (vote.share.size() > kShareBytesMax) return context_.suspect(signer, Reject::bad_share);
   Tally& tally = tallies_[{vote.phase, vote.header.slot}];
-  if (tally.votes.try_emplace(signer, std::move(vote)).second) try_to_combine(tally, false);
+  if (tally.votes.contains(signer)) return;
+  tally.votes[signer] = std::move(vote);
+  try_to_combine(tally, false);
 }
 
 void Collector::on_combined(const SharesCombined& result) {

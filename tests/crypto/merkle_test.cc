@@ -27,6 +27,7 @@ Bytes naive_path(std::span<const Bytes> data, std::size_t index) {
 
 std::vector<Digest> leaves_of(const std::vector<Bytes>& data) {
   std::vector<Digest> leaves;
+  leaves.reserve(data.size());
   for (const Bytes& item : data) leaves.push_back(merkle_leaf(item));
   return leaves;
 }

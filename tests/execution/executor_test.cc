@@ -64,6 +64,7 @@ class Machine {
 
   std::vector<std::string> run_batch(const std::vector<Draft>& drafts, Epoch epoch = kFirstEpoch) {
     std::vector<SharedBytes> bundles;
+    bundles.reserve(drafts.size());
     for (const Draft& draft : drafts) bundles.push_back(sign(members, draft));
     const ReplicaId leader = first_configuration(members).owner(drafts.at(0).bucket);
     executor.execute(make_batch(members, {epoch, leader, ++lanes_[leader]}, bundles));
@@ -201,7 +202,7 @@ TEST(Lanes, TheDigestShowsADivergentReply) {
 TEST(Buckets, SeeNothingOfEachOther) {
   Machine machine;
   machine.application.behaviour = [](ByteView key, State& state) {
-    const std::string before = list_keys(state) + state.get(key).value_or("");
+    std::string before = list_keys(state) + state.get(key).value_or("");
     state.erase("low");
     state.put(key, "set");
     return before;

@@ -62,6 +62,7 @@ class CertifierTest : public testing::Test {
 
   std::vector<bool> check(const std::vector<Certificate>& all) {
     std::vector<CertifierJob> jobs;
+    jobs.reserve(all.size());
     for (const Certificate& certificate : all) jobs.push_back(job(certificate));
     return verdicts(std::move(jobs));
   }

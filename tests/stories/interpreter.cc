@@ -235,7 +235,7 @@ void Interpreter::print_events() {
 }
 
 std::string Interpreter::describe(ReplicaId replica, const Event& event) {
-  const std::string what(name(event.kind));
+  std::string what(name(event.kind));
   const Slot& slot = event.slot;
   if (event.kind <= EventKind::slot_nulled) return what + " " + text(slot);
   if (event.kind < EventKind::epoch_entered) return what + " " + text(slot.leader);

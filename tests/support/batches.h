@@ -16,6 +16,7 @@ inline Batch make_batch(Membership members, const Slot& slot,
   const TestApplication application;
   Verifier verifier(members, application, ed25519());
   std::vector<Verified<Bundle>> verified;
+  verified.reserve(bundles.size());
   for (const SharedBytes& bundle : bundles) {
     verified.push_back(std::get<Verified<Bundle>>(verifier.check(bundle)));
   }

@@ -44,7 +44,8 @@ std::vector<Slot> hanging_slots(const std::vector<LaneEnding>& endings,
   for (const auto& report : reports) {
     for (const Certificate& certificate : report->certificates) {
       const Slot& slot = certificate.header.slot;
-      if (slot > endings[raw(slot.leader)].checkpoint.slot) best[slot] = std::max(best[slot], certificate.phase);
+      if (slot > endings[raw(slot.leader)].checkpoint.slot)
+        best[slot] = std::max(best[slot], certificate.phase);
     }
   }
   std::vector<Slot> hanging;
