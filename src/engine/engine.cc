@@ -171,7 +171,7 @@ void Engine::run_donation() {
     }
     if (reads.empty()) return;
     const auto [to, record] = reads.pop();
-    const SharedBytes frame(journal_.read(record));
+    const SharedBytes frame(journal_.read(record).value());
     host_.send(to, traffic_of(decode_record(record, frame.view())), frame);
   }
 }
@@ -222,7 +222,8 @@ void Engine::execute(CommittedSlot& slot) {
   const Slot position = slot.batch.header.slot;
   if (!executor_.has_executed(position)) {
     if (slot.spilled)
-      slot.batch = std::get<Batch>(decode_record(*slot.spilled, journal_.read(*slot.spilled)));
+      slot.batch =
+          std::get<Batch>(decode_record(*slot.spilled, journal_.read(*slot.spilled).value()));
     executor_.execute(std::exchange(slot.batch, {}));
     send_replies();
   }

@@ -7,7 +7,7 @@
 
 #include "cluster/membership.h"
 #include "cluster/secrets.h"
-#include "engine/pinned_settings.h"
+#include "engine/data_folder.h"
 #include "fnf/error.h"
 #include "node/metrics.h"
 #include "node/ports.h"
@@ -40,11 +40,11 @@ class Node::Impl final : public Host {
         certificates_(
             make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
         disk_(open_disk(data_folder(cluster, self))),
-        journal_(*disk_, {members_.identity, self}),
-        store_(open_state(data_folder(cluster, self))),
+        journal_(open_intact_journal(self)),
+        store_(open_rocks_store(data_folder(cluster, self) / "state")),
         log_(self),
         engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
-                 *certificates_, journal_, *store_, *this}),
+                 *certificates_, *journal_, *store_, *this}),
         ports_(loop_, cluster.description(), members_, self, secrets_.key, engine_, log_),
         metrics_(cluster.description().replicas[raw(self)].metrics_address, engine_.status()) {
     log_.info("serving " + members_.settings.app + " to clients on " +
@@ -94,11 +94,11 @@ class Node::Impl final : public Host {
   void observe(const Event& event) override { log_.observe(event); }
 
  private:
-  // After the journal, which has shown that the folder is ours. Settings may change until it is
-  // used.
-  std::unique_ptr<StateStore> open_state(const std::filesystem::path& folder) {
-    pin_settings(*disk_, greeting_of(members_), journal_.sync() != RecordId{0});
-    return open_rocks_store(folder / "state");
+  // The protocol cannot yet rejoin safely after a loss, so the first opening refuses one.
+  std::unique_ptr<Journal> open_intact_journal(ReplicaId self) {
+    const JournalOwner owner{members_.identity, self};
+    std::ignore = Journal(*disk_, owner);
+    return open_journal(*disk_, owner, greeting_of(members_), {}).journal;
   }
 
   bool run(Stage stage) {
@@ -115,7 +115,7 @@ class Node::Impl final : public Host {
   const ReplicaSecrets secrets_;
   const std::unique_ptr<CertificateScheme> certificates_;
   const std::unique_ptr<Disk> disk_;
-  Journal journal_;
+  const std::unique_ptr<Journal> journal_;
   const std::unique_ptr<StateStore> store_;
 
   std::mutex mutex_;

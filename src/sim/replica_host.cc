@@ -38,7 +38,7 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
       random_(world.random.fork()),
       processor_(world.timeline),
       disk_(random_.next(), [this](ByteView record) { on_durable(record); }) {
-  Journal::create(disk_, {world.members().identity, self}, disk_.salt());
+  Journal::create(disk_, {world.members().identity, self}, {.salt = disk_.salt()});
   process_ = std::make_unique<Process>(*this, world.keys, self);
   enqueue(Stage::protocol);
   world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });

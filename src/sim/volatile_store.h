@@ -21,26 +21,54 @@ class VolatileStore final : public StateStore {
   }
 
   void apply(std::span<const StateChange> changes) override {
-    Changes& kept = applied_.emplace_back();
-    for (const auto& [key, value] : changes) kept.emplace_back(key, value);
+    Undo& undo = undos_.emplace_back();
+    for (const StateChange& change : changes) undo.emplace_back(change.key, get(change.key));
     store_->apply(changes);
+  }
+
+  [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
+    return store_->snapshot();
+  }
+
+  void make_durable() override { undos_.clear(); }
+
+  [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
+    return std::make_unique<Replacement>(*this);
   }
 
   // Half the time nothing is lost, so that the state is often ahead of the journal.
   void crash(Random& random) {
-    if (random.percent(50)) return;
-    applied_.resize(random.below(applied_.size() + 1));
-    store_ = make_memory_store();
-    for (const Changes& changes : applied_) {
-      for (const auto& [key, value] : changes) store_->apply(std::array{StateChange{key, value}});
+    const std::size_t kept = random.percent(50) ? undos_.size() : random.below(undos_.size() + 1);
+    for (; undos_.size() > kept; undos_.pop_back()) {
+      for (const auto& [key, value] : undos_.back())
+        store_->apply(std::array{StateChange{key, value}});
     }
+    make_durable();
   }
 
  private:
-  using Changes = std::vector<std::pair<Bytes, std::optional<Bytes>>>;
+  class Replacement final : public StateReplacement {
+   public:
+    explicit Replacement(VolatileStore& owner)
+        : owner_(owner), contents_(owner.store_->begin_replacement()) {}
+
+    void add(std::span<const StateChange> entries) override { contents_->add(entries); }
+
+    void install() override {
+      contents_->install();
+      owner_.make_durable();
+    }
+
+   private:
+    VolatileStore& owner_;
+    std::unique_ptr<StateReplacement> contents_;
+  };
+
+  // What the keys of one apply() held before it.
+  using Undo = std::vector<std::pair<Bytes, std::optional<Bytes>>>;
 
   std::unique_ptr<StateStore> store_ = make_memory_store();
-  std::vector<Changes> applied_;
+  std::vector<Undo> undos_;  // Of the calls that are not durable.
 };
 
 }  // namespace fnf::sim

@@ -31,7 +31,7 @@ class WatchedDisk::WatchedFile final : public File {
  private:
   void report_records(ByteView written) const {
     while (const std::optional<Record> record = decode_record(written, disk_.salt_)) {
-      disk_.on_durable_(record->payload);
+      if (record->id != kSealId) disk_.on_durable_(record->payload);
       written.remove_prefix(kRecordHeaderBytes + record->payload.size());
     }
   }

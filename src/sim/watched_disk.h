@@ -21,6 +21,7 @@ class WatchedDisk final : public Disk {
   [[nodiscard]] std::unique_ptr<File> create(const std::string& name) override;
   [[nodiscard]] std::unique_ptr<File> open(const std::string& name) override;
   void remove(const std::string& name) override { disk_.remove(name); }
+  void rename(const std::string& from, const std::string& to) override { disk_.rename(from, to); }
   void sync() override { disk_.sync(); }
 
   [[nodiscard]] std::uint64_t salt() const { return salt_; }

@@ -2,6 +2,7 @@
 // Every failure throws an Error that names the path and the cause.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <filesystem>
 #include <memory>
@@ -10,6 +11,7 @@
 #include <vector>
 
 #include "base/bytes.h"
+#include "fnf/error.h"
 
 namespace fnf {
 
@@ -19,6 +21,12 @@ constexpr std::uint64_t kBlockBytes = 4 * kKiB;
 constexpr std::uint64_t round_up_to_block(std::uint64_t bytes) {
   return (bytes + kBlockBytes - 1) / kBlockBytes * kBlockBytes;
 }
+
+// The device could not give back what was stored (EIO).
+class Unreadable : public Error {
+ public:
+  using Error::Error;
+};
 
 // One thread at a time may write, reserve and sync. Any threads may read meanwhile.
 class File {
@@ -36,7 +44,7 @@ class File {
   // Makes the contents durable. A new file also needs Disk::sync().
   virtual void sync() = 0;
 
-  // Gives fewer bytes only at the end of the file.
+  // Gives fewer bytes only at the end of the file. May throw Unreadable.
   [[nodiscard]] virtual Bytes read(std::uint64_t offset, std::size_t size) const = 0;
 };
 
@@ -54,9 +62,16 @@ class Disk {
   [[nodiscard]] virtual std::unique_ptr<File> create(const std::string& name) = 0;
   [[nodiscard]] virtual std::unique_ptr<File> open(const std::string& name) = 0;
   virtual void remove(const std::string& name) = 0;
-  // Makes creations and removals durable.
+  // Atomic. Replaces a file named `to`.
+  virtual void rename(const std::string& from, const std::string& to) = 0;
+  // Makes creations, removals and renamings durable. Until then a crash may keep any of them.
   virtual void sync() = 0;
 };
+
+inline bool holds_file(const Disk& disk, const std::string& name) {
+  const std::vector<std::string> names = disk.list();
+  return std::binary_search(names.begin(), names.end(), name);
+}
 
 // Locks the folder for as long as the Disk lives. Refuses one that is missing or in use.
 std::unique_ptr<Disk> open_disk(const std::filesystem::path& folder);

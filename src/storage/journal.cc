@@ -1,11 +1,14 @@
 #include "storage/journal.h"
 
+#include <algorithm>
+#include <atomic>
 #include <mutex>
 #include <string>
 #include <vector>
 
 #include "base/invariant.h"
 #include "fnf/error.h"
+#include "storage/journal_folder.h"
 #include "storage/journal_format.h"
 #include "storage/journal_recovery.h"
 #include "storage/random_seed.h"
@@ -14,40 +17,83 @@
 namespace fnf {
 namespace {
 
-constexpr RecordId kFirstRecord{1};
-
 // A group never spans segments. Together, these two keep every offset within the index's 32 bits.
 constexpr std::uint64_t kSegmentBytesMax = 1024 * kMiB;
 constexpr std::uint64_t kWaitingBytesMax = 2048 * kMiB;
 
+void write_empty_journal(Disk& disk, const JournalOwner& owner, const JournalOptions& options,
+                         bool forgotten) {
+  const std::uint64_t salt = options.salt ? *options.salt : random_seed();
+  SegmentWriter::create(disk, {owner, salt, kFirstRecord, kFirstRecord, forgotten}, kBlockBytes);
+}
+
 }  // namespace
 
 struct Journal::Parts {
-  Parts(Disk& folder, const JournalOwner& owner, JournalOptions chosen)
+  Parts(Disk& folder, const JournalOwner& chosen_owner, const JournalOptions& chosen)
       : disk(folder),
+        owner(chosen_owner),
         options(chosen),
         tip(recover_journal(folder, owner, chosen.segment_bytes, index)),
         salt(tip.writer.header().salt),
+        forgotten(tip.writer.header().forgotten),
+        floor(tip.writer.header().floor),
+        durable_floor(tip.writer.header().floor),
         appended(tip.last) {
     FNF_INVARIANT(chosen.segment_bytes <= kSegmentBytesMax);
+    end_segment_if_full();
+  }
+
+  template <class Write>
+  void unless_failed(const Write& write) {
+    if (failure) throw Error(*failure);
+    try {
+      write();
+    } catch (const std::exception& error) {
+      // The kernel may have dropped the data, in which case a second sync would succeed and lie.
+      failure = error.what();
+      throw;
+    }
+  }
+
+  void start_segment(bool still_forgotten) {
+    const RecordId first = tip.last + 1;
+    const SegmentHeader header{owner, salt, first, std::min(floor.load(), first), still_forgotten};
+    tip.writer = SegmentWriter::create(disk, header, options.segment_bytes);
+    index.begin_segment(first);
+    durable_floor = header.floor;
+    forgotten = still_forgotten;
+  }
+
+  // So that can_retire() counts it before the next group comes.
+  void end_segment_if_full() {
+    if (tip.writer.full()) index.begin_segment(tip.last + 1);
   }
 
   void commit_group() {
     auto& [writer, durable] = tip;
-    if (writer.full()) {
-      writer = SegmentWriter::create(disk, {writer.header().owner, salt, durable + 1},
-                                     options.segment_bytes);
-    }
+    if (writer.full()) start_segment(forgotten);
     std::uint64_t offset = writer.commit(durable, group);
     for (const SharedBytes& payload : group) {
-      index.add(writer.header().first, offset, payload.size());
+      index.add(offset, payload.size());
       offset += kRecordHeaderBytes + payload.size();
     }
     durable = durable + group.size();
     group.clear();
+    end_segment_if_full();
+  }
+
+  [[nodiscard]] bool removed(RecordId id) const { return id >= kFirstRecord && id < index.first(); }
+
+  // Empty if the record has been removed.
+  [[nodiscard]] std::optional<RecordIndex::Place> find(RecordId id) const {
+    const std::optional<RecordIndex::Place> place = index.find(id);
+    if (place || removed(id)) return place;
+    throw Error(disk.path() + " holds no durable record " + std::to_string(raw(id)));
   }
 
   Disk& disk;
+  const JournalOwner owner;
   const JournalOptions options;
   RecordIndex index;
 
@@ -57,6 +103,12 @@ struct Journal::Parts {
   std::optional<std::string> failure;
 
   const std::uint64_t salt;
+  std::atomic<bool> forgotten;
+  std::atomic<RecordId> floor;
+  std::atomic<RecordId> durable_floor;  // The newest segment's.
+
+  std::mutex removal_mutex;
+  RecordId removed_before{};
 
   std::mutex waiting_mutex;
   std::vector<SharedBytes> waiting;
@@ -64,19 +116,29 @@ struct Journal::Parts {
   RecordId appended{};
 };
 
-void Journal::create(Disk& disk, const JournalOwner& owner, std::optional<std::uint64_t> salt) {
+void Journal::create(Disk& disk, const JournalOwner& owner, const JournalOptions& options) {
   if (!list_segments(disk).empty()) throw Error(disk.path() + " holds a journal already");
-  SegmentWriter::create(disk, {owner, salt ? *salt : random_seed(), kFirstRecord}, kBlockBytes);
+  write_empty_journal(disk, owner, options, /*forgotten=*/false);
 }
 
-Journal::Journal(Disk& disk, const JournalOwner& owner, JournalOptions options)
-    : parts_(std::make_unique<Parts>(disk, owner, options)) {}
+void Journal::start_over(Disk& disk, const JournalOwner& owner, const JournalOptions& options) {
+  set_segments_aside(disk);
+  write_empty_journal(disk, owner, options, /*forgotten=*/true);
+}
+
+Journal::Journal(Disk& disk, const JournalOwner& owner, const JournalOptions& options)
+    : parts_(std::make_unique<Parts>(disk, owner, options)) {
+  // Recovery has synced the last group, and wiped any seal with the rest of the tail.
+  seal();
+}
 
 Journal::~Journal() = default;
 
 void Journal::replay(const std::function<void(RecordId, ByteView)>& visit) const {
+  const std::string oldest = segment_name(parts_->index.segment_of(parts_->durable_floor));
   for (const std::string& name : list_segments(parts_->disk)) {
-    SegmentReader reader(parts_->disk, name, parts_->tip.writer.header().owner);
+    if (name < oldest) continue;
+    SegmentReader reader(parts_->disk, name, parts_->owner);
     while (const std::optional<Record> record = reader.next()) visit(record->id, record->payload);
     // It could be read a moment ago, when the journal was opened.
     if (const auto place = parts_->index.find(reader.next_id());
@@ -101,39 +163,81 @@ RecordId Journal::append(SharedBytes record) {
 }
 
 RecordId Journal::sync() {
-  if (parts_->failure) throw Error(*parts_->failure);
-  {
-    const std::lock_guard lock(parts_->waiting_mutex);
-    parts_->group.swap(parts_->waiting);
-    parts_->waiting_bytes = 0;
-  }
-  try {
+  parts_->unless_failed([this] {
+    {
+      const std::lock_guard lock(parts_->waiting_mutex);
+      parts_->group.swap(parts_->waiting);
+      parts_->waiting_bytes = 0;
+    }
     if (!parts_->group.empty()) parts_->commit_group();
-  } catch (const std::exception& error) {
-    // The kernel may have dropped the data, in which case a second sync would succeed and lie.
-    parts_->failure = error.what();
-    throw;
-  }
+  });
   return parts_->tip.last;
 }
 
-Bytes Journal::read(RecordId id) const {
-  const std::optional<RecordIndex::Place> place = parts_->index.find(id);
-  if (!place) {
-    throw Error(parts_->disk.path() + " holds no durable record " + std::to_string(raw(id)));
-  }
+void Journal::seal() {
+  parts_->unless_failed([this] { parts_->tip.writer.seal(parts_->tip.last); });
+}
+
+std::optional<Bytes> Journal::read(RecordId id) const {
+  const std::optional<RecordIndex::Place> place = parts_->find(id);
+  if (!place) return std::nullopt;
   // Opening costs little beside the read, and leaves no cache of open files to bound or to lock.
   const std::string name = segment_name(place->segment);
-  Bytes bytes = parts_->disk.open(name)->read(place->offset, place->size);
+  Bytes bytes;
+  try {
+    bytes = parts_->disk.open(name)->read(place->offset, place->size);
+  } catch (const Error&) {
+    // A segment leaves the index before its file goes.
+    if (parts_->removed(id)) return std::nullopt;
+    throw;
+  }
   const std::optional<Record> record = decode_record(bytes, parts_->salt);
   if (!record || record->id != id) {
-    throw Error(parts_->disk.path() + "/" + name + " is damaged: record " +
-                std::to_string(raw(id)) + " at byte " + std::to_string(place->offset) +
-                " fails its checksum");
+    throw JournalLost(parts_->disk.path() + "/" + name + " is damaged: record " +
+                      std::to_string(raw(id)) + " at byte " + std::to_string(place->offset) +
+                      " fails its checksum");
   }
   bytes.resize(kRecordHeaderBytes + record->payload.size());
   bytes.erase(0, kRecordHeaderBytes);
   return bytes;
+}
+
+std::uint64_t Journal::position(RecordId id) const {
+  if (id == RecordId{0}) return 0;
+  const std::optional<RecordIndex::Place> place = parts_->find(id);
+  return place ? place->origin + place->offset + place->size : 0;
+}
+
+bool Journal::forgotten() const { return parts_->forgotten; }
+
+void Journal::trust() {
+  if (!forgotten()) return;
+  // Segments are named by their first record, so an empty one can have no successor.
+  FNF_INVARIANT(parts_->failure || !parts_->tip.writer.empty());
+  parts_->unless_failed([this] { parts_->start_segment(/*still_forgotten=*/false); });
+}
+
+bool Journal::can_retire(RecordId floor) const {
+  const RecordId oldest_kept = parts_->index.segment_of(floor);
+  return oldest_kept > parts_->index.segment_of(parts_->floor);
+}
+
+void Journal::retire(RecordId floor) {
+  RecordId before = parts_->floor;
+  while (before < floor && !parts_->floor.compare_exchange_weak(before, floor)) {
+  }
+}
+
+void Journal::remove_retired() {
+  const std::lock_guard lock(parts_->removal_mutex);
+  const RecordId oldest_kept = parts_->index.segment_of(parts_->durable_floor);
+  if (oldest_kept == parts_->removed_before) return;
+  parts_->index.drop_before(oldest_kept);
+  // No sync: recovery ignores whichever of them a crash brings back.
+  for (const std::string& name : list_segments(parts_->disk)) {
+    if (name < segment_name(oldest_kept)) parts_->disk.remove(name);
+  }
+  parts_->removed_before = oldest_kept;
 }
 
 }  // namespace fnf

@@ -39,13 +39,16 @@ Bytes encode_segment_header(const SegmentHeader& header) {
   writer.bytes(kMagic).u32(kVersion);
   writer.bytes(view(header.owner.cluster)).u32(raw(header.owner.replica));
   writer.u64(header.salt).u64(raw(header.first));
+  writer.u64(raw(header.floor)).u8(header.forgotten ? 1 : 0);
   writer.u64(checksum(bytes));
   return bytes;
 }
 
 SegmentHeader decode_segment_header(ByteView bytes, const std::string& path) {
   ByteReader reader(bytes);
-  if (reader.bytes(kMagic.size()) != kMagic) throw Error(path + " is damaged, or not a journal");
+  if (reader.bytes(kMagic.size()) != kMagic) {
+    throw JournalLost(path + " is damaged, or not a journal");
+  }
   // Before the checksum, which a later version may move.
   const std::uint32_t version = reader.u32();
   if (version > kVersion) {
@@ -57,11 +60,21 @@ SegmentHeader decode_segment_header(ByteView bytes, const std::string& path) {
   header.owner.replica = ReplicaId{reader.u32()};
   header.salt = reader.u64();
   header.first = RecordId{reader.u64()};
+  header.floor = RecordId{reader.u64()};
+  header.forgotten = reader.u8() != 0;
   const ByteView covered = bytes.substr(0, kSegmentHeaderBytes - sizeof(std::uint64_t));
   if (reader.u64() != checksum(covered) || !reader.ok()) {
-    throw Error(path + " is damaged: its header fails its checksum");
+    throw JournalLost(path + " is damaged: its header fails its checksum");
   }
   return header;
+}
+
+void check_owner(const JournalOwner& found, const JournalOwner& expected, const std::string& path) {
+  if (found.cluster != expected.cluster) throw Error(path + " belongs to another cluster");
+  if (found.replica != expected.replica) {
+    throw Error(path + " belongs to replica " + std::to_string(raw(found.replica)) +
+                ", not to replica " + std::to_string(raw(expected.replica)));
+  }
 }
 
 void append_record_header(Bytes& out, const Record& record, std::uint64_t salt) {

@@ -11,7 +11,8 @@
 
 namespace fnf {
 
-constexpr std::size_t kSegmentHeaderBytes = 72;
+constexpr RecordId kFirstRecord{1};
+constexpr std::size_t kSegmentHeaderBytes = 81;
 constexpr std::size_t kRecordHeaderBytes = 32;
 
 // Names sort as their first records do.
@@ -22,11 +23,20 @@ struct SegmentHeader {
   JournalOwner owner;
   std::uint64_t salt = 0;
   RecordId first{};
+  // The first record that must be present. At most `first`.
+  RecordId floor{};
+  bool forgotten = false;
 };
 
 Bytes encode_segment_header(const SegmentHeader& header);
-// Throws an Error that names `path`.
+// Throws JournalLost if it is damaged, and a plain Error if it is newer. Both name `path`.
 SegmentHeader decode_segment_header(ByteView bytes, const std::string& path);
+
+// Throws an Error that names `path` if they differ.
+void check_owner(const JournalOwner& found, const JournalOwner& expected, const std::string& path);
+
+// A seal is an empty record that has this in place of an id.
+constexpr RecordId kSealId{0};
 
 struct Record {
   RecordId id{};

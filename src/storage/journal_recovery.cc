@@ -1,53 +1,78 @@
 #include "storage/journal_recovery.h"
 
+#include <algorithm>
+
 #include "fnf/error.h"
+#include "storage/journal_folder.h"
 #include "storage/segment_reader.h"
 
 namespace fnf {
 namespace {
 
-// A crash while a segment was being created leaves no more than a blank block.
-bool is_stillborn(Disk& disk, const std::string& name) {
-  const Bytes start = disk.open(name)->read(0, kBlockBytes + 1);
-  return start.size() <= kBlockBytes && start.find_first_not_of('\0') == Bytes::npos;
+// Before any damage is reported, since the caller answers that by setting every segment aside.
+void refuse_foreign_segments(Disk& disk, const std::vector<std::string>& names,
+                             const JournalOwner& owner) {
+  for (const std::string& name : names) {
+    try {
+      const SegmentReader reader(disk, name, owner);
+    } catch (const JournalLost&) {
+      continue;
+    } catch (const Unreadable&) {
+      continue;
+    }
+  }
 }
 
 void index_segment(SegmentReader& reader, RecordIndex& index) {
+  index.begin_segment(reader.header().first);
   while (const std::optional<Record> record = reader.next()) {
     const std::size_t size = record->payload.size();
-    index.add(reader.header().first, reader.end() - size - kRecordHeaderBytes, size);
+    index.add(reader.end() - size - kRecordHeaderBytes, size);
+  }
+}
+
+// Reads from the segment that holds the floor on. Returns the newest's reader, at its end.
+SegmentReader index_segments(Disk& disk, const std::vector<std::string>& names,
+                             const JournalOwner& owner, RecordIndex& index) {
+  const SegmentHeader newest = SegmentReader(disk, names.back(), owner).header();
+  const auto report_missing_floor = [&](const std::string& next) {
+    throw JournalLost(disk.path() + " is damaged: the journal from record " +
+                      std::to_string(raw(newest.floor)) + " up to " + next + " is missing");
+  };
+  auto name = std::upper_bound(names.begin(), names.end(), segment_name(newest.floor));
+  if (name == names.begin()) report_missing_floor(*name);
+  for (--name;;) {
+    SegmentReader reader(disk, *name, owner);
+    if (reader.header().salt != newest.salt) {
+      throw JournalLost(disk.path() + "/" + *name + " is not of one journal with " + names.back());
+    }
+    index_segment(reader, index);
+    if (++name == names.end()) return reader;
+    if (*name == segment_name(reader.next_id())) continue;
+    // If this segment is whole and ends before the floor, it is a retired one.
+    reader.inspect_tail();
+    if (reader.next_id() <= newest.floor && newest.floor != kFirstRecord)
+      report_missing_floor(*name);
+    reader.report_damage();
   }
 }
 
 }  // namespace
 
-std::vector<std::string> list_segments(const Disk& disk) {
-  std::vector<std::string> names = disk.list();
-  std::erase_if(names, [](const std::string& name) { return !is_segment_name(name); });
-  return names;
-}
-
 JournalTip recover_journal(Disk& disk, const JournalOwner& owner, std::uint64_t segment_bytes,
-                           RecordIndex& index) {
+                           RecordIndex& index) try {
   std::vector<std::string> names = list_segments(disk);
-  if (names.empty()) {
-    throw Error(disk.path() + " holds no journal: the replica's record of its votes is lost");
+  refuse_foreign_segments(disk, names, owner);
+  if (is_partly_set_aside(disk)) {
+    throw JournalLost(disk.path() + " holds a damaged journal that was being set aside");
   }
+  if (names.empty()) throw JournalLost(disk.path() + " holds no journal");
   std::optional<std::string> stillborn;
   if (names.size() > 1 && is_stillborn(disk, names.back())) {
     stillborn = names.back();
     names.pop_back();
   }
-  SegmentReader reader(disk, names.front(), owner);
-  if (reader.next_id() != RecordId{1}) {
-    throw Error(disk.path() + " is damaged: the journal before " + names.front() + " is missing");
-  }
-  index_segment(reader, index);
-  for (std::size_t i = 1; i < names.size(); ++i) {
-    if (names[i] != segment_name(reader.next_id())) reader.report_damage();
-    reader = SegmentReader(disk, names[i], owner);
-    index_segment(reader, index);
-  }
+  SegmentReader reader = index_segments(disk, names, owner, index);
   if (stillborn && stillborn != segment_name(reader.next_id())) reader.report_damage();
   const std::uint64_t remains_end = reader.inspect_tail();
 
@@ -61,6 +86,8 @@ JournalTip recover_journal(Disk& disk, const JournalOwner& owner, std::uint64_t 
   disk.sync();
   return {SegmentWriter(std::move(file), reader.header(), segment_bytes, end),
           RecordId{raw(reader.next_id()) - 1}};
+} catch (const Unreadable& error) {
+  throw JournalLost(error.what());
 }
 
 }  // namespace fnf

@@ -1,5 +1,6 @@
 #include "storage/memory_disk.h"
 
+#include <algorithm>
 #include <random>
 
 #include "fnf/error.h"
@@ -46,6 +47,7 @@ class MemoryDisk::Handle final : public File {
 
   [[nodiscard]] Bytes read(std::uint64_t offset, std::size_t size) const override {
     const std::lock_guard lock(disk_.mutex_);
+    if (disk_.faults_.reads) throw Unreadable("cannot read memory/" + name_ + ": " + kDeviceError);
     return file_->read(offset, size);
   }
 
@@ -87,6 +89,13 @@ void MemoryDisk::remove(const std::string& name) {
   fail_if(files_.erase(name) == 0, "remove", name, kNoFile);
 }
 
+void MemoryDisk::rename(const std::string& from, const std::string& to) {
+  const std::lock_guard lock(mutex_);
+  const auto entry = files_.extract(from);
+  fail_if(entry.empty(), "rename", from, kNoFile);
+  files_[to] = entry.mapped();
+}
+
 void MemoryDisk::sync() {
   const std::lock_guard lock(mutex_);
   fail_if(faults_.syncs, "sync", "", kDeviceError);
@@ -102,10 +111,15 @@ void MemoryDisk::crash(std::uint64_t seed) {
   const std::lock_guard lock(mutex_);
   std::mt19937_64 random(seed);
   std::erase_if(durable_files_, [&](const auto& entry) {
-    return !files_.contains(entry.first) && random() % 2 == 0;
+    const auto same_file = [&](const auto& other) { return other.second == entry.second; };
+    return !files_.contains(entry.first) && std::none_of(files_.begin(), files_.end(), same_file) &&
+           random() % 2 == 0;
   });
-  for (const auto& [name, file] : files_) {
-    if (random() % 2 == 0) durable_files_[name] = file;
+  for (const auto& entry : files_) {
+    if (random() % 2 != 0) continue;
+    // A renamed file loses its old name as it gains the new one.
+    std::erase_if(durable_files_, [&](const auto& old) { return old.second == entry.second; });
+    durable_files_[entry.first] = entry.second;
   }
   files_ = durable_files_;
   for (const auto& [name, file] : files_) file->crash(random);

@@ -19,6 +19,7 @@ class MemoryDisk final : public Disk {
   struct Faults {
     bool writes = false;  // Writing, reserving and creating throw, as on a full disk.
     bool syncs = false;
+    bool reads = false;  // They throw Unreadable.
   };
 
   [[nodiscard]] std::string path() const override { return "memory"; }
@@ -26,13 +27,15 @@ class MemoryDisk final : public Disk {
   [[nodiscard]] std::unique_ptr<File> create(const std::string& name) override;
   [[nodiscard]] std::unique_ptr<File> open(const std::string& name) override;
   void remove(const std::string& name) override;
+  void rename(const std::string& from, const std::string& to) override;
   void sync() override;
 
   // Holds until the next call.
   void set_faults(Faults faults);
 
-  // A power cut. `seed` decides whether each unsynced write, creation and removal is kept or lost,
-  // and which sectors of a torn write survive. Files opened before it must not be used again.
+  // A power cut. `seed` decides whether each unsynced write, creation, removal and renaming is kept
+  // or lost, and which sectors of a torn write survive. Files opened before it must not be used
+  // again.
   void crash(std::uint64_t seed);
 
   // Bytes written to files and not yet synced, without padding.

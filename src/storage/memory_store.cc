@@ -1,9 +1,48 @@
 #include <map>
 
+#include "base/invariant.h"
 #include "storage/state_store.h"
 
 namespace fnf {
 namespace {
+
+using Entries = std::map<Bytes, Bytes, std::less<>>;
+
+void scan_entries(const Entries& entries, ByteView first, ByteView end, const ScanVisitor& visit) {
+  for (auto entry = entries.lower_bound(first); entry != entries.end(); ++entry) {
+    if (!precedes_end(entry->first, end) || !visit(entry->first, entry->second)) return;
+  }
+}
+
+class MemorySnapshot final : public StateSnapshot {
+ public:
+  explicit MemorySnapshot(Entries entries) : entries_(std::move(entries)) {}
+
+  void scan(ByteView first, const ScanVisitor& visit) const override {
+    scan_entries(entries_, first, {}, visit);
+  }
+
+ private:
+  Entries entries_;
+};
+
+class MemoryReplacement final : public StateReplacement {
+ public:
+  explicit MemoryReplacement(Entries& target) : target_(target) {}
+
+  void add(std::span<const StateChange> entries) override {
+    for (const auto& [key, value] : entries) {
+      FNF_INVARIANT(value.has_value());
+      entries_.emplace_hint(entries_.end(), key, *value);
+    }
+  }
+
+  void install() override { target_ = std::move(entries_); }
+
+ private:
+  Entries& target_;
+  Entries entries_;
+};
 
 class MemoryStore final : public StateStore {
  public:
@@ -14,9 +53,7 @@ class MemoryStore final : public StateStore {
   }
 
   void scan(ByteView first, ByteView end, const ScanVisitor& visit) const override {
-    for (auto entry = entries_.lower_bound(first); entry != entries_.end(); ++entry) {
-      if (!precedes_end(entry->first, end) || !visit(entry->first, entry->second)) return;
-    }
+    scan_entries(entries_, first, end, visit);
   }
 
   void apply(std::span<const StateChange> changes) override {
@@ -29,8 +66,18 @@ class MemoryStore final : public StateStore {
     }
   }
 
+  [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
+    return std::make_unique<MemorySnapshot>(entries_);
+  }
+
+  void make_durable() override {}
+
+  [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
+    return std::make_unique<MemoryReplacement>(entries_);
+  }
+
  private:
-  std::map<Bytes, Bytes, std::less<>> entries_;
+  Entries entries_;
 };
 
 }  // namespace

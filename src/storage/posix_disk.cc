@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cerrno>
+#include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <system_error>
@@ -18,9 +19,11 @@ namespace {
 // Holds a full batch with the records around it, so that most groups take one system call.
 constexpr std::size_t kTransferBytesMax = 2 * kMiB;
 
-[[noreturn]] void fail(const char* action, const std::filesystem::path& path, int cause) {
-  throw Error(std::string("cannot ") + action + " " + path.string() + ": " +
-              std::generic_category().message(cause));
+[[noreturn]] void fail(std::string_view action, const std::filesystem::path& path, int cause) {
+  const std::string message = "cannot " + std::string(action) + " " + path.string() + ": " +
+                              std::generic_category().message(cause);
+  if (action == "read" && cause == EIO) throw Unreadable(message);
+  throw Error(message);
 }
 
 class Descriptor {
@@ -191,6 +194,12 @@ class PosixDisk final : public Disk {
   void remove(const std::string& name) override {
     const std::filesystem::path file = folder_.path() / name;
     if (::unlink(file.c_str()) != 0) fail("remove", file, errno);
+  }
+
+  void rename(const std::string& from, const std::string& to) override {
+    if (::renameat(folder_.number(), from.c_str(), folder_.number(), to.c_str()) != 0) {
+      fail("rename", folder_.path() / from, errno);
+    }
   }
 
   void sync() override {

@@ -17,16 +17,26 @@ class RecordIndex {
   struct Place {
     RecordId segment;  // The segment's first record.
     std::uint64_t offset;
-    std::size_t size;  // With the record's header, and perhaps padding.
+    std::size_t size;      // With the record's header, and perhaps padding.
+    std::uint64_t origin;  // The bytes of the segments before, dropped ones included.
   };
 
-  // Adds the next record of `segment`, whose header is at `offset`.
-  void add(RecordId segment, std::uint64_t offset, std::size_t payload_bytes);
+  // The records from `first` on go into a new segment. Saying so twice is harmless.
+  void begin_segment(RecordId first);
+  // Adds the next record of the newest segment, whose header is at `offset`.
+  void add(std::uint64_t offset, std::size_t payload_bytes);
+  // Drops the segments that lie wholly before `floor`.
+  void drop_before(RecordId floor);
 
   [[nodiscard]] std::optional<Place> find(RecordId id) const;
+  // The first record of the oldest segment.
+  [[nodiscard]] RecordId first() const;
+  // The first record of the segment in which `id` lies or would lie. first() if that was dropped.
+  [[nodiscard]] RecordId segment_of(RecordId id) const;
 
  private:
   struct Segment {
+    std::uint64_t origin = 0;
     std::vector<std::uint32_t> offsets;
     std::uint64_t end = 0;
   };

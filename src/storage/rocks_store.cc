@@ -1,89 +1,61 @@
-#include <rocksdb/cache.h>
-#include <rocksdb/db.h>
-#include <rocksdb/filter_policy.h>
-#include <rocksdb/slice_transform.h>
-#include <rocksdb/table.h>
 #include <rocksdb/write_batch.h>
 
-#include "fnf/error.h"
+#include "storage/rocks_database.h"
+#include "storage/rocks_replacement.h"
 #include "storage/state_store.h"
 
 namespace fnf {
 namespace {
 
-// The memory budget: two memtables and the cache, with the rest for compaction's buffers.
-constexpr std::size_t kMemtableBytes = 16 * kMiB;
-constexpr std::size_t kCacheBytes = 24 * kMiB;
 constexpr std::size_t kBatchBytesKeptMax = 4 * kMiB;
+constexpr std::size_t kReadaheadBytes = 256 * kKiB;
 
-rocksdb::BlockBasedTableOptions table_options() {
-  rocksdb::BlockBasedTableOptions table;
-  table.block_cache = rocksdb::NewLRUCache(kCacheBytes, /*num_shard_bits=*/0);
-  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
-  table.checksum = rocksdb::kXXH3;
-  table.block_size = 8 * kKiB;
-  // Indexes and filters grow with the state, so they must live in the cache, in small pieces.
-  table.cache_index_and_filter_blocks = true;
-  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
-  table.partition_filters = true;
-  // Every read consults each file of level 0, and there are few.
-  table.pin_l0_filter_and_index_blocks_in_cache = true;
-  return table;
+void scan_family(const RocksDatabase& database, const RocksFamily& family,
+                 const rocksdb::ReadOptions& options, ByteView first, const ScanVisitor& visit) {
+  const std::unique_ptr<rocksdb::Iterator> entry(database.db().NewIterator(options, family.get()));
+  for (entry->Seek(first); entry->Valid(); entry->Next()) {
+    if (!visit(entry->key().ToStringView(), entry->value().ToStringView())) break;
+  }
+  database.check("read", entry->status());
 }
 
-void tune_writes(rocksdb::Options& options) {
-  options.write_buffer_size = kMemtableBytes;
-  options.max_write_buffer_number = 2;
-  // Keys arrive sorted from one thread, so each insertion starts from where the last one ended.
-  options.allow_concurrent_memtable_write = false;
-  options.memtable_insert_with_hint_prefix_extractor.reset(rocksdb::NewCappedPrefixTransform(0));
-  // Spares most reads the walk through a memtable.
-  options.memtable_whole_key_filtering = true;
-  options.memtable_prefix_bloom_size_ratio = 0.02;
-  options.compression = rocksdb::kNoCompression;
-  options.level_compaction_dynamic_level_bytes = true;
-  options.level0_file_num_compaction_trigger = 8;
-}
+class RocksSnapshot final : public StateSnapshot {
+ public:
+  explicit RocksSnapshot(const RocksDatabase& database)
+      : database_(database), family_(database.current()), moment_(database.db().GetSnapshot()) {}
+  RocksSnapshot(const RocksSnapshot&) = delete;
+  RocksSnapshot& operator=(const RocksSnapshot&) = delete;
+  ~RocksSnapshot() override { database_.db().ReleaseSnapshot(moment_); }
 
-void bound_overheads(rocksdb::Options& options) {
-  options.max_background_jobs = 2;
-  options.max_file_opening_threads = 1;
-  options.max_open_files = 256;
-  options.table_cache_numshardbits = 0;
-  options.allow_fallocate = false;
-  options.max_manifest_file_size = 8 * kMiB;
-  options.info_log_level = rocksdb::WARN_LEVEL;
-  options.max_log_file_size = kMiB;
-  options.keep_log_file_num = 2;
-  options.stats_dump_period_sec = 0;
-  options.stats_persist_period_sec = 0;
-}
+  void scan(ByteView first, const ScanVisitor& visit) const override {
+    rocksdb::ReadOptions options;
+    options.snapshot = moment_;
+    // One pass over everything would evict what execution needs.
+    options.fill_cache = false;
+    options.readahead_size = kReadaheadBytes;
+    scan_family(database_, family_, options, first, visit);
+  }
 
-rocksdb::Options store_options() {
-  rocksdb::Options options;
-  options.create_if_missing = true;
-  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table_options()));
-  tune_writes(options);
-  bound_overheads(options);
-  return options;
-}
+ private:
+  const RocksDatabase& database_;
+  RocksFamily family_;
+  const rocksdb::Snapshot* moment_;
+};
 
-// There is one column family and no write-ahead log. Memtables reach the disk whole and in order,
-// so a crash leaves a prefix of the applied sets, and the journal supplies the rest.
+// Writes go to one column family, and there is no write-ahead log. Memtables reach the disk whole
+// and in order, so a crash leaves a prefix of the applied sets, and the journal supplies the rest.
 class RocksStore final : public StateStore {
  public:
-  explicit RocksStore(const std::filesystem::path& folder) : path_(folder.string()) {
-    rocksdb::DB* opened = nullptr;
-    check("open", rocksdb::DB::Open(store_options(), path_, &opened));
-    db_.reset(opened);
+  explicit RocksStore(const std::filesystem::path& folder) : database_(folder) {
     write_options_.disableWAL = true;
   }
 
   [[nodiscard]] std::optional<Bytes> get(ByteView key) const override {
     Bytes value;
-    const rocksdb::Status status = db_->Get(read_options_, key, &value);
+    const rocksdb::Status status =
+        database_.db().Get(read_options_, database_.current().get(), key, &value);
     if (status.IsNotFound()) return std::nullopt;
-    check("read", status);
+    database_.check("read", status);
     return value;
   }
 
@@ -92,31 +64,32 @@ class RocksStore final : public StateStore {
     const rocksdb::Slice bound(end);
     rocksdb::ReadOptions options;
     if (!end.empty()) options.iterate_upper_bound = &bound;
-    const std::unique_ptr<rocksdb::Iterator> entry(db_->NewIterator(options));
-    for (entry->Seek(first); entry->Valid(); entry->Next()) {
-      if (!visit(entry->key().ToStringView(), entry->value().ToStringView())) break;
-    }
-    check("read", entry->status());
+    scan_family(database_, database_.current(), options, first, visit);
   }
 
   void apply(std::span<const StateChange> changes) override {
+    rocksdb::ColumnFamilyHandle* const family = database_.current().get();
     batch_.Clear();
     for (const auto& [key, value] : changes) {
-      check("write", value ? batch_.Put(key, *value) : batch_.Delete(key));
+      database_.check("write",
+                      value ? batch_.Put(family, key, *value) : batch_.Delete(family, key));
     }
-    check("write", db_->Write(write_options_, &batch_));
+    database_.check("write", database_.db().Write(write_options_, &batch_));
     if (batch_.GetDataSize() > kBatchBytesKeptMax) batch_ = rocksdb::WriteBatch();
   }
 
- private:
-  void check(const char* action, const rocksdb::Status& status) const {
-    if (status.ok()) return;
-    throw Error(std::string("cannot ") + action + " the state in " + path_ + ": " +
-                status.ToString());
+  [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
+    return std::make_unique<RocksSnapshot>(database_);
   }
 
-  std::string path_;
-  std::unique_ptr<rocksdb::DB> db_;
+  void make_durable() override { database_.flush(); }
+
+  [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
+    return begin_rocks_replacement(database_);
+  }
+
+ private:
+  RocksDatabase database_;
   rocksdb::ReadOptions read_options_;
   rocksdb::WriteOptions write_options_;
   rocksdb::WriteBatch batch_;

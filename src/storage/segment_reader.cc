@@ -14,14 +14,6 @@ bool is_blank(ByteView bytes) {
   return bytes.front() == '\0' && bytes.substr(1) == bytes.substr(0, bytes.size() - 1);
 }
 
-void check_owner(const JournalOwner& found, const JournalOwner& expected, const std::string& path) {
-  if (found.cluster != expected.cluster) throw Error(path + " belongs to another cluster");
-  if (found.replica != expected.replica) {
-    throw Error(path + " belongs to replica " + std::to_string(raw(found.replica)) +
-                ", not to replica " + std::to_string(raw(expected.replica)));
-  }
-}
-
 }  // namespace
 
 SegmentReader::SegmentReader(Disk& disk, const std::string& name, const JournalOwner& owner)
@@ -31,7 +23,7 @@ SegmentReader::SegmentReader(Disk& disk, const std::string& name, const JournalO
       next_id_(header_.first) {
   check_owner(header_.owner, owner, path_);
   if (name != segment_name(header_.first)) {
-    throw Error(path_ + " is damaged: its name and its header disagree");
+    throw JournalLost(path_ + " is damaged: its name and its header disagree");
   }
 }
 
@@ -78,8 +70,9 @@ std::uint64_t SegmentReader::inspect_tail() {
 }
 
 void SegmentReader::report_damage() const {
-  throw Error(path_ + " is damaged: record " + std::to_string(raw(next_id_)) +
-              ", at or after byte " + std::to_string(end_) + ", was synced but cannot be read");
+  throw JournalLost(path_ + " is damaged: record " + std::to_string(raw(next_id_)) +
+                    ", at or after byte " + std::to_string(end_) +
+                    ", was synced but cannot be read");
 }
 
 }  // namespace fnf

@@ -13,7 +13,8 @@ namespace fnf {
 // Reads one segment's records in order, through a window of a few megabytes.
 class SegmentReader {
  public:
-  // Throws Error if the header is damaged, of a newer format, or someone else's.
+  // Throws JournalLost if the header is damaged, and a plain Error if it is newer or someone
+  // else's.
   SegmentReader(Disk& disk, const std::string& name, const JournalOwner& owner);
 
   [[nodiscard]] const SegmentHeader& header() const { return header_; }
@@ -24,8 +25,8 @@ class SegmentReader {
   // Where the last record that next() gave ends.
   [[nodiscard]] std::uint64_t end() const { return end_; }
 
-  // Once next() is empty: where the remains of an unfinished write end. Throws Error if they show
-  // that the missing record had been synced.
+  // Once next() is empty: where the remains of an unfinished write end. Throws JournalLost if they
+  // show that the missing record had been synced.
   std::uint64_t inspect_tail();
   [[noreturn]] void report_damage() const;
 

@@ -42,11 +42,21 @@ std::uint64_t SegmentWriter::commit(RecordId durable, std::span<const SharedByte
   const std::uint64_t start = end_;
   const std::uint64_t size = round_up_to_block(frame(durable, group));
   end_ += size;
+  sealed_ = false;
   reserve_up_to(end_);
   file_->write(start, parts_);
   zero_ahead_after(size);
   file_->sync();
   return start;
+}
+
+void SegmentWriter::seal(RecordId durable) {
+  // An empty segment's header already shows that all before it was synced.
+  if (sealed_ || empty()) return;
+  Bytes bytes;
+  append_record_header(bytes, {kSealId, durable, {}}, header_.salt);
+  file_->write(end_, std::array{ByteView(bytes)});
+  sealed_ = true;
 }
 
 std::uint64_t SegmentWriter::frame(RecordId durable, std::span<const SharedBytes> group) {

@@ -23,8 +23,12 @@ class SegmentWriter {
   // Writes and syncs `group`, whose ids follow `durable`. Returns the offset of its first record.
   std::uint64_t commit(RecordId durable, std::span<const SharedBytes> group);
 
+  // Notes after the last group that `durable` was synced. The next group overwrites the note.
+  void seal(RecordId durable);
+
   [[nodiscard]] const SegmentHeader& header() const { return header_; }
-  [[nodiscard]] bool full() const { return end_ > kBlockBytes && end_ >= bytes_max_; }
+  [[nodiscard]] bool empty() const { return end_ == kBlockBytes; }
+  [[nodiscard]] bool full() const { return !empty() && end_ >= bytes_max_; }
 
  private:
   std::uint64_t frame(RecordId durable, std::span<const SharedBytes> group);
@@ -39,6 +43,7 @@ class SegmentWriter {
   std::uint64_t reserved_end_;
   std::uint64_t zeroed_end_;
   std::uint64_t small_groups_in_a_row_ = 0;
+  bool sealed_ = false;
 
   // The group being written. Members, so that their memory is reused.
   Bytes record_headers_;

@@ -21,8 +21,32 @@ struct StateChange {
   std::optional<ByteView> value;  // None erases the key.
 };
 
-// A map of byte strings, ordered as unsigned bytes. Used by one thread at a time. Failures throw
-// Error.
+// A store's contents at one moment. Any one thread at a time may use it, and it stays as it is
+// through later writes and replacements. It must not outlive its store. Failures throw Error.
+class StateSnapshot {
+ public:
+  virtual ~StateSnapshot() = default;
+
+  // Visits the keys from `first` on.
+  virtual void scan(ByteView first, const ScanVisitor& visit) const = 0;
+};
+
+// New contents for a store, built beside the old ones. Any one thread at a time may use it. It must
+// not outlive its store, and leaves nothing behind if it is dropped or the process dies.
+class StateReplacement {
+ public:
+  virtual ~StateReplacement() = default;
+
+  // Keys ascend strictly, also from one call to the next, and none is erased.
+  virtual void add(std::span<const StateChange> entries) = 0;
+
+  // Makes these the store's contents, durably and all at once. It counts as a use of the store.
+  // Replacements that were begun before this one must not be used afterwards.
+  virtual void install() = 0;
+};
+
+// A map of byte strings, ordered as unsigned bytes. Used by one thread at a time, unless a method
+// says otherwise. Failures throw Error.
 class StateStore {
  public:
   virtual ~StateStore() = default;
@@ -36,9 +60,19 @@ class StateStore {
   // Applies all of `changes` or none. Their keys ascend strictly. They are not yet durable: a crash
   // leaves the effect of some prefix of the calls.
   virtual void apply(std::span<const StateChange> changes) = 0;
+
+  // On disk, its cost does not depend on the store's size.
+  [[nodiscard]] virtual std::unique_ptr<StateSnapshot> snapshot() const = 0;
+
+  // Thread-safe. Makes durable all that was applied before the call.
+  virtual void make_durable() = 0;
+
+  // Thread-safe.
+  [[nodiscard]] virtual std::unique_ptr<StateReplacement> begin_replacement() = 0;
 };
 
 // Creates `folder` if it is missing, but not its parents. Keeps about 64 MiB in memory.
+// A damaged store is moved to `folder`.damaged, with a warning, and an empty one takes its place.
 std::unique_ptr<StateStore> open_rocks_store(const std::filesystem::path& folder);
 
 std::unique_ptr<StateStore> make_memory_store();

@@ -39,6 +39,14 @@ class WatchedStore final : public StateStore {
     real_->apply(changes);
   }
 
+  [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
+    return real_->snapshot();
+  }
+  void make_durable() override { real_->make_durable(); }
+  [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
+    return real_->begin_replacement();
+  }
+
  private:
   void fail_if_told() const {
     if (failing) throw Error("the disk is gone");

@@ -27,7 +27,7 @@ std::map<std::string, Bytes> contents(Disk& disk) {
 
 class MemoryJournal : public testing::Test {
  protected:
-  MemoryJournal() { Journal::create(disk_, kOwner, kSalt); }
+  MemoryJournal() { Journal::create(disk_, kOwner, {.salt = kSalt}); }
 
   void flip(std::uint64_t offset, char bits = 1) {
     const auto file = disk_.open(first_segment_);
@@ -236,7 +236,8 @@ TEST_F(MemoryJournal, KeepsTheDocumentedLayout) {
   const auto file = disk_.open("journal-00000000000000000001");
   EXPECT_EQ(to_hex(file->read(0, kSegmentHeaderBytes)),
             to_hex("fnf-jrnl") + "00000001" + "010203" + std::string(58, '0') + "00000002" +
-                "0000000000000007" + "0000000000000001" + "e780d65648bda3cd");
+                "0000000000000007" + "0000000000000001" + "0000000000000001" + "00" +
+                "291dccaf60b48698");
   const std::uint64_t third = 2 * kBlockBytes + kRecordHeaderBytes + 2;
   const Bytes bytes = file->read(third, kRecordHeaderBytes + 1);
   EXPECT_EQ(to_hex(bytes), std::string("0000000000000003") + "0000000000000001" + "00000001" +

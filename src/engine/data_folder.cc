@@ -1,0 +1,93 @@
+#include "engine/data_folder.h"
+
+#include <array>
+#include <optional>
+
+#include "fnf/error.h"
+#include "protocol/wire.h"
+#include "storage/journal_format.h"
+
+namespace fnf {
+namespace {
+
+constexpr const char* kFileName = "settings";
+constexpr ByteView kMagic = "fnf-sets";
+constexpr std::uint32_t kVersion = 1;
+
+std::string settings_path(const Disk& disk) { return disk.path() + "/" + kFileName; }
+
+// All that precedes the file's digest.
+Bytes encode_settings(ReplicaId replica, ByteView greeting) {
+  Bytes bytes;
+  ByteWriter(bytes).bytes(kMagic).u32(kVersion).u32(raw(replica)).sized(greeting);
+  return bytes;
+}
+
+void write_settings(Disk& disk, ReplicaId replica, const Greeting& greeting) {
+  const Bytes bytes = encode_settings(replica, encode(greeting));
+  const Digest digest = sha256(bytes);
+  if (holds_file(disk, kFileName)) disk.remove(kFileName);
+  const std::unique_ptr<File> file = disk.create(kFileName);
+  file->write(0, std::array{ByteView(bytes), view(digest)});
+  file->sync();
+  disk.sync();
+}
+
+// Empty if the file is missing or damaged. Throws if it is newer, or someone else's.
+std::optional<Greeting> read_settings(Disk& disk, const JournalOwner& owner) try {
+  if (!holds_file(disk, kFileName)) return std::nullopt;
+  const Bytes bytes = disk.open(kFileName)->read(0, kBlockBytes);
+  ByteReader reader(bytes);
+  if (reader.bytes(kMagic.size()) != kMagic) return std::nullopt;
+  const std::uint32_t version = reader.u32();
+  if (version > kVersion) throw Error(settings_path(disk) + " has a newer format");
+  const ReplicaId replica{reader.u32()};
+  const ByteView body = reader.sized();
+  if (version != kVersion || reader.array<Digest>() != sha256(encode_settings(replica, body)))
+    return std::nullopt;
+  std::optional<Greeting> greeting = decode_greeting(body);
+  if (greeting) check_owner({greeting->cluster, replica}, owner, settings_path(disk));
+  return greeting;
+} catch (const Unreadable&) {
+  return std::nullopt;
+}
+
+}  // namespace
+
+OpenedJournal open_journal(Disk& disk, const JournalOwner& owner, Greeting greeting,
+                           const JournalOptions& options) {
+  std::erase_if(greeting.settings, [](const auto& setting) {
+    return setting.first.ends_with("_timeout_ms") || setting.first == "pipeline_batches";
+  });
+  const std::optional<Greeting> pinned = read_settings(disk, owner);
+
+  OpenedJournal opened;
+  try {
+    opened.journal = std::make_unique<Journal>(disk, owner, options);
+  } catch (const JournalLost& loss) {
+    opened.warnings.push_back(std::string(loss.what()) + ": this replica has forgotten its votes");
+  }
+  const bool has_records = opened.journal && opened.journal->sync() != RecordId{0};
+  // The state may have outlived a lost journal.
+  const bool used = has_records || !opened.journal || opened.journal->forgotten();
+
+  if (pinned && used) {
+    if (const std::optional<std::string> reason = disagreement(*pinned, greeting)) {
+      throw Error(disk.path() + " was written under another cluster file: " + *reason);
+    }
+  } else if (pinned != greeting) {
+    write_settings(disk, owner.replica, greeting);
+    if (has_records) {
+      opened.warnings.push_back(
+          settings_path(disk) +
+          " was missing or damaged, and now holds the cluster file's settings");
+    }
+  }
+  if (!opened.journal) {
+    Journal::start_over(disk, owner, options);
+    opened.journal = std::make_unique<Journal>(disk, owner, options);
+  }
+  return opened;
+}
+
+}  // namespace fnf

@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "protocol/client_messages.h"
+#include "storage/disk.h"
+#include "storage/journal.h"
+
+namespace fnf {
+
+struct OpenedJournal {
+  std::unique_ptr<Journal> journal;
+  std::vector<std::string> warnings;
+};
+
+// Opens the journal, or starts over with a forgotten() one if it is lost. Throws Error for a folder
+// that is someone else's or of a newer format.
+//
+// The journal and the state mean something only under the settings that they were written with.
+// Until the folder is used, this records them there. From then on it throws Error, naming the
+// setting, if any but the timeouts and the pipeline's depth has changed.
+OpenedJournal open_journal(Disk& disk, const JournalOwner& owner, Greeting greeting,
+                           const JournalOptions& options);
+
+}  // namespace fnf

@@ -1,0 +1,160 @@
+#include "storage/rocks_database.h"
+
+#include <rocksdb/listener.h>
+
+#include <charconv>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "fnf/error.h"
+#include "storage/rocks_damage.h"
+#include "storage/rocks_options.h"
+
+namespace fnf {
+namespace {
+
+constexpr std::string_view kFamilyPrefix = "state-";
+constexpr const char* kScratchPrefix = "incoming-";
+
+std::optional<std::uint64_t> family_number(std::string_view name) {
+  if (!name.starts_with(kFamilyPrefix)) return std::nullopt;
+  name.remove_prefix(kFamilyPrefix.size());
+  std::uint64_t number = 0;
+  if (std::from_chars(name.begin(), name.end(), number).ec != std::errc()) return std::nullopt;
+  return number;
+}
+
+// Left alone, RocksDB waits for space on a full disk, and its writers may wait with it. A fatal
+// error fails every later write and flush with the cause.
+class StopOnError final : public rocksdb::EventListener {
+ public:
+  void OnBackgroundError(rocksdb::BackgroundErrorReason /*reason*/,
+                         rocksdb::Status* error) override {
+    *error = rocksdb::Status(*error, rocksdb::Status::kFatalError);
+  }
+  void OnErrorRecoveryBegin(rocksdb::BackgroundErrorReason /*reason*/, rocksdb::Status /*error*/,
+                            bool* recover) override {
+    *recover = false;
+  }
+};
+
+// RocksDB syncs its folder, but not the entry that names it.
+void sync_parent(const std::filesystem::path& folder, const RocksDatabase& database) {
+  std::unique_ptr<rocksdb::Directory> parent;
+  database.check("open", rocksdb::Env::Default()->NewDirectory(folder / "..", &parent));
+  database.check("open", parent->Fsync());
+}
+
+}  // namespace
+
+RocksDatabase::RocksDatabase(std::filesystem::path folder)
+    : folder_(std::move(folder)), options_(rocks_options()) {
+  options_.listeners.push_back(std::make_shared<StopOnError>());
+  options_.max_bgerror_resume_count = 0;
+
+  std::optional<std::string> damage = evident_damage(folder_);
+  if (!damage) {
+    const rocksdb::Status status = open();
+    std::error_code ignored;
+    if (is_damage(status) && std::filesystem::exists(folder_, ignored)) {
+      damage = status.ToString();
+    } else {
+      check("open", status);
+    }
+  }
+  if (damage) {
+    check("open", set_state_aside(folder_, *damage));
+    check("open", open());
+  }
+  sync_parent(folder_, *this);
+
+  remove_scratch_files();
+  if (drafts_.empty()) begin_draft();
+  next_number_ = drafts_.rbegin()->first + 1;
+  current_ = drafts_.extract(drafts_.begin()).mapped();
+  for (const auto& [number, family] : drafts_) check("open", db_->DropColumnFamily(family.get()));
+  drafts_.clear();
+}
+
+rocksdb::Status RocksDatabase::open() {
+  std::vector<std::string> names{rocksdb::kDefaultColumnFamilyName};
+  if (options_.env->FileExists(folder_ / "CURRENT").ok()) {
+    rocksdb::Status status = rocksdb::DB::ListColumnFamilies(options_, folder_, &names);
+    if (!status.ok()) return status;
+  }
+  std::vector<rocksdb::ColumnFamilyDescriptor> families;
+  families.reserve(names.size());
+  for (const std::string& name : names) families.emplace_back(name, options_);
+  std::vector<rocksdb::ColumnFamilyHandle*> handles;
+  rocksdb::DB* opened = nullptr;
+  rocksdb::Status status = rocksdb::DB::Open(options_, folder_, families, &handles, &opened);
+  if (!status.ok()) return status;
+  db_.reset(opened);
+  for (rocksdb::ColumnFamilyHandle* handle : handles) {
+    const RocksFamily family(handle);
+    if (const auto number = family_number(family->GetName())) drafts_[*number] = family;
+  }
+  return status;
+}
+
+void RocksDatabase::remove_scratch_files() const {
+  std::vector<std::string> names;
+  check("open", options_.env->GetChildren(folder_, &names));
+  for (const std::string& name : names) {
+    if (name.starts_with(kScratchPrefix)) check("open", options_.env->DeleteFile(folder_ / name));
+  }
+}
+
+void RocksDatabase::check(const char* action, const rocksdb::Status& status) const {
+  if (status.ok()) return;
+  if (db_ && is_damage(status)) mark_damaged(folder_, status.ToString());
+  throw Error(std::string("cannot ") + action + " the state in " + folder_.string() + ": " +
+              status.ToString());
+}
+
+void RocksDatabase::flush() {
+  rocksdb::FlushOptions options;
+  // Or it would wait for compaction first.
+  options.allow_write_stall = true;
+  const std::lock_guard lock(current_mutex_);
+  check("write", db_->Flush(options, current_.get()));
+}
+
+RocksDatabase::Draft RocksDatabase::begin_draft() {
+  const std::lock_guard lock(drafts_mutex_);
+  const std::uint64_t number = next_number_++;
+  const std::string digits = std::to_string(number);
+  rocksdb::ColumnFamilyHandle* handle = nullptr;
+  const rocksdb::Status status =
+      db_->CreateColumnFamily(options_, std::string(kFamilyPrefix) + digits, &handle);
+  const RocksFamily family(handle);
+  if (family) drafts_[number] = family;
+  check("write", status);
+  return {number, family, folder_ / (kScratchPrefix + digits)};
+}
+
+void RocksDatabase::promote(const Draft& draft) {
+  const std::lock_guard current_lock(current_mutex_);
+  const std::lock_guard drafts_lock(drafts_mutex_);
+  if (!drafts_.contains(draft.number)) {
+    throw Error("cannot replace the state in " + folder_.string() +
+                ": a later replacement came first");
+  }
+  // Older drafts go first, or a crash would leave one of them as the state.
+  for (; drafts_.begin()->first < draft.number; drafts_.erase(drafts_.begin())) {
+    check("replace", db_->DropColumnFamily(drafts_.begin()->second.get()));
+  }
+  check("replace", db_->DropColumnFamily(current_.get()));
+  current_ = drafts_.extract(draft.number).mapped();
+}
+
+void RocksDatabase::abandon(const Draft& draft) {
+  const std::lock_guard lock(drafts_mutex_);
+  // One that cannot be dropped now stays listed, for promote() or the next opening to drop.
+  if (drafts_.contains(draft.number) && db_->DropColumnFamily(draft.family.get()).ok()) {
+    drafts_.erase(draft.number);
+  }
+}
+
+}  // namespace fnf

@@ -1,0 +1,73 @@
+#include "storage/rocks_options.h"
+
+#include <rocksdb/cache.h>
+#include <rocksdb/filter_policy.h>
+#include <rocksdb/slice_transform.h>
+#include <rocksdb/table.h>
+
+#include "base/bytes.h"
+
+namespace fnf {
+namespace {
+
+// The memory budget: two memtables and the cache, with the rest for compaction's buffers.
+constexpr std::size_t kMemtableBytes = 16 * kMiB;
+constexpr std::size_t kCacheBytes = 24 * kMiB;
+
+rocksdb::BlockBasedTableOptions table_options() {
+  rocksdb::BlockBasedTableOptions table;
+  table.block_cache = rocksdb::NewLRUCache(kCacheBytes, /*num_shard_bits=*/0);
+  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+  table.checksum = rocksdb::kXXH3;
+  table.block_size = 8 * kKiB;
+  // Indexes and filters grow with the state, so they must live in the cache, in small pieces.
+  table.cache_index_and_filter_blocks = true;
+  table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
+  table.partition_filters = true;
+  // Every read consults each file of level 0, and there are few.
+  table.pin_l0_filter_and_index_blocks_in_cache = true;
+  return table;
+}
+
+void tune_writes(rocksdb::Options& options) {
+  options.write_buffer_size = kMemtableBytes;
+  options.max_write_buffer_number = 2;
+  // Keys arrive sorted from one thread, so each insertion starts from where the last one ended.
+  options.allow_concurrent_memtable_write = false;
+  options.memtable_insert_with_hint_prefix_extractor.reset(rocksdb::NewCappedPrefixTransform(0));
+  // Spares most reads the walk through a memtable.
+  options.memtable_whole_key_filtering = true;
+  options.memtable_prefix_bloom_size_ratio = 0.02;
+  options.compression = rocksdb::kNoCompression;
+  options.level_compaction_dynamic_level_bytes = true;
+  options.level0_file_num_compaction_trigger = 8;
+}
+
+void bound_overheads(rocksdb::Options& options) {
+  options.max_background_jobs = 2;
+  options.max_file_opening_threads = 1;
+  options.max_open_files = 256;
+  options.table_cache_numshardbits = 0;
+  // Leaves deleting the files of a replaced state to a background thread.
+  options.avoid_unnecessary_blocking_io = true;
+  options.allow_fallocate = false;
+  options.max_manifest_file_size = 8 * kMiB;
+  options.info_log_level = rocksdb::WARN_LEVEL;
+  options.max_log_file_size = kMiB;
+  options.keep_log_file_num = 2;
+  options.stats_dump_period_sec = 0;
+  options.stats_persist_period_sec = 0;
+}
+
+}  // namespace
+
+rocksdb::Options rocks_options() {
+  rocksdb::Options options;
+  options.create_if_missing = true;
+  options.table_factory.reset(rocksdb::NewBlockBasedTableFactory(table_options()));
+  tune_writes(options);
+  bound_overheads(options);
+  return options;
+}
+
+}  // namespace fnf
