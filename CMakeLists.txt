@@ -15,7 +15,7 @@ include(cmake/layers.cmake)
 find_package(Threads REQUIRED)
 
 # In dependency order: a layer links only to layers before it.
-foreach(layer base crypto protocol storage execution engine cluster net client node apps load launch sim cli)
+foreach(layer base crypto protocol storage execution transfer engine cluster net client node apps load launch sim cli)
   if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
     add_subdirectory(src/${layer})
   endif()

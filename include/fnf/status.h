@@ -3,6 +3,7 @@
 #include <chrono>
 #include <cstdint>
 #include <map>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -15,6 +16,13 @@ struct LeaderStatus {
   std::uint32_t buckets = 0;  // How many it leads.
   std::uint64_t quota = 0;    // Batches that it may lead.
   bool benched = false;
+};
+
+// A replica is fetching its peers' state, because they no longer keep the requests that it missed.
+struct TransferStatus {
+  std::uint64_t epoch = 0;  // The state is the one with which this epoch began.
+  std::uint64_t received_bytes = 0;
+  std::uint64_t total_bytes = 0;  // 0 until f+1 peers have vouched for the same state.
 };
 
 // What one replica says of itself. A faulty replica can say anything.
@@ -30,9 +38,14 @@ struct ReplicaStatus {
   LeaderStatus standing;
   std::vector<LeaderStatus> leaders;  // Every replica's standing, as this one sees it.
 
-  std::uint64_t led_requests = 0;  // Committed under its leadership.
+  std::uint64_t led_requests = 0;  // Committed under its leadership since it started.
   std::uint64_t executed_requests = 0;
   std::string state_digest;  // In hex: a running hash of each bucket's requests and results.
+  std::uint64_t executed_epoch = 0;  // The epoch that its execution has reached.
+
+  bool forgotten =
+      false;  // It has lost its journal, and does not vote until the others readmit it.
+  std::optional<TransferStatus> transfer;
   std::map<std::string, std::uint64_t> rejects;  // Input it has turned away, by reason.
 };
 

@@ -9,7 +9,7 @@ namespace fnf {
 
 enum class Order : std::uint8_t { partitioned, total };
 
-// The settings of the cluster file that all replicas and clients must agree on.
+// The settings of the cluster file. Replicas and clients must agree on all but the last.
 struct Settings {
   std::string app = "kv";
   Order order = Order::partitioned;
@@ -47,6 +47,10 @@ struct Settings {
   std::uint64_t session_epochs = 1024;
   // Unexpired sessions that one client key may have in one bucket.
   std::uint64_t sessions_max = 1000000;
+
+  // Each replica's own choice: the journal that it keeps for peers that lag. It also calls for the
+  // end of an epoch that has written this much.
+  std::uint64_t journal_bytes = 256 * kMiB;
 
   bool operator==(const Settings&) const = default;
 };

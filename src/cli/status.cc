@@ -15,6 +15,13 @@ namespace {
 constexpr std::chrono::milliseconds kTimeout{1400};
 constexpr std::size_t kDigestLettersShown = 16;
 
+Json to_json(const std::optional<TransferStatus>& transfer) {
+  if (!transfer) return {};
+  return {{"epoch", transfer->epoch},
+          {"received_bytes", transfer->received_bytes},
+          {"total_bytes", transfer->total_bytes}};
+}
+
 Json to_json(const ReplicaStatus& status) {
   // Zeros from a replica that did not answer would pass for measurements.
   const auto said = [&](const Json& value) { return status.reachable ? value : Json(); };
@@ -30,10 +37,37 @@ Json to_json(const ReplicaStatus& status) {
             {"led_requests", said(status.led_requests)},
             {"executed_requests", said(status.executed_requests)},
             {"state_digest", said(status.state_digest)},
+            {"executed_epoch", said(status.executed_epoch)},
+            {"forgotten", said(status.forgotten)},
+            {"transfer", to_json(status.transfer)},
             {"rejects", said(status.rejects)},
             {"metrics_url", status.metrics_url}};
   if (!status.reachable) json["error"] = status.error;
   return json;
+}
+
+std::string state_of(const ReplicaStatus& status) {
+  if (status.forgotten) return "rejoining";
+  if (status.transfer) return "fetching state";
+  if (status.executed_epoch + 1 < status.epoch) return "catching up";
+  return status.standing.benched ? "benched" : "up";
+}
+
+void print_recovery(const ReplicaStatus& status) {
+  const std::string replica = "replica " + std::to_string(status.id);
+  if (status.forgotten) {
+    std::cout << replica
+              << " has forgotten its votes, and waits for a quorum of the others to readmit it\n";
+  }
+  if (!status.transfer) return;
+  const auto [epoch, received, total] = *status.transfer;
+  if (total == 0) {
+    std::cout << replica << " waits for its peers to vouch for the state of epoch " << epoch
+              << "\n";
+  } else {
+    std::cout << replica << " has " << received << " of " << total
+              << " bytes of the state of epoch " << epoch << "\n";
+  }
 }
 
 std::vector<std::string> to_row(const ReplicaStatus& status) {
@@ -41,7 +75,7 @@ std::vector<std::string> to_row(const ReplicaStatus& status) {
   if (!status.reachable)
     return {to_string(status.id), status.standing.benched ? "down, benched" : "down", status.error};
   return {to_string(status.id),
-          status.standing.benched ? "benched" : "up",
+          state_of(status),
           to_string(status.epoch),
           to_string(status.primary),
           to_string(status.standing.buckets),
@@ -58,6 +92,7 @@ void print_table(const std::vector<ReplicaStatus>& statuses) {
   std::transform(statuses.begin(), statuses.end(), std::back_inserter(rows), to_row);
   std::cout << table(rows);
   for (const ReplicaStatus& status : statuses) {
+    print_recovery(status);
     for (const auto& [reason, count] : status.rejects) {
       if (count == 0) continue;
       std::cout << "replica " << status.id << " rejected " << count << ": " << printable(reason)

@@ -16,7 +16,9 @@ Membership membership_of(const Cluster& cluster) {
 Greeting greeting_of(const Membership& members) {
   Settings settings = members.settings;
   if (settings.leaders == members.size()) settings.leaders = 0;  // Two spellings of "all".
-  return {members.identity, list_settings(settings)};
+  Greeting greeting{members.identity, list_settings(settings)};
+  std::erase_if(greeting.settings, [](const auto& row) { return row.first == "journal_bytes"; });
+  return greeting;
 }
 
 }  // namespace fnf

@@ -63,6 +63,8 @@ constexpr auto kRows = std::to_array<SettingRow>({
      "A client's session expires after this many epochs. The client renews it halfway."},
     {"sessions_max", Number{&Settings::sessions_max, 1, 1'000'000'000},
      "Unexpired sessions that one client key may have in one bucket."},
+    {"journal_bytes", Number{&Settings::journal_bytes, 64 * kKiB, kMiB* kMiB},
+     "A replica keeps this much journal for peers that lag. Each may have its own value."},
 });
 
 constexpr std::array<std::string_view, 2> kOrderNames{"partitioned", "total"};  // By Order.

@@ -1,1 +1,1 @@
-fnf_layer(engine fnf_protocol fnf_execution fnf_storage)
+fnf_layer(engine fnf_protocol fnf_execution fnf_storage fnf_transfer)

@@ -1,18 +1,13 @@
 #include "engine/engine.h"
 
 #include "base/fair_queue.h"
-#include "fnf/error.h"
+#include "base/overloaded.h"
+#include "engine/records.h"
 #include "protocol/routing.h"
 #include "protocol/wire.h"
 
 namespace fnf {
 namespace {
-
-Message decode_record(RecordId id, ByteView bytes) {
-  std::optional<Message> message = decode_message(bytes);
-  if (!message) throw Error("journal record " + std::to_string(raw(id)) + " is not a message");
-  return std::move(*message);
-}
 
 ReplicaId peer_behind(const VerifierJob& job) {
   const auto* batch = std::get_if<CheckBatch>(&job);
@@ -26,40 +21,41 @@ Engine::Engine(EngineParts parts)
       self_(parts.self),
       host_(parts.host),
       journal_(parts.journal),
-      desk_(members_, std::move(parts.greeting), host_, board_),
-      replica_(members_, self_, host_.now()),
+      store_(parts.store),
+      desk_(members_, parts.greeting, host_, board_),
+      execution_(parts, desk_, board_, inputs_,
+                 [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
+      keeper_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
       verifier_(members_, parts.application, parts.signatures),
       certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
-      sequencer_(members_),
-      executor_(members_, parts.application, parts.store) {
+      replica_(members_, self_, host_.now(), execution_.epoch(),
+               journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt) {
   require_application(members_, parts.application);
   replay();
   publish_protocol_status();
-  publish_execution_status();
 }
 
 void Engine::replay() {
   const Instant start = host_.now();
-  EpochNotice latest;
   journal_.replay([&](RecordId id, ByteView bytes) {
     Message record = decode_record(id, bytes);
-    if (const auto* closing = std::get_if<Closing>(&record)) latest = {closing->certificate};
-    replica_.replay(id, std::move(record));
+    // A client that took an old epoch for the current one would open sessions that have expired.
+    if (const auto* closing = std::get_if<Closing>(&record)) desk_.announce({closing->certificate});
+    replica_.replay({id, journal_.position(id)}, std::move(record));
   });
   replica_.end_replay();
-  // A client that took an old epoch for the current one would open sessions that have expired.
-  desk_.announce(latest);
   replay_time_ = host_.now() - start;
-}
-
-void Engine::post(Input input) {
-  if (inputs_.post(std::move(input))) host_.wake(Stage::protocol);
 }
 
 void Engine::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
   std::optional<Message> message = decode_message(frame);
   if (!message) return board_.count_reject(name(Reject::malformed));
-  post(Received{from, std::move(*message), frame.size(), std::move(hold)});
+  Received received{from, std::move(*message), frame.size(), std::move(hold)};
+  const auto* state = std::get_if<StateMessage>(&received.message);
+  if (state == nullptr) return inputs_.post(std::move(received));
+  // A snapshot that does not exist yet takes an epoch change.
+  if (std::holds_alternative<FetchOffer>(state->body)) inputs_.post(received);
+  upkeep_jobs_.post(std::move(received));
 }
 
 void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
@@ -71,14 +67,13 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
     const std::optional<BundleView> bundle = parse_bundle(submit.bundles.front().view());
     if (bundle &&
         Recipient(bundle->head.session.client, bundle->head.session.instance) == accepted->from) {
-      post(Stage::execution, execution_jobs_,
-           {Recall{bundle->head.session, bundle->head.first, hold}});
+      execution_.jobs.post(ExecutionStage::Recall{bundle->head.session, bundle->head.first, hold});
     }
   }
   const Origin origin{submit.broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
                       submit.epoch};
-  post(Stage::verification, verifier_jobs_,
-       {{accepted->from.first, CheckBundles{std::move(submit.bundles), origin, hold}}});
+  verifier_jobs_.post(
+      {accepted->from.first, CheckBundles{std::move(submit.bundles), origin, hold}});
 }
 
 void Engine::run(Stage stage) {
@@ -92,9 +87,11 @@ void Engine::run(Stage stage) {
     case Stage::journal:
       return run_journal();
     case Stage::execution:
-      return run_execution();
+      return execution_.run();
     case Stage::donation:
       return run_donation();
+    case Stage::upkeep:
+      return run_upkeep();
   }
 }
 
@@ -107,19 +104,33 @@ void Engine::run_protocol() {
 }
 
 void Engine::perform(Effects effects) {
-  for (Message& record : effects.records) unsynced_.push_back(std::move(record));
-  if (effects.sync) post(Stage::journal, records_, std::exchange(unsynced_, {}));
-  post(Stage::donation, record_sends_, std::move(effects.record_sends));
-  for (const Send& message : effects.sends) send(message);
-  post(Stage::signatures, certifier_jobs_, std::move(effects.certifier_jobs));
+  write(effects);
+  record_sends_.post_all(std::move(effects.record_sends));
+  speak(effects);
+  certifier_jobs_.post_all(std::move(effects.certifier_jobs));
   std::vector<SentJob> checks;
   for (VerifierJob& job : effects.verifier_jobs) {
     checks.emplace_back(members_.replicas[raw(peer_behind(job))], std::move(job));
   }
-  post(Stage::verification, verifier_jobs_, std::move(checks));
-  post(Stage::execution, execution_jobs_,
-       std::vector<ExecutionJob>(effects.committed.begin(), effects.committed.end()));
+  verifier_jobs_.post_all(std::move(checks));
+  execution_.jobs.post_all({effects.committed.begin(), effects.committed.end()});
+  if (effects.upkeep) upkeep_jobs_.post(*effects.upkeep);
   if (effects.alarm) host_.set_alarm(*effects.alarm + replay_time_);
+}
+
+void Engine::write(Effects& effects) {
+  for (Message& record : effects.records) unsynced_.emplace_back(std::move(record));
+  if (effects.rejoined) unsynced_.emplace_back(JournalChore::trust);
+  if (effects.sync) {
+    journal_jobs_.post_all(std::exchange(unsynced_, {}));
+    unsealed_ = true;
+  } else if (effects.upkeep && std::exchange(unsealed_, false)) {
+    journal_jobs_.post(JournalChore::seal);
+  }
+}
+
+void Engine::speak(const Effects& effects) {
+  for (const Send& message : effects.sends) send(message);
   for (const Event& event : effects.events) host_.observe(event);
   for (const Reject reason : effects.rejects) board_.count_reject(name(reason));
 }
@@ -142,7 +153,7 @@ void Engine::run_verification() {
     if (jobs.empty()) return;
     std::vector<Input> results;
     verifier_.run(jobs.pop(), results);
-    post(Stage::protocol, inputs_, std::move(results));
+    inputs_.post_all(std::move(results));
   }
 }
 
@@ -150,15 +161,26 @@ void Engine::run_signatures() {
   std::vector<CertifierJob> jobs = certifier_jobs_.take();
   std::vector<Input> results;
   certifier_.sign(jobs, results);
-  post(Stage::protocol, inputs_, std::exchange(results, {}));
+  inputs_.post_all(std::exchange(results, {}));
   certifier_.run(std::move(jobs), results);
-  post(Stage::protocol, inputs_, std::move(results));
+  inputs_.post_all(std::move(results));
 }
 
 // Everything that came in during the last sync shares the next one.
 void Engine::run_journal() {
-  for (const Message& record : records_.take()) journal_.append(encode(record));
-  post(Synced{journal_.sync()});
+  bool trust = false;
+  bool seal = false;
+  for (const JournalJob& job : journal_jobs_.take()) {
+    const auto* chore = std::get_if<JournalChore>(&job);
+    if (chore == nullptr) journal_.append(encode(std::get<Message>(job)));
+    seal = chore != nullptr && *chore == JournalChore::seal;
+    trust = trust || (chore != nullptr && *chore == JournalChore::trust);
+  }
+  const RecordId last = journal_.sync();
+  // Only now that the new epoch's opening is durable, and before any vote in it can leave.
+  if (trust) journal_.trust();
+  inputs_.post(Synced{last, journal_.position(last)});
+  if (seal) journal_.seal();
 }
 
 // Peers take turns, and one that asks faster than the disk reads must ask again.
@@ -171,63 +193,45 @@ void Engine::run_donation() {
     }
     if (reads.empty()) return;
     const auto [to, record] = reads.pop();
-    const SharedBytes frame(journal_.read(record).value());
-    host_.send(to, traffic_of(decode_record(record, frame.view())), frame);
+    std::optional<Bytes> bytes = journal_.read(record);
+    if (!bytes) continue;
+    const Traffic traffic = traffic_of(decode_record(record, *bytes));
+    host_.send(to, traffic, SharedBytes(std::move(*bytes)));
   }
 }
 
-void Engine::run_execution() {
-  for (ExecutionJob& job : execution_jobs_.take()) {
-    if (const auto* asked = std::get_if<Recall>(&job)) {
-      recall(*asked);
-      continue;
-    }
-    std::vector<Committed> due;
-    sequencer_.add(std::get<Committed>(std::move(job)), due);
-    for (Committed& next : due) std::visit([this](auto& step) { execute(step); }, next);
+void Engine::run_upkeep() {
+  // Ticks that piled up count as one, or our own slow disk would pass for a slow peer.
+  std::optional<Upkeep> tick;
+  for (UpkeepJob& job : upkeep_jobs_.take()) {
+    std::visit(Overloaded{
+                   [&](Received& received) {
+                     keeper_.on_message(received.from,
+                                        std::get<StateMessage>(std::move(received.message)));
+                   },
+                   [&](Boundary& boundary) { keeper_.on_boundary(std::move(boundary)); },
+                   [&](Upkeep& upkeep) { tick = upkeep; },
+               },
+               job);
+    speak(keeper_.take_effects());
   }
-  executor_.flush();
-}
-
-// A few bytes can ask for megabytes, so each client key gets about a tenth of this stage's time.
-void Engine::recall(const Recall& asked) {
-  using namespace std::chrono_literals;
-  constexpr Duration kPerRun = 30us;
-  constexpr Duration kPerByte = 20ns;
-  constexpr Duration kCreditMax = 200ms;
-  const Instant now = host_.now();
-  Instant& paid_until = recalls_paid_until_[asked.session.client];
-  if (paid_until > now + kCreditMax) return board_.count_reject(name(Reject::over_limit));
-  paid_until = std::max(paid_until, now) + kPerRun;
-  executor_.recall(asked.session, asked.first);
-  ReplyQueues replies = executor_.take_replies();
-  for (const auto& [recipient, runs] : replies) {
-    for (const Run& run : runs) paid_until += kPerRun + kPerByte * std::ssize(run.results);
+  if (tick) keeper_.on_tick(*tick);
+  if (keeper_.work()) host_.wake(Stage::upkeep);
+  speak(keeper_.take_effects());
+  board_.update([&](ReplicaStatus& status) { status.transfer = keeper_.status(); });
+  if (std::optional<FetchedState> fetched = keeper_.take_fetched()) {
+    execution_.jobs.post(std::move(*fetched));
   }
-  desk_.send(std::move(replies));
+  if (tick) prune(tick->floor);
 }
 
-void Engine::send_replies() {
-  publish_execution_status();  // First, so that a client that has its reply finds it counted.
-  desk_.send(executor_.take_replies());
-}
-
-// Clients hear of an epoch after the replies of the last, and so repeat only what it dropped.
-void Engine::execute(EpochEnd& end) {
-  executor_.end_epoch(end.certificate.ready.header.slot.epoch);
-  desk_.announce({std::move(end.certificate)});
-}
-
-void Engine::execute(CommittedSlot& slot) {
-  const Slot position = slot.batch.header.slot;
-  if (!executor_.has_executed(position)) {
-    if (slot.spilled)
-      slot.batch =
-          std::get<Batch>(decode_record(*slot.spilled, journal_.read(*slot.spilled).value()));
-    executor_.execute(std::exchange(slot.batch, {}));
-    send_replies();
+// Rule P1. The journal is the state store's redo log.
+void Engine::prune(RecordId floor) {
+  if (journal_.can_retire(floor)) {
+    store_.make_durable();
+    journal_.retire(floor);
   }
-  post(Executed{position.leader, slot.weight});
+  journal_.remove_retired();
 }
 
 void Engine::publish_protocol_status() {
@@ -236,6 +240,7 @@ void Engine::publish_protocol_status() {
       std::exchange(published_epoch_, configuration.epoch) != configuration.epoch;
   board_.update([&](ReplicaStatus& status) {
     status.led_requests = replica_.led_requests();
+    status.forgotten = replica_.forgotten();
     if (!new_epoch) return;
     status.epoch = raw(configuration.epoch);
     status.primary = raw(configuration.primary);
@@ -246,14 +251,6 @@ void Engine::publish_protocol_status() {
           {configuration.buckets_of(leader), standing.quota, standing.benched});
     }
     status.standing = status.leaders[raw(self_)];
-  });
-}
-
-void Engine::publish_execution_status() {
-  std::string digest = to_hex(view(executor_.digest()));
-  board_.update([&](ReplicaStatus& status) {
-    status.executed_requests = executor_.executed_requests();
-    status.state_digest = std::move(digest);
   });
 }
 

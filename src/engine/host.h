@@ -10,18 +10,19 @@
 namespace fnf {
 
 // A replica's work is done in stages that pass each other their results. A node gives each a
-// thread; the simulator runs them in virtual time. The last reads the journal for peers that fetch.
+// thread; the simulator runs them in virtual time.
 enum class Stage : std::uint8_t {
   protocol,
   verification,
   signatures,
   journal,
   execution,
-  donation
+  donation,  // Reads the journal for peers that fetch.
+  upkeep,    // Gives and takes snapshots, compares digests, and prunes the journal.
 };
-
 inline constexpr std::array kStages{Stage::protocol, Stage::verification, Stage::signatures,
-                                    Stage::journal,  Stage::execution,    Stage::donation};
+                                    Stage::journal,  Stage::execution,    Stage::donation,
+                                    Stage::upkeep};
 
 // One client connection. Never reused.
 enum class ClientId : std::uint64_t {};

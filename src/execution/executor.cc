@@ -43,6 +43,12 @@ void Executor::end_epoch(Epoch epoch) {
   position_.begin_epoch(epoch + 1);
 }
 
+void Executor::install(StateReplacement& replacement) {
+  flush();
+  replacement.install();
+  position_.load();
+}
+
 void Executor::flush() {
   position_.save();
   transaction_.commit();

@@ -28,8 +28,10 @@ class Executor {
   [[nodiscard]] bool has_executed(const Slot& slot) const { return position_.has_executed(slot); }
   // Takes a verified batch that it has not executed.
   void execute(const Batch& batch);
-  // Follows the last batch of `epoch`.
+  // Follows the last batch of `epoch`. Does nothing if execution is past it.
   void end_epoch(Epoch epoch);
+  // Puts a peer's state in the place of ours.
+  void install(StateReplacement& replacement);
   // Queues again a session's stored replies, from the run that starts at `first`.
   void recall(const SessionId& session, std::uint64_t first);
 
@@ -38,9 +40,11 @@ class Executor {
   // them.
   void flush();
 
+  [[nodiscard]] Epoch epoch() const { return position_.epoch(); }
   [[nodiscard]] std::uint64_t executed_requests() const { return position_.requests(); }
   // Covers each bucket's requests and results, in that bucket's order.
   [[nodiscard]] Digest digest() const;
+  [[nodiscard]] const std::vector<Digest>& bucket_digests() const { return position_.digests(); }
 
  private:
   static constexpr std::size_t kUnflushedBytesMax = 4 * kMiB;

@@ -24,11 +24,13 @@ Position::Position(const Membership& members, Transaction& transaction)
       transaction_(transaction),
       lanes_(members.size()),
       digests_(members.buckets()) {
-  if (const std::optional<Bytes> stored = transaction.get(position_key())) load(*stored);
+  load();
 }
 
-void Position::load(ByteView stored) {
-  ByteReader reader(stored);
+void Position::load() {
+  const std::optional<Bytes> stored = transaction_.get(position_key());
+  if (!stored) return;
+  ByteReader reader(*stored);
   if (const std::uint32_t version = reader.u32(); version > kStateVersion) {
     throw Error("the state store has format " + std::to_string(version) +
                 ", newer than the format " + std::to_string(kStateVersion) +

@@ -15,6 +15,8 @@ class Position {
   // Reads it from the store. Throws Error if that is another cluster's, or of a newer format.
   Position(const Membership& members, Transaction& transaction);
 
+  // Reads it again, from a store whose contents have been replaced.
+  void load();
   // Writes what has changed to the transaction.
   void save();
 
@@ -41,8 +43,6 @@ class Position {
     SlotIndex slots{};
     std::uint64_t bundles = 0;
   };
-
-  void load(ByteView stored);
 
   const Membership& members_;
   Transaction& transaction_;

@@ -48,10 +48,15 @@ void Sequencer::add_current(CommittedSlot slot, std::vector<Committed>& due) {
 }
 
 void Sequencer::end_epoch(EpochEnd end, std::vector<Committed>& due) {
-  FNF_INVARIANT(end.certificate.configuration.epoch == epoch_ + 1);
+  FNF_INVARIANT(end.certificate.configuration.epoch > epoch_);
   // A cut covers only committed slots, and a closing keeps them all, so no cut is left waiting.
   release_under(received_, due);
   begin(end.certificate.configuration);
+  // Execution knows the slots of epochs that a state transfer passed over, and only counts them
+  // off.
+  for (; !later_.empty() && later_.begin()->first < epoch_; later_.erase(later_.begin())) {
+    for (CommittedSlot& slot : later_.begin()->second) due.emplace_back(std::move(slot));
+  }
   due.emplace_back(std::move(end));
   if (auto early = later_.extract(epoch_)) {
     for (CommittedSlot& slot : early.mapped()) add_current(std::move(slot), due);

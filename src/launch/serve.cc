@@ -2,6 +2,7 @@
 
 #include <sys/resource.h>
 
+#include <csignal>
 #include <future>
 
 #include "fnf/node.h"
@@ -26,6 +27,8 @@ void serve(const Cluster& cluster, std::uint32_t id,
   using namespace std::chrono_literals;
   const StopSignals signals;
   allow_all_descriptors();
+  // A limit on the size of files is then an error with a cause, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   Node node(cluster, id, std::move(application));
   std::future<void> ended = std::async(std::launch::async, [&node] { node.wait(); });
   while (ended.wait_for(0s) != std::future_status::ready && !signals.wait_for(500ms)) {

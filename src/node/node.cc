@@ -18,7 +18,8 @@ namespace fnf {
 namespace {
 
 constexpr std::array<const char*, kStages.size()> kThreadNames{
-    "fnf-protocol", "fnf-verify", "fnf-signatures", "fnf-journal", "fnf-execution", "fnf-donation"};
+    "fnf-protocol",  "fnf-verify",   "fnf-signatures", "fnf-journal",
+    "fnf-execution", "fnf-donation", "fnf-upkeep"};
 
 // Checked before anything on disk is touched.
 std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> application,
@@ -30,6 +31,28 @@ std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> a
 
 }  // namespace
 
+// A missing folder is a lost one, and is made anew.
+std::unique_ptr<Disk> open_data_folder(const std::filesystem::path& folder) {
+  std::error_code reported_below;
+  if (std::filesystem::create_directory(folder, reported_below)) {
+    std::filesystem::permissions(folder, std::filesystem::perms::owner_all, reported_below);
+  }
+  return open_disk(folder);
+}
+
+std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, ReplicaId self,
+                                         NodeLog& log) {
+  JournalOptions options;
+  options.segment_bytes = std::min(options.segment_bytes, members.settings.journal_bytes / 4);
+  OpenedJournal opened =
+      open_journal(disk, {members.identity, self}, greeting_of(members), options);
+  for (const std::string& warning : opened.warnings) log.warn(warning, warning);
+  if (opened.journal->forgotten()) {
+    log.info("signing nothing until a quorum of the others has begun a new epoch");
+  }
+  return std::move(opened.journal);
+}
+
 // Gives an Engine its threads, sockets, clock and disk.
 class Node::Impl final : public Host {
  public:
@@ -39,12 +62,13 @@ class Node::Impl final : public Host {
         secrets_(read_replica_secrets(cluster, self)),
         certificates_(
             make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
-        disk_(open_disk(data_folder(cluster, self))),
-        journal_(open_intact_journal(self)),
-        store_(open_rocks_store(data_folder(cluster, self) / "state")),
         log_(self),
+        disk_(open_data_folder(data_folder(cluster, self))),
+        journal_(open_and_report(*disk_, members_, self, log_)),
+        store_(open_rocks_store(data_folder(cluster, self) / "state")),
         engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
-                 *certificates_, *journal_, *store_, *this}),
+                 *certificates_, *journal_, *store_, *this,
+                 ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>()}),
         ports_(loop_, cluster.description(), members_, self, secrets_.key, engine_, log_),
         metrics_(cluster.description().replicas[raw(self)].metrics_address, engine_.status()) {
     log_.info("serving " + members_.settings.app + " to clients on " +
@@ -54,6 +78,11 @@ class Node::Impl final : public Host {
   ~Impl() override {
     loop_.stop();
     for (StageThread& thread : threads_) thread.stop();
+    try {
+      journal_->seal();
+    } catch (const Error&) {
+      // A disk that has failed has been reported, and the journal is whole without its seal.
+    }
   }
 
   Impl(const Impl&) = delete;
@@ -94,13 +123,6 @@ class Node::Impl final : public Host {
   void observe(const Event& event) override { log_.observe(event); }
 
  private:
-  // The protocol cannot yet rejoin safely after a loss, so the first opening refuses one.
-  std::unique_ptr<Journal> open_intact_journal(ReplicaId self) {
-    const JournalOwner owner{members_.identity, self};
-    std::ignore = Journal(*disk_, owner);
-    return open_journal(*disk_, owner, greeting_of(members_), {}).journal;
-  }
-
   bool run(Stage stage) {
     try {
       if (!stopped_) engine_.run(stage);
@@ -114,6 +136,7 @@ class Node::Impl final : public Host {
   const std::shared_ptr<const Application> application_;
   const ReplicaSecrets secrets_;
   const std::unique_ptr<CertificateScheme> certificates_;
+  NodeLog log_;
   const std::unique_ptr<Disk> disk_;
   const std::unique_ptr<Journal> journal_;
   const std::unique_ptr<StateStore> store_;
@@ -123,7 +146,6 @@ class Node::Impl final : public Host {
   std::atomic<bool> stopped_ = false;
   std::string failure_;
 
-  NodeLog log_;
   std::array<StageThread, kStages.size()> threads_;
   Engine engine_;
   net::Loop loop_;

@@ -19,6 +19,7 @@ void NodeLog::warn(const std::string& kind, const std::string& message) {
 }
 
 void NodeLog::observe(const Event& event) {
+  const std::string number = std::to_string(raw(event.slot.index));
   const auto replica = [&] { return "replica " + std::to_string(raw(event.slot.leader)); };
   const auto epoch = [&] { return "epoch " + std::to_string(raw(event.slot.epoch)); };
   switch (event.kind) {
@@ -34,6 +35,36 @@ void NodeLog::observe(const Event& event) {
       return warn("overdue", "a request is overdue: calling for the end of " + epoch());
     case EventKind::called_on_no_progress:
       return warn("stalled", "the leaders make no progress: calling for the end of " + epoch());
+    case EventKind::peer_forgot:
+      return warn("forgot " + replica(),
+                  replica() + " has forgotten its votes, and asks to rejoin");
+    case EventKind::quorum_lacking:
+      return warn("quorum", "the cluster is halted: " + replica() +
+                                " has forgotten its votes, and only a quorum of the others can "
+                                "readmit it, but no more than " +
+                                number + " that can vote are up");
+    case EventKind::rejoined:
+      return info("votes again from " + epoch());
+    case EventKind::results_differ:
+      return warn("differs " + replica(), "the results of " + replica() + " in bucket " + number +
+                                              " differ from ours by the end of " + epoch() +
+                                              ": is the application deterministic?");
+    case EventKind::snapshot_sought:
+      return warn("snapshot",
+                  "peers no longer keep all the requests that this replica lacks: asking for their "
+                  "state as of " +
+                      epoch());
+    case EventKind::transfer_begun:
+      return info("state transfer: fetching " + number + " bytes, as of " + epoch());
+    case EventKind::transfer_advanced:
+      return info("state transfer: " + number + "% done");
+    case EventKind::donor_lied:
+      return warn("lied " + replica(), "state transfer: " + replica() + " sent a false chunk");
+    case EventKind::transfer_abandoned:
+      return warn("abandoned",
+                  "state transfer: no peer supplies " + epoch() + " any more: starting again");
+    case EventKind::state_installed:
+      return info("state transfer: installed the state as of " + epoch());
     default:
       return;
   }

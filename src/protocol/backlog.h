@@ -48,7 +48,8 @@ class Backlog {
   [[nodiscard]] bool high() const {
     return own_weight_ > (context_.members.settings.leaders == 1 ? 4 : 1) * kThrottleWeight;
   }
-  // Committed under our leadership, in all epochs.
+  void restart_count() { led_requests_ = 0; }
+  // Committed under our leadership since then.
   [[nodiscard]] std::uint64_t led_requests() const { return led_requests_; }
 
  private:

@@ -31,6 +31,9 @@ Digest digest_of(const Configuration& configuration) {
     out.u64(replicas->size());
     for (const ReplicaId replica : *replicas) out.u32(raw(replica));
   }
+  out.u64(configuration.nonces.size());
+  for (const auto& [replica, nonce] : configuration.nonces)
+    out.u32(raw(replica)).bytes(view(nonce));
   return sha256(bytes);
 }
 

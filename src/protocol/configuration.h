@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "protocol/membership.h"
+#include "protocol/nonce.h"
 
 namespace fnf {
 
@@ -32,12 +33,16 @@ struct Configuration {
   std::vector<Standing> standings;  // By replica.
   std::vector<ReplicaId> round;     // The best primaries that have yet to take their turn.
   std::vector<ReplicaId> owners;    // The leader of each bucket.
+  std::vector<QuotedNonce> nonces;  // Those that f+1 messages in the opening V quote. Ascending.
 
   bool operator==(const Configuration&) const = default;
 
   [[nodiscard]] const Standing& standing(ReplicaId id) const { return standings[raw(id)]; }
   [[nodiscard]] ReplicaId owner(BucketId bucket) const { return owners[raw(bucket)]; }
 
+  [[nodiscard]] bool quotes(const QuotedNonce& nonce) const {
+    return std::binary_search(nonces.begin(), nonces.end(), nonce);
+  }
   // A leader serves if it has any.
   [[nodiscard]] std::uint32_t buckets_of(ReplicaId leader) const {
     return static_cast<std::uint32_t>(std::count(owners.begin(), owners.end(), leader));

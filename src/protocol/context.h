@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/invariant.h"
 #include "protocol/effects.h"
 
 namespace fnf {
@@ -19,6 +20,8 @@ class Context {
   const ReplicaId self;
   Instant now;
   Effects out;
+  std::optional<Nonce> nonce;       // While we have forgotten our votes, and so sign nothing.
+  std::uint64_t journal_bytes = 0;  // Durable ones, from some fixed origin.
 
   // While the journal is replayed, each change is made again but its record is not appended again:
   // it is the one that is being replayed (rule D2).
@@ -48,6 +51,7 @@ class Context {
   // Signs a message of our own, and then announces it.
   template <class Change>
   void endorse(Change change) {
+    FNF_INVARIANT(!nonce);
     out.certifier_jobs.emplace_back(Endorse{std::move(change)});
   }
 
@@ -55,6 +59,7 @@ class Context {
 
   // Signs a share, which goes to its collectors once `after` is durable.
   void vote(Phase phase, const Header& header, RecordId after) {
+    FNF_INVARIANT(!nonce);
     out.certifier_jobs.emplace_back(SignShare{phase, header, after});
   }
 

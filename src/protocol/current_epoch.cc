@@ -5,6 +5,7 @@ namespace fnf {
 CurrentEpoch::CurrentEpoch(Context& context, const Peers& peers, CheckBudget& checks,
                            EpochLanes& lanes)
     : context_(context),
+      peers_(peers),
       checks_(checks),
       lanes_(lanes),
       leader_(context, lanes.lane(context.self)),
@@ -12,7 +13,9 @@ CurrentEpoch::CurrentEpoch(Context& context, const Peers& peers, CheckBudget& ch
       triggers_(context, peers, lanes, requests_),
       calls_(context, epoch()),
       reports_(context, epoch()),
-      agreement_(context, lanes.configuration(), reports_) {}
+      agreement_(context, lanes.configuration(), reports_) {
+  if (context.nonce) lanes_.leave();  // Rule F1.
+}
 
 void CurrentEpoch::receive(ReplicaId from, Vote& vote, Hold& /*hold*/) {
   if (is_closing(vote.phase)) {
@@ -64,6 +67,7 @@ void CurrentEpoch::add(const Verified<NewEpoch>& proposal) {
 }
 
 void CurrentEpoch::add(Submitted submitted) {
+  if (context_.nonce) return;
   const Origin& origin = submitted.origin;
   // Its sender repeats it, with those before it, once it learns of this epoch. Taken now, it could
   // overtake one that the closing dropped.
@@ -99,8 +103,14 @@ void CurrentEpoch::on_tick() {
   if (!left_) requests_.on_tick();
 }
 
-void CurrentEpoch::on_heartbeat() {
-  context_.broadcast(Progress{epoch(), leader_.announced(), lanes_.committed()});
+bool CurrentEpoch::may_call() const {
+  return !context_.nonce && !calls_.called() &&
+         triggers_.age() >= context_.members.progress_timeout();
+}
+
+void CurrentEpoch::on_heartbeat(Epoch base) {
+  context_.broadcast(
+      Progress{epoch(), leader_.announced(), lanes_.committed(), base, context_.nonce});
   calls_.repeat();
   if (!left_ || context_.now - *left_ < context_.members.progress_timeout() / 20) return;
   if (!reports_.from_a_quorum()) reports_.fetch_unseen();
@@ -129,6 +139,7 @@ void CurrentEpoch::end_replay() {
 }
 
 std::optional<Closing> CurrentEpoch::advance(bool backlogged) {
+  if (context_.nonce) return std::nullopt;
   if (!left_) {
     if (const std::optional<EventKind> reason = triggers_.check()) calls_.call(*reason);
     leave_if_called();
@@ -145,8 +156,13 @@ void CurrentEpoch::leave_if_called() {
   if (left_ || !calls_.from_a_quorum()) return;
   left_ = context_.now;
   context_.note(EventKind::epoch_left, {epoch(), context_.self, {}});
-  context_.endorse(EpochChange{
-      epoch(), context_.self, lanes_.leave(), triggers_.named(), triggers_.heard(), {}});
+  context_.endorse(EpochChange{epoch(),
+                               context_.self,
+                               lanes_.leave(),
+                               triggers_.named(),
+                               triggers_.heard(),
+                               {},
+                               peers_.nonces()});
 }
 
 }  // namespace fnf

@@ -32,7 +32,12 @@ class CurrentEpoch {
   void on_combined(const SharesCombined& result);
   void on_committed(const ParsedBatch& batch);
   void on_tick();
-  void on_heartbeat();
+  // `base` is the oldest epoch that we keep.
+  void on_heartbeat(Epoch base);
+
+  // Whether a reason other than a late leader may end the epoch now.
+  [[nodiscard]] bool may_call() const;
+  void call(EventKind why) { calls_.call(why); }
 
   // Records of this epoch, from the journal. end_replay() follows the last.
   void restore(RecordId record, const Batch& batch);
@@ -52,6 +57,7 @@ class CurrentEpoch {
   void leave_if_called();
 
   Context& context_;
+  const Peers& peers_;
   CheckBudget& checks_;
   EpochLanes& lanes_;
   Leader leader_;

@@ -81,6 +81,7 @@ struct Rejected {
 // Every record up to this one is durable.
 struct Synced {
   RecordId record{};
+  std::uint64_t journal_bytes = 0;  // Up to there, from some fixed origin.
 };
 
 // A committed slot has been executed.
@@ -89,11 +90,18 @@ struct Executed {
   std::size_t weight = 0;
 };
 
+// The state store holds the effects of every epoch before this one, by execution or by transfer.
+struct StateReached {
+  Epoch epoch{};
+};
+
 // Due every Replica::tick_interval().
 struct Tick {};
+constexpr unsigned kTicksPerTimeout = 20;  // In the progress timeout.
 
-using Input = std::variant<Received, Submitted, BatchChecked, ShareSigned, SharesCombined,
-                           MessageChecked, Endorsed, Rejected, Synced, Executed, Tick>;
+using Input =
+    std::variant<Received, Submitted, BatchChecked, ShareSigned, SharesCombined, MessageChecked,
+                 Endorsed, Rejected, Synced, Executed, StateReached, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {
@@ -151,7 +159,7 @@ struct CommittedSlot {
 };
 
 // Follows the last slot of each lane of an epoch. Epochs end in order, but slots of later ones may
-// come before this.
+// come before this. Only epochs whose effects the state store holds already are left out.
 struct EpochEnd {
   EpochCertificate certificate;
 };
@@ -169,9 +177,22 @@ struct SendRecord {
   RecordId record{};
 };
 
+// What the core has to say about the state store, once in each tick.
+struct Upkeep {
+  Epoch epoch{};     // The current one.
+  Epoch executed{};  // From the last StateReached.
+  // Whether f+1 peers say that they have dropped an epoch that we have yet to execute.
+  bool needs_snapshot = false;
+  // Once the state store is durable, the records before this one are of no more use.
+  RecordId floor{};
+};
+
 struct Effects {
   std::vector<Message> records;  // To append, in order. The journal numbers them from 1.
   bool sync = false;             // Whether to make all records durable now, and answer with Synced.
+  // Before that answer, the journal must stop calling itself forgotten (rule F3).
+  bool rejoined = false;
+  std::optional<Upkeep> upkeep;
   std::vector<Send> sends;
   std::vector<SendRecord> record_sends;
   std::vector<VerifierJob> verifier_jobs;

@@ -36,10 +36,8 @@ std::vector<Certificate> EpochLanes::leave() {
   return report;
 }
 
-void EpochLanes::close(const Closing& closing, RecordId record) {
-  for (std::size_t i = 0; i < lanes_.size(); ++i) lanes_[i].close(closing.endings.at(i));
-  closing_record_ = record;
-  end_ = EpochEnd{closing.certificate};
+void EpochLanes::close(const std::vector<LaneEnding>& endings) {
+  for (std::size_t i = 0; i < lanes_.size(); ++i) lanes_[i].close(endings.at(i));
 }
 
 void EpochLanes::vote_again() {
@@ -47,14 +45,13 @@ void EpochLanes::vote_again() {
 }
 
 void EpochLanes::hurry() {
+  if (std::exchange(hurried_, true)) return;
   for (Repair& repair : repairs_) repair.hurry();
 }
 
-std::optional<EpochEnd> EpochLanes::take_end() {
-  const auto finished = [](const Lane& lane) { return lane.finished(); };
-  if (!std::all_of(lanes_.begin(), lanes_.end(), finished)) return std::nullopt;
-  repairs_ = std::vector<Repair>();
-  return std::exchange(end_, std::nullopt);
+bool EpochLanes::finished() const {
+  return std::all_of(lanes_.begin(), lanes_.end(),
+                     [](const Lane& lane) { return lane.finished(); });
 }
 
 }  // namespace fnf

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <optional>
 #include <vector>
 
 #include "protocol/repair.h"
@@ -28,19 +27,18 @@ class EpochLanes {
 
   // Ends our voting, and returns the certificates for our EPOCH-CHANGE.
   std::vector<Certificate> leave();
-  void close(const Closing& closing, RecordId record);
-  // The journal record of its closing.
-  [[nodiscard]] RecordId closing_record() const { return closing_record_; }
+  void close(const std::vector<LaneEnding>& endings);
+  [[nodiscard]] bool closed() const { return lanes_.front().closed(); }
+  // Whether it is closed, and all its slots are committed.
+  [[nodiscard]] bool finished() const;
+  // The first time, starts to fetch what the closed lanes lack.
   void hurry();
-  // Once every slot of the closed epoch is committed, gives the epoch's end, once.
-  std::optional<EpochEnd> take_end();
 
  private:
   const Configuration configuration_;
   std::vector<Lane> lanes_;
   std::vector<Repair> repairs_;
-  RecordId closing_record_{};
-  std::optional<EpochEnd> end_;
+  bool hurried_ = false;
 };
 
 }  // namespace fnf

@@ -28,6 +28,28 @@ std::string_view name(EventKind kind) {
       return "leader_benched";
     case EventKind::leader_returned:
       return "leader_returned";
+    case EventKind::peer_forgot:
+      return "peer_forgot";
+    case EventKind::quorum_lacking:
+      return "quorum_lacking";
+    case EventKind::rejoined:
+      return "rejoined";
+    case EventKind::epoch_dropped:
+      return "epoch_dropped";
+    case EventKind::results_differ:
+      return "results_differ";
+    case EventKind::snapshot_sought:
+      return "snapshot_sought";
+    case EventKind::transfer_begun:
+      return "transfer_begun";
+    case EventKind::transfer_advanced:
+      return "transfer_advanced";
+    case EventKind::donor_lied:
+      return "donor_lied";
+    case EventKind::transfer_abandoned:
+      return "transfer_abandoned";
+    case EventKind::state_installed:
+      return "state_installed";
     case EventKind::epoch_entered:
       return "epoch_entered";
     case EventKind::called_on_timer:
@@ -38,6 +60,10 @@ std::string_view name(EventKind kind) {
       return "called_on_no_progress";
     case EventKind::called_on_overdue:
       return "called_on_overdue";
+    case EventKind::called_on_journal_size:
+      return "called_on_journal_size";
+    case EventKind::called_for_peer:
+      return "called_for_peer";
     case EventKind::called_with_others:
       return "called_with_others";
     case EventKind::epoch_left:

@@ -23,6 +23,17 @@ enum class EventKind : std::uint8_t {
   leader_named,
   leader_benched,
   leader_returned,
+  peer_forgot,
+  quorum_lacking,  // Some have forgotten their votes. The index counts those that can vote.
+  rejoined,
+  epoch_dropped,
+  results_differ,  // The index is the bucket.
+  snapshot_sought,
+  transfer_begun,     // The index is the snapshot's size.
+  transfer_advanced,  // The index is the percentage.
+  donor_lied,
+  transfer_abandoned,
+  state_installed,
   epoch_entered,  // The replica is the primary.
 
   // Why this replica called an epoch change.
@@ -30,6 +41,8 @@ enum class EventKind : std::uint8_t {
   called_on_quotas,
   called_on_no_progress,
   called_on_overdue,
+  called_on_journal_size,
+  called_for_peer,
   called_with_others,
 
   // In these the slot's index is the attempt, and its leader field that attempt's candidate.

@@ -2,25 +2,42 @@
 
 namespace fnf {
 
-History::History(Context& context, const Peers& peers, Backlog& backlog)
-    : context_(context), peers_(peers), backlog_(backlog), donor_(context.self) {
-  epochs_.emplace_back(context, peers, first_configuration(context.members));
+History::History(Context& context, const Peers& peers) : context_(context), peers_(peers) {
+  epochs_.try_emplace(kFirstEpoch, context, peers, first_configuration(context.members));
 }
 
 EpochLanes* History::find(Epoch epoch) {
-  if (epoch < kFirstEpoch || epoch > configuration().epoch) return nullptr;
-  return &epochs_[raw(epoch) - raw(kFirstEpoch)];
+  const auto found = epochs_.find(epoch);
+  return found == epochs_.end() ? nullptr : &found->second.lanes;
 }
 
 // Rule E10. Any vote in the next epoch waits for a later record, and so for this one.
-void History::close(const Closing& closing) {
-  EpochLanes& closed = current();
-  closed.close(closing, context_.persist(closing));
-  if (!has_closed_unfinished()) closed.hurry();
-  epochs_.emplace_back(context_, peers_, closing.certificate.configuration);
-  context_.note(EventKind::epoch_entered, {configuration().epoch, configuration().primary, {}},
+void History::open(const Closing& closing) {
+  EpochLanes& latest = current();
+  const Configuration& next = closing.certificate.configuration;
+  const auto [place, fresh] = epochs_.try_emplace(next.epoch, context_, peers_, next);
+  FNF_INVARIANT(fresh);
+  Kept& opened = place->second;
+  opened.opening = closing;
+  opened.record = last_opening_ = context_.persist(closing);
+  close(closing.epoch);
+  close(next.epoch);
+
+  if (next.epoch < latest.configuration().epoch) {
+    opened.lanes.leave();
+    return;
+  }
+  latest.leave();
+  context_.note(EventKind::epoch_entered, {next.epoch, next.primary, {}},
                 closing.certificate.ready.header.digest);
-  note_standings(closed.configuration(), configuration());
+  note_standings(latest.configuration(), next);
+}
+
+void History::close(Epoch epoch) {
+  EpochLanes* lanes = find(epoch);
+  const auto next = epochs_.find(epoch + 1);
+  if (lanes == nullptr || next == epochs_.end()) return;
+  lanes->close(std::exchange(next->second.opening.endings, {}));
 }
 
 void History::note_standings(const Configuration& before, const Configuration& after) {
@@ -32,29 +49,31 @@ void History::note_standings(const Configuration& before, const Configuration& a
   }
 }
 
-void History::advance_closed() {
-  while (has_closed_unfinished()) {
-    EpochLanes& oldest = *find(unfinished_);
-    for (const Commit& commit : oldest.advance()) backlog_.add(commit);
-    std::optional<EpochEnd> end = oldest.take_end();
-    if (!end) return;
-    backlog_.add(std::move(*end));
-    ++unfinished_;
-    if (has_closed_unfinished()) find(unfinished_)->hurry();
+// Peers take our base to mean that we can supply every executed epoch from there on. So after a
+// state transfer, nothing before the gap stays.
+Epoch History::first_wanted(Epoch executed) const {
+  const Epoch current = configuration().epoch;
+  Epoch first = std::min(executed, current);
+  while (first > base()) {
+    const auto before = epochs_.find(Epoch{raw(first) - 1});
+    if (before == epochs_.end() || !before->second.lanes.finished()) break;
+    const bool enough = bytes_since(first) >= context_.members.settings.journal_bytes ||
+                        raw(current) - raw(first) >= kEpochsMax;
+    if (enough && first < current) break;
+    first = before->first;
   }
+  return first;
 }
 
-void History::on_tick() {
-  if (has_closed_unfinished()) find(unfinished_)->on_tick();
-  current().on_tick();
-  donor_ = peers_.next(donor_,
-                       [&](ReplicaId peer) { return peers_.epoch(peer) > configuration().epoch; });
-  fetch_closing(donor_);
-}
-
-void History::fetch_closing(ReplicaId peer) {
-  const Epoch epoch = configuration().epoch;
-  if (peers_.epoch(peer) > epoch) context_.send(peer, FetchClosing{epoch});
+RecordId History::prune(Epoch executed) {
+  // Until then a crash could take us back to an epoch whose votes we had dropped.
+  if (!context_.durable(last_opening_)) return {};
+  for (const Epoch first = first_wanted(executed); base() < first; epochs_.erase(epochs_.begin())) {
+    context_.note(EventKind::epoch_dropped, {base(), context_.self, {}});
+  }
+  RecordId floor = last_opening_;
+  for (const auto& [epoch, kept] : epochs_) floor = std::min(floor, kept.record);
+  return floor;
 }
 
 }  // namespace fnf

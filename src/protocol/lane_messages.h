@@ -2,8 +2,10 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
+#include "protocol/nonce.h"
 #include "protocol/statement.h"
 
 namespace fnf {
@@ -41,6 +43,8 @@ struct Progress {
   Epoch epoch{};
   SlotIndex proposed{};  // In the sender's own lane.
   Cut committed;
+  Epoch base{};                // The oldest epoch that it keeps.
+  std::optional<Nonce> nonce;  // While it has forgotten its votes.
 
   bool operator==(const Progress&) const = default;
 };

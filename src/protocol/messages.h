@@ -6,12 +6,13 @@
 
 #include "protocol/closing/messages.h"
 #include "protocol/lane_messages.h"
+#include "protocol/state_messages.h"
 
 namespace fnf {
 
 using Message = std::variant<Batch, Vote, Certificate, Progress, FetchCertificates, FetchBatch,
                              Forward, EpochCall, EpochChange, FetchEpochChange, AttemptChange,
-                             NewEpoch, Closing, FetchClosing>;
+                             NewEpoch, Closing, FetchClosing, StateMessage>;
 
 // Small messages have a connection of their own, so that they never wait behind large ones.
 enum class Traffic : std::uint8_t { control, bulk };

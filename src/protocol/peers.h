@@ -25,10 +25,36 @@ class Peers {
 
   void on_progress(ReplicaId peer, Progress progress) {
     if (progress.committed.size() != peers_.size()) return context_.reject(Reject::malformed);
+    if (progress.nonce && progress.nonce != nonce(peer)) {
+      context_.note(EventKind::peer_forgot, {progress.epoch, peer, {}});
+    }
     peers_[raw(peer)].progress = std::move(progress);
   }
 
   [[nodiscard]] Epoch epoch(ReplicaId peer) const { return peers_[raw(peer)].epoch; }
+
+  [[nodiscard]] const std::optional<Nonce>& nonce(ReplicaId peer) const {
+    return peers_[raw(peer)].progress.nonce;
+  }
+
+  [[nodiscard]] std::vector<QuotedNonce> nonces() const {
+    std::vector<QuotedNonce> all;
+    for (const ReplicaId peer : context_.members.ids()) {
+      if (const std::optional<Nonce>& announced = nonce(peer)) all.push_back({peer, *announced});
+    }
+    return all;
+  }
+
+  [[nodiscard]] bool keeps(ReplicaId peer, Epoch epoch) const {
+    return peers_[raw(peer)].progress.base <= epoch;
+  }
+
+  // Whatever an epoch needs was on the disks of f+1 correct replicas. So it can be had until this
+  // many have dropped it, and then they have the state to vouch for.
+  [[nodiscard]] bool may_have_lost(Epoch epoch) const {
+    const auto dropped = [&](const Peer& peer) { return peer.progress.base > epoch; };
+    return std::count_if(peers_.begin(), peers_.end(), dropped) >= context_.members.weak_quorum();
+  }
 
   // The next peer after `previous`, in a circle, among those that look best: peers that are not
   // silent, and of those the ones that `preferred` accepts.

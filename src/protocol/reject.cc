@@ -58,6 +58,8 @@ std::string_view name(Reject reason) {
       return "stale_attempt";
     case Reject::future_attempt:
       return "future_attempt";
+    case Reject::bad_chunk:
+      return "bad_chunk";
   }
   return "unknown";
 }

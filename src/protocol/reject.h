@@ -34,6 +34,7 @@ enum class Reject : std::uint8_t {
   wrong_proposer,
   stale_attempt,
   future_attempt,
+  bad_chunk,
 };
 
 std::string_view name(Reject reason);

@@ -12,7 +12,9 @@ SlotIndex Repair::reached(ReplicaId peer) const {
 }
 
 bool Repair::has_more(ReplicaId peer) const {
-  return reached(peer) > lane_.committed() || peers_.epoch(peer) > lane_.slot({}).epoch;
+  const Epoch epoch = lane_.slot({}).epoch;
+  return reached(peer) > lane_.committed() ||
+         (peers_.epoch(peer) > epoch && peers_.keeps(peer, epoch));
 }
 
 bool Repair::outstanding() const {
@@ -75,7 +77,9 @@ void Repair::hurry() {
   if (lane_.finished()) return;
   moved_ = context_.now;
   stalls_ = 0;
-  donor_ = peers_.next(donor_, [&](ReplicaId peer) { return peer == leader(); });
+  donor_ = peers_.next(donor_, [&](ReplicaId peer) {
+    return peer == leader() && peers_.keeps(peer, lane_.slot({}).epoch);
+  });
   goal_ = horizon_ = lane_.highest();
   looked_ = context_.now;
   certificates_asked_ = {};

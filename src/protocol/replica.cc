@@ -6,27 +6,38 @@
 
 namespace fnf {
 
-Replica::Replica(const Membership& members, ReplicaId self, Instant now)
-    : context_(members, self, now) {
+Replica::Replica(const Membership& members, ReplicaId self, Instant now, Epoch executed,
+                 std::optional<Nonce> nonce)
+    : context_(members, self, now), catch_up_(context_, peers_, history_, backlog_, executed) {
+  context_.nonce = nonce;
   current_.emplace(context_, peers_, checks_, history_.current());
 }
 
 Duration Replica::tick_interval(const Membership& members) {
-  return members.progress_timeout() / 20;
+  return members.progress_timeout() / kTicksPerTimeout;
 }
 
-void Replica::replay(RecordId id, Message record) {
-  context_.replay(id);
-  if (history_.find(epoch_of(record)) == nullptr) {
-    throw Error("journal record " + std::to_string(raw(id)) + " is of an epoch that never began");
+// A pruned journal starts with the remains of epochs whose openings are gone.
+void Replica::replay(const Synced& place, Message record) {
+  context_.replay(place.record);
+  context_.journal_bytes = place.journal_bytes;
+  first_replayed_ = first_replayed_.value_or(place.record);
+  const Epoch epoch = epoch_of(record);
+  if (const auto* closing = std::get_if<Closing>(&record)) {
+    if (history_.find(epoch + 1) == nullptr) open_epoch(*closing, std::nullopt);
+  } else if (history_.find(epoch) != nullptr &&
+             (epoch > kFirstEpoch || first_replayed_ == RecordId{1})) {
+    restore(place.record, record);
   }
-  restore(id, record);
+  if (EpochLanes* lanes = history_.find(epoch); lanes != nullptr && lanes != &history_.current()) {
+    for (const Commit& commit : lanes->advance()) catch_up_.pass_on(commit);
+  }
   take_commits();
 }
 
 // Rule D2.
 void Replica::restore(RecordId id, Message& record) {
-  const bool current = epoch_of(record) == configuration().epoch;
+  const bool current = epoch_of(record) == configuration().epoch && !forgotten();
   const auto restore_closing_step = [&](auto& body) {
     if (current) current_->restore(Verifier::from_journal(std::move(body)));
   };
@@ -44,7 +55,6 @@ void Replica::restore(RecordId id, Message& record) {
           [&](EpochChange& change) { restore_closing_step(change); },
           [&](AttemptChange& change) { restore_closing_step(change); },
           [&](NewEpoch& proposal) { restore_closing_step(proposal); },
-          [&](Closing& closing) { enter_next_epoch(closing); },
           [&](auto& /*other*/) {
             throw Error("journal record " + std::to_string(raw(id)) + " is of no known kind");
           },
@@ -53,7 +63,11 @@ void Replica::restore(RecordId id, Message& record) {
 }
 
 void Replica::end_replay() {
+  if (first_replayed_ > RecordId{1} && configuration().epoch == kFirstEpoch) {
+    throw Error("the journal has been pruned, and yet holds no epoch's opening");
+  }
   context_.end_replay();
+  backlog_.restart_count();
   current_->end_replay();
 }
 
@@ -67,41 +81,52 @@ Effects Replica::take_effects(Instant now) {
   for (Message& message : context_.take_own_messages()) {
     step(now, Received{context_.self, std::move(message), 0, {}});
   }
-  if (const auto fetched = std::exchange(fetched_closing_, std::nullopt)) {
-    context_.note(EventKind::closing_fetched, {configuration().epoch, fetched->first, {}});
-    enter_next_epoch(*fetched->second);
-    history_.fetch_closing(fetched->first);
+  for (const auto& [donor, closing] : std::exchange(fetched_closings_, {})) {
+    if (!catch_up_.wants(*closing)) continue;
+    context_.note(EventKind::closing_fetched, {closing->epoch, donor, {}});
+    open_epoch(*closing, donor);
   }
   while (true) {
     take_commits();
-    const std::optional<Closing> closing = current_->advance(backlog_.high());
+    // Holding back our own slots would not help an execution that waits for older ones.
+    const std::optional<Closing> closing =
+        current_->advance(backlog_.high() && !catch_up_.lagging());
     if (!closing) break;
     context_.note(EventKind::closing_decided, closing->certificate.ready.header.slot);
-    enter_next_epoch(*closing);
+    open_epoch(*closing, std::nullopt);
   }
   backlog_.release();
   return std::exchange(context_.out, {});
 }
 
 void Replica::take_commits() {
-  history_.advance_closed();
+  catch_up_.advance();
   for (const Commit& commit : history_.current().advance()) {
     current_->on_committed(*commit.batch);
-    backlog_.add(commit);
+    catch_up_.pass_on(commit);
   }
 }
 
-void Replica::enter_next_epoch(const Closing& closing) {
-  current_.reset();
-  history_.close(closing);
+void Replica::open_epoch(const Closing& closing, std::optional<ReplicaId> donor) {
+  const bool entering = closing.epoch >= configuration().epoch;
+  history_.open(closing);
+  catch_up_.on_opened(closing, donor);
+  if (!entering) return;
+  // Rule F3. This epoch began after the loss, so we have never voted in it.
+  if (context_.nonce && configuration().quotes({context_.self, *context_.nonce})) {
+    context_.nonce.reset();
+    context_.out.rejoined = true;
+    context_.note(EventKind::rejoined, {configuration().epoch, context_.self, {}});
+  }
   current_.emplace(context_, peers_, checks_, history_.current());
   for (Input& input : early_.take()) step(context_.now, std::move(input));
 }
 
 Lane* Replica::find_lane(const Slot& slot) {
   EpochLanes* lanes = history_.find(slot.epoch);
-  if (lanes != nullptr && context_.members.contains(slot.leader)) return &lanes->lane(slot.leader);
-  context_.reject(Reject::malformed);
+  const bool member = context_.members.contains(slot.leader);
+  if (lanes != nullptr && member) return &lanes->lane(slot.leader);
+  context_.reject(member && slot.epoch >= kFirstEpoch ? Reject::stale_epoch : Reject::malformed);
   return nullptr;
 }
 
@@ -112,13 +137,16 @@ bool Replica::is_current(Epoch epoch) {
 
 template <class Body>
 void Replica::receive(ReplicaId from, Body& body, Hold& hold) {
-  if (is_current(epoch_of(body))) current_->receive(from, body, hold);
+  if (is_current(epoch_of(body)) && !forgotten()) current_->receive(from, body, hold);
 }
 
 void Replica::on(Received& received) {
   const Epoch epoch = epoch_of(received.message);
-  peers_.heard(received.from, epoch);
-  if (epoch <= configuration().epoch) {
+  const bool of_state = std::holds_alternative<StateMessage>(received.message);
+  if (!of_state) peers_.heard(received.from, epoch);
+  if (epoch <= configuration().epoch || of_state ||
+      std::holds_alternative<Progress>(received.message) ||
+      std::holds_alternative<Closing>(received.message)) {
     std::visit([&](auto& body) { receive(received.from, body, received.hold); }, received.message);
   } else if (epoch == configuration().epoch + 1) {
     early_.keep(std::move(received));
@@ -167,15 +195,20 @@ void Replica::receive(ReplicaId from, FetchEpochChange& fetch, Hold& /*hold*/) {
 }
 
 void Replica::receive(ReplicaId from, Closing& closing, Hold& hold) {
-  if (is_current(closing.epoch) && checks_.allows(from)) {
-    checks_.start(from, std::move(closing), std::move(hold));
-  }
+  if (!catch_up_.wants(closing)) return context_.reject(Reject::stale_epoch);
+  if (checks_.allows(from)) checks_.start(from, std::move(closing), std::move(hold));
 }
 
 void Replica::receive(ReplicaId from, FetchClosing& fetch, Hold& /*hold*/) {
-  const EpochLanes* lanes = history_.find(fetch.epoch);
-  if (lanes != nullptr && fetch.epoch < configuration().epoch) {
-    donor_.serve_closing(from, lanes->closing_record());
+  const Epoch next = fetch.epoch + 1;
+  if (next > kFirstEpoch && history_.find(next) != nullptr) {
+    donor_.serve_closing(from, history_.opening_record(next));
+  }
+}
+
+void Replica::receive(ReplicaId from, StateMessage& message, Hold& /*hold*/) {
+  if (std::holds_alternative<FetchOffer>(message.body)) {
+    petitions_.on_snapshot_sought(from, message.epoch);
   }
 }
 
@@ -190,7 +223,9 @@ void Replica::on(Submitted& submitted) {
   }
 }
 
-void Replica::on(BatchChecked& checked) { find_lane(checked.slot)->on_batch_checked(checked); }
+void Replica::on(BatchChecked& checked) {
+  if (Lane* lane = find_lane(checked.slot)) lane->on_batch_checked(checked);
+}
 
 void Replica::on(ShareSigned& share) {
   const Vote& vote = share.vote;
@@ -213,10 +248,11 @@ void Replica::on(MessageChecked& checked) {
   std::visit(Overloaded{
                  [&](Reject reason) { context_.suspect(checked.from, reason); },
                  [&](Verified<Certificate>& certificate) {
-                   find_lane(certificate->header.slot)->on_certificate(certificate);
+                   if (Lane* lane = find_lane(certificate->header.slot))
+                     lane->on_certificate(certificate);
                  },
                  [&](Verified<Closing>& closing) {
-                   if (closing->epoch == epoch) fetched_closing_.emplace(checked.from, closing);
+                   fetched_closings_.emplace_back(checked.from, closing);
                  },
                  [&]<class Body>(Verified<Body>& message) {
                    if (message->epoch == epoch) current_->add(message);
@@ -237,16 +273,35 @@ void Replica::on(Rejected& rejected) {
   context_.reject(rejected.reason);
 }
 
-void Replica::on(Synced& synced) { context_.on_synced(synced.record); }
+void Replica::on(Synced& synced) {
+  context_.journal_bytes = synced.journal_bytes;
+  context_.on_synced(synced.record);
+}
+
+void Replica::on(StateReached& reached) { catch_up_.on_state_reached(reached.epoch); }
+
 void Replica::on(Executed& executed) { backlog_.on_executed(executed); }
 
 void Replica::on(Tick& /*tick*/) {
   context_.sync();
   checks_.on_tick();
   donor_.on_tick();
-  history_.on_tick();
+  context_.out.upkeep = catch_up_.on_tick();
+  history_.current().on_tick();
   current_->on_tick();
-  if (++ticks_ % kTicksPerHeartbeat == 0) current_->on_heartbeat();
+  call_for_upkeep();
+  if (++ticks_ % kTicksPerHeartbeat == 0) current_->on_heartbeat(history_.base());
+  if (ticks_ % kTicksPerTimeout == 0) petitions_.check_quorum(configuration().epoch);
+}
+
+// Rules P2 and F2.
+void Replica::call_for_upkeep() {
+  if (!current_->may_call()) return;
+  if (history_.bytes_since(configuration().epoch) >= context_.members.settings.journal_bytes) {
+    current_->call(EventKind::called_on_journal_size);
+  } else if (petitions_.grant(configuration())) {
+    current_->call(EventKind::called_for_peer);
+  }
 }
 
 }  // namespace fnf

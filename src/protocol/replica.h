@@ -2,10 +2,11 @@
 
 #include <optional>
 
+#include "protocol/catch_up.h"
 #include "protocol/current_epoch.h"
 #include "protocol/donor.h"
 #include "protocol/early_inputs.h"
-#include "protocol/history.h"
+#include "protocol/petitions.h"
 
 namespace fnf {
 
@@ -13,16 +14,18 @@ namespace fnf {
 // random source. This class only hands each input to the part that it concerns.
 class Replica {
  public:
-  // `members` must outlive the replica.
-  Replica(const Membership& members, ReplicaId self, Instant now);
+  // `members` must outlive the replica. The state store has reached the epoch `executed`. A replica
+  // whose journal follows a lost one needs a `nonce` that nobody could have foreseen.
+  Replica(const Membership& members, ReplicaId self, Instant now, Epoch executed = kFirstEpoch,
+          std::optional<Nonce> nonce = std::nullopt);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
 
   static Duration tick_interval(const Membership& members);
 
   // Before the first step: each record of the journal, in order, and then end_replay(). The slots
-  // that they commit come out of take_effects() again, whether or not they were executed before.
-  void replay(RecordId id, Message record);
+  // that they commit in epochs from `executed` on come out of take_effects() again.
+  void replay(const Synced& place, Message record);
   void end_replay();
 
   void step(Instant now, Input input);
@@ -31,6 +34,7 @@ class Replica {
   Effects take_effects(Instant now);
 
   [[nodiscard]] const Configuration& configuration() const { return history_.configuration(); }
+  [[nodiscard]] bool forgotten() const { return context_.nonce.has_value(); }
   [[nodiscard]] std::uint64_t led_requests() const { return backlog_.led_requests(); }
 
  private:
@@ -46,18 +50,21 @@ class Replica {
   void on(Rejected& rejected);
   void on(Synced& synced);
   void on(Executed& executed);
+  void on(StateReached& reached);
   void on(Tick& tick);
 
+  // Messages of any epoch.
+  void receive(ReplicaId from, Progress& progress, Hold& hold);
+  void receive(ReplicaId from, Closing& closing, Hold& hold);
+  void receive(ReplicaId from, StateMessage& message, Hold& hold);
   // Messages of the current epoch or an earlier one. The last takes those that only the current
   // epoch has a use for.
   void receive(ReplicaId from, Batch& batch, Hold& hold);
   void receive(ReplicaId from, Certificate& certificate, Hold& hold);
-  void receive(ReplicaId from, Progress& progress, Hold& hold);
   void receive(ReplicaId from, FetchCertificates& fetch, Hold& hold);
   void receive(ReplicaId from, FetchBatch& fetch, Hold& hold);
   void receive(ReplicaId from, Forward& forward, Hold& hold);
   void receive(ReplicaId from, FetchEpochChange& fetch, Hold& hold);
-  void receive(ReplicaId from, Closing& closing, Hold& hold);
   void receive(ReplicaId from, FetchClosing& fetch, Hold& hold);
   template <class Body>
   void receive(ReplicaId from, Body& body, Hold& hold);
@@ -68,7 +75,8 @@ class Replica {
   bool is_current(Epoch epoch);
   void restore(RecordId id, Message& record);
   void take_commits();
-  void enter_next_epoch(const Closing& closing);
+  void open_epoch(const Closing& closing, std::optional<ReplicaId> donor);
+  void call_for_upkeep();
 
   Context context_;
   Peers peers_{context_};
@@ -76,9 +84,12 @@ class Replica {
   Donor donor_{context_};
   Backlog backlog_{context_};
   EarlyInputs early_{context_};
-  History history_{context_, peers_, backlog_};
+  Petitions petitions_{context_, peers_};
+  History history_{context_, peers_};
+  CatchUp catch_up_;
   std::optional<CurrentEpoch> current_;  // Empty only while it is being replaced.
-  std::optional<std::pair<ReplicaId, Verified<Closing>>> fetched_closing_;
+  std::vector<std::pair<ReplicaId, Verified<Closing>>> fetched_closings_;
+  std::optional<RecordId> first_replayed_;
   std::uint64_t ticks_ = 0;
 };
 

@@ -24,7 +24,7 @@ void Triggers::on_committed(const Batch& batch) {
   timers.last_commit = context_.now;
   timers.owed_since.reset();
   if (!exhaustion_deadline_ && lanes_.lane(batch.header.slot.leader).exhausted()) {
-    const Duration wait = std::min((context_.now - started_) / 4, timeout_ / 8);
+    const Duration wait = std::min(age() / 4, timeout_ / 8);
     exhaustion_deadline_ = std::max(context_.now + wait, started_ + timeout_ / 8);
   }
   for (std::size_t lane = 0; lane < batch.cut.size(); ++lane) {
@@ -39,7 +39,7 @@ std::optional<EventKind> Triggers::check() {
     any_overdue = overdue(ReplicaId{id}) || any_overdue;
   }
   const std::chrono::milliseconds epoch_timeout(context_.members.settings.epoch_timeout_ms);
-  if (context_.now - started_ >= epoch_timeout) return EventKind::called_on_timer;
+  if (age() >= epoch_timeout) return EventKind::called_on_timer;
   if (const auto reason = check_finished()) return reason;
   if (exhausted_for_long()) return EventKind::called_on_quotas;
   if (any_overdue) return EventKind::called_on_overdue;

@@ -18,6 +18,8 @@ class Triggers {
   // Brings the timers up to date, and returns a reason to call an epoch change, if there is one.
   std::optional<EventKind> check();
 
+  [[nodiscard]] Duration age() const { return context_.now - started_; }
+
   // For our EPOCH-CHANGE.
   [[nodiscard]] std::vector<ReplicaId> named();
   [[nodiscard]] std::vector<ReplicaId> heard() const;

@@ -106,6 +106,13 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
   body->set_led_requests(status.led_requests);
   body->set_executed_requests(status.executed_requests);
   body->set_state_digest(from_hex(status.state_digest).value_or(""));
+  body->set_executed_epoch(status.executed_epoch);
+  body->set_forgotten(status.forgotten);
+  if (status.transfer) {
+    body->mutable_transfer()->set_epoch(status.transfer->epoch);
+    body->mutable_transfer()->set_received_bytes(status.transfer->received_bytes);
+    body->mutable_transfer()->set_total_bytes(status.transfer->total_bytes);
+  }
   for (const auto& [reason, count] : status.rejects) {
     body->add_reject_reasons(reason);
     body->add_reject_counts(count);
@@ -124,6 +131,12 @@ ReplicaStatus read(const pb::Status& in) {
   status.led_requests = in.led_requests();
   status.executed_requests = in.executed_requests();
   status.state_digest = to_hex(view(read_array<Digest>(in.state_digest())));
+  status.executed_epoch = in.executed_epoch();
+  status.forgotten = in.forgotten();
+  if (in.has_transfer()) {
+    status.transfer = {in.transfer().epoch(), in.transfer().received_bytes(),
+                       in.transfer().total_bytes()};
+  }
   for (int i = 0; i < in.reject_reasons_size(); ++i) {
     status.rejects[printable(in.reject_reasons(i), 40)] = in.reject_counts(i);
   }

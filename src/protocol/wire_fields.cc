@@ -19,6 +19,22 @@ ClosingValue read(const pb::ClosingValue& in) {
   return value;
 }
 
+Bytes write_nonces(const std::vector<QuotedNonce>& nonces) {
+  Bytes bytes;
+  for (const auto& [replica, nonce] : nonces)
+    ByteWriter(bytes).u32(raw(replica)).bytes(view(nonce));
+  return bytes;
+}
+
+std::vector<QuotedNonce> read_nonces(ByteView bytes) {
+  std::vector<QuotedNonce> nonces;
+  for (ByteReader reader(bytes); !reader.finished();) {
+    nonces.push_back({ReplicaId{reader.u32()}, reader.array<Nonce>()});
+    require(reader.ok());
+  }
+  return nonces;
+}
+
 void write(const Configuration& configuration, pb::Configuration* out) {
   out->set_epoch(raw(configuration.epoch));
   out->set_primary(raw(configuration.primary));
@@ -36,6 +52,7 @@ void write(const Configuration& configuration, pb::Configuration* out) {
   }
   write_ids(configuration.round, out->mutable_round());
   write_ids(configuration.owners, out->mutable_owners());
+  out->set_nonces(write_nonces(configuration.nonces));
 }
 
 Configuration read(const pb::Configuration& in) {
@@ -45,7 +62,8 @@ Configuration read(const pb::Configuration& in) {
                               in.slots_before(),
                               {},
                               read_ids<ReplicaId>(in.round()),
-                              read_ids<ReplicaId>(in.owners())};
+                              read_ids<ReplicaId>(in.owners()),
+                              read_nonces(in.nonces())};
   for (const pb::Standing& standing : in.standings()) {
     configuration.standings.push_back(
         {standing.quota(), std::vector(standing.recent().begin(), standing.recent().end()),
@@ -95,6 +113,7 @@ void write(const EpochChange& change, pb::EpochChange* out) {
   for (const Certificate& each : change.certificates) write(each, out->add_certificates());
   write_ids(change.named, out->mutable_named());
   write_ids(change.heard, out->mutable_heard());
+  out->set_nonces(write_nonces(change.nonces));
   out->set_signature(Bytes(view(change.signature)));
 }
 
@@ -104,7 +123,8 @@ EpochChange read(const pb::EpochChange& in) {
                      {},
                      read_ids<ReplicaId>(in.named()),
                      read_ids<ReplicaId>(in.heard()),
-                     read_array<Signature>(in.signature())};
+                     read_array<Signature>(in.signature()),
+                     read_nonces(in.nonces())};
   for (const pb::Attestation& each : in.certificates()) change.certificates.push_back(read(each));
   return change;
 }

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "protocol/closing/messages.h"
+#include "protocol/state_messages.h"
 
 namespace fnf::wire {
 
@@ -47,6 +48,7 @@ void write(const AttemptChange& change, pb::AttemptChange* out);
 void write(const NewEpoch& proposal, pb::NewEpoch* out);
 void write(const EpochCertificate& certificate, pb::EpochCertificate* out);
 void write(const Closing& closing, pb::Closing* out);
+void write(const StateMessage& message, pb::StateMessage* out);
 
 Slot read(const pb::Slot& in);
 Header read(const pb::Header& in);
@@ -57,6 +59,7 @@ AttemptChange read(const pb::AttemptChange& in);
 NewEpoch read(const pb::NewEpoch& in);
 EpochCertificate read(const pb::EpochCertificate& in);
 Closing read(const pb::Closing& in);
+StateMessage take(pb::StateMessage& in);
 
 template <class Proto, class Read>
 auto parse(ByteView bytes, Read convert)

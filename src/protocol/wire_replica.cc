@@ -41,11 +41,16 @@ void write(const Progress& progress, pb::Message& out) {
   body->set_epoch(raw(progress.epoch));
   body->set_proposed(raw(progress.proposed));
   write_ids(progress.committed, body->mutable_committed());
+  body->set_base(raw(progress.base));
+  if (progress.nonce) body->set_nonce(Bytes(view(*progress.nonce)));
 }
 
 Progress read(const pb::Progress& in) {
   require(static_cast<std::size_t>(in.committed_size()) <= kReplicasMax);
-  return {Epoch{in.epoch()}, SlotIndex{in.proposed()}, read_ids<SlotIndex>(in.committed())};
+  Progress progress{Epoch{in.epoch()}, SlotIndex{in.proposed()},
+                    read_ids<SlotIndex>(in.committed()), Epoch{in.base()}, std::nullopt};
+  if (!in.nonce().empty()) progress.nonce = wire::read_array<Nonce>(in.nonce());
+  return progress;
 }
 
 void write(const FetchCertificates& fetch, pb::Message& out) {
@@ -81,6 +86,8 @@ void write(const NewEpoch& proposal, pb::Message& out) { write(proposal, out.mut
 void write(const Closing& closing, pb::Message& out) { write(closing, out.mutable_closing()); }
 void write(const FetchClosing& fetch, pb::Message& out) { out.set_fetch_closing(raw(fetch.epoch)); }
 
+void write(const StateMessage& message, pb::Message& out) { write(message, out.mutable_state()); }
+
 Message take(pb::Message& in) {
   switch (in.body_case()) {
     case pb::Message::kBatch:
@@ -112,6 +119,8 @@ Message take(pb::Message& in) {
       return read(in.closing());
     case pb::Message::kFetchClosing:
       return FetchClosing{Epoch{in.fetch_closing()}};
+    case pb::Message::kState:
+      return wire::take(*in.mutable_state());
     case pb::Message::BODY_NOT_SET:
       break;
   }
@@ -140,7 +149,8 @@ FrameLimits frame_limits(const Membership& members) {
   const std::size_t size = members.size();
   const std::size_t report_bytes = size * (2 * settings.checkpoint_slots + 1) * kCertificateBytes;
   const std::size_t proposal_bytes = size * (size * sizeof(Digest) + 3 * kCertificateBytes);
-  return {std::max(report_bytes, proposal_bytes) + kSlackBytes, batch_bytes, batch_bytes,
+  return {std::max(report_bytes, proposal_bytes) + kSlackBytes,
+          std::max(batch_bytes, kChunkBytesMax + kSlackBytes), batch_bytes,
           settings.session_reply_bytes_max + settings.reply_bytes_max + kSlackBytes};
 }
 

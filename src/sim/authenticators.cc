@@ -26,6 +26,8 @@ std::uint64_t count(const AttemptChange& change) { return change.lock ? 2 : 1; }
 std::uint64_t count(const Closing& /*closing*/) { return 1; }
 std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
 
+std::uint64_t count(const StateMessage& /*message*/) { return 0; }
+
 std::uint64_t count(const NewEpoch& proposal) {
   std::uint64_t total = 0;
   for (const AttemptChange& change : proposal.justification) total += count(change);

@@ -82,6 +82,21 @@ std::string words(const NewEpoch& proposal) {
          ", value of attempt " + to_string(proposal.value.attempt);
 }
 
+std::string words(const FetchOffer& /*fetch*/) { return "fetch offer"; }
+std::string words(const FetchChunk& fetch) { return "fetch chunk " + to_string(fetch.index); }
+std::string words(const Chunk& chunk) { return "chunk " + to_string(chunk.index); }
+std::string words(const ResultDigests& /*digests*/) { return "result digests"; }
+
+std::string words(const Offer& offer) {
+  if (offer.kind == Offer::Kind::ready) return "offer " + short_hex(offer.root);
+  return offer.kind == Offer::Kind::preparing ? "offer to come" : "no offer";
+}
+
+std::string words(const StateMessage& message) {
+  return std::visit([](const auto& body) { return words(body); }, message.body) + " as of " +
+         words(message.epoch);
+}
+
 std::string words(const Hello& /*hello*/) { return "hello"; }
 std::string words(const StatusQuery& /*query*/) { return "status query"; }
 

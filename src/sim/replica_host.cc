@@ -11,6 +11,13 @@ namespace {
 
 // Small, so that crashes meet the start of a segment too.
 constexpr std::uint64_t kSegmentBytes = 64 * kBlockBytes;
+constexpr std::size_t kChunkBytes = 512;
+
+Nonce draw_nonce(Random& random) {
+  Bytes bytes;
+  ByteWriter(bytes).u64(random.next()).u64(random.next());
+  return ByteReader(bytes).array<Nonce>();
+}
 
 }  // namespace
 
@@ -22,7 +29,8 @@ struct ReplicaHost::Process {
         certificates(keys.certificates(self), host.processor_),
         journal(host.disk_, {keys.members().identity, self}, {.segment_bytes = kSegmentBytes}),
         engine({keys.members(), self, greeting_of(keys.members()), keys.replica_key(self),
-                application, signatures, certificates, journal, host.store_, host}) {}
+                application, signatures, certificates, journal, host.store_, host,
+                draw_nonce(host.random_), kChunkBytes}) {}
 
   CounterApplication application;
   MeteredSignatures signatures;

@@ -291,7 +291,7 @@ const std::vector<Lie> kClosingLies{
          m.certificate.ready.signature = s.lock(0).certificate.signature;
        });
      }},
-    {"FromFarAhead", Reject::future_epoch, kLiar,
+    {"RelabelledAsALaterOne", Reject::wrong_digest, kLiar,
      [](const Scene& s) { return edited(s.closing(), [](auto& m) { m.epoch = Epoch{3}; }); }},
     {"ThatWasOnlyEchoed", Reject::wrong_digest, kLiar,
      [](const Scene& s) {

@@ -17,6 +17,8 @@ Digest digest_of(const EpochChange& change) {
     out.u64(replicas->size());
     for (const ReplicaId replica : *replicas) out.u32(raw(replica));
   }
+  out.u64(change.nonces.size());
+  for (const auto& [replica, nonce] : change.nonces) out.u32(raw(replica)).bytes(view(nonce));
   return sha256(bytes);
 }
 

@@ -95,8 +95,12 @@ Evidence evidence_of(const Membership& /*members*/, const Certificate& certifica
 }
 
 Evidence evidence_of(const Membership& members, const EpochChange& change) {
+  std::vector<ReplicaId> quoted;
+  quoted.reserve(change.nonces.size());
+  for (const QuotedNonce& nonce : change.nonces) quoted.push_back(nonce.replica);
   if (!members.contains(change.sender) || !is_set_of_members(members, change.named) ||
-      !is_set_of_members(members, change.heard) || !reports_lanes_in_order(members, change)) {
+      !is_set_of_members(members, change.heard) || !is_set_of_members(members, quoted) ||
+      !reports_lanes_in_order(members, change)) {
     return flawed(Reject::inconsistent_report);
   }
   Evidence evidence;

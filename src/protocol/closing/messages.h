@@ -26,6 +26,7 @@ struct EpochChange {
   std::vector<ReplicaId> named;  // Leaders that were late. Ascending.
   std::vector<ReplicaId> heard;  // Replicas that it has heard from lately. Ascending.
   Signature signature{};
+  std::vector<QuotedNonce> nonces;  // Those that peers announce. By ascending replica.
 
   bool operator==(const EpochChange&) const = default;
 };

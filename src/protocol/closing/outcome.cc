@@ -70,6 +70,20 @@ EpochRecord record_of(const Membership& members, const ClosingOutcome& outcome,
   return record;
 }
 
+// One quote would prove that V is newer than the nonce. Asking for f+1 keeps junk out.
+std::vector<QuotedNonce> quoted_nonces(const Membership& members,
+                                       std::span<const Verified<EpochChange>> reports) {
+  std::map<QuotedNonce, std::uint32_t> quotes;
+  for (const auto& report : reports) {
+    for (const QuotedNonce& nonce : report->nonces) ++quotes[nonce];
+  }
+  std::vector<QuotedNonce> nonces;
+  for (const auto& [nonce, count] : quotes) {
+    if (count >= members.weak_quorum()) nonces.push_back(nonce);
+  }
+  return nonces;
+}
+
 }  // namespace
 
 ClosingOutcome compute_outcome(const Membership& members, const Configuration& current,
@@ -83,6 +97,7 @@ ClosingOutcome compute_outcome(const Membership& members, const Configuration& c
     }
   }
   outcome.next = next_configuration(members, current, record_of(members, outcome, reports));
+  outcome.next.nonces = quoted_nonces(members, reports);
   outcome.endings_root = root_of(outcome.endings);
   outcome.digest = outcome_digest(outcome.endings_root, outcome.next);
   outcome.hanging = hanging_slots(outcome.endings, reports);

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <functional>
+#include <map>
+#include <variant>
+
+#include "engine/client_desk.h"
+#include "engine/parts.h"
+#include "engine/stage_queue.h"
+#include "execution/sequencer.h"
+#include "transfer/state_keeper.h"
+
+namespace fnf {
+
+// The only stage that changes the state: it executes committed slots and sends the replies, or
+// installs a peer's state in their place.
+class ExecutionStage {
+ public:
+  // A client's request to hear its stored replies again.
+  struct Recall {
+    SessionId session;
+    std::uint64_t first = 0;
+    Hold hold;
+  };
+  using Job = std::variant<Committed, Recall, FetchedState>;
+
+  ExecutionStage(const EngineParts& parts, ClientDesk& desk, StatusBoard& board,
+                 StageQueue<Input>& core, std::function<void(Boundary)> on_boundary);
+
+  StageQueue<Job> jobs;
+
+  void run();
+  [[nodiscard]] Epoch epoch() const { return executor_.epoch(); }
+
+ private:
+  void take(Committed& committed);
+  void take(const Recall& asked);
+  void take(const FetchedState& fetched);
+  void execute(CommittedSlot& slot);
+  void execute(EpochEnd& end);
+  void reach_boundary();
+  void publish_status();
+
+  const ReplicaId self_;
+  Host& host_;
+  Journal& journal_;
+  StateStore& store_;
+  ClientDesk& desk_;
+  StatusBoard& board_;
+  StageQueue<Input>& core_;
+  const std::function<void(Boundary)> on_boundary_;
+
+  Sequencer sequencer_;
+  Executor executor_;
+  std::map<PublicKey, Instant> recalls_paid_until_;
+};
+
+}  // namespace fnf

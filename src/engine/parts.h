@@ -1,0 +1,28 @@
+#pragma once
+
+#include "engine/host.h"
+#include "fnf/application.h"
+#include "protocol/certifier.h"
+#include "protocol/client_messages.h"
+#include "storage/journal.h"
+#include "storage/state_store.h"
+
+namespace fnf {
+
+// What an Engine is made from. Everything referred to must outlive it.
+struct EngineParts {
+  const Membership& members;
+  ReplicaId self;
+  Greeting greeting;
+  SigningKey key;
+  const Application& application;
+  const SignatureScheme& signatures;
+  CertificateScheme& certificates;
+  Journal& journal;
+  StateStore& store;
+  Host& host;
+  Nonce nonce;                               // Random, and new at each start.
+  std::size_t chunk_bytes = kChunkBytesMax;  // A simulation needs less, to have several chunks.
+};
+
+}  // namespace fnf

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <string>
+
+#include "fnf/error.h"
+#include "protocol/wire.h"
+
+namespace fnf {
+
+inline Message decode_record(RecordId id, ByteView bytes) {
+  std::optional<Message> message = decode_message(bytes);
+  if (!message) throw Error("journal record " + std::to_string(raw(id)) + " is not a message");
+  return std::move(*message);
+}
+
+}  // namespace fnf

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <vector>
+
+#include "protocol/configuration.h"
+#include "protocol/peers.h"
+
+namespace fnf {
+
+// Peers that wait for the next epoch: to vote again, or for a snapshot (rule F2).
+class Petitions {
+ public:
+  Petitions(Context& context, const Peers& peers)
+      : context_(context), peers_(peers), petitioners_(context.members.size()) {}
+
+  void on_snapshot_sought(ReplicaId peer, Epoch epoch) { petitioners_[raw(peer)].sought = epoch; }
+
+  // Whether to call for the end of the epoch for some peer's sake. If so, it must wait to ask
+  // again.
+  bool grant(const Configuration& configuration);
+
+  // Notes it if replicas that have forgotten their votes leave too few to readmit them.
+  void check_quorum(Epoch epoch);
+
+ private:
+  struct Petitioner {
+    Epoch sought{};
+    std::optional<Instant> granted;
+  };
+
+  [[nodiscard]] bool present(ReplicaId peer) const;
+
+  Context& context_;
+  const Peers& peers_;
+  std::vector<Petitioner> petitioners_;
+};
+
+}  // namespace fnf

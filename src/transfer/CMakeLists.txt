@@ -1,0 +1,1 @@
+fnf_layer(transfer fnf_protocol fnf_storage)

@@ -1,0 +1,58 @@
+#pragma once
+
+#include <map>
+#include <memory>
+#include <set>
+
+#include "storage/state_store.h"
+#include "transfer/outbox.h"
+
+namespace fnf {
+
+// Fetches the chunks of a snapshot that f+1 peers have vouched for, from all its donors at once,
+// and builds the state from them (rule G4).
+class Download {
+ public:
+  Download(Outbox& outbox, Epoch epoch, const Offer& vouched,
+           std::unique_ptr<StateReplacement> replacement);
+
+  // A peer is a donor for as long as its offer is the vouched one, and it has not lied.
+  void on_offer(ReplicaId from, const Offer& offer);
+  void on_chunk(ReplicaId from, Chunk chunk);
+  void on_tick();
+
+  [[nodiscard]] bool stuck() const;
+  [[nodiscard]] bool finished() const { return next_ == chunks_; }
+  std::unique_ptr<StateReplacement> take_replacement() { return std::move(replacement_); }
+
+  [[nodiscard]] std::uint64_t received_bytes() const { return received_bytes_; }
+  [[nodiscard]] std::uint64_t total_bytes() const { return vouched_.bytes; }
+
+ private:
+  struct Donor {
+    std::set<std::uint64_t> asked;
+    unsigned silent_ticks = 0;
+  };
+
+  [[nodiscard]] bool wanted(std::uint64_t index) const;
+  [[nodiscard]] std::optional<std::uint64_t> next_to_ask(const Donor& donor) const;
+  void ask();
+  void store(ByteView chunk);
+
+  Outbox& outbox_;
+  const Epoch epoch_;
+  const Offer vouched_;
+  const std::uint64_t chunks_;
+  std::unique_ptr<StateReplacement> replacement_;
+
+  std::map<ReplicaId, Donor> donors_;
+  std::set<ReplicaId> liars_;
+  unsigned idle_ticks_ = 0;
+
+  std::uint64_t next_ = 0;                      // The first chunk that is not stored.
+  std::map<std::uint64_t, SharedBytes> ahead_;  // Verified, and waiting for that one.
+  Bytes unfinished_entry_;
+  std::uint64_t received_bytes_ = 0;
+};
+
+}  // namespace fnf
