@@ -39,6 +39,16 @@ class StopOnError final : public rocksdb::EventListener {
   }
 };
 
+// After such an edit has failed on a full disk, RocksDB 7.8 can delete the manifest that CURRENT
+// names. So from then on it may delete nothing until it is opened again.
+template <class Edit>
+rocksdb::Status edit_manifest(rocksdb::DB& db, const Edit& edit) {
+  rocksdb::Status status = db.DisableFileDeletions();
+  if (status.ok()) status = edit();
+  if (status.ok()) status = db.EnableFileDeletions(/*force=*/false);
+  return status;
+}
+
 // RocksDB syncs its folder, but not the entry that names it.
 void sync_parent(const std::filesystem::path& folder, const RocksDatabase& database) {
   std::unique_ptr<rocksdb::Directory> parent;
@@ -73,7 +83,7 @@ RocksDatabase::RocksDatabase(std::filesystem::path folder)
   if (drafts_.empty()) begin_draft();
   next_number_ = drafts_.rbegin()->first + 1;
   current_ = drafts_.extract(drafts_.begin()).mapped();
-  for (const auto& [number, family] : drafts_) check("open", db_->DropColumnFamily(family.get()));
+  for (const auto& [number, family] : drafts_) check("open", drop(family));
   drafts_.clear();
 }
 
@@ -96,6 +106,10 @@ rocksdb::Status RocksDatabase::open() {
     if (const auto number = family_number(family->GetName())) drafts_[*number] = family;
   }
   return status;
+}
+
+rocksdb::Status RocksDatabase::drop(const RocksFamily& family) {
+  return edit_manifest(*db_, [&] { return db_->DropColumnFamily(family.get()); });
 }
 
 void RocksDatabase::remove_scratch_files() const {
@@ -126,12 +140,22 @@ RocksDatabase::Draft RocksDatabase::begin_draft() {
   const std::uint64_t number = next_number_++;
   const std::string digits = std::to_string(number);
   rocksdb::ColumnFamilyHandle* handle = nullptr;
-  const rocksdb::Status status =
-      db_->CreateColumnFamily(options_, std::string(kFamilyPrefix) + digits, &handle);
+  const rocksdb::Status status = edit_manifest(*db_, [&] {
+    return db_->CreateColumnFamily(options_, std::string(kFamilyPrefix) + digits, &handle);
+  });
   const RocksFamily family(handle);
   if (family) drafts_[number] = family;
   check("write", status);
   return {number, family, folder_ / (kScratchPrefix + digits)};
+}
+
+rocksdb::Status RocksDatabase::ingest(const Draft& draft) {
+  rocksdb::IngestExternalFileOptions options;
+  options.move_files = true;
+  options.write_global_seqno = false;
+  return edit_manifest(*db_, [&] {
+    return db_->IngestExternalFile(draft.family.get(), {draft.scratch_file}, options);
+  });
 }
 
 void RocksDatabase::promote(const Draft& draft) {
@@ -143,16 +167,16 @@ void RocksDatabase::promote(const Draft& draft) {
   }
   // Older drafts go first, or a crash would leave one of them as the state.
   for (; drafts_.begin()->first < draft.number; drafts_.erase(drafts_.begin())) {
-    check("replace", db_->DropColumnFamily(drafts_.begin()->second.get()));
+    check("replace", drop(drafts_.begin()->second));
   }
-  check("replace", db_->DropColumnFamily(current_.get()));
+  check("replace", drop(current_));
   current_ = drafts_.extract(draft.number).mapped();
 }
 
 void RocksDatabase::abandon(const Draft& draft) {
   const std::lock_guard lock(drafts_mutex_);
   // One that cannot be dropped now stays listed, for promote() or the next opening to drop.
-  if (drafts_.contains(draft.number) && db_->DropColumnFamily(draft.family.get()).ok()) {
+  if (drafts_.contains(draft.number) && drop(draft.family).ok()) {
     drafts_.erase(draft.number);
   }
 }

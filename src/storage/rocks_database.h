@@ -36,6 +36,8 @@ class RocksDatabase {
   void flush();
 
   Draft begin_draft();
+  // Moves the finished table in its scratch file into the draft, durably.
+  rocksdb::Status ingest(const Draft& draft);
   // Makes a draft the state, durably. Its contents must be durable already.
   void promote(const Draft& draft);
   // Does nothing to one that was promoted.
@@ -43,6 +45,7 @@ class RocksDatabase {
 
  private:
   rocksdb::Status open();
+  rocksdb::Status drop(const RocksFamily& family);
   void remove_scratch_files() const;
 
   const std::filesystem::path folder_;

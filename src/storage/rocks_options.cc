@@ -1,6 +1,7 @@
 #include "storage/rocks_options.h"
 
 #include <rocksdb/cache.h>
+#include <rocksdb/env.h>
 #include <rocksdb/filter_policy.h>
 #include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
@@ -13,6 +14,17 @@ namespace {
 // The memory budget: two memtables and the cache, with the rest for compaction's buffers.
 constexpr std::size_t kMemtableBytes = 16 * kMiB;
 constexpr std::size_t kCacheBytes = 24 * kMiB;
+
+// RocksDB 7.8 fails an assertion when it cannot write its log file, which is just when the disk is
+// full. Its errors reach us as statuses anyway.
+class NoLog final : public rocksdb::Logger {
+ public:
+  NoLog() : Logger(rocksdb::HEADER_LEVEL) {}
+
+  void Logv(const char* /*format*/, va_list /*arguments*/) override {}
+  void Logv(rocksdb::InfoLogLevel /*level*/, const char* /*format*/,
+            va_list /*arguments*/) override {}
+};
 
 rocksdb::BlockBasedTableOptions table_options() {
   rocksdb::BlockBasedTableOptions table;
@@ -52,9 +64,7 @@ void bound_overheads(rocksdb::Options& options) {
   options.avoid_unnecessary_blocking_io = true;
   options.allow_fallocate = false;
   options.max_manifest_file_size = 8 * kMiB;
-  options.info_log_level = rocksdb::WARN_LEVEL;
-  options.max_log_file_size = kMiB;
-  options.keep_log_file_num = 2;
+  options.info_log = std::make_shared<NoLog>();
   options.stats_dump_period_sec = 0;
   options.stats_persist_period_sec = 0;
 }

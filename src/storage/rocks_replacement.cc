@@ -27,42 +27,51 @@ class RocksReplacement final : public StateReplacement {
   }
 
   void add(std::span<const StateChange> entries) override {
+    check(failure_);
     for (const auto& [key, value] : entries) {
       FNF_INVARIANT(value.has_value());
       if (!table_) begin_table();
-      database_.check("replace", table_->Put(key, *value));
-      if (table_->FileSize() >= kTableBytes) finish_table();
+      check(table_->Put(key, *value));
+      // Not the file's size: after a failed write that stands still, and only finishing tells.
+      table_bytes_ += key.size() + value->size();
+      if (table_bytes_ >= kTableBytes) finish_table();
     }
   }
 
   void install() override {
+    check(failure_);
     if (table_) finish_table();
     database_.promote(draft_);
   }
 
  private:
+  // A failure is final, since entries may be missing after it.
+  void check(const rocksdb::Status& status) {
+    if (status.ok()) return;
+    failure_ = status;
+    database_.check("replace", failure_);
+  }
+
   void begin_table() {
     auto table = std::make_unique<rocksdb::SstFileWriter>(rocksdb::EnvOptions(database_.options()),
                                                           database_.options(), draft_.family.get(),
                                                           /*invalidate_page_cache=*/false);
-    database_.check("replace", table->Open(draft_.scratch_file));
+    check(table->Open(draft_.scratch_file));
     table_ = std::move(table);
+    table_bytes_ = 0;
   }
 
-  // Makes it durable too.
   void finish_table() {
-    database_.check("replace", table_->Finish());
+    check(table_->Finish());
     table_.reset();
-    rocksdb::IngestExternalFileOptions options;
-    options.move_files = true;
-    options.write_global_seqno = false;
-    database_.check("replace", database_.db().IngestExternalFile(draft_.family.get(),
-                                                                 {draft_.scratch_file}, options));
+    check(database_.ingest(draft_));
   }
 
   RocksDatabase& database_;
   const RocksDatabase::Draft draft_;
   std::unique_ptr<rocksdb::SstFileWriter> table_;
+  std::uint64_t table_bytes_ = 0;
+  rocksdb::Status failure_;
 };
 
 }  // namespace
