@@ -1,1 +1,2 @@
 fnf_tests(storage fnf_storage)
+target_include_directories(storage_test SYSTEM PRIVATE ${FNF_ROCKSDB_INCLUDE})

@@ -35,6 +35,15 @@ TEST_P(AnyDisk, CreatesListsAndRemoves) {
   EXPECT_THAT([&] { disk_->remove("a"); }, fails_with("/a: No such file"));
 }
 
+TEST_P(AnyDisk, RenamesOverAnExistingFile) {
+  write(*disk_->create("a"), 0, "new");
+  write(*disk_->create("b"), 0, "old");
+  disk_->rename("a", "b");
+  EXPECT_THAT(disk_->list(), ElementsAre("b"));
+  EXPECT_EQ(disk_->open("b")->read(0, 3), "new");
+  EXPECT_THAT([&] { disk_->rename("a", "c"); }, fails_with("/a: No such file"));
+}
+
 TEST_P(AnyDisk, GathersPartsAndPadsTheLastBlock) {
   const auto file = disk_->create("file");
   write(*file, 0, pattern(kBlockBytes));
@@ -120,6 +129,23 @@ TEST(MemoryDisk, ACrashMayUndoAnUnsyncedCreationOrRemoval) {
     outcomes.insert(names);
   }
   EXPECT_THAT(outcomes, ElementsAre("a", "ab", "abc", "ac"));
+}
+
+TEST(MemoryDisk, ACrashKeepsOrUndoesEachUnsyncedRenamingWhole) {
+  std::set<std::string> outcomes;
+  for (std::uint64_t seed = 0; seed < 50; ++seed) {
+    MemoryDisk disk;
+    std::ignore = disk.create("a");
+    std::ignore = disk.create("b");
+    disk.sync();
+    disk.rename("a", "A");
+    disk.rename("b", "B");
+    disk.crash(seed);
+    std::string names;
+    for (const std::string& name : disk.list()) names += name;
+    outcomes.insert(names);
+  }
+  EXPECT_THAT(outcomes, ElementsAre("AB", "Ab", "Ba", "ab"));
 }
 
 }  // namespace

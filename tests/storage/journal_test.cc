@@ -1,17 +1,13 @@
 #include "storage/journal.h"
 
 #include <atomic>
-#include <map>
 #include <thread>
 
-#include "storage/journal_format.h"
-#include "storage/memory_disk.h"
-#include "storage/support.h"
+#include "storage/journal_support.h"
 
 namespace fnf {
 namespace {
 
-constexpr JournalOwner kOwner{{1, 2, 3}, ReplicaId{2}};
 constexpr std::uint64_t kSalt = 7;
 constexpr JournalOptions kTinySegments{.segment_bytes = 4 * kBlockBytes};
 
@@ -19,24 +15,11 @@ SharedBytes record(std::size_t size, std::size_t start = 0) {
   return SharedBytes(pattern(size, start));
 }
 
-std::map<std::string, Bytes> contents(Disk& disk) {
-  std::map<std::string, Bytes> files;
-  for (const std::string& name : disk.list()) files[name] = disk.open(name)->read(0, 2 * kMiB);
-  return files;
-}
-
 class MemoryJournal : public testing::Test {
  protected:
   MemoryJournal() { Journal::create(disk_, kOwner, {.salt = kSalt}); }
 
-  void flip(std::uint64_t offset, char bits = 1) {
-    const auto file = disk_.open(first_segment_);
-    const std::uint64_t start = offset - offset % kBlockBytes;
-    Bytes block = file->read(start, kBlockBytes);
-    block[offset - start] = static_cast<char>(block[offset - start] ^ bits);
-    file->write(start, std::array{ByteView(block)});
-    file->sync();
-  }
+  void flip(std::uint64_t offset, char bits = 1) { flip_bits(disk_, first_segment_, offset, bits); }
 
   void expect_refused_untouched(const JournalOwner& owner, const std::string& reason) {
     const auto before = contents(disk_);

@@ -1,3 +1,5 @@
+#include <sys/resource.h>
+
 #include <array>
 #include <csignal>
 
@@ -24,6 +26,88 @@ TEST(RocksStore, NamesAFolderThatItCannotOpen) {
   }
 }
 
+void put(StateStore& store, ByteView key, ByteView value) {
+  store.apply(std::array{StateChange{key, value}});
+}
+
+// Several tables' worth, under the keys 100 to 169.
+void fill(StateReplacement& replacement) {
+  const Bytes value(kMiB, 'v');
+  for (int key = 100; key < 170; ++key)
+    replacement.add(std::array{StateChange{std::to_string(key), value}});
+}
+
+std::uintmax_t bytes_in(const std::filesystem::path& folder) {
+  std::uintmax_t total = 0;
+  for (const auto& file : std::filesystem::directory_iterator(folder)) total += file.file_size();
+  return total;
+}
+
+TEST(RocksStore, ADroppedReplacementLeavesNothing) {
+  const ScratchFolder folder;
+  fill(*open_rocks_store(folder.path())->begin_replacement());
+  EXPECT_LT(bytes_in(folder.path()), kMiB);
+}
+
+void replace_and_die(const std::filesystem::path& folder, bool install) {
+  const auto store = open_rocks_store(folder);
+  put(*store, "old", "1");
+  store->make_durable();
+  const auto earlier = store->begin_replacement();
+  const auto replacement = store->begin_replacement();
+  const auto later = store->begin_replacement();
+  fill(*replacement);
+  if (install) replacement->install();
+  std::raise(SIGKILL);
+}
+
+TEST(RocksStoreDeathTest, ACrashLeavesTheDurableStateOrTheInstalledOne) {
+  const ScratchFolder before;
+  const ScratchFolder after;
+  EXPECT_EXIT(replace_and_die(before.path(), false), testing::KilledBySignal(SIGKILL), "");
+  EXPECT_EXIT(replace_and_die(after.path(), true), testing::KilledBySignal(SIGKILL), "");
+  const auto check = [&] {
+    const bool kept = open_rocks_store(before.path())->get("old").has_value();
+    const bool tidy = bytes_in(before.path()) < kMiB;
+    const auto store = open_rocks_store(after.path());
+    std::_Exit(kept && tidy && !store->get("old") && store->get("100") && store->get("169") ? 0
+                                                                                            : 1);
+  };
+  EXPECT_EXIT(check(), testing::ExitedWithCode(0), "");
+}
+
+// A limit on the size of files stands in for a full disk.
+void write_past_the_limit(const std::filesystem::path& folder) {
+  auto store = open_rocks_store(folder);
+  put(*store, "old", "1");
+  store->make_durable();
+  auto replacement = store->begin_replacement();
+  std::signal(SIGXFSZ, SIG_IGN);
+  rlimit before{};
+  ::getrlimit(RLIMIT_FSIZE, &before);
+  const rlimit limit{1, before.rlim_max};
+  ::setrlimit(RLIMIT_FSIZE, &limit);
+  const auto write_on = [&] {
+    for (;;) put(*store, "new", Bytes(2 * kMiB, 'v'));
+  };
+  const auto fails = [](const std::function<void()>& call) {
+    return testing::Value(call, fails_with("File too large"));
+  };
+  bool failed = fails(write_on) && fails([&] { store->make_durable(); }) &&
+                fails([&] { fill(*replacement); }) && fails([&] { replacement->install(); });
+  failed = failed && fails([&] { std::ignore = store->begin_replacement(); });
+  replacement.reset();
+  store.reset();
+  failed = failed && fails([&] { open_rocks_store(folder); });
+  ::setrlimit(RLIMIT_FSIZE, &before);
+  std::_Exit(failed && open_rocks_store(folder)->get("old") ? 0 : 1);
+}
+
+TEST(RocksStoreDeathTest, AFullDiskFailsEveryWriteAndIsNoDamage) {
+  const ScratchFolder folder;
+  EXPECT_EXIT(write_past_the_limit(folder.path()), testing::ExitedWithCode(0), "");
+}
+
 // Enough to fill several memtables, so that some sets reach the disk and the last ones do not.
 constexpr int kSets = 250;
 
@@ -37,6 +121,7 @@ void write_sets_and_die(const std::filesystem::path& folder) {
   std::raise(SIGKILL);
 }
 
+// The last of its suite: a later fork would lack the threads that RocksDB starts in this process.
 TEST(RocksStoreDeathTest, ACrashLeavesAPrefixOfWholeSets) {
   const ScratchFolder folder;
   EXPECT_EXIT(write_sets_and_die(folder.path()), testing::KilledBySignal(SIGKILL), "");

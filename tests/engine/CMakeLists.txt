@@ -1,0 +1,1 @@
+fnf_tests(engine fnf_engine)
