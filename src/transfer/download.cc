@@ -12,7 +12,7 @@ namespace {
 constexpr std::uint64_t kWindowChunks = 16;
 constexpr std::size_t kAskedPerDonorMax = 3;
 constexpr unsigned kTicksToAskAgain = 2 * kTicksPerTimeout;
-constexpr unsigned kTicksToGiveUp = 5 * kTicksPerTimeout;
+constexpr unsigned kTicksToGiveUp = 10 * kTicksPerTimeout;
 
 }  // namespace
 

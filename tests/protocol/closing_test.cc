@@ -139,8 +139,8 @@ struct Scene {
     cluster.tick(40);
     for (const auto& node : cluster.nodes) {
       EXPECT_EQ(node.epoch(), Epoch{2});
-      EXPECT_TRUE(node.replica.configuration() == victim.replica.configuration());
-      EXPECT_EQ(node.replica.configuration().slots_before, 2U);
+      EXPECT_TRUE(node.replica->configuration() == victim.replica->configuration());
+      EXPECT_EQ(node.replica->configuration().slots_before, 2U);
     }
   }
 

@@ -22,7 +22,7 @@ TEST(Replica, EveryLeaderCommitsEverywhereWithoutATick) {
   ASSERT_THAT(cluster.commits(), Each(4U));
   for (const auto& node : cluster.nodes) {
     EXPECT_THAT(node.rejects, IsEmpty());
-    EXPECT_EQ(node.replica.led_requests(), 1U);
+    EXPECT_EQ(node.replica->led_requests(), 1U);
     for (std::uint32_t leader = 0; leader < 4; ++leader) {
       EXPECT_EQ(node.committed[leader].batch.header.slot.leader, ReplicaId{leader});
       EXPECT_EQ(node.committed[leader].batch, cluster[kLeader].committed[leader].batch);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <deque>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "protocol/replica.h"
@@ -34,7 +35,7 @@ class HandCluster {
     Node(const Membership& members, const Application& application, const BlsDealing& dealing,
          ReplicaId self)
         : id(self),
-          replica(members, self, Instant()),
+          replica(std::make_unique<Replica>(members, self, Instant())),
           verifier(members, application, ed25519()),
           signer(members, dealing, self) {}
 
@@ -42,10 +43,10 @@ class HandCluster {
       return std::count(rejects.begin(), rejects.end(), reason);
     }
 
-    [[nodiscard]] Epoch epoch() const { return replica.configuration().epoch; }
+    [[nodiscard]] Epoch epoch() const { return replica->configuration().epoch; }
 
     ReplicaId id;
-    Replica replica;
+    std::unique_ptr<Replica> replica;
     Verifier verifier;
     Signer signer;
 
@@ -60,6 +61,7 @@ class HandCluster {
     std::vector<Committed> for_execution;  // Those slots, and the ends of epochs.
     std::vector<Reject> rejects;
     int verifier_jobs = 0;
+    Upkeep upkeep;  // The latest.
   };
 
   explicit HandCluster(Settings settings = {})
@@ -80,7 +82,7 @@ class HandCluster {
   Node& operator[](ReplicaId id) { return nodes.at(raw(id)); }
 
   [[nodiscard]] BucketId bucket_of(ReplicaId leader) const {
-    return bucket_led_by(nodes.at(raw(leader)).replica.configuration(), leader);
+    return bucket_led_by(nodes.at(raw(leader)).replica->configuration(), leader);
   }
 
   // A batch of one request, as `leader` might propose it.
@@ -93,7 +95,7 @@ class HandCluster {
     CheckBundles job;
     job.bundles = {sign(members, draft)};
     job.origin = {broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
-                  (*this)[to].replica.configuration().epoch};
+                  (*this)[to].replica->configuration().epoch};
     (*this)[to].verifier.run(std::move(job), (*this)[to].inputs);
     settle();
   }
@@ -113,6 +115,26 @@ class HandCluster {
   void step(ReplicaId id, Input input) {
     (*this)[id].inputs.push_back(std::move(input));
     settle();
+  }
+
+  // Starts a replica again, from its durable records from `first` on.
+  void restart(ReplicaId id, Epoch executed = kFirstEpoch,
+               std::optional<Nonce> nonce = std::nullopt, RecordId first = RecordId{1}) {
+    Node& node = (*this)[id];
+    node.replica = std::make_unique<Replica>(members, id, now_, executed, nonce);
+    node.journal.resize(node.durable);
+    for (RecordId record = first; raw(record) <= node.durable; ++record) {
+      node.replica->replay(synced_to(raw(record)), node.journal[raw(record) - 1]);
+    }
+    node.replica->end_replay();
+    node.inputs.clear();
+    node.committed.clear();
+    step(id, Tick{});
+  }
+
+  void wipe(ReplicaId id, const Nonce& nonce) {
+    (*this)[id].durable = 0;
+    restart(id, kFirstEpoch, nonce);
   }
 
   void sync(ReplicaId id) {
@@ -159,9 +181,9 @@ class HandCluster {
         if (node.inputs.empty()) continue;
         busy = true;
         for (Input& input : std::exchange(node.inputs, {})) {
-          node.replica.step(now_, std::move(input));
+          node.replica->step(now_, std::move(input));
         }
-        perform(node, node.replica.take_effects(now_));
+        perform(node, node.replica->take_effects(now_));
       }
     }
   }
@@ -169,6 +191,7 @@ class HandCluster {
   void perform(Node& node, Effects effects) {
     for (Message& record : effects.records) node.journal.push_back(std::move(record));
     if (effects.sync && node.syncs) sync(node);
+    node.upkeep = effects.upkeep.value_or(node.upkeep);
     for (const Send& send : effects.sends) {
       for (const Node& peer : nodes) {
         if (send.to ? peer.id == *send.to : peer.id != node.id) {
@@ -200,9 +223,11 @@ class HandCluster {
     node.rejects.insert(node.rejects.end(), effects.rejects.begin(), effects.rejects.end());
   }
 
+  static Synced synced_to(std::size_t records) { return {RecordId{records}, records * kKiB}; }
+
   static void sync(Node& node) {
     node.durable = node.journal.size();
-    node.inputs.emplace_back(Synced{RecordId{node.durable}});
+    node.inputs.emplace_back(synced_to(node.durable));
   }
 
   void post(const Envelope& envelope) {

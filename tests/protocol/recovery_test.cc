@@ -1,0 +1,211 @@
+// Pruning, joining a later epoch, and rejoining after a loss. In a HandCluster each record takes
+// 1 KiB.
+#include <gtest/gtest.h>
+
+#include "support/hand_cluster.h"
+
+namespace fnf {
+namespace {
+
+constexpr Nonce kNonce{1};
+constexpr ReplicaId kVictim = kThird;
+
+class Recovery : public testing::Test {
+ protected:
+  explicit Recovery(std::uint64_t journal_bytes = 256 * kMiB)
+      : cluster_(
+            {.epoch_timeout_ms = 1'000'000, .benching = false, .journal_bytes = journal_bytes}) {}
+
+  void end_epochs(int count) {
+    for (int i = 0; i < count; ++i) {
+      const EpochCall call{cluster_[kLeader].epoch()};
+      for (const ReplicaId to : {kFourth, kLeader, kBackup}) {
+        for (const ReplicaId from : {kFourth, kLeader, kBackup}) {
+          if (from != to) cluster_.inject(from, to, call);
+        }
+      }
+      for (int tick = 0; tick < 100 && cluster_[kLeader].epoch() == call.epoch; ++tick)
+        cluster_.tick();
+    }
+  }
+
+  // Whether the victim has sent anything that binds it, since the last call.
+  bool victim_spoke() {
+    const std::vector<Envelope> sent = std::exchange(cluster_.sent, {});
+    return std::any_of(sent.begin(), sent.end(), [](const Envelope& envelope) {
+      return envelope.from == kVictim &&
+             (is<Vote>(envelope) || is<Batch>(envelope) || is<EpochCall>(envelope) ||
+              is<EpochChange>(envelope) || is<AttemptChange>(envelope) || is<NewEpoch>(envelope));
+    });
+  }
+
+  [[nodiscard]] std::ptrdiff_t noted(ReplicaId replica, EventKind kind) const {
+    return std::count_if(cluster_.events.begin(), cluster_.events.end(), [&](const auto& entry) {
+      return entry.first == replica && entry.second.kind == kind;
+    });
+  }
+
+  Epoch base_of(ReplicaId replica) {
+    cluster_.tick(2);
+    return cluster_.between<Progress>(replica, kFourth).back().base;
+  }
+
+  HandCluster cluster_;
+};
+
+TEST_F(Recovery, AWipedReplicaSignsNothingUntilAnEpochQuotesItsNonce) {
+  cluster_.request(kLeader);
+  cluster_.wipe(kVictim, kNonce);
+  cluster_.sent.clear();
+  cluster_.request(kLeader);
+  cluster_.request(kVictim);
+  cluster_.tick(kTicksPerTimeout - 1);
+  EXPECT_EQ(cluster_[kVictim].committed.size(), 2U) << "it still follows";
+  EXPECT_FALSE(victim_spoke());
+
+  cluster_.tick(5);
+  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{2});
+  EXPECT_FALSE(victim_spoke());
+  cluster_[kBackup].crashed = true;
+  cluster_.request(kLeader);
+  EXPECT_EQ(cluster_[kLeader].committed.size(), 3U);
+}
+
+TEST_F(Recovery, AnEpochThatQuotesAnEarlierNonceDoesNotReadmit) {
+  cluster_.wipe(kVictim, kNonce);
+  cluster_.tick(2 * kTicksPerTimeout);
+  ASSERT_FALSE(cluster_[kVictim].replica->forgotten());
+
+  cluster_.wipe(kVictim, Nonce{2});
+  cluster_.tick(2 * kTicksPerTimeout);
+  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{2});
+  EXPECT_TRUE(cluster_[kVictim].replica->forgotten());
+  cluster_.tick(3 * kTicksPerTimeout);
+  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{3});
+  EXPECT_FALSE(cluster_[kVictim].replica->forgotten());
+}
+
+TEST_F(Recovery, FreshNoncesAndSnapshotsEndEpochsAtABoundedRate) {
+  for (std::uint8_t timeout = 0; timeout < 15; ++timeout) {
+    const Epoch epoch = cluster_[kLeader].epoch();
+    for (const ReplicaId to : {kFourth, kLeader, kBackup}) {
+      cluster_.inject(kVictim, to, StateMessage{epoch + 1, FetchOffer{}});
+    }
+    cluster_.wipe(kVictim, Nonce{timeout, 1});
+    cluster_.tick(kTicksPerTimeout);
+  }
+  EXPECT_EQ(cluster_[kLeader].epoch(), Epoch{4});
+}
+
+TEST_F(Recovery, WithoutAQuorumThatRemembersTheClusterSaysWhyItHalts) {
+  cluster_[kBackup].crashed = true;
+  cluster_.wipe(kVictim, kNonce);
+  cluster_.tick(3 * kTicksPerTimeout);
+  EXPECT_EQ(cluster_[kLeader].epoch(), kFirstEpoch);
+  EXPECT_GT(noted(kLeader, EventKind::quorum_lacking), 0);
+  EXPECT_GT(noted(kVictim, EventKind::quorum_lacking), 0);
+}
+
+TEST_F(Recovery, AReplicaVotesOnlyInTheEpochThatItJoinedAlsoAfterARestart) {
+  cluster_[kVictim].crashed = true;
+  cluster_.request(kLeader);
+  end_epochs(3);
+  cluster_[kVictim].crashed = false;
+  cluster_.sent.clear();
+  cluster_.tick(10);
+  EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
+  EXPECT_EQ(noted(kVictim, EventKind::epoch_entered), 1);
+
+  cluster_.restart(kVictim);
+  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{4});
+  EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
+  cluster_.inject(kLeader, kVictim, cluster_.batch(kLeader, 2));
+  EXPECT_FALSE(victim_spoke());
+}
+
+class Pruning : public Recovery {
+ protected:
+  Pruning() : Recovery(kKiB) {}
+
+  void reach(Epoch epoch, std::initializer_list<ReplicaId> replicas) {
+    for (const ReplicaId replica : replicas) cluster_.step(replica, StateReached{epoch});
+  }
+};
+
+TEST_F(Pruning, KeepsWhatIsNotExecutedAndTheLastClosedEpoch) {
+  end_epochs(4);
+  EXPECT_EQ(base_of(kLeader), kFirstEpoch);
+  reach(Epoch{3}, {kLeader});
+  EXPECT_EQ(base_of(kLeader), Epoch{3});
+  reach(Epoch{5}, {kLeader});
+  EXPECT_EQ(base_of(kLeader), Epoch{4});
+}
+
+TEST_F(Recovery, KeepsOldEpochsWhileTheJournalIsShort) {
+  end_epochs(4);
+  cluster_.step(kLeader, StateReached{Epoch{5}});
+  EXPECT_EQ(base_of(kLeader), kFirstEpoch);
+}
+
+TEST_F(Pruning, AJournalCutAnywhereUpToTheFloorRestoresOurVotes) {
+  for (int i = 0; i < 3; ++i) {
+    cluster_.request(kLeader);
+    end_epochs(1);
+  }
+  reach(Epoch{4}, {kVictim});
+  cluster_.loses = [](const Envelope& envelope) { return is<Vote>(envelope); };
+  cluster_.request(kLeader);
+  cluster_.tick();
+  const Vote vote = cluster_.between<Vote>(kVictim, kLeader).back();
+  const RecordId floor = cluster_[kVictim].upkeep.floor;
+  ASSERT_GT(floor, RecordId{10});
+  for (RecordId first{1}; first <= floor; ++first) {
+    cluster_.sent.clear();
+    cluster_.restart(kVictim, Epoch{4}, std::nullopt, first);
+    EXPECT_EQ(cluster_.between<Vote>(kVictim, kLeader), std::vector{vote}) << raw(first);
+  }
+}
+
+TEST_F(Pruning, NothingGoesUntilTheCurrentEpochsOpeningIsDurable) {
+  cluster_[kVictim].crashed = true;
+  end_epochs(3);
+  cluster_[kVictim].crashed = false;
+  cluster_[kVictim].syncs = false;
+  reach(Epoch{4}, {kVictim});
+  cluster_.tick(4);
+  ASSERT_EQ(cluster_[kVictim].epoch(), Epoch{4});
+  EXPECT_EQ(cluster_[kVictim].upkeep.floor, RecordId{0});
+  cluster_.sync(kVictim);
+  EXPECT_EQ(base_of(kVictim), Epoch{4});
+}
+
+TEST_F(Pruning, ASnapshotIsNeededOnceFPlusOneHaveDroppedAnEpoch) {
+  cluster_[kVictim].crashed = true;
+  cluster_.request(kLeader);
+  end_epochs(3);
+  reach(Epoch{4}, {kLeader});
+  cluster_[kVictim].crashed = false;
+  cluster_.loses = [](const Envelope& envelope) { return is<FetchBatch>(envelope); };
+  cluster_.tick(4);
+  EXPECT_FALSE(cluster_[kVictim].upkeep.needs_snapshot);
+  reach(Epoch{4}, {kBackup});
+  cluster_.tick(4);
+  EXPECT_TRUE(cluster_[kVictim].upkeep.needs_snapshot);
+
+  // The last holder will do.
+  cluster_.loses = nothing;
+  cluster_.tick(10);
+  EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
+  EXPECT_FALSE(cluster_[kVictim].upkeep.needs_snapshot);
+}
+
+TEST_F(Pruning, AnEpochThatHasFilledTheJournalEndsOnceItIsOneTimeoutOld) {
+  cluster_.request(kLeader);
+  cluster_.tick(kTicksPerTimeout - 1);
+  EXPECT_EQ(cluster_[kLeader].epoch(), kFirstEpoch);
+  cluster_.tick();
+  EXPECT_EQ(cluster_[kLeader].epoch(), Epoch{2});
+}
+
+}  // namespace
+}  // namespace fnf

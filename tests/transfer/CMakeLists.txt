@@ -1,0 +1,1 @@
+fnf_tests(transfer fnf_transfer)
