@@ -6,7 +6,8 @@ if(FNF_SANITIZE)
   set(sanitized 1)
 endif()
 
-add_library(process_harness STATIC harness/harness.cc harness/process.cc)
+add_library(process_harness STATIC harness/harness.cc harness/process.cc
+                                   harness/recovery.cc harness/values.cc)
 fnf_configure(process_harness)
 target_include_directories(process_harness PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_compile_options(process_harness PUBLIC -O0)
@@ -18,5 +19,6 @@ add_dependencies(process_harness fnf)
 fnf_tests(process process_harness nlohmann_json::nlohmann_json OpenSSL::SSL)
 target_sources(process_test PRIVATE ../net/raw_client.cc ../net/support.cc)
 target_compile_definitions(process_test PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"
-                                                FNF_COUNTER_PROGRAM="$<TARGET_FILE:counter>")
+                                                FNF_COUNTER_PROGRAM="$<TARGET_FILE:counter>"
+                                                FNF_TEST_DATA="${PROJECT_SOURCE_DIR}/tests/data")
 add_dependencies(process_test counter)

@@ -4,17 +4,14 @@
 #include <thread>
 
 #include "process/harness/incrementer.h"
+#include "process/harness/recovery.h"
 
 namespace fnf::test {
 namespace {
 
 namespace fs = std::filesystem;
 
-struct Restart : Harness {
-  [[nodiscard]] fs::path data(std::uint32_t id) const {
-    return folder() / kDir / ("replica-" + std::to_string(id)) / "data";
-  }
-
+struct Restart : Recovery {
   void count_to_three_and_stop() {
     start_cluster();
     for (const char* count : {"1\n", "2\n", "3\n"}) ASSERT_THAT(kv({"incr", "n"}), Prints(count));
@@ -35,20 +32,31 @@ struct RestartWith : Restart, testing::WithParamInterface<const char*> {};
 TEST_P(RestartWith, IncrementsCountOnceThroughKillsOfOneTwoOrAll) {
   const char* asked = std::getenv("FNF_RESTART_ROUNDS");
   const int rounds = asked != nullptr ? std::stoi(asked) : 6;
-  start_cluster(
-      {"--set", GetParam(), "--set", "epoch_timeout_ms=300", "--set", "progress_timeout_ms=1000"});
+  start_cluster({"--set", GetParam(), "--set", "epoch_timeout_ms=200", "--set",
+                 "progress_timeout_ms=600", "--set", "journal_bytes=65536"});
   Incrementer load(cluster(), 32);
   std::mt19937 random(1);
+  int transfers = 0;
   for (int round = 0; round < rounds; ++round) {
     std::this_thread::sleep_for(std::chrono::milliseconds(random() % 300));
     std::vector<std::uint32_t> victims{0, 1, 2, 3};
     std::shuffle(victims.begin(), victims.end(), random);
     victims.resize(std::size_t{1} << (round % 3));
-    for (const std::uint32_t id : victims) kill(id);
+    for (const std::uint32_t id : victims) {
+      transfers += has_logged(id, kInstalled) ? 1 : 0;
+      kill(id);
+    }
+    // The others can go on without one, and prune what it will need.
+    if (round % 6 == 0) {
+      const std::uint64_t goal = latest_epoch() + 4;
+      ASSERT_TRUE(eventually([&] { return latest_epoch() >= goal; })) << "round " << round;
+    }
     start(victims);
     ASSERT_TRUE(load.advances(1)) << "round " << round;
   }
   await_agreement(load.finish());
+  std::cout << transfers << " of the killed processes had fetched state\n";
+  expect_equal_stores();
 }
 
 INSTANTIATE_TEST_SUITE_P(Setting, RestartWith, testing::Values("order=partitioned", "order=total"));
@@ -60,14 +68,26 @@ TEST_F(Restart, RebuildsALostStateFromTheJournal) {
   EXPECT_THAT(kv({"incr", "n"}), Prints("4\n"));
 }
 
-TEST_F(Restart, RefusesDamageAndLossAndAnotherReplicasFolder) {
-  count_to_three_and_stop();
-  const char* segment = "journal-00000000000000000001";
-  std::fstream(data(0) / segment).seekp(4096 + 40) << "damage";
-  EXPECT_THAT(fnf({"node", kDir, "--id", "0"}), Fails(2, "is damaged: record 1,"));
-  fs::rename(data(1) / segment, data(2) / segment);
-  EXPECT_THAT(fnf({"node", kDir, "--id", "1"}), Fails(2, "holds no journal"));
-  EXPECT_THAT(fnf({"node", kDir, "--id", "2"}), Fails(2, "belongs to replica 1"));
+TEST_F(Restart, ABackupOfEveryFolderRestoresTheCluster) {
+  start_pruning_cluster();
+  write_until_pruned();
+  const Values backed_up = values;
+  stop_all();
+  fs::copy(folder() / kDir, folder() / "backup", fs::copy_options::recursive);
+
+  start({0, 1, 2, 3});
+  ASSERT_THAT(kv({"set", "later", "lost"}), Prints("OK\n"));
+  write_through_epochs(2);
+  stop_all();
+
+  fs::remove_all(folder() / kDir);
+  fs::rename(folder() / "backup", folder() / kDir);
+  start({0, 1, 2, 3});
+  backed_up.expect_stored(cluster());
+  EXPECT_EQ(kv({"get", "later"}).status, 1);
+  write_through_epochs(1);
+  for (const std::uint32_t id : running()) EXPECT_FALSE(has_logged(id, kForgotten));
+  expect_equal_stores();
 }
 
 TEST_F(Restart, TakesOtherTimeoutsButNoOtherBuckets) {

@@ -6,6 +6,7 @@
 
 #include "fnf/error.h"
 #include "net/tcp.h"
+#include "storage/journal_format.h"
 
 namespace fnf::test {
 namespace {
@@ -70,6 +71,23 @@ Harness::~Harness() {
   fs::remove_all(folder_);
 }
 
+fs::path Harness::data(std::uint32_t id) const {
+  return folder_ / kDir / ("replica-" + std::to_string(id)) / "data";
+}
+
+std::vector<fs::path> Harness::segments(std::uint32_t id) const {
+  std::vector<fs::path> paths;
+  for (const fs::directory_entry& entry : fs::directory_iterator(data(id))) {
+    if (is_segment_name(entry.path().filename())) paths.push_back(entry.path());
+  }
+  std::sort(paths.begin(), paths.end());
+  return paths;
+}
+
+bool Harness::has_pruned(std::uint32_t id) const {
+  return !fs::exists(data(id) / segment_name(kFirstRecord));
+}
+
 std::unique_ptr<Process> Harness::spawn(Arguments arguments, const std::string& input) const {
   arguments.insert(arguments.begin(), FNF_PROGRAM);
   return std::make_unique<Process>(folder_, std::move(arguments), input);
@@ -113,6 +131,13 @@ void Harness::start_cluster(Arguments init_flags) {
   start(ids);
 }
 
+std::vector<std::uint32_t> Harness::running() const {
+  std::vector<std::uint32_t> ids;
+  ids.reserve(replicas_.size());
+  for (const auto& [id, process] : replicas_) ids.push_back(id);
+  return ids;
+}
+
 Ended Harness::stop(std::uint32_t id, int signal) {
   replica(id).signal(signal);
   Ended ended = replica(id).wait();
@@ -125,6 +150,12 @@ void Harness::pause(std::uint32_t id) { replica(id).pause(); }
 void Harness::resume(std::uint32_t id) { replica(id).signal(SIGCONT); }
 
 std::vector<ReplicaStatus> Harness::statuses() const { return query_status(cluster(), 5s); }
+
+std::uint64_t Harness::latest_epoch() const {
+  std::uint64_t latest = 0;
+  for (const ReplicaStatus& status : statuses()) latest = std::max(latest, status.epoch);
+  return latest;
+}
 
 std::vector<ReplicaStatus> Harness::await_agreement(std::uint64_t requests) const {
   std::vector<ReplicaStatus> running;
@@ -141,6 +172,16 @@ std::vector<ReplicaStatus> Harness::await_agreement(std::uint64_t requests) cons
 
 bool Harness::eventually_rejects(std::uint32_t id, const std::string& reason) const {
   return eventually([&] { return statuses()[id].rejects[reason] > 0; });
+}
+
+std::uint64_t folder_bytes(const fs::path& folder, std::string_view name_prefix) {
+  std::uint64_t total = 0;
+  for (const fs::directory_entry& entry : fs::recursive_directory_iterator(folder)) {
+    std::error_code no_file;
+    const std::uint64_t size = entry.file_size(no_file);
+    if (!no_file && entry.path().filename().string().starts_with(name_prefix)) total += size;
+  }
+  return total;
 }
 
 Arguments operator+(Arguments first, const Arguments& second) {

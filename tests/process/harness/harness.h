@@ -47,6 +47,10 @@ class Harness : public testing::Test {
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
   [[nodiscard]] std::uint16_t base_port() const { return ports_.base(); }
   [[nodiscard]] Cluster cluster() const { return Cluster::open(folder_ / kDir); }
+  [[nodiscard]] std::filesystem::path data(std::uint32_t id) const;
+  // The files of a replica's journal, oldest first.
+  [[nodiscard]] std::vector<std::filesystem::path> segments(std::uint32_t id) const;
+  [[nodiscard]] bool has_pruned(std::uint32_t id) const;
 
   // Any thread may call these.
   std::unique_ptr<Process> spawn(Arguments arguments, const std::string& input = {}) const;
@@ -60,12 +64,15 @@ class Harness : public testing::Test {
   void start_cluster(Arguments init_flags = {});
 
   Process& replica(std::uint32_t id) { return *replicas_.at(id); }
+  [[nodiscard]] std::vector<std::uint32_t> running() const;
+  // Signal 0 waits for a replica that is to end by itself.
   Ended stop(std::uint32_t id, int signal);
   void kill(std::uint32_t id);
   void pause(std::uint32_t id);
   void resume(std::uint32_t id);
 
   [[nodiscard]] std::vector<ReplicaStatus> statuses() const;
+  [[nodiscard]] std::uint64_t latest_epoch() const;
   // Waits until the running replicas have all executed `requests` or more, with one digest.
   std::vector<ReplicaStatus> await_agreement(std::uint64_t requests) const;
   [[nodiscard]] bool eventually_rejects(std::uint32_t id, const std::string& reason) const;
@@ -75,6 +82,9 @@ class Harness : public testing::Test {
   PortBlock ports_;
   std::map<std::uint32_t, std::unique_ptr<Process>> replicas_;
 };
+
+// Safe while a replica adds and removes files there.
+std::uint64_t folder_bytes(const std::filesystem::path& folder, std::string_view name_prefix = {});
 
 Arguments operator+(Arguments first, const Arguments& second);
 
