@@ -63,11 +63,11 @@ model: ## Check the model of the closing with Spin
 	scripts/install-deps.sh model
 	model/check.sh
 
-measure: ## Measure real clusters, for about ten minutes; ONLY=Peak runs one measurement
+measure: ## Measure real clusters, for about 15 minutes; ONLY=Peak runs one; ONLY=Soak takes 20
 	scripts/install-deps.sh build test
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,fnf_measure)
-	build/bin/fnf_measure --gtest_filter='Measure.$(or $(ONLY),*)'
+	build/bin/fnf_measure --gtest_filter='Measure.$(or $(ONLY),*-Measure.Soak)'
 
 clean: ## Remove everything that was built
 	rm -rf build

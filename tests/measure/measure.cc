@@ -1,71 +1,13 @@
 // The measurements behind docs/performance.md, on real processes. Each prints its figures, and
 // fails only on a wrong result, never on a slow one.
-#include <unistd.h>
-
 #include <iostream>
-#include <nlohmann/json.hpp>
-#include <sstream>
 #include <thread>
 
 #include "base/quorum.h"
-#include "process/harness/incrementer.h"
+#include "measure/trial.h"
 
 namespace fnf::test {
 namespace {
-
-using Clock = Incrementer::Clock;
-using nlohmann::json;
-
-double seconds(Clock::duration duration) { return std::chrono::duration<double>(duration).count(); }
-
-// A cluster of its own, so that one measurement can compare several.
-class Trial final : public Harness {
- public:
-  explicit Trial(const Arguments& flags) { start_cluster(flags); }
-
-  using Harness::cluster;
-  using Harness::kill;
-  using Harness::statuses;
-
-  json bench(const Arguments& flags) {
-    const std::uint64_t first_epoch = epoch();
-    json run = json::parse(fnf(Arguments{"bench", kDir, "--json"} + flags).out);
-    EXPECT_EQ(run.at("errors"), 0);
-    run["epoch_changes"] = epoch() - first_epoch;
-    await_agreement(run.at("requests"));
-    return run;
-  }
-
-  [[nodiscard]] std::uint64_t epoch() const { return statuses().back().epoch; }
-
-  [[nodiscard]] std::uint64_t peak_mib() {
-    std::uint64_t peak = 0;
-    for (std::uint32_t id = 0; id < cluster().replicas(); ++id) {
-      const std::string status = proc(id, "status");
-      peak = std::max(peak, std::stoul(status.substr(status.find("VmHWM:") + 6)) / 1024);
-    }
-    return peak;
-  }
-
-  [[nodiscard]] double cpu_seconds(std::uint32_t id) {
-    std::istringstream stat(proc(id, "stat"));
-    const std::vector<std::string> fields{std::istream_iterator<std::string>(stat), {}};
-    return (std::stod(fields.at(13)) + std::stod(fields.at(14))) /
-           static_cast<double>(sysconf(_SC_CLK_TCK));
-  }
-
-  [[nodiscard]] std::uint64_t leaders() const {
-    const std::vector<ReplicaStatus> all = statuses();
-    return std::count_if(all.begin(), all.end(), [](const auto& s) { return s.led_requests > 0; });
-  }
-
- private:
-  void TestBody() override {}
-
-  std::string proc(std::uint32_t id, const std::string& file) {
-    return read_file("/proc/" + std::to_string(replica(id).pid()) + "/" + file);
-  }
-};
 
 int rate(const json& run) { return static_cast<int>(run.at("requests_per_second").get<double>()); }
 
