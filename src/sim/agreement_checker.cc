@@ -16,12 +16,14 @@ std::optional<Slot> decided_by(const Event& event) {
 
 std::string words(const Execution& execution) {
   return "request " + std::to_string(execution.request) + " of bucket " +
-         std::to_string(execution.bucket) + " with counter " + std::to_string(execution.counter);
+         std::to_string(execution.bucket) + " with counter " + std::to_string(execution.counter) +
+         " in epoch " + std::to_string(raw(execution.epoch));
 }
 
 }  // namespace
 
 void AgreementChecker::on_event(ReplicaId replica, const Event& event) {
+  if (event.kind == EventKind::state_installed) return resume(replica, event.slot.epoch);
   const std::optional<Slot> decided = decided_by(event);
   if (!decided) return;
   const Event& first = decisions_.try_emplace(*decided, event).first->second;
@@ -44,6 +46,30 @@ void AgreementChecker::on_executed(ReplicaId replica, const Execution& execution
     violate(describe(replica) + " ran " + words(execution) + " where another ran " +
             words(history.executions[place]));
   }
+}
+
+void AgreementChecker::on_boundary(ReplicaId replica, Epoch epoch, std::uint64_t contents) {
+  if (contents_.try_emplace(epoch, contents).first->second != contents) {
+    violate(describe(replica) + " begins epoch " + std::to_string(raw(epoch)) +
+            " with other contents in its state store than another did");
+  }
+}
+
+std::size_t AgreementChecker::History::start_of(Epoch epoch) const {
+  const auto earlier = [&](const Execution& execution) { return execution.epoch < epoch; };
+  return std::partition_point(executions.begin(), executions.end(), earlier) - executions.begin();
+}
+
+// Its next execution in each history must be the first of that epoch.
+void AgreementChecker::resume(ReplicaId replica, Epoch epoch) {
+  for (auto& [bucket, history] : histories_) {
+    history.reached[replica] = history.start_of(epoch);
+    history.restarted.erase(replica);
+  }
+}
+
+void AgreementChecker::on_lost(ReplicaId replica, Loss loss) {
+  if (takes_state(loss)) resume(replica, kFirstEpoch);
 }
 
 void AgreementChecker::on_restart(ReplicaId replica) {

@@ -16,6 +16,12 @@ bool certifies(const Message& message) {
   return certificate != nullptr && certificate->phase == Wanted;
 }
 
+template <class Body>
+bool tells(const Message& message) {
+  const auto* state = std::get_if<StateMessage>(&message);
+  return state != nullptr && std::holds_alternative<Body>(state->body);
+}
+
 constexpr auto kAims = std::to_array<Aim>({
     {"aimed_at_batch", {}, is<Batch>},
     {"aimed_at_prepared_certificate", {}, certifies<Phase::prepare>},
@@ -30,6 +36,12 @@ constexpr auto kAims = std::to_array<Aim>({
     {"aimed_at_lock", EventKind::closing_locked},
     {"aimed_at_attempt_change", {}, is<AttemptChange>},
     {"aimed_at_decision", EventKind::closing_decided},
+    {"aimed_at_pruning", EventKind::epoch_dropped},
+    {"aimed_at_offer", {}, tells<Offer>, true},
+    {"aimed_at_transfer", EventKind::transfer_begun, nullptr, true},
+    {"aimed_at_donor", {}, tells<Chunk>, true},
+    {"aimed_at_install", EventKind::state_installed, nullptr, true},
+    {"aimed_at_rejoining", EventKind::rejoined, nullptr, true},
 });
 
 }  // namespace

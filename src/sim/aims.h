@@ -15,6 +15,7 @@ struct Aim {
   std::string_view name;
   std::optional<EventKind> event;
   bool (*message)(const Message&) = nullptr;
+  bool of_recovery = false;  // Such moments are rare, and come only after a loss or an absence.
 };
 
 std::span<const Aim> all_aims();

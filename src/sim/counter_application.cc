@@ -30,7 +30,8 @@ Bytes Increment::encode() const {
 
 std::string CounterApplication::execute(const Request& request, State& state) const {
   const Increment increment = decode(request.data);
-  const std::uint64_t counter = ByteReader(state.get(kCounterKey).value_or(Bytes())).u64() + 1;
+  const std::uint64_t step = increment.bucket == miscounted_ ? 2 : 1;
+  const std::uint64_t counter = ByteReader(state.get(kCounterKey).value_or(Bytes())).u64() + step;
   Bytes reply;
   ByteWriter(reply).u64(counter);
   state.put(kCounterKey, reply);

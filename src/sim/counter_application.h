@@ -27,12 +27,16 @@ class CounterApplication final : public Application {
 
   explicit CounterApplication(Listener listener = {}) : listener_(std::move(listener)) {}
 
+  // For a planted bug: from now on it counts in twos in this bucket.
+  void miscount(std::uint32_t bucket) { miscounted_ = bucket; }
+
   [[nodiscard]] std::string name() const override { return kName; }
   [[nodiscard]] std::string execute(const Request& request, State& state) const override;
   [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override;
 
  private:
   Listener listener_;
+  std::optional<std::uint32_t> miscounted_;
 };
 
 }  // namespace fnf::sim

@@ -42,7 +42,8 @@ std::string words(const Progress& progress) {
   std::string text = "progress in epoch " + to_string(raw(progress.epoch)) + ", proposed " +
                      to_string(raw(progress.proposed)) + ", committed";
   for (const SlotIndex index : progress.committed) text += " " + to_string(raw(index));
-  return text;
+  return text + ", keeps from " + to_string(raw(progress.base)) +
+         (progress.nonce ? ", has forgotten" : "");
 }
 
 std::string words(const FetchCertificates& fetch) {

@@ -9,6 +9,7 @@
 namespace fnf::sim {
 
 // No replica sends two different proposals for a slot, or two different votes in one of its phases.
+// It remembers what the replica has lost.
 class DoubleVoteChecker final : public Checker {
  public:
   DoubleVoteChecker() : Checker("double vote") {}

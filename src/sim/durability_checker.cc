@@ -44,6 +44,11 @@ void DurabilityChecker::on_durable(ReplicaId replica, const Message& record) {
   }
 }
 
+// From then on only what its recovery finds counts.
+void DurabilityChecker::on_restart(ReplicaId replica) {
+  std::erase_if(durable_, [&](const auto& entry) { return entry.first.second == replica; });
+}
+
 bool DurabilityChecker::backed(ReplicaId from, const Message& message) {
   if (const auto* vote = std::get_if<Vote>(&message)) {
     return durable_[{vote->header.slot, from}].back(*vote);

@@ -16,6 +16,7 @@ class DurabilityChecker final : public Checker {
   DurabilityChecker() : Checker("durability") {}
 
   void on_durable(ReplicaId replica, const Message& record) override;
+  void on_restart(ReplicaId replica) override;
   void on_sent(ReplicaId from, ReplicaId to, const Message& message) override;
 
  private:

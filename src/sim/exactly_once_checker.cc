@@ -32,10 +32,23 @@ void ExactlyOnceChecker::on_executed(ReplicaId replica, const Execution& executi
   next = request + 1;
 }
 
-// It runs again what its state store lost. The agreement checker sees to it that no write counts
-// twice.
-void ExactlyOnceChecker::on_restart(ReplicaId replica) {
+void ExactlyOnceChecker::on_event(ReplicaId replica, const Event& event) {
+  if (event.kind == EventKind::state_installed) resume(replica, event.slot.epoch);
+}
+
+// It runs again what its state store lost of that epoch. The agreement checker sees to it that no
+// write counts twice.
+void ExactlyOnceChecker::on_started(ReplicaId replica, bool /*forgotten*/, Epoch executed) {
+  resume(replica, executed);
+}
+
+// What ran anywhere before `epoch` counts as having run on this replica.
+void ExactlyOnceChecker::resume(ReplicaId replica, Epoch epoch) {
   std::erase_if(next_, [&](const auto& entry) { return std::get<0>(entry.first) == replica; });
+  for (const auto& [submission, execution, outcome] : fates_) {
+    if (!execution || execution->epoch >= epoch) continue;
+    next_[{replica, submission.client, submission.bucket}] = submission.request + 1;
+  }
 }
 
 void ExactlyOnceChecker::on_answered(const Submission& submission, const Result& result) {

@@ -19,7 +19,8 @@ class ExactlyOnceChecker final : public Checker {
   void on_submitted(const Submission& submission) override;
   void on_executed(ReplicaId replica, const Execution& execution) override;
   void on_answered(const Submission& submission, const Result& result) override;
-  void on_restart(ReplicaId replica) override;
+  void on_event(ReplicaId replica, const Event& event) override;
+  void on_started(ReplicaId replica, bool forgotten, Epoch executed) override;
 
  private:
   struct Fate {
@@ -28,6 +29,7 @@ class ExactlyOnceChecker final : public Checker {
     std::optional<Outcome> outcome;
   };
 
+  void resume(ReplicaId replica, Epoch epoch);
   void violate_for(RequestId request, const std::string& what);
 
   std::vector<Fate> fates_;  // By RequestId.

@@ -73,33 +73,95 @@ void fail_writes(const Strike& strike) { host(strike).break_disk({.writes = true
 void fail_syncs(const Strike& strike) { host(strike).break_disk({.syncs = true}); }
 void crash(const Strike& strike) { host(strike).crash(); }
 
-void cut_power(const Strike& strike) { host(strike).cut_power_until(strike.end, false); }
-void cut_power_in_sync(const Strike& strike) { host(strike).cut_power_until(strike.end, true); }
+void kill(const Strike& strike) { host(strike).kill_until(strike.end); }
+void cut_power(const Strike& strike) { host(strike).cut_power_until(strike.end); }
+void fill_disk(const Strike& strike) { host(strike).fail_disk_until({.writes = true}, strike.end); }
+void fail_syncs_a_while(const Strike& strike) {
+  host(strike).fail_disk_until({.syncs = true}, strike.end);
+}
+
+Duration length(const Strike& strike) { return strike.end - host(strike).now(); }
+
+void cut_power_in_sync(const Strike& strike) {
+  host(strike).cut_power_at(0, Write::sync, length(strike));
+}
+
+// Most calls are the journal's writes and syncs, so the rare kinds are also picked by name.
+void cut_power_at_write(const Strike& strike) {
+  if (strike.random.percent(40)) {
+    return host(strike).cut_power_at(strike.random.below(40U), std::nullopt, length(strike));
+  }
+  const Write kind{strike.random.below<std::uint8_t>(raw(Write::install) + 1)};
+  host(strike).cut_power_at(kind == Write::install ? 0 : strike.random.below(3U), kind,
+                            length(strike));
+}
+
+// Recovery makes about five calls, and three times as many if it starts over.
+void cut_next_start(const Strike& strike, std::uint32_t calls) {
+  host(strike).cut_power_at(strike.random.below(calls), std::nullopt, length(strike) / 4);
+}
+
+void cut_power_in_recovery(const Strike& strike) {
+  if (strike.random.percent(50)) {
+    kill(strike);
+  } else {
+    cut_power(strike);
+  }
+  cut_next_start(strike, 6);
+}
 
 void cut_all_power(const Strike& strike) {
   for (const ReplicaId id : strike.testbed.replica_ids()) {
-    strike.testbed.replica(id).cut_power_until(strike.end, strike.random.percent(50));
+    ReplicaHost& each = strike.testbed.replica(id);
+    if (strike.random.percent(50)) {
+      each.cut_power_at(0, Write::sync, length(strike));
+    } else {
+      each.cut_power_until(strike.end);
+    }
   }
 }
 
+// Long enough for peers with small journals to drop the epoch.
+void keep_away(const Strike& strike) {
+  Strike longer = strike;
+  longer.end += 3 * strike.progress_timeout;
+  return strike.random.percent(50) ? isolate(longer) : cut_power(longer);
+}
+
+template <Loss Kind>
+void lose(const Strike& strike) {
+  host(strike).lose(Kind, strike.end);
+  if (strike.random.percent(35)) cut_next_start(strike, 20);
+}
+
 constexpr auto kFaults = std::to_array<Fault>({
-    {"isolation", false, isolate},
-    {"partition", false, partition},
-    {"one_way_partition", false, partition_one_way},
-    {"loss", false, degrade<Impairment::loss>},
-    {"duplication", false, degrade<Impairment::duplication>},
-    {"reordering", false, degrade<Impairment::reordering>},
-    {"lag", false, degrade<Impairment::lag>},
-    {"broken_connections", false, break_connections},
-    {"pause", false, pause},
-    {"slow_down", false, slow_down},
-    {"disk_stall", false, stall_disk},
-    {"power_cut", false, cut_power},
-    {"power_cut_in_sync", false, cut_power_in_sync},
-    {"power_cut_everywhere", false, cut_all_power},
-    {"failed_write", true, fail_writes},
-    {"failed_sync", true, fail_syncs},
-    {"crash", true, crash},
+    {"isolation", Toll::time, isolate},
+    {"partition", Toll::time, partition},
+    {"one_way_partition", Toll::time, partition_one_way},
+    {"loss", Toll::time, degrade<Impairment::loss>},
+    {"duplication", Toll::time, degrade<Impairment::duplication>},
+    {"reordering", Toll::time, degrade<Impairment::reordering>},
+    {"lag", Toll::time, degrade<Impairment::lag>},
+    {"broken_connections", Toll::time, break_connections},
+    {"pause", Toll::time, pause},
+    {"slow_down", Toll::time, slow_down},
+    {"disk_stall", Toll::time, stall_disk},
+    {"long_absence", Toll::time, keep_away},
+    {"kill", Toll::time, kill},
+    {"power_cut", Toll::time, cut_power},
+    {"power_cut_in_sync", Toll::time, cut_power_in_sync},
+    {"power_cut_everywhere", Toll::time, cut_all_power},
+    {"power_cut_at_write", Toll::time, cut_power_at_write},
+    {"power_cut_in_recovery", Toll::time, cut_power_in_recovery},
+    {"full_disk_that_clears", Toll::time, fill_disk},
+    {"failed_sync_that_clears", Toll::time, fail_syncs_a_while},
+    {"wipe", Toll::data, lose<Loss::everything>},
+    {"lost_journal", Toll::data, lose<Loss::journal>},
+    {"lost_state", Toll::data, lose<Loss::state>},
+    {"flipped_byte", Toll::data, lose<Loss::record>},
+    {"failed_write", Toll::replica, fail_writes},
+    {"failed_sync", Toll::replica, fail_syncs},
+    {"crash", Toll::replica, crash},
 });
 
 }  // namespace

@@ -13,11 +13,19 @@ struct Strike {
   Random& random;
   ReplicaId victim;
   Instant end;  // Unless the fault is permanent.
+  Duration progress_timeout;
+};
+
+// What a fault costs the cluster.
+enum class Toll : std::uint8_t {
+  time,
+  data,     // Its victim counts among the f faulty until it has recovered.
+  replica,  // For good.
 };
 
 struct Fault {
   std::string_view name;
-  bool permanent;  // It costs the cluster its victim.
+  Toll toll;
   // May be called from inside an engine, so it only sets flags and schedules.
   void (*inject)(const Strike& strike);
 };

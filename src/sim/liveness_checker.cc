@@ -44,4 +44,14 @@ void LivenessChecker::judge(std::span<const ReplicaStatus> healthy, const std::s
   violate("the healthy replicas did not reach one state within " + waited + states);
 }
 
+void LivenessChecker::judge_contents(bool equal, const std::string& waited) {
+  if (!equal) violate("the healthy replicas' state stores still differ after " + waited);
+}
+
+void LivenessChecker::judge_convalescent(const ReplicaStatus& status, const std::string& waited) {
+  violate("replica " + to_string(status.id) + " did not recover within " + waited +
+          ": it is in epoch " + to_string(status.epoch) + ", executes epoch " +
+          to_string(status.executed_epoch) + (status.forgotten ? ", and may not vote" : ""));
+}
+
 }  // namespace fnf::sim

@@ -10,7 +10,7 @@
 namespace fnf::sim {
 
 // Once a quorum is healthy, every client gets a new request through in every bucket, and the
-// healthy replicas arrive at one state.
+// healthy replicas arrive at one state. One that has lost data recovers by itself.
 class LivenessChecker final : public Checker {
  public:
   LivenessChecker() : Checker("liveness") {}
@@ -21,6 +21,8 @@ class LivenessChecker final : public Checker {
   [[nodiscard]] static bool converged(std::span<const ReplicaStatus> healthy);
   // Time is up, after `waited`.
   void judge(std::span<const ReplicaStatus> healthy, const std::string& waited);
+  void judge_contents(bool equal, const std::string& waited);
+  void judge_convalescent(const ReplicaStatus& status, const std::string& waited);
 
   void on_submitted(const Submission& submission) override;
   void on_answered(const Submission& submission, const Result& result) override;

@@ -18,7 +18,12 @@ void Nemesis::act() {
   schedule();
   if (random_.percent(50)) return strike(random_.pick(testbed_.replica_ids()));
   const std::span<const Aim> aims = all_aims();
-  ambushes_.push_back({&aims[random_.below(aims.size())], random_.below(world_.members().size())});
+  lay_ambush(aims[random_.below(aims.size())]);
+}
+
+void Nemesis::lay_ambush(const Aim& aim) {
+  const bool once = aim.of_recovery && aim.event;
+  ambushes_.push_back({&aim, once ? 0 : random_.below(world_.members().size())});
 }
 
 template <class Matches>
@@ -40,49 +45,69 @@ void Nemesis::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) 
 }
 
 void Nemesis::strike(ReplicaId victim) {
-  const bool expendable = can_lose_another() && !testbed_.replica(victim).doomed();
+  const bool expendable = can_lose(victim);
   Fault fault = random_.pick(all_faults());
-  while (fault.permanent && !expendable) fault = random_.pick(all_faults());
+  while (fault.toll != Toll::time && !expendable) fault = random_.pick(all_faults());
   const Instant end = world_.timeline.now() + random_.up_to(world_.scenario.fault_length_max);
   world_.observers.tell(&Observer::on_fault, fault.name, victim);
-  fault.inject({testbed_, random_, victim, end});
+  fault.inject({testbed_, random_, victim, end, world_.members().progress_timeout()});
+  if (fault.toll != Toll::data) return;
+  for (const Aim& aim : all_aims()) {
+    if (aim.of_recovery && random_.percent(20)) lay_ambush(aim);
+  }
 }
 
-bool Nemesis::can_lose_another() const {
+bool Nemesis::can_lose(ReplicaId victim) const {
+  if (world_.scenario.faults != Faults::all || testbed_.replica(victim).doomed()) return false;
   const std::vector<ReplicaId>& all = testbed_.replica_ids();
-  const auto lost = std::count_if(all.begin(), all.end(),
-                                  [&](ReplicaId id) { return testbed_.replica(id).doomed(); });
-  return world_.scenario.faults == Faults::all && lost < faults_max(world_.members().size());
+  const auto lost = std::count_if(all.begin(), all.end(), [&](ReplicaId id) {
+    const ReplicaHost& host = testbed_.replica(id);
+    return id == victim || host.doomed() || host.convalescent();
+  });
+  return lost <= faults_max(world_.members().size());
 }
 
 std::vector<ReplicaId> Nemesis::relent() {
   relented_ = true;
   ambushes_.clear();
-  std::vector<ReplicaId> healthy = testbed_.replica_ids();
-  std::erase_if(healthy, [&](ReplicaId id) { return testbed_.replica(id).doomed(); });
-  const std::uint32_t quorum = world_.members().quorum();
-  if (world_.scenario.faults == Faults::all && healthy.size() >= quorum) {
-    random_.shuffle(healthy);
-    abandon(std::span(healthy).subspan(quorum));
-    healthy.resize(quorum);
+  std::vector<ReplicaId> healthy;
+  std::vector<ReplicaId> sound;
+  for (const ReplicaId id : testbed_.replica_ids()) {
+    const ReplicaHost& host = testbed_.replica(id);
+    if (!host.doomed()) (host.convalescent() ? healthy : sound).push_back(id);
   }
+  const std::uint32_t quorum = world_.members().quorum();
+  if (world_.scenario.faults == Faults::all && sound.size() >= quorum) {
+    random_.shuffle(sound);
+    abandon(std::span(sound).subspan(quorum), healthy.size());
+    sound.resize(quorum);
+  }
+  healthy.insert(healthy.end(), sound.begin(), sound.end());
   heal(healthy);
   return healthy;
 }
 
+void Nemesis::thin_out(std::vector<ReplicaId>& healthy) {
+  if (world_.scenario.faults != Faults::all) return;
+  for (; healthy.size() > world_.members().quorum(); healthy.pop_back()) crash(healthy.back());
+}
+
 // An outsider that limps on is a faulty replica, and the protocol promises to bear only f of those.
 // Where more than f can be spared, the others must be silent.
-void Nemesis::abandon(std::span<const ReplicaId> outsiders) {
+void Nemesis::abandon(std::span<const ReplicaId> outsiders, std::size_t limping) {
   testbed_.network().make_faults_permanent();
-  std::uint32_t limping = 0;
   for (const ReplicaId id : outsiders) {
     if (random_.percent(50) && ++limping <= faults_max(world_.members().size())) {
       testbed_.replica(id).make_faults_permanent();
     } else {
-      world_.observers.tell(&Observer::on_fault, "crash", id);
-      testbed_.replica(id).crash();
+      crash(id);
     }
   }
+}
+
+void Nemesis::crash(ReplicaId victim) {
+  world_.observers.tell(&Observer::on_fault, "crash", victim);
+  testbed_.replica(victim).crash();
 }
 
 void Nemesis::heal(const std::vector<ReplicaId>& healthy) {

@@ -7,15 +7,18 @@
 
 namespace fnf::sim {
 
-// Decides which fault strikes whom, and when. At most f replicas are ever lost to it before the
-// liveness phase.
+// Decides which fault strikes whom, and when. At most f replicas at a time are lost to it, or have
+// yet to recover from a loss of data, before the liveness phase.
 class Nemesis final : public Observer {
  public:
   Nemesis(World& world, Testbed& testbed);
 
-  // Ends the chaos, and returns the replicas that are healthy from now on. If the scenario allows
-  // permanent faults, they are a bare quorum: healing everything would hide stalls.
+  // Ends the chaos, and returns the replicas that it has healed. If the scenario allows permanent
+  // faults, they are a bare quorum, and those that are convalescent: healing everything would hide
+  // stalls.
   std::vector<ReplicaId> relent();
+  // Once those have recovered, they take the place of others in that quorum.
+  void thin_out(std::vector<ReplicaId>& healthy);
 
   void on_event(ReplicaId replica, const Event& event) override;
   void on_sent(ReplicaId from, ReplicaId to, const Message& message) override;
@@ -32,8 +35,10 @@ class Nemesis final : public Observer {
   template <class Matches>
   void spring(ReplicaId victim, Matches matches);
   void strike(ReplicaId victim);
-  [[nodiscard]] bool can_lose_another() const;
-  void abandon(std::span<const ReplicaId> outsiders);
+  void lay_ambush(const Aim& aim);
+  [[nodiscard]] bool can_lose(ReplicaId victim) const;
+  void abandon(std::span<const ReplicaId> outsiders, std::size_t limping);
+  void crash(ReplicaId victim);
   void heal(const std::vector<ReplicaId>& healthy);
 
   World& world_;

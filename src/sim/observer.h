@@ -35,8 +35,22 @@ struct Execution {
   std::uint64_t counter = 0;  // As the request left it.
   bool failed = false;        // It threw, so its increment must be undone.
   std::uint64_t reply = 0;    // A fingerprint of the reply, or of the error.
+  Epoch epoch = kFirstEpoch;
 
   bool operator==(const Execution&) const = default;
+};
+
+// What a data folder can lose. One damaged record costs the whole journal.
+enum class Loss : std::uint8_t { everything, journal, record, state };
+
+constexpr bool takes_journal(Loss loss) { return loss != Loss::state; }
+constexpr bool takes_state(Loss loss) { return loss == Loss::everything || loss == Loss::state; }
+
+// Places in a journal, counted in the bytes of records that its disk has ever synced.
+struct JournalExtent {
+  std::uint64_t oldest_end = 0;  // Of the oldest segment on the disk.
+  std::uint64_t newest = 0;      // Where the newest begins.
+  std::uint64_t end = 0;
 };
 
 class Observer {
@@ -46,11 +60,21 @@ class Observer {
   virtual void on_event(ReplicaId /*replica*/, const Event& /*event*/) {}
   virtual void on_durable(ReplicaId /*replica*/, const Message& /*record*/) {}
   virtual void on_executed(ReplicaId /*replica*/, const Execution& /*execution*/) {}
+  // Its state is that with which `epoch` begins, by execution or by transfer.
+  virtual void on_boundary(ReplicaId /*replica*/, Epoch /*epoch*/, std::uint64_t /*contents*/) {}
+  // After each run of its journal stage.
+  virtual void on_journal(ReplicaId /*replica*/, const JournalExtent& /*extent*/) {}
   // The engine threw. `injected` says whether its disk had been told to fail.
   virtual void on_halted(ReplicaId /*replica*/, std::string_view /*cause*/, bool /*injected*/) {}
 
   // It is about to start again, from what its disk has kept.
   virtual void on_restart(ReplicaId /*replica*/) {}
+  // These two follow that: what its folder has lost, and what recovery made of it, if it got
+  // through.
+  virtual void on_lost(ReplicaId /*replica*/, Loss /*loss*/) {}
+  virtual void on_started(ReplicaId /*replica*/, bool /*forgotten*/, Epoch /*executed*/) {}
+  // Its journal has durably ceased to be a forgotten one.
+  virtual void on_trusted(ReplicaId /*replica*/) {}
 
   // Once for each recipient, whether or not it will arrive.
   virtual void on_sent(ReplicaId /*from*/, ReplicaId /*to*/, const Message& /*message*/) {}

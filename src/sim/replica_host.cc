@@ -1,17 +1,21 @@
 #include "sim/replica_host.h"
 
 #include "cluster/membership.h"
+#include "engine/data_folder.h"
 #include "engine/engine.h"
+#include "execution/position.h"
 #include "protocol/wire.h"
-#include "sim/counter_application.h"
 #include "sim/metered_crypto.h"
 
 namespace fnf::sim {
 namespace {
 
 // Small, so that crashes meet the start of a segment too.
-constexpr std::uint64_t kSegmentBytes = 64 * kBlockBytes;
-constexpr std::size_t kChunkBytes = 512;
+constexpr std::uint64_t kSegmentBytesMax = 64 * kBlockBytes;
+
+JournalOptions journal_options(const Settings& settings, const Folder& folder) {
+  return {std::min(kSegmentBytesMax, settings.journal_bytes / 4), folder.disk.salt()};
+}
 
 Nonce draw_nonce(Random& random) {
   Bytes bytes;
@@ -24,18 +28,18 @@ Nonce draw_nonce(Random& random) {
 // All that a crash would take with it: everything but the disk and the state store.
 struct ReplicaHost::Process {
   Process(ReplicaHost& host, const Keyring& keys, ReplicaId self)
-      : application([&host](const Execution& execution) { host.on_executed(execution); }),
-        signatures(keys.signatures(), host.processor_),
+      : signatures(keys.signatures(), host.processor_),
         certificates(keys.certificates(self), host.processor_),
-        journal(host.disk_, {keys.members().identity, self}, {.segment_bytes = kSegmentBytes}),
+        journal(open_journal(host.folder_.disk, host.folder_.owner, greeting_of(keys.members()),
+                             journal_options(keys.members().settings, host.folder_))
+                    .journal),
         engine({keys.members(), self, greeting_of(keys.members()), keys.replica_key(self),
-                application, signatures, certificates, journal, host.store_, host,
-                draw_nonce(host.random_), kChunkBytes}) {}
+                host.application_, signatures, certificates, *journal, host.folder_.store, host,
+                draw_nonce(host.random_), host.world_.scenario.chunk_bytes}) {}
 
-  CounterApplication application;
   MeteredSignatures signatures;
   MeteredCertificates certificates;
-  Journal journal;
+  std::unique_ptr<Journal> journal;
   Engine engine;
 };
 
@@ -45,10 +49,12 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
       self_(self),
       random_(world.random.fork()),
       processor_(world.timeline),
-      disk_(random_.next(), [this](ByteView record) { on_durable(record); }) {
-  Journal::create(disk_, {world.members().identity, self}, {.salt = disk_.salt()});
-  process_ = std::make_unique<Process>(*this, world.keys, self);
-  enqueue(Stage::protocol);
+      folder_(
+          {world.members().identity, self}, random_.next(),
+          [this](ByteView record) { on_durable(record); }, [this] { on_snapshot(); }),
+      application_([this](const Execution& execution) { on_executed(execution); }) {
+  Journal::create(folder_.disk, folder_.owner, journal_options(world.members().settings, folder_));
+  start();
   world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });
 }
 
@@ -129,11 +135,31 @@ void ReplicaHost::run(Stage stage) {
   try {
     process_->engine.run(stage);
   } catch (const std::exception& error) {
-    processor_.stop();
-    doomed_ = doomed_ || !power_cut_until_;
-    const bool injected = disk_broken_ && stage == Stage::journal;
-    world_.observers.tell(&Observer::on_halted, self_, error.what(), injected);
+    return on_failure(error.what());
   }
+  after_run(stage);
+}
+
+void ReplicaHost::on_failure(std::string_view cause) {
+  processor_.stop();
+  const bool injected =
+      folder_.fuse.blown() || (disk_broken_ && (cause.ends_with("No space left on device") ||
+                                                cause.ends_with("Input/output error")));
+  doomed_ = doomed_ || !injected;
+  if (folder_.fuse.blown()) cut_power_until(now() + fuse_outage_);
+  world_.observers.tell(&Observer::on_halted, self_, cause, injected);
+}
+
+void ReplicaHost::after_run(Stage stage) {
+  if (forgotten_ && !process_->journal->forgotten()) {
+    forgotten_ = false;
+    world_.observers.tell(&Observer::on_trusted, self_);
+  }
+  if (stage == Stage::journal) {
+    world_.observers.tell(&Observer::on_journal, self_, folder_.disk.extent());
+  }
+  // Execution may be ahead of the journal, and a power cut must not bring the debt back.
+  if (losses_.empty() && convalescence_.ends(forgotten_, executed_)) folder_.store.settle();
 }
 
 void ReplicaHost::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
@@ -153,6 +179,7 @@ void ReplicaHost::close(ClientId client) {
 }
 
 void ReplicaHost::observe(const Event& event) {
+  convalescence_.on_event(event);
   world_.observers.tell(&Observer::on_event, self_, event);
 }
 
@@ -163,13 +190,25 @@ void ReplicaHost::on_durable(ByteView record) {
   }
 }
 
-void ReplicaHost::on_executed(const Execution& execution) {
+void ReplicaHost::on_executed(Execution execution) {
+  execution.epoch = executed_;
   processor_.charge(cost::kRequest);
   world_.observers.tell(&Observer::on_executed, self_, execution);
 }
 
+// The engine takes one at each epoch's beginning.
+void ReplicaHost::on_snapshot() {
+  executed_ = stored_epoch();
+  world_.observers.tell(&Observer::on_boundary, self_, executed_, folder_.store.contents());
+}
+
+Epoch ReplicaHost::stored_epoch() {
+  Transaction transaction(folder_.store);
+  return Position(world_.members(), transaction).epoch();
+}
+
 ReplicaStatus ReplicaHost::status() const {
-  ReplicaStatus status = process_->engine.status().read();
+  ReplicaStatus status = process_ ? process_->engine.status().read() : ReplicaStatus{};
   status.id = raw(self_);
   status.reachable = !crashed();
   return status;
@@ -180,37 +219,92 @@ void ReplicaHost::crash() {
   processor_.stop();
 }
 
-void ReplicaHost::cut_power_until(Instant end, bool in_sync) {
-  if (doomed_ || power_cut_until_) return;
-  power_cut_until_ = end;
-  world_.timeline.at(end, [this, end] {
-    if (power_cut_until_ == end) restore_power();
-  });
-  if (!in_sync) return processor_.stop();
-  disk_broken_ = true;
-  disk_.memory().set_faults({.syncs = true});
+void ReplicaHost::kill_until(Instant end) {
+  if (doomed_) return;
+  processor_.stop();
+  begin_outage(end);
 }
 
-void ReplicaHost::restore_power() {
-  if (!std::exchange(power_cut_until_, std::nullopt) || doomed_) return;
+void ReplicaHost::cut_power_until(Instant end) {
+  power_lost_ = true;
+  kill_until(end);
+}
+
+void ReplicaHost::cut_power_at(std::uint64_t spared, std::optional<Write> kind, Duration length) {
+  folder_.fuse.arm(spared, kind);
+  fuse_outage_ = length;
+}
+
+void ReplicaHost::fail_disk_until(MemoryDisk::Faults faults, Instant end) {
+  if (doomed_ || outage_until_) return;
+  disk_broken_ = true;
+  folder_.set_faults(faults);
+  // The kernel may drop what it failed to sync.
+  power_lost_ = faults.syncs && random_.percent(50);
+  begin_outage(end);
+  world_.timeline.after(random_.up_to(end - now()), [this, end] {
+    if (outage_until_ == end && crashed() && !doomed_ && losses_.empty()) restart();
+  });
+}
+
+void ReplicaHost::lose(Loss loss, Instant end) {
+  losses_.push_back(loss);
+  convalescence_.begin(loss);
+  cut_power_until(end);
+}
+
+// One that has begun keeps its end.
+void ReplicaHost::begin_outage(Instant end) {
+  if (outage_until_) return;
+  outage_until_ = end;
+  world_.timeline.at(end, [this, end] {
+    if (outage_until_ == end) end_outage();
+  });
+}
+
+void ReplicaHost::end_outage() {
+  if (!std::exchange(outage_until_, std::nullopt) || doomed_) return;
+  disk_broken_ = false;
+  folder_.set_faults({});
+  restart();
+}
+
+void ReplicaHost::restart() {
   process_.reset();
   wire_.hang_up_all(self_);
   processor_.restart();
-  tick_waits_ = journal_waits_ = disk_broken_ = false;
+  tick_waits_ = journal_waits_ = false;
   alarm_.reset();
-  disk_.memory().set_faults({});
-  disk_.memory().crash(random_.next());
-  store_.crash(random_);
+  folder_.fuse.replace();
+  if (std::exchange(power_lost_, false)) folder_.disk.memory().crash(random_.next());
+  folder_.store.crash(random_);
   world_.observers.tell(&Observer::on_restart, self_);
+  for (const Loss loss : std::exchange(losses_, {})) {
+    convalescence_.begin(loss);
+    folder_.suffer(loss, random_);
+    world_.observers.tell(&Observer::on_lost, self_, loss);
+  }
+  if (before_start_) before_start_();
+  try {
+    start();
+  } catch (const std::exception& error) {
+    on_failure(error.what());
+  }
+}
+
+void ReplicaHost::start() {
   process_ = std::make_unique<Process>(*this, world_.keys, self_);
-  enqueue(Stage::protocol);
   // Records that were never synced may have survived, and recovery has synced them.
-  process_->journal.replay([this](RecordId /*id*/, ByteView record) { on_durable(record); });
+  process_->journal->replay([this](RecordId /*id*/, ByteView record) { on_durable(record); });
+  forgotten_ = process_->journal->forgotten();
+  executed_ = stored_epoch();
+  world_.observers.tell(&Observer::on_started, self_, forgotten_, executed_);
+  enqueue(Stage::protocol);
 }
 
 void ReplicaHost::break_disk(MemoryDisk::Faults faults) {
   disk_broken_ = doomed_ = true;
-  disk_.memory().set_faults(faults);
+  folder_.set_faults(faults);
 }
 
 void ReplicaHost::stall_disk_until(Instant end) {
@@ -219,7 +313,8 @@ void ReplicaHost::stall_disk_until(Instant end) {
 }
 
 void ReplicaHost::heal() {
-  restore_power();
+  folder_.fuse.disarm();
+  end_outage();
   processor_.pause_until(now());
   processor_.slow_down(1);
   stall_disk_until(now());
@@ -227,7 +322,7 @@ void ReplicaHost::heal() {
 
 void ReplicaHost::make_faults_permanent() {
   processor_.make_faults_permanent();
-  if (power_cut_until_) crash();
+  if (outage_until_) crash();
   if (now() < stalled_until_) stalled_until_ = kNever;
 }
 

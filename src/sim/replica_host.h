@@ -3,9 +3,10 @@
 #include <memory>
 
 #include "fnf/status.h"
+#include "sim/convalescence.h"
+#include "sim/counter_application.h"
+#include "sim/folder.h"
 #include "sim/processor.h"
-#include "sim/volatile_store.h"
-#include "sim/watched_disk.h"
 #include "sim/wire.h"
 #include "sim/world.h"
 
@@ -25,19 +26,31 @@ class ReplicaHost final : public Host {
   [[nodiscard]] ReplicaStatus status() const;
   // For pauses and slow-downs.
   [[nodiscard]] Processor& processor() { return processor_; }
+  // For planted bugs.
+  [[nodiscard]] Folder& folder() { return folder_; }
+  [[nodiscard]] CounterApplication& application() { return application_; }
+  void before_each_start(Action action) { before_start_ = std::move(action); }
 
   // For good.
   void crash();
-  // It loses what is not synced, and starts again at `end`. If it is to happen `in_sync`, it waits
-  // for the journal to be between a write and its sync.
-  void cut_power_until(Instant end, bool in_sync);
+  // It starts again at `end`. A power cut also loses or tears what is not synced.
+  void kill_until(Instant end);
+  void cut_power_until(Instant end);
+  // The power fails at a write boundary, as Fuse::arm() counts them, and stays off for `length`.
+  void cut_power_at(std::uint64_t spared, std::optional<Write> kind, Duration length);
+  // It stops at the first call that fails, is started once in vain, and again at `end`.
+  void fail_disk_until(MemoryDisk::Faults faults, Instant end);
+  // It starts again at `end`, with less in its folder.
+  void lose(Loss loss, Instant end);
+  // Whether it still counts among the f faulty for that.
+  [[nodiscard]] bool convalescent() const { return convalescence_.active(); }
   [[nodiscard]] bool crashed() const { return processor_.stopped(); }
   // The replica stops at its next write or sync.
   void break_disk(MemoryDisk::Faults faults);
   // Whether it has stopped for good, or soon will.
   [[nodiscard]] bool doomed() const { return doomed_; }
   void stall_disk_until(Instant end);
-  // These two concern pauses, slow-downs, stalls and power cuts.
+  // These two concern pauses, slow-downs, stalls and outages.
   void heal();
   void make_faults_permanent();
 
@@ -53,14 +66,21 @@ class ReplicaHost final : public Host {
   struct Process;
 
   void tick();
-  void restore_power();
+  void begin_outage(Instant end);
+  void end_outage();
+  void restart();
+  void start();
+  void on_failure(std::string_view cause);
+  void after_run(Stage stage);
+  void on_snapshot();
+  [[nodiscard]] Epoch stored_epoch();
   void on_woken(Stage stage);
   void release_journal();
   void enqueue(Stage stage);
   void run(Stage stage);
   void charge_for_receiving(const SharedBytes& frame);
   void on_durable(ByteView record);
-  void on_executed(const Execution& execution);
+  void on_executed(Execution execution);
 
   World& world_;
   Wire& wire_;
@@ -70,15 +90,23 @@ class ReplicaHost final : public Host {
   bool tick_waits_ = false;
   std::optional<Instant> alarm_;
 
-  WatchedDisk disk_;
-  VolatileStore store_;
+  Folder folder_;
+  CounterApplication application_;
+  Epoch executed_ = kFirstEpoch;
+  bool forgotten_ = false;
+  Action before_start_;
+
   bool disk_broken_ = false;
   bool doomed_ = false;
-  std::optional<Instant> power_cut_until_;
+  std::optional<Instant> outage_until_;
+  bool power_lost_ = false;
+  Duration fuse_outage_{};
+  std::vector<Loss> losses_;  // They take effect when it next starts.
+  Convalescence convalescence_;
   bool journal_waits_ = false;
   Instant stalled_until_;
 
-  std::unique_ptr<Process> process_;
+  std::unique_ptr<Process> process_;  // Null after a start that failed.
 };
 
 }  // namespace fnf::sim

@@ -64,6 +64,8 @@ Settings draw_settings(Random& random) {
   settings.reply_bytes_max = random.pick(std::array{kKiB, 8 * kKiB});
   settings.client_window = random.pick(std::array{1U, 2U, 5U, 16U, 256U});
   settings.session_reply_bytes_max = random.pick(std::array{kKiB, 4 * kKiB, 64 * kKiB});
+  settings.journal_bytes =
+      random.pick(std::array{64 * kKiB, 64 * kKiB, 64 * kKiB, 256 * kKiB, kMiB, 256 * kMiB});
   return settings;
 }
 
@@ -121,12 +123,20 @@ Scenario sweep_scenario(std::uint64_t seed, bool real_crypto) {
   scenario.network = draw_network(random);
   const Duration progress_timeout = milliseconds(scenario.settings.progress_timeout_ms);
   scenario.length = milliseconds(4 * scenario.settings.epoch_timeout_ms);
+  if (random.percent(25)) scenario.length *= 2;
+  scenario.chunk_bytes = random.pick(std::array{48U, 200U, 512U, 4096U});
   scenario.load = draw_load(scenario, random);
   scenario.faults = Faults::all;
   scenario.fault_gap_max = random.between(progress_timeout / 2, 2 * progress_timeout);
   scenario.fault_length_max = random.between(progress_timeout / 2, 2 * progress_timeout);
   scenario.recovery_max = 40 * progress_timeout;
   scenario.closings_min = 3;
+  // As on a real cluster that is idle, an epoch then ends only if someone needs it to.
+  // Without benching only the timer gets past a dead leader.
+  if (random.percent(25) && scenario.settings.benching) {
+    scenario.settings.epoch_timeout_ms *= 1000;
+    scenario.closings_min = 0;
+  }
   return scenario;
 }
 

@@ -36,6 +36,7 @@ struct Scenario {
   std::uint32_t replicas = 4;
   Settings settings;
   bool real_crypto = false;
+  std::size_t chunk_bytes = 512;  // So that even these small states take many chunks.
   NetworkShape network;
   LoadShape load;
 

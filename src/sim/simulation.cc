@@ -21,7 +21,8 @@ Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
       nemesis_(world_, testbed_),
       trace_(world_.timeline),
       meter_(world_.timeline, testbed_),
-      agreement_(world_.scenario.settings.order) {
+      agreement_(world_.scenario.settings.order),
+      pruning_(world_.scenario.settings.journal_bytes) {
   world_.observers.add(trace_);
   world_.observers.add(meter_);
   for (Checker* checker : checkers()) world_.observers.add(*checker);
@@ -29,8 +30,9 @@ Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
   world_.timeline.after(world_.scenario.warm_up, [this] { meter_.open_window(); });
 }
 
-std::array<Checker*, 6> Simulation::checkers() {
-  return {&agreement_, &exactly_once_, &double_vote_, &durability_, &conduct_, &liveness_};
+std::array<Checker*, 8> Simulation::checkers() {
+  return {&agreement_, &exactly_once_, &double_vote_, &durability_,
+          &amnesia_,   &pruning_,      &conduct_,     &liveness_};
 }
 
 Report Simulation::finish() {
@@ -49,25 +51,57 @@ Report Simulation::finish() {
   return report;
 }
 
-void Simulation::run_liveness_phase() {
+template <class Condition>
+std::optional<std::string> Simulation::await(Condition done) {
   Timeline& timeline = world_.timeline;
   const Instant start = timeline.now();
   const Instant deadline = start + world_.scenario.recovery_max;
   const std::uint64_t last_step = timeline.steps() + kRecoveryStepsMax;
-  const std::vector<ReplicaId> healthy = nemesis_.relent();
-  for (const ReplicaId id : healthy) trace_.note(describe(id) + ": healthy from now on");
-  liveness_.begin(world_.scenario.load.clients, world_.members().buckets());
-  workload_.probe(deadline);
-  while (timeline.now() < deadline && timeline.steps() < last_step) {
+  while (!done()) {
+    if (timeline.now() >= deadline || timeline.steps() >= last_step) {
+      const auto waited = std::chrono::duration_cast<milliseconds>(timeline.now() - start);
+      const char* unit = timeline.now() < deadline ? " ms, when the simulator gave up" : " ms";
+      return std::to_string(waited.count()) + unit;
+    }
     timeline.run_until(
         std::min(deadline, std::max(timeline.now() + kPollInterval, timeline.next_due())));
-    if (!liveness_.all_served()) continue;
-    const std::vector<ReplicaStatus> now = statuses(healthy);
-    if (LivenessChecker::converged(now) && now.front().epoch > world_.scenario.closings_min) return;
   }
-  const auto waited = std::chrono::duration_cast<milliseconds>(timeline.now() - start);
-  const char* unit = timeline.now() < deadline ? " ms, when the simulator gave up" : " ms";
-  liveness_.judge(statuses(healthy), std::to_string(waited.count()) + unit);
+  return std::nullopt;
+}
+
+void Simulation::await_convalescents(const std::vector<ReplicaId>& healthy) {
+  for (const ReplicaId id : healthy) {
+    const ReplicaHost& host = testbed_.replica(id);
+    if (const auto waited = await([&] { return !host.convalescent(); })) {
+      liveness_.judge_convalescent(host.status(), *waited);
+    }
+  }
+}
+
+void Simulation::run_liveness_phase() {
+  workload_.stop();
+  std::vector<ReplicaId> healthy = nemesis_.relent();
+  await_convalescents(healthy);
+  nemesis_.thin_out(healthy);
+  for (const ReplicaId id : healthy) trace_.note(describe(id) + ": healthy from now on");
+  liveness_.begin(world_.scenario.load.clients, world_.members().buckets());
+  workload_.probe(world_.timeline.now() + world_.scenario.recovery_max);
+  const std::optional<std::string> waited = await([&] {
+    if (!liveness_.all_served()) return false;
+    const std::vector<ReplicaStatus> now = statuses(healthy);
+    return LivenessChecker::converged(now) && now.front().epoch > world_.scenario.closings_min &&
+           same_contents(healthy);
+  });
+  if (!waited) return;
+  liveness_.judge(statuses(healthy), *waited);
+  liveness_.judge_contents(same_contents(healthy), *waited);
+}
+
+bool Simulation::same_contents(const std::vector<ReplicaId>& replicas) {
+  std::set<std::uint64_t> contents;
+  for (const ReplicaId id : replicas)
+    contents.insert(testbed_.replica(id).folder().store.contents());
+  return contents.size() <= 1;
 }
 
 std::vector<ReplicaStatus> Simulation::statuses(const std::vector<ReplicaId>& replicas) {

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "sim/agreement_checker.h"
+#include "sim/amnesia_checker.h"
 #include "sim/conduct_checker.h"
 #include "sim/double_vote_checker.h"
 #include "sim/durability_checker.h"
@@ -12,6 +13,7 @@
 #include "sim/liveness_checker.h"
 #include "sim/meter.h"
 #include "sim/nemesis.h"
+#include "sim/pruning_checker.h"
 #include "sim/trace.h"
 #include "sim/workload.h"
 
@@ -38,9 +40,14 @@ class Simulation {
   [[nodiscard]] Report finish();
 
  private:
+  // Runs until `done`, or for as long as recovery may take. If in vain, says how long it waited.
+  template <class Condition>
+  std::optional<std::string> await(Condition done);
+  void await_convalescents(const std::vector<ReplicaId>& healthy);
   void run_liveness_phase();
+  [[nodiscard]] bool same_contents(const std::vector<ReplicaId>& replicas);
   [[nodiscard]] std::vector<ReplicaStatus> statuses(const std::vector<ReplicaId>& replicas);
-  [[nodiscard]] std::array<Checker*, 6> checkers();
+  [[nodiscard]] std::array<Checker*, 8> checkers();
 
   World world_;
   std::unique_ptr<Adversary> adversary_;
@@ -54,6 +61,8 @@ class Simulation {
   ExactlyOnceChecker exactly_once_;
   DoubleVoteChecker double_vote_;
   DurabilityChecker durability_;
+  AmnesiaChecker amnesia_;
+  PruningChecker pruning_;
   ConductChecker conduct_;
   LivenessChecker liveness_;
 };

@@ -34,6 +34,11 @@ void Trace::on_halted(ReplicaId replica, std::string_view cause, bool /*injected
   note(describe(replica) + ": halted: " + std::string(cause));
 }
 
+void Trace::on_started(ReplicaId replica, bool forgotten, Epoch executed) {
+  note(describe(replica) + ": started with the state of epoch " + std::to_string(raw(executed)) +
+       (forgotten ? ", and without its votes" : ""));
+}
+
 void Trace::on_answered(const Submission& submission, const Result& result) {
   if (out_ == nullptr) return;
   note(describe(Endpoint::of_client(submission.client)) + ": request " +

@@ -23,6 +23,7 @@ class Trace final : public Observer {
   void on_event(ReplicaId replica, const Event& event) override;
   void on_delivered(Endpoint from, Endpoint to, ByteView frame) override;
   void on_halted(ReplicaId replica, std::string_view cause, bool injected) override;
+  void on_started(ReplicaId replica, bool forgotten, Epoch executed) override;
   void on_answered(const Submission& submission, const Result& result) override;
   void on_fault(std::string_view name, ReplicaId victim) override;
 

@@ -6,7 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "sim/fingerprint.h"
+#include "sim/fuse.h"
 #include "sim/random.h"
+#include "sim/timeline.h"
 #include "storage/state_store.h"
 
 namespace fnf::sim {
@@ -14,6 +17,9 @@ namespace fnf::sim {
 // A state store that, like the real one, keeps only some prefix of its writes through a crash.
 class VolatileStore final : public StateStore {
  public:
+  VolatileStore(Fuse& fuse, Action on_snapshot)
+      : fuse_(fuse), on_snapshot_(std::move(on_snapshot)) {}
+
   [[nodiscard]] std::optional<Bytes> get(ByteView key) const override { return store_->get(key); }
 
   void scan(ByteView first, ByteView end, const ScanVisitor& visit) const override {
@@ -21,16 +27,21 @@ class VolatileStore final : public StateStore {
   }
 
   void apply(std::span<const StateChange> changes) override {
+    admit(Write::apply);
     Undo& undo = undos_.emplace_back();
     for (const StateChange& change : changes) undo.emplace_back(change.key, get(change.key));
     store_->apply(changes);
   }
 
   [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
+    on_snapshot_();
     return store_->snapshot();
   }
 
-  void make_durable() override { undos_.clear(); }
+  void make_durable() override {
+    admit(Write::flush);
+    settle();
+  }
 
   [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
     return std::make_unique<Replacement>(*this);
@@ -43,30 +54,70 @@ class VolatileStore final : public StateStore {
       for (const auto& [key, value] : undos_.back())
         store_->apply(std::array{StateChange{key, value}});
     }
-    make_durable();
+    settle();
+  }
+
+  // Makes everything durable, as the real one may at any time.
+  void settle() { undos_.clear(); }
+
+  void wipe() {
+    store_ = make_memory_store();
+    settle();
+  }
+
+  void set_full(bool full) { full_ = full; }
+
+  [[nodiscard]] std::uint64_t contents() const {
+    Fingerprint all;
+    scan({}, {}, [&](ByteView key, ByteView value) {
+      all.add(key).add(value);
+      return true;
+    });
+    return all.value();
   }
 
  private:
+  void admit(Write write) {
+    fuse_.pass(write);
+    if (full_) throw Error("cannot write the state: No space left on device");
+  }
+
   class Replacement final : public StateReplacement {
    public:
     explicit Replacement(VolatileStore& owner)
-        : owner_(owner), contents_(owner.store_->begin_replacement()) {}
+        : owner_(owner), installs_(owner.installs_), contents_(owner.store_->begin_replacement()) {}
 
-    void add(std::span<const StateChange> entries) override { contents_->add(entries); }
+    void add(std::span<const StateChange> entries) override {
+      admit(Write::add);
+      contents_->add(entries);
+    }
 
     void install() override {
+      admit(Write::install);
       contents_->install();
-      owner_.make_durable();
+      ++owner_.installs_;
+      owner_.settle();
     }
 
    private:
+    void admit(Write write) {
+      if (installs_ != owner_.installs_)
+        throw Error("a replacement was used after a later install");
+      owner_.admit(write);
+    }
+
     VolatileStore& owner_;
+    const std::uint64_t installs_;
     std::unique_ptr<StateReplacement> contents_;
   };
 
   // What the keys of one apply() held before it.
   using Undo = std::vector<std::pair<Bytes, std::optional<Bytes>>>;
 
+  Fuse& fuse_;
+  Action on_snapshot_;
+  bool full_ = false;
+  std::uint64_t installs_ = 0;
   std::unique_ptr<StateStore> store_ = make_memory_store();
   std::vector<Undo> undos_;  // Of the calls that are not durable.
 };

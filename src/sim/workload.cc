@@ -30,7 +30,7 @@ void Workload::think(User& user) {
 }
 
 void Workload::send_burst(User& user) {
-  if (probing_) return;
+  if (stopped_) return;
   const std::uint32_t client = random_.below(shape_.clients);
   user.unanswered = random_.between(shape_.burst_min, shape_.burst_max);
   for (std::uint32_t left = user.unanswered; left > 0; --left) {
@@ -57,7 +57,6 @@ Instant Workload::draw_deadline() {
 }
 
 void Workload::probe(Instant deadline) {
-  probing_ = true;
   for (std::uint32_t client = 0; client < shape_.clients; ++client) {
     for (std::uint32_t bucket = 0; bucket < world_.members().buckets(); ++bucket) {
       send_probe(client, bucket, deadline);

@@ -12,7 +12,8 @@ class Workload {
  public:
   Workload(World& world, Testbed& testbed);
 
-  // Ends the load. Instead, each client sends each bucket a new request, until one executes.
+  void stop() { stopped_ = true; }
+  // Each client sends each bucket a new request, until one executes.
   void probe(Instant deadline);
 
  private:
@@ -37,7 +38,7 @@ class Workload {
   Random random_;
   std::vector<User> users_;
   RequestId next_request_ = 0;
-  bool probing_ = false;
+  bool stopped_ = false;
 };
 
 }  // namespace fnf::sim

@@ -1,0 +1,61 @@
+#include "sim/amnesia_checker.h"
+
+#include <algorithm>
+
+#include "sim/describe.h"
+
+namespace fnf::sim {
+namespace {
+
+// Batches are left out: it may pass on one of its own that it has fetched.
+bool binds(ReplicaId from, const Message& message) {
+  if (const auto* report = std::get_if<EpochChange>(&message)) return report->sender == from;
+  return std::holds_alternative<Vote>(message) || std::holds_alternative<AttemptChange>(message) ||
+         std::holds_alternative<NewEpoch>(message);
+}
+
+}  // namespace
+
+void AmnesiaChecker::on_lost(ReplicaId replica, Loss loss) {
+  if (!takes_journal(loss)) return;
+  Memory& memory = memories_[replica];
+  memory = {true, false, memory.last_signed, memory.last_signed};
+}
+
+void AmnesiaChecker::on_started(ReplicaId replica, bool forgotten, Epoch /*executed*/) {
+  Memory& memory = memories_[replica];
+  if (std::exchange(memory.rejoining, false)) memory.forgotten = forgotten;
+  if (forgotten == memory.forgotten) return;
+  violate(describe(replica) +
+          (forgotten ? " gave up a sound journal" : " trusts a journal that lacks its votes"));
+}
+
+void AmnesiaChecker::on_event(ReplicaId replica, const Event& event) {
+  Memory& memory = memories_[replica];
+  if (event.kind == EventKind::rejoined) memory.rejoining = true;
+  if (event.kind == EventKind::proposed && memory.forgotten && !memory.rejoining) {
+    violate(describe(replica) + " has forgotten its votes, and yet " + describe(event));
+  }
+}
+
+void AmnesiaChecker::on_trusted(ReplicaId replica) {
+  Memory& memory = memories_[replica];
+  if (!std::exchange(memory.rejoining, false)) {
+    violate(describe(replica) + " trusts its journal, but has not rejoined");
+  }
+  memory.forgotten = false;
+}
+
+void AmnesiaChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) {
+  Memory& memory = memories_[from];
+  const bool binding = binds(from, message);
+  const bool early_call = std::holds_alternative<EpochCall>(message) && !memory.rejoining;
+  if (memory.forgotten && (binding || early_call)) {
+    violate(describe(from) + " has forgotten its votes, and yet sent " + describe(message));
+  } else if (binding && epoch_of(message) <= memory.last_forgotten) {
+    violate(describe(from) + " sent " + describe(message) + " in an epoch that it has forgotten");
+  }
+  if (binding) memory.last_signed = std::max(memory.last_signed, epoch_of(message));
+}
+
+}  // namespace fnf::sim
