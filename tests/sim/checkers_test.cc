@@ -2,12 +2,14 @@
 #include <gmock/gmock.h>
 
 #include "sim/agreement_checker.h"
+#include "sim/amnesia_checker.h"
 #include "sim/conduct_checker.h"
 #include "sim/double_vote_checker.h"
 #include "sim/durability_checker.h"
 #include "sim/exactly_once_checker.h"
 #include "sim/fingerprint.h"
 #include "sim/liveness_checker.h"
+#include "sim/pruning_checker.h"
 
 namespace fnf::sim {
 namespace {
@@ -60,6 +62,38 @@ TEST(AgreementChecker, CatchesAFailedWriteThatWasKept) {
   EXPECT_THAT(checker.violations(), only("when the counter stood at 0"));
 }
 
+TEST(AgreementChecker, WantsTheEpochsFirstRequestAfterAnInstall) {
+  const std::vector<Execution> history{
+      {0, 0, 1, false, 5, Epoch{1}}, {1, 0, 2, false, 5, Epoch{2}}, {2, 0, 3, false, 5, Epoch{2}}};
+  for (std::size_t next = 0; next < history.size(); ++next) {
+    AgreementChecker checker(Order::partitioned);
+    for (const Execution& execution : history) checker.on_executed(kLeader, execution);
+    checker.on_restart(kBackup);
+    checker.on_event(kBackup, {EventKind::state_installed, {Epoch{2}}});
+    checker.on_executed(kBackup, history[next]);
+    EXPECT_EQ(checker.violations().empty(), next == 1) << next;
+  }
+}
+
+TEST(AgreementChecker, WantsTheFirstRequestAfterAWipe) {
+  AgreementChecker checker(Order::partitioned);
+  checker.on_executed(kLeader, {0, 0, 1});
+  checker.on_executed(kLeader, {1, 0, 2});
+  checker.on_restart(kLeader);
+  checker.on_lost(kLeader, Loss::everything);
+  checker.on_executed(kLeader, {1, 0, 2});
+  EXPECT_THAT(checker.violations(), only("where another ran request 0"));
+}
+
+TEST(AgreementChecker, CatchesOtherContentsAtABoundary) {
+  AgreementChecker checker(Order::total);
+  checker.on_boundary(kLeader, Epoch{2}, 7);
+  checker.on_boundary(kBackup, Epoch{3}, 8);
+  EXPECT_THAT(checker.violations(), IsEmpty());
+  checker.on_boundary(kBackup, Epoch{2}, 8);
+  EXPECT_THAT(checker.violations(), only("replica 1 begins epoch 2 with other contents"));
+}
+
 class ExactlyOnce : public testing::Test {
  protected:
   ExactlyOnce() {
@@ -86,6 +120,12 @@ TEST_F(ExactlyOnce, AcceptsTrueAnswers) {
 TEST_F(ExactlyOnce, CatchesARepeat) {
   run(kBackup, 1);
   EXPECT_THAT(checker.violations(), only("request 1 ran twice or out of order on replica 1"));
+}
+
+TEST_F(ExactlyOnce, CatchesARepeatOfWhatASnapshotHolds) {
+  checker.on_event(ReplicaId{2}, {EventKind::state_installed, {Epoch{2}}});
+  run(ReplicaId{2}, 1);
+  EXPECT_THAT(checker.violations(), only("request 1 ran twice or out of order on replica 2"));
 }
 
 TEST_F(ExactlyOnce, CatchesASwap) {
@@ -154,6 +194,59 @@ TEST(DurabilityChecker, WantsEachRecordBeforeItsMessage) {
     checker.on_sent(kLeader, kBackup, message);
     EXPECT_EQ(checker.violations().size(), early);
   }
+}
+
+TEST(DurabilityChecker, ForgetsWhatRecoveryDoesNotFind) {
+  DurabilityChecker checker;
+  checker.on_durable(kBackup, Batch{kHeader});
+  checker.on_restart(kBackup);
+  checker.on_sent(kBackup, kLeader, Vote{Phase::prepare, kHeader});
+  EXPECT_THAT(checker.violations(), only("before its record was synced"));
+}
+
+TEST(AmnesiaChecker, AllowsVotesOnlyOnceTrustedAndInLaterEpochs) {
+  const Vote old{Phase::prepare, kHeader};
+  const Vote later{Phase::prepare, {{Epoch{2}, kLeader, SlotIndex{1}}}};
+  AmnesiaChecker checker;
+  checker.on_sent(kBackup, kLeader, old);
+  checker.on_lost(kBackup, Loss::journal);
+  checker.on_started(kBackup, true, kFirstEpoch);
+  checker.on_event(kBackup, {EventKind::rejoined, {Epoch{2}}});
+  checker.on_sent(kBackup, kLeader, later);
+  checker.on_trusted(kBackup);
+  checker.on_sent(kBackup, kLeader, later);
+  checker.on_sent(kBackup, kLeader, old);
+  EXPECT_THAT(checker.violations(),
+              ElementsAre(HasSubstr("and yet sent"), HasSubstr("an epoch that it has forgotten")));
+}
+
+TEST(AmnesiaChecker, CatchesAJournalThatAPowerCutLost) {
+  AmnesiaChecker checker;
+  checker.on_started(kBackup, true, kFirstEpoch);
+  EXPECT_THAT(checker.violations(), only("gave up a sound journal"));
+}
+
+TEST(PruningChecker, CatchesASegmentThatStays) {
+  for (const bool prunes : {true, false}) {
+    PruningChecker checker(200);
+    for (std::uint64_t epoch = 1; epoch < 12; ++epoch) {
+      checker.on_durable(kBackup, Closing{Epoch{epoch}});
+      checker.on_event(kBackup, {EventKind::epoch_entered, {Epoch{epoch + 1}}});
+      checker.on_boundary(kBackup, Epoch{epoch + 1}, 0);
+      for (int beat = 0; beat < 3; ++beat) checker.on_sent(kBackup, kLeader, Progress{});
+      const std::uint64_t end = 100 * epoch;
+      checker.on_journal(kBackup, {prunes && end > 400 ? end - 300 : 100, end - 100, end});
+    }
+    EXPECT_EQ(checker.violations().empty(), prunes);
+  }
+}
+
+TEST(ConductChecker, CatchesAnAccusation) {
+  ConductChecker checker;
+  checker.on_event(kLeader, {EventKind::results_differ, kSlot});
+  checker.on_event(kLeader, {EventKind::donor_lied, kSlot});
+  EXPECT_THAT(checker.violations(),
+              ElementsAre(HasSubstr("results_differ"), HasSubstr("donor_lied")));
 }
 
 TEST(ConductChecker, CatchesAHaltThatNoFaultExplains) {

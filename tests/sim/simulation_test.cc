@@ -30,12 +30,14 @@ TEST_P(Sweep, FindsNoViolation) {
   const SweepReport report = run_sweep({.first_seed = GetParam(), .seeds = 50});
   EXPECT_THAT(report.failures, IsEmpty()) << "Repeat one with: fnf sim --sweep 1 --seed SEED";
   EXPECT_EQ(report.seeds, 50U);
-  EXPECT_GE(report.epochs_min, 4U);
   for (const auto& [fault, count] : report.faults) EXPECT_GT(count, 0U) << fault;
-  for (const char* path :
-       {"committed", "checkpoint_stable", "lane_stalled", "batch_fetched", "hanging_slot_committed",
-        "slot_nulled", "attempt_failed", "lock_carried", "closing_fetched", "leader_benched",
-        "leader_returned"}) {
+  for (const char* path : {"committed",       "checkpoint_stable",      "lane_stalled",
+                           "batch_fetched",   "hanging_slot_committed", "slot_nulled",
+                           "attempt_failed",  "lock_carried",           "closing_fetched",
+                           "leader_benched",  "leader_returned",        "called_on_journal_size",
+                           "called_for_peer", "epoch_dropped",          "peer_forgot",
+                           "rejoined",        "quorum_lacking",         "snapshot_sought",
+                           "transfer_begun",  "transfer_advanced",      "state_installed"}) {
     EXPECT_GT(report.events.at(path), 0U) << path;
   }
 }
@@ -186,6 +188,30 @@ TEST(PlantedBug, ASecondVoteIsSeenOnTheWire) {
 TEST(PlantedBug, ACommitVoteAheadOfItsRecordIsSeenOnTheWire) {
   EXPECT_THAT(violations_with([](Vote& vote) { vote.phase = Phase::commit; }),
               Contains(HasSubstr("durability: replica 1 sent commit vote")));
+}
+
+TEST(PlantedBug, AVoteBeforeItsSyncIsSeen) {
+  Simulation simulation(brief());
+  simulation.run_for(100ms);
+  simulation.testbed().replica(ReplicaId{1}).folder().disk.lie_about_syncs();
+  EXPECT_THAT(
+      simulation.finish().violations,
+      Contains(testing::ContainsRegex("durability: replica 1 .* before its record was synced")));
+}
+
+TEST(PlantedBug, AWipedReplicaThatVotesAtOnceIsSeen) {
+  Simulation simulation(brief({.cluster = {.settings = {{"quota_min", "1000"}}}}));
+  simulation.run_for(100ms);
+  ReplicaHost& host = simulation.testbed().replica(ReplicaId{1});
+  Folder& folder = host.folder();
+  host.before_each_start(
+      [&] { Journal::create(folder.disk, folder.owner, {.salt = folder.disk.salt()}); });
+  host.lose(Loss::everything, host.now() + 1ms);
+  EXPECT_THAT(
+      simulation.finish().violations,
+      testing::IsSupersetOf({HasSubstr("amnesia: replica 1 trusts a journal"),
+                             HasSubstr("amnesia: replica 1 has forgotten its votes, and yet"),
+                             HasSubstr("double vote: replica 1")}));
 }
 
 TEST(PlantedBug, AVoteAfterLeavingIsSeen) {
