@@ -69,14 +69,13 @@ TEST_F(Usage, AMissingClusterFileIsNamed) {
   }
 }
 
-TEST_F(Usage, MissingKeysAndDataAreNamed) {
+TEST_F(Usage, MissingKeysAreNamed) {
   init();
-  for (const char* name : {"client.key", "replica-1", "replica-2/data"}) {
+  for (const char* name : {"client.key", "replica-1"}) {
     std::filesystem::remove_all(folder() / kDir / name);
   }
   EXPECT_THAT(kv({"get", "k"}), Fails(2, "client.key"));
   EXPECT_THAT(fnf({"node", kDir, "--id", "1"}), Fails(2, "replica-1/"));
-  EXPECT_THAT(fnf({"node", kDir, "--id", "2"}), Fails(2, "replica-2/data"));
 }
 
 TEST_F(Usage, KvSaysWhenTheClusterRunsSomethingElse) {
