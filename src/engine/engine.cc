@@ -220,7 +220,7 @@ void Engine::run_upkeep() {
   speak(keeper_.take_effects());
   board_.update([&](ReplicaStatus& status) { status.transfer = keeper_.status(); });
   if (std::optional<FetchedState> fetched = keeper_.take_fetched()) {
-    execution_.jobs.post(std::move(*fetched));
+    execution_.states.post(std::move(*fetched));
   }
   if (tick) prune(tick->floor);
 }

@@ -8,6 +8,7 @@ namespace fnf {
 ExecutionStage::ExecutionStage(const EngineParts& parts, ClientDesk& desk, StatusBoard& board,
                                StageQueue<Input>& core, std::function<void(Boundary)> on_boundary)
     : jobs(parts.host, Stage::execution),
+      states(parts.host, Stage::execution),
       self_(parts.self),
       host_(parts.host),
       journal_(parts.journal),
@@ -22,6 +23,7 @@ ExecutionStage::ExecutionStage(const EngineParts& parts, ClientDesk& desk, Statu
 }
 
 void ExecutionStage::run() {
+  install_fetched();
   for (Job& job : jobs.take()) std::visit([this](auto& body) { take(body); }, job);
   executor_.flush();
 }
@@ -29,7 +31,10 @@ void ExecutionStage::run() {
 void ExecutionStage::take(Committed& committed) {
   std::vector<Committed> due;
   sequencer_.add(std::move(committed), due);
-  for (Committed& next : due) std::visit([this](auto& step) { execute(step); }, next);
+  for (Committed& next : due) {
+    install_fetched();
+    std::visit([this](auto& step) { execute(step); }, next);
+  }
 }
 
 // A few bytes can ask for megabytes, so each client key gets about a tenth of this stage's time.
@@ -50,12 +55,14 @@ void ExecutionStage::take(const Recall& asked) {
   desk_.send(std::move(replies));
 }
 
-void ExecutionStage::take(const FetchedState& fetched) {
-  if (executor_.epoch() >= fetched.epoch) return;
-  executor_.install(*fetched.replacement);
-  FNF_INVARIANT(executor_.epoch() == fetched.epoch);
-  host_.observe({EventKind::state_installed, {fetched.epoch, self_, {}}, {}});
-  reach_boundary();
+void ExecutionStage::install_fetched() {
+  for (const FetchedState& fetched : states.take()) {
+    if (executor_.epoch() >= fetched.epoch) continue;
+    executor_.install(*fetched.replacement);
+    FNF_INVARIANT(executor_.epoch() == fetched.epoch);
+    host_.observe({EventKind::state_installed, {fetched.epoch, self_, {}}, {}});
+    reach_boundary();
+  }
 }
 
 void ExecutionStage::execute(CommittedSlot& slot) {

@@ -22,12 +22,13 @@ class ExecutionStage {
     std::uint64_t first = 0;
     Hold hold;
   };
-  using Job = std::variant<Committed, Recall, FetchedState>;
+  using Job = std::variant<Committed, Recall>;
 
   ExecutionStage(const EngineParts& parts, ClientDesk& desk, StatusBoard& board,
                  StageQueue<Input>& core, std::function<void(Boundary)> on_boundary);
 
   StageQueue<Job> jobs;
+  StageQueue<FetchedState> states;  // These overtake the jobs, which they make needless.
 
   void run();
   [[nodiscard]] Epoch epoch() const { return executor_.epoch(); }
@@ -35,7 +36,7 @@ class ExecutionStage {
  private:
   void take(Committed& committed);
   void take(const Recall& asked);
-  void take(const FetchedState& fetched);
+  void install_fetched();
   void execute(CommittedSlot& slot);
   void execute(EpochEnd& end);
   void reach_boundary();

@@ -14,8 +14,8 @@ class Backlog {
   void add(const Commit& commit) {
     const Batch& batch = *commit.batch;
     CommittedSlot slot{batch, std::nullopt,
-                       batch.bundles.size() + batch.header.requests * kWeightPerRequest};
-    if (weight_ > kSpillWeight && slot.weight > 0) {
+                       commit.bytes + batch.header.requests * kWeightPerRequest};
+    if ((weight_ > kSpillWeight && slot.weight > 0) || batch.bundles.size() < commit.bytes) {
       slot.batch.bundles = {};
       slot.spilled = commit.record;
     }

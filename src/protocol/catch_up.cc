@@ -69,6 +69,15 @@ void CatchUp::ask(std::optional<Epoch> closing) {
   if (asked_.insert(*closing).second) context_.send(donor_, FetchClosing{*closing});
 }
 
+// An execution that is slower than the cluster needs one too, or the journal would grow for ever.
+bool CatchUp::needs_snapshot() const {
+  if (executed_ >= current() || !peers_.may_have_lost(executed_)) return false;
+  return (oldest_ < current() && peers_.may_have_lost(oldest_)) ||
+         (history_.find(executed_) != nullptr &&
+          history_.bytes_since(executed_) >=
+              kJournalsBehindMax * context_.members.settings.journal_bytes);
+}
+
 Upkeep CatchUp::on_tick() {
   if (recent_ < current() && peers_.may_have_lost(recent_)) recent_ = current();
   for (const Epoch epoch : std::set{oldest_, recent_}) {
@@ -77,14 +86,14 @@ Upkeep CatchUp::on_tick() {
   }
 
   asked_.clear();
+  const bool has_gap = closing_needed_for(oldest_) || closing_needed_for(recent_);
   donor_ = peers_.next(donor_, [&](ReplicaId peer) {
-    return peers_.epoch(peer) > current() || (lagging() && peers_.keeps(peer, recent_));
+    return peers_.epoch(peer) > current() || (has_gap && peers_.keeps(peer, recent_));
   });
   if (peers_.epoch(donor_) > current()) {
     context_.send(donor_, FetchClosing{Epoch{raw(peers_.epoch(donor_)) - 1}});
   }
-  return {current(), executed_, oldest_ < current() && peers_.may_have_lost(oldest_),
-          history_.prune(executed_)};
+  return {current(), executed_, needs_snapshot(), history_.prune(executed_)};
 }
 
 }  // namespace fnf

@@ -32,9 +32,12 @@ class CatchUp {
   [[nodiscard]] bool lagging() const { return oldest_ + 1 < current(); }
 
  private:
+  static constexpr std::uint64_t kJournalsBehindMax = 4;
+
   [[nodiscard]] Epoch current() const { return history_.configuration().epoch; }
   // The epoch whose closing we need to get on with `epoch`, if any.
   [[nodiscard]] std::optional<Epoch> closing_needed_for(Epoch epoch) const;
+  [[nodiscard]] bool needs_snapshot() const;
   bool complete(EpochLanes& lanes);
   void ask(std::optional<Epoch> closing);
 

@@ -179,10 +179,9 @@ struct SendRecord {
 
 // What the core has to say about the state store, once in each tick.
 struct Upkeep {
-  Epoch epoch{};     // The current one.
-  Epoch executed{};  // From the last StateReached.
-  // Whether f+1 peers say that they have dropped an epoch that we have yet to execute.
-  bool needs_snapshot = false;
+  Epoch epoch{};                // The current one.
+  Epoch executed{};             // From the last StateReached.
+  bool needs_snapshot = false;  // Rule G3.
   // Once the state store is durable, the records before this one are of no more use.
   RecordId floor{};
 };

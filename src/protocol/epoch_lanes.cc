@@ -49,6 +49,10 @@ void EpochLanes::hurry() {
   for (Repair& repair : repairs_) repair.hurry();
 }
 
+void EpochLanes::shelve() {
+  for (Lane& lane : lanes_) lane.shelve();
+}
+
 bool EpochLanes::finished() const {
   return std::all_of(lanes_.begin(), lanes_.end(),
                      [](const Lane& lane) { return lane.finished(); });

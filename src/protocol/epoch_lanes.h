@@ -33,6 +33,7 @@ class EpochLanes {
   [[nodiscard]] bool finished() const;
   // The first time, starts to fetch what the closed lanes lack.
   void hurry();
+  void shelve();
 
  private:
   const Configuration configuration_;

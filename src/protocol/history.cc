@@ -1,9 +1,22 @@
 #include "protocol/history.h"
 
+#include "fnf/error.h"
+
 namespace fnf {
 
 History::History(Context& context, const Peers& peers) : context_(context), peers_(peers) {
   epochs_.try_emplace(kFirstEpoch, context, peers, first_configuration(context.members));
+}
+
+Epoch History::base() const {
+  const bool hollow = first_epoch_lost_ && oldest() == kFirstEpoch;
+  return hollow ? std::next(epochs_.begin())->first : oldest();
+}
+
+void History::lose_first_epoch() {
+  if (epochs_.size() == 1)
+    throw Error("the journal has been pruned, and yet holds no epoch's opening");
+  first_epoch_lost_ = true;
 }
 
 EpochLanes* History::find(Epoch epoch) {
@@ -28,6 +41,8 @@ void History::open(const Closing& closing) {
     return;
   }
   latest.leave();
+  // It may be long before an epoch that is still unfinished has its turn.
+  if (epochs_.size() > 2) std::next(epochs_.rbegin(), 2)->second.lanes.shelve();
   context_.note(EventKind::epoch_entered, {next.epoch, next.primary, {}},
                 closing.certificate.ready.header.digest);
   note_standings(latest.configuration(), next);
@@ -54,7 +69,7 @@ void History::note_standings(const Configuration& before, const Configuration& a
 Epoch History::first_wanted(Epoch executed) const {
   const Epoch current = configuration().epoch;
   Epoch first = std::min(executed, current);
-  while (first > base()) {
+  while (first > oldest()) {
     const auto before = epochs_.find(Epoch{raw(first) - 1});
     if (before == epochs_.end() || !before->second.lanes.finished()) break;
     const bool enough = bytes_since(first) >= context_.members.settings.journal_bytes ||
@@ -68,8 +83,9 @@ Epoch History::first_wanted(Epoch executed) const {
 RecordId History::prune(Epoch executed) {
   // Until then a crash could take us back to an epoch whose votes we had dropped.
   if (!context_.durable(last_opening_)) return {};
-  for (const Epoch first = first_wanted(executed); base() < first; epochs_.erase(epochs_.begin())) {
-    context_.note(EventKind::epoch_dropped, {base(), context_.self, {}});
+  for (const Epoch first = first_wanted(executed); oldest() < first;
+       epochs_.erase(epochs_.begin())) {
+    context_.note(EventKind::epoch_dropped, {oldest(), context_.self, {}});
   }
   RecordId floor = last_opening_;
   for (const auto& [epoch, kept] : epochs_) floor = std::min(floor, kept.record);

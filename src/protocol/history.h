@@ -17,7 +17,10 @@ class History {
   [[nodiscard]] const Configuration& configuration() const {
     return epochs_.rbegin()->second.lanes.configuration();
   }
-  [[nodiscard]] Epoch base() const { return epochs_.begin()->first; }
+  // The oldest epoch that peers can ask us for.
+  [[nodiscard]] Epoch base() const;
+  // After replaying a journal whose beginning was pruned.
+  void lose_first_epoch();
   // Null for an epoch that is not kept.
   [[nodiscard]] EpochLanes* find(Epoch epoch);
 
@@ -51,6 +54,7 @@ class History {
     std::uint64_t journal_bytes;
   };
 
+  [[nodiscard]] Epoch oldest() const { return epochs_.begin()->first; }
   // Closes `epoch`, if it and its closing are here.
   void close(Epoch epoch);
   [[nodiscard]] Epoch first_wanted(Epoch executed) const;
@@ -60,6 +64,7 @@ class History {
   const Peers& peers_;
   std::map<Epoch, Kept> epochs_;
   RecordId last_opening_{};
+  bool first_epoch_lost_ = false;
 };
 
 }  // namespace fnf

@@ -142,6 +142,7 @@ void Lane::restore(const Verified<ParsedBatch>& batch) {
 
 void Lane::store(Entry& entry, const Verified<ParsedBatch>& batch) {
   entry.batch = batch;
+  entry.batch_bytes = batch->bundles.size();
   entry.batch_record = context_.persist(static_cast<const Batch&>(*batch));
   votes_due_ = true;
 }
@@ -188,8 +189,8 @@ void Lane::take_commits(std::vector<Commit>& commits) {
     if (!entry.batch || (!has_commit && decided(next->first) == nullptr)) return;
     const Verified<ParsedBatch> batch = *std::exchange(entry.batch, std::nullopt);
     totals_ = accumulate(totals_, batch->header);
-    archive_.push_back({entry.batch_record, entry.certificate_record, batch->bundles.size()});
-    commits.push_back({batch, entry.batch_record});
+    archive_.push_back({entry.batch_record, entry.certificate_record, entry.batch_bytes});
+    commits.push_back({batch, entry.batch_record, entry.batch_bytes});
     context_.note(EventKind::committed, totals_.slot, batch->header.digest);
     if (batch->header.requests == 0 && batch->cut.empty()) {
       context_.note(EventKind::slot_nulled, totals_.slot);
@@ -276,6 +277,15 @@ void Lane::close(LaneEnding ending) {
   }
 }
 
+void Lane::shelve() {
+  FNF_INVARIANT(left_);
+  for (auto& [index, entry] : entries_) {
+    if (!entry.batch) continue;
+    entry.batch =
+        Verifier::from_journal(ParsedBatch{{(*entry.batch)->header, (*entry.batch)->cut, {}}, {}});
+  }
+}
+
 SlotIndex Lane::highest() const {
   if (ending_) return ending_->end();
   const SlotIndex settled = std::max(committed(), low_watermark());
@@ -311,8 +321,12 @@ std::size_t Lane::serve_batch(ReplicaId to, SlotIndex index) const {
   const Entry* entry = find(index);
   const Archived* archived = find_archived(index);
   if (entry != nullptr && entry->batch && servable(entry->batch_record)) {
-    context_.send(to, static_cast<const Batch&>(**entry->batch));
-    return (*entry->batch)->bundles.size();
+    if ((*entry->batch)->bundles.size() == entry->batch_bytes) {
+      context_.send(to, static_cast<const Batch&>(**entry->batch));
+    } else {
+      context_.out.record_sends.push_back({to, entry->batch_record});
+    }
+    return entry->batch_bytes;
   }
   if (archived != nullptr && servable(archived->batch)) {
     context_.out.record_sends.push_back({to, archived->batch});

@@ -13,6 +13,7 @@ namespace fnf {
 struct Commit {
   Verified<ParsedBatch> batch;
   RecordId record{};
+  std::size_t bytes = 0;  // Of its bundles, which are left out if the batch was shelved.
 };
 
 // One leader's slots in one epoch, as one replica sees them. The rules for voting on batches and
@@ -45,6 +46,8 @@ class Lane {
   void leave(std::vector<Certificate>& report);
   // Commits the slots that a closing has decided, and drops all others (rule E10).
   void close(LaneEnding ending);
+  // Leaves the bundles of uncommitted batches to the journal.
+  void shelve();
   [[nodiscard]] bool closed() const { return ending_.has_value(); }
   // Whether it is closed, and its committed prefix is whole.
   [[nodiscard]] bool finished() const { return ending_ && committed() == ending_->end(); }
@@ -81,6 +84,7 @@ class Lane {
     std::optional<Verified<Certificate>> certificate;  // The best so far: prepared, or commit.
     RecordId batch_record{};
     RecordId certificate_record{};
+    std::size_t batch_bytes = 0;
     bool checking = false;  // Whether a batch for it is with the verifier.
     bool voted_prepare = false;
     bool voted_commit = false;

@@ -63,9 +63,7 @@ void Replica::restore(RecordId id, Message& record) {
 }
 
 void Replica::end_replay() {
-  if (first_replayed_ > RecordId{1} && configuration().epoch == kFirstEpoch) {
-    throw Error("the journal has been pruned, and yet holds no epoch's opening");
-  }
+  if (first_replayed_ > RecordId{1}) history_.lose_first_epoch();
   context_.end_replay();
   backlog_.restart_count();
   current_->end_replay();

@@ -12,6 +12,7 @@ namespace {
 constexpr std::uint64_t kWindowChunks = 16;
 constexpr std::size_t kAskedPerDonorMax = 3;
 constexpr unsigned kTicksToAskAgain = 2 * kTicksPerTimeout;
+constexpr unsigned kTicksPerChunkMax = kTicksPerTimeout / 10;
 constexpr unsigned kTicksToGiveUp = 10 * kTicksPerTimeout;
 
 }  // namespace
@@ -54,7 +55,9 @@ void Download::on_chunk(ReplicaId from, Chunk chunk) {
     donors_.erase(donor);
     return ask();
   }
-  idle_ticks_ = 0;
+  // With no correct donor left, a trickle must not keep us from a snapshot that has some.
+  const bool has_correct_donor = donors_.size() >= outbox_.members.weak_quorum();
+  idle_ticks_ -= has_correct_donor ? idle_ticks_ : std::min(idle_ticks_, kTicksPerChunkMax);
   ahead_.emplace(chunk.index, std::move(chunk.bytes));
   for (; ahead_.contains(next_); ++next_) store(ahead_.extract(next_).mapped().view());
   ask();

@@ -7,12 +7,11 @@ namespace fnf {
 namespace {
 
 constexpr unsigned kLeaseTicks = 10 * kTicksPerTimeout;
-constexpr std::uint64_t kEpochsAheadMax = 2;
 constexpr std::size_t kAskedMax = 8;
 constexpr std::size_t kServedBytesPerTickMax = 16 * kMiB;
 // On the default timeout, a peer that asks for one snapshot after another gets about a fifth of a
 // core.
-constexpr std::uint64_t kStepsRestedPerTick = 2;
+constexpr std::size_t kHashedBytesPerTickMax = 8 * kMiB;
 
 }  // namespace
 
@@ -42,7 +41,7 @@ void SnapshotDonor::on_fetch(ReplicaId from, Epoch epoch, const FetchOffer& /*fe
   Lease& lease = leases_[raw(from)];
   if (lease.epoch != epoch) lease.begin(epoch, find(epoch));
   lease.idle_ticks = 0;
-  const bool coming = latest_epoch_ < epoch && epoch <= latest_epoch_ + kEpochsAheadMax;
+  const bool coming = latest_epoch_ < epoch && epoch <= current_epoch_ + 1;
   const Offer::Kind otherwise = coming ? Offer::Kind::preparing : Offer::Kind::none;
   outbox_.send(from, {epoch, lease.image ? lease.image->offer() : Offer{otherwise, 0, {}}});
 }
@@ -54,10 +53,11 @@ void SnapshotDonor::on_fetch(ReplicaId from, Epoch epoch, const FetchChunk& fetc
   lease.asked.push_back(fetch.index);
 }
 
-void SnapshotDonor::on_tick() {
+void SnapshotDonor::on_tick(Epoch current) {
+  current_epoch_ = current;
   for (Lease& lease : leases_) {
-    lease.served_bytes = 0;
-    lease.rest_steps -= std::min(lease.rest_steps, kStepsRestedPerTick);
+    lease.served_bytes -= std::min(lease.served_bytes, kServedBytesPerTickMax);
+    lease.hashed_bytes -= std::min(lease.hashed_bytes, kHashedBytesPerTickMax);
     if (lease.epoch != Epoch{} && ++lease.idle_ticks > kLeaseTicks) lease.begin({}, nullptr);
   }
 }
@@ -72,10 +72,9 @@ bool SnapshotDonor::work() {
 }
 
 bool SnapshotDonor::prepare(Lease& lease) {
-  lease.may_prepare = lease.may_prepare || lease.rest_steps == 0;
+  lease.may_prepare = lease.may_prepare || lease.hashed_bytes == 0;
   if (!lease.may_prepare) return false;
-  lease.image->prepare();
-  ++lease.rest_steps;
+  lease.image->prepare(lease.hashed_bytes);
   if (!lease.image->ready()) return true;
   for (const ReplicaId peer : outbox_.members.ids()) {
     if (leases_[raw(peer)].image == lease.image)
@@ -86,9 +85,8 @@ bool SnapshotDonor::prepare(Lease& lease) {
 
 bool SnapshotDonor::serve(ReplicaId to, Lease& lease) {
   if (lease.asked.empty() || lease.served_bytes >= kServedBytesPerTickMax) return false;
-  std::optional<Chunk> chunk = lease.image->chunk(lease.asked.front());
+  std::optional<Chunk> chunk = lease.image->chunk(lease.asked.front(), lease.served_bytes);
   lease.asked.pop_front();
-  lease.served_bytes += outbox_.chunk_bytes;
   if (chunk) {
     outbox_.send(to, {lease.epoch, std::move(*chunk)});
   } else {

@@ -13,14 +13,18 @@ namespace fnf {
 class SnapshotDonor {
  public:
   SnapshotDonor(Outbox& outbox, Epoch executed)
-      : outbox_(outbox), latest_epoch_(executed), leases_(outbox.members.size()) {}
+      : outbox_(outbox),
+        current_epoch_(executed),
+        latest_epoch_(executed),
+        leases_(outbox.members.size()) {}
 
   // The state with which `epoch` begins.
   void add(Epoch epoch, std::shared_ptr<const StateSnapshot> snapshot);
 
   void on_fetch(ReplicaId from, Epoch epoch, const FetchOffer& fetch);
   void on_fetch(ReplicaId from, Epoch epoch, const FetchChunk& fetch);
-  void on_tick();
+  // Execution may be behind the `current` epoch.
+  void on_tick(Epoch current);
 
   // Takes a short step for each peer that waits. Returns whether there was any.
   bool work();
@@ -33,9 +37,9 @@ class SnapshotDonor {
     unsigned idle_ticks = 0;
     std::deque<std::uint64_t> asked;
 
-    // These outlast the lease.
-    std::uint64_t rest_steps = 0;  // Hashing for this peer that it has yet to sit out.
-    std::size_t served_bytes = 0;  // In this tick.
+    // What we have read for this peer, less its allowance since. These outlast the lease.
+    std::size_t hashed_bytes = 0;
+    std::size_t served_bytes = 0;
 
     void begin(Epoch sought, std::shared_ptr<SnapshotImage> kept);
   };
@@ -45,6 +49,7 @@ class SnapshotDonor {
   bool serve(ReplicaId to, Lease& lease);
 
   Outbox& outbox_;
+  Epoch current_epoch_;
   Epoch latest_epoch_;
   std::shared_ptr<SnapshotImage> latest_;  // Null until an epoch ends in this process.
   std::vector<Lease> leases_;              // By peer.

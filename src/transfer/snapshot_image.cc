@@ -1,6 +1,6 @@
 #include "transfer/snapshot_image.h"
 
-#include <array>
+#include <algorithm>
 
 #include "base/codec.h"
 
@@ -8,39 +8,44 @@ namespace fnf {
 
 namespace {
 
-constexpr std::size_t kPlaceKeyBytesMax = 512;
+constexpr std::size_t kKeyBytesPerChunkMax = 4 * kKiB;
+// Stepping to an entry takes about as long as reading this much.
+constexpr std::size_t kCostPerEntry = 128;
 constexpr int kChunksPerStep = 4;
 
 }  // namespace
 
-Bytes SnapshotImage::read(Place& place) const {
+Bytes SnapshotImage::read(std::size_t& cost) {
   Bytes chunk;
   chunk.reserve(chunk_bytes_);
   Bytes sizes;
-  std::uint64_t unwanted = std::exchange(place.skip, 0);
-  snapshot_->scan(Bytes(place.key), [&](ByteView key, ByteView value) {
-    if (const ByteView prefix = key.substr(0, kPlaceKeyBytesMax); prefix != place.key) {
-      place.key = prefix;
-      place.skip = 0;
-    }
+  const Place start = cursor_;
+  std::uint64_t unwanted = start.skip;
+  snapshot_->scan(start.key, [&](ByteView key, ByteView value) {
+    cost += key.size() + value.size() + kCostPerEntry;
     sizes.clear();
     ByteWriter(sizes).varint(key.size()).varint(value.size());
-    for (ByteView part : {ByteView(sizes), key, value}) {
+    std::uint64_t passed = 0;
+    for (const ByteView part : {ByteView(sizes), key, value}) {
       const std::size_t skipped = std::min(unwanted, part.size());
       const ByteView taken = part.substr(skipped, chunk_bytes_ - chunk.size());
       unwanted -= skipped;
       chunk += taken;
-      place.skip += skipped + taken.size();
+      passed += skipped + taken.size();
     }
-    return chunk.size() < chunk_bytes_;
+    if (chunk.size() < chunk_bytes_) return true;
+    cursor_ = {start.chunk + 1, Bytes(key), passed};
+    return false;
   });
   return chunk;
 }
 
-void SnapshotImage::prepare() {
+void SnapshotImage::prepare(std::size_t& cost) {
   for (int step = 0; step < kChunksPerStep && !ready(); ++step) {
-    starts_.push_back(next_);
-    const Bytes chunk = read(next_);
+    if (cursor_.key.size() < (cursor_.chunk - places_.back().chunk) * kKeyBytesPerChunkMax) {
+      places_.push_back(cursor_);
+    }
+    const Bytes chunk = read(cost);
     bytes_ += chunk.size();
     leaves_.push_back(merkle_leaf(chunk));
     if (chunk.size() < chunk_bytes_) tree_.emplace(std::move(leaves_));
@@ -52,10 +57,13 @@ Offer SnapshotImage::offer() const {
   return {Offer::Kind::ready, bytes_, tree_->root()};
 }
 
-std::optional<Chunk> SnapshotImage::chunk(std::uint64_t index) const {
-  if (!tree_ || index >= starts_.size()) return std::nullopt;
-  Place place = starts_[index];
-  return Chunk{index, SharedBytes(read(place)), tree_->path(index)};
+std::optional<Chunk> SnapshotImage::chunk(std::uint64_t index, std::size_t& cost) {
+  if (!tree_ || index >= chunk_count(bytes_, chunk_bytes_)) return std::nullopt;
+  const Place& nearest = *std::prev(std::partition_point(
+      places_.begin(), places_.end(), [&](const Place& place) { return place.chunk <= index; }));
+  if (cursor_.chunk > index || cursor_.chunk < nearest.chunk) cursor_ = nearest;
+  while (cursor_.chunk < index) read(cost);
+  return Chunk{index, SharedBytes(read(cost)), tree_->path(index)};
 }
 
 }  // namespace fnf

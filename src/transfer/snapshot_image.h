@@ -17,30 +17,32 @@ class SnapshotImage {
   SnapshotImage(std::shared_ptr<const StateSnapshot> snapshot, std::size_t chunk_bytes)
       : snapshot_(std::move(snapshot)), chunk_bytes_(chunk_bytes) {}
 
-  // Hashes a few more chunks. Nothing is read until the first call.
-  void prepare();
+  // Hashes a few more chunks. Nothing is read until the first call. Here and below, `cost` grows by
+  // the bytes that were read.
+  void prepare(std::size_t& cost);
   [[nodiscard]] bool ready() const { return tree_.has_value(); }
 
   [[nodiscard]] Offer offer() const;
   // Empty unless it is ready, and has such a chunk.
-  [[nodiscard]] std::optional<Chunk> chunk(std::uint64_t index) const;
+  std::optional<Chunk> chunk(std::uint64_t index, std::size_t& cost);
 
  private:
-  // A place in the stream: so many bytes after the start of the first entry whose key is not below
-  // `key`. That is cut short, so that long keys cannot fill the memory.
+  // Where a chunk starts: so many bytes into the entry with this key.
   struct Place {
+    std::uint64_t chunk = 0;
     Bytes key;
     std::uint64_t skip = 0;
   };
 
-  // The chunk that starts at `place`, which moves to its end.
-  [[nodiscard]] Bytes read(Place& place) const;
+  // The chunk at `cursor_`, which moves on to the next.
+  Bytes read(std::size_t& cost);
 
   std::shared_ptr<const StateSnapshot> snapshot_;
   std::size_t chunk_bytes_;
 
-  std::vector<Place> starts_;  // Of the chunks that are hashed.
-  Place next_;
+  Place cursor_;
+  // Ascending. Where keys are long, only some chunks have one, or they would fill the memory.
+  std::vector<Place> places_{Place{}};
   std::uint64_t bytes_ = 0;
   std::vector<Digest> leaves_;
   std::optional<MerkleTree> tree_;

@@ -22,7 +22,7 @@ void StateKeeper::on_message(ReplicaId from, StateMessage message) {
 }
 
 void StateKeeper::on_tick(const Upkeep& upkeep) {
-  donor_.on_tick();
+  donor_.on_tick(upkeep.epoch);
   fetcher_.on_tick(upkeep);
   digests_.on_tick();
 }

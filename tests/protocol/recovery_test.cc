@@ -196,7 +196,44 @@ TEST_F(Pruning, ASnapshotIsNeededOnceFPlusOneHaveDroppedAnEpoch) {
   cluster_.loses = nothing;
   cluster_.tick(10);
   EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
+  EXPECT_EQ(cluster_[kVictim].for_execution.size(), 4U) << "with the ends of three epochs";
+}
+
+TEST_F(Pruning, AnExecutionThatFallsEverFurtherBehindNeedsASnapshotToo) {
+  end_epochs(3);
+  reach(Epoch{4}, {kLeader, kBackup});
+  cluster_.tick(4);
+  EXPECT_TRUE(cluster_[kVictim].upkeep.needs_snapshot);
+  reach(Epoch{3}, {kVictim});
+  cluster_.tick();
   EXPECT_FALSE(cluster_[kVictim].upkeep.needs_snapshot);
+}
+
+TEST_F(Pruning, AReplicaWithoutStateDoesNotClaimWhatItHasPruned) {
+  end_epochs(3);
+  reach(Epoch{4}, {kVictim});
+  cluster_.tick();
+  cluster_.loses = [](const Envelope& envelope) { return is<FetchClosing>(envelope); };
+  cluster_.restart(kVictim, kFirstEpoch, std::nullopt, cluster_[kVictim].upkeep.floor);
+  EXPECT_EQ(base_of(kVictim), Epoch{3});
+}
+
+TEST_F(Recovery, AnEpochLeftUnfinishedKeepsItsBatchesInTheJournalAlone) {
+  cluster_.loses = [](const Envelope& envelope) {
+    return envelope.to == kVictim && is<Batch>(envelope) &&
+           std::get<Batch>(envelope.message).header.slot.index == SlotIndex{1};
+  };
+  cluster_.request(kLeader, 2);
+  end_epochs(2);
+  cluster_.inject(kBackup, kVictim, FetchBatch{{kFirstEpoch, kLeader, SlotIndex{2}}});
+  EXPECT_EQ(cluster_.between<Batch>(kVictim, kBackup),
+            std::vector{cluster_[kLeader].committed.at(1).batch});
+
+  cluster_.loses = nothing;
+  cluster_.tick(10);
+  ASSERT_EQ(cluster_[kVictim].committed.size(), 2U);
+  EXPECT_TRUE(cluster_[kVictim].committed[1].spilled);
+  EXPECT_EQ(cluster_[kVictim].committed[1].weight, cluster_[kLeader].committed[1].weight);
 }
 
 TEST_F(Pruning, AnEpochThatHasFilledTheJournalEndsOnceItIsOneTimeoutOld) {

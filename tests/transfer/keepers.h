@@ -32,8 +32,8 @@ class Keepers : public testing::Test {
   static constexpr ReplicaId kLaggard{0};
 
   struct Node {
-    Node(const Membership& members, ReplicaId id)
-        : keeper(members, id, *store, kFirstEpoch, kChunkBytes) {}
+    Node(const Membership& members, ReplicaId id, Epoch executed)
+        : keeper(members, id, *store, executed, kChunkBytes) {}
 
     std::unique_ptr<StateStore> store = make_memory_store();
     StateKeeper keeper;
@@ -41,8 +41,12 @@ class Keepers : public testing::Test {
     std::vector<Reject> rejects;
   };
 
-  Keepers() {
-    for (const ReplicaId id : members_.ids()) nodes_.emplace_back(members_, id);
+  Keepers() { restart_all(); }
+
+  void restart_all() {
+    nodes_.clear();
+    for (const ReplicaId id : members_.ids())
+      nodes_.emplace_back(members_, id, id == kLaggard ? kFirstEpoch : epoch_);
   }
 
   Node& node(std::uint32_t id) { return nodes_.at(id); }

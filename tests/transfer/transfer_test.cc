@@ -15,14 +15,14 @@ Contents many(int count, const Bytes& value = "value") {
 
 SnapshotImage image_of(const StateStore& store, std::size_t chunk_bytes) {
   SnapshotImage image(store.snapshot(), chunk_bytes);
-  while (!image.ready()) image.prepare();
+  for (std::size_t cost = 0; !image.ready();) image.prepare(cost);
   return image;
 }
 
 RC_GTEST_PROP(SnapshotImage, ItsChunksAreTheStreamOfEntries,
               (const Contents& brief, const Contents& with_long_keys)) {
   Contents contents = brief;
-  for (const auto& [key, value] : with_long_keys) contents[Bytes(510, 'k') + key] = value;
+  for (const auto& [key, value] : with_long_keys) contents[Bytes(5000, 'k') + key] = value;
   const std::unique_ptr<StateStore> store = make_memory_store();
   put_all(*store, contents);
   Bytes stream;
@@ -30,13 +30,15 @@ RC_GTEST_PROP(SnapshotImage, ItsChunksAreTheStreamOfEntries,
     ByteWriter(stream).varint(key.size()).varint(value.size()).bytes(key).bytes(value);
   }
 
-  const auto chunk_bytes = *rc::gen::inRange<std::size_t>(40, 700);
-  const SnapshotImage image = image_of(*store, chunk_bytes);
+  const auto chunk_bytes = *rc::gen::inRange<std::size_t>(400, 7000);
+  SnapshotImage image = image_of(*store, chunk_bytes);
   const std::uint64_t count = chunk_count(stream.size(), chunk_bytes);
   RC_ASSERT(image.offer().bytes == stream.size());
-  RC_ASSERT(!image.chunk(count));
-  for (std::uint64_t index = 0; index < count; ++index) {
-    const Chunk chunk = image.chunk(index).value_or(Chunk{});
+  std::size_t cost = 0;
+  RC_ASSERT(!image.chunk(count, cost));
+  for (int asked = 0; asked < 20; ++asked) {
+    const auto index = *rc::gen::resize(100, rc::gen::inRange<std::uint64_t>(0, count));
+    const Chunk chunk = image.chunk(index, cost).value_or(Chunk{});
     RC_ASSERT(Bytes(chunk.bytes.view()) == stream.substr(index * chunk_bytes, chunk_bytes));
     RC_ASSERT(merkle_root_from_path(merkle_leaf(chunk.bytes.view()), index, count, chunk.path) ==
               image.offer().root);
@@ -50,7 +52,42 @@ TEST(SnapshotImage, MovingAByteFromKeyToValueChangesTheDigest) {
   EXPECT_NE(image_of(*stores[0], 64).offer().root, image_of(*stores[1], 64).offer().root);
 }
 
+TEST(SnapshotImage, LongKeysThatDifferOnlyAtTheEndAreReadAboutOnce) {
+  const std::unique_ptr<StateStore> store = make_memory_store();
+  for (int i = 0; i < 200; ++i) put_all(*store, {{Bytes(10'000, 'k') + std::to_string(i), "v"}});
+  SnapshotImage image(store->snapshot(), 50'000);
+  std::size_t cost = 0;
+  while (!image.ready()) image.prepare(cost);
+  for (std::uint64_t index = 0; image.chunk(index, cost);) ++index;
+  EXPECT_LT(cost, 3 * image.offer().bytes);
+}
+
 using Transfer = Keepers;
+
+TEST_F(Transfer, WaitsForDonorsWhoseExecutionIsFarBehind) {
+  epoch_ = Epoch{9};
+  tick(3 * kTicksPerTimeout);
+  epoch_ = Epoch{8};
+  next_epoch(many(10));
+  EXPECT_EQ(installed_, Epoch{9});
+}
+
+TEST_F(Transfer, LeavesALastDonorThatTrickles) {
+  next_epoch(many(500));
+  bool open = false;
+  meddle_ = [&](ReplicaId from, StateMessage& message) {
+    auto* offer = std::get_if<Offer>(&message.body);
+    if (offer != nullptr && from != ReplicaId{1} && noted(EventKind::transfer_begun) > 0)
+      *offer = {};
+    return !std::holds_alternative<Chunk>(message.body) ||
+           (from == ReplicaId{1} && std::exchange(open, false));
+  };
+  for (int round = 0; round < 6; ++round) {
+    open = true;
+    tick(2 * kTicksPerTimeout + 1);
+  }
+  EXPECT_EQ(noted(EventKind::transfer_abandoned), 1);
+}
 
 TEST_F(Transfer, ReplacesTheWholeState) {
   put_all(*node(0).store, {{"stale", "gone"}});
@@ -148,6 +185,7 @@ TEST_F(Transfer, StartsAgainWhenAllDonorsFallSilentAndKeepsTheOldStateMeanwhile)
 
 TEST_F(Transfer, AsksForTheNextSnapshotIfPeersHoldNone) {
   epoch_ = Epoch{5};
+  restart_all();
   tick(kTicksPerTimeout);
   EXPECT_EQ(node(0).keeper.status().value_or(TransferStatus{}).epoch, 6U);
   next_epoch(many(10));
@@ -193,7 +231,7 @@ TEST_F(Donor, RestsBetweenSnapshotsForOnePeerButNotForAnother) {
     return true;
   };
   for (int i = 0; i < 3; ++i) {
-    next_epoch(many(500));
+    next_epoch({{"a value that each chunk has to read again", Bytes(60'000, 'v')}});
     node(1).keeper.on_message(kLaggard, {epoch_, FetchOffer{}});
     tick();
   }
