@@ -3,9 +3,30 @@
 #include <algorithm>
 
 namespace fnf::sim {
+namespace {
+
+// Drawn from all, a fault seldom meets itself or one given other. So half the runs have only a few,
+// and mostly those that lose data.
+std::vector<Fault> draw_repertoire(Random& random) {
+  const bool all = random.percent(50);
+  std::vector<Fault> faults;
+  const auto harmless = [](const Fault& fault) { return fault.toll == Toll::time; };
+  while (std::none_of(faults.begin(), faults.end(), harmless)) {
+    faults.clear();
+    for (const Fault& fault : all_faults()) {
+      if (all || random.percent(fault.toll == Toll::data ? 60 : 20)) faults.push_back(fault);
+    }
+  }
+  return faults;
+}
+
+}  // namespace
 
 Nemesis::Nemesis(World& world, Testbed& testbed)
-    : world_(world), testbed_(testbed), random_(world.random.fork()) {
+    : world_(world),
+      testbed_(testbed),
+      random_(world.random.fork()),
+      repertoire_(draw_repertoire(random_)) {
   if (world.scenario.faults != Faults::none) schedule();
 }
 
@@ -46,8 +67,8 @@ void Nemesis::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) 
 
 void Nemesis::strike(ReplicaId victim) {
   const bool expendable = can_lose(victim);
-  Fault fault = random_.pick(all_faults());
-  while (fault.toll != Toll::time && !expendable) fault = random_.pick(all_faults());
+  Fault fault = random_.pick(repertoire_);
+  while (fault.toll != Toll::time && !expendable) fault = random_.pick(repertoire_);
   const Instant end = world_.timeline.now() + random_.up_to(world_.scenario.fault_length_max);
   world_.observers.tell(&Observer::on_fault, fault.name, victim);
   fault.inject({testbed_, random_, victim, end, world_.members().progress_timeout()});

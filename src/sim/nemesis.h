@@ -44,6 +44,7 @@ class Nemesis final : public Observer {
   World& world_;
   Testbed& testbed_;
   Random random_;
+  std::vector<Fault> repertoire_;
   std::vector<Ambush> ambushes_;
   bool relented_ = false;
 };
