@@ -17,7 +17,23 @@ Bytes digest_key(std::uint32_t bucket) {
   return key;
 }
 
+void check_label(ByteReader& position, const Membership& members, const std::string& store) {
+  if (const std::uint32_t version = position.u32(); version > kStateVersion) {
+    throw Error(store + " has format " + std::to_string(version) + ", newer than the format " +
+                std::to_string(kStateVersion) + " that this program reads");
+  }
+  if (position.array<Digest>() != members.identity)
+    throw Error(store + " belongs to another cluster");
+}
+
 }  // namespace
+
+void check_state_folder(const std::filesystem::path& folder, const Membership& members) {
+  const std::optional<Bytes> stored = peek_rocks_store(folder, position_key());
+  if (!stored) return;
+  ByteReader position(*stored);
+  check_label(position, members, folder.string());
+}
 
 Position::Position(const Membership& members, Transaction& transaction)
     : members_(members),
@@ -31,14 +47,7 @@ void Position::load() {
   const std::optional<Bytes> stored = transaction_.get(position_key());
   if (!stored) return;
   ByteReader reader(*stored);
-  if (const std::uint32_t version = reader.u32(); version > kStateVersion) {
-    throw Error("the state store has format " + std::to_string(version) +
-                ", newer than the format " + std::to_string(kStateVersion) +
-                " that this program reads");
-  }
-  if (reader.array<Digest>() != members_.identity) {
-    throw Error("the state store belongs to another cluster");
-  }
+  check_label(reader, members_, "the state store");
   epoch_ = Epoch{reader.u64()};
   requests_ = reader.u64();
   for (LanePosition& lane : lanes_) lane = {SlotIndex{reader.u64()}, reader.u64()};

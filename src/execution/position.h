@@ -8,6 +8,9 @@
 
 namespace fnf {
 
+// Throws Error, and writes nothing, if the state there is another cluster's or of a newer format.
+void check_state_folder(const std::filesystem::path& folder, const Membership& members);
+
 // How far execution has got. It is stored with the writes that it accounts for, so that after a
 // crash the journal can redo exactly the rest (rule D3).
 class Position {

@@ -32,12 +32,15 @@ std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> a
 }  // namespace
 
 // A missing folder is a lost one, and is made anew.
-std::unique_ptr<Disk> open_data_folder(const std::filesystem::path& folder) {
+std::unique_ptr<Disk> open_data_folder(const std::filesystem::path& folder,
+                                       const Membership& members) {
   std::error_code reported_below;
   if (std::filesystem::create_directory(folder, reported_below)) {
     std::filesystem::permissions(folder, std::filesystem::perms::owner_all, reported_below);
   }
-  return open_disk(folder);
+  std::unique_ptr<Disk> disk = open_disk(folder);
+  check_state_folder(folder / "state", members);
+  return disk;
 }
 
 std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, ReplicaId self,
@@ -63,7 +66,7 @@ class Node::Impl final : public Host {
         certificates_(
             make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
         log_(self),
-        disk_(open_data_folder(data_folder(cluster, self))),
+        disk_(open_data_folder(data_folder(cluster, self), members_)),
         journal_(open_and_report(*disk_, members_, self, log_)),
         store_(open_rocks_store(data_folder(cluster, self) / "state")),
         engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),

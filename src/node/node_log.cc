@@ -41,8 +41,8 @@ void NodeLog::observe(const Event& event) {
     case EventKind::quorum_lacking:
       return warn("quorum", "the cluster is halted: " + replica() +
                                 " has forgotten its votes, and only a quorum of the others can "
-                                "readmit it, but no more than " +
-                                number + " that can vote are up");
+                                "readmit it. Replicas that are up and can vote: " +
+                                number);
     case EventKind::rejoined:
       return info("votes again from " + epoch());
     case EventKind::results_differ:

@@ -10,6 +10,7 @@
 #include "fnf/error.h"
 #include "storage/rocks_damage.h"
 #include "storage/rocks_options.h"
+#include "storage/state_store.h"
 
 namespace fnf {
 namespace {
@@ -57,6 +58,30 @@ void sync_parent(const std::filesystem::path& folder, const RocksDatabase& datab
 }
 
 }  // namespace
+
+std::optional<Bytes> peek_rocks_store(const std::filesystem::path& folder, ByteView key) {
+  rocksdb::Options options = rocks_options();
+  options.create_if_missing = false;
+  std::vector<std::string> names;
+  if (!rocksdb::DB::ListColumnFamilies(options, folder, &names).ok()) return std::nullopt;
+  std::map<std::uint64_t, std::string> states;
+  for (const std::string& name : names) {
+    if (const auto number = family_number(name)) states[*number] = name;
+  }
+  if (states.empty()) return std::nullopt;
+
+  std::vector<rocksdb::ColumnFamilyHandle*> handles;
+  rocksdb::DB* opened = nullptr;
+  const std::vector<rocksdb::ColumnFamilyDescriptor> families{
+      {rocksdb::kDefaultColumnFamilyName, options}, {states.begin()->second, options}};
+  if (!rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, &opened).ok())
+    return std::nullopt;
+  const std::unique_ptr<rocksdb::DB> db(opened);
+  const RocksFamily unused(handles.front());
+  const RocksFamily state(handles.back());
+  Bytes value;
+  return db->Get({}, state.get(), key, &value).ok() ? std::optional(value) : std::nullopt;
+}
 
 RocksDatabase::RocksDatabase(std::filesystem::path folder)
     : folder_(std::move(folder)), options_(rocks_options()) {

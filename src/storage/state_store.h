@@ -75,6 +75,9 @@ class StateStore {
 // A damaged store is moved to `folder`.damaged, with a warning, and an empty one takes its place.
 std::unique_ptr<StateStore> open_rocks_store(const std::filesystem::path& folder);
 
+// Reads one key without writing to the folder. Empty also if the store cannot be read.
+std::optional<Bytes> peek_rocks_store(const std::filesystem::path& folder, ByteView key);
+
 std::unique_ptr<StateStore> make_memory_store();
 
 }  // namespace fnf

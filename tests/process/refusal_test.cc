@@ -70,7 +70,6 @@ TEST_F(Refusal, OfANewerJournalOrSettings) {
   }
 }
 
-// Opening a RocksDB rewrites its own bookkeeping, so here it is the entries that must not change.
 TEST_F(Refusal, OfANewerState) {
   stop_all();
   const Bytes key{static_cast<char>(key_space::kPosition)};
@@ -78,8 +77,14 @@ TEST_F(Refusal, OfANewerState) {
   Bytes position = open()->get(key).value_or(Bytes());
   position.at(3) = 2;
   open()->apply(std::array{StateChange{key, position}});
-  EXPECT_THAT(fnf({"node", kDir, "--id", "3"}), Fails(2, "newer"));
-  EXPECT_EQ(open()->get(key), position);
+  expect_refused_untouched("state has format 2, newer");
+}
+
+TEST_F(Refusal, OfAnotherClustersState) {
+  stop_all();
+  Cluster::create(folder() / "other", {.base_port = base_port()});
+  fs::rename(data(3) / "state", folder() / "other/replica-3/data/state");
+  expect_refused_untouched("state belongs to another cluster", "other");
 }
 
 }  // namespace
