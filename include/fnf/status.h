@@ -42,6 +42,8 @@ struct ReplicaStatus {
   std::uint64_t executed_requests = 0;
   std::string state_digest;  // In hex: a running hash of each bucket's requests and results.
   std::uint64_t executed_epoch = 0;  // The epoch that its execution has reached.
+  // How long the last one took, from its last vote in an epoch until it could execute the next.
+  std::chrono::microseconds epoch_change{};
 
   bool forgotten =
       false;  // It has lost its journal, and does not vote until the others readmit it.

@@ -38,6 +38,7 @@ Json to_json(const ReplicaStatus& status) {
             {"executed_requests", said(status.executed_requests)},
             {"state_digest", said(status.state_digest)},
             {"executed_epoch", said(status.executed_epoch)},
+            {"epoch_change_ms", said(static_cast<double>(status.epoch_change.count()) / 1000)},
             {"forgotten", said(status.forgotten)},
             {"transfer", to_json(status.transfer)},
             {"rejects", said(status.rejects)},

@@ -131,7 +131,10 @@ void Engine::write(Effects& effects) {
 
 void Engine::speak(const Effects& effects) {
   for (const Send& message : effects.sends) send(message);
-  for (const Event& event : effects.events) host_.observe(event);
+  for (const Event& event : effects.events) {
+    if (event.kind == EventKind::epoch_left) board_.begin_epoch_change(host_.now());
+    host_.observe(event);
+  }
   for (const Reject reason : effects.rejects) board_.count_reject(name(reason));
 }
 

@@ -95,6 +95,7 @@ void ExecutionStage::reach_boundary() {
   executor_.flush();
   on_boundary_({executor_.epoch(), store_.snapshot(), executor_.bucket_digests()});
   core_.post(StateReached{executor_.epoch()});
+  board_.end_epoch_change(host_.now());
   publish_status();
 }
 

@@ -1,9 +1,12 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 #include <string>
 #include <string_view>
+#include <utility>
 
+#include "base/instant.h"
 #include "fnf/status.h"
 
 namespace fnf {
@@ -23,6 +26,18 @@ class StatusBoard {
     update([&](ReplicaStatus& status) { ++status.rejects[std::string(reason)]; });
   }
 
+  void begin_epoch_change(Instant now) {
+    update([&](ReplicaStatus& /*status*/) { left_ = now; });
+  }
+
+  void end_epoch_change(Instant now) {
+    update([&](ReplicaStatus& status) {
+      const std::optional<Instant> left = std::exchange(left_, std::nullopt);
+      if (left)
+        status.epoch_change = std::chrono::duration_cast<std::chrono::microseconds>(now - *left);
+    });
+  }
+
   [[nodiscard]] ReplicaStatus read() const {
     const std::lock_guard lock(mutex_);
     return status_;
@@ -31,6 +46,7 @@ class StatusBoard {
  private:
   mutable std::mutex mutex_;
   ReplicaStatus status_;
+  std::optional<Instant> left_;
 };
 
 }  // namespace fnf

@@ -107,6 +107,7 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
   body->set_executed_requests(status.executed_requests);
   body->set_state_digest(from_hex(status.state_digest).value_or(""));
   body->set_executed_epoch(status.executed_epoch);
+  body->set_epoch_change_microseconds(status.epoch_change.count());
   body->set_forgotten(status.forgotten);
   if (status.transfer) {
     body->mutable_transfer()->set_epoch(status.transfer->epoch);
@@ -132,6 +133,7 @@ ReplicaStatus read(const pb::Status& in) {
   status.executed_requests = in.executed_requests();
   status.state_digest = to_hex(view(read_array<Digest>(in.state_digest())));
   status.executed_epoch = in.executed_epoch();
+  status.epoch_change = std::chrono::microseconds(in.epoch_change_microseconds());
   status.forgotten = in.forgotten();
   if (in.has_transfer()) {
     status.transfer = {in.transfer().epoch(), in.transfer().received_bytes(),

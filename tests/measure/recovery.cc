@@ -162,33 +162,36 @@ TEST(Measure, Soak) {
             << " ms\n";
 }
 
-// The longest wait of any request in each of several epochs, which is the one across its change.
-std::vector<double> waits_by_epoch(const Trial& trial) {
-  SteadyLoad load(trial.cluster());
-  std::vector<double> waits;
-  for (int turn = 0; turn < 12; ++turn) {
+// As each replica timed it, over several epochs.
+std::vector<double> epoch_changes_ms(const Trial& trial) {
+  const SteadyLoad load(trial.cluster());
+  std::vector<double> lengths;
+  // Compactions settle during the first few.
+  for (int turn = -5; turn < 12; ++turn) {
     const std::uint64_t epoch = trial.epoch();
-    std::this_thread::sleep_for(1s);
-    waits.push_back(load.take_longest_wait());
     EXPECT_TRUE(eventually([&] {
-      std::this_thread::sleep_for(100ms);
+      std::this_thread::sleep_for(200ms);
       return trial.epoch() > epoch;
     }));
+    if (turn < 0) continue;
+    for (const ReplicaStatus& status : query_status(trial.cluster(), 1s)) {
+      lengths.push_back(std::chrono::duration<double, std::milli>(status.epoch_change).count());
+    }
   }
-  waits.erase(waits.begin(), waits.begin() + 3);  // Quotas and compactions settle first.
-  std::sort(waits.begin(), waits.end());
-  return waits;
+  std::sort(lengths.begin(), lengths.end());
+  return lengths;
 }
 
 double epoch_change_ms(std::uint64_t bytes) {
   Trial trial({"--set", "epoch_timeout_ms=2000"});
   values_of(bytes).write(trial.cluster());
   trial.await_agreement(1);
-  const std::vector<double> waits = waits_by_epoch(trial);
-  const double median = 1000 * waits[waits.size() / 2];
-  std::cout << bytes / kMiB << " MiB of state: the longest wait around an epoch change is "
-            << median << " ms in the median of " << waits.size() << ", from "
-            << 1000 * waits.front() << " to " << 1000 * waits.back() << std::endl;
+  const std::vector<double> lengths = epoch_changes_ms(trial);
+  const double median = lengths[lengths.size() / 2];
+  EXPECT_GT(median, 0);
+  std::cout << bytes / kMiB << " MiB of state: an epoch change takes " << median
+            << " ms in the median of " << lengths.size() << ", from " << lengths.front() << " to "
+            << lengths.back() << std::endl;
   trial.await_agreement(1);
   return median;
 }
