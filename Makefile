@@ -3,6 +3,7 @@
 JOBS ?= $(shell scripts/job-count.sh)
 CMAKE_FLAGS ?=
 SEEDS ?= 1000
+ADVERSARY ?= all
 
 # $(call configure,PRESET,FLAGS)
 configure = cmake --preset $(1) --log-level=WARNING -DFNF_CARGO="$$(scripts/find-cargo.sh)" \
@@ -14,7 +15,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test sweep sanitize lint format microbench measure model clean help
+.PHONY: build run test sweep attacks sanitize lint format microbench measure model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -33,7 +34,10 @@ test: ## Build everything and run all tests
 	ctest --preset release
 
 sweep: build ## Simulate many short runs with faults; SEEDS=N says how many
-	build/bin/fnf sim --sweep $(SEEDS) --jobs $(JOBS)
+	build/bin/fnf sim --sweep $(SEEDS) --adversary $(ADVERSARY) --jobs $(JOBS)
+
+attacks: build ## Print simulated throughput under each adversary; ARGS="..." is passed to fnf sim
+	scripts/attack-table.sh $(ARGS)
 
 sanitize: ## Run all tests under ASan and UBSan, and the process and network tests under TSan
 	scripts/install-deps.sh build test

@@ -133,8 +133,8 @@ void add_sweep_flags(CLI::App& app, SimCommand& command) {
   CLI::Option* sweep = app.add_option("--sweep", command.sweep_seeds, "Run this many short seeds")
                            ->type_name("COUNT")
                            ->check(between(1, 1e12));
-  for (const char* drawn :
-       {"--replicas", "--order", "--preset", "--set", "--adversary", "--faults"}) {
+  for (const char* drawn : {"--replicas", "--order", "--preset", "--set", "--faults", "--link",
+                            "--payload", "--roaming"}) {
     sweep->excludes(drawn);
   }
   app.add_option("--jobs", command.jobs, "Seeds to run at once (default 1)")
@@ -153,14 +153,24 @@ void declare(CLI::App& app, SimCommand& command) {
   app.add_option("--adversary", command.adversary, "How faulty replicas behave (default none)")
       ->type_name("NAME");
   app.add_flag("--faults", command.faults, "Inject crashes, partitions and disk faults");
+  app.add_option("--link", command.link_megabits, "Each replica's bandwidth (default 1000)")
+      ->type_name("MBIT_PER_SECOND")
+      ->check(between(1, 1e6));
+  app.add_option("--payload", command.payload, "Size of a request (default 64)")
+      ->type_name("BYTES")
+      ->check(between(1, 1U << 20U));
+  app.add_flag("--roaming", command.roaming, "Closed-loop users pick any bucket for each request");
   add_sweep_flags(app, command);
   app.add_flag("--real-crypto", command.real_crypto, "Use BLS and Ed25519, and not their models");
   app.add_flag("--trace", command.trace, "Print every event, message and fault of one run");
   add_json(app, command.json);
   app.footer(
       "One run saturates the cluster and measures it. Without a preset it starts from batches of\n"
-      "8 requests and short timeouts; --trace shows the settings. In a sweep each seed picks its\n"
-      "own cluster, load and faults.\n\n"
+      "one request and short timeouts; --trace shows the settings. In a sweep each seed picks its\n"
+      "own cluster, load and faults, and with --adversary all its adversary.\n\n"
+      "Adversaries: none, silent, hang, equivocate, twins, censor, slow, spam, starve, "
+      "bad-shares,\n"
+      "bad-primary, bad-sync, bad-client, mixed.\n\n"
       "Exit status: 0 no violation, 1 a violation, 2 error.");
 }
 

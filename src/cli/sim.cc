@@ -38,8 +38,10 @@ std::ostream* trace_stream(const SimCommand& command) {
 }
 
 Json run_once(const SimCommand& command) {
-  const sim::RunOptions options{command.seed, launch::to_options(command.cluster),
-                                command.adversary, command.faults, command.real_crypto};
+  const sim::RunOptions options{command.seed,        launch::to_options(command.cluster),
+                                command.adversary,   command.faults,
+                                command.real_crypto, command.link_megabits,
+                                command.payload,     command.roaming};
   const sim::Report report = sim::run_saturating(options, trace_stream(command));
   complain_of(report.violations, sim::saturating_command(options));
   return {{"violations", report.violations},
@@ -47,18 +49,21 @@ Json run_once(const SimCommand& command) {
           {"epochs", report.epochs},
           {"attacks_fired", report.attacks_fired},
           {"trace_digest", sim::digest_text(report.trace_digest)},
+          {"correct_leaders_benched", report.correct_leaders_benched},
+          {"measured_epochs", report.measured_epochs},
           {"requests_per_second", report.requests_per_second},
+          {"latency_ms", {{"p50", report.latency_p50_ms}, {"p99", report.latency_p99_ms}}},
           {"bottleneck_utilisation", report.bottleneck_utilisation},
           {"authenticators_per_request", report.authenticators_per_request}};
 }
 
 Json run_sweep(const SimCommand& command) {
-  const sim::SweepReport report =
-      sim::run_sweep({command.seed, command.sweep_seeds, command.jobs, command.real_crypto},
-                     trace_stream(command));
+  const sim::SweepReport report = sim::run_sweep(
+      {command.seed, command.sweep_seeds, command.jobs, command.real_crypto, command.adversary},
+      trace_stream(command));
   Json violations = Json::array();
   for (const auto& [seed, found] : report.failures) {
-    complain_of(found, sim::sweep_command(seed, command.real_crypto));
+    complain_of(found, sim::sweep_command(seed, command.adversary, command.real_crypto));
     for (const std::string& violation : found) {
       violations.push_back("seed " + std::to_string(seed) + ": " + violation);
     }
@@ -67,6 +72,7 @@ Json run_sweep(const SimCommand& command) {
           {"seeds", report.seeds},
           {"failed_seeds", report.failures.size()},
           {"committed_requests", report.committed_requests},
+          {"attacks_fired", report.attacks_fired},
           {"epochs_min", report.epochs_min},
           {"trace_digest", sim::digest_text(report.trace_digest)},
           {"events", report.events},

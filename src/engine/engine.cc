@@ -49,19 +49,25 @@ void Engine::replay() {
 
 void Engine::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
   std::optional<Message> message = decode_message(frame);
-  if (!message) return board_.count_reject(name(Reject::malformed));
+  if (!message) return inputs_.post(Garbled{from, frame.size(), std::move(hold)});
   Received received{from, std::move(*message), frame.size(), std::move(hold)};
-  const auto* state = std::get_if<StateMessage>(&received.message);
-  if (state == nullptr) return inputs_.post(std::move(received));
-  // A snapshot that does not exist yet takes an epoch change.
-  if (std::holds_alternative<FetchOffer>(state->body)) inputs_.post(received);
-  upkeep_jobs_.post(std::move(received));
+  // The core sees these too, to charge their toll, and because a snapshot may take an epoch change.
+  if (std::holds_alternative<StateMessage>(received.message)) upkeep_jobs_.post(received);
+  inputs_.post(std::move(received));
 }
 
 void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
   std::optional<ClientDesk::Accepted> accepted = desk_.on_frame(id, frame);
   if (!accepted) return;
   Submit& submit = accepted->submit;
+  // Or one client could fill another's turns with replays.
+  const auto foreign = [&](const SharedBytes& bytes) {
+    const std::optional<BundleView> bundle = parse_bundle(bytes.view());
+    return bundle && bundle->head.session.client != accepted->from.first;
+  };
+  if (std::any_of(submit.bundles.begin(), submit.bundles.end(), foreign)) {
+    return board_.count_reject(name(Reject::unknown_client));
+  }
   // A client that turns to everyone may only have missed its replies (rule C3).
   if (submit.broadcast && !submit.bundles.empty()) {
     const std::optional<BundleView> bundle = parse_bundle(submit.bundles.front().view());

@@ -33,6 +33,8 @@ class Engine {
   // diverged, after which no stage may run again.
   void run(Stage stage);
 
+  // Not thread-safe: only for a Host that is observing one of the protocol stage's events.
+  [[nodiscard]] const Configuration& configuration() const { return replica_.configuration(); }
   [[nodiscard]] StatusBoard& status() { return board_; }
 
  private:

@@ -44,13 +44,13 @@ void ExecutionStage::take(const Recall& asked) {
   constexpr Duration kPerByte = 20ns;
   constexpr Duration kCreditMax = 200ms;
   const Instant now = host_.now();
-  Instant& paid_until = recalls_paid_until_[asked.session.client];
-  if (paid_until > now + kCreditMax) return board_.count_reject(name(Reject::over_limit));
-  paid_until = std::max(paid_until, now) + kPerRun;
+  Pace& pace = recalls_[asked.session.client];
+  if (!pace.take(now, kPerRun, kCreditMax)) return board_.count_reject(name(Reject::over_limit));
+
   executor_.recall(asked.session, asked.first);
   ReplyQueues replies = executor_.take_replies();
   for (const auto& [recipient, runs] : replies) {
-    for (const Run& run : runs) paid_until += kPerRun + kPerByte * std::ssize(run.results);
+    for (const Run& run : runs) pace.charge(now, kPerRun + kPerByte * std::ssize(run.results));
   }
   desk_.send(std::move(replies));
 }

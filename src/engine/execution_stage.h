@@ -4,6 +4,7 @@
 #include <map>
 #include <variant>
 
+#include "base/pace.h"
 #include "engine/client_desk.h"
 #include "engine/parts.h"
 #include "engine/stage_queue.h"
@@ -53,7 +54,7 @@ class ExecutionStage {
 
   Sequencer sequencer_;
   Executor executor_;
-  std::map<PublicKey, Instant> recalls_paid_until_;
+  std::map<PublicKey, Pace> recalls_;
 };
 
 }  // namespace fnf

@@ -15,8 +15,10 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Members
   for (const ReplicaDescription& replica : cluster.replicas) {
     options.members.push_back({replica.peer_address, replica.key});
   }
-  options.control = {frames.control_bytes, kMiB, std::max(2 * kMiB, 4 * frames.control_bytes)};
-  options.bulk = {frames.bulk_bytes, 4 * kMiB, std::max(16 * kMiB, 6 * frames.bulk_bytes)};
+  options.control = {frames.control_bytes, unprocessed_bytes_max(Traffic::control),
+                     std::max(2 * kMiB, 4 * frames.control_bytes)};
+  options.bulk = {frames.bulk_bytes, unprocessed_bytes_max(Traffic::bulk),
+                  std::max(16 * kMiB, 6 * frames.bulk_bytes)};
   options.greeting = encode(greeting_of(members));
   return options;
 }

@@ -11,7 +11,9 @@ void Certifier::sign(std::vector<CertifierJob>& jobs, std::vector<Input>& result
   std::vector<CertifierJob> others;
   for (CertifierJob& job : jobs) {
     if (const auto* vote = std::get_if<SignShare>(&job)) {
-      Bytes share = scheme_.sign(statement(members_.identity, vote->phase, vote->header));
+      const Bytes message = statement(members_.identity, vote->phase, vote->header);
+      const auto fresh = [&] { return scheme_.sign(message); };
+      Bytes share = vote->repeated ? repeated_shares_.get(message, fresh) : fresh();
       results.emplace_back(ShareSigned{{vote->phase, vote->header, std::move(share)}, vote->after});
     } else if (auto* change = std::get_if<Endorse>(&job)) {
       results.emplace_back(Endorsed{endorse(std::move(*change))});

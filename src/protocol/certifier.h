@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/recent_set.h"
+#include "crypto/bounded_cache.h"
 #include "crypto/certificate_scheme.h"
 #include "protocol/effects.h"
 
@@ -27,6 +28,7 @@ class Certifier {
 
  private:
   static constexpr std::size_t kCertificatesRemembered = 16384;
+  static constexpr std::size_t kSharesRemembered = 4096;
   // After this many bad cases in one run, the rest of a sender's are dropped unchecked.
   static constexpr unsigned kFailuresPerSenderMax = 3;
 
@@ -57,6 +59,8 @@ class Certifier {
   CertificateScheme& scheme_;
   const SignatureScheme& signatures_;
   SigningKey key_;
+  // A lane that hangs has our votes repeated again and again.
+  BoundedCache<Bytes, Bytes> repeated_shares_{kSharesRemembered};
   RecentSet<Digest> good_{kCertificatesRemembered};
 };
 

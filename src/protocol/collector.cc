@@ -25,7 +25,7 @@ void Collector::on_combined(const SharesCombined& result) {
 }
 
 void Collector::on_tick() {
-  for (auto& [key, tally] : tallies_) try_to_combine(tally, true);
+  for (auto& [key, tally] : tallies_) try_to_combine(tally, ++tally.ticks >= kTicksPerTimeout / 4);
 }
 
 void Collector::try_to_combine(Tally& tally, bool with_suspects) {
@@ -39,6 +39,7 @@ void Collector::try_to_combine(Tally& tally, bool with_suspects) {
       auto& shares = by_header[vote.header];
       shares.push_back({signer, vote.share, suspects});
       if (shares.size() < quorum) continue;
+      if (suspects && !context_.take_suspect_check()) return;
       context_.out.certifier_jobs.emplace_back(
           CombineShares{vote.phase, vote.header, std::move(shares)});
       tally.combining = true;

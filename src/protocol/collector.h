@@ -19,7 +19,7 @@ class Collector {
   // Drops the bad shares of a failed combination, and tries again with others.
   void on_combined(const SharesCombined& result);
 
-  // A suspect's share is used only if the others have made no quorum by the next tick (rule V3).
+  // A suspect's share is used only if the others have made no quorum within T/4 (rule V3).
   void on_tick();
 
   // Drops each tally whose phase and slot `obsolete` accepts.
@@ -36,6 +36,7 @@ class Collector {
   struct Tally {
     std::map<ReplicaId, Vote> votes;
     bool combining = false;
+    unsigned ticks = 0;
   };
 
   void try_to_combine(Tally& tally, bool with_suspects);

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "base/invariant.h"
+#include "base/pace.h"
 #include "protocol/effects.h"
 
 namespace fnf {
@@ -58,9 +59,9 @@ class Context {
   void wake_at(Instant time) { out.alarm = std::min(time, out.alarm.value_or(time)); }
 
   // Signs a share, which goes to its collectors once `after` is durable.
-  void vote(Phase phase, const Header& header, RecordId after) {
+  void vote(Phase phase, const Header& header, RecordId after, bool repeated = false) {
     FNF_INVARIANT(!nonce);
-    out.certifier_jobs.emplace_back(SignShare{phase, header, after});
+    out.certifier_jobs.emplace_back(SignShare{phase, header, after, repeated});
   }
 
   void reject(Reject reason) { out.rejects.push_back(reason); }
@@ -71,6 +72,20 @@ class Context {
   // A suspect has sent, over its authenticated connection, something that no correct replica sends.
   void suspect(ReplicaId peer, Reject reason);
   [[nodiscard]] bool suspects(ReplicaId peer) const { return suspects_[raw(peer)]; }
+  // Whether a check for a suspect is due. Each takes pairings of its own, so all suspects share one
+  // pace (rule V3).
+  bool take_suspect_check();
+
+  // The rates of rule W4, by peer. They outlast epochs.
+  struct PeerPaces {
+    Pace timing;      // Of the bundles that we time against it.
+    Pace forwarding;  // Of the others that we send it.
+    Pace priority;    // Of the bundles that it times against us.
+  };
+  std::vector<PeerPaces> paces = std::vector<PeerPaces>(members.size());
+  [[nodiscard]] Duration timing_interval() const {
+    return members.progress_timeout() * members.size() / 3;
+  }
 
  private:
   void release(Send send);
@@ -83,6 +98,7 @@ class Context {
   std::multimap<RecordId, Hold> holds_;
   std::vector<Message> own_messages_;
   std::vector<bool> suspects_;
+  Pace suspect_checks_;
 };
 
 }  // namespace fnf

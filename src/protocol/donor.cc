@@ -1,13 +1,35 @@
 #include "protocol/donor.h"
 
+#include <algorithm>
+
 namespace fnf {
 
+namespace {
+
+using namespace std::chrono_literals;
+
+// About 160 MB a second, and 32 MB at once.
+constexpr Duration kPerByte = 6ns;
+constexpr Duration kAheadMax = 200ms;
+// Every answer costs a message, and perhaps a read from disk, however small it is.
+constexpr std::size_t kAnswerBytesMin = 48 * kKiB;
+
+}  // namespace
+
+void Donor::charge(ReplicaId to, std::size_t bytes) {
+  const auto asking = [&](const Pace& pace) {
+    return &pace == &paces_[raw(to)] || !pace.allows(context_.now, {});
+  };
+  const std::int64_t sharers = std::count_if(paces_.begin(), paces_.end(), asking);
+  paces_[raw(to)].charge(context_.now, kPerByte * static_cast<std::int64_t>(bytes) * sharers);
+}
+
 bool Donor::allow(ReplicaId to) {
-  if (served_[raw(to)] >= kBytesPerTickMax) {
+  if (!paces_[raw(to)].allows(context_.now, kAheadMax)) {
     context_.reject(Reject::over_limit);
     return false;
   }
-  served_[raw(to)] += kAnswerBytesMin;
+  charge(to, kAnswerBytesMin);
   return true;
 }
 
@@ -25,17 +47,17 @@ void Donor::serve(ReplicaId to, const Lane& lane, const FetchCertificates& fetch
 }
 
 void Donor::serve(ReplicaId to, const Lane& lane, const FetchBatch& fetch) {
-  if (allow(to)) served_[raw(to)] += lane.serve_batch(to, fetch.slot.index);
+  if (allow(to)) charge(to, lane.serve_batch(to, fetch.slot.index));
 }
 
 void Donor::serve(ReplicaId to, const Reports& reports, const FetchEpochChange& fetch) {
-  if (allow(to)) served_[raw(to)] += reports.serve(to, fetch) * kBytesPerCertificate;
+  if (allow(to)) charge(to, reports.serve(to, fetch) * kBytesPerCertificate);
 }
 
 void Donor::serve_closing(ReplicaId to, RecordId record) {
   if (!context_.durable(record) || !allow(to)) return;
   const Membership& members = context_.members;
-  served_[raw(to)] += members.size() * members.settings.checkpoint_slots * kBytesPerCertificate;
+  charge(to, members.size() * members.settings.checkpoint_slots * kBytesPerCertificate);
   context_.out.record_sends.push_back({to, record});
 }
 

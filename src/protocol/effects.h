@@ -19,6 +19,13 @@ struct Received {
   Hold hold;
 };
 
+// A frame from an authenticated peer that is no message.
+struct Garbled {
+  ReplicaId from{};
+  std::size_t bytes = 0;
+  Hold hold;
+};
+
 // How a bundle came to us.
 struct Origin {
   enum class Kind : std::uint8_t { client, broadcast, forwarded, timed };
@@ -100,8 +107,8 @@ struct Tick {};
 constexpr unsigned kTicksPerTimeout = 20;  // In the progress timeout.
 
 using Input =
-    std::variant<Received, Submitted, BatchChecked, ShareSigned, SharesCombined, MessageChecked,
-                 Endorsed, Rejected, Synced, Executed, StateReached, Tick>;
+    std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
+                 MessageChecked, Endorsed, Rejected, Synced, Executed, StateReached, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {
@@ -123,6 +130,7 @@ struct SignShare {
   Phase phase{};
   Header header;
   RecordId after{};  // The vote may leave once this record is durable.
+  bool repeated = false;
 };
 
 struct CombineShares {

@@ -79,22 +79,25 @@ bool Lane::admit(ReplicaId from, const Batch& batch) {
   return true;
 }
 
-void Lane::on_batch_checked(const BatchChecked& checked) {
+bool Lane::on_batch_checked(const BatchChecked& checked) {
   const SlotIndex index = checked.slot.index;
   if (const auto found = entries_.find(index); found != entries_.end())
     found->second.checking = false;
-  if (const auto* reason = std::get_if<Reject>(&checked.result)) {
-    return context_.suspect(checked.from, *reason);
-  }
+  const auto refuse = [&](Reject reason) {
+    context_.suspect(checked.from, reason);
+    return false;
+  };
+  if (const auto* reason = std::get_if<Reject>(&checked.result)) return refuse(*reason);
   const auto& batch = std::get<Verified<ParsedBatch>>(checked.result);
-  if (!needs(checked.from, batch->header)) return;
+  if (!needs(checked.from, batch->header)) return false;
   if (certified(index) == nullptr) {
-    if (const auto reason = check_mandate(*batch)) return context_.suspect(checked.from, *reason);
+    if (const auto reason = check_mandate(*batch)) return refuse(*reason);
   }
   if (checked.from != leader_) context_.note(EventKind::batch_fetched, checked.slot);
   Entry& entry = entries_[index];
   store(entry, batch);
   context_.hold_until(entry.batch_record, checked.hold);
+  return true;
 }
 
 // Rule L3. We never know of more filled slots than the leader does, so no correct one fails this.
@@ -154,11 +157,14 @@ bool Lane::wants(Phase phase, SlotIndex index) const {
   return entry == nullptr || !entry->certificate || (*entry->certificate)->phase < phase;
 }
 
-void Lane::on_certificate(const Verified<Certificate>& certificate) {
+bool Lane::on_certificate(const Verified<Certificate>& certificate) {
   const Header& header = certificate->header;
-  if (!wants(certificate->phase, header.slot.index)) return;
+  if (!wants(certificate->phase, header.slot.index)) return false;
   votes_due_ = true;
-  if (certificate->phase == Phase::checkpoint) return on_checkpoint(certificate);
+  if (certificate->phase == Phase::checkpoint) {
+    on_checkpoint(certificate);
+    return true;
+  }
   Entry& entry = entries_[header.slot.index];
   // The leader showed us another batch than the one that a quorum prepared.
   if (entry.batch && (*entry.batch)->header != header) entry.batch.reset();
@@ -167,6 +173,7 @@ void Lane::on_certificate(const Verified<Certificate>& certificate) {
   entry.certificate_record = certificate->phase == Phase::prepare
                                  ? context_.persist(*certificate)
                                  : context_.persist_lazily(*certificate);
+  return true;
 }
 
 // Rule K2.
@@ -225,21 +232,25 @@ void Lane::vote_on(Entry& entry, const Cut& seen) {
     }
     // Rule L4. Only a certificate ever replaces a slot's batch, so this is our one choice for it.
     if (std::exchange(entry.voted_prepare, true)) return;
-    context_.vote(Phase::prepare, header, entry.batch_record);
+    context_.vote(Phase::prepare, header, entry.batch_record, entry.stalled);
   } else if ((*entry.certificate)->phase == Phase::prepare) {
     // Rule L5. Without the checkpoint, a restart could leave the slot above the watermarks, and so
     // out of our report.
     if (std::exchange(entry.voted_commit, true)) return;
     context_.vote(Phase::commit, header,
-                  std::max({entry.batch_record, entry.certificate_record, stable_record_}));
+                  std::max({entry.batch_record, entry.certificate_record, stable_record_}),
+                  entry.stalled);
   }
 }
 
 void Lane::vote_again() {
-  for (auto& [index, entry] : entries_) entry.voted_prepare = entry.voted_commit = false;
+  for (auto& [index, entry] : entries_) {
+    entry.voted_prepare = entry.voted_commit = false;
+    entry.stalled = true;
+  }
   votes_due_ = true;
   for (const auto& [index, totals] : checkpoints_) {
-    context_.vote(Phase::checkpoint, totals, context_.sync());
+    context_.vote(Phase::checkpoint, totals, context_.sync(), true);
   }
 }
 

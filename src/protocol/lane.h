@@ -24,7 +24,8 @@ class Lane {
 
   // Whether a batch is worth checking. If so, on_batch_checked() must follow.
   bool admit(ReplicaId from, const Batch& batch);
-  void on_batch_checked(const BatchChecked& checked);
+  // Returns whether it took the batch.
+  bool on_batch_checked(const BatchChecked& checked);
   // Takes our own proposal, and returns its journal record.
   RecordId propose(const Verified<ParsedBatch>& batch);
 
@@ -33,7 +34,8 @@ class Lane {
 
   // Whether a certificate would tell us anything new.
   [[nodiscard]] bool wants(Phase phase, SlotIndex index) const;
-  void on_certificate(const Verified<Certificate>& certificate);
+  // Returns whether it did.
+  bool on_certificate(const Verified<Certificate>& certificate);
 
   // Extends the committed prefix as far as it will go.
   void take_commits(std::vector<Commit>& commits);
@@ -88,6 +90,7 @@ class Lane {
     bool checking = false;  // Whether a batch for it is with the verifier.
     bool voted_prepare = false;
     bool voted_commit = false;
+    bool stalled = false;
   };
 
   // Where the journal holds a slot of the committed prefix.

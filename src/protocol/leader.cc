@@ -4,10 +4,18 @@
 
 namespace fnf {
 
+// Rule W4, with room for a correct forwarder whose messages come unevenly, or that repeats one.
+bool Leader::has_priority(ReplicaId forwarder, const Bundle& bundle) {
+  if (pool_.has_in_hand(bundle)) return true;
+  const Duration interval = context_.timing_interval() * 9 / 10;
+  return context_.paces[raw(forwarder)].priority.take(context_.now, interval, 3 * interval);
+}
+
 void Leader::add(Submitted submitted) {
   const Origin& origin = submitted.origin;
-  if (origin.kind == Origin::Kind::timed)
+  if (origin.kind == Origin::Kind::timed && has_priority(origin.forwarder, *submitted.bundle)) {
     return pool_.add_timed(origin.forwarder, submitted.bundle);
+  }
   const bool added = origin.from_peer()
                          ? pool_.add_forwarded(submitted.sender(context_.members), submitted.bundle)
                          : pool_.add(submitted.bundle, std::move(submitted.hold));

@@ -41,6 +41,7 @@ class Leader {
     std::size_t bytes = 0;
   };
 
+  bool has_priority(ReplicaId forwarder, const Bundle& bundle);
   [[nodiscard]] SlotIndex proposed() const { return lane_.highest(); }
   [[nodiscard]] bool pipeline_open() const;
   [[nodiscard]] bool requests_due(bool backlogged) const;

@@ -19,6 +19,11 @@ enum class Traffic : std::uint8_t { control, bulk };
 
 Traffic traffic_of(const Message& message);
 
+// A peer's connection is not read while more than this is unprocessed.
+constexpr std::size_t unprocessed_bytes_max(Traffic traffic) {
+  return traffic == Traffic::bulk ? 4 * kMiB : kMiB;
+}
+
 // The epoch that a message belongs to.
 template <class Body>
 Epoch epoch_of(const Body& body) {

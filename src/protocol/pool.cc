@@ -19,14 +19,18 @@ auto next_turn(Map& map, const typename Map::key_type& last) {
 }  // namespace
 
 bool Pool::add(const Verified<Bundle>& bundle, Hold hold) {
-  return enqueue(bundle->client, kBytesPerClientMax, bundle, std::move(hold));
+  // In a peer's queue, the client's next bundles would overtake it.
+  if (const auto queued = queued_.find(bundle->leaf);
+      queued != queued_.end() && queued->second.peer)
+    dequeue(*bundle);
+  return enqueue({false, bundle->client}, kBytesPerClientMax, bundle, std::move(hold));
 }
 
 bool Pool::add_forwarded(const PublicKey& peer, const Verified<Bundle>& bundle) {
-  return enqueue(peer, kBytesPerPeerMax, bundle, {});
+  return enqueue({true, peer}, kBytesPerPeerMax, bundle, {});
 }
 
-bool Pool::enqueue(const PublicKey& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
+bool Pool::enqueue(const Sender& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
                    Hold hold) {
   if (queued_.contains(bundle->leaf) || uncommitted_.contains(bundle->leaf)) return true;
   const std::size_t bytes = bytes_in_batch(*bundle);
@@ -46,6 +50,11 @@ bool Pool::enqueue(const PublicKey& sender, std::size_t bytes_max, const Verifie
 // time it. One that is uncommitted, it will see.
 void Pool::add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle) {
   if (!uncommitted_.contains(bundle->leaf)) timed_.insert_or_assign(forwarder, bundle);
+}
+
+bool Pool::has_in_hand(const Bundle& bundle) const {
+  const auto same = [&](const auto& entry) { return entry.second->leaf == bundle.leaf; };
+  return uncommitted_.contains(bundle.leaf) || std::any_of(timed_.begin(), timed_.end(), same);
 }
 
 bool Pool::fills_a_batch() const {
@@ -71,13 +80,36 @@ void Pool::take_timed(Filling& batch) {
   }
 }
 
+// The clients' queues come first in the map, and each kind has a circle of its own.
+Pool::Sender Pool::next_sender() const {
+  const auto peers = queues_.lower_bound({true});
+  if (peers == queues_.begin() || (peers != queues_.end() && client_turns_ >= kTurnsPerForward)) {
+    const auto turn = queues_.upper_bound(last_peer_);
+    return (turn == queues_.end() ? peers : turn)->first;
+  }
+  const auto turn = queues_.upper_bound(last_client_);
+  return (turn == peers ? queues_.begin() : turn)->first;
+}
+
 void Pool::take_queued(Filling& batch) {
   while (!queues_.empty()) {
-    const auto turn = next_turn(queues_, last_sender_);
-    const PublicKey sender = turn->first;
-    if (!take(turn->second.waiting.front().bundle, batch)) return;
-    last_sender_ = sender;
+    const Sender sender = next_sender();
+    if (!take(queues_.at(sender).waiting.front().bundle, batch)) return;
+    (sender.peer ? last_peer_ : last_client_) = sender;
+    client_turns_ = sender.peer ? 0 : std::min(client_turns_ + 1, kTurnsPerForward);
   }
+}
+
+void Pool::dequeue(const Bundle& bundle) {
+  const auto queued = queued_.extract(bundle.leaf);
+  if (!queued) return;
+  bytes_ -= bytes_in_batch(bundle);
+  requests_ -= bundle.requests;
+  Queue& queue = queues_.at(queued.mapped());
+  queue.bytes -= bytes_in_batch(bundle);
+  const auto same = [&](const Waiting& waiting) { return waiting.bundle->leaf == bundle.leaf; };
+  queue.waiting.erase(std::find_if(queue.waiting.begin(), queue.waiting.end(), same));
+  if (queue.waiting.empty()) queues_.erase(queued.mapped());
 }
 
 bool Pool::take(Verified<Bundle> bundle, Filling& batch) {
@@ -86,15 +118,7 @@ bool Pool::take(Verified<Bundle> bundle, Filling& batch) {
                     batch.requests + bundle->requests <= settings_.batch_requests_max;
   if (!fits && !batch.bundles.empty()) return false;
   std::erase_if(timed_, [&](const auto& entry) { return entry.second->leaf == bundle->leaf; });
-  if (const auto queued = queued_.extract(bundle->leaf)) {
-    Queue& queue = queues_.at(queued.mapped());
-    const auto same = [&](const Waiting& waiting) { return waiting.bundle->leaf == bundle->leaf; };
-    queue.waiting.erase(std::find_if(queue.waiting.begin(), queue.waiting.end(), same));
-    queue.bytes -= bytes;
-    bytes_ -= bytes;
-    requests_ -= bundle->requests;
-    if (queue.waiting.empty()) queues_.erase(queued.mapped());
-  }
+  dequeue(*bundle);
   uncommitted_.insert(bundle->leaf);
   batch.bytes += bytes;
   batch.requests += bundle->requests;

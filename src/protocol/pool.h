@@ -10,8 +10,8 @@
 namespace fnf {
 
 // The bundles that wait for a leader's next batches. Those that peers are timing come first, one
-// from each in turn (rule W2). Then senders take turns, and each one's bundles keep their
-// order.
+// from each in turn (rule W2). Then client keys take turns, and each one's bundles keep their
+// order. What peers only forward gets a turn now and then.
 class Pool {
  public:
   static constexpr std::size_t kBytesMax = 64 * kMiB;
@@ -31,6 +31,8 @@ class Pool {
 
   [[nodiscard]] bool empty() const { return queues_.empty() && timed_.empty(); }
   [[nodiscard]] bool has_timed() const { return !timed_.empty(); }
+  // Whether it is timed already, or in an uncommitted batch.
+  [[nodiscard]] bool has_in_hand(const Bundle& bundle) const;
   [[nodiscard]] bool fills_a_batch() const;
 
   // As many bundles as fit one batch; at least one, unless there is none of the kind asked for.
@@ -38,6 +40,14 @@ class Pool {
   void on_committed(const ParsedBatch& batch);
 
  private:
+  static constexpr unsigned kTurnsPerForward = 32;
+
+  struct Sender {
+    bool peer = false;
+    PublicKey key{};
+
+    auto operator<=>(const Sender&) const = default;
+  };
   struct Waiting {
     Verified<Bundle> bundle;
     Hold hold;
@@ -52,23 +62,28 @@ class Pool {
     std::size_t requests = 0;
   };
 
-  bool enqueue(const PublicKey& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
+  bool enqueue(const Sender& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
                Hold hold);
+  // The caller must hold the bundle too.
+  void dequeue(const Bundle& bundle);
   // Moves the bundle from wherever it waits into the batch, if it fits.
   bool take(Verified<Bundle> bundle, Filling& batch);
   void take_timed(Filling& batch);
+  [[nodiscard]] Sender next_sender() const;
   void take_queued(Filling& batch);
 
   const Settings& settings_;
-  std::map<PublicKey, Queue> queues_;  // None is empty.
-  PublicKey last_sender_{};
+  std::map<Sender, Queue> queues_;  // None is empty.
+  Sender last_client_;
+  Sender last_peer_{true};
+  unsigned client_turns_ = 0;  // Since a peer had one.
   std::map<ReplicaId, Verified<Bundle>> timed_;
   ReplicaId last_forwarder_{};
   // The last batch had room for timed bundles only, so that the next one starts with the queues:
   // a faulty forwarder must not have the lane to itself.
   bool queues_passed_over_ = false;
 
-  std::map<Digest, PublicKey> queued_;  // Each with its sender.
+  std::map<Digest, Sender> queued_;  // Each with its sender.
   std::set<Digest> uncommitted_;
   std::size_t bytes_ = 0;
   std::size_t requests_ = 0;

@@ -71,7 +71,24 @@ void Replica::end_replay() {
 
 void Replica::step(Instant now, Input input) {
   context_.now = now;
+  if (const auto* received = std::get_if<Received>(&input)) charge(*received);
+  dispatch(input);
+}
+
+void Replica::dispatch(Input& input) {
   std::visit([this](auto& body) { on(body); }, input);
+}
+
+void Replica::charge(const Received& received) {
+  const auto* state = std::get_if<StateMessage>(&received.message);
+  if (state != nullptr && std::holds_alternative<Chunk>(state->body) && catch_up_.awaits_state())
+    return;
+  tolls_.charge(received.from, Tolls::of(received.message, received.bytes), received.hold);
+}
+
+void Replica::on(Garbled& garbled) {
+  tolls_.charge(garbled.from, Tolls::of_frame(garbled.bytes), garbled.hold);
+  context_.reject(Reject::malformed);
 }
 
 Effects Replica::take_effects(Instant now) {
@@ -82,6 +99,7 @@ Effects Replica::take_effects(Instant now) {
   for (const auto& [donor, closing] : std::exchange(fetched_closings_, {})) {
     if (!catch_up_.wants(*closing)) continue;
     context_.note(EventKind::closing_fetched, {closing->epoch, donor, {}});
+    tolls_.refund(donor, 2 * Tolls::of_certificate());
     open_epoch(*closing, donor);
   }
   while (true) {
@@ -117,7 +135,7 @@ void Replica::open_epoch(const Closing& closing, std::optional<ReplicaId> donor)
     context_.note(EventKind::rejoined, {configuration().epoch, context_.self, {}});
   }
   current_.emplace(context_, peers_, checks_, history_.current());
-  for (Input& input : early_.take()) step(context_.now, std::move(input));
+  for (Input& input : early_.take()) dispatch(input);
 }
 
 Lane* Replica::find_lane(const Slot& slot) {
@@ -156,7 +174,6 @@ void Replica::on(Received& received) {
 void Replica::receive(ReplicaId from, Batch& batch, Hold& hold) {
   Lane* lane = find_lane(batch.header.slot);
   if (lane == nullptr || !checks_.allows(from) || !lane->admit(from, batch)) return;
-  checks_.count(from);
   context_.out.verifier_jobs.emplace_back(CheckBatch{from, std::move(batch), std::move(hold)});
 }
 
@@ -164,7 +181,9 @@ void Replica::receive(ReplicaId from, Certificate& certificate, Hold& hold) {
   if (is_closing(certificate.phase)) return context_.reject(Reject::malformed);
   const Lane* lane = find_lane(certificate.header.slot);
   if (lane == nullptr || !lane->wants(certificate.phase, certificate.header.slot.index)) return;
-  if (checks_.allows(from)) checks_.start(from, std::move(certificate), std::move(hold));
+  if (!checks_.allows(from)) return;
+  tolls_.charge(from, Tolls::of_certificate(), hold);
+  checks_.start(from, std::move(certificate), std::move(hold));
 }
 
 void Replica::receive(ReplicaId from, Progress& progress, Hold& /*hold*/) {
@@ -181,7 +200,6 @@ void Replica::receive(ReplicaId from, FetchBatch& fetch, Hold& /*hold*/) {
 
 void Replica::receive(ReplicaId from, Forward& forward, Hold& hold) {
   if (!is_current(forward.epoch) || !checks_.allows(from)) return;
-  checks_.count(from);
   const Origin origin{forward.timed ? Origin::Kind::timed : Origin::Kind::forwarded, forward.epoch,
                       from};
   context_.out.verifier_jobs.emplace_back(
@@ -194,7 +212,9 @@ void Replica::receive(ReplicaId from, FetchEpochChange& fetch, Hold& /*hold*/) {
 
 void Replica::receive(ReplicaId from, Closing& closing, Hold& hold) {
   if (!catch_up_.wants(closing)) return context_.reject(Reject::stale_epoch);
-  if (checks_.allows(from)) checks_.start(from, std::move(closing), std::move(hold));
+  if (!checks_.allows(from)) return;
+  tolls_.charge(from, Tolls::of_certificate(), hold);
+  checks_.start(from, std::move(closing), std::move(hold));
 }
 
 void Replica::receive(ReplicaId from, FetchClosing& fetch, Hold& /*hold*/) {
@@ -222,7 +242,10 @@ void Replica::on(Submitted& submitted) {
 }
 
 void Replica::on(BatchChecked& checked) {
-  if (Lane* lane = find_lane(checked.slot)) lane->on_batch_checked(checked);
+  Lane* lane = find_lane(checked.slot);
+  if (lane == nullptr || !lane->on_batch_checked(checked)) return;
+  const std::size_t bytes = std::get<Verified<ParsedBatch>>(checked.result)->bundles.size();
+  tolls_.refund(checked.from, Tolls::of_frame(bytes + kKiB / 8));
 }
 
 void Replica::on(ShareSigned& share) {
@@ -237,6 +260,7 @@ void Replica::on(ShareSigned& share) {
 
 void Replica::on(SharesCombined& combined) {
   for (const ReplicaId culprit : combined.culprits) context_.suspect(culprit, Reject::bad_share);
+  if (combined.certificate) tolls_.refund_votes();
   if (combined.slot.epoch == configuration().epoch) current_->on_combined(combined);
 }
 
@@ -246,8 +270,9 @@ void Replica::on(MessageChecked& checked) {
   std::visit(Overloaded{
                  [&](Reject reason) { context_.suspect(checked.from, reason); },
                  [&](Verified<Certificate>& certificate) {
-                   if (Lane* lane = find_lane(certificate->header.slot))
-                     lane->on_certificate(certificate);
+                   Lane* lane = find_lane(certificate->header.slot);
+                   if (lane == nullptr || !lane->on_certificate(certificate)) return;
+                   tolls_.refund(checked.from, Tolls::of_frame(0) + Tolls::of_certificate());
                  },
                  [&](Verified<Closing>& closing) {
                    fetched_closings_.emplace_back(checked.from, closing);
@@ -282,8 +307,7 @@ void Replica::on(Executed& executed) { backlog_.on_executed(executed); }
 
 void Replica::on(Tick& /*tick*/) {
   context_.sync();
-  checks_.on_tick();
-  donor_.on_tick();
+  tolls_.on_tick(context_.now);
   context_.out.upkeep = catch_up_.on_tick();
   history_.current().on_tick();
   current_->on_tick();

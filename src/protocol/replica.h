@@ -7,6 +7,7 @@
 #include "protocol/donor.h"
 #include "protocol/early_inputs.h"
 #include "protocol/petitions.h"
+#include "protocol/tolls.h"
 
 namespace fnf {
 
@@ -40,7 +41,10 @@ class Replica {
  private:
   static constexpr unsigned kTicksPerHeartbeat = 2;
 
+  void dispatch(Input& input);
+  void charge(const Received& received);
   void on(Received& received);
+  void on(Garbled& garbled);
   void on(Submitted& submitted);
   void on(BatchChecked& checked);
   void on(ShareSigned& share);
@@ -79,6 +83,7 @@ class Replica {
   void call_for_upkeep();
 
   Context context_;
+  Tolls tolls_{context_.members, context_.now};
   Peers peers_{context_};
   CheckBudget checks_{context_};
   Donor donor_{context_};

@@ -1,5 +1,7 @@
 #include "protocol/request_watch.h"
 
+#include "protocol/tolls.h"
+
 namespace fnf {
 
 void RequestWatch::add(const Submitted& submitted) {
@@ -15,26 +17,44 @@ void RequestWatch::add(const Submitted& submitted) {
   if (watched.waiting.size(sender) >= (relayed ? kWaitingPerRelayerMax : kWaitingPerClientMax)) {
     return;
   }
+  if (watched.leaves.empty()) watched.last_commit = context_.now;
   watched.leaves.insert(bundle->leaf);
   watched.waiting.push(sender, bundle);
-  if (!watched.timed) return time_next(leader);
-  context_.send(leader, Forward{configuration_.epoch, false, bundle->bytes});
+  if (!watched.timed && time_next(leader) && (*watched.timed)->leaf == bundle->leaf) return;
+
+  // At half the rate at which the leader would stop reading us.
+  const Duration interval =
+      2 * Tolls::time_to_earn(context_.members, Tolls::of_forward(bundle->bytes.size()));
+  if (context_.paces[raw(leader)].forwarding.take(context_.now, interval,
+                                                  context_.members.progress_timeout())) {
+    context_.send(leader, Forward{configuration_.epoch, false, bundle->bytes});
+  }
 }
 
-void RequestWatch::time_next(ReplicaId leader) {
+// Rule W4. A timed bundle jumps the leader's queue, so a client must not get one after another. A
+// leader that commits nothing has no queue worth sparing.
+bool RequestWatch::time_next(ReplicaId leader) {
   Watched& watched = leaders_[raw(leader)];
   watched.timed.reset();
-  if (watched.waiting.empty()) return;
+  if (watched.waiting.empty()) return false;
+  const Duration interval = context_.timing_interval();
+  if (!context_.paces[raw(leader)].timing.take(context_.now, interval,
+                                               (kTimedAtOnceMax - 1) * interval) &&
+      context_.now - watched.last_commit < context_.members.progress_timeout() / 4) {
+    return false;
+  }
   watched.timed = watched.waiting.pop();
   watched.since = context_.now;
   watched.quarters = 0;
   context_.send(leader, Forward{configuration_.epoch, true, (*watched.timed)->bytes});
+  return true;
 }
 
 void RequestWatch::on_committed(const ParsedBatch& batch) {
   const ReplicaId leader = batch.header.slot.leader;
   Watched& watched = leaders_[raw(leader)];
-  if (!watched.timed) return;
+  if (watched.leaves.empty()) return;
+  watched.last_commit = context_.now;
   for (const BundleSummary& committed : batch.contents) {
     if (watched.leaves.erase(committed.leaf) > 0) watched.served.insert(committed.leaf);
   }
@@ -42,13 +62,13 @@ void RequestWatch::on_committed(const ParsedBatch& batch) {
     return !watched.leaves.contains(bundle->leaf);
   };
   watched.waiting.erase_if(served);
-  if (served(*watched.timed)) time_next(leader);
+  if (watched.timed && served(*watched.timed)) time_next(leader);
 }
 
 void RequestWatch::on_tick() {
   for (const ReplicaId leader : context_.members.ids()) {
     Watched& watched = leaders_[raw(leader)];
-    if (!watched.timed) continue;
+    if (!watched.timed && !time_next(leader)) continue;
     const auto quarters =
         (context_.now - watched.since) / (context_.members.progress_timeout() / 4);
     if (quarters <= watched.quarters) continue;

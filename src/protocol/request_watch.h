@@ -31,10 +31,12 @@ class RequestWatch {
   static constexpr std::size_t kWaitingPerClientMax = 8;
   static constexpr std::size_t kWaitingPerRelayerMax = 1;
   static constexpr std::size_t kServedRemembered = 64;
+  static constexpr int kTimedAtOnceMax = 2;
 
   struct Watched {
     std::optional<Verified<Bundle>> timed;
     Instant since;
+    Instant last_commit;        // Or when the first of those that wait came, if that was later.
     std::int64_t quarters = 0;  // Of the progress timeout, that we have acted on.
     // Senders take turns, so that none can keep the timer to itself.
     FairQueue<PublicKey, Verified<Bundle>> waiting;
@@ -43,7 +45,8 @@ class RequestWatch {
     RecentSet<Digest> served{kServedRemembered};
   };
 
-  void time_next(ReplicaId leader);
+  // Returns whether it began to time one.
+  bool time_next(ReplicaId leader);
 
   Context& context_;
   const Configuration& configuration_;

@@ -38,16 +38,15 @@ std::uint64_t count(const Submit& submit) { return submit.bundles.size(); }
 std::uint64_t count(const Hello& /*hello*/) { return 0; }
 std::uint64_t count(const StatusQuery& /*query*/) { return 0; }
 
-template <class Variant>
-std::uint64_t count_decoded(const std::optional<Variant>& message) {
-  return message ? std::visit([](const auto& body) { return count(body); }, *message) : 0;
-}
-
 }  // namespace
 
-std::uint64_t count_authenticators(Endpoint from, ByteView frame) {
-  return from.client ? count_decoded(decode_client_message(frame))
-                     : count_decoded(decode_message(frame));
+std::uint64_t count_authenticators(const Message& message) {
+  return std::visit([](const auto& body) { return count(body); }, message);
+}
+
+std::uint64_t count_authenticators(ByteView client_frame) {
+  const std::optional<ClientMessage> message = decode_client_message(client_frame);
+  return message ? std::visit([](const auto& body) { return count(body); }, *message) : 0;
 }
 
 }  // namespace fnf::sim

@@ -1,12 +1,11 @@
 #pragma once
 
-#include <cstdint>
-
-#include "sim/observer.h"
+#include "protocol/messages.h"
 
 namespace fnf::sim {
 
-// The signatures, shares and certificates in a frame to a replica. Each bundle carries one.
-std::uint64_t count_authenticators(Endpoint from, ByteView frame);
+// The signatures, shares and certificates in a message to a replica: a peer's, or a client's frame.
+std::uint64_t count_authenticators(const Message& message);
+std::uint64_t count_authenticators(ByteView client_frame);
 
 }  // namespace fnf::sim

@@ -17,6 +17,12 @@ void ExactlyOnceChecker::on_submitted(const Submission& submission) {
 
 void ExactlyOnceChecker::on_executed(ReplicaId replica, const Execution& execution) {
   const RequestId request = execution.request;
+  if (request >= kFirstFaultyRequest) {
+    if (faulty_.try_emplace(request, execution).first->second != execution) {
+      violate("two of a faulty client's requests ran under one number, or one ran twice");
+    }
+    return;
+  }
   if (request >= fates_.size()) return violate_for(request, "ran, but was never submitted");
   Fate& fate = fates_[request];
   if (!fate.execution) fate.execution = execution;

@@ -33,6 +33,7 @@ class ExactlyOnceChecker final : public Checker {
   void violate_for(RequestId request, const std::string& what);
 
   std::vector<Fate> fates_;  // By RequestId.
+  std::map<RequestId, Execution> faulty_;
   // The least request that may run next, by replica, client and bucket.
   std::map<std::tuple<ReplicaId, std::uint32_t, std::uint32_t>, RequestId> next_;
 };

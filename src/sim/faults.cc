@@ -111,7 +111,7 @@ void cut_power_in_recovery(const Strike& strike) {
 }
 
 void cut_all_power(const Strike& strike) {
-  for (const ReplicaId id : strike.testbed.replica_ids()) {
+  for (const ReplicaId id : strike.testbed.correct_ids()) {
     ReplicaHost& each = strike.testbed.replica(id);
     if (strike.random.percent(50)) {
       each.cut_power_at(0, Write::sync, length(strike));

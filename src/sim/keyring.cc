@@ -20,7 +20,7 @@ Keyring::Keyring(const Scenario& scenario, Random random)
   members_.identity = random.bytes<32>();
   members_.settings = scenario.settings;
   replicas_ = draw_keys(scenario.replicas, random, members_.replicas);
-  clients_ = draw_keys((scenario.load.clients + 1) / 2, random, members_.clients);
+  clients_ = draw_keys((scenario.load.clients + 1) / 2 + 1, random, members_.clients);
   if (!scenario.real_crypto) return;
   ByteArray<32> group_secret = random.bytes<32>();
   group_secret[0] = 1;  // Above zero, and below the order of the group.

@@ -24,6 +24,9 @@ class Keyring {
     return clients_[client / 2];
   }
 
+  // One more is authorized, and is the adversary's.
+  [[nodiscard]] const SigningKey& faulty_client_key() const { return clients_.back(); }
+
   [[nodiscard]] const SignatureScheme& signatures() const;
   // Without a `signer` the scheme only verifies.
   [[nodiscard]] std::unique_ptr<CertificateScheme> certificates(

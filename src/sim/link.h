@@ -19,6 +19,8 @@ class Link {
     return control_free_ = std::max(control_free_, now) + length;
   }
 
+  [[nodiscard]] Instant free_from() const { return free_; }
+
   [[nodiscard]] Duration busy_time(Instant now) const {
     return busy_time_ - std::max(Duration(0), free_ - now);
   }

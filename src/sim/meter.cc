@@ -1,7 +1,8 @@
 #include "sim/meter.h"
 
+#include <algorithm>
+
 #include "sim/aims.h"
-#include "sim/authenticators.h"
 #include "sim/faults.h"
 
 namespace fnf::sim {
@@ -11,21 +12,30 @@ double seconds(Duration duration) { return std::chrono::duration<double>(duratio
 
 }  // namespace
 
-void Meter::on_event(ReplicaId /*replica*/, const Event& event) { ++events_[event.kind]; }
-
-void Meter::on_delivered(Endpoint from, Endpoint to, ByteView frame) {
-  if (!to.client) authenticators_ += count_authenticators(from, frame);
+void Meter::on_event(ReplicaId /*replica*/, const Event& event) {
+  ++events_[event.kind];
+  if (event.kind == EventKind::epoch_entered) epoch_ = std::max(epoch_, event.slot.epoch);
+  const std::vector<ReplicaId>& correct = testbed_.correct_ids();
+  if (event.kind == EventKind::leader_benched &&
+      std::count(correct.begin(), correct.end(), event.slot.leader) > 0) {
+    correct_benched_.emplace(event.slot.epoch, event.slot.leader);
+  }
 }
 
-void Meter::on_answered(const Submission& /*submission*/, const Result& result) {
-  if (result.outcome == Outcome::executed || result.outcome == Outcome::failed) ++requests_;
+void Meter::on_submitted(const Submission& /*submission*/) {
+  submitted_.push_back(timeline_.now());
+}
+
+void Meter::on_answered(const Submission& submission, const Result& result) {
+  if (result.outcome != Outcome::executed && result.outcome != Outcome::failed) return;
+  latencies_.push_back(timeline_.now() - submitted_.at(submission.request));
 }
 
 void Meter::on_fault(std::string_view name, ReplicaId /*victim*/) { ++faults_[std::string(name)]; }
 
 Meter::Reading Meter::read() const {
-  Reading reading{timeline_.now(), requests_, authenticators_, {}};
-  for (const ReplicaId id : testbed_.replica_ids()) {
+  Reading reading{timeline_.now(), epoch_, latencies_.size(), authenticators_, {}};
+  for (const ReplicaId id : testbed_.correct_ids()) {
     reading.busy_times.push_back(testbed_.replica(id).processor().busy_time());
     for (const Duration link : testbed_.network().busy_times(id))
       reading.busy_times.push_back(link);
@@ -34,10 +44,9 @@ Meter::Reading Meter::read() const {
 }
 
 void Meter::fill(Report& report) const {
-  report.committed_requests = requests_;
-  for (const ReplicaId id : testbed_.replica_ids()) {
-    report.epochs = std::max(report.epochs, testbed_.replica(id).status().epoch);
-  }
+  report.committed_requests = latencies_.size();
+  report.epochs = raw(epoch_);
+  report.correct_leaders_benched = correct_benched_.size();
   fill_counts(report);
   if (closing_.time > opening_.time) fill_rates(report);
 }
@@ -60,7 +69,16 @@ void Meter::fill_rates(Report& report) const {
   const auto requests = static_cast<double>(closing_.requests - opening_.requests);
   const auto received = static_cast<double>(closing_.authenticators - opening_.authenticators);
   report.requests_per_second = requests / window;
-  if (requests > 0) report.authenticators_per_request = received / requests;
+  report.measured_epochs = raw(closing_.epoch) - raw(opening_.epoch);
+  if (requests > 0) {
+    report.authenticators_per_request = received / requests;
+    std::vector<Duration> waits(
+        latencies_.begin() + static_cast<std::ptrdiff_t>(opening_.requests),
+        latencies_.begin() + static_cast<std::ptrdiff_t>(closing_.requests));
+    std::sort(waits.begin(), waits.end());
+    report.latency_p50_ms = 1000 * seconds(waits[waits.size() / 2]);
+    report.latency_p99_ms = 1000 * seconds(waits[waits.size() * 99 / 100]);
+  }
   for (std::size_t i = 0; i < opening_.busy_times.size(); ++i) {
     const double busy = seconds(closing_.busy_times[i] - opening_.busy_times[i]);
     report.bottleneck_utilisation = std::max(report.bottleneck_utilisation, busy / window);

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <set>
+
 #include <vector>
 
 #include "sim/report.h"
@@ -14,19 +16,23 @@ class Meter final : public Observer {
 
   void open_window() { opening_ = read(); }
   void close_window() { closing_ = read(); }
+  // The highest that a correct replica has entered.
+  [[nodiscard]] Epoch epoch() const { return epoch_; }
   void fill(Report& report) const;
 
   void on_event(ReplicaId replica, const Event& event) override;
-  void on_delivered(Endpoint from, Endpoint to, ByteView frame) override;
+  void on_authenticators(std::uint64_t received) override { authenticators_ += received; }
+  void on_submitted(const Submission& submission) override;
   void on_answered(const Submission& submission, const Result& result) override;
   void on_fault(std::string_view name, ReplicaId victim) override;
 
  private:
   struct Reading {
     Instant time;
+    Epoch epoch{};
     std::uint64_t requests = 0;
     std::uint64_t authenticators = 0;
-    std::vector<Duration> busy_times;  // Of every core and link.
+    std::vector<Duration> busy_times;  // Of every correct replica's core and link.
   };
 
   [[nodiscard]] Reading read() const;
@@ -35,7 +41,10 @@ class Meter final : public Observer {
 
   const Timeline& timeline_;
   Testbed& testbed_;
-  std::uint64_t requests_ = 0;
+  Epoch epoch_ = kFirstEpoch;
+  std::vector<Instant> submitted_;   // By RequestId.
+  std::vector<Duration> latencies_;  // In the order of the answers.
+  std::set<std::pair<Epoch, ReplicaId>> correct_benched_;
   std::uint64_t authenticators_ = 0;
   std::map<EventKind, std::uint64_t> events_;
   Counts faults_;

@@ -27,7 +27,7 @@ Nemesis::Nemesis(World& world, Testbed& testbed)
       testbed_(testbed),
       random_(world.random.fork()),
       repertoire_(draw_repertoire(random_)) {
-  if (world.scenario.faults != Faults::none) schedule();
+  if (world.scenario.faults) schedule();
 }
 
 void Nemesis::schedule() {
@@ -37,7 +37,7 @@ void Nemesis::schedule() {
 void Nemesis::act() {
   if (relented_) return;
   schedule();
-  if (random_.percent(50)) return strike(random_.pick(testbed_.replica_ids()));
+  if (random_.percent(50)) return strike(random_.pick(testbed_.correct_ids()));
   const std::span<const Aim> aims = all_aims();
   lay_ambush(aims[random_.below(aims.size())]);
 }
@@ -79,13 +79,19 @@ void Nemesis::strike(ReplicaId victim) {
 }
 
 bool Nemesis::can_lose(ReplicaId victim) const {
-  if (world_.scenario.faults != Faults::all || testbed_.replica(victim).doomed()) return false;
+  if (testbed_.replica(victim).doomed()) return false;
   const std::vector<ReplicaId>& all = testbed_.replica_ids();
   const auto lost = std::count_if(all.begin(), all.end(), [&](ReplicaId id) {
     const ReplicaHost& host = testbed_.replica(id);
-    return id == victim || host.doomed() || host.convalescent();
+    return id == victim || world_.scenario.is_faulty(id) || host.doomed() || host.convalescent();
   });
   return lost <= faults_max(world_.members().size());
+}
+
+void Nemesis::calm() {
+  relented_ = true;
+  ambushes_.clear();
+  heal(testbed_.replica_ids());
 }
 
 std::vector<ReplicaId> Nemesis::relent() {
@@ -93,23 +99,26 @@ std::vector<ReplicaId> Nemesis::relent() {
   ambushes_.clear();
   std::vector<ReplicaId> healthy;
   std::vector<ReplicaId> sound;
-  for (const ReplicaId id : testbed_.replica_ids()) {
+  for (const ReplicaId id : testbed_.correct_ids()) {
     const ReplicaHost& host = testbed_.replica(id);
     if (!host.doomed()) (host.convalescent() ? healthy : sound).push_back(id);
   }
   const std::uint32_t quorum = world_.members().quorum();
-  if (world_.scenario.faults == Faults::all && sound.size() >= quorum) {
+  if (world_.scenario.faults && sound.size() >= quorum) {
     random_.shuffle(sound);
-    abandon(std::span(sound).subspan(quorum), healthy.size());
+    abandon(std::span(sound).subspan(quorum), healthy.size() + world_.scenario.faulty.size());
     sound.resize(quorum);
   }
   healthy.insert(healthy.end(), sound.begin(), sound.end());
-  heal(healthy);
+  // The adversary is given a sound network too.
+  std::vector<ReplicaId> healed = world_.scenario.faulty;
+  healed.insert(healed.end(), healthy.begin(), healthy.end());
+  heal(healed);
   return healthy;
 }
 
 void Nemesis::thin_out(std::vector<ReplicaId>& healthy) {
-  if (world_.scenario.faults != Faults::all) return;
+  if (!world_.scenario.faults) return;
   for (; healthy.size() > world_.members().quorum(); healthy.pop_back()) crash(healthy.back());
 }
 

@@ -13,6 +13,8 @@ class Nemesis final : public Observer {
  public:
   Nemesis(World& world, Testbed& testbed);
 
+  // Ends the chaos, and heals all that can be healed.
+  void calm();
   // Ends the chaos, and returns the replicas that it has healed. If the scenario allows permanent
   // faults, they are a bare quorum, and those that are convalescent: healing everything would hide
   // stalls.

@@ -82,6 +82,12 @@ bool Network::connects(Endpoint one, Endpoint other) {
          !strikes(route(other, one), Impairment::cut);
 }
 
+bool Network::has_room(ReplicaId from, ReplicaId to, Duration wait) {
+  return std::max(outwards_[raw(from)].free_from(), inwards_[raw(to)].free_from()) <
+             timeline_.now() + wait &&
+         connects(Endpoint::of(from), Endpoint::of(to));
+}
+
 std::array<Duration, 2> Network::busy_times(ReplicaId replica) const {
   const Instant now = timeline_.now();
   return {outwards_[raw(replica)].busy_time(now), inwards_[raw(replica)].busy_time(now)};

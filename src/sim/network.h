@@ -29,6 +29,8 @@ class Network {
   [[nodiscard]] const std::vector<Endpoint>& endpoints() const { return endpoints_; }
   // Whether a handshake would get through.
   [[nodiscard]] bool connects(Endpoint one, Endpoint other);
+  // Whether a frame would be through both links within `wait`, and is not sure to be lost.
+  [[nodiscard]] bool has_room(ReplicaId from, ReplicaId to, Duration wait);
   // Of the replica's link: outwards, then inwards.
   [[nodiscard]] std::array<Duration, 2> busy_times(ReplicaId replica) const;
 

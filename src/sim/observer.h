@@ -21,11 +21,14 @@ struct Endpoint {
 
 // Counts from 0 in the order of submission, over all clients.
 using RequestId = std::uint64_t;
+// A faulty client's are from here on. It gives one to all that it signs under one number.
+constexpr RequestId kFirstFaultyRequest = RequestId{1} << 63U;
 
 struct Submission {
   RequestId request = 0;
   std::uint32_t client = 0;
-  std::uint32_t bucket = 0;  // In total order, the client's stream.
+  std::uint32_t bucket = 0;   // In total order, the client's stream.
+  bool has_deadline = false;  // The cluster is sound from now on, so it must not time out.
 };
 
 // One call of the application.
@@ -80,6 +83,7 @@ class Observer {
   virtual void on_sent(ReplicaId /*from*/, ReplicaId /*to*/, const Message& /*message*/) {}
   virtual void on_delivered(Endpoint /*from*/, Endpoint /*to*/, ByteView /*frame*/) {}
 
+  virtual void on_authenticators(std::uint64_t /*received*/) {}
   virtual void on_submitted(const Submission& /*submission*/) {}
   virtual void on_answered(const Submission& /*submission*/, const Result& /*result*/) {}
 

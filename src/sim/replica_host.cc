@@ -47,6 +47,7 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
     : world_(world),
       wire_(wire),
       self_(self),
+      observers_(world.observers_of(self)),
       random_(world.random.fork()),
       processor_(world.timeline),
       folder_(
@@ -75,10 +76,26 @@ void ReplicaHost::charge_for_receiving(const SharedBytes& frame) {
   processor_.charge(cost::kFrame + cost::copy(frame.size()) + cost::hash(frame.size()));
 }
 
-void ReplicaHost::on_peer_frame(ReplicaId from, SharedBytes frame) {
-  processor_.enqueue([this, from, frame = std::move(frame)] {
+void ReplicaHost::open_inlets() {
+  inlets_.clear();
+  for (const ReplicaId from : world_.members().ids()) {
+    for (const Traffic traffic : {Traffic::control, Traffic::bulk}) {
+      inlets_.push_back(std::make_shared<Inlet>(world_.timeline, unprocessed_bytes_max(traffic),
+                                                [this, from](SharedBytes frame, Hold hold) {
+                                                  feed(from, std::move(frame), std::move(hold));
+                                                }));
+    }
+  }
+}
+
+void ReplicaHost::on_peer_frame(ReplicaId from, Traffic traffic, SharedBytes frame) {
+  inlets_[2 * raw(from) + raw(traffic)]->push(std::move(frame));
+}
+
+void ReplicaHost::feed(ReplicaId from, SharedBytes frame, Hold hold) {
+  processor_.enqueue([this, from, frame = std::move(frame), hold = std::move(hold)] {
     charge_for_receiving(frame);
-    process_->engine.on_peer_frame(from, frame.view(), {});
+    process_->engine.on_peer_frame(from, frame.view(), hold);
   });
 }
 
@@ -147,16 +164,16 @@ void ReplicaHost::on_failure(std::string_view cause) {
                                                 cause.ends_with("Input/output error")));
   doomed_ = doomed_ || !injected;
   if (folder_.fuse.blown()) cut_power_until(now() + fuse_outage_);
-  world_.observers.tell(&Observer::on_halted, self_, cause, injected);
+  observers_.tell(&Observer::on_halted, self_, cause, injected);
 }
 
 void ReplicaHost::after_run(Stage stage) {
   if (forgotten_ && !process_->journal->forgotten()) {
     forgotten_ = false;
-    world_.observers.tell(&Observer::on_trusted, self_);
+    observers_.tell(&Observer::on_trusted, self_);
   }
   if (stage == Stage::journal) {
-    world_.observers.tell(&Observer::on_journal, self_, folder_.disk.extent());
+    observers_.tell(&Observer::on_journal, self_, folder_.disk.extent());
   }
   // Execution may be ahead of the journal, and a power cut must not bring the debt back.
   if (losses_.empty() && convalescence_.ends(forgotten_, executed_)) folder_.store.settle();
@@ -180,26 +197,27 @@ void ReplicaHost::close(ClientId client) {
 
 void ReplicaHost::observe(const Event& event) {
   convalescence_.on_event(event);
-  world_.observers.tell(&Observer::on_event, self_, event);
+  if (watcher_) watcher_(event, process_->engine.configuration());
+  observers_.tell(&Observer::on_event, self_, event);
 }
 
 void ReplicaHost::on_durable(ByteView record) {
   processor_.charge(cost::copy(record.size()));
   if (const std::optional<Message> message = decode_message(record)) {
-    world_.observers.tell(&Observer::on_durable, self_, *message);
+    observers_.tell(&Observer::on_durable, self_, *message);
   }
 }
 
 void ReplicaHost::on_executed(Execution execution) {
   execution.epoch = executed_;
   processor_.charge(cost::kRequest);
-  world_.observers.tell(&Observer::on_executed, self_, execution);
+  observers_.tell(&Observer::on_executed, self_, execution);
 }
 
 // The engine takes one at each epoch's beginning.
 void ReplicaHost::on_snapshot() {
   executed_ = stored_epoch();
-  world_.observers.tell(&Observer::on_boundary, self_, executed_, folder_.store.contents());
+  observers_.tell(&Observer::on_boundary, self_, executed_, folder_.store.contents());
 }
 
 Epoch ReplicaHost::stored_epoch() {
@@ -278,11 +296,11 @@ void ReplicaHost::restart() {
   folder_.fuse.replace();
   if (std::exchange(power_lost_, false)) folder_.disk.memory().crash(random_.next());
   folder_.store.crash(random_);
-  world_.observers.tell(&Observer::on_restart, self_);
+  observers_.tell(&Observer::on_restart, self_);
   for (const Loss loss : std::exchange(losses_, {})) {
     convalescence_.begin(loss);
     folder_.suffer(loss, random_);
-    world_.observers.tell(&Observer::on_lost, self_, loss);
+    observers_.tell(&Observer::on_lost, self_, loss);
   }
   if (before_start_) before_start_();
   try {
@@ -293,12 +311,13 @@ void ReplicaHost::restart() {
 }
 
 void ReplicaHost::start() {
+  open_inlets();
   process_ = std::make_unique<Process>(*this, world_.keys, self_);
   // Records that were never synced may have survived, and recovery has synced them.
   process_->journal->replay([this](RecordId /*id*/, ByteView record) { on_durable(record); });
   forgotten_ = process_->journal->forgotten();
   executed_ = stored_epoch();
-  world_.observers.tell(&Observer::on_started, self_, forgotten_, executed_);
+  observers_.tell(&Observer::on_started, self_, forgotten_, executed_);
   enqueue(Stage::protocol);
 }
 

@@ -3,9 +3,11 @@
 #include <memory>
 
 #include "fnf/status.h"
+#include "protocol/configuration.h"
 #include "sim/convalescence.h"
 #include "sim/counter_application.h"
 #include "sim/folder.h"
+#include "sim/inlet.h"
 #include "sim/processor.h"
 #include "sim/wire.h"
 #include "sim/world.h"
@@ -18,7 +20,11 @@ class ReplicaHost final : public Host {
   ReplicaHost(World& world, Wire& wire, ReplicaId self);
   ~ReplicaHost() override;
 
-  void on_peer_frame(ReplicaId from, SharedBytes frame);
+  void on_peer_frame(ReplicaId from, Traffic traffic, SharedBytes frame);
+  // Whether it has stopped reading that connection.
+  [[nodiscard]] bool backed_up(ReplicaId from, Traffic traffic) const {
+    return inlets_[2 * raw(from) + raw(traffic)]->backed_up();
+  }
   void on_client_opened(ClientId id, const PublicKey& key);
   void on_client_frame(ClientId id, SharedBytes frame);
   void on_client_closed(ClientId id);
@@ -26,6 +32,12 @@ class ReplicaHost final : public Host {
   [[nodiscard]] ReplicaStatus status() const;
   // For pauses and slow-downs.
   [[nodiscard]] Processor& processor() { return processor_; }
+  // For the wrapper of a faulty replica: its engine's events, and a way past the network.
+  void watch(std::function<void(const Event&, const Configuration&)> watcher) {
+    watcher_ = std::move(watcher);
+  }
+  void feed(ReplicaId from, SharedBytes frame, Hold hold = {});
+
   // For planted bugs.
   [[nodiscard]] Folder& folder() { return folder_; }
   [[nodiscard]] CounterApplication& application() { return application_; }
@@ -65,6 +77,7 @@ class ReplicaHost final : public Host {
  private:
   struct Process;
 
+  void open_inlets();
   void tick();
   void begin_outage(Instant end);
   void end_outage();
@@ -85,6 +98,8 @@ class ReplicaHost final : public Host {
   World& world_;
   Wire& wire_;
   const ReplicaId self_;
+  const Observers& observers_;
+  std::function<void(const Event&, const Configuration&)> watcher_;
   Random random_;
   Processor processor_;
   bool tick_waits_ = false;
@@ -107,6 +122,8 @@ class ReplicaHost final : public Host {
   Instant stalled_until_;
 
   std::unique_ptr<Process> process_;  // Null after a start that failed.
+  // By peer and traffic. They go first, so that the Holds that go after them wake nothing.
+  std::vector<std::shared_ptr<Inlet>> inlets_;
 };
 
 }  // namespace fnf::sim

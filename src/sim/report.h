@@ -17,10 +17,14 @@ struct Report {
   std::uint64_t committed_requests = 0;  // Those whose clients have the result.
   std::uint64_t epochs = 0;              // The highest that a replica entered.
   std::uint64_t attacks_fired = 0;
+  std::uint64_t correct_leaders_benched = 0;
   std::uint64_t trace_digest = 0;
 
-  // From the end of the warm-up to the end of the load, in virtual time.
+  // Over the window, in virtual time. Only correct clients and replicas count.
+  std::uint64_t measured_epochs = 0;
   double requests_per_second = 0;
+  double latency_p50_ms = 0;
+  double latency_p99_ms = 0;
   double bottleneck_utilisation = 0;      // Of the busiest core or link.
   double authenticators_per_request = 0;  // Received, by all replicas together.
 

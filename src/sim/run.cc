@@ -13,23 +13,25 @@
 namespace fnf::sim {
 namespace {
 
-Report run(const Scenario& scenario, std::string_view adversary, std::ostream* trace) {
-  Simulation simulation(scenario, make_adversary(adversary));
+Report run(const Scenario& scenario, std::ostream* trace) {
+  Simulation simulation(scenario);
   if (trace != nullptr) {
     *trace << "replicas=" << scenario.replicas;
     for (const auto& [name, value] : list_settings(scenario.settings)) {
       *trace << ' ' << name << '=' << value;
     }
+    *trace << " adversary=" << scenario.adversary;
+    for (const ReplicaId id : scenario.faulty) *trace << ' ' << raw(id);
     *trace << '\n';
   }
   simulation.print_trace_to(trace);
   return simulation.finish();
 }
 
-Report run_seed(std::uint64_t seed, bool real_crypto, std::ostream* trace) {
-  const AbortNote note(sweep_command(seed, real_crypto));
+Report run_seed(std::uint64_t seed, const SweepOptions& options, std::ostream* trace) {
+  const AbortNote note(sweep_command(seed, options.adversary, options.real_crypto));
   try {
-    return run(sweep_scenario(seed, real_crypto), "none", trace);
+    return run(sweep_scenario(seed, options.adversary, options.real_crypto), trace);
   } catch (const std::exception& error) {
     return {.violations = {std::string("exception: ") + error.what()}};
   }
@@ -39,6 +41,7 @@ void add(SweepReport& sweep, std::uint64_t seed, const Report& report) {
   ++sweep.seeds;
   if (!report.violations.empty()) sweep.failures[seed] = report.violations;
   sweep.committed_requests += report.committed_requests;
+  sweep.attacks_fired += report.attacks_fired;
   sweep.epochs_min = std::min(sweep.epochs_min, report.epochs);
   sweep.trace_digest += report.trace_digest;
   for (const auto& [name, count] : report.events) sweep.events[name] += count;
@@ -49,18 +52,19 @@ void add(SweepReport& sweep, std::uint64_t seed, const Report& report) {
 
 Report run_saturating(const RunOptions& options, std::ostream* trace) {
   const AbortNote note(saturating_command(options));
-  return run(saturating_scenario(options), options.adversary, trace);
+  return run(saturating_scenario(options), trace);
 }
 
 SweepReport run_sweep(const SweepOptions& options, std::ostream* trace) {
   if (trace != nullptr && options.seeds != 1) throw Error("only a sweep of 1 seed can be traced");
+  if (options.adversary != "all") make_adversary(options.adversary);  // Only to check the name.
   SweepReport sweep;
   std::mutex mutex;
   std::atomic<std::uint64_t> taken = 0;
   const auto work = [&] {
     for (std::uint64_t next = taken++; next < options.seeds; next = taken++) {
       const std::uint64_t seed = options.first_seed + next;
-      const Report report = run_seed(seed, options.real_crypto, trace);
+      const Report report = run_seed(seed, options, trace);
       const std::lock_guard lock(mutex);
       add(sweep, seed, report);
     }

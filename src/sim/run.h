@@ -19,6 +19,7 @@ struct SweepOptions {
   std::uint64_t seeds = 1;
   std::uint32_t jobs = 1;
   bool real_crypto = false;
+  std::string adversary = "none";
 };
 
 // The same, whatever the number of jobs.
@@ -26,6 +27,7 @@ struct SweepReport {
   std::uint64_t seeds = 0;
   std::map<std::uint64_t, std::vector<std::string>> failures;  // Violations, by seed.
   std::uint64_t committed_requests = 0;
+  std::uint64_t attacks_fired = 0;
   std::uint64_t epochs_min = std::numeric_limits<std::uint64_t>::max();
   std::uint64_t trace_digest = 0;  // The sum of every seed's.
   Counts events;

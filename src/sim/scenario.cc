@@ -4,6 +4,9 @@
 #include <array>
 
 #include "cluster/settings_table.h"
+#include "fnf/error.h"
+#include "protocol/schedule/primaries.h"
+#include "sim/adversary.h"
 #include "sim/counter_application.h"
 #include "sim/random.h"
 
@@ -14,24 +17,35 @@ using std::chrono::microseconds;
 using std::chrono::milliseconds;
 using std::chrono::seconds;
 
-Settings saturating_settings(ClusterOptions cluster) {
+// A saturated replica's queues grow with the number of lanes, so its timeouts must too.
+milliseconds saturating_timeout(std::uint32_t replicas) { return milliseconds(25 * replicas); }
+
+Settings saturating_settings(const RunOptions& options) {
+  ClusterOptions cluster = options.cluster;
   check_replica_count(cluster.replicas);
   if (cluster.preset.empty()) {
-    // A saturated replica's queues grow with the number of lanes, so its timeouts must too.
+    const std::int64_t timeout_ms = saturating_timeout(cluster.replicas).count();
+    const std::string size = std::to_string(std::max<std::size_t>(kKiB, options.request_bytes));
     cluster.settings.insert(cluster.settings.begin(),
-                            {{"batch_requests_max", "8"},
-                             {"progress_timeout_ms", std::to_string(100 * cluster.replicas)},
-                             {"epoch_timeout_ms", std::to_string(150 * cluster.replicas)}});
+                            {{"batch_requests_max", "1"},
+                             {"batch_bytes_max", size},
+                             {"request_bytes_max", size},
+                             {"checkpoint_slots", "4"},
+                             {"progress_timeout_ms", std::to_string(timeout_ms)},
+                             {"epoch_timeout_ms", std::to_string(timeout_ms * 3 / 2)}});
   }
   Settings settings = make_settings(cluster);
   settings.app = CounterApplication::kName;
+  if (options.request_bytes > settings.request_bytes_max) {
+    throw Error("the payload is larger than request_bytes_max");
+  }
   return settings;
 }
 
-LoadShape saturating_load(const Settings& settings) {
+LoadShape saturating_load(const Settings& settings, const RunOptions& options) {
   constexpr std::uint64_t kBurstMax = 32;
-  constexpr std::uint64_t kUsersPerLeader = 8;
-  LoadShape load;
+  constexpr std::uint64_t kUsersPerLeader = 12;
+  LoadShape load{.clients = 8, .roaming = options.roaming, .request_bytes = options.request_bytes};
   load.users_per_bucket = static_cast<std::uint32_t>(
       std::max<std::uint64_t>(1, kUsersPerLeader / settings.buckets_per_replica));
   load.burst_min = load.burst_max =
@@ -39,10 +53,38 @@ LoadShape saturating_load(const Settings& settings) {
   return load;
 }
 
-// Real time goes with the busy virtual time of all replicas together.
-Duration saturating_length(const RunOptions& options) {
-  const Duration length = Duration(seconds(16)) / std::min(options.cluster.replicas, 16U);
-  return options.real_crypto ? length / 8 : length;
+// Real time goes with the busy virtual time of all replicas together. So the paper's epochs of 30
+// s, and real signatures, get only a sample.
+void plan_phases(Scenario& scenario, const RunOptions& options) {
+  const Membership members{{}, scenario.settings, std::vector<PublicKey>(scenario.replicas), {}};
+  const Duration timeout = members.progress_timeout();
+  if (!options.cluster.preset.empty() || options.real_crypto) {
+    const Duration length =
+        Duration(seconds(options.real_crypto ? 2 : 16)) / std::min(scenario.replicas, 16U);
+    scenario.warm_up = {length / 5};
+    scenario.window = {length * 4 / 5};
+  } else {
+    const Duration epoch_max =
+        std::min<Duration>(timeout + milliseconds(scenario.settings.epoch_timeout_ms),
+                           10 * saturating_timeout(scenario.replicas));
+    const auto phase = [&](std::uint64_t epochs) {
+      return Scenario::Phase{epoch_max * static_cast<std::int64_t>(epochs), epochs};
+    };
+    // Long enough for each replica to have had its first turn as primary.
+    scenario.warm_up = phase(scenario.replicas);
+    scenario.window = phase(primary_window(members));
+  }
+  const bool has_chaos = scenario.faults || scenario.adversary == "twins";
+  scenario.chaos = has_chaos ? std::min(8 * timeout, scenario.window.length_max) : Duration(0);
+  scenario.fault_gap_max = scenario.chaos / 6;
+  scenario.fault_length_max = scenario.chaos / 8;
+}
+
+void choose_faulty(Scenario& scenario, std::uint32_t count, Random& random) {
+  if (scenario.adversary == "none") return;
+  for (std::uint32_t id = 0; id < scenario.replicas; ++id) scenario.faulty.push_back(ReplicaId{id});
+  random.shuffle(scenario.faulty);
+  scenario.faulty.resize(count);
 }
 
 Settings draw_settings(Random& random) {
@@ -89,7 +131,7 @@ LoadShape draw_load(const Scenario& scenario, Random& random) {
   const std::uint64_t users =
       load.users_per_bucket * settings.buckets_per_replica * scenario.replicas;
   const std::uint32_t bursts = random.between(200, 900) / scenario.replicas;
-  load.think_max = 4 * scenario.length * static_cast<std::int64_t>(users) / bursts;
+  load.think_max = 4 * scenario.chaos * static_cast<std::int64_t>(users) / bursts;
   return load;
 }
 
@@ -99,21 +141,22 @@ Scenario saturating_scenario(const RunOptions& options) {
   Scenario scenario;
   scenario.seed = options.seed;
   scenario.replicas = options.cluster.replicas;
-  scenario.settings = saturating_settings(options.cluster);
+  scenario.settings = saturating_settings(options);
   scenario.real_crypto = options.real_crypto;
-  scenario.load = saturating_load(scenario.settings);
-  scenario.length = saturating_length(options);
-  scenario.warm_up = scenario.length / 5;
-  scenario.faults = options.faults ? Faults::all : Faults::none;
-  scenario.fault_gap_max = scenario.length / 6;
-  scenario.fault_length_max = scenario.length / 8;
+  scenario.network.megabits_per_second = options.link_megabits;
+  scenario.load = saturating_load(scenario.settings, options);
+  scenario.adversary = options.adversary;
+  Random random(~options.seed);
+  choose_faulty(scenario, faults_max(scenario.replicas), random);
+  scenario.faults = options.faults || options.adversary == "mixed";
+  plan_phases(scenario, options);
   // Under the paper's rules a bucket waits for the rotation to bring it a live leader.
   scenario.recovery_max = milliseconds(40 * scenario.settings.progress_timeout_ms +
                                        scenario.replicas * scenario.settings.epoch_timeout_ms);
   return scenario;
 }
 
-Scenario sweep_scenario(std::uint64_t seed, bool real_crypto) {
+Scenario sweep_scenario(std::uint64_t seed, std::string_view adversary, bool real_crypto) {
   Random random(~seed);
   Scenario scenario;
   scenario.seed = seed;
@@ -122,11 +165,11 @@ Scenario sweep_scenario(std::uint64_t seed, bool real_crypto) {
   scenario.real_crypto = real_crypto;
   scenario.network = draw_network(random);
   const Duration progress_timeout = milliseconds(scenario.settings.progress_timeout_ms);
-  scenario.length = milliseconds(4 * scenario.settings.epoch_timeout_ms);
-  if (random.percent(25)) scenario.length *= 2;
+  scenario.chaos = milliseconds(4 * scenario.settings.epoch_timeout_ms);
+  if (random.percent(25)) scenario.chaos *= 2;
   scenario.chunk_bytes = random.pick(std::array{48U, 200U, 512U, 4096U});
   scenario.load = draw_load(scenario, random);
-  scenario.faults = Faults::all;
+  scenario.faults = true;
   scenario.fault_gap_max = random.between(progress_timeout / 2, 2 * progress_timeout);
   scenario.fault_length_max = random.between(progress_timeout / 2, 2 * progress_timeout);
   scenario.recovery_max = 40 * progress_timeout;
@@ -137,6 +180,12 @@ Scenario sweep_scenario(std::uint64_t seed, bool real_crypto) {
     scenario.settings.epoch_timeout_ms *= 1000;
     scenario.closings_min = 0;
   }
+
+  const std::vector<std::string_view> names = adversary_names();
+  scenario.adversary = adversary == "all" ? names[seed % names.size()] : adversary;
+  // With fewer than f, others can lose their disks meanwhile.
+  const std::uint32_t most = faults_max(scenario.replicas);
+  choose_faulty(scenario, random.percent(25) ? random.between(1, most) : most, random);
   return scenario;
 }
 
@@ -146,6 +195,11 @@ std::string saturating_command(const RunOptions& options) {
                         options.adversary;
   if (options.faults) command += " --faults";
   if (options.real_crypto) command += " --real-crypto";
+  if (options.roaming) command += " --roaming";
+  if (options.link_megabits != RunOptions().link_megabits)
+    command += " --link " + std::to_string(options.link_megabits);
+  if (options.request_bytes != RunOptions().request_bytes)
+    command += " --payload " + std::to_string(options.request_bytes);
   if (!options.cluster.preset.empty()) command += " --preset " + options.cluster.preset;
   for (const auto& [name, value] : options.cluster.settings) {
     command.append(" --set ").append(name).append("=").append(value);
@@ -153,8 +207,9 @@ std::string saturating_command(const RunOptions& options) {
   return command;
 }
 
-std::string sweep_command(std::uint64_t seed, bool real_crypto) {
-  return "fnf sim --sweep 1 --seed " + std::to_string(seed) + (real_crypto ? " --real-crypto" : "");
+std::string sweep_command(std::uint64_t seed, std::string_view adversary, bool real_crypto) {
+  return "fnf sim --sweep 1 --seed " + std::to_string(seed) + " --adversary " +
+         std::string(adversary) + (real_crypto ? " --real-crypto" : "");
 }
 
 }  // namespace fnf::sim

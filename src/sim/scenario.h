@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <string>
 
+#include "base/ids.h"
 #include "base/instant.h"
 #include "base/settings.h"
 #include "fnf/cluster.h"
@@ -15,23 +17,30 @@ struct NetworkShape {
   std::uint64_t megabits_per_second = 1000;  // Of each replica's link, in each direction.
 };
 
-// Users take the buckets in turn. Each sends its bucket a burst through some client, waits for all
-// the answers, thinks, and starts again.
+// Users take the buckets in turn, unless they roam. Each sends its bucket a burst through some
+// client, waits for all the answers, thinks, and starts again.
 struct LoadShape {
   std::uint32_t clients = 3;
   std::uint32_t users_per_bucket = 1;
   std::uint32_t burst_min = 1;
   std::uint32_t burst_max = 1;
   Duration think_max{};
+  // Each burst goes to any bucket, so that users gather where a leader is slow.
+  bool roaming = false;
+  std::uint32_t request_bytes = 64;
   // One request in this many, on average, is of each odd kind: large, with a large reply, failing,
-  // or with a short deadline.
-  std::uint32_t oddity_interval = 1000;
+  // or with a short deadline. With 0 none is.
+  std::uint32_t oddity_interval = 0;
 };
-
-enum class Faults : std::uint8_t { none, temporary, all };
 
 // All that decides a run.
 struct Scenario {
+  // It ends with so many epochs, or when its time is up.
+  struct Phase {
+    Duration length_max{};
+    std::uint64_t epochs = UINT64_MAX;
+  };
+
   std::uint64_t seed = 1;
   std::uint32_t replicas = 4;
   Settings settings;
@@ -40,16 +49,25 @@ struct Scenario {
   NetworkShape network;
   LoadShape load;
 
-  Faults faults = Faults::none;
+  std::string adversary = "none";
+  std::vector<ReplicaId> faulty;  // Those that it controls.
+
+  bool faults = false;
   Duration fault_gap_max{};
   Duration fault_length_max{};
 
-  // Load and faults last for `length`, which starts with the warm-up. The liveness phase follows.
-  Duration length{};
-  Duration warm_up{};
+  // The load runs through three phases, and the liveness phase follows. Faults and partitions are
+  // for the first. If there is more, they heal at its end, and then every request has a deadline.
+  Duration chaos{};
+  Phase warm_up;
+  Phase window;  // What is measured. Without one, the chaos is.
   Duration recovery_max{};
   // The liveness phase also lasts until the healthy replicas have closed this many epochs.
   std::uint64_t closings_min = 0;
+
+  [[nodiscard]] bool is_faulty(ReplicaId replica) const {
+    return std::find(faulty.begin(), faulty.end(), replica) != faulty.end();
+  }
 };
 
 struct RunOptions {
@@ -58,18 +76,23 @@ struct RunOptions {
   std::string adversary = "none";
   bool faults = false;
   bool real_crypto = false;
+  std::uint64_t link_megabits = NetworkShape().megabits_per_second;
+  std::uint32_t request_bytes = LoadShape().request_bytes;
+  bool roaming = false;
 };
 
-// Keeps every bucket busy, to measure the cluster. Without a preset it starts from small batches
-// and short timeouts, so that signatures are the limit and a run spans several epochs. Throws Error
-// if an option is wrong.
+// Keeps every bucket busy, to measure the cluster over a window of g epochs. Without a preset it
+// starts from the paper's model, one request to a slot and signatures the limit, with timeouts as
+// short as that allows. Throws Error if an option is wrong.
 Scenario saturating_scenario(const RunOptions& options);
 
 // A short run with faults, in which the seed also picks the cluster, the network and the load.
-Scenario sweep_scenario(std::uint64_t seed, bool real_crypto = false);
+// The adversary "all" stands for one that the seed picks too.
+Scenario sweep_scenario(std::uint64_t seed, std::string_view adversary = "none",
+                        bool real_crypto = false);
 
 // The command lines that run these two.
 std::string saturating_command(const RunOptions& options);
-std::string sweep_command(std::uint64_t seed, bool real_crypto);
+std::string sweep_command(std::uint64_t seed, std::string_view adversary, bool real_crypto);
 
 }  // namespace fnf::sim

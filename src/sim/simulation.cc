@@ -15,28 +15,33 @@ constexpr std::uint64_t kRecoveryStepsMax = 50'000'000;
 
 Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
     : world_(std::move(scenario)),
-      adversary_(std::move(adversary)),
+      adversary_(adversary ? std::move(adversary) : make_adversary(world_.scenario.adversary)),
       testbed_(world_, *adversary_),
       workload_(world_, testbed_),
       nemesis_(world_, testbed_),
       trace_(world_.timeline),
       meter_(world_.timeline, testbed_),
       agreement_(world_.scenario.settings.order),
-      pruning_(world_.scenario.settings.journal_bytes) {
+      linearizability_(world_.scenario.settings.order),
+      pruning_(world_.scenario.settings.journal_bytes),
+      conduct_(world_.scenario.faulty) {
   world_.observers.add(trace_);
   world_.observers.add(meter_);
   for (Checker* checker : checkers()) world_.observers.add(*checker);
   world_.observers.add(nemesis_);
-  world_.timeline.after(world_.scenario.warm_up, [this] { meter_.open_window(); });
+  adversary_->start(world_, testbed_);
+  meter_.open_window();
 }
 
-std::array<Checker*, 8> Simulation::checkers() {
-  return {&agreement_, &exactly_once_, &double_vote_, &durability_,
-          &amnesia_,   &pruning_,      &conduct_,     &liveness_};
+std::array<Checker*, 10> Simulation::checkers() {
+  return {&agreement_,  &exactly_once_, &linearizability_, &deadlines_, &double_vote_,
+          &durability_, &amnesia_,      &pruning_,         &conduct_,   &liveness_};
 }
 
 Report Simulation::finish() {
-  run_for(std::max(Duration(0), world_.scenario.length - world_.timeline.elapsed()));
+  run_for(std::max(Duration(0), world_.scenario.chaos - world_.timeline.elapsed()));
+  adversary_->end_partitions();
+  if (world_.scenario.window.length_max > Duration(0)) run_window();
   meter_.close_window();
   run_liveness_phase();
 
@@ -49,6 +54,22 @@ Report Simulation::finish() {
   report.attacks_fired = adversary_->attacks_fired();
   report.trace_digest = trace_.digest();
   return report;
+}
+
+void Simulation::run(const Scenario::Phase& phase) {
+  const Instant end = world_.timeline.now() + phase.length_max;
+  const Epoch first = meter_.epoch();
+  while (raw(meter_.epoch()) - raw(first) < phase.epochs && world_.timeline.now() < end) {
+    world_.timeline.run_until(std::min(end, world_.timeline.next_due()));
+  }
+}
+
+void Simulation::run_window() {
+  if (world_.scenario.chaos > Duration(0)) nemesis_.calm();
+  workload_.set_deadlines();
+  run(world_.scenario.warm_up);
+  meter_.open_window();
+  run(world_.scenario.window);
 }
 
 template <class Condition>
@@ -87,7 +108,7 @@ void Simulation::run_liveness_phase() {
   liveness_.begin(world_.scenario.load.clients, world_.members().buckets());
   workload_.probe(world_.timeline.now() + world_.scenario.recovery_max);
   const std::optional<std::string> waited = await([&] {
-    if (!liveness_.all_served()) return false;
+    if (!liveness_.all_served() || !deadlines_.all_answered()) return false;
     const std::vector<ReplicaStatus> now = statuses(healthy);
     return LivenessChecker::converged(now) && now.front().epoch > world_.scenario.closings_min &&
            same_contents(healthy);

@@ -7,9 +7,11 @@
 #include "sim/agreement_checker.h"
 #include "sim/amnesia_checker.h"
 #include "sim/conduct_checker.h"
+#include "sim/deadline_checker.h"
 #include "sim/double_vote_checker.h"
 #include "sim/durability_checker.h"
 #include "sim/exactly_once_checker.h"
+#include "sim/linearizability_checker.h"
 #include "sim/liveness_checker.h"
 #include "sim/meter.h"
 #include "sim/nemesis.h"
@@ -22,9 +24,8 @@ namespace fnf::sim {
 // One run of one scenario. Runs share nothing, so each thread may have its own.
 class Simulation {
  public:
-  // Throws Error if the replicas refuse the settings.
-  explicit Simulation(Scenario scenario,
-                      std::unique_ptr<Adversary> adversary = std::make_unique<Adversary>());
+  // Throws Error if the replicas refuse the settings. A test may bring an `adversary` of its own.
+  explicit Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary = nullptr);
   Simulation(const Simulation&) = delete;
   Simulation& operator=(const Simulation&) = delete;
 
@@ -36,18 +37,20 @@ class Simulation {
   [[nodiscard]] Testbed& testbed() { return testbed_; }
   [[nodiscard]] World& world() { return world_; }
 
-  // Runs what is left of the scenario's length, then the liveness phase. Call it once.
+  // Runs what is left of the chaos, and the other phases. Call it once.
   [[nodiscard]] Report finish();
 
  private:
   // Runs until `done`, or for as long as recovery may take. If in vain, says how long it waited.
   template <class Condition>
   std::optional<std::string> await(Condition done);
+  void run(const Scenario::Phase& phase);
+  void run_window();
   void await_convalescents(const std::vector<ReplicaId>& healthy);
   void run_liveness_phase();
   [[nodiscard]] bool same_contents(const std::vector<ReplicaId>& replicas);
   [[nodiscard]] std::vector<ReplicaStatus> statuses(const std::vector<ReplicaId>& replicas);
-  [[nodiscard]] std::array<Checker*, 8> checkers();
+  [[nodiscard]] std::array<Checker*, 10> checkers();
 
   World world_;
   std::unique_ptr<Adversary> adversary_;
@@ -59,6 +62,8 @@ class Simulation {
 
   AgreementChecker agreement_;
   ExactlyOnceChecker exactly_once_;
+  LinearizabilityChecker linearizability_;
+  DeadlineChecker deadlines_;
   DoubleVoteChecker double_vote_;
   DurabilityChecker durability_;
   AmnesiaChecker amnesia_;

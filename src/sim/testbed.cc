@@ -1,6 +1,7 @@
 #include "sim/testbed.h"
 
 #include "protocol/wire.h"
+#include "sim/authenticators.h"
 
 namespace fnf::sim {
 
@@ -11,6 +12,7 @@ Testbed::Testbed(World& world, Adversary& adversary)
       network_(world.scenario, world.timeline, world.random.fork()) {
   for (std::uint32_t id = 0; id < world.scenario.replicas; ++id) {
     replica_ids_.push_back(ReplicaId{id});
+    if (!world.scenario.is_faulty(ReplicaId{id})) correct_ids_.push_back(ReplicaId{id});
     replicas_.emplace_back(world, *this, ReplicaId{id});
   }
   for (std::uint32_t index = 0; index < world.scenario.load.clients; ++index) {
@@ -29,14 +31,18 @@ void Testbed::transmit(const PeerFrame& frame) {
   }
   const Endpoint from = Endpoint::of(frame.from);
   const Endpoint to = Endpoint::of(frame.to);
-  network_.send(from, to, frame.traffic, frame.bytes.size(), [this, from, to, frame] {
-    if (replica(frame.to).crashed()) return;
-    world_.observers.tell(&Observer::on_delivered, from, to, frame.bytes.view());
-    replica(frame.to).on_peer_frame(frame.from, frame.bytes);
-  });
+  const std::uint64_t authenticators = last_message_ ? count_authenticators(*last_message_) : 0;
+  network_.send(from, to, frame.traffic, frame.bytes.size(),
+                [this, from, to, frame, authenticators] {
+                  if (replica(frame.to).crashed()) return;
+                  world_.observers.tell(&Observer::on_delivered, from, to, frame.bytes.view());
+                  world_.observers.tell(&Observer::on_authenticators, authenticators);
+                  if (world_.scenario.is_faulty(frame.to) && !adversary_.admit(frame)) return;
+                  replica(frame.to).on_peer_frame(frame.from, frame.traffic, frame.bytes);
+                });
   // Last, so that a fault aimed at this message spares this copy and hits the rest of a broadcast.
   if (last_message_)
-    world_.observers.tell(&Observer::on_sent, frame.from, frame.to, *last_message_);
+    world_.observers_of(frame.from).tell(&Observer::on_sent, frame.from, frame.to, *last_message_);
 }
 
 std::optional<ClientId> Testbed::connect(std::uint32_t client, ReplicaId to) {
@@ -49,21 +55,32 @@ std::optional<ClientId> Testbed::connect(std::uint32_t client, ReplicaId to) {
   return id;
 }
 
+ClientId Testbed::connect_deaf(ReplicaId to, const PublicKey& key) {
+  const ClientId id{connections_.size()};
+  connections_.push_back({id, kDeaf, to});
+  replica(to).on_client_opened(id, key);
+  return id;
+}
+
 void Testbed::send_to_replica(ClientId id, SharedBytes frame) {
   const Connection connection = connections_[raw(id)];
   const Endpoint from = Endpoint::of_client(connection.client);
   const Endpoint to = Endpoint::of(connection.replica);
   const std::size_t bytes = frame.size();
-  network_.send(from, to, Traffic::bulk, bytes,
-                [this, from, to, connection, frame = std::move(frame)] {
-                  if (replica(connection.replica).crashed()) return hang_up(connection.id);
-                  world_.observers.tell(&Observer::on_delivered, from, to, frame.view());
-                  replica(connection.replica).on_client_frame(connection.id, frame);
-                });
+  network_.send(
+      from, to, Traffic::bulk, bytes, [this, from, to, connection, frame = std::move(frame)] {
+        if (replica(connection.replica).crashed()) return hang_up(connection.id);
+        world_.observers.tell(&Observer::on_delivered, from, to, frame.view());
+        world_.observers.tell(&Observer::on_authenticators, count_authenticators(frame.view()));
+        if (world_.scenario.is_faulty(connection.replica) && !adversary_.admit(connection, frame))
+          return;
+        replica(connection.replica).on_client_frame(connection.id, frame);
+      });
 }
 
 void Testbed::send_to_client(ClientId id, SharedBytes frame) {
   const Connection connection = connections_[raw(id)];
+  if (connection.client == kDeaf) return;
   const Endpoint from = Endpoint::of(connection.replica);
   const Endpoint to = Endpoint::of_client(connection.client);
   const std::size_t bytes = frame.size();
@@ -83,6 +100,7 @@ void Testbed::hang_up_all(ReplicaId replica) {
 // The replica may notice only after the client has come back on a new connection.
 void Testbed::hang_up(ClientId id) {
   const Connection connection = connections_[raw(id)];
+  if (connection.client == kDeaf) return;
   world_.timeline.after(random_.up_to(ClientCore::kTickInterval),
                         [this, connection] { client(connection.client).on_closed(connection); });
   world_.timeline.after(random_.up_to(2 * ClientCore::kTickInterval), [this, connection] {

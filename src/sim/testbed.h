@@ -21,6 +21,13 @@ class Testbed final : public Wire {
   [[nodiscard]] Network& network() { return network_; }
   [[nodiscard]] const std::vector<ReplicaId>& replica_ids() const { return replica_ids_; }
 
+  [[nodiscard]] const std::vector<ReplicaId>& correct_ids() const { return correct_ids_; }
+
+  // Past the adversary.
+  void transmit(const PeerFrame& frame);
+  // For a client that calls the replica's host by itself. Whatever is sent to it is dropped.
+  ClientId connect_deaf(ReplicaId to, const PublicKey& key);
+
   void send_to_peer(PeerFrame frame) override;
   std::optional<ClientId> connect(std::uint32_t client, ReplicaId to) override;
   void send_to_replica(ClientId id, SharedBytes frame) override;
@@ -29,13 +36,14 @@ class Testbed final : public Wire {
   void hang_up_all(ReplicaId replica) override;
 
  private:
-  void transmit(const PeerFrame& frame);
+  static constexpr std::uint32_t kDeaf = UINT32_MAX;
 
   World& world_;
   Adversary& adversary_;
   Random random_;
   Network network_;
   std::vector<ReplicaId> replica_ids_;
+  std::vector<ReplicaId> correct_ids_;
   std::deque<ReplicaHost> replicas_;
   std::deque<ClientHost> clients_;
   std::vector<Connection> connections_;  // By ClientId, closed ones included.

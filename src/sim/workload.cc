@@ -3,7 +3,6 @@
 namespace fnf::sim {
 namespace {
 
-constexpr std::uint32_t kRequestBytes = 64;
 constexpr std::uint64_t kLargeBytesMax = 16 * kKiB;
 
 // Often the very limit, where the off-by-one errors are.
@@ -32,6 +31,7 @@ void Workload::think(User& user) {
 void Workload::send_burst(User& user) {
   if (stopped_) return;
   const std::uint32_t client = random_.below(shape_.clients);
+  if (shape_.roaming) user.bucket = random_.below(world_.members().buckets());
   user.unanswered = random_.between(shape_.burst_min, shape_.burst_max);
   for (std::uint32_t left = user.unanswered; left > 0; --left) {
     const Instant deadline = draw_deadline();
@@ -41,17 +41,20 @@ void Workload::send_burst(User& user) {
   }
 }
 
-bool Workload::odd() { return random_.below(shape_.oddity_interval) == 0; }
+bool Workload::odd() {
+  return shape_.oddity_interval > 0 && random_.below(shape_.oddity_interval) == 0;
+}
 
 Increment Workload::draw_increment(std::uint32_t bucket) {
   const Settings& settings = world_.members().settings;
-  Increment increment{.bucket = bucket, .fails = odd(), .request_bytes = kRequestBytes};
+  Increment increment{.bucket = bucket, .fails = odd(), .request_bytes = shape_.request_bytes};
   if (odd()) increment.request_bytes = draw_large_size(random_, settings.request_bytes_max);
   if (odd()) increment.reply_bytes = draw_large_size(random_, settings.reply_bytes_max);
   return increment;
 }
 
 Instant Workload::draw_deadline() {
+  if (deadlines_) return world_.timeline.now() + world_.scenario.recovery_max;
   const Duration timeout = world_.members().progress_timeout();
   return world_.timeline.now() + (odd() ? random_.up_to(timeout / 4) : 5 * timeout);
 }
@@ -74,7 +77,7 @@ void Workload::send_probe(std::uint32_t client, std::uint32_t bucket, Instant de
 void Workload::submit(std::uint32_t client, Increment increment, Instant deadline,
                       std::function<void(Outcome)> done) {
   increment.request = next_request_++;
-  const Submission submission{increment.request, client, increment.bucket};
+  const Submission submission{increment.request, client, increment.bucket, deadlines_ && !stopped_};
   world_.observers.tell(&Observer::on_submitted, submission);
   auto report = [this, submission, done = std::move(done)](const Result& result) {
     world_.observers.tell(&Observer::on_answered, submission, result);

@@ -12,6 +12,8 @@ class Workload {
  public:
   Workload(World& world, Testbed& testbed);
 
+  // From now on a request gets as long as a recovery may take, and must not need more.
+  void set_deadlines() { deadlines_ = true; }
   void stop() { stopped_ = true; }
   // Each client sends each bucket a new request, until one executes.
   void probe(Instant deadline);
@@ -38,6 +40,7 @@ class Workload {
   Random random_;
   std::vector<User> users_;
   RequestId next_request_ = 0;
+  bool deadlines_ = false;
   bool stopped_ = false;
 };
 

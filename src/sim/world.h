@@ -18,6 +18,12 @@ struct World {
   const Keyring keys;
   Timeline timeline;
   Observers observers;
+  const Observers nobody{};
+
+  // No checker judges a faulty replica, or learns anything from it.
+  [[nodiscard]] const Observers& observers_of(ReplicaId replica) const {
+    return scenario.is_faulty(replica) ? nobody : observers;
+  }
 };
 
 }  // namespace fnf::sim

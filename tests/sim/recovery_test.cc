@@ -84,11 +84,11 @@ TEST(Recovery, AWipedReplicaRejoinsAnIdleClusterAndThenCountsFully) {
     Scenario scenario = small(order);
     scenario.settings.epoch_timeout_ms = 1'000'000;
     scenario.load.think_max = 20ms;
-    scenario.length = 500ms;
-    scenario.faults = Faults::all;
+    scenario.chaos = 500ms;
+    scenario.faults = true;
     scenario.fault_gap_max = 1000h;
     Staged run(scenario);
-    run.simulation.run_for(scenario.length);
+    run.simulation.run_for(scenario.chaos);
     run.host().lose(Loss::everything, run.host().now() + 1s);
     EXPECT_THAT(run.simulation.finish().violations, IsEmpty());
     EXPECT_TRUE(run.witness.seen[kVictim].contains(EventKind::state_installed));

@@ -17,8 +17,8 @@ using testing::IsEmpty;
 
 Scenario brief(const RunOptions& options = {}) {
   Scenario scenario = saturating_scenario(options);
-  scenario.length = 300ms;
-  scenario.warm_up = 50ms;
+  scenario.chaos = 300ms;
+  scenario.warm_up = scenario.window = {};
   scenario.recovery_max = 10s;
   return scenario;
 }
@@ -89,7 +89,7 @@ class ASlowLeader : public testing::TestWithParam<const char*> {};
 
 TEST_P(ASlowLeader, LosesBucketsAndRegainsThem) {
   Scenario scenario = brief({.cluster = {.settings = {{"benching", GetParam()}}}});
-  scenario.length = 1min;
+  scenario.chaos = 1min;
   Simulation simulation(scenario);
   const auto status = [&] { return simulation.testbed().replica(ReplicaId{0}).status(); };
   // Whether, within 40 epochs, replica 1's share of the 16 buckets fits in three in a row.
@@ -118,7 +118,7 @@ TEST(Simulation, AQuorumCommitsAndOneFewerDoesNot) {
       Scenario scenario = brief({.cluster = {.replicas = replicas}});
       scenario.settings = {.app = scenario.settings.app};
       scenario.load = {.think_max = 1s};
-      scenario.length = 10s;
+      scenario.chaos = 10s;
       Simulation simulation(scenario);
       for (std::uint32_t id = 1; id <= replicas - alive; ++id) {
         simulation.testbed().replica(ReplicaId{id}).crash();
@@ -164,14 +164,17 @@ class VoteForger final : public Adversary {
     auto* vote = std::get_if<Vote>(&message);
     if (frame.from == ReplicaId{1} && vote != nullptr && vote->phase == Phase::prepare) {
       change_(*vote);
-      count_attack();
+      ++forged_;
       transmit({frame.from, frame.to, frame.traffic, encode(message)});
     }
     transmit(std::move(frame));
   }
 
+  [[nodiscard]] std::uint64_t attacks_fired() const override { return forged_; }
+
  private:
   void (*change_)(Vote&);
+  std::uint64_t forged_ = 0;
 };
 
 std::vector<std::string> violations_with(void (*change)(Vote&)) {

@@ -1,0 +1,78 @@
+#include "protocol/tolls.h"
+
+#include "base/overloaded.h"
+
+namespace fnf {
+
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr Duration kPerFrame = 6us;
+constexpr Duration kPerByte = 1ns;
+constexpr Duration kPerSignature = 50us;
+constexpr Duration kPerCertificate = 70us;
+// All peers together earn one part in this many of the time that passes.
+constexpr std::int64_t kPartsOfACore = 32;
+// What a peer can save up, for the batches that an epoch change makes stale.
+constexpr Duration kSavingsMax = 16ms;
+
+}  // namespace
+
+Tolls::Tolls(const Membership& members, Instant now)
+    : members_(members), last_tick_(now), accounts_(members.size(), Account{{}, kSavingsMax, {}}) {}
+
+Duration Tolls::of_frame(std::size_t bytes) {
+  return kPerFrame + kPerByte * static_cast<std::int64_t>(bytes);
+}
+
+// A faulty client can make a correct peer relay large bundles, so their bytes count for less.
+Duration Tolls::of_forward(std::size_t bytes) { return of_frame(bytes / 4) + kPerSignature; }
+
+Duration Tolls::of_certificate() { return kPerCertificate; }
+
+Duration Tolls::of(const Message& message, std::size_t bytes) {
+  return std::visit(
+      Overloaded{
+          [&](const Forward& /*forward*/) { return of_forward(bytes); },
+          [&](const AttemptChange& /*change*/) { return of_frame(bytes) + kPerSignature; },
+          [&](const NewEpoch& proposal) {
+            return of_frame(bytes) + kPerSignature * std::ssize(proposal.justification);
+          },
+          [&](const auto& /*other*/) { return of_frame(bytes); },
+      },
+      message);
+}
+
+Duration Tolls::time_to_earn(const Membership& members, Duration toll) {
+  return toll * kPartsOfACore * (members.size() - 1);
+}
+
+void Tolls::charge(ReplicaId peer, Duration toll, const Hold& hold) {
+  Account& account = accounts_[raw(peer)];
+  account.charged += toll;
+  // A Hold may own nothing, so only its count tells whether there is one.
+  if (account.charged > account.earned && hold.use_count() > 0)
+    account.held.emplace_back(account.charged, hold);
+}
+
+void Tolls::earn(Account& account, Duration amount) {
+  account.earned = std::min(account.earned + amount, account.charged + kSavingsMax);
+  while (!account.held.empty() && account.held.front().first <= account.earned)
+    account.held.pop_front();
+}
+
+// With a little more, from which a correct peer saves.
+void Tolls::refund(ReplicaId peer, Duration toll) { earn(accounts_[raw(peer)], toll + toll / 16); }
+
+void Tolls::refund_votes() {
+  for (const ReplicaId peer : members_.ids()) refund(peer, of_frame(kKiB / 8));
+}
+
+void Tolls::on_tick(Instant now) {
+  const Duration amount =
+      (now - std::exchange(last_tick_, now)) / kPartsOfACore / (members_.size() - 1);
+  for (Account& account : accounts_) earn(account, amount);
+}
+
+}  // namespace fnf

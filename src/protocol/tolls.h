@@ -1,0 +1,45 @@
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "protocol/effects.h"
+#include "protocol/membership.h"
+
+namespace fnf {
+
+// Keeps what peers send in vain to a small part of a core (rule A1). Each message is charged about
+// what it costs us, and refunded if it turns out to be of use. While a peer is in debt we keep the
+// Holds of its messages, and so in time stop reading its connections.
+class Tolls {
+ public:
+  Tolls(const Membership& members, Instant now);
+
+  static Duration of(const Message& message, std::size_t bytes);
+  static Duration of_frame(std::size_t bytes);
+  static Duration of_forward(std::size_t bytes);
+  static Duration of_certificate();
+  // How long a peer takes to earn `toll` without doing anything of use.
+  static Duration time_to_earn(const Membership& members, Duration toll);
+
+  void charge(ReplicaId peer, Duration toll, const Hold& hold);
+  void refund(ReplicaId peer, Duration toll);
+  // A certificate of our own making pays for one vote from everyone, needed or not.
+  void refund_votes();
+  void on_tick(Instant now);
+
+ private:
+  struct Account {
+    Duration charged{};  // Both since the start.
+    Duration earned{};
+    std::deque<std::pair<Duration, Hold>> held;  // Each until that much is earned.
+  };
+
+  static void earn(Account& account, Duration amount);
+
+  const Membership& members_;
+  Instant last_tick_;
+  std::vector<Account> accounts_;
+};
+
+}  // namespace fnf

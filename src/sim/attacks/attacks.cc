@@ -1,0 +1,36 @@
+#include "sim/attacks/attacks.h"
+
+namespace fnf::sim {
+
+void Conduct::teach(Traitor& traitor) const {
+  traitor.attacks.clear();
+  for (MakeAttack* make : attacks) traitor.attacks.push_back(make(traitor));
+}
+
+// A faulty backup's votes could only help, so nearly all abstain.
+std::span<const Conduct> all_conducts() {
+  static const std::vector<Conduct> kConducts{
+      {"silent", {make_silence}},
+      {"hang", {make_abstention, make_junk_lane, make_hanging}},
+      {"equivocate", {make_abstention, make_mirror, make_equivocation}},
+      {"censor", {make_abstention, make_censorship}},
+      {"slow", {make_abstention, make_slowness}},
+      {"spam", {make_abstention, make_junk_lane, make_flood}},
+      {"starve", {make_abstention, make_starving}},
+      {"bad-shares", {make_bad_shares}},
+      {"bad-primary", {make_slander, make_mirror, make_bad_proposals}},
+      {"bad-sync", {make_abstention, make_bad_sync}},
+      // The replicas' part. The client's is in the simulator.
+      {"bad-client", {make_abstention, make_slander}},
+  };
+  return kConducts;
+}
+
+const Conduct* find_conduct(std::string_view name) {
+  for (const Conduct& conduct : all_conducts()) {
+    if (conduct.name == name) return &conduct;
+  }
+  return nullptr;
+}
+
+}  // namespace fnf::sim

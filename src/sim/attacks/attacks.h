@@ -1,0 +1,34 @@
+// The attacks, and the adversaries that are made of them.
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "sim/attacks/traitor.h"
+
+namespace fnf::sim {
+
+using MakeAttack = std::unique_ptr<Attack>(Traitor& traitor);
+
+// withholding.cc
+MakeAttack make_silence, make_abstention, make_hanging, make_starving, make_censorship;
+// Each of these has a file of its own.
+MakeAttack make_slowness, make_equivocation, make_bad_shares, make_bad_sync;
+// flooding.cc
+MakeAttack make_junk_lane, make_flood;
+// closings.cc
+MakeAttack make_slander, make_mirror, make_bad_proposals;
+
+// What each faulty replica does under one adversary.
+struct Conduct {
+  std::string_view name;
+  std::vector<MakeAttack*> attacks;
+
+  void teach(Traitor& traitor) const;
+};
+
+std::span<const Conduct> all_conducts();
+// Null if there is none of that name.
+const Conduct* find_conduct(std::string_view name);
+
+}  // namespace fnf::sim

@@ -1,0 +1,67 @@
+#include "sim/attacks/attacks.h"
+
+namespace fnf::sim {
+namespace {
+
+SharedBytes spoil(const SharedBytes& bytes) { return SharedBytes(Bytes(bytes.view()) + '!'); }
+
+// Claims to have everything, so that it is asked, and then stalls or lies. It also pretends, again
+// and again, to need an epoch change.
+class BadSync final : public Attack {
+ public:
+  explicit BadSync(Traitor& traitor)
+      : traitor_(traitor), random_(traitor.plot.random), forges_batches_(random_.percent(30)) {}
+
+  bool on_send(ReplicaId to, Message& message) override {
+    if (auto* progress = std::get_if<Progress>(&message)) return boast(to, *progress);
+    if (auto* state = std::get_if<StateMessage>(&message)) return lie(*state);
+    if (std::holds_alternative<Closing>(message)) return traitor_.fire();
+    if (const auto* certificate = std::get_if<Certificate>(&message)) {
+      return certificate->header.slot.leader == traitor_.self || traitor_.fire();
+    }
+    auto* batch = std::get_if<Batch>(&message);
+    if (batch == nullptr || batch->header.slot.leader == traitor_.self) return true;
+    // A false batch makes it a suspect, so some runs do without.
+    batch->bundles = spoil(batch->bundles);
+    return traitor_.fire() || forges_batches_;
+  }
+
+ private:
+  bool boast(ReplicaId to, Progress& progress) {
+    traitor_.fire();
+    traitor_.send(to, StateMessage{progress.epoch + 1, FetchOffer{}});
+    for (SlotIndex& committed : progress.committed) committed = committed + 1000;
+    progress.base = random_.percent(50) ? kFirstEpoch : progress.epoch + 1000;
+    if (random_.percent(10)) progress.epoch = progress.epoch + 1000;
+    progress.nonce = Nonce{static_cast<std::uint8_t>(raw(traitor_.configuration.epoch))};
+    return true;
+  }
+
+  // The faulty replicas tell the same lies, so that those count together.
+  bool lie(StateMessage& message) {
+    traitor_.fire();
+    const std::uint64_t choice = raw(message.epoch) % 4;
+    if (auto* offer = std::get_if<Offer>(&message.body)) {
+      if (choice == 0) *offer = {Offer::Kind::preparing, 0, {}};
+      if (choice == 1) *offer = {Offer::Kind::ready, UINT64_MAX, {1}};
+    } else if (auto* chunk = std::get_if<Chunk>(&message.body)) {
+      chunk->bytes = spoil(chunk->bytes);
+      return choice == 2;
+    } else if (auto* digests = std::get_if<ResultDigests>(&message.body)) {
+      digests->buckets.assign(digests->buckets.size(), 1);
+    }
+    return true;
+  }
+
+  Traitor& traitor_;
+  Random& random_;
+  const bool forges_batches_;
+};
+
+}  // namespace
+
+std::unique_ptr<Attack> make_bad_sync(Traitor& traitor) {
+  return std::make_unique<BadSync>(traitor);
+}
+
+}  // namespace fnf::sim

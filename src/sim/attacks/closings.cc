@@ -1,0 +1,165 @@
+// Attacks on the epoch change.
+#include <algorithm>
+
+#include "protocol/closing/digests.h"
+#include "sim/attacks/attacks.h"
+
+namespace fnf::sim {
+namespace {
+
+// Its report holds no certificate, names every correct leader, and has heard of none.
+class Slander final : public Attack {
+ public:
+  explicit Slander(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
+
+  bool on_send(ReplicaId /*to*/, Message& message) override {
+    if (auto* change = std::get_if<EpochChange>(&message);
+        change != nullptr && plot_.is_faulty(change->sender)) {
+      *change = forgery_of(*change);
+      traitor_.fire();
+    } else if (auto* proposal = std::get_if<NewEpoch>(&message);
+               proposal != nullptr && proposal->value.attempt == proposal->attempt) {
+      for (Digest& report : proposal->value.reports) {
+        const auto found = plot_.forgeries.find({proposal->epoch, report});
+        if (found != plot_.forgeries.end()) report = digest_of(found->second);
+      }
+    }
+    return true;
+  }
+
+  bool on_receive(ReplicaId from, const Message& message) override {
+    const auto* fetch = std::get_if<FetchEpochChange>(&message);
+    if (fetch == nullptr || !fetch->digest) return true;
+    const auto found = plot_.forgeries.find({fetch->epoch, *fetch->digest});
+    if (found != plot_.forgeries.end()) traitor_.send(from, found->second);
+    return true;
+  }
+
+ private:
+  EpochChange forgery_of(const EpochChange& change) {
+    std::vector<ReplicaId> named = plot_.correct;
+    std::sort(named.begin(), named.end());
+    EpochChange forged =
+        plot_.sign(EpochChange{change.epoch, change.sender, {}, named, plot_.faulty});
+    plot_.forgeries.erase(plot_.forgeries.begin(),
+                          plot_.forgeries.lower_bound({Epoch{raw(change.epoch) - 1}, {}}));
+    for (const Digest& digest : {digest_of(change), digest_of(forged)}) {
+      plot_.forgeries.try_emplace({change.epoch, digest}, forged);
+    }
+    return forged;
+  }
+
+  Traitor& traitor_;
+  Plot& plot_;
+};
+
+// Agrees with whatever each correct replica echoes, but only with some of them in each attempt. So
+// some can lock, or decide, where others cannot.
+class Mirror final : public Attack {
+ public:
+  explicit Mirror(Traitor& traitor) : traitor_(traitor) {}
+
+  bool on_send(ReplicaId /*to*/, Message& message) override {
+    if (auto* change = std::get_if<AttemptChange>(&message); change != nullptr && change->lock) {
+      change->lock.reset();
+      *change = traitor_.plot.sign(*change);
+    }
+    const auto* vote = std::get_if<Vote>(&message);
+    return vote == nullptr || !is_closing(vote->phase);
+  }
+
+  bool on_receive(ReplicaId from, const Message& message) override {
+    const auto* vote = std::get_if<Vote>(&message);
+    if (vote == nullptr || !is_closing(vote->phase)) return true;
+    // The same for all the faulty replicas.
+    const Slot& attempt = vote->header.slot;
+    const std::uint64_t lot = mix(mix(mix(raw(attempt.epoch)) + raw(attempt.index)) + raw(from));
+    if (lot % 4 >= (vote->phase == Phase::echo ? 1U : 3U)) {
+      traitor_.send(from, traitor_.plot.vote(traitor_.self, vote->phase, vote->header));
+    }
+    return true;
+  }
+
+ private:
+  Traitor& traitor_;
+};
+
+// As a candidate it proposes the V that says least. Mostly it does so just in time, and so keeps
+// its turns; otherwise it lets the attempt fail, in one way or another. It helps only the epochs of
+// faulty primaries to a good score.
+class BadProposals final : public Attack {
+ public:
+  explicit BadProposals(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
+
+  bool on_receive(ReplicaId from, const Message& message) override {
+    const auto* change = std::get_if<EpochChange>(&message);
+    if (change != nullptr && change->sender == from) reports_[from] = *change;
+    return true;
+  }
+
+  bool on_send(ReplicaId to, Message& message) override {
+    if (std::holds_alternative<Vote>(message))
+      return plot_.is_faulty(traitor_.configuration.primary);
+    const auto* proposal = std::get_if<NewEpoch>(&message);
+    if (proposal == nullptr) return true;
+    if (!chosen_ || chosen_->epoch != proposal->epoch || chosen_->attempt != proposal->attempt)
+      choose(*proposal);
+    if (ploy_ != Ploy::to_few || !plot_.is_spare(to)) {
+      const Duration delay = ploy_ == Ploy::late ? traitor_.timeout() * 3 / 10 : Duration(0);
+      traitor_.after(delay,
+                     [&traitor = traitor_, to, chosen = *chosen_] { traitor.send(to, chosen); });
+    }
+    return traitor_.fire();
+  }
+
+ private:
+  enum class Ploy : std::uint8_t { to_few, unknown_report, late, ignored_lock };
+
+  void choose(const NewEpoch& proposal) {
+    chosen_ = proposal;
+    const bool carried = proposal.value.attempt != proposal.attempt;
+    ploy_ = carried ? Ploy::ignored_lock : static_cast<Ploy>(std::min(plot_.random.below(10U), 2U));
+    if (std::optional<ClosingValue> value = worst_value(proposal)) chosen_->value = *value;
+    if (ploy_ == Ploy::unknown_report) chosen_->value.reports.back() = Digest{1};
+  }
+
+  // A bare quorum: the forgeries, and the correct reports with the fewest certificates.
+  std::optional<ClosingValue> worst_value(const NewEpoch& proposal) {
+    std::map<ReplicaId, EpochChange> all = reports_;
+    for (const auto& [key, forgery] : plot_.forgeries) {
+      if (forgery.epoch == proposal.epoch) all[forgery.sender] = forgery;
+    }
+    std::vector<EpochChange> reports;
+    for (const auto& [sender, report] : all) {
+      if (report.epoch == proposal.epoch) reports.push_back(report);
+    }
+    if (reports.size() < plot_.members.quorum()) return std::nullopt;
+    std::stable_sort(reports.begin(), reports.end(), [](const auto& a, const auto& b) {
+      return a.certificates.size() < b.certificates.size();
+    });
+    reports.resize(plot_.members.quorum());
+    std::sort(reports.begin(), reports.end(),
+              [](const auto& a, const auto& b) { return a.sender < b.sender; });
+    ClosingValue value{proposal.attempt, {}};
+    for (const EpochChange& report : reports) value.reports.push_back(digest_of(report));
+    return value;
+  }
+
+  Traitor& traitor_;
+  Plot& plot_;
+  std::map<ReplicaId, EpochChange> reports_;  // Each correct replica's latest.
+  std::optional<NewEpoch> chosen_;
+  Ploy ploy_{};
+};
+
+}  // namespace
+
+std::unique_ptr<Attack> make_slander(Traitor& traitor) {
+  return std::make_unique<Slander>(traitor);
+}
+std::unique_ptr<Attack> make_mirror(Traitor& traitor) { return std::make_unique<Mirror>(traitor); }
+std::unique_ptr<Attack> make_bad_proposals(Traitor& traitor) {
+  return std::make_unique<BadProposals>(traitor);
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,57 @@
+#include "sim/attacks/traitor.h"
+
+#include <algorithm>
+
+#include "protocol/wire.h"
+
+namespace fnf::sim {
+
+void Traitor::on_send(ReplicaId to, Traffic traffic, SharedBytes frame) {
+  if (plot.is_faulty(to)) return hands.send(to, traffic, std::move(frame));
+  std::optional<Message> message = decode_message(frame.view());
+  if (!message) return;
+  const auto lets_out = [&](const auto& attack) { return attack->on_send(to, *message); };
+  if (std::all_of(attacks.begin(), attacks.end(), lets_out)) send(to, *message);
+}
+
+bool Traitor::on_receive(ReplicaId from, ByteView frame) {
+  const std::optional<Message> message =
+      plot.is_faulty(from) ? std::nullopt : decode_message(frame);
+  return !message || std::all_of(attacks.begin(), attacks.end(), [&](const auto& attack) {
+    return attack->on_receive(from, *message);
+  });
+}
+
+bool Traitor::on_client_frame(ByteView frame) {
+  const std::optional<ClientMessage> message = decode_client_message(frame);
+  const Submit* submit = message ? std::get_if<Submit>(&*message) : nullptr;
+  if (submit == nullptr || submit->bundles.empty()) return true;
+  plot.overheard = submit->bundles.front();
+  return std::all_of(attacks.begin(), attacks.end(),
+                     [&](const auto& attack) { return attack->on_submit(*submit); });
+}
+
+void Traitor::on_event(const Event& event) {
+  for (const auto& attack : attacks) attack->on_event(event);
+}
+
+void Traitor::on_tick() {
+  while (!later_.empty() && later_.begin()->first <= hands.now())
+    later_.extract(later_.begin()).mapped()();
+  for (const auto& attack : attacks) attack->on_tick();
+}
+
+void Traitor::send(ReplicaId to, const Message& message) {
+  hands.send(to, traffic_of(message), encode(message));
+}
+
+void Traitor::feed(ReplicaId from, const Message& message) { hands.feed(from, encode(message)); }
+
+std::optional<BucketId> Traitor::bucket_of(ReplicaId leader) const {
+  const std::vector<ReplicaId>& owners = configuration.owners;
+  const auto found = std::find(owners.begin(), owners.end(), leader);
+  if (found == owners.end()) return std::nullopt;
+  return BucketId{static_cast<std::uint32_t>(found - owners.begin())};
+}
+
+}  // namespace fnf::sim

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <map>
+
+#include "sim/attacks/plot.h"
+#include "sim/testbed.h"
+
+namespace fnf::sim {
+
+// An authorized client that offers the correct leaders more than the whole cluster can commit, in
+// every form that the rules forbid or discourage. It reads no replies, and no fault touches it.
+class BadClient {
+ public:
+  BadClient(Plot& plot, Testbed& testbed, Greeting greeting)
+      : plot_(plot), testbed_(testbed), greeting_(std::move(greeting)) {}
+
+  // Sends what is due for `elapsed`.
+  void act(const Configuration& configuration, Duration elapsed);
+
+ private:
+  void attack(const Configuration& configuration);
+  // For that number in the bucket's session of this epoch. Each call gives other requests.
+  SharedBytes sign(BucketId bucket, std::uint64_t number);
+  void submit(ReplicaId to, bool broadcast, SharedBytes bundle);
+
+  Plot& plot_;
+  Testbed& testbed_;
+  const Greeting greeting_;
+  std::map<ReplicaId, ClientId> connections_;
+
+  Duration credit_{};
+  Epoch epoch_{};
+  std::map<BucketId, std::uint64_t> next_;
+  SharedBytes last_;
+  std::uint32_t signed_ = 0;
+};
+
+}  // namespace fnf::sim

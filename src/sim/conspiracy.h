@@ -1,0 +1,37 @@
+#pragma once
+
+#include <map>
+#include <optional>
+
+#include "sim/attacks/attacks.h"
+#include "sim/bad_client.h"
+
+namespace fnf::sim {
+
+// Wraps each faulty replica of a simulation in a Traitor.
+class Conspiracy final : public Adversary {
+ public:
+  // With null, each takes up one conduct after another, as the seed decides.
+  explicit Conspiracy(const Conduct* conduct);
+  ~Conspiracy() override;
+
+  void start(World& world, Testbed& testbed) override;
+  void intercept(PeerFrame frame, const Transmit& transmit) override;
+  bool admit(const PeerFrame& frame) override;
+  bool admit(const Connection& connection, const SharedBytes& frame) override;
+  [[nodiscard]] std::uint64_t attacks_fired() const override {
+    return plot_ ? plot_->attacks_fired : 0;
+  }
+
+ private:
+  class Member;
+
+  void tick(World& world);
+
+  const Conduct* const conduct_;
+  std::optional<Plot> plot_;
+  std::map<ReplicaId, std::unique_ptr<Member>> members_;
+  std::optional<BadClient> client_;
+};
+
+}  // namespace fnf::sim

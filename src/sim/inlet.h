@@ -1,0 +1,36 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+#include <memory>
+
+#include "base/bytes.h"
+#include "sim/timeline.h"
+
+namespace fnf::sim {
+
+// The receiving end of a connection. Like a real one, it is not read while the frames whose Holds
+// are alive exceed its allowance.
+class Inlet : public std::enable_shared_from_this<Inlet> {
+ public:
+  using Reader = std::function<void(SharedBytes, Hold)>;
+
+  Inlet(Timeline& timeline, std::size_t allowance, Reader read)
+      : timeline_(timeline), allowance_(allowance), read_(std::move(read)) {}
+
+  void push(SharedBytes frame);
+  // Whether frames wait in the sockets' buffers.
+  [[nodiscard]] bool backed_up() const { return !unread_.empty(); }
+
+ private:
+  void pump();
+  void release(std::size_t bytes);
+
+  Timeline& timeline_;
+  const std::size_t allowance_;
+  const Reader read_;
+  std::deque<SharedBytes> unread_;
+  std::size_t held_ = 0;
+};
+
+}  // namespace fnf::sim
