@@ -4,6 +4,7 @@ JOBS ?= $(shell scripts/job-count.sh)
 CMAKE_FLAGS ?=
 SEEDS ?= 1000
 ADVERSARY ?= all
+DURATION ?= 600
 
 # $(call configure,PRESET,FLAGS)
 configure = cmake --preset $(1) --log-level=WARNING -DFNF_CARGO="$$(scripts/find-cargo.sh)" \
@@ -15,7 +16,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test sweep attacks sanitize lint format microbench measure model clean help
+.PHONY: build run test sweep attacks chaos sanitize lint format microbench measure model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -28,7 +29,7 @@ run: build ## Build, then serve a local cluster until Ctrl-C
 	exec build/bin/fnf dev
 
 test: ## Build everything and run all tests
-	scripts/install-deps.sh build test
+	scripts/install-deps.sh build test chaos
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,all)
 	ctest --preset release
@@ -39,6 +40,13 @@ sweep: build ## Simulate many short runs with faults; SEEDS=N says how many
 attacks: build ## Print simulated throughput under each adversary; ARGS="..." is passed to fnf sim
 	scripts/attack-table.sh $(ARGS)
 
+chaos: ## As root, judge real replicas under faults for DURATION=600 seconds; SEED=N repeats them
+	scripts/install-deps.sh build test chaos
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,chaos_test)
+	FNF_CHAOS_SECONDS=$(DURATION) FNF_CHAOS_SEED=$(or $(SEED),$$(date +%s)) \
+	  FNF_CHAOS_REPLICAS=$(REPLICAS) exec build/bin/chaos_test
+
 sanitize: ## Run all tests under ASan and UBSan, and the process and network tests under TSan
 	scripts/install-deps.sh build test
 	$(call configure,asan,$(WITH_TESTS))
@@ -48,7 +56,7 @@ sanitize: ## Run all tests under ASan and UBSan, and the process and network tes
 	$(call compile,tsan,fnf net_test process_test)
 	ctest --preset tsan
 
-lint: ## Check formatting and run clang-tidy; FILES="..." checks only those
+lint: ## Check formatting, and run clang-tidy and go vet; FILES="..." checks only those
 	scripts/install-deps.sh build test lint
 	$(call configure,release,$(WITH_TESTS))
 	JOBS=$(JOBS) scripts/lint.sh $(FILES)
@@ -56,6 +64,7 @@ lint: ## Check formatting and run clang-tidy; FILES="..." checks only those
 format: ## Reformat all sources
 	scripts/install-deps.sh lint
 	scripts/list-sources.sh | xargs clang-format -i
+	gofmt -w tests/chaos/judge
 
 microbench: ## Build and run the micro-benchmarks; ARGS="..." is passed on
 	scripts/install-deps.sh build test

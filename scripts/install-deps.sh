@@ -8,11 +8,12 @@ readonly build_packages=(
   nlohmann-json3-dev prometheus-cpp-dev
 )
 readonly test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
+readonly chaos_packages=(iproute2 nftables)
 readonly lint_packages=(clang-format clang-tidy)
 readonly model_packages=(spin gcc libc6-dev)
 
 usage() {
-  echo "usage: $0 {build|test|lint|model}..." >&2
+  echo "usage: $0 {build|test|chaos|lint|model}..." >&2
   exit 2
 }
 
@@ -20,6 +21,11 @@ usage() {
 needs_cargo() {
   [[ ! -e /usr/include/blst.h && ! -e /usr/local/include/blst.h ]] &&
     ! "$(dirname "$0")/find-cargo.sh" >/dev/null
+}
+
+# Go is often installed without apt. It fetches modules over TLS.
+want_go() {
+  command -v go >/dev/null || wanted+=(golang-go ca-certificates)
 }
 
 has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
@@ -82,7 +88,14 @@ for group in "$@"; do
       if needs_cargo; then wanted+=(cargo-web ca-certificates); fi
       ;;
     test) wanted+=("${test_packages[@]}") ;;
-    lint) wanted+=("${lint_packages[@]}") ;;
+    chaos)
+      wanted+=("${chaos_packages[@]}")
+      want_go
+      ;;
+    lint)
+      wanted+=("${lint_packages[@]}")
+      want_go
+      ;;
     model) wanted+=("${model_packages[@]}") ;;
     *) usage ;;
   esac

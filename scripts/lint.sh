@@ -1,13 +1,21 @@
 #!/usr/bin/env bash
 # usage: scripts/lint.sh [FILE...]
 # Runs clang-format's check and clang-tidy on the files, or on all sources. clang-tidy sees a header
-# through the files that include it. Needs build/ to be configured, with tests.
+# through the files that include it. Needs build/ to be configured, with tests. A Go file stands for
+# its whole folder, which gofmt and go vet check.
 set -euo pipefail
 
 files=()
-for file in "$@"; do files+=("$(realpath -e "$file")"); done
+go_folders=()
+for file in "$@"; do
+  path=$(realpath -e "$file")
+  if [[ $path == *.go ]]; then go_folders+=("${path%/*}"); else files+=("$path"); fi
+done
 cd "$(dirname "$0")/.."
-if (($# == 0)); then mapfile -t files < <(scripts/list-sources.sh); fi
+if (($# == 0)); then
+  mapfile -t files < <(scripts/list-sources.sh)
+  go_folders=(tests/chaos/judge)
+fi
 
 if [[ ! -e build/compile_commands.json ]]; then
   echo "build/ is not configured. Run: make lint" >&2
@@ -34,9 +42,19 @@ tidy_all() {
     xargs -r -d '\n' -n 1 -P "${JOBS:-$(scripts/job-count.sh)}" bash -c 'tidy "$1"' tidy
 }
 
-generate_headers
-echo "Linting ${#files[@]} files"
+lint_go() (
+  cd "$1" || exit
+  # gofmt may succeed whether or not it finds a difference.
+  [[ -z $(gofmt -l .) ]] || { gofmt -d .; exit 1; }
+  go vet
+)
+
 status=0
-clang-format --dry-run --Werror "${files[@]}" || status=1
-tidy_all || status=1
+for folder in "${go_folders[@]}"; do lint_go "$folder" || status=1; done
+if ((${#files[@]} > 0)); then
+  generate_headers
+  echo "Linting ${#files[@]} files"
+  clang-format --dry-run --Werror "${files[@]}" || status=1
+  tidy_all || status=1
+fi
 exit $status
