@@ -8,13 +8,15 @@
 #include "cluster/settings_table.h"
 #include "fnf/error.h"
 #include "sim/abort_note.h"
+#include "sim/picture/page.h"
 #include "sim/simulation.h"
 
 namespace fnf::sim {
 namespace {
 
-Report run(const Scenario& scenario, std::ostream* trace) {
+Report run(const Scenario& scenario, std::ostream* trace, picture::Recording* recording) {
   Simulation simulation(scenario);
+  if (recording != nullptr) simulation.record_to(*recording);
   if (trace != nullptr) {
     *trace << "replicas=" << scenario.replicas;
     for (const auto& [name, value] : list_settings(scenario.settings)) {
@@ -28,13 +30,20 @@ Report run(const Scenario& scenario, std::ostream* trace) {
   return simulation.finish();
 }
 
-Report run_seed(std::uint64_t seed, const SweepOptions& options, std::ostream* trace) {
-  const AbortNote note(sweep_command(seed, options.adversary, options.real_crypto));
+Report run_seed(std::uint64_t seed, const SweepOptions& options, std::ostream* trace,
+                std::string* page) {
+  const std::string command = sweep_command(seed, options.adversary, options.real_crypto);
+  const AbortNote note(command);
+  picture::Recording recording;
+  Report report;
   try {
-    return run(sweep_scenario(seed, options.adversary, options.real_crypto), trace);
+    report = run(sweep_scenario(seed, options.adversary, options.real_crypto), trace,
+                 page != nullptr ? &recording : nullptr);
   } catch (const std::exception& error) {
-    return {.violations = {std::string("exception: ") + error.what()}};
+    report.violations = {std::string("exception: ") + error.what()};
   }
+  if (page != nullptr) *page = picture::page(command, report, recording);
+  return report;
 }
 
 void add(SweepReport& sweep, std::uint64_t seed, const Report& report) {
@@ -50,13 +59,19 @@ void add(SweepReport& sweep, std::uint64_t seed, const Report& report) {
 
 }  // namespace
 
-Report run_saturating(const RunOptions& options, std::ostream* trace) {
-  const AbortNote note(saturating_command(options));
-  return run(saturating_scenario(options), trace);
+Report run_saturating(const RunOptions& options, std::ostream* trace, std::string* page) {
+  const std::string command = saturating_command(options);
+  const AbortNote note(command);
+  picture::Recording recording;
+  Report report = run(saturating_scenario(options), trace, page != nullptr ? &recording : nullptr);
+  if (page != nullptr) *page = picture::page(command, report, recording);
+  return report;
 }
 
-SweepReport run_sweep(const SweepOptions& options, std::ostream* trace) {
+SweepReport run_sweep(const SweepOptions& options, std::ostream* trace, std::string* page) {
   if (trace != nullptr && options.seeds != 1) throw Error("only a sweep of 1 seed can be traced");
+  if (page != nullptr && options.seeds != 1)
+    throw Error("only a sweep of 1 seed can have a report");
   if (options.adversary != "all") make_adversary(options.adversary);  // Only to check the name.
   SweepReport sweep;
   std::mutex mutex;
@@ -64,7 +79,7 @@ SweepReport run_sweep(const SweepOptions& options, std::ostream* trace) {
   const auto work = [&] {
     for (std::uint64_t next = taken++; next < options.seeds; next = taken++) {
       const std::uint64_t seed = options.first_seed + next;
-      const Report report = run_seed(seed, options, trace);
+      const Report report = run_seed(seed, options, trace, page);
       const std::lock_guard lock(mutex);
       add(sweep, seed, report);
     }

@@ -12,7 +12,9 @@
 namespace fnf::sim {
 
 // Throws Error if an option is wrong. `trace`, unless null, gets a line for each happening.
-Report run_saturating(const RunOptions& options, std::ostream* trace = nullptr);
+// `page`, unless null, gets a picture of the run in HTML.
+Report run_saturating(const RunOptions& options, std::ostream* trace = nullptr,
+                      std::string* page = nullptr);
 
 struct SweepOptions {
   std::uint64_t first_seed = 1;
@@ -34,7 +36,8 @@ struct SweepReport {
   Counts faults;
 };
 
-// Throws Error if asked to trace more than one seed.
-SweepReport run_sweep(const SweepOptions& options, std::ostream* trace = nullptr);
+// Throws Error if asked to trace or draw more than one seed.
+SweepReport run_sweep(const SweepOptions& options, std::ostream* trace = nullptr,
+                      std::string* page = nullptr);
 
 }  // namespace fnf::sim

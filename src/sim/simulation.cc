@@ -38,11 +38,16 @@ std::array<Checker*, 10> Simulation::checkers() {
           &durability_, &amnesia_,      &pruning_,         &conduct_,   &liveness_};
 }
 
+void Simulation::record_to(picture::Recording& recording) {
+  world_.observers.add(recorder_.emplace(world_, recording));
+}
+
 Report Simulation::finish() {
   run_for(std::max(Duration(0), world_.scenario.chaos - world_.timeline.elapsed()));
   adversary_->end_partitions();
   if (world_.scenario.window.length_max > Duration(0)) run_window();
   meter_.close_window();
+  if (recorder_) recorder_->close_window();
   run_liveness_phase();
 
   Report report;
@@ -69,6 +74,7 @@ void Simulation::run_window() {
   workload_.set_deadlines();
   run(world_.scenario.warm_up);
   meter_.open_window();
+  if (recorder_) recorder_->open_window();
   run(world_.scenario.window);
 }
 

@@ -15,6 +15,7 @@
 #include "sim/liveness_checker.h"
 #include "sim/meter.h"
 #include "sim/nemesis.h"
+#include "sim/picture/recorder.h"
 #include "sim/pruning_checker.h"
 #include "sim/trace.h"
 #include "sim/workload.h"
@@ -31,6 +32,8 @@ class Simulation {
 
   // Null prints nothing.
   void print_trace_to(std::ostream* out) { trace_.print_to(out); }
+  // Call it before anything runs. `recording` is complete once this simulation is destroyed.
+  void record_to(picture::Recording& recording);
 
   // For a test that stages its own faults: it alternates these, and then calls finish().
   void run_for(Duration length) { world_.timeline.run_until(world_.timeline.now() + length); }
@@ -59,6 +62,7 @@ class Simulation {
   Nemesis nemesis_;
   Trace trace_;
   Meter meter_;
+  std::optional<picture::Recorder> recorder_;
 
   AgreementChecker agreement_;
   ExactlyOnceChecker exactly_once_;

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <initializer_list>
+#include <string>
+#include <string_view>
+
+namespace fnf::sim::picture {
+
+// HTML or SVG. Any string that becomes one is escaped, so no caller can forget to.
+class Markup {
+ public:
+  struct Attribute {
+    std::string_view name;
+    std::string value;
+  };
+
+  Markup() = default;
+  Markup(const std::string& text);
+  Markup(const char* text) : Markup(std::string(text)) {}
+
+  static Markup element(std::string_view name, std::initializer_list<Attribute> attributes,
+                        const Markup& content);
+
+  Markup& operator+=(const Markup& more);
+  friend Markup operator+(Markup first, const Markup& second) { return first += second; }
+
+  [[nodiscard]] const std::string& source() const { return source_; }
+
+ private:
+  std::string source_;
+};
+
+inline Markup tag(std::string_view name, std::initializer_list<Markup::Attribute> attributes,
+                  const Markup& content = {}) {
+  return Markup::element(name, attributes, content);
+}
+
+std::string fixed(double number, int fraction_digits);
+// With no zeros at the end of a fraction.
+std::string brief(double number);
+
+}  // namespace fnf::sim::picture
