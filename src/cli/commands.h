@@ -71,6 +71,7 @@ struct SimCommand {
   std::uint32_t jobs = 1;
   bool real_crypto = false;
   bool trace = false;
+  std::optional<std::string> report;
   bool json = false;
 };
 int run(const SimCommand& command);

@@ -163,6 +163,8 @@ void declare(CLI::App& app, SimCommand& command) {
   add_sweep_flags(app, command);
   app.add_flag("--real-crypto", command.real_crypto, "Use BLS and Ed25519, and not their models");
   app.add_flag("--trace", command.trace, "Print every event, message and fault of one run");
+  app.add_option("--report", command.report, "Draw one run as a self-contained HTML page")
+      ->type_name("FILE");
   add_json(app, command.json);
   app.footer(
       "One run saturates the cluster and measures it. Without a preset it starts from batches of\n"

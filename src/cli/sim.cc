@@ -2,6 +2,7 @@
 
 #include "cli/commands.h"
 #include "cli/json.h"
+#include "cli/output_file.h"
 #include "cli/text.h"
 #include "sim/run.h"
 
@@ -37,12 +38,12 @@ std::ostream* trace_stream(const SimCommand& command) {
   return command.json ? &std::cerr : &std::cout;
 }
 
-Json run_once(const SimCommand& command) {
+Json run_once(const SimCommand& command, std::string* page) {
   const sim::RunOptions options{command.seed,        launch::to_options(command.cluster),
                                 command.adversary,   command.faults,
                                 command.real_crypto, command.link_megabits,
                                 command.payload,     command.roaming};
-  const sim::Report report = sim::run_saturating(options, trace_stream(command));
+  const sim::Report report = sim::run_saturating(options, trace_stream(command), page);
   complain_of(report.violations, sim::saturating_command(options));
   return {{"violations", report.violations},
           {"committed_requests", report.committed_requests},
@@ -57,10 +58,10 @@ Json run_once(const SimCommand& command) {
           {"authenticators_per_request", report.authenticators_per_request}};
 }
 
-Json run_sweep(const SimCommand& command) {
+Json run_sweep(const SimCommand& command, std::string* page) {
   const sim::SweepReport report = sim::run_sweep(
       {command.seed, command.sweep_seeds, command.jobs, command.real_crypto, command.adversary},
-      trace_stream(command));
+      trace_stream(command), page);
   Json violations = Json::array();
   for (const auto& [seed, found] : report.failures) {
     complain_of(found, sim::sweep_command(seed, command.adversary, command.real_crypto));
@@ -82,12 +83,17 @@ Json run_sweep(const SimCommand& command) {
 }  // namespace
 
 int run(const SimCommand& command) {
-  const Json json = command.sweep_seeds > 0 ? run_sweep(command) : run_once(command);
+  std::optional<OutputFile> file;
+  if (command.report) file.emplace(*command.report);
+  std::string html;
+  std::string* page = file ? &html : nullptr;
+  const Json json = command.sweep_seeds > 0 ? run_sweep(command, page) : run_once(command, page);
   if (command.json) {
     print_json(json);
   } else {
     print_table(json);
   }
+  if (file) file->write(html);
   return json["violations"].empty() ? kExitOk : kExitViolation;
 }
 
