@@ -43,7 +43,11 @@ class Equivocation final : public Attack {
     const auto found = vote != nullptr ? shadows_.find(vote->header.slot) : shadows_.end();
     if (found == shadows_.end() || found->second.batch.header != vote->header) return true;
     auto& shares = found->second.shares[vote->phase];
-    shares[from] = vote->share;
+    const bool fresh = shares.insert_or_assign(from, vote->share).second;
+    // Once in an epoch it asks for a second vote too.
+    if (fresh && vote->phase == Phase::prepare && vote->header.slot.index == SlotIndex{1}) {
+      traitor_.send(from, found->second.original);
+    }
     if (const auto certificate = plot_.certify(vote->phase, vote->header, shares)) {
       for (const auto& [voter, share] : shares) traitor_.send(voter, *certificate);
     }
@@ -56,6 +60,7 @@ class Equivocation final : public Attack {
 
  private:
   struct Shadow {
+    Batch original;
     Batch batch;
     std::map<Phase, std::map<ReplicaId, Bytes>> shares;
   };
@@ -65,6 +70,7 @@ class Equivocation final : public Attack {
     const Slot& slot = batch.header.slot;
     const auto [place, fresh] = shadows_.try_emplace(slot);
     if (!fresh) return place->second;
+    place->second.original = batch;
     std::vector<Verified<Bundle>> bundles;
     if (const auto first = parse_bundle(ByteReader(batch.bundles.view()).sized())) {
       const auto junk = verifier_.check(plot_.junk_bundle(slot.epoch, first->head.session.bucket));
