@@ -36,9 +36,10 @@ std::string replica_name(ReplicaId id) { return "replica " + std::to_string(raw(
 }  // namespace
 
 Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const Membership& members,
-             ReplicaId self, const SigningKey& key, Engine& engine, NodeLog& log)
+             ReplicaId self, const SigningKey& key, Engine& engine, Intake& intake, NodeLog& log)
     : members_(members),
       engine_(engine),
+      intake_(intake),
       log_(log),
       identity_(key),
       mesh_(loop, identity_, mesh_options(cluster, members, self), peer_handlers()),
@@ -53,7 +54,7 @@ net::Mesh::Handlers Ports::peer_handlers() {
   handlers.frames = [this](ReplicaId peer, net::Channel /*channel*/,
                            std::vector<net::Frame> frames) {
     for (net::Frame& frame : frames)
-      engine_.on_peer_frame(peer, frame.bytes, std::move(frame.hold));
+      intake_.on_peer_frame(peer, frame.bytes, std::move(frame.hold));
   };
   handlers.down = [this](ReplicaId peer, const std::string& reason) {
     log_.warn("lost " + replica_name(peer), "lost " + replica_name(peer) + ": " + reason);
@@ -73,7 +74,7 @@ net::Server::Handlers Ports::client_handlers() {
   };
   handlers.frames = [this](net::ConnectionId id, const std::vector<net::Frame>& frames) {
     for (const net::Frame& frame : frames) {
-      engine_.on_client_frame(ClientId{raw(id)}, frame.bytes, frame.hold);
+      intake_.on_client_frame(ClientId{raw(id)}, frame.bytes, frame.hold);
     }
   };
   handlers.closed = [this](net::ConnectionId id) { engine_.on_client_closed(ClientId{raw(id)}); };

@@ -12,13 +12,22 @@
 
 namespace fnf {
 
-// A replica's two TLS ports, one for its peers and one for clients, with their limits. It feeds
-// what arrives to the engine.
+// Takes the frames that arrive, on the loop's thread.
+class Intake {
+ public:
+  virtual ~Intake() = default;
+
+  virtual void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) = 0;
+  virtual void on_client_frame(ClientId from, ByteView frame, const Hold& hold) = 0;
+};
+
+// A replica's two TLS ports, one for its peers and one for clients, with their limits. Frames go to
+// the intake, and news of connections to the engine.
 class Ports {
  public:
   // Binds both ports. Nothing arrives until the loop starts.
   Ports(net::Loop& loop, const ClusterDescription& cluster, const Membership& members,
-        ReplicaId self, const SigningKey& key, Engine& engine, NodeLog& log);
+        ReplicaId self, const SigningKey& key, Engine& engine, Intake& intake, NodeLog& log);
 
   // Thread-safe.
   void send(ReplicaId to, Traffic traffic, SharedBytes frame);
@@ -32,6 +41,7 @@ class Ports {
 
   const Membership& members_;
   Engine& engine_;
+  Intake& intake_;
   NodeLog& log_;
   net::Identity identity_;
   net::Mesh mesh_;

@@ -1,0 +1,129 @@
+#include "node/runtime.h"
+
+#include "cluster/membership.h"
+#include "engine/data_folder.h"
+#include "fnf/error.h"
+#include "protocol/routing.h"
+
+namespace fnf {
+namespace {
+
+constexpr std::array<const char*, kStages.size()> kThreadNames{
+    "fnf-protocol",  "fnf-verify",   "fnf-signatures", "fnf-journal",
+    "fnf-execution", "fnf-donation", "fnf-upkeep"};
+
+// Checked before anything on disk is touched.
+std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> application,
+                                            const Membership& members) {
+  if (!application) throw Error("a replica needs an application");
+  require_application(members, *application);
+  return application;
+}
+
+// A missing folder is a lost one, and is made anew.
+std::unique_ptr<Disk> open_data_folder(const std::filesystem::path& folder,
+                                       const Membership& members) {
+  std::error_code reported_below;
+  if (std::filesystem::create_directory(folder, reported_below)) {
+    std::filesystem::permissions(folder, std::filesystem::perms::owner_all, reported_below);
+  }
+  std::unique_ptr<Disk> disk = open_disk(folder);
+  check_state_folder(folder / "state", members);
+  return disk;
+}
+
+std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, ReplicaId self,
+                                         NodeLog& log) {
+  JournalOptions options;
+  options.segment_bytes = std::min(options.segment_bytes, members.settings.journal_bytes / 4);
+  OpenedJournal opened =
+      open_journal(disk, {members.identity, self}, greeting_of(members), options);
+  for (const std::string& warning : opened.warnings) log.warn(warning, warning);
+  if (opened.journal->forgotten()) {
+    log.info("signing nothing until a quorum of the others has begun a new epoch");
+  }
+  return std::move(opened.journal);
+}
+
+}  // namespace
+
+Runtime::Runtime(const Cluster& cluster, ReplicaId self,
+                 std::shared_ptr<const Application> application)
+    : members_(membership_of(cluster)),
+      application_(suitable(std::move(application), members_)),
+      secrets_(read_replica_secrets(cluster, self)),
+      certificates_(
+          make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
+      log_(self),
+      disk_(open_data_folder(data_folder(cluster, self), members_)),
+      journal_(open_and_report(*disk_, members_, self, log_)),
+      store_(open_rocks_store(data_folder(cluster, self) / "state")),
+      engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
+               *certificates_, *journal_, *store_, *this,
+               ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>()}),
+      ports_(loop_, cluster.description(), members_, self, secrets_.key, engine_, *this, log_),
+      metrics_(cluster.description().replicas[raw(self)].metrics_address, engine_.status()) {
+  log_.info("serving " + members_.settings.app + " to clients on " +
+            cluster.description().replicas[raw(self)].client_address.text());
+}
+
+Runtime::~Runtime() {
+  join();
+  try {
+    journal_->seal();
+  } catch (const Error&) {
+    // A disk that has failed has been reported, and the journal is whole without its seal.
+  }
+}
+
+void Runtime::start() {
+  for (const Stage stage : kStages) {
+    using Work = StageThread::Work;
+    const Work work = stage == Stage::signatures ? Work::long_stretches : Work::moments;
+    threads_[raw(stage)].start(kThreadNames[raw(stage)], work,
+                               [this, stage] { return run(stage); });
+  }
+  wake(Stage::protocol);
+  loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });
+  loop_.start();
+}
+
+void Runtime::wait() {
+  std::unique_lock lock(mutex_);
+  ended_.wait(lock, [this] { return stopped_.load(); });
+  if (!failure_.empty()) throw Error(failure_);
+}
+
+void Runtime::stop(const std::string& failure) {
+  const std::lock_guard lock(mutex_);
+  if (!stopped_.exchange(true)) failure_ = failure;
+  ended_.notify_all();
+}
+
+void Runtime::join() {
+  loop_.stop();
+  for (StageThread& thread : threads_) thread.stop();
+}
+
+void Runtime::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
+  ports_.send(to, traffic, std::move(frame));
+}
+
+void Runtime::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
+  engine_.on_peer_frame(from, frame, std::move(hold));
+}
+
+void Runtime::on_client_frame(ClientId from, ByteView frame, const Hold& hold) {
+  engine_.on_client_frame(from, frame, hold);
+}
+
+bool Runtime::run(Stage stage) {
+  try {
+    if (!stopped_) engine_.run(stage);
+  } catch (const std::exception& error) {
+    stop(std::string("the replica has stopped: ") + error.what());
+  }
+  return !stopped_;
+}
+
+}  // namespace fnf

@@ -1,0 +1,74 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <condition_variable>
+#include <mutex>
+
+#include "cluster/secrets.h"
+#include "node/metrics.h"
+#include "node/ports.h"
+#include "node/stage_thread.h"
+
+namespace fnf {
+
+// Gives an Engine its threads, sockets, clock and disk. A subclass can come between the engine and
+// the network.
+class Runtime : private Host, private Intake {
+ public:
+  // Throws Error, as Node does. Nothing runs until start().
+  Runtime(const Cluster& cluster, ReplicaId self, std::shared_ptr<const Application> application);
+  ~Runtime() override;
+  Runtime(const Runtime&) = delete;
+  Runtime& operator=(const Runtime&) = delete;
+
+  void start();
+  // Blocks until stop() is called, and throws Error if that named a failure.
+  void wait();
+  void stop(const std::string& failure = {});
+
+ protected:
+  // Any stage may call these two.
+  void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
+  void observe(const Event& event) override { log_.observe(event); }
+
+  void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) override;
+  void on_client_frame(ClientId from, ByteView frame, const Hold& hold) override;
+
+  // Ends the threads. A subclass's destructor must call it, since they use its overrides.
+  void join();
+
+  [[nodiscard]] const Membership& members() const { return members_; }
+  [[nodiscard]] const Engine& engine() const { return engine_; }
+
+ private:
+  Instant now() final { return std::chrono::steady_clock::now(); }
+  void wake(Stage stage) final { threads_[raw(stage)].wake(); }
+  void set_alarm(Instant time) final { threads_[raw(Stage::protocol)].wake_at(time); }
+  void send(ClientId to, SharedBytes frame) final { ports_.send(to, std::move(frame)); }
+  void close(ClientId client) final { ports_.close(client); }
+
+  bool run(Stage stage);
+
+  const Membership members_;
+  const std::shared_ptr<const Application> application_;
+  const ReplicaSecrets secrets_;
+  const std::unique_ptr<CertificateScheme> certificates_;
+  NodeLog log_;
+  const std::unique_ptr<Disk> disk_;
+  const std::unique_ptr<Journal> journal_;
+  const std::unique_ptr<StateStore> store_;
+
+  std::mutex mutex_;
+  std::condition_variable ended_;
+  std::atomic<bool> stopped_ = false;
+  std::string failure_;
+
+  std::array<StageThread, kStages.size()> threads_;
+  Engine engine_;
+  net::Loop loop_;
+  Ports ports_;
+  MetricsServer metrics_;
+};
+
+}  // namespace fnf
