@@ -1,0 +1,12 @@
+#pragma once
+
+#include <array>
+#include <string_view>
+
+namespace fnf::test {
+
+// The simulator's adversaries that fnf_traitor runs.
+inline constexpr std::array<std::string_view, 4> kRealAdversaries{"silent", "hang", "slow",
+                                                                  "bad-shares"};
+
+}  // namespace fnf::test

@@ -1,0 +1,52 @@
+#pragma once
+
+#include <mutex>
+
+#include "node/runtime.h"
+#include "sim/attacks/attacks.h"
+
+namespace fnf::test {
+
+// A real replica inside one of the simulator's traitors, the only one in its plot. Thread-safe.
+class FaultyRuntime final : public Runtime {
+ public:
+  FaultyRuntime(const Cluster& cluster, ReplicaId self, const sim::Conduct& conduct);
+  ~FaultyRuntime() override { join(); }
+
+  [[nodiscard]] Duration tick_interval() const { return sim::Traitor::tick_interval(members()); }
+  void tick();
+  [[nodiscard]] std::uint64_t attacks_fired() const;
+
+ private:
+  // The traitor uses these with the mutex held. They go round the overrides below, and only queue
+  // work for other threads, so none comes back for the mutex.
+  class Hands final : public sim::Hands {
+   public:
+    explicit Hands(FaultyRuntime& runtime) : runtime_(runtime) {}
+
+    Instant now() override { return std::chrono::steady_clock::now(); }
+    void send(ReplicaId to, Traffic traffic, SharedBytes frame) override {
+      runtime_.Runtime::send(to, traffic, std::move(frame));
+    }
+    // A Mesh does not tell, and only a flood asks.
+    bool has_room(ReplicaId /*to*/, Traffic /*traffic*/) override { return false; }
+    void feed(ReplicaId from, SharedBytes frame) override {
+      runtime_.Runtime::on_peer_frame(from, frame.view(), {});
+    }
+
+   private:
+    FaultyRuntime& runtime_;
+  };
+
+  void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
+  void observe(const Event& event) override;
+  void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) override;
+  void on_client_frame(ClientId from, ByteView frame, const Hold& hold) override;
+
+  Hands hands_{*this};
+  mutable std::mutex mutex_;
+  sim::Plot plot_;
+  sim::Traitor traitor_;
+};
+
+}  // namespace fnf::test
