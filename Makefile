@@ -76,7 +76,7 @@ model: ## Check the model of the closing with Spin
 	scripts/install-deps.sh model
 	model/check.sh
 
-measure: ## Measure real clusters, for about 15 minutes; ONLY=Peak runs one; ONLY=Soak takes 20
+measure: ## Measure real clusters, for about 18 minutes; ONLY=Peak runs one; ONLY=Soak takes 20
 	scripts/install-deps.sh build test
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,fnf_measure)
