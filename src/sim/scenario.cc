@@ -31,6 +31,7 @@ Settings saturating_settings(const RunOptions& options) {
                              {"batch_bytes_max", size},
                              {"request_bytes_max", size},
                              {"checkpoint_slots", "4"},
+{"journal_bytes", std::to_string(cluster.replicas * kMiB)},
                              {"progress_timeout_ms", std::to_string(timeout_ms)},
                              {"epoch_timeout_ms", std::to_string(timeout_ms * 3 / 2)}});
   }
@@ -70,8 +71,8 @@ void plan_phases(Scenario& scenario, const RunOptions& options) {
     const auto phase = [&](std::uint64_t epochs) {
       return Scenario::Phase{epoch_max * static_cast<std::int64_t>(epochs), epochs};
     };
-    // Long enough for each replica to have had its first turn as primary.
-    scenario.warm_up = phase(scenario.replicas);
+    // Quotas look back f+1 epochs.
+    scenario.warm_up = phase(members.weak_quorum() + 1);
     scenario.window = phase(primary_window(members));
   }
   const bool has_chaos = scenario.faults || scenario.adversary == "twins";

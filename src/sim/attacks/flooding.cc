@@ -1,5 +1,7 @@
 // Attacks that make work for the correct replicas, without a message that would prove a fault.
 
+#include "base/pace.h"
+#include "protocol/tolls.h"
 #include "protocol/wire.h"
 #include "sim/attacks/attacks.h"
 
@@ -40,10 +42,11 @@ class JunkLane final : public Attack {
   std::uint64_t waiting_ = 0;
 };
 
-// Sends each correct replica as much as its connections take.
+// Sends each correct replica as much as its connections take. Its own lane then waits behind that,
+// so the seed may have it send only as much as rule A1 lets pass.
 class Flood final : public Attack {
  public:
-  explicit Flood(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
+  explicit Flood(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot), flat_out_(plot_.random.percent(50)) {}
 
   void on_event(const Event& event) override {
     if (event.kind == EventKind::committed && !plot_.is_faulty(event.slot.leader))
@@ -52,19 +55,25 @@ class Flood final : public Attack {
 
   void on_tick() override {
     for (const ReplicaId to : plot_.correct) {
-      for (const Traffic traffic : {Traffic::control, Traffic::bulk}) {
-        // Each is sent several times over, which spares the simulator and not the receiver.
-        while (traitor_.hands.has_room(to, traffic)) {
-          const SharedBytes frame =
-              encode(traffic == Traffic::bulk ? draw_large(to) : draw_small());
-          for (int copy = 0; copy < 4; ++copy) traitor_.hands.send(to, traffic, frame);
-          traitor_.fire();
-        }
-      }
+      const bool large_first = plot_.random.percent(50);
+      while (large_first && has_room(to, Traffic::bulk)) send(to, draw_large(to));
+      while (has_room(to, Traffic::control)) send(to, draw_small());
     }
   }
 
  private:
+  bool has_room(ReplicaId to, Traffic traffic) {
+    return traitor_.hands.has_room(to, traffic) && (flat_out_ || paces_[to].allows(traitor_.hands.now(), {}));
+  }
+
+  // Copies spare the simulator, and not the receiver.
+  void send(ReplicaId to, const Message& message) {
+    const SharedBytes frame = encode(message);
+    for (int copies = flat_out_ ? 16 : 1; copies > 0; --copies) traitor_.hands.send(to, traffic_of(message), frame);
+    paces_[to].charge(traitor_.hands.now(), Tolls::time_to_earn(plot_.members, Tolls::of(message, frame.size())));
+    traitor_.fire();
+  }
+
   Message draw_small() {
     const Epoch epoch = traitor_.configuration.epoch;
     const Slot first{known_.epoch, known_.leader, SlotIndex{1}};
@@ -99,6 +108,8 @@ class Flood final : public Attack {
 
   Traitor& traitor_;
   Plot& plot_;
+  const bool flat_out_;
+  std::map<ReplicaId, Pace> paces_;
   Slot known_{kFirstEpoch, {}, SlotIndex{1}};
   std::uint64_t attempt_ = 0;
 };
