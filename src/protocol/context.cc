@@ -65,7 +65,7 @@ void Context::release(Send send) {
 
 bool Context::take_suspect_check() {
   constexpr Duration kInterval = std::chrono::milliseconds(50);
-  return suspect_checks_.take(now, kInterval, 7 * kInterval);
+  return suspect_checks_.take(now, kInterval, 3 * kInterval);
 }
 
 void Context::suspect(ReplicaId peer, Reject reason) {

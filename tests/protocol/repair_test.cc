@@ -119,18 +119,22 @@ TEST(Repair, AClusterWithNothingMissingFetchesNothing) {
   EXPECT_TRUE(std::all_of(cluster.sent.begin(), cluster.sent.end(), kind<Progress>));
 }
 
-TEST(Fetches, AreLimitedPerPeerAndTick) {
+TEST(Fetches, ShareOneRate) {
   HandCluster cluster;
   cluster.request(kLeader, 1, Bytes(kMiB, 'x'));
-  const FetchBatch fetch{{kFirstEpoch, kLeader, SlotIndex{1}}};
-  for (int i = 0; i < 20; ++i) cluster.inject(kThird, kBackup, fetch);
-  EXPECT_EQ(cluster.between<Batch>(kBackup, kThird).size(), 16U);
-  EXPECT_EQ(cluster[kBackup].rejected(Reject::over_limit), 4);
-  cluster.inject(kFourth, kBackup, fetch);
-  EXPECT_EQ(cluster.between<Batch>(kBackup, kFourth).size(), 1U);
+  const auto served = [&](ReplicaId peer) {
+    cluster.sent.clear();
+    for (int i = 0; i < 40; ++i)
+      cluster.inject(peer, kBackup, FetchBatch{{kFirstEpoch, kLeader, SlotIndex{1}}});
+    return cluster.between<Batch>(kBackup, peer).size();
+  };
+  EXPECT_EQ(served(kThird), 31U);
+  EXPECT_EQ(cluster[kBackup].rejected(Reject::over_limit), 9);
   cluster.tick();
-  cluster.inject(kThird, kBackup, fetch);
-  EXPECT_EQ(cluster.between<Batch>(kBackup, kThird).size(), 17U);
+  EXPECT_EQ(served(kThird), 15U);
+  EXPECT_GT(served(kFourth), 0U);
+  cluster.tick();
+  EXPECT_LE(served(kThird) + served(kFourth), 16U);
 }
 
 TEST(Fetches, ForAnAbsurdRangeGetNothing) {

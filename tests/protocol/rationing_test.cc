@@ -1,0 +1,83 @@
+// Rules A1, W2 and W4.
+#include <gtest/gtest.h>
+
+#include "support/hand_cluster.h"
+
+namespace fnf {
+namespace {
+
+TEST(Tolls, AFloodKeepsItsHoldsUntilItsSenderHasEarnedThem) {
+  HandCluster cluster;
+  const Hold flood = std::make_shared<int>();
+  for (int i = 0; i < 4000; ++i)
+    cluster[kBackup].inputs.emplace_back(Received{kThird, EpochCall{kFirstEpoch}, 0, flood});
+  const Hold other = std::make_shared<int>();
+  cluster.inject(kFourth, kBackup, FetchClosing{kFirstEpoch}, other);
+  EXPECT_EQ(other.use_count(), 1);
+
+  // Its savings pay for two thirds, and each tick for some 170 more.
+  EXPECT_NEAR(flood.use_count(), 1333, 10);
+  cluster.tick(4);
+  EXPECT_NEAR(flood.use_count(), 640, 10);
+  cluster.tick(4);
+  EXPECT_EQ(flood.use_count(), 1);
+}
+
+TEST(Tolls, BatchesThatWeNeedCostNothingAndRepeatsDo) {
+  HandCluster cluster;
+  cluster.loses = everything;
+  const Hold hold = std::make_shared<int>();
+  const auto offer = [&](std::uint64_t index) {
+    cluster.step(kBackup,
+                 Received{kLeader, cluster.batch(kLeader, index, Bytes(kMiB, 'x')), kMiB, hold});
+  };
+  for (std::uint64_t index = 1; index <= 20; ++index) offer(index);
+  EXPECT_EQ(hold.use_count(), 1);
+  for (int repeat = 0; repeat < 20; ++repeat) offer(1);
+  EXPECT_GT(hold.use_count(), 1);
+}
+
+TEST(Timing, AClientCannotHaveOneBundleAfterAnotherTimed) {
+  HandCluster cluster;
+  for (std::uint64_t number = 0; number < 10; ++number) {
+    cluster.submit(kBackup, {cluster.bucket_of(kLeader), number, {"a"}, number}, true);
+  }
+  const std::vector<Forward> forwards = cluster.between<Forward>(kBackup, kLeader);
+  EXPECT_EQ(std::count_if(forwards.begin(), forwards.end(),
+                          [](const Forward& each) { return each.timed; }),
+            2);
+  EXPECT_EQ(cluster[kLeader].committed.size(), 10U) << "the rest are still forwarded";
+}
+
+TEST(Timing, ALeaderThatStopsIsTimedWhateverTheRate) {
+  HandCluster cluster;
+  for (std::uint64_t number = 0; number < 3; ++number) {
+    if (number == 2) cluster[kLeader].crashed = true;
+    cluster.submit(kBackup, {cluster.bucket_of(kLeader), number, {"a"}, number}, true);
+  }
+  cluster.tick(kTicksPerTimeout / 4 + kTicksPerTimeout);
+  EXPECT_FALSE(cluster.between<EpochCall>(kBackup, kThird).empty());
+}
+
+TEST(Pool, WhatPeersForwardGetsOneTurnInThirtyThreeUnlessItsClientSendsItToo) {
+  const Membership members = test_members({.batch_requests_max = 34});
+  const TestApplication application;
+  Verifier verifier(members, application, ed25519());
+  const auto bundle = [&](std::uint64_t number, std::uint8_t client) {
+    return std::get<Verified<Bundle>>(
+        verifier.check(sign(members, {BucketId{0}, number, {"a"}, number, client})));
+  };
+  Pool pool(members.settings);
+  for (std::uint64_t number = 0; number < 40; ++number) {
+    pool.add_forwarded(members.replicas[number % 3], bundle(number, 1));
+    pool.add(bundle(number, 0), {});
+  }
+  pool.add(bundle(39, 1), {});
+  const std::vector<Verified<Bundle>> batch = pool.take_batch(false);
+  const auto second_client = [&](const auto& each) { return each->client == members.clients[1]; };
+  EXPECT_EQ(std::count_if(batch.begin(), batch.end(), second_client), 2);
+  EXPECT_TRUE(std::any_of(batch.begin(), batch.begin() + 2, second_client));
+}
+
+}  // namespace
+}  // namespace fnf
