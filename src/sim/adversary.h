@@ -30,6 +30,8 @@ class Adversary {
   virtual bool admit(const Connection& /*connection*/, const SharedBytes& /*frame*/) {
     return true;
   }
+  // What a client gets in place of a faulty replica's frame.
+  virtual SharedBytes answer(ReplicaId /*from*/, SharedBytes frame) { return frame; }
   // The network is to be sound from now on.
   virtual void end_partitions() {}
 

@@ -88,4 +88,8 @@ bool Conspiracy::admit(const Connection& connection, const SharedBytes& frame) {
   return members_.at(connection.replica)->traitor.on_client_frame(frame.view());
 }
 
+SharedBytes Conspiracy::answer(ReplicaId from, SharedBytes frame) {
+  return members_.at(from)->traitor.on_answer(std::move(frame));
+}
+
 }  // namespace fnf::sim

@@ -19,6 +19,7 @@ class Conspiracy final : public Adversary {
   void intercept(PeerFrame frame, const Transmit& transmit) override;
   bool admit(const PeerFrame& frame) override;
   bool admit(const Connection& connection, const SharedBytes& frame) override;
+  SharedBytes answer(ReplicaId from, SharedBytes frame) override;
   [[nodiscard]] std::uint64_t attacks_fired() const override {
     return plot_ ? plot_->attacks_fired : 0;
   }

@@ -81,6 +81,8 @@ void Testbed::send_to_replica(ClientId id, SharedBytes frame) {
 void Testbed::send_to_client(ClientId id, SharedBytes frame) {
   const Connection connection = connections_[raw(id)];
   if (connection.client == kDeaf) return;
+  if (world_.scenario.is_faulty(connection.replica))
+    frame = adversary_.answer(connection.replica, std::move(frame));
   const Endpoint from = Endpoint::of(connection.replica);
   const Endpoint to = Endpoint::of_client(connection.client);
   const std::size_t bytes = frame.size();

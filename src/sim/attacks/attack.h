@@ -16,6 +16,7 @@ class Attack {
   virtual bool on_send(ReplicaId /*to*/, Message& /*message*/) { return true; }
   virtual bool on_receive(ReplicaId /*from*/, const Message& /*message*/) { return true; }
   virtual bool on_submit(const Submit& /*submit*/) { return true; }
+  virtual void on_reply(Replies& /*replies*/) {}
 
   // The engine's own events.
   virtual void on_event(const Event& /*event*/) {}

@@ -54,6 +54,11 @@ class Equivocation final : public Attack {
     return false;
   }
 
+  // Clients get one lie from all the faulty replicas.
+  void on_reply(Replies& replies) override {
+    for (Run& run : replies.runs) run.results.back() ^= 1;
+  }
+
   void on_event(const Event& event) override {
     if (event.kind == EventKind::epoch_entered) shadows_.clear();
   }

@@ -31,6 +31,14 @@ bool Traitor::on_client_frame(ByteView frame) {
                      [&](const auto& attack) { return attack->on_submit(*submit); });
 }
 
+SharedBytes Traitor::on_answer(SharedBytes frame) {
+  std::optional<ServerMessage> message = decode_server_message(frame.view());
+  auto* replies = message ? std::get_if<Replies>(&*message) : nullptr;
+  if (replies == nullptr) return frame;
+  for (const auto& attack : attacks) attack->on_reply(*replies);
+  return encode(*message);
+}
+
 void Traitor::on_event(const Event& event) {
   for (const auto& attack : attacks) attack->on_event(event);
 }

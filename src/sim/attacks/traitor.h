@@ -43,6 +43,7 @@ class Traitor {
   void on_send(ReplicaId to, Traffic traffic, SharedBytes frame);
   bool on_receive(ReplicaId from, ByteView frame);
   bool on_client_frame(ByteView frame);
+  SharedBytes on_answer(SharedBytes frame);
   void on_event(const Event& event);
   void on_tick();
 
