@@ -79,12 +79,12 @@ class Context {
   // The rates of rule W4, by peer. They outlast epochs.
   struct PeerPaces {
     Pace timing;      // Of the bundles that we time against it.
-    Pace forwarding;  // Of the others that we send it.
+    Pace forwarding;  // Of the others that we send it. Our own entry is for relays.
     Pace priority;    // Of the bundles that it times against us.
   };
   std::vector<PeerPaces> paces = std::vector<PeerPaces>(members.size());
   [[nodiscard]] Duration timing_interval() const {
-    return members.progress_timeout() * members.size() / 3;
+    return members.progress_timeout() * std::min(members.size(), 24U) / 3;
   }
 
  private:

@@ -79,25 +79,22 @@ bool Lane::admit(ReplicaId from, const Batch& batch) {
   return true;
 }
 
-bool Lane::on_batch_checked(const BatchChecked& checked) {
+void Lane::on_batch_checked(const BatchChecked& checked) {
   const SlotIndex index = checked.slot.index;
   if (const auto found = entries_.find(index); found != entries_.end())
     found->second.checking = false;
-  const auto refuse = [&](Reject reason) {
-    context_.suspect(checked.from, reason);
-    return false;
-  };
-  if (const auto* reason = std::get_if<Reject>(&checked.result)) return refuse(*reason);
+  if (const auto* reason = std::get_if<Reject>(&checked.result)) {
+    return context_.suspect(checked.from, *reason);
+  }
   const auto& batch = std::get<Verified<ParsedBatch>>(checked.result);
-  if (!needs(checked.from, batch->header)) return false;
+  if (!needs(checked.from, batch->header)) return;
   if (certified(index) == nullptr) {
-    if (const auto reason = check_mandate(*batch)) return refuse(*reason);
+    if (const auto reason = check_mandate(*batch)) return context_.suspect(checked.from, *reason);
   }
   if (checked.from != leader_) context_.note(EventKind::batch_fetched, checked.slot);
   Entry& entry = entries_[index];
   store(entry, batch);
   context_.hold_until(entry.batch_record, checked.hold);
-  return true;
 }
 
 // Rule L3. We never know of more filled slots than the leader does, so no correct one fails this.

@@ -24,8 +24,7 @@ class Lane {
 
   // Whether a batch is worth checking. If so, on_batch_checked() must follow.
   bool admit(ReplicaId from, const Batch& batch);
-  // Returns whether it took the batch.
-  bool on_batch_checked(const BatchChecked& checked);
+  void on_batch_checked(const BatchChecked& checked);
   // Takes our own proposal, and returns its journal record.
   RecordId propose(const Verified<ParsedBatch>& batch);
 

@@ -4,9 +4,14 @@
 
 namespace fnf {
 
+bool Leader::was_idle() const {
+  return context_.now - last_commit_ >= context_.members.progress_timeout() / 5;
+}
+
 // Rule W4, with room for a correct forwarder whose messages come unevenly, or that repeats one.
 bool Leader::has_priority(ReplicaId forwarder, const Bundle& bundle) {
-  if (pool_.has_in_hand(bundle)) return true;
+  if (pool_.has_in_hand(bundle) || was_idle() || context_.now < idle_spell_counts_until_)
+    return true;
   const Duration interval = context_.timing_interval() * 9 / 10;
   return context_.paces[raw(forwarder)].priority.take(context_.now, interval, 3 * interval);
 }
@@ -82,6 +87,9 @@ void Leader::on_combined(const SharesCombined& result) {
 }
 
 void Leader::on_committed(const ParsedBatch& batch) {
+  // A forwarder that has yet to see this commit may still time a bundle out of turn.
+  if (was_idle()) idle_spell_counts_until_ = context_.now + context_.members.progress_timeout() / 8;
+  last_commit_ = context_.now;
   // A slot that we do not know as ours comes from a second process that runs under our key.
   if (const auto ours = uncommitted_.extract(batch.header.slot.index)) {
     uncommitted_bytes_ -= ours.mapped().bytes;

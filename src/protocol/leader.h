@@ -41,6 +41,7 @@ class Leader {
     std::size_t bytes = 0;
   };
 
+  [[nodiscard]] bool was_idle() const;
   bool has_priority(ReplicaId forwarder, const Bundle& bundle);
   [[nodiscard]] SlotIndex proposed() const { return lane_.highest(); }
   [[nodiscard]] bool pipeline_open() const;
@@ -53,6 +54,8 @@ class Leader {
   Collector collector_;
   std::map<SlotIndex, Proposal> uncommitted_;
   std::size_t uncommitted_bytes_ = 0;
+  Instant last_commit_ = context_.now;
+  Instant idle_spell_counts_until_;
   Cut last_cut_ = Cut(context_.members.size());
 };
 

@@ -36,7 +36,8 @@ bool Pool::enqueue(const Sender& sender, std::size_t bytes_max, const Verified<B
   const std::size_t bytes = bytes_in_batch(*bundle);
   const auto found = queues_.find(sender);
   const std::size_t sender_bytes = found == queues_.end() ? 0 : found->second.bytes;
-  if (bytes_ + bytes > kBytesMax || sender_bytes + bytes > bytes_max) return false;
+  if (bytes_ + bytes > kBytesMax || (sender_bytes > 0 && sender_bytes + bytes > bytes_max))
+    return false;
   Queue& queue = queues_[sender];
   queue.waiting.push_back({bundle, std::move(hold)});
   queue.bytes += bytes;

@@ -79,10 +79,27 @@ void Replica::dispatch(Input& input) {
   std::visit([this](auto& body) { on(body); }, input);
 }
 
+// Whether a correct leader may have proposed it, in an epoch that we keep or are about to enter.
+bool Replica::is_plausible(const Slot& slot) {
+  const std::uint64_t reach = 3 * context_.members.settings.checkpoint_slots;
+  if (slot.epoch == configuration().epoch + 1) return raw(slot.index) <= reach;
+  const EpochLanes* lanes = history_.find(slot.epoch);
+  if (lanes == nullptr || !context_.members.contains(slot.leader)) return false;
+  const Lane& lane = lanes->lane(slot.leader);
+  return slot.index <= std::max(lane.committed(), lane.low_watermark()) + reach;
+}
+
 void Replica::charge(const Received& received) {
   const auto* state = std::get_if<StateMessage>(&received.message);
   if (state != nullptr && std::holds_alternative<Chunk>(state->body) && catch_up_.awaits_state())
     return;
+  const auto* batch = std::get_if<Batch>(&received.message);
+  if (batch != nullptr && !context_.suspects(received.from) &&
+      ((is_plausible(batch->header.slot) &&
+        tolls_.is_first_copy(received.from, batch->header.slot)) ||
+       tolls_.take_prepaid_batch(received.from))) {
+    return;
+  }
   tolls_.charge(received.from, Tolls::of(received.message, received.bytes), received.hold);
 }
 
@@ -112,6 +129,9 @@ Effects Replica::take_effects(Instant now) {
     open_epoch(*closing, std::nullopt);
   }
   backlog_.release();
+  for (const auto& [to, message] : context_.out.sends) {
+    if (to && std::holds_alternative<FetchBatch>(message)) tolls_.prepay_batch(*to);
+  }
   return std::exchange(context_.out, {});
 }
 
@@ -242,10 +262,7 @@ void Replica::on(Submitted& submitted) {
 }
 
 void Replica::on(BatchChecked& checked) {
-  Lane* lane = find_lane(checked.slot);
-  if (lane == nullptr || !lane->on_batch_checked(checked)) return;
-  const std::size_t bytes = std::get<Verified<ParsedBatch>>(checked.result)->bundles.size();
-  tolls_.refund(checked.from, Tolls::of_frame(bytes + kKiB / 8));
+  if (Lane* lane = find_lane(checked.slot)) lane->on_batch_checked(checked);
 }
 
 void Replica::on(ShareSigned& share) {

@@ -42,6 +42,7 @@ class Replica {
   static constexpr unsigned kTicksPerHeartbeat = 2;
 
   void dispatch(Input& input);
+  [[nodiscard]] bool is_plausible(const Slot& slot);
   void charge(const Received& received);
   void on(Received& received);
   void on(Garbled& garbled);

@@ -22,13 +22,17 @@ void RequestWatch::add(const Submitted& submitted) {
   watched.waiting.push(sender, bundle);
   if (!watched.timed && time_next(leader) && (*watched.timed)->leaf == bundle->leaf) return;
 
-  // At half the rate at which the leader would stop reading us.
-  const Duration interval =
-      2 * Tolls::time_to_earn(context_.members, Tolls::of_forward(bundle->bytes.size()));
-  if (context_.paces[raw(leader)].forwarding.take(context_.now, interval,
-                                                  context_.members.progress_timeout())) {
+  if (may_forward(leader, *bundle)) {
     context_.send(leader, Forward{configuration_.epoch, false, bundle->bytes});
   }
+}
+
+// Untimed forwards, and relays, each take a third of what rule A1 lets a peer have from us.
+bool RequestWatch::may_forward(ReplicaId to, const Bundle& bundle) {
+  const Duration interval =
+      3 * Tolls::time_to_earn(context_.members, Tolls::of_forward(bundle.bytes.size()));
+  return context_.paces[raw(to)].forwarding.take(context_.now, interval,
+                                                 context_.members.progress_timeout());
 }
 
 // Rule W4. A timed bundle jumps the leader's queue, so a client must not get one after another. A
@@ -73,8 +77,9 @@ void RequestWatch::on_tick() {
         (context_.now - watched.since) / (context_.members.progress_timeout() / 4);
     if (quarters <= watched.quarters) continue;
     // The first time, and again once it is overdue, everyone gets it; between, only the leader.
-    const bool relay =
-        context_.members.settings.benching && (watched.quarters == 0 || quarters % 4 == 0);
+    const bool relay = context_.members.settings.benching &&
+                       (watched.quarters == 0 || quarters % 4 == 0) &&
+                       may_forward(context_.self, **watched.timed);
     watched.quarters = quarters;
     Forward forward{configuration_.epoch, true, (*watched.timed)->bytes};
     if (relay) {

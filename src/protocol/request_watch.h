@@ -45,6 +45,7 @@ class RequestWatch {
     RecentSet<Digest> served{kServedRemembered};
   };
 
+  bool may_forward(ReplicaId to, const Bundle& bundle);
   // Returns whether it began to time one.
   bool time_next(ReplicaId leader);
 

@@ -14,8 +14,9 @@ constexpr Duration kPerSignature = 50us;
 constexpr Duration kPerCertificate = 70us;
 // All peers together earn one part in this many of the time that passes.
 constexpr std::int64_t kPartsOfACore = 32;
-// What a peer can save up, for the batches that an epoch change makes stale.
+// What a peer can save up, for bursts.
 constexpr Duration kSavingsMax = 16ms;
+constexpr unsigned kPrepaidBatchesMax = 64;
 
 }  // namespace
 
@@ -64,6 +65,25 @@ void Tolls::earn(Account& account, Duration amount) {
 
 // With a little more, from which a correct peer saves.
 void Tolls::refund(ReplicaId peer, Duration toll) { earn(accounts_[raw(peer)], toll + toll / 16); }
+
+bool Tolls::is_first_copy(ReplicaId peer, const Slot& slot) {
+  Slot& last = accounts_[raw(peer)].last_proposal;
+  if (slot.leader != peer || slot <= last) return false;
+  last = slot;
+  return true;
+}
+
+void Tolls::prepay_batch(ReplicaId peer) {
+  unsigned& prepaid = accounts_[raw(peer)].prepaid_batches;
+  prepaid = std::min(prepaid + 1, kPrepaidBatchesMax);
+}
+
+bool Tolls::take_prepaid_batch(ReplicaId peer) {
+  unsigned& prepaid = accounts_[raw(peer)].prepaid_batches;
+  if (prepaid == 0) return false;
+  --prepaid;
+  return true;
+}
 
 void Tolls::refund_votes() {
   for (const ReplicaId peer : members_.ids()) refund(peer, of_frame(kKiB / 8));

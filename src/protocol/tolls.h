@@ -24,6 +24,11 @@ class Tolls {
 
   void charge(ReplicaId peer, Duration toll, const Hold& hold);
   void refund(ReplicaId peer, Duration toll);
+  // A batch is free, even if it comes too late to be of use, when it is the first copy from its
+  // leader or when we have asked for one. Otherwise a debt would make more batches late.
+  bool is_first_copy(ReplicaId peer, const Slot& slot);
+  void prepay_batch(ReplicaId peer);
+  bool take_prepaid_batch(ReplicaId peer);
   // A certificate of our own making pays for one vote from everyone, needed or not.
   void refund_votes();
   void on_tick(Instant now);
@@ -33,6 +38,8 @@ class Tolls {
     Duration charged{};  // Both since the start.
     Duration earned{};
     std::deque<std::pair<Duration, Hold>> held;  // Each until that much is earned.
+    Slot last_proposal;
+    unsigned prepaid_batches = 0;
   };
 
   static void earn(Account& account, Duration amount);

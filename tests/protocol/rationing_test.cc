@@ -16,9 +16,9 @@ TEST(Tolls, AFloodKeepsItsHoldsUntilItsSenderHasEarnedThem) {
   EXPECT_EQ(other.use_count(), 1);
 
   // Its savings pay for two thirds, and each tick for some 170 more.
-  EXPECT_NEAR(flood.use_count(), 1333, 10);
+  EXPECT_NEAR(static_cast<double>(flood.use_count()), 1333, 10);
   cluster.tick(4);
-  EXPECT_NEAR(flood.use_count(), 640, 10);
+  EXPECT_NEAR(static_cast<double>(flood.use_count()), 640, 10);
   cluster.tick(4);
   EXPECT_EQ(flood.use_count(), 1);
 }
@@ -35,6 +35,39 @@ TEST(Tolls, BatchesThatWeNeedCostNothingAndRepeatsDo) {
   EXPECT_EQ(hold.use_count(), 1);
   for (int repeat = 0; repeat < 20; ++repeat) offer(1);
   EXPECT_GT(hold.use_count(), 1);
+}
+
+TEST(Tolls, ALeadersFirstCopyIsFreeAlsoWhenItIsLate) {
+  HandCluster cluster;
+  cluster.loses = [](const Envelope& sent) {
+    return sent.from == kLeader && sent.to == kBackup && is<Batch>(sent);
+  };
+  cluster.request(kLeader, 20);
+  cluster.tick(20);
+  ASSERT_EQ(cluster[kBackup].committed.size(), 20U);
+  const Hold hold = std::make_shared<int>();
+  for (const CommittedSlot& slot : cluster[kLeader].committed) {
+    cluster.step(kBackup, Received{kLeader, slot.batch, 10 * kMiB, hold});
+  }
+  EXPECT_EQ(hold.use_count(), 1);
+}
+
+TEST(Timing, LargeBundlesKeptFromAnIdleLeaderDoNotGetItNamed) {
+  HandCluster cluster;
+  for (std::uint64_t number = 0; number < 8; ++number) {
+    for (const ReplicaId backup : {kFourth, kBackup, kThird}) {
+      cluster.submit(backup,
+                     {cluster.bucket_of(kLeader),
+                      number,
+                      {Bytes(600 * kKiB, static_cast<char>(backup))},
+                      number},
+                     true);
+    }
+  }
+  cluster.tick(4 * kTicksPerTimeout);
+  EXPECT_EQ(cluster[kLeader].committed.size(), 24U);
+  for (const auto& [replica, event] : cluster.events)
+    EXPECT_NE(event.kind, EventKind::leader_named);
 }
 
 TEST(Timing, AClientCannotHaveOneBundleAfterAnotherTimed) {
