@@ -62,9 +62,9 @@ TEST(Simulation, SaturatesTheCluster) {
   EXPECT_THAT(report.violations, IsEmpty());
   EXPECT_GE(report.bottleneck_utilisation, 0.9);
   EXPECT_LE(report.bottleneck_utilisation, 1.0);
-  // Each replica signs twice for a batch of at most 8.
-  EXPECT_GT(report.requests_per_second, 1000);
-  EXPECT_LT(report.requests_per_second, 8 * (1s / (2 * cost::kSignShare)));
+  // Each replica signs twice for each request.
+  EXPECT_GT(report.requests_per_second, 500);
+  EXPECT_LT(report.requests_per_second, 1s / (2 * cost::kSignShare));
   EXPECT_GT(report.authenticators_per_request, 1);
 }
 
@@ -88,7 +88,11 @@ TEST(Simulation, ASlowLeaderLeadsLess) {
 class ASlowLeader : public testing::TestWithParam<const char*> {};
 
 TEST_P(ASlowLeader, LosesBucketsAndRegainsThem) {
-  Scenario scenario = brief({.cluster = {.settings = {{"benching", GetParam()}}}});
+  // Epochs long enough for the quotas to rise above their floor.
+  Scenario scenario = brief({.cluster = {.settings = {{"benching", GetParam()},
+                                                      {"checkpoint_slots", "16"},
+                                                      {"progress_timeout_ms", "400"},
+                                                      {"epoch_timeout_ms", "600"}}}});
   scenario.chaos = 1min;
   Simulation simulation(scenario);
   const auto status = [&] { return simulation.testbed().replica(ReplicaId{0}).status(); };
@@ -151,7 +155,7 @@ TEST(PlantedBug, LosingTheQuorumBreaksLiveness) {
   simulation.run_for(100ms);
   simulation.testbed().replica(ReplicaId{2}).crash();
   simulation.testbed().replica(ReplicaId{3}).crash();
-  EXPECT_THAT(simulation.finish().violations, Contains(HasSubstr("liveness: 48 new requests")));
+  EXPECT_THAT(simulation.finish().violations, Contains(HasSubstr("liveness: 128 new requests")));
 }
 
 // Sends a changed copy ahead of each of replica 1's prepare votes.
