@@ -31,7 +31,7 @@ Settings saturating_settings(const RunOptions& options) {
                              {"batch_bytes_max", size},
                              {"request_bytes_max", size},
                              {"checkpoint_slots", "4"},
-{"journal_bytes", std::to_string(cluster.replicas * kMiB)},
+                             {"journal_bytes", std::to_string(cluster.replicas * kMiB)},
                              {"progress_timeout_ms", std::to_string(timeout_ms)},
                              {"epoch_timeout_ms", std::to_string(timeout_ms * 3 / 2)}});
   }

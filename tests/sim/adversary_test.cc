@@ -38,11 +38,12 @@ std::vector<std::string_view> real_adversaries() {
   return names;
 }
 
-INSTANTIATE_TEST_SUITE_P(Adversary, Against, testing::ValuesIn(real_adversaries()), [](const auto& each) {
-  std::string name(each.param);
-  std::replace(name.begin(), name.end(), '-', '_');
-  return name;
-});
+INSTANTIATE_TEST_SUITE_P(Adversary, Against, testing::ValuesIn(real_adversaries()),
+                         [](const auto& each) {
+                           std::string name(each.param);
+                           std::replace(name.begin(), name.end(), '-', '_');
+                           return name;
+                         });
 
 TEST(Adversary, OneSeedGivesOneRun) {
   const SweepOptions options{.seeds = adversary_names().size(), .adversary = "all"};

@@ -90,9 +90,14 @@ class ASlowLeader : public testing::TestWithParam<const char*> {};
 TEST_P(ASlowLeader, LosesBucketsAndRegainsThem) {
   // Epochs long enough for the quotas to rise above their floor.
   Scenario scenario = brief({.cluster = {.settings = {{"benching", GetParam()},
+                                                      {"batch_requests_max", "8"},
+                                                      {"batch_bytes_max", "1048576"},
+                                                      {"journal_bytes", "268435456"},
                                                       {"checkpoint_slots", "16"},
                                                       {"progress_timeout_ms", "400"},
                                                       {"epoch_timeout_ms", "600"}}}});
+  scenario.load.clients = 3;
+  scenario.load.users_per_bucket = 2;
   scenario.chaos = 1min;
   Simulation simulation(scenario);
   const auto status = [&] { return simulation.testbed().replica(ReplicaId{0}).status(); };

@@ -46,7 +46,8 @@ class JunkLane final : public Attack {
 // so the seed may have it send only as much as rule A1 lets pass.
 class Flood final : public Attack {
  public:
-  explicit Flood(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot), flat_out_(plot_.random.percent(50)) {}
+  explicit Flood(Traitor& traitor)
+      : traitor_(traitor), plot_(traitor.plot), flat_out_(plot_.random.percent(50)) {}
 
   void on_event(const Event& event) override {
     if (event.kind == EventKind::committed && !plot_.is_faulty(event.slot.leader))
@@ -63,14 +64,17 @@ class Flood final : public Attack {
 
  private:
   bool has_room(ReplicaId to, Traffic traffic) {
-    return traitor_.hands.has_room(to, traffic) && (flat_out_ || paces_[to].allows(traitor_.hands.now(), {}));
+    return traitor_.hands.has_room(to, traffic) &&
+           (flat_out_ || paces_[to].allows(traitor_.hands.now(), {}));
   }
 
   // Copies spare the simulator, and not the receiver.
   void send(ReplicaId to, const Message& message) {
     const SharedBytes frame = encode(message);
-    for (int copies = flat_out_ ? 16 : 1; copies > 0; --copies) traitor_.hands.send(to, traffic_of(message), frame);
-    paces_[to].charge(traitor_.hands.now(), Tolls::time_to_earn(plot_.members, Tolls::of(message, frame.size())));
+    for (int copies = flat_out_ ? 16 : 1; copies > 0; --copies)
+      traitor_.hands.send(to, traffic_of(message), frame);
+    paces_[to].charge(traitor_.hands.now(),
+                      Tolls::time_to_earn(plot_.members, Tolls::of(message, frame.size())));
     traitor_.fire();
   }
 
