@@ -23,7 +23,7 @@ constexpr std::size_t kEpochsRemembered = 8;
 
 bool DigestWatch::remember(ReplicaId replica, Epoch epoch, ResultDigests digests) {
   Recent& recent = recent_[raw(replica)];
-  const bool fresh = recent.try_emplace(epoch, std::move(digests)).second;
+  const bool fresh = recent.insert({epoch, std::move(digests)}).second;
   if (recent.size() > kEpochsRemembered) recent.erase(recent.begin());
   return fresh;
 }
