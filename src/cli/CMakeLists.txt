@@ -5,6 +5,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.cc)
 add_executable(fnf ${sources})
 fnf_configure(fnf)
 target_compile_definitions(fnf PRIVATE FNF_VERSION="${PROJECT_VERSION}")
-# Nothing here is hot, and the optimiser is very slow on the two header-only libraries.
-target_compile_options(fnf PRIVATE -O0)
+# The optimiser is very slow on the two header-only libraries. With none at all, though, the linker
+# would give every layer the unoptimised copies of std::string's functions that are made here.
+target_compile_options(fnf PRIVATE -O1)
 target_link_libraries(fnf PRIVATE fnf_launch fnf_load fnf_sim CLI11::CLI11 nlohmann_json::nlohmann_json)

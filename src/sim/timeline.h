@@ -34,7 +34,7 @@ class Timeline {
   struct Entry {
     Instant when;
     std::uint64_t serial = 0;
-    Action action;
+    std::size_t place = 0;  // In actions_, so that the heap moves only numbers.
 
     bool operator>(const Entry& other) const {
       return when != other.when ? when > other.when : serial > other.serial;
@@ -43,6 +43,8 @@ class Timeline {
 
   Instant now_ = kStart;
   std::vector<Entry> due_;  // A heap.
+  std::vector<Action> actions_;
+  std::vector<std::size_t> free_places_;
   std::uint64_t scheduled_ = 0;
   std::uint64_t steps_ = 0;
 };
