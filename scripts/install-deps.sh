@@ -5,7 +5,7 @@ set -euo pipefail
 readonly build_packages=(
   g++ make cmake ninja-build pkg-config libssl-dev libsodium-dev libasio-dev libprotobuf-dev
   protobuf-compiler librocksdb-dev libxxhash-dev libcli11-dev libtomlplusplus-dev libspdlog-dev
-  nlohmann-json3-dev prometheus-cpp-dev
+  nlohmann-json3-dev prometheus-cpp-dev libmimalloc-dev
 )
 readonly test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 readonly chaos_packages=(iproute2 nftables)

@@ -145,6 +145,9 @@ void Engine::speak(const Effects& effects) {
 }
 
 void Engine::send(const Send& send) {
+  const auto* state = std::get_if<StateMessage>(&send.message);
+  if (send.to && state != nullptr && std::holds_alternative<FetchChunk>(state->body))
+    inputs_.post(ChunkAsked{*send.to});
   const SharedBytes frame = encode(send.message);
   const Traffic traffic = traffic_of(send.message);
   if (send.to) return host_.send(*send.to, traffic, frame);

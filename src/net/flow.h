@@ -30,6 +30,7 @@ class Flow {
   // These two are thread-safe.
   void wake() const { wakeup_.signal(); }
   void send(SharedBytes frame) {
+    queue_.drop_if_stuck(std::chrono::steady_clock::now(), limits_.standstill_max);
     queue_.push(std::move(frame));
     wake();
   }

@@ -4,6 +4,7 @@
 #include <cstddef>
 
 #include "base/bytes.h"
+#include "base/instant.h"
 
 namespace fnf::net {
 
@@ -26,6 +27,8 @@ struct Limits {
   // Bounds the frames waiting to be sent, apart from those being written. A frame of any size fits
   // an empty queue. Each send() says what happens past the limit.
   std::size_t unsent_bytes_max = kMiB;
+  // Where frames may be dropped, all that wait are, once none has left for this long.
+  Duration standstill_max = Duration::max();
 };
 
 }  // namespace fnf::net

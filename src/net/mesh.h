@@ -67,6 +67,7 @@ class Mesh {
   // Thread-safe, and never blocks. `peer` is another member. Frames of one channel arrive in order
   // and at most once. They wait while the peer is unconnected or slow; past `unsent_bytes_max` the
   // oldest are dropped. A frame over `frame_bytes_max` is dropped too. Both are reported as faults.
+  // What `standstill_max` drops is not.
   void send(ReplicaId peer, Channel channel, SharedBytes frame);
 
  private:

@@ -23,6 +23,7 @@ void SendQueue::push(SharedBytes frame) {
 std::optional<SharedBytes> SendQueue::pop() {
   const std::lock_guard lock(mutex_);
   if (frames_.empty()) return std::nullopt;
+  still_since_.reset();
   return pop_oldest();
 }
 
@@ -30,6 +31,13 @@ void SendQueue::clear() {
   const std::lock_guard lock(mutex_);
   frames_.clear();
   bytes_ = 0;
+}
+
+void SendQueue::drop_if_stuck(Instant now, Duration patience) {
+  const std::lock_guard lock(mutex_);
+  if (still_since_ && now - *still_since_ <= patience) return;
+  while (still_since_ && !frames_.empty()) pop_oldest();
+  still_since_ = now;
 }
 
 void SendQueue::seal() {

@@ -6,6 +6,7 @@
 #include <optional>
 
 #include "base/bytes.h"
+#include "base/instant.h"
 
 namespace fnf::net {
 
@@ -26,6 +27,8 @@ class SendQueue {
   void push(SharedBytes frame);
   std::optional<SharedBytes> pop();
   void clear();
+  // Clears it if nothing has left since a call that was over `patience` ago.
+  void drop_if_stuck(Instant now, Duration patience);
   // Makes push() do nothing from now on.
   void seal();
 
@@ -45,6 +48,7 @@ class SendQueue {
   std::size_t bytes_ = 0;
   std::size_t dropped_ = 0;
   bool sealed_ = false;
+  std::optional<Instant> still_since_;
 };
 
 }  // namespace fnf::net

@@ -15,10 +15,12 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Members
   for (const ReplicaDescription& replica : cluster.replicas) {
     options.members.push_back({replica.peer_address, replica.key});
   }
+  // A peer that returns would have to read a long backlog, and charge us for it, before any news.
+  const Duration standstill_max = members.progress_timeout();
   options.control = {frames.control_bytes, unprocessed_bytes_max(Traffic::control),
-                     std::max(2 * kMiB, 4 * frames.control_bytes)};
+                     std::max(2 * kMiB, 4 * frames.control_bytes), standstill_max};
   options.bulk = {frames.bulk_bytes, unprocessed_bytes_max(Traffic::bulk),
-                  std::max(16 * kMiB, 6 * frames.bulk_bytes)};
+                  std::max(16 * kMiB, 6 * frames.bulk_bytes), standstill_max};
   options.greeting = encode(greeting_of(members));
   return options;
 }

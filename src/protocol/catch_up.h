@@ -28,7 +28,6 @@ class CatchUp {
   void advance();
   Upkeep on_tick();
 
-  [[nodiscard]] bool awaits_state() const { return executed_ + 1 < current() || needs_snapshot(); }
   // Whether execution waits for more than the last closing's stragglers.
   [[nodiscard]] bool lagging() const { return oldest_ + 1 < current(); }
 

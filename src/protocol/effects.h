@@ -102,13 +102,18 @@ struct StateReached {
   Epoch epoch{};
 };
 
+// A peer is about to be asked for a chunk of a snapshot.
+struct ChunkAsked {
+  ReplicaId donor{};
+};
+
 // Due every Replica::tick_interval().
 struct Tick {};
 constexpr unsigned kTicksPerTimeout = 20;  // In the progress timeout.
 
-using Input =
-    std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
-                 MessageChecked, Endorsed, Rejected, Synced, Executed, StateReached, Tick>;
+using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
+                           MessageChecked, Endorsed, Rejected, Synced, Executed, StateReached,
+                           ChunkAsked, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {

@@ -3,6 +3,7 @@
 #include "base/overloaded.h"
 #include "fnf/error.h"
 #include "protocol/verifier.h"
+#include "protocol/wire.h"
 
 namespace fnf {
 
@@ -91,13 +92,15 @@ bool Replica::is_plausible(const Slot& slot) {
 
 void Replica::charge(const Received& received) {
   const auto* state = std::get_if<StateMessage>(&received.message);
-  if (state != nullptr && std::holds_alternative<Chunk>(state->body) && catch_up_.awaits_state())
+  if (state != nullptr && std::holds_alternative<Chunk>(state->body) &&
+      tolls_.take_prepaid(received.from)) {
     return;
+  }
   const auto* batch = std::get_if<Batch>(&received.message);
   if (batch != nullptr && !context_.suspects(received.from) &&
       ((is_plausible(batch->header.slot) &&
         tolls_.is_first_copy(received.from, batch->header.slot)) ||
-       tolls_.take_prepaid_batch(received.from))) {
+       tolls_.take_prepaid(received.from))) {
     return;
   }
   tolls_.charge(received.from, Tolls::of(received.message, received.bytes), received.hold);
@@ -116,7 +119,7 @@ Effects Replica::take_effects(Instant now) {
   for (const auto& [donor, closing] : std::exchange(fetched_closings_, {})) {
     if (!catch_up_.wants(*closing)) continue;
     context_.note(EventKind::closing_fetched, {closing->epoch, donor, {}});
-    tolls_.refund(donor, 2 * Tolls::of_certificate());
+    tolls_.refund(donor, Tolls::of_frame(encode(*closing).size()) + Tolls::of_certificate());
     open_epoch(*closing, donor);
   }
   while (true) {
@@ -130,7 +133,7 @@ Effects Replica::take_effects(Instant now) {
   }
   backlog_.release();
   for (const auto& [to, message] : context_.out.sends) {
-    if (to && std::holds_alternative<FetchBatch>(message)) tolls_.prepay_batch(*to);
+    if (to && std::holds_alternative<FetchBatch>(message)) tolls_.prepay(*to);
   }
   return std::exchange(context_.out, {});
 }
@@ -288,7 +291,9 @@ void Replica::on(MessageChecked& checked) {
                  [&](Reject reason) { context_.suspect(checked.from, reason); },
                  [&](Verified<Certificate>& certificate) {
                    Lane* lane = find_lane(certificate->header.slot);
-                   if (lane == nullptr || !lane->on_certificate(certificate)) return;
+                   // A copy that came while the first was being checked cost no second check.
+                   if (lane == nullptr || !lane->on_certificate(certificate))
+                     return tolls_.cancel(checked.from, Tolls::of_certificate());
                    tolls_.refund(checked.from, Tolls::of_frame(0) + Tolls::of_certificate());
                  },
                  [&](Verified<Closing>& closing) {

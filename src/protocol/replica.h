@@ -56,6 +56,7 @@ class Replica {
   void on(Synced& synced);
   void on(Executed& executed);
   void on(StateReached& reached);
+  void on(ChunkAsked& asked) { tolls_.prepay(asked.donor); }
   void on(Tick& tick);
 
   // Messages of any epoch.

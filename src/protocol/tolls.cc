@@ -14,14 +14,15 @@ constexpr Duration kPerSignature = 50us;
 constexpr Duration kPerCertificate = 70us;
 // All peers together earn one part in this many of the time that passes.
 constexpr std::int64_t kPartsOfACore = 32;
-// What a peer can save up, for bursts.
-constexpr Duration kSavingsMax = 16ms;
-constexpr unsigned kPrepaidBatchesMax = 64;
+constexpr unsigned kPrepaidMax = 64;
 
 }  // namespace
 
 Tolls::Tolls(const Membership& members, Instant now)
-    : members_(members), last_tick_(now), accounts_(members.size(), Account{{}, kSavingsMax, {}}) {}
+    : members_(members),
+      savings_max_(std::max<Duration>(16ms, members.progress_timeout() / 2 / (members.size() - 1))),
+      last_tick_(now),
+      accounts_(members.size(), Account{{}, savings_max_, {}}) {}
 
 Duration Tolls::of_frame(std::size_t bytes) {
   return kPerFrame + kPerByte * static_cast<std::int64_t>(bytes);
@@ -57,14 +58,16 @@ void Tolls::charge(ReplicaId peer, Duration toll, const Hold& hold) {
     account.held.emplace_back(account.charged, hold);
 }
 
-void Tolls::earn(Account& account, Duration amount) {
-  account.earned = std::min(account.earned + amount, account.charged + kSavingsMax);
+void Tolls::earn(Account& account, Duration amount) const {
+  account.earned = std::min(account.earned + amount, account.charged + savings_max_);
   while (!account.held.empty() && account.held.front().first <= account.earned)
     account.held.pop_front();
 }
 
 // With a little more, from which a correct peer saves.
 void Tolls::refund(ReplicaId peer, Duration toll) { earn(accounts_[raw(peer)], toll + toll / 16); }
+
+void Tolls::cancel(ReplicaId peer, Duration toll) { earn(accounts_[raw(peer)], toll); }
 
 bool Tolls::is_first_copy(ReplicaId peer, const Slot& slot) {
   Slot& last = accounts_[raw(peer)].last_proposal;
@@ -73,13 +76,13 @@ bool Tolls::is_first_copy(ReplicaId peer, const Slot& slot) {
   return true;
 }
 
-void Tolls::prepay_batch(ReplicaId peer) {
-  unsigned& prepaid = accounts_[raw(peer)].prepaid_batches;
-  prepaid = std::min(prepaid + 1, kPrepaidBatchesMax);
+void Tolls::prepay(ReplicaId peer) {
+  unsigned& prepaid = accounts_[raw(peer)].prepaid;
+  prepaid = std::min(prepaid + 1, kPrepaidMax);
 }
 
-bool Tolls::take_prepaid_batch(ReplicaId peer) {
-  unsigned& prepaid = accounts_[raw(peer)].prepaid_batches;
+bool Tolls::take_prepaid(ReplicaId peer) {
+  unsigned& prepaid = accounts_[raw(peer)].prepaid;
   if (prepaid == 0) return false;
   --prepaid;
   return true;
@@ -90,8 +93,11 @@ void Tolls::refund_votes() {
 }
 
 void Tolls::on_tick(Instant now) {
-  const Duration amount =
-      (now - std::exchange(last_tick_, now)) / kPartsOfACore / (members_.size() - 1);
+  const Duration elapsed = now - std::exchange(last_tick_, now);
+  // However many share the core, each must afford what rules W3 and W4 have it send to a leader.
+  const Duration largest_forward = of_forward(batch_bytes_limit(members_.settings));
+  const Duration amount = elapsed / kPartsOfACore / (members_.size() - 1) +
+                          elapsed / (members_.progress_timeout() / 4 / largest_forward + 1);
   for (Account& account : accounts_) earn(account, amount);
 }
 

@@ -24,11 +24,13 @@ class Tolls {
 
   void charge(ReplicaId peer, Duration toll, const Hold& hold);
   void refund(ReplicaId peer, Duration toll);
+  // For what was neither of use nor as costly as charged.
+  void cancel(ReplicaId peer, Duration toll);
   // A batch is free, even if it comes too late to be of use, when it is the first copy from its
-  // leader or when we have asked for one. Otherwise a debt would make more batches late.
+  // leader. So is a batch or chunk that we have asked for. Otherwise a debt would make more late.
   bool is_first_copy(ReplicaId peer, const Slot& slot);
-  void prepay_batch(ReplicaId peer);
-  bool take_prepaid_batch(ReplicaId peer);
+  void prepay(ReplicaId peer);
+  bool take_prepaid(ReplicaId peer);
   // A certificate of our own making pays for one vote from everyone, needed or not.
   void refund_votes();
   void on_tick(Instant now);
@@ -39,12 +41,13 @@ class Tolls {
     Duration earned{};
     std::deque<std::pair<Duration, Hold>> held;  // Each until that much is earned.
     Slot last_proposal;
-    unsigned prepaid_batches = 0;
+    unsigned prepaid = 0;
   };
 
-  static void earn(Account& account, Duration amount);
+  void earn(Account& account, Duration amount) const;
 
   const Membership& members_;
+  const Duration savings_max_;  // For bursts, such as what sockets held during a pause.
   Instant last_tick_;
   std::vector<Account> accounts_;
 };

@@ -3,9 +3,11 @@
 #include <gmock/gmock.h>
 
 #include <array>
+#include <thread>
 
 #include "fnf/error.h"
 #include "net/raw_client.h"
+#include "net/send_queue.h"
 #include "net/support.h"
 #include "net/tcp.h"
 
@@ -121,6 +123,28 @@ TEST_F(MeshTest, KeepsTheNewestFramesForAPeerThatStartsLate) {
   EXPECT_THAT(caller.faults.at_least(1), Contains(HasSubstr("send_overflow, replica 0")));
   Replica listener = start(kListener);
   EXPECT_THAT(listener.bulk.frames.at_least(2), ElementsAre("3", "4"));
+}
+
+TEST_F(MeshTest, KeepsNoBacklogForAPeerThatWasLongAway) {
+  options.bulk.standstill_max = std::chrono::milliseconds(1);
+  Replica caller = start(kCaller);
+  caller.mesh.send(kListener, Channel::bulk, SharedBytes("stale"));
+  std::this_thread::sleep_for(2 * options.bulk.standstill_max);
+  caller.mesh.send(kListener, Channel::bulk, SharedBytes("fresh"));
+  Replica listener = start(kListener);
+  EXPECT_THAT(listener.bulk.frames.at_least(1), ElementsAre("fresh"));
+}
+
+TEST(SendQueue, DropsNothingWhileFramesKeepLeaving) {
+  using namespace std::chrono_literals;
+  SendQueue queue(kMiB, SendQueue::Overflow::drop_oldest);
+  for (const char* frame : {"1", "2", "3"}) queue.push(SharedBytes(frame));
+  Instant now;
+  for (const char* frame : {"1", "2", "3"}) {
+    queue.drop_if_stuck(now += 1s, 1s);
+    queue.drop_if_stuck(now += 1s, 1s);
+    EXPECT_EQ(queue.pop(), SharedBytes(frame));
+  }
 }
 
 TEST_F(MeshTest, ReconnectsToARestartedPeer) {

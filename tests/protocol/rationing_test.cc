@@ -6,25 +6,27 @@
 namespace fnf {
 namespace {
 
+const Settings kLittleSaved{.progress_timeout_ms = 96};  // 16 ms.
+
 TEST(Tolls, AFloodKeepsItsHoldsUntilItsSenderHasEarnedThem) {
   HandCluster cluster;
   const Hold flood = std::make_shared<int>();
-  for (int i = 0; i < 4000; ++i)
+  for (int i = 0; i < 57000; ++i)
     cluster[kBackup].inputs.emplace_back(Received{kThird, EpochCall{kFirstEpoch}, 0, flood});
   const Hold other = std::make_shared<int>();
   cluster.inject(kFourth, kBackup, FetchClosing{kFirstEpoch}, other);
   EXPECT_EQ(other.use_count(), 1);
 
-  // Its savings pay for two thirds, and each tick for some 170 more.
-  EXPECT_NEAR(static_cast<double>(flood.use_count()), 1333, 10);
+  // Its savings of T/6 pay for 55,555, and each tick for some 185 more.
+  EXPECT_NEAR(static_cast<double>(flood.use_count()), 1445, 10);
   cluster.tick(4);
-  EXPECT_NEAR(static_cast<double>(flood.use_count()), 640, 10);
+  EXPECT_NEAR(static_cast<double>(flood.use_count()), 705, 10);
   cluster.tick(4);
   EXPECT_EQ(flood.use_count(), 1);
 }
 
 TEST(Tolls, BatchesThatWeNeedCostNothingAndRepeatsDo) {
-  HandCluster cluster;
+  HandCluster cluster(kLittleSaved);
   cluster.loses = everything;
   const Hold hold = std::make_shared<int>();
   const auto offer = [&](std::uint64_t index) {
@@ -47,7 +49,44 @@ TEST(Tolls, ALeadersFirstCopyIsFreeAlsoWhenItIsLate) {
   ASSERT_EQ(cluster[kBackup].committed.size(), 20U);
   const Hold hold = std::make_shared<int>();
   for (const CommittedSlot& slot : cluster[kLeader].committed) {
-    cluster.step(kBackup, Received{kLeader, slot.batch, 10 * kMiB, hold});
+    cluster.step(kBackup, Received{kLeader, slot.batch, 100 * kMiB, hold});
+  }
+  EXPECT_EQ(hold.use_count(), 1);
+}
+
+TEST(Tolls, OnlyChunksThatWereAskedForAreFree) {
+  HandCluster cluster(kLittleSaved);
+  const Hold hold = std::make_shared<int>();
+  const Received chunk{kThird, StateMessage{kFirstEpoch, Chunk{}}, 20 * kMiB, hold};
+  cluster.step(kBackup, ChunkAsked{kThird});
+  cluster.step(kBackup, chunk);
+  EXPECT_EQ(hold.use_count(), 2);
+  cluster.step(kBackup, ChunkAsked{kFourth});
+  cluster.step(kBackup, chunk);
+  EXPECT_EQ(hold.use_count(), 3);
+}
+
+TEST(Tolls, CopiesOfACertificateThatIsBeingCheckedCostOnlyTheirFrames) {
+  HandCluster cluster(kLittleSaved);
+  cluster.loses = [](const Envelope& sent) { return sent.to == kBackup; };
+  cluster.request(kLeader);
+  const Certificate certificate = cluster.between<Certificate>(kLeader, kBackup).at(0);
+  const Hold hold = std::make_shared<int>();
+  for (int copy = 0; copy < 500; ++copy)
+    cluster[kBackup].inputs.emplace_back(Received{kThird, certificate, 0, hold});
+  cluster.inject(kThird, kBackup, certificate);
+  EXPECT_EQ(hold.use_count(), 1);
+}
+
+TEST(Tolls, AmongAHundredEachCanStillTimeTheLargestBundlesAgainstOneLeader) {
+  Membership members = test_members({});
+  members.replicas.resize(100);
+  Instant now;
+  Tolls tolls(members, now);
+  const Hold hold = std::make_shared<int>();
+  for (int quarter = 0; quarter < 1000; ++quarter) {
+    tolls.charge(kThird, Tolls::of_forward(members.settings.request_bytes_max), hold);
+    tolls.on_tick(now += members.progress_timeout() / 4);
   }
   EXPECT_EQ(hold.use_count(), 1);
 }

@@ -1,5 +1,7 @@
 #include "protocol/closing/reports.h"
 
+#include <algorithm>
+
 #include "protocol/closing/digests.h"
 
 namespace fnf {
@@ -49,7 +51,11 @@ std::optional<std::vector<Verified<EpochChange>>> Reports::collect(const Closing
 
 void Reports::fetch_named(ReplicaId peer) {
   if (peer == context_.self) return;
-  for (const Digest& digest : wanted_) context_.send(peer, FetchEpochChange{epoch_, digest});
+  // The peer may ration its answers. Replicas that start at different places can help each other.
+  std::vector<Digest> digests(wanted_.begin(), wanted_.end());
+  const std::ptrdiff_t first = std::ssize(digests) * raw(context_.self) / context_.members.size();
+  std::rotate(digests.begin(), digests.begin() + first, digests.end());
+  for (const Digest& digest : digests) context_.send(peer, FetchEpochChange{epoch_, digest});
 }
 
 void Reports::fetch_unseen() {
