@@ -15,11 +15,13 @@ include(cmake/layers.cmake)
 find_package(Threads REQUIRED)
 
 # In dependency order: a layer links only to layers before it.
-foreach(layer base crypto protocol storage execution transfer engine cluster net client node apps load launch sim cli)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/src/${layer}/CMakeLists.txt)
-    add_subdirectory(src/${layer})
-  endif()
+set(layers base crypto protocol storage execution transfer engine cluster net client node apps
+           gateway load launch sim cli)
+foreach(layer ${layers})
+  add_subdirectory(src/${layer})
 endforeach()
+add_subdirectory(src/main)
+include(cmake/package.cmake)
 
 if(FNF_BUILD_TESTS)
   enable_testing()

@@ -5,6 +5,7 @@ CMAKE_FLAGS ?=
 SEEDS ?= 1000
 ADVERSARY ?= all
 DURATION ?= 600
+PREFIX ?= /usr/local
 
 # $(call configure,PRESET,FLAGS)
 configure = cmake --preset $(1) --log-level=WARNING -DFNF_CARGO="$$(scripts/find-cargo.sh)" \
@@ -16,7 +17,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test sweep attacks chaos sanitize lint format microbench measure model clean help
+.PHONY: build run test install test-fetch sweep attacks chaos sanitize lint format microbench measure model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -29,10 +30,20 @@ run: build ## Build, then serve a local cluster until Ctrl-C
 	exec build/bin/fnf dev
 
 test: ## Build everything and run all tests
-	scripts/install-deps.sh build test chaos
+	scripts/install-deps.sh build test clients chaos
+	scripts/python-env.sh
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,all)
 	ctest --preset release
+
+install: build ## Install the program and the C++ package; PREFIX=/usr/local says where
+	cmake --install build --prefix "$(PREFIX)"
+
+test-fetch: build ## Build the bank example through this repository's git URL, and run it
+	scripts/install-deps.sh clients
+	scripts/python-env.sh
+	cd tests/outside && FNF_BUILD="$(CURDIR)/build" FNF_WHOLE_FETCH=1 \
+	  ../../build/venv/bin/python -B -m unittest package_test.Fetched
 
 sweep: build ## Simulate many short runs with faults; SEEDS=N says how many
 	build/bin/fnf sim --sweep $(SEEDS) --adversary $(ADVERSARY) --jobs $(JOBS)
@@ -48,7 +59,8 @@ chaos: ## As root, judge real replicas under faults for DURATION=600 seconds; SE
 	  FNF_CHAOS_REPLICAS=$(REPLICAS) exec build/bin/chaos_test
 
 sanitize: ## Run all tests under ASan and UBSan, and the process and network tests under TSan
-	scripts/install-deps.sh build test
+	scripts/install-deps.sh build test clients
+	scripts/python-env.sh
 	$(call configure,asan,$(WITH_TESTS))
 	$(call compile,asan,all)
 	ctest --preset asan
@@ -56,15 +68,18 @@ sanitize: ## Run all tests under ASan and UBSan, and the process and network tes
 	$(call compile,tsan,fnf net_test process_test)
 	ctest --preset tsan
 
-lint: ## Check formatting, and run clang-tidy and go vet; FILES="..." checks only those
+lint: ## Check formatting, and run clang-tidy, go vet, ruff and mypy; FILES="..." checks only those
 	scripts/install-deps.sh build test lint
+	scripts/python-env.sh
 	$(call configure,release,$(WITH_TESTS))
 	JOBS=$(JOBS) scripts/lint.sh $(FILES)
 
 format: ## Reformat all sources
 	scripts/install-deps.sh lint
 	scripts/list-sources.sh | xargs clang-format -i
-	gofmt -w tests/chaos/judge
+	gofmt -w tests
+	scripts/python-env.sh
+	build/venv/bin/ruff format --quiet
 
 microbench: ## Build and run the micro-benchmarks; ARGS="..." is passed on
 	scripts/install-deps.sh build test

@@ -1,3 +1,7 @@
 add_executable(counter counter.cc)
-fnf_configure(counter)
-target_link_libraries(counter PRIVATE fnf_node fnf_client)
+target_link_libraries(counter PRIVATE fnf::fnf)
+add_subdirectory(bank)
+
+foreach(example counter bank_rules bank bank_test)
+  fnf_configure(${example})
+endforeach()

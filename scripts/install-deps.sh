@@ -8,12 +8,14 @@ readonly build_packages=(
   nlohmann-json3-dev prometheus-cpp-dev libmimalloc-dev
 )
 readonly test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
+# redis-tools holds the server's program too, and starts no service.
+readonly client_packages=(redis-tools python3 python3-venv git)
 readonly chaos_packages=(iproute2 nftables)
-readonly lint_packages=(clang-format clang-tidy)
+readonly lint_packages=(clang-format clang-tidy python3 python3-venv)
 readonly model_packages=(spin gcc libc6-dev)
 
 usage() {
-  echo "usage: $0 {build|test|chaos|lint|model}..." >&2
+  echo "usage: $0 {build|test|clients|chaos|lint|model}..." >&2
   exit 2
 }
 
@@ -88,6 +90,10 @@ for group in "$@"; do
       if needs_cargo; then wanted+=(cargo-web ca-certificates); fi
       ;;
     test) wanted+=("${test_packages[@]}") ;;
+    clients)
+      wanted+=("${client_packages[@]}")
+      want_go
+      ;;
     chaos)
       wanted+=("${chaos_packages[@]}")
       want_go

@@ -2,19 +2,25 @@
 # usage: scripts/lint.sh [FILE...]
 # Runs clang-format's check and clang-tidy on the files, or on all sources. clang-tidy sees a header
 # through the files that include it. Needs build/ to be configured, with tests. A Go file stands for
-# its whole folder, which gofmt and go vet check.
+# its whole folder, which gofmt and go vet check. Python goes to ruff, and the examples to mypy.
 set -euo pipefail
 
 files=()
 go_folders=()
+python_files=()
 for file in "$@"; do
   path=$(realpath -e "$file")
-  if [[ $path == *.go ]]; then go_folders+=("${path%/*}"); else files+=("$path"); fi
+  case $path in
+    *.go) go_folders+=("${path%/*}") ;;
+    *.py) python_files+=("$path") ;;
+    *) files+=("$path") ;;
+  esac
 done
 cd "$(dirname "$0")/.."
 if (($# == 0)); then
   mapfile -t files < <(scripts/list-sources.sh)
-  go_folders=(tests/chaos/judge)
+  go_folders=(tests/chaos/judge tests/outside/go_client)
+  python_files=(examples tests)
 fi
 
 if [[ ! -e build/compile_commands.json ]]; then
@@ -49,7 +55,14 @@ lint_go() (
   go vet
 )
 
+lint_python() {
+  build/venv/bin/ruff check --quiet "${python_files[@]}" &&
+    build/venv/bin/ruff format --quiet --diff "${python_files[@]}" &&
+    build/venv/bin/mypy --strict --no-error-summary --cache-dir build/mypy examples/*.py
+}
+
 status=0
+if ((${#python_files[@]} > 0)); then lint_python || status=1; fi
 for folder in "${go_folders[@]}"; do lint_go "$folder" || status=1; done
 if ((${#files[@]} > 0)); then
   generate_headers

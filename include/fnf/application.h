@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <functional>
 #include <optional>
@@ -31,6 +32,8 @@ class State {
 struct Request {
   std::string_view data;
   std::string_view client;  // The 32-byte Ed25519 key that signed it.
+  // The cluster's setting. A longer reply fails the request, so there is no use in building one.
+  std::size_t reply_bytes_max = SIZE_MAX;
 };
 
 // Says which bucket a request belongs to. Requests in different buckets share no state.

@@ -24,6 +24,9 @@ struct Result {
   Outcome outcome = Outcome::unknown;
   std::string reply;  // If it executed.
   std::string error;  // Otherwise, the cause.
+  // If it was asked for, and the request executed or failed: see fnf/receipt.h. It is empty if no
+  // replica supplied one before the timeout.
+  std::string receipt{};
 
   [[nodiscard]] bool ok() const { return outcome == Outcome::executed; }
 };
@@ -43,9 +46,12 @@ struct CallOptions {
   // Picks the session, and so the leader, for a request that no partition key ties to a bucket.
   // Spread independent work over Cluster::buckets() streams to keep every leader busy.
   std::uint32_t stream = 0;
+  // Also fetches a receipt. That takes another round trip, so later requests may finish first.
+  bool receipt = false;
 };
 
 // Submits requests to a cluster, and accepts a reply once f+1 replicas agree on it. Thread-safe.
+// A request that has executed is durable: it survives all replicas losing power at once.
 // One client's requests to one bucket (or on one stream) execute in the order submitted.
 class Client {
  public:

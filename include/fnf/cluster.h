@@ -5,6 +5,7 @@
 #include <filesystem>
 #include <memory>
 #include <string>
+#include <string_view>
 #include <utility>
 #include <vector>
 
@@ -39,6 +40,10 @@ class Cluster {
   [[nodiscard]] std::uint32_t buckets() const;
   [[nodiscard]] const std::string& application() const;
   [[nodiscard]] std::size_t request_bytes_max() const;
+  // Whether each bucket has a state and an order of its own. Otherwise the order is total.
+  [[nodiscard]] bool partitioned() const;
+  // The bucket of Partition::by_key(key).
+  [[nodiscard]] std::uint32_t bucket_of(std::string_view key) const;
 
   // For the library's own use: the type is not published.
   [[nodiscard]] const ClusterDescription& description() const { return *description_; }

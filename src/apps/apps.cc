@@ -12,4 +12,10 @@ std::shared_ptr<const Application> make_application(std::string_view name) {
   throw Error("unknown application \"" + std::string(name) + "\"; this program has kv and noop");
 }
 
+std::shared_ptr<const Application> Catalogue::find(std::string_view name) const {
+  if (!own) return make_application(name);
+  if (name == own->name()) return own;
+  throw Error("unknown application \"" + std::string(name) + "\"; this program has " + own->name());
+}
+
 }  // namespace fnf

@@ -1,6 +1,7 @@
-// A key-value store. Keys and values are any bytes, and may be empty.
+// A key-value store with Redis's strings, hashes and transactions. Keys and values are any bytes,
+// and may be empty.
 //
-// A request is a command byte and then its arguments, each a LEB128 length and that many bytes.
+// A request is an opcode and then its arguments, each a LEB128 length and that many bytes.
 // A reply is a type byte and then its data.
 #pragma once
 
@@ -14,8 +15,6 @@ namespace fnf::kv {
 
 constexpr std::string_view kName = "kv";
 
-enum class Command : char { set = 1, get = 2, del = 3, incr = 4 };
-
 // Replies with status "OK".
 std::string set(std::string_view key, std::string_view value);
 // Replies with the value, or nil.
@@ -28,16 +27,28 @@ std::string del(std::string_view key);
 std::string incr(std::string_view key);
 
 struct Reply {
-  // The bytes are those that the Redis protocol gives these types.
-  enum class Type : char { status = '+', value = '$', integer = ':', nil = '_', error = '-' };
+  // Where the Redis protocol has the type, the byte is the one that it uses.
+  enum class Type : char {
+    status = '+',
+    value = '$',
+    text = '=',  // A value that is meant for people.
+    integer = ':',
+    nil = '_',
+    error = '-',
+    array = '*',
+    map = '%',
+    aborted = 'x',  // A transaction did not run, because a watched key was written.
+  };
 
   Type type;
-  std::string data;  // An integer is in decimal, and nil has none.
+  // An integer is in decimal. An array has replies, each behind its length, and a map has keys and
+  // values in turn.
+  std::string data;
 
   bool operator==(const Reply&) const = default;
 };
 
-// Empty if no Store could have given these bytes.
+// Empty if the type is unknown.
 std::optional<Reply> parse_reply(std::string_view bytes);
 
 // What decides a key's bucket: as in Redis Cluster, the text between its first `{` and the next `}`

@@ -52,8 +52,7 @@ std::string to_table(const load::Report& report) {
 
 int run(const BenchCommand& command) {
   load::Options options = command.load;
-  options.timeout =
-      std::chrono::ceil<std::chrono::milliseconds>(load::Seconds(command.timeout_seconds));
+  options.timeout = to_milliseconds(command.timeout_seconds);
   const Cluster cluster = launch::await_cluster(command.folder, options.timeout);
   const load::Report report = isatty(STDERR_FILENO) != 0 ? run_with_progress(cluster, options)
                                                          : load::run(cluster, options);

@@ -33,7 +33,8 @@ void add_folder(CLI::App& app, std::string& folder) {
 void add_json(CLI::App& app, bool& json) { app.add_flag("--json", json, "Print one JSON object"); }
 
 void add_timeout(CLI::App& app, double& seconds) {
-  app.add_option("--timeout", seconds, "How long to keep trying a request (default 10)")
+  app.add_option("--timeout", seconds,
+                 "How long to keep trying a request (default " + decimal(seconds) + ")")
       ->type_name("SECONDS")
       ->check(between(kSecondsMin, kSecondsMax));
 }
@@ -43,9 +44,13 @@ void add_cluster_flags(CLI::App& app, launch::ClusterWishes& cluster) {
   app.add_option("--replicas", cluster.replicas, "How many replicas (default 4)")
       ->type_name("N")
       ->check(between(0, 1e9));
-  app.add_option("--app", cluster.app, "The application (default kv)")->type_name("kv|noop");
-  app.add_option("--order", cluster.order, "One order for each bucket (the default), or for all")
-      ->type_name("partitioned|total");
+  if (!cluster.catalogue.own)
+    app.add_option("--app", cluster.app, "The application (default kv)")->type_name("kv|noop");
+  const std::string orders =
+      cluster.prefers_total_order
+          ? "One order for each bucket, or for all (the default)"
+          : "One order for each bucket (the default, if possible), or for all";
+  app.add_option("--order", cluster.order, orders)->type_name("partitioned|total");
   app.add_option("--preset", cluster.preset, "Start from the settings of the FnF-BFT paper")
       ->type_name("paper");
   app.add_option("--set", cluster.settings, "Any setting of the cluster file; may be repeated")
@@ -75,18 +80,60 @@ void declare(CLI::App& app, NodeCommand& command) {
       ->check(between(0, 1e9));
 }
 
+void add_gateway_flags(CLI::App& app, GatewayFlags& flags) {
+  app.add_option("--listen", flags.listen, "Where Redis clients connect (default 127.0.0.1:6379)")
+      ->type_name("HOST:PORT");
+  app.add_option("--password-file", flags.password_file, "Their password; or set FNF_PASSWORD")
+      ->type_name("FILE");
+  add_timeout(app, flags.timeout_seconds);
+}
+
+void declare(CLI::App& app, GatewayCommand& command) {
+  app.description("Serve a kv cluster to Redis clients");
+  add_folder(app, command.folder);
+  add_gateway_flags(app, command.gateway);
+  app.footer("Any address but loopback needs a password.");
+}
+
 void declare(CLI::App& app, DevCommand& command) {
   app.description("Create a cluster if needed, and run all its replicas until Ctrl-C");
   app.add_option("DIR", command.folder, "The cluster's folder")->type_name("");
   add_cluster_flags(app, command.cluster);
   add_base_port(app, command.cluster);
+  if (!command.cluster.catalogue.own) add_gateway_flags(app, command.gateway);
   app.footer("Without DIR the cluster is in ./fnf-dev, and is first made on free ports.");
+}
+
+void add_request_flags(CLI::App& app, RequestFlags& flags, const std::string& about_stdin) {
+  add_timeout(app, flags.timeout_seconds);
+  app.add_flag("--stdin", flags.from_stdin, about_stdin);
+  app.add_option("--receipt", flags.receipt, "Save a proof that the request was committed")
+      ->type_name("FILE");
+}
+
+void declare(CLI::App& app, CallCommand& command) {
+  app.description("Send one request, and print its reply");
+  add_folder(app, command.folder);
+  app.add_option("REQUEST", command.request, "Its bytes")->type_name("");
+  add_request_flags(app, command.flags, "Take the request from standard input");
+  app.footer(
+      "Exit status: 0 done, 2 error, 3 the request did not execute, 4 the request may have\n"
+      "executed, 5 it was committed but there is no receipt.");
+}
+
+void declare(CLI::App& app, VerifyCommand& command) {
+  app.description("Check a receipt, offline, and print what it proves");
+  app.add_option("CLUSTER_FILE", command.cluster_file, "The cluster.toml")
+      ->required()
+      ->type_name("");
+  app.add_option("RECEIPT", command.receipt, "The receipt's file")->required()->type_name("");
+  add_json(app, command.json);
+  app.footer("Exit status: 0 valid, 1 not valid, 2 error.");
 }
 
 void declare(CLI::App& app, KvCommand& command) {
   app.description("Read or write one key");
-  add_timeout(app, command.timeout_seconds);
-  app.add_flag("--stdin", command.value_from_stdin, "Take the value to set from standard input");
+  add_request_flags(app, command.flags, "Take the value to set from standard input");
   app.footer(
       "Operands:\n"
       "  DIR set KEY VALUE           Prints OK\n"
@@ -96,7 +143,7 @@ void declare(CLI::App& app, KvCommand& command) {
       "  DIR incr KEY                Adds 1, and prints the sum\n"
       "After --, even the options above are taken as operands.\n\n"
       "Exit status: 0 done, 1 no such key, 2 error, 3 the request did not execute,\n"
-      "4 the request may have executed.");
+      "4 the request may have executed, 5 it was committed but there is no receipt.");
 }
 
 void declare(CLI::App& app, StatusCommand& command) {
@@ -189,21 +236,33 @@ void add_subcommand(CLI::App& app, const std::string& name, Command initial, Act
 
 }  // namespace
 
-int dispatch(const std::string& program, std::vector<std::string> arguments) {
-  CLI::App app("Byzantine fault-tolerant replication in which every replica leads", "fnf");
+int dispatch(const std::string& program, std::vector<std::string> arguments,
+             const Catalogue& catalogue) {
+  const bool built_in = !catalogue.own;
+  CLI::App app(built_in ? "Byzantine fault-tolerant replication in which every replica leads"
+                        : "A service that fnf replicates",
+               built_in ? "fnf" : catalogue.own->name());
   app.set_version_flag("--version", "fnf " FNF_VERSION);
   app.require_subcommand(0, 1);
   Action chosen = [&app] {
     std::cerr << app.help();
     return kExitFailure;
   };
-  add_subcommand(app, "init", InitCommand{program}, chosen);
-  add_subcommand(app, "node", NodeCommand{}, chosen);
-  add_subcommand(app, "dev", DevCommand{program}, chosen);
-  add_subcommand(app, "kv", KvCommand{take_kv_operands(arguments)}, chosen);
+  add_subcommand(app, "init", InitCommand{program, {}, {.catalogue = catalogue}}, chosen);
+  add_subcommand(app, "node", NodeCommand{.catalogue = catalogue}, chosen);
+  add_subcommand(app, "dev",
+                 DevCommand{program, {}, {.catalogue = catalogue, .prefers_total_order = true}},
+                 chosen);
   add_subcommand(app, "status", StatusCommand{}, chosen);
-  add_subcommand(app, "bench", BenchCommand{}, chosen);
-  add_subcommand(app, "sim", SimCommand{}, chosen);
+  add_subcommand(app, "verify", VerifyCommand{}, chosen);
+  if (built_in) {
+    add_subcommand(app, "gateway", GatewayCommand{}, chosen);
+    add_subcommand(app, "kv", KvCommand{take_kv_operands(arguments)}, chosen);
+    add_subcommand(app, "bench", BenchCommand{}, chosen);
+    add_subcommand(app, "sim", SimCommand{}, chosen);
+  } else {
+    add_subcommand(app, "call", CallCommand{catalogue}, chosen);
+  }
   try {
     std::reverse(arguments.begin(), arguments.end());  // As CLI11 wants them.
     app.parse(arguments);

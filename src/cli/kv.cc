@@ -1,15 +1,11 @@
 #include "apps/kv.h"
 
-#include <array>
-#include <cstdio>
 #include <iostream>
 
 #include "apps/apps.h"
-#include "cli/commands.h"
+#include "cli/request.h"
 #include "cli/text.h"
-#include "fnf/client.h"
 #include "fnf/error.h"
-#include "launch/dev_folder.h"
 
 namespace fnf::cli {
 namespace {
@@ -18,22 +14,9 @@ void check_usage(const KvCommand& command) {
   const std::vector<std::string>& operands = command.operands;
   const std::string operation = operands.size() > 1 ? operands[1] : "";
   const bool key_only = operation == "get" || operation == "del" || operation == "incr";
-  if (key_only && operands.size() == 3 && !command.value_from_stdin) return;
-  if (operation == "set" && operands.size() == (command.value_from_stdin ? 3U : 4U)) return;
+  if (key_only && operands.size() == 3 && !command.flags.from_stdin) return;
+  if (operation == "set" && operands.size() == (command.flags.from_stdin ? 3U : 4U)) return;
   throw Error("usage: fnf kv DIR set KEY VALUE | set KEY --stdin | get KEY | del KEY | incr KEY");
-}
-
-std::string read_stdin(std::size_t bytes_max) {
-  std::string value;
-  std::array<char, 65536> block{};
-  while (const std::size_t size = std::fread(block.data(), 1, block.size(), stdin)) {
-    value.append(block.data(), size);
-    if (value.size() <= bytes_max) continue;
-    throw Error("the request did not execute: the value is too large, as the cluster's " +
-                ("request_bytes_max is " + std::to_string(bytes_max)));
-  }
-  if (std::ferror(stdin) != 0) throw Error("cannot read standard input");
-  return value;
 }
 
 std::string make_request(const KvCommand& command, const Cluster& cluster) {
@@ -42,7 +25,7 @@ std::string make_request(const KvCommand& command, const Cluster& cluster) {
   if (operation == "get") return kv::get(key);
   if (operation == "del") return kv::del(key);
   if (operation == "incr") return kv::incr(key);
-  if (command.value_from_stdin) return kv::set(key, read_stdin(cluster.request_bytes_max()));
+  if (command.flags.from_stdin) return kv::set(key, read_stdin(cluster));
   return kv::set(key, command.operands[3]);
 }
 
@@ -58,37 +41,17 @@ int print_reply(const std::string& bytes) {
   return kExitOk;
 }
 
-int print_result(const Result& result) {
-  switch (result.outcome) {
-    case Outcome::executed:
-      return print_reply(result.reply);
-    case Outcome::failed:
-      complain("the request failed, and changed nothing: " + result.error);
-      return kExitFailure;
-    case Outcome::not_executed:
-      complain("the request did not execute: " + result.error);
-      return kExitNotExecuted;
-    case Outcome::unknown:
-      break;
-  }
-  complain("the request may have executed: " + result.error);
-  return kExitOutcomeUnknown;
-}
-
 }  // namespace
 
 int run(const KvCommand& command) {
   check_usage(command);
-  const auto timeout = std::chrono::ceil<std::chrono::milliseconds>(
-      std::chrono::duration<double>(command.timeout_seconds));
-  const Cluster cluster = launch::await_cluster(command.operands[0], timeout);
+  const Cluster cluster = await_cluster(command.operands[0], command.flags);
   if (cluster.application() != kv::kName) {
     throw Error("the cluster in " + command.operands[0] + " runs " + cluster.application() +
                 ", not kv");
   }
-  std::string request = make_request(command, cluster);
-  Client client(cluster, make_application(kv::kName));
-  return print_result(client.call(std::move(request), {.timeout = timeout}));
+  return send_request(cluster, make_application(kv::kName), make_request(command, cluster),
+                      command.flags, print_reply);
 }
 
 }  // namespace fnf::cli

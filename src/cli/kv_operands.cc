@@ -6,12 +6,14 @@ namespace {
 // The folder and the operation. Up to there a dash can only start a flag.
 constexpr std::size_t kOperandsBeforeKey = 2;
 
-bool takes_value(const std::string& argument) { return argument == "--timeout"; }
+bool takes_value(const std::string& argument) {
+  return argument == "--timeout" || argument == "--receipt";
+}
 
 bool is_flag(const std::string& argument, std::size_t operands_so_far) {
   if (operands_so_far < kOperandsBeforeKey) return argument.starts_with('-');
-  return takes_value(argument) || argument.starts_with("--timeout=") || argument == "--stdin" ||
-         argument == "--help";
+  return takes_value(argument) || argument.starts_with("--timeout=") ||
+         argument.starts_with("--receipt=") || argument == "--stdin" || argument == "--help";
 }
 
 }  // namespace

@@ -1,4 +1,3 @@
-#include "apps/apps.h"
 #include "cli/commands.h"
 #include "launch/serve.h"
 
@@ -6,7 +5,7 @@ namespace fnf::cli {
 
 int run(const NodeCommand& command) {
   const Cluster cluster = Cluster::open(command.folder);
-  launch::serve(cluster, command.id, make_application(cluster.application()));
+  launch::serve(cluster, command.id, command.catalogue.find(cluster.application()));
   return kExitOk;
 }
 

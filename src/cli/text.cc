@@ -7,8 +7,21 @@
 
 namespace fnf::cli {
 
+namespace {
+
+std::string& complainer() {
+  static std::string name = "fnf";
+  return name;
+}
+
+}  // namespace
+
+void complain_as(std::string program) { complainer() = std::move(program); }
+
 // In one write, so that lines of several processes do not mix.
-void complain(std::string_view message) { std::cerr << "fnf: " + std::string(message) + "\n"; }
+void complain(std::string_view message) {
+  std::cerr << complainer() + ": " + std::string(message) + "\n";
+}
 
 std::string decimal(double number, int fraction_digits_max) {
   std::ostringstream out;

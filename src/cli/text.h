@@ -9,6 +9,8 @@ namespace fnf::cli {
 
 // One line on standard error.
 void complain(std::string_view message);
+// Names the program in those lines. Call it before any thread starts.
+void complain_as(std::string program);
 
 // Without an exponent, and without zeros at the end of a fraction.
 std::string decimal(double number, int fraction_digits_max = 3);

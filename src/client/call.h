@@ -2,11 +2,14 @@
 
 #include <cstddef>
 #include <functional>
+#include <memory>
 #include <vector>
 
 #include "base/bytes.h"
 #include "base/instant.h"
 #include "fnf/client.h"
+#include "protocol/bundle.h"
+#include "protocol/place.h"
 
 namespace fnf {
 
@@ -15,6 +18,15 @@ struct Call {
   Client::Callback done;
   Instant deadline;
   std::uint32_t stream = 0;
+  bool receipt = false;
+};
+
+// What a call that has its result needs to get its receipt.
+struct ReceiptClaim {
+  Place place;
+  SessionId session;
+  std::uint64_t number = 0;
+  Instant deadline;
 };
 
 // A callback that is due.
@@ -22,6 +34,7 @@ struct Completion {
   Client::Callback done;
   Result result;
   std::size_t request_bytes = 0;
+  std::unique_ptr<ReceiptClaim> claim;  // While it is set, the callback is not due after all.
 };
 
 using Completions = std::vector<Completion>;

@@ -175,8 +175,8 @@ Client::Client(const Cluster& cluster, std::shared_ptr<const Application> applic
 Client::~Client() { impl_->stop(); }
 
 void Client::submit(std::string request, Callback done, const CallOptions& options) {
-  impl_->submit(
-      {std::move(request), std::move(done), deadline_after(options.timeout), options.stream});
+  impl_->submit({std::move(request), std::move(done), deadline_after(options.timeout),
+                 options.stream, options.receipt});
 }
 
 Result Client::call(std::string request, const CallOptions& options) {

@@ -60,12 +60,16 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
   std::optional<ServerMessage> message = decode_server_message(frame);
   if (!message) return;
   if (auto* replies = std::get_if<Replies>(&*message)) {
+    const std::size_t completed = effects_.completions.size();
     for (Run& run : replies->runs) {
       const auto found = streams_.find(run.bucket);
       if (found == streams_.end()) continue;
       const auto wait = found->second.on_run(now, from, std::move(run), effects_.completions);
       if (wait) note_wait(*wait);
     }
+    receipts_.adopt(effects_.completions, completed);
+  } else if (auto* answer = std::get_if<ReceiptAnswer>(&*message)) {
+    receipts_.on_answer(now, from, std::move(*answer), effects_.completions);
   } else if (auto* notice = std::get_if<EpochNotice>(&*message)) {
     on_notice(from, std::move(*notice));
   } else if (const auto* refusal = std::get_if<Refusal>(&*message)) {
@@ -106,6 +110,7 @@ void ClientCore::follow_epoch() {
 }
 
 void ClientCore::close() {
+  receipts_.expire(Instant::max(), effects_.completions);
   for (auto& [bucket, stream] : streams_) {
     stream.expire(Instant::max(), "the client was closed", effects_.completions);
   }
@@ -131,10 +136,13 @@ ClientEffects ClientCore::take_effects(Instant now) {
     for (const auto& [stream, timeouts] : late) retry(*stream, timeouts, outgoing);
   }
   send(outgoing);
+  for (const auto& [replica, query] : receipts_.take_queries(now, patience()))
+    effects_.frames.push_back({replica, encode(ClientMessage(query))});
   return std::exchange(effects_, {});
 }
 
 void ClientCore::expire(Instant now) {
+  receipts_.expire(now, effects_.completions);
   const std::optional<std::string> refusal = view_.refusal();
   for (auto& [bucket, stream] : streams_) {
     if (refusal) {

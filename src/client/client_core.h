@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "client/cluster_view.h"
+#include "client/receipt_fetcher.h"
 #include "client/stream.h"
 
 namespace fnf {
@@ -70,6 +71,7 @@ class ClientCore {
 
   ClientParts parts_;
   ClusterView view_;
+  ReceiptFetcher receipts_{parts_.members, view_, parts_.certificates};
   std::map<BucketId, Stream> streams_;
   Outgoing repeats_;
   Instant last_hellos_;

@@ -27,7 +27,7 @@ bool Stream::bundle_due() const {
   const std::size_t bundled = bundled_end() - answered_;
   const std::size_t ready = sendable() - bundled;
   if (ready == 0) return false;
-  return bundled < numbered_ || sent_.size() < kPartialBundlesMax ||
+  return bundled < numbered_ || sent_.size() < kPartialBundlesMax || calls_[bundled].receipt ||
          ready >= settings.batch_requests_max || unsent_bytes_ >= bundle_bytes_max();
 }
 
@@ -73,7 +73,9 @@ Bytes Stream::make_body() {
        at < end && head.count < settings.batch_requests_max; ++at, ++head.count) {
     const Call& call = calls_[at];
     const std::size_t bytes = requests.size() + call.request.size() + kRequestOverheadBytesMax;
-    if (head.count > 0 && bytes > bundle_bytes_max()) break;
+    // A receipt shows its whole bundle, so that holds no other request.
+    if (head.count > 0 && (bytes > bundle_bytes_max() || call.receipt || calls_[at - 1].receipt))
+      break;
     pack_request(requests, call.done ? std::optional<ByteView>(call.request) : std::nullopt);
     if (at == numbered_) {
       ++numbered_;
@@ -112,6 +114,10 @@ void Stream::deliver(ByteView results, Completions& completions) {
                kind == ResultKind::executed ? Result{Outcome::executed, Bytes(reply), {}}
                                             : Result{Outcome::failed, {}, Bytes(reply)},
                completions);
+      if (call.receipt) {
+        completions.back().claim = std::make_unique<ReceiptClaim>(
+            ReceiptClaim{head.place, session_, answered_, call.deadline});
+      }
     }
     calls_.pop_front();
     --numbered_;

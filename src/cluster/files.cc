@@ -78,6 +78,10 @@ fs::path folder_of(const fs::path& path) {
 
 }  // namespace
 
+Bytes read_whole_file(const fs::path& path, std::size_t bytes_max) {
+  return OpenFile(path, O_RDONLY | O_NONBLOCK).read(bytes_max);
+}
+
 std::string read_text_file(const fs::path& path, std::size_t bytes_max) {
   // O_NONBLOCK, or opening a named pipe would wait for a writer.
   Bytes bytes = OpenFile(path, O_RDONLY | O_NONBLOCK).read(bytes_max);

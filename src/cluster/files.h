@@ -10,6 +10,7 @@
 
 namespace fnf {
 
+Bytes read_whole_file(const std::filesystem::path& path, std::size_t bytes_max);
 // As decode_text() gives it.
 std::string read_text_file(const std::filesystem::path& path, std::size_t bytes_max);
 

@@ -5,4 +5,5 @@ find_library(FNF_SODIUM_LIBRARY sodium REQUIRED)
 
 fnf_layer(crypto fnf_base)
 target_include_directories(fnf_crypto SYSTEM PRIVATE ${FNF_SODIUM_INCLUDE_DIR})
-target_link_libraries(fnf_crypto PRIVATE blst::blst OpenSSL::Crypto ${FNF_SODIUM_LIBRARY})
+target_link_libraries(fnf_crypto PRIVATE $<BUILD_INTERFACE:blst::blst> $<INSTALL_INTERFACE:fnf::blst>
+                                         OpenSSL::Crypto ${FNF_SODIUM_LIBRARY})

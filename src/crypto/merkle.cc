@@ -48,17 +48,29 @@ MerkleTree::MerkleTree(std::vector<Digest> leaves) {
 
 const Digest& MerkleTree::root() const { return levels_.back().front(); }
 
+Digest merkle_climb(Digest leaf, std::span<const MerkleStep> steps) {
+  for (const auto& [sibling_first, sibling] : steps)
+    leaf = sibling_first ? inner_node(sibling, leaf) : inner_node(leaf, sibling);
+  return leaf;
+}
+
 Bytes MerkleTree::path(std::size_t index) const {
-  FNF_INVARIANT(index < levels_.front().size());
   Bytes siblings;
   siblings.reserve((levels_.size() - 1) * sizeof(Digest));
+  for (const MerkleStep& step : steps(index)) siblings += view(step.sibling);
+  return siblings;
+}
+
+std::vector<MerkleStep> MerkleTree::steps(std::size_t index) const {
+  FNF_INVARIANT(index < levels_.front().size());
+  std::vector<MerkleStep> steps;
   for (const std::vector<Digest>& level : levels_) {
     if (const std::size_t sibling = index ^ 1U; sibling < level.size()) {
-      siblings += view(level[sibling]);
+      steps.push_back({sibling < index, level[sibling]});
     }
     index /= 2;
   }
-  return siblings;
+  return steps;
 }
 
 std::optional<Digest> merkle_root_from_path(const Digest& leaf, std::size_t index,

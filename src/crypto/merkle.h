@@ -17,6 +17,15 @@ Digest merkle_leaf(ByteView first, ByteView second = {});
 // The root of no leaves is SHA-256 of nothing.
 Digest merkle_root(std::span<const Digest> leaves);
 
+// One level of a path that does not depend on the tree's size.
+struct MerkleStep {
+  bool sibling_first = false;
+  Digest sibling{};
+};
+
+// The root that `steps` lead to.
+Digest merkle_climb(Digest leaf, std::span<const MerkleStep> steps);
+
 // A tree that keeps its inner nodes, to give out paths.
 class MerkleTree {
  public:
@@ -26,6 +35,7 @@ class MerkleTree {
   [[nodiscard]] const Digest& root() const;
   // The siblings from leaf `index` up to the root, 32 bytes each.
   [[nodiscard]] Bytes path(std::size_t index) const;
+  [[nodiscard]] std::vector<MerkleStep> steps(std::size_t index) const;
 
  private:
   std::vector<std::vector<Digest>> levels_;

@@ -60,6 +60,9 @@ std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView f
            "the cluster file does not authorize the client key " + to_hex(view(connection.key)));
   } else if (const auto* hello = std::get_if<Hello>(&*message)) {
     on_hello(id, connection, *hello);
+  } else if (const auto* query = std::get_if<ReceiptQuery>(&*message);
+             query != nullptr && connection.instance) {
+    return Accepted{*query, {connection.key, *connection.instance}};
   } else if (connection.instance) {
     auto& submit = std::get<Submit>(*message);
     // It may have missed a notice.

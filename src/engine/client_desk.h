@@ -21,10 +21,10 @@ class ClientDesk {
   void on_closed(ClientId id);
 
   struct Accepted {
-    Submit submit;
+    std::variant<Submit, ReceiptQuery> message;
     Recipient from;
   };
-  // Answers or refuses the frame, unless it is an authorized client's Submit, which it returns.
+  // Answers or refuses the frame, unless it is an authorized client's work for the engine.
   std::optional<Accepted> on_frame(ClientId id, ByteView frame);
 
   void send(ReplyQueues&& replies);

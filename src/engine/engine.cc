@@ -59,7 +59,9 @@ void Engine::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
 void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
   std::optional<ClientDesk::Accepted> accepted = desk_.on_frame(id, frame);
   if (!accepted) return;
-  Submit& submit = accepted->submit;
+  if (const auto* query = std::get_if<ReceiptQuery>(&accepted->message))
+    return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), hold});
+  auto& submit = std::get<Submit>(accepted->message);
   // Or one client could fill another's turns with replays.
   const auto foreign = [&](const SharedBytes& bytes) {
     const std::optional<BundleView> bundle = parse_bundle(bytes.view());
@@ -112,6 +114,7 @@ void Engine::run_protocol() {
 void Engine::perform(Effects effects) {
   write(effects);
   record_sends_.post_all(std::move(effects.record_sends));
+  receipt_jobs_.post_all(std::move(effects.receipts));
   speak(effects);
   certifier_jobs_.post_all(std::move(effects.certifier_jobs));
   std::vector<SentJob> checks;
@@ -202,6 +205,10 @@ void Engine::run_donation() {
   while (true) {
     for (const SendRecord& read : record_sends_.take()) {
       if (reads.size(read.to) < kReadsPerPeerMax) reads.push(read.to, read);
+    }
+    for (const MakeReceipt& job : receipt_jobs_.take()) {
+      ReceiptAnswer answer{job.sought.place, notary_.make(host_.now(), job)};
+      host_.send(ClientId{job.sought.connection}, encode(ServerMessage(std::move(answer))));
     }
     if (reads.empty()) return;
     const auto [to, record] = reads.pop();

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/execution_stage.h"
+#include "engine/notary.h"
 #include "protocol/replica.h"
 #include "protocol/verifier.h"
 
@@ -73,12 +74,14 @@ class Engine {
   StageQueue<CertifierJob> certifier_jobs_{host_, Stage::signatures};
   StageQueue<JournalJob> journal_jobs_{host_, Stage::journal};
   StageQueue<SendRecord> record_sends_{host_, Stage::donation};
+  StageQueue<MakeReceipt> receipt_jobs_{host_, Stage::donation};
   StageQueue<UpkeepJob> upkeep_jobs_{host_, Stage::upkeep};
 
   ExecutionStage execution_;
   StateKeeper keeper_;
   Verifier verifier_;
   Certifier certifier_;
+  Notary notary_{members_, journal_};
 
   Replica replica_;
   std::vector<JournalJob> unsynced_;  // Records that nothing waits for yet.

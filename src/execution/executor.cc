@@ -9,6 +9,8 @@ namespace fnf {
 namespace {
 
 constexpr std::size_t kErrorBytesMax = 1000;
+// A run's writes stay in memory until it ends, and small requests can make large ones.
+constexpr std::size_t kRunWrittenBytesMax = 32 * kMiB;
 
 }  // namespace
 
@@ -73,7 +75,7 @@ void Executor::execute(const BundleView& bundle, const Header& header, std::uint
     return;
   }
 
-  Bytes results = run(bundle, *session);
+  Bytes results = run(bundle, {header.slot, position}, *session);
   sessions_.save(*session);
   // The batch's digest and the position stand for the requests, and spare hashing them again.
   Bytes where;
@@ -84,24 +86,26 @@ void Executor::execute(const BundleView& bundle, const Header& header, std::uint
   reply(head.session, std::move(runs));
 }
 
-// Executes from the session's next number, until the bundle ends or its stored replies are full.
-Bytes Executor::run(const BundleView& bundle, Session& session) {
+// Executes from the session's next number, until the bundle ends or rule X4 cuts it short.
+Bytes Executor::run(const BundleView& bundle, const Place& place, Session& session) {
   const bool partitioned = members_.settings.order == Order::partitioned;
   PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0);
   ByteReader requests(bundle.requests);
   for (std::uint64_t number = bundle.head.first; number < session.next; ++number) {
     next_request(requests);
   }
-  ResultsWriter results;
+  ResultsWriter results(place);
   std::uint32_t count = 0;
   bool held_back = false;
   for (; session.next + count < bundle.head.end() && !held_back; ++count) {
     if (const std::optional<ByteView> request = next_request(requests)) {
-      call({*request, view(session.id.client)}, state, results);
+      call({*request, view(session.id.client), members_.settings.reply_bytes_max}, state, results);
     } else {
       results.add(ResultKind::withdrawn, {});
     }
-    held_back = session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max;
+    held_back =
+        session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max ||
+        state.written_bytes() >= kRunWrittenBytesMax;
   }
   Bytes bytes = std::move(results).finish(held_back);
   sessions_.record(session, count, bytes);

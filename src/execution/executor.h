@@ -52,7 +52,7 @@ class Executor {
   static constexpr std::size_t kRepeatedBytesMax = 4 * kMiB;
 
   void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
-  Bytes run(const BundleView& bundle, Session& session);
+  Bytes run(const BundleView& bundle, const Place& place, Session& session);
   void call(const Request& request, PartitionState& state, ResultsWriter& results);
   void repeat(const BundleHead& head);
   void reply(const SessionId& session, std::vector<Run> runs);

@@ -29,21 +29,28 @@ ByteView PartitionState::prefixed(ByteView key) {
   return key_;
 }
 
-void PartitionState::require_no_scan() const {
+void PartitionState::before_write(ByteView key, std::size_t value_bytes) {
   if (scans_ > 0) throw std::logic_error("the application wrote to its state during a scan");
+  written_bytes_ += kPrefixBytes + key.size() + value_bytes;
+  if (first_read_ && first_read_->key == key) first_read_.reset();
 }
 
 std::optional<std::string> PartitionState::get(std::string_view key) {
-  return use_store([&] { return transaction_.get(prefixed(key)); });
+  if (first_read_ && first_read_->key == key) return first_read_->value;
+  std::optional<Bytes> value = use_store([&] { return transaction_.get(prefixed(key)); });
+  // After any write it could be one that is yet to be undone.
+  if (!first_read_ && written_bytes_ == 0 && (!value || value->size() <= kRememberedBytesMax))
+    first_read_ = {Bytes(key), value};
+  return value;
 }
 
 void PartitionState::put(std::string_view key, std::string_view value) {
-  require_no_scan();
+  before_write(key, value.size());
   use_store([&] { transaction_.put(prefixed(key), value); });
 }
 
 void PartitionState::erase(std::string_view key) {
-  require_no_scan();
+  before_write(key, 0);
   use_store([&] { transaction_.erase(prefixed(key)); });
 }
 

@@ -22,12 +22,21 @@ class PartitionState final : public State {
   // A failure of the store is this replica's alone, so it must stop the replica and never become a
   // reply, even if the application caught the exception.
   void rethrow_store_failure() const;
+  // Undone ones count too, so every replica has the same figure.
+  [[nodiscard]] std::size_t written_bytes() const { return written_bytes_; }
 
  private:
   static constexpr std::size_t kPrefixBytes = 5;
 
+  static constexpr std::size_t kRememberedBytesMax = 256;
+
+  struct Read {
+    Bytes key;
+    std::optional<Bytes> value;
+  };
+
   ByteView prefixed(ByteView key);
-  void require_no_scan() const;
+  void before_write(ByteView key, std::size_t value_bytes);
   template <class Action>
   auto use_store(Action action);
 
@@ -35,6 +44,9 @@ class PartitionState final : public State {
   Bytes key_;  // The prefix, then the last key used.
   Bytes end_;  // The next partition's prefix.
   unsigned scans_ = 0;
+  std::size_t written_bytes_ = 0;
+  // Applications tend to begin each request of a bundle with one record of their own.
+  std::optional<Read> first_read_;
   std::exception_ptr store_failure_;
 };
 

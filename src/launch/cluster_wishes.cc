@@ -1,6 +1,5 @@
 #include "launch/cluster_wishes.h"
 
-#include "apps/apps.h"
 #include "cluster/description.h"
 #include "cluster/settings_table.h"
 #include "fnf/error.h"
@@ -49,7 +48,14 @@ void require_equal(const Cluster& cluster, std::string_view name, const std::str
 
 ClusterOptions to_options(const ClusterWishes& wishes) {
   ClusterOptions options = unchecked_options(wishes);
-  make_application(make_settings(options).app);
+  const std::shared_ptr<const Application>& own = wishes.catalogue.own;
+  if (own) options.settings.emplace(options.settings.begin(), "app", own->name());
+  const bool divisible =
+      wishes.catalogue.find(make_settings(options).app)->partition({}).has_value();
+  if (!divisible || (wishes.prefers_total_order && wishes.preset.empty()))
+    options.settings.emplace(options.settings.begin(), "order", "total");
+  if (!divisible && make_settings(options).order != Order::total)
+    throw Error("the application declares no partition key, so its order must be total");
   return options;
 }
 

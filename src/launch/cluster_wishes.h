@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "apps/apps.h"
 #include "fnf/cluster.h"
 
 namespace fnf::launch {
@@ -18,6 +19,10 @@ struct ClusterWishes {
   std::optional<std::string> order;
   std::string preset;
   std::vector<std::string> settings;  // Each KEY=VALUE.
+
+  // These two only shape a new cluster.
+  Catalogue catalogue;
+  bool prefers_total_order = false;  // It yields to a preset, and to any mention of the order.
 };
 
 // Throws Error if a setting is wrong, or the program does not have the application.

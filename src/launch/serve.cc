@@ -1,26 +1,13 @@
 #include "launch/serve.h"
 
-#include <sys/resource.h>
-
 #include <csignal>
 #include <future>
 
 #include "fnf/node.h"
+#include "launch/descriptors.h"
 #include "launch/signals.h"
 
 namespace fnf::launch {
-
-namespace {
-
-// The usual soft limit of 1,024 is below a replica's own limits on connections.
-void allow_all_descriptors() {
-  rlimit limit{};
-  if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;
-  limit.rlim_cur = limit.rlim_max;
-  setrlimit(RLIMIT_NOFILE, &limit);
-}
-
-}  // namespace
 
 void serve(const Cluster& cluster, std::uint32_t id,
            std::shared_ptr<const Application> application) {

@@ -86,6 +86,15 @@ Address Endpoint::address() const {
   return {host.data(), static_cast<std::uint16_t>(std::stoul(port.data()))};
 }
 
+bool Endpoint::is_loopback() const {
+  if (storage.ss_family == AF_INET) {
+    const in_addr host = reinterpret_cast<const sockaddr_in&>(storage).sin_addr;
+    return ntohl(host.s_addr) >> IN_CLASSA_NSHIFT == IN_LOOPBACKNET;
+  }
+  const in6_addr& host = reinterpret_cast<const sockaddr_in6&>(storage).sin6_addr;
+  return storage.ss_family == AF_INET6 && IN6_IS_ADDR_LOOPBACK(&host);
+}
+
 Resolution parse_numeric(const Address& address) { return look_up(address, AI_NUMERICHOST); }
 
 Resolution resolve(const Address& address) { return look_up(address, 0); }
@@ -108,6 +117,8 @@ Opened accept_from(int listener, Endpoint& caller) {
   if (!socket) return {.error = errno};
   return {std::move(socket)};
 }
+
+void tolerate_slow_reader(int socket) { set_option(socket, IPPROTO_TCP, TCP_USER_TIMEOUT, 0); }
 
 Opened begin_connect(const Endpoint& endpoint) {
   Descriptor socket = open_socket(endpoint);

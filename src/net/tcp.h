@@ -16,6 +16,7 @@ struct Endpoint {
   socklen_t size = sizeof(storage);
 
   [[nodiscard]] Address address() const;
+  [[nodiscard]] bool is_loopback() const;
 };
 
 struct Resolution {
@@ -37,6 +38,9 @@ struct Opened {
 // Throws Error, naming the address and the cause.
 Descriptor listen_on(const Address& address);
 Opened accept_from(int listener, Endpoint& caller);
+
+// Otherwise a connection ends when its other side has read nothing for 20 s.
+void tolerate_slow_reader(int socket);
 
 Opened begin_connect(const Endpoint& endpoint);
 // Once the socket is writable: 0 if it is connected, or else an errno.

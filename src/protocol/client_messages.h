@@ -10,6 +10,7 @@
 #include "fnf/status.h"
 #include "protocol/bundle.h"
 #include "protocol/closing/messages.h"
+#include "protocol/place.h"
 
 namespace fnf {
 
@@ -35,7 +36,12 @@ struct Submit {
 
 struct StatusQuery {};
 
-using ClientMessage = std::variant<Hello, Submit, StatusQuery>;
+// Asks for the receipt of a bundle that the connection's key has signed.
+struct ReceiptQuery {
+  Place place;
+};
+
+using ClientMessage = std::variant<Hello, Submit, StatusQuery, ReceiptQuery>;
 
 // The answer to a Hello, and sent again with each epoch, after the replies of the one before.
 struct EpochNotice {
@@ -63,7 +69,12 @@ struct Replies {
   std::vector<Run> runs;
 };
 
-using ServerMessage = std::variant<EpochNotice, Refusal, Replies, ReplicaStatus>;
+struct ReceiptAnswer {
+  Place place;
+  Bytes receipt;  // Empty if the replica cannot give it, or not yet.
+};
+
+using ServerMessage = std::variant<EpochNotice, Refusal, Replies, ReplicaStatus, ReceiptAnswer>;
 
 // Empty if the two agree.
 std::optional<std::string> disagreement(const Greeting& ours, const Greeting& theirs);

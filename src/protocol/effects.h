@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "protocol/event.h"
+#include "protocol/place.h"
 #include "protocol/reject.h"
 #include "protocol/verified.h"
 
@@ -107,13 +108,21 @@ struct ChunkAsked {
   ReplicaId donor{};
 };
 
+// An authorized client asks for a receipt.
+struct ReceiptSought {
+  Place place;
+  PublicKey client{};
+  std::uint64_t connection = 0;
+  Hold hold;
+};
+
 // Due every Replica::tick_interval().
 struct Tick {};
 constexpr unsigned kTicksPerTimeout = 20;  // In the progress timeout.
 
 using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
                            MessageChecked, Endorsed, Rejected, Synced, Executed, StateReached,
-                           ChunkAsked, Tick>;
+                           ChunkAsked, ReceiptSought, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {
@@ -190,6 +199,18 @@ struct SendRecord {
   RecordId record{};
 };
 
+// What a replica has of a committed slot. A record that is missing or not yet durable is 0.
+struct SlotRecords {
+  RecordId batch{};
+  std::variant<RecordId, Certificate> certificate;  // Prepared, or commit.
+  RecordId closing{};
+};
+
+struct MakeReceipt {
+  ReceiptSought sought;
+  SlotRecords records;
+};
+
 // What the core has to say about the state store, once in each tick.
 struct Upkeep {
   Epoch epoch{};                // The current one.
@@ -207,6 +228,7 @@ struct Effects {
   std::optional<Upkeep> upkeep;
   std::vector<Send> sends;
   std::vector<SendRecord> record_sends;
+  std::vector<MakeReceipt> receipts;
   std::vector<VerifierJob> verifier_jobs;
   std::vector<CertifierJob> certifier_jobs;
   std::vector<Committed> committed;

@@ -24,6 +24,16 @@ EpochLanes* History::find(Epoch epoch) {
   return found == epochs_.end() ? nullptr : &found->second.lanes;
 }
 
+SlotRecords History::records_of(const Slot& slot) const {
+  const auto kept = epochs_.find(slot.epoch);
+  if (kept == epochs_.end() || !context_.members.contains(slot.leader)) return {};
+  SlotRecords records = kept->second.lanes.lane(slot.leader).records_of(slot.index);
+  const auto next = epochs_.find(slot.epoch + 1);
+  if (next != epochs_.end() && context_.durable(next->second.record))
+    records.closing = next->second.record;
+  return records;
+}
+
 // Rule E10. Any vote in the next epoch waits for a later record, and so for this one.
 void History::open(const Closing& closing) {
   EpochLanes& latest = current();

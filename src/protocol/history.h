@@ -34,6 +34,8 @@ class History {
     return context_.journal_bytes - epochs_.at(epoch).journal_bytes;
   }
 
+  [[nodiscard]] SlotRecords records_of(const Slot& slot) const;
+
   // Records a closing, and opens the epoch after it, which is not kept yet.
   void open(const Closing& closing);
 

@@ -310,6 +310,19 @@ bool Lane::servable(RecordId record) const {
   return record != RecordId{0} && context_.durable(record);
 }
 
+SlotRecords Lane::records_of(SlotIndex index) const {
+  SlotRecords records;
+  const Archived* archived = find_archived(index);
+  if (archived == nullptr || !servable(archived->batch)) return records;
+  records.batch = archived->batch;
+  if (const Entry* entry = find(index); entry != nullptr && entry->certificate) {
+    records.certificate = **entry->certificate;
+  } else if (servable(archived->certificate)) {
+    records.certificate = archived->certificate;
+  }
+  return records;
+}
+
 void Lane::serve_checkpoint(ReplicaId to) const {
   if (stable_) context_.send(to, **stable_);
 }

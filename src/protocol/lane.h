@@ -78,6 +78,8 @@ class Lane {
   void serve_checkpoint(ReplicaId to) const;
   void serve_certificate(ReplicaId to, SlotIndex index) const;
   std::size_t serve_batch(ReplicaId to, SlotIndex index) const;
+  // Nothing, unless the slot is in the committed prefix.
+  [[nodiscard]] SlotRecords records_of(SlotIndex index) const;
 
  private:
   struct Entry {

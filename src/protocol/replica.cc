@@ -327,6 +327,11 @@ void Replica::on(StateReached& reached) { catch_up_.on_state_reached(reached.epo
 
 void Replica::on(Executed& executed) { backlog_.on_executed(executed); }
 
+void Replica::on(ReceiptSought& sought) {
+  SlotRecords records = history_.records_of(sought.place.slot);
+  context_.out.receipts.push_back({std::move(sought), std::move(records)});
+}
+
 void Replica::on(Tick& /*tick*/) {
   context_.sync();
   tolls_.on_tick(context_.now);

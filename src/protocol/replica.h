@@ -57,6 +57,7 @@ class Replica {
   void on(Executed& executed);
   void on(StateReached& reached);
   void on(ChunkAsked& asked) { tolls_.prepay(asked.donor); }
+  void on(ReceiptSought& sought);
   void on(Tick& tick);
 
   // Messages of any epoch.

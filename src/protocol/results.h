@@ -1,9 +1,9 @@
-// The layout of a run's results: a count, a flag, then a kind and a sized reply for each request.
+// The layout of a run's results: a count, a flag, a place, then each request's kind and reply.
 #pragma once
 
 #include <cstdint>
 
-#include "base/codec.h"
+#include "protocol/place.h"
 
 namespace fnf {
 
@@ -11,13 +11,19 @@ enum class ResultKind : std::uint8_t { executed = 0, failed = 1, withdrawn = 2 }
 
 struct ResultsHead {
   std::uint32_t count = 0;
-  // The session's stored replies are at their limit: nothing after this run executes until a bundle
-  // acknowledges some of them (rule X4).
+  // The run has reached a limit, so what follows it must be sent again, in a bundle that
+  // acknowledges it (rule X4).
   bool held_back = false;
+  Place place;  // Of the bundle that ran.
 };
 
 class ResultsWriter {
  public:
+  explicit ResultsWriter(const Place& place = {}) {
+    ByteWriter out(bytes_);
+    write_place(out, place);
+  }
+
   void add(ResultKind kind, ByteView reply) {
     ByteWriter(bytes_).u8(static_cast<std::uint8_t>(kind)).sized(reply);
     ++count_;
@@ -41,7 +47,7 @@ class ResultsWriter {
 
 inline ResultsHead read_results_head(ByteReader& results) {
   const std::uint32_t count = results.u32();
-  return {count, results.u8() != 0};
+  return {count, results.u8() != 0, read_place(results)};
 }
 
 struct ResultView {

@@ -5,15 +5,6 @@
 namespace fnf {
 namespace {
 
-// 64-bit FNV-1a, then a multiplicative mix so that the high bits depend on every byte. Stored
-// state is filed by bucket, so this function can never change.
-BucketId hash_to_bucket(ByteView key, std::uint32_t buckets) {
-  std::uint64_t hash = 0xcbf29ce484222325;
-  for (const char byte : key) hash = (hash ^ static_cast<std::uint8_t>(byte)) * 0x100000001b3;
-  hash = (hash ^ (hash >> 32U)) * 0x9e3779b97f4a7c15;
-  return BucketId{static_cast<std::uint32_t>(((hash >> 32U) * buckets) >> 32U)};
-}
-
 std::optional<Partition> partition_of(const Application& application, ByteView request) {
   try {
     return application.partition(request);
@@ -23,6 +14,15 @@ std::optional<Partition> partition_of(const Application& application, ByteView r
 }
 
 }  // namespace
+
+// 64-bit FNV-1a, then a multiplicative mix so that the high bits depend on every byte. Stored
+// state is filed by bucket, so this function can never change.
+BucketId hash_to_bucket(ByteView key, std::uint32_t buckets) {
+  std::uint64_t hash = 0xcbf29ce484222325;
+  for (const char byte : key) hash = (hash ^ static_cast<std::uint8_t>(byte)) * 0x100000001b3;
+  hash = (hash ^ (hash >> 32U)) * 0x9e3779b97f4a7c15;
+  return BucketId{static_cast<std::uint32_t>(((hash >> 32U) * buckets) >> 32U)};
+}
 
 void require_application(const Membership& members, const Application& application) {
   const Settings& settings = members.settings;

@@ -7,6 +7,8 @@
 
 namespace fnf {
 
+BucketId hash_to_bucket(ByteView key, std::uint32_t buckets);
+
 // Throws Error unless `application` is the one that the cluster runs, and suits its order.
 void require_application(const Membership& members, const Application& application);
 

@@ -1,22 +1,15 @@
 #include "protocol/verifier.h"
 
-#include "crypto/merkle.h"
+#include "protocol/batch_tree.h"
 #include "protocol/routing.h"
 
 namespace fnf {
 namespace {
 
-// The tree's first leaf is the cut, and each further leaf a bundle (rule S2).
 Header header_of(const Slot& slot, const ParsedBatch& batch, std::uint64_t requests) {
-  Bytes cut;
-  for (const SlotIndex index : batch.cut) ByteWriter(cut).u64(raw(index));
-  std::vector<Digest> leaves{merkle_leaf("c", cut)};
+  std::vector<Digest> leaves{cut_leaf(batch.cut)};
   for (const BundleSummary& bundle : batch.contents) leaves.push_back(bundle.leaf);
   return {slot, requests, requests > 0 ? 1U : 0U, merkle_root(leaves)};
-}
-
-Digest batch_leaf(const Digest& body_leaf, ByteView proof) {
-  return merkle_leaf("b" + Bytes(view(body_leaf)), proof);
 }
 
 }  // namespace

@@ -49,6 +49,18 @@ Submit read(const pb::Submit& in) {
 
 void write(const StatusQuery& /*query*/, pb::ClientMessage& out) { out.set_status_query(true); }
 
+void write(const ReceiptQuery& query, pb::ClientMessage& out) {
+  ByteWriter body(*out.mutable_receipt_query());
+  write_place(body, query.place);
+}
+
+ReceiptQuery read_receipt_query(ByteView bytes) {
+  ByteReader body(bytes);
+  const Place place = read_place(body);
+  require(body.finished());
+  return {place};
+}
+
 ClientMessage read(const pb::ClientMessage& in) {
   switch (in.body_case()) {
     case pb::ClientMessage::kHello:
@@ -57,6 +69,8 @@ ClientMessage read(const pb::ClientMessage& in) {
       return read(in.submit());
     case pb::ClientMessage::kStatusQuery:
       return StatusQuery{};
+    case pb::ClientMessage::kReceiptQuery:
+      return read_receipt_query(in.receipt_query());
     case pb::ClientMessage::BODY_NOT_SET:
       break;
   }
@@ -145,6 +159,19 @@ ReplicaStatus read(const pb::Status& in) {
   return status;
 }
 
+void write(const ReceiptAnswer& answer, pb::ServerMessage& out) {
+  ByteWriter body(*out.mutable_receipt_answer());
+  write_place(body, answer.place);
+  body.bytes(answer.receipt);
+}
+
+ReceiptAnswer read_receipt_answer(ByteView bytes) {
+  ByteReader body(bytes);
+  const Place place = read_place(body);
+  require(body.ok());
+  return {place, Bytes(body.rest())};
+}
+
 ServerMessage read(const pb::ServerMessage& in) {
   switch (in.body_case()) {
     case pb::ServerMessage::kEpochNotice:
@@ -155,6 +182,8 @@ ServerMessage read(const pb::ServerMessage& in) {
       return read_replies(in.replies());
     case pb::ServerMessage::kStatus:
       return read(in.status());
+    case pb::ServerMessage::kReceiptAnswer:
+      return read_receipt_answer(in.receipt_answer());
     case pb::ServerMessage::BODY_NOT_SET:
       break;
   }

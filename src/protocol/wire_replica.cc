@@ -151,7 +151,8 @@ FrameLimits frame_limits(const Membership& members) {
   const std::size_t proposal_bytes = size * (size * sizeof(Digest) + 3 * kCertificateBytes);
   return {std::max(report_bytes, proposal_bytes) + kSlackBytes,
           std::max(batch_bytes, kChunkBytesMax + kSlackBytes), batch_bytes,
-          settings.session_reply_bytes_max + settings.reply_bytes_max + kSlackBytes};
+          std::max(settings.session_reply_bytes_max + settings.reply_bytes_max + kSlackBytes,
+                   batch_bytes)};
 }
 
 }  // namespace fnf

@@ -5,18 +5,22 @@
 
 #include "base/codec.h"
 #include "sim/fingerprint.h"
+#include "sim/guest.h"
 
 namespace fnf::sim {
 namespace {
 
 constexpr ByteView kCounterKey = "counter";
+constexpr std::uint8_t kGuestMark = 'g';
 
 void pad(Bytes& bytes, std::size_t size) { bytes.resize(std::max(bytes.size(), size), '.'); }
 
 Increment decode(ByteView bytes) {
   ByteReader reader(bytes);
-  return {reader.u64(), reader.u32(), reader.u8() != 0, static_cast<std::uint32_t>(bytes.size()),
-          reader.u32()};
+  Increment increment{reader.u64(), reader.u32(), reader.u8() != 0,
+                      static_cast<std::uint32_t>(bytes.size()), reader.u32()};
+  if (reader.u8() == kGuestMark) increment.guest_request = reader.sized();
+  return increment;
 }
 
 }  // namespace
@@ -24,21 +28,28 @@ Increment decode(ByteView bytes) {
 Bytes Increment::encode() const {
   Bytes bytes;
   ByteWriter(bytes).u64(request).u32(bucket).u8(fails ? 1 : 0).u32(reply_bytes);
+  if (guest_request) ByteWriter(bytes).u8(kGuestMark).sized(*guest_request);
   pad(bytes, request_bytes);
   return bytes;
 }
 
 std::string CounterApplication::execute(const Request& request, State& state) const {
-  const Increment increment = decode(request.data);
+  Increment increment = decode(request.data);
   const std::uint64_t step = increment.bucket == miscounted_ ? 2 : 1;
   const std::uint64_t counter = ByteReader(state.get(kCounterKey).value_or(Bytes())).u64() + step;
   Bytes reply;
   ByteWriter(reply).u64(counter);
   state.put(kCounterKey, reply);
+  std::string of_guest;
+  if (guest_ != nullptr && increment.guest_request) {
+    const Guest::Answer answer = guest_->execute({*increment.guest_request, request.client}, state);
+    increment.fails = increment.fails || answer.failed;
+    of_guest = " " + std::to_string(answer.fingerprint);
+  }
   if (increment.fails) {
-    reply = "failed at " + std::to_string(counter);
+    reply = "failed at " + std::to_string(counter) + of_guest;
   } else {
-    pad(reply, increment.reply_bytes);
+    pad(reply += of_guest, increment.reply_bytes);
   }
   if (listener_) {
     listener_({increment.request, increment.bucket, counter, increment.fails, fingerprint(reply)});

@@ -8,12 +8,15 @@
 
 namespace fnf::sim {
 
+class Guest;
+
 struct Increment {
   RequestId request = 0;
   std::uint32_t bucket = 0;
   bool fails = false;               // Throws after it has written.
   std::uint32_t request_bytes = 0;  // Both are padded to these sizes, if they are shorter.
   std::uint32_t reply_bytes = 0;
+  std::optional<Bytes> guest_request;
 
   [[nodiscard]] Bytes encode() const;
 };
@@ -25,7 +28,8 @@ class CounterApplication final : public Application {
   static constexpr const char* kName = "counter";
   using Listener = std::function<void(const Execution&)>;
 
-  explicit CounterApplication(Listener listener = {}) : listener_(std::move(listener)) {}
+  explicit CounterApplication(Listener listener = {}, Guest* guest = nullptr)
+      : listener_(std::move(listener)), guest_(guest) {}
 
   // For a planted bug: from now on it counts in twos in this bucket.
   void miscount(std::uint32_t bucket) { miscounted_ = bucket; }
@@ -36,6 +40,7 @@ class CounterApplication final : public Application {
 
  private:
   Listener listener_;
+  Guest* guest_;
   std::optional<std::uint32_t> miscounted_;
 };
 

@@ -100,6 +100,9 @@ std::string words(const StateMessage& message) {
 
 std::string words(const Hello& /*hello*/) { return "hello"; }
 std::string words(const StatusQuery& /*query*/) { return "status query"; }
+std::string words(const ReceiptQuery& query) {
+  return "receipt query for " + describe(query.place.slot);
+}
 
 std::string words(const Submit& submit) {
   std::string text = submit.broadcast ? "broadcast" : "submit";
@@ -110,6 +113,9 @@ std::string words(const Submit& submit) {
 std::string words(const EpochNotice& notice) { return "notice of " + words(notice.epoch()); }
 std::string words(const Refusal& refusal) { return "refusal: " + printable(refusal.reason); }
 std::string words(const ReplicaStatus& /*status*/) { return "status"; }
+std::string words(const ReceiptAnswer& answer) {
+  return "receipt of " + describe(answer.place.slot);
+}
 
 std::string words(const Replies& replies) {
   std::string text = "replies";

@@ -53,7 +53,8 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
       folder_(
           {world.members().identity, self}, random_.next(),
           [this](ByteView record) { on_durable(record); }, [this] { on_snapshot(); }),
-      application_([this](const Execution& execution) { on_executed(execution); }) {
+      application_([this](const Execution& execution) { on_executed(execution); },
+                   world.scenario.guest) {
   Journal::create(folder_.disk, folder_.owner, journal_options(world.members().settings, folder_));
   start();
   world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });

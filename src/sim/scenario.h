@@ -11,6 +11,8 @@
 
 namespace fnf::sim {
 
+class Guest;
+
 struct NetworkShape {
   Duration delay = std::chrono::microseconds(200);
   Duration jitter = std::chrono::microseconds(100);
@@ -31,6 +33,8 @@ struct LoadShape {
   // One request in this many, on average, is of each odd kind: large, with a large reply, failing,
   // or with a short deadline. With 0 none is.
   std::uint32_t oddity_interval = 0;
+  // One request in this many asks for a receipt. With 0 none does.
+  std::uint32_t receipt_interval = 0;
 };
 
 // All that decides a run.
@@ -48,6 +52,7 @@ struct Scenario {
   std::size_t chunk_bytes = 512;  // So that even these small states take many chunks.
   NetworkShape network;
   LoadShape load;
+  Guest* guest = nullptr;
 
   std::string adversary = "none";
   std::vector<ReplicaId> faulty;  // Those that it controls.

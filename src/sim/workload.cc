@@ -1,5 +1,9 @@
 #include "sim/workload.h"
 
+#include "fnf/error.h"
+#include "protocol/routing.h"
+#include "sim/guest.h"
+
 namespace fnf::sim {
 namespace {
 
@@ -35,9 +39,10 @@ void Workload::send_burst(User& user) {
   user.unanswered = random_.between(shape_.burst_min, shape_.burst_max);
   for (std::uint32_t left = user.unanswered; left > 0; --left) {
     const Instant deadline = draw_deadline();
-    submit(client, draw_increment(user.bucket), deadline, [this, &user](Outcome /*outcome*/) {
-      if (--user.unanswered == 0) think(user);
-    });
+    submit(client, draw_increment(client, user.bucket), deadline,
+           [this, &user](Outcome /*outcome*/) {
+             if (--user.unanswered == 0) think(user);
+           });
   }
 }
 
@@ -45,11 +50,19 @@ bool Workload::odd() {
   return shape_.oddity_interval > 0 && random_.below(shape_.oddity_interval) == 0;
 }
 
-Increment Workload::draw_increment(std::uint32_t bucket) {
+Increment Workload::draw_increment(std::uint32_t client, std::uint32_t bucket) {
   const Settings& settings = world_.members().settings;
   Increment increment{.bucket = bucket, .fails = odd(), .request_bytes = shape_.request_bytes};
   if (odd()) increment.request_bytes = draw_large_size(random_, settings.request_bytes_max);
   if (odd()) increment.reply_bytes = draw_large_size(random_, settings.reply_bytes_max);
+  const Guest* guest = world_.scenario.guest;
+  if (guest == nullptr) return increment;
+  increment.guest_request = guest->make_request(random_.next());
+  const std::optional<BucketId> routed =
+      bucket_of(world_.members(), guest->application(), *increment.guest_request,
+                world_.keys.client_key(client).public_key(), BucketId{bucket});
+  if (!routed) throw Error("the application names no partition for a request");
+  increment.bucket = raw(*routed);
   return increment;
 }
 
@@ -83,8 +96,10 @@ void Workload::submit(std::uint32_t client, Increment increment, Instant deadlin
     world_.observers.tell(&Observer::on_answered, submission, result);
     done(result.outcome);
   };
+  const bool receipt =
+      shape_.receipt_interval > 0 && increment.request % shape_.receipt_interval == 0;
   testbed_.client(client).submit(
-      {increment.encode(), std::move(report), deadline, increment.bucket});
+      {increment.encode(), std::move(report), deadline, increment.bucket, receipt});
 }
 
 }  // namespace fnf::sim

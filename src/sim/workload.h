@@ -31,7 +31,7 @@ class Workload {
               std::function<void(Outcome)> done);
 
   bool odd();
-  Increment draw_increment(std::uint32_t bucket);
+  Increment draw_increment(std::uint32_t client, std::uint32_t bucket);
   Instant draw_deadline();
 
   World& world_;

@@ -3,6 +3,8 @@
 #include <gtest/gtest.h>
 #include <rapidcheck.h>
 
+#include "apps/kv/commands.h"
+#include "apps/kv/watches.h"
 #include "apps/map_state.h"
 
 namespace fnf::kv {
@@ -17,6 +19,23 @@ Reply integer(std::string data) { return {Type::integer, std::move(data)}; }
 struct Kv : testing::Test {
   Reply run(const std::string& request) {
     return parse_reply(store.execute({request, {}}, state)).value();
+  }
+
+  Reply run(Opcode opcode, std::initializer_list<std::string_view> arguments) {
+    const Reply all =
+        run(make_request(Opcode::pipeline, {"0", "1", make_request(opcode, arguments)}));
+    return parse_reply(first_item(all.data)).value();
+  }
+
+  // What a transaction needs to depend on the key.
+  std::string watch(std::string_view key) {
+    std::string watched;
+    append_item(watched, key);
+    append_item(watched, first_item(run(Opcode::watch, {key}).data).substr(1));
+    return watched;
+  }
+  bool holds(const std::string& watched) {
+    return run(Opcode::transaction, {watched}).type == Type::array;
   }
 
   Store store;
@@ -42,9 +61,9 @@ TEST_F(Kv, KeepsKeysAndValuesOfAnySize) {
   }
 }
 
-TEST_F(Kv, SetDoesNotRead) {
+TEST_F(Kv, SetReadsOnlyTheHeader) {
   run(set("k", "v"));
-  EXPECT_EQ(state.reads, 0);
+  EXPECT_EQ(state.reads, 1);
 }
 
 TEST_F(Kv, KeepsItsFormats) {
@@ -53,7 +72,7 @@ TEST_F(Kv, KeepsItsFormats) {
   EXPECT_EQ(del("a"), "\3\1a");
   EXPECT_EQ(incr(std::string(128, 'a')).substr(0, 4), "\4\200\1a");
   EXPECT_EQ(store.execute({set("a", "bc"), {}}, state), "+OK");
-  EXPECT_EQ(state.entries.at("ka"), "sbc");
+  EXPECT_EQ(state.entries.at("d\0k\xe4\x0c\x29\x2c"s + "a"), "sbc");
 }
 
 TEST_F(Kv, IncrementsAcrossTheWholeRange) {
@@ -83,9 +102,11 @@ TEST_F(Kv, RefusesRequestsThatAreCutShortOrRunOn) {
     for (std::size_t size = 0; size < request.size(); ++size) {
       EXPECT_EQ(run(request.substr(0, size)).type, Type::error);
     }
+    EXPECT_EQ(run(request + '\1').type, Type::error);
     EXPECT_EQ(run(request + '\0').type, Type::error);
   }
   EXPECT_EQ(run("\2" + std::string(20, '\xff')).type, Type::error);
+  EXPECT_EQ(run(make_request(Opcode::mset, {"a", "1", "b", "2"})).type, Type::error);
   EXPECT_EQ(run("\77\1k").type, Type::error);
   EXPECT_TRUE(state.entries.empty());
 }
@@ -93,7 +114,7 @@ TEST_F(Kv, RefusesRequestsThatAreCutShortOrRunOn) {
 TEST_F(Kv, RoutesAndAnswersAnyBytes) {
   EXPECT_TRUE(store.partition(""));
   EXPECT_TRUE(rc::check([&](const std::string& rest) {
-    const std::string request = static_cast<char>(*rc::gen::inRange(0, 6)) + rest;
+    const std::string request = static_cast<char>(*rc::gen::inRange(0, 67)) + rest;
     RC_ASSERT(store.partition(request).has_value());
     RC_ASSERT(parse_reply(store.execute({request, {}}, state)).has_value());
   }));
@@ -110,6 +131,54 @@ TEST_F(Kv, PartitionsByKeyOrHashTag) {
     for (const std::string& request : {set(key, "{v}"), get(key), del(key), incr(key)}) {
       EXPECT_EQ(store.partition(request).value().key, expected);
     }
+  }
+}
+
+TEST_F(Kv, AWatchNoticesEveryWriteAndNothingElse) {
+  run(set("k", "v"));
+  const std::string before = watch("k");
+  run(get("k"));
+  run(Opcode::setnx, {"k", "w"});
+  watch("k");
+  EXPECT_TRUE(holds(before));
+  run(set("k", "v"));
+  watch("k");
+  EXPECT_FALSE(holds(before));
+
+  const std::string absent = watch("new");
+  run(set("new", "v"));
+  run(del("new"));
+  EXPECT_FALSE(holds(absent));
+}
+
+TEST_F(Kv, AbandonedWatchesTakeBoundedRoom) {
+  const std::string first = watch("first");
+  for (std::uint64_t key = 0; key < watches::kLifetime + 100; ++key) watch(std::to_string(key));
+  EXPECT_EQ(state.entries.size(), 2 * watches::kLifetime + 1);
+  EXPECT_FALSE(holds(first));
+}
+
+TEST_F(Kv, LargeDeletionsShowAtOnceAndAreErasedByLaterWrites) {
+  for (int at = 0; at < 10000; ++at) {
+    run(Opcode::hset, {"hash", std::to_string(at), "v"});
+    run(set(std::to_string(at), "v"));
+  }
+  run(del("hash"));
+  EXPECT_EQ(run(Opcode::hset, {"hash", "9999", "v"}), integer("1"));
+  run(Opcode::flushdb, {});
+  EXPECT_EQ(run(Opcode::dbsize, {}), integer("0"));
+  EXPECT_GT(state.entries.size(), 5000U);
+  for (int count = 0; count < 2000; ++count) run(set("k", "v"));
+  EXPECT_EQ(state.entries.size(), 2U);
+}
+
+TEST_F(Kv, ASmallTransactionCannotDoUnboundedWork) {
+  run(set("k", std::string(1 << 20, 'x')));
+  for (const std::string& command :
+       {make_request(Opcode::append, {"k", "y"}), make_request(Opcode::strlen, {"k"})}) {
+    std::string transaction = make_request(Opcode::transaction, {""});
+    for (int count = 0; count < 300; ++count) append_item(transaction, command);
+    EXPECT_THROW(run(make_request(Opcode::pipeline, {"0", "1", transaction})), std::length_error);
   }
 }
 

@@ -249,6 +249,29 @@ TEST(Failures, AThrowUndoesThatRequestsWritesAlone) {
   EXPECT_THAT(machine.run(draft), expected);
 }
 
+TEST(Failures, ALaterRequestNeverReadsWhatWasUndone) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView text, State& state) {
+    if (text == "r") return state.get("k").value_or("none");
+    state.put("k", text);
+    if (text == "x") throw std::runtime_error(state.get("k").value());
+    return state.get("k").value();
+  };
+  EXPECT_THAT(machine.run({kOne, 0, {"r", "x", "r", "a", "r"}}),
+              ElementsAre("0=none", "1 failed: x", "2=none", "3=a", "4=a"));
+  EXPECT_THAT(machine.run({kOne, 5, {"x", "r"}}), ElementsAre("5 failed: x", "6=a"));
+}
+
+TEST(Runs, EndOnceTheyHaveWrittenTooMuchAndGoOnInTheNextBundle) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView text, State& state) {
+    state.put("k", Bytes(16 * kMiB, 'x'));
+    return Bytes(text);
+  };
+  EXPECT_THAT(machine.run({kOne, 0, {"a", "b", "c"}}), ElementsAre("0=a", "1=b", "held back"));
+  EXPECT_THAT(machine.run({kOne, 2, {"c"}}), ElementsAre("2=c"));
+}
+
 TEST(Failures, AWriteDuringAScanFailsTheRequestAndNotTheReplica) {
   Machine machine;
   machine.run({kOne, 0, {"a"}});

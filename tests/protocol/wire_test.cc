@@ -254,12 +254,12 @@ TEST(Layout, OfABundle) {
 }
 
 TEST(Layout, OfResults) {
-  ResultsWriter writer;
+  ResultsWriter writer({{Epoch{5}, ReplicaId{2}, SlotIndex{128}}, 7});
   writer.add(ResultKind::executed, "hi");
   writer.add(ResultKind::failed, "!");
   writer.add(ResultKind::withdrawn, "");
   EXPECT_EQ(to_hex(std::move(writer).finish(true)),
-            std::string("00000003") + "01" + "00026869" + "010121" + "0200");
+            std::string("00000003") + "01" + "0502800107" + "00026869" + "010121" + "0200");
 }
 
 class KeyedApplication final : public Application {

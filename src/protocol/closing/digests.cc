@@ -38,17 +38,25 @@ Digest digest_of(const ClosingValue& value) {
   return sha256(bytes);
 }
 
-Digest root_of(std::span<const LaneEnding> endings) {
+Digest slot_leaf(const Header& slot) { return merkle_leaf("s", header_bytes(slot)); }
+
+std::vector<Digest> leaves_of(std::span<const LaneEnding> endings) {
   std::vector<Digest> leaves;
   for (const LaneEnding& ending : endings) {
     leaves.push_back(merkle_leaf("k", header_bytes(ending.checkpoint)));
-    for (const Header& slot : ending.slots) leaves.push_back(merkle_leaf("s", header_bytes(slot)));
+    for (const Header& slot : ending.slots) leaves.push_back(slot_leaf(slot));
   }
-  return merkle_root(leaves);
+  return leaves;
+}
+
+Digest root_of(std::span<const LaneEnding> endings) { return merkle_root(leaves_of(endings)); }
+
+Digest outcome_digest(const Digest& endings, const Digest& next) {
+  return sha256({view(endings), view(next)});
 }
 
 Digest outcome_digest(const Digest& endings, const Configuration& next) {
-  return sha256({view(endings), view(digest_of(next))});
+  return outcome_digest(endings, digest_of(next));
 }
 
 Header closing_subject(Epoch epoch, std::uint64_t attempt, const Digest& value,

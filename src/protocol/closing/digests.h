@@ -13,10 +13,13 @@ Digest digest_of(const AttemptChange& change);
 
 Digest digest_of(const ClosingValue& value);
 
-// The Merkle root of O: for each lane in turn, a leaf for its checkpoint and one for each slot.
+// The Merkle tree of O has, for each lane in turn, a leaf for its checkpoint and one for each slot.
+Digest slot_leaf(const Header& slot);
+std::vector<Digest> leaves_of(std::span<const LaneEnding> endings);
 Digest root_of(std::span<const LaneEnding> endings);
 
 Digest outcome_digest(const Digest& endings, const Configuration& next);
+Digest outcome_digest(const Digest& endings, const Digest& next);
 
 // What echoes and readies sign.
 Header closing_subject(Epoch epoch, std::uint64_t attempt, const Digest& value,

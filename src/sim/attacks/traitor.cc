@@ -33,6 +33,11 @@ bool Traitor::on_client_frame(ByteView frame) {
 
 SharedBytes Traitor::on_answer(SharedBytes frame) {
   std::optional<ServerMessage> message = decode_server_message(frame.view());
+  auto* answer = message ? std::get_if<ReceiptAnswer>(&*message) : nullptr;
+  if (answer != nullptr && !answer->receipt.empty()) {
+    answer->receipt[answer->receipt.size() / 2] ^= 1;
+    return encode(*message);
+  }
   auto* replies = message ? std::get_if<Replies>(&*message) : nullptr;
   if (replies == nullptr) return frame;
   for (const auto& attack : attacks) attack->on_reply(*replies);

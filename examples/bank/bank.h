@@ -1,0 +1,23 @@
+#pragma once
+
+#include <cstdint>
+
+#include "fnf/application.h"
+
+// Accounts, and transfers between them. Requests are words:
+//
+//   open NAME AMOUNT           The signing client owns the new account.
+//   transfer FROM TO AMOUNT    Only FROM's owner may ask.
+//   balance NAME
+//   total                      The sum of all balances.
+//
+// A transfer may touch any two accounts, so the bank names no partition key, and gets total order.
+class Bank final : public fnf::Application {
+ public:
+  [[nodiscard]] std::string name() const override { return "bank"; }
+  [[nodiscard]] std::string execute(const fnf::Request& request, fnf::State& state) const override;
+
+  // These two are always equal.
+  static std::uint64_t total(fnf::State& state);
+  static std::uint64_t issued(fnf::State& state);
+};

@@ -1,0 +1,86 @@
+#include "client/receipt_fetcher.h"
+
+#include "fnf/error.h"
+#include "protocol/receipt.h"
+
+namespace fnf {
+namespace {
+
+// After every replica has declined. Their journals may need another sync.
+constexpr Duration kPause = std::chrono::milliseconds(50);
+
+}  // namespace
+
+void ReceiptFetcher::adopt(Completions& completions, std::size_t first) {
+  std::size_t kept = first;
+  for (std::size_t at = first; at < completions.size(); ++at) {
+    Completion& completion = completions[at];
+    if (completion.claim && !errands_.contains(completion.claim->place)) {
+      const Place place = completion.claim->place;
+      next_deadline_ = std::min(next_deadline_, completion.claim->deadline);
+      errands_.emplace(place, Errand{std::move(completion)});
+    } else if (kept++ != at) {
+      completions[kept - 1] = std::move(completion);
+    }
+  }
+  completions.resize(kept);
+}
+
+bool ReceiptFetcher::satisfies(ByteView receipt, const ReceiptClaim& claim) {
+  try {
+    const ProvedRequest proved = check_receipt(receipt, members_.identity, certificates_);
+    return proved.head.session == claim.session && proved.head.first == claim.number &&
+           proved.slot == claim.place.slot;
+  } catch (const Error&) {
+    return false;
+  }
+}
+
+void ReceiptFetcher::on_answer(Instant now, ReplicaId from, ReceiptAnswer answer,
+                               Completions& completions) {
+  const auto found = errands_.find(answer.place);
+  if (found == errands_.end() || found->second.asked.erase(from) == 0) return;
+  Errand& errand = found->second;
+  if (answer.receipt.empty() || !satisfies(answer.receipt, *errand.completion.claim)) {
+    errand.next_try =
+        std::min(errand.next_try, errand.tries < members_.size() ? now : now + kPause);
+    return;
+  }
+  errand.completion.result.receipt = std::move(answer.receipt);
+  completions.push_back(std::move(errand.completion));
+  errands_.erase(found);
+}
+
+void ReceiptFetcher::expire(Instant now, Completions& completions) {
+  if (now < next_deadline_) return;
+  next_deadline_ = Instant::max();
+  for (auto at = errands_.begin(); at != errands_.end();) {
+    if (const Instant deadline = at->second.completion.claim->deadline; deadline > now) {
+      next_deadline_ = std::min(next_deadline_, deadline);
+      ++at;
+    } else {
+      completions.push_back(std::move(at->second.completion));
+      at = errands_.erase(at);
+    }
+  }
+}
+
+// The slot's leader comes first, since it has the certificate first.
+std::vector<std::pair<ReplicaId, ReceiptQuery>> ReceiptFetcher::take_queries(Instant now,
+                                                                             Duration patience) {
+  std::vector<std::pair<ReplicaId, ReceiptQuery>> queries;
+  std::size_t seen = 0;
+  for (auto& [place, errand] : errands_) {
+    if (++seen > kQueriesMax) break;
+    for (std::uint32_t step = 0; step < members_.size() && errand.next_try <= now; ++step) {
+      const ReplicaId next{(raw(place.slot.leader) + errand.tries++) % members_.size()};
+      if (!view_.serves_us(next)) continue;
+      errand.asked.insert(next);
+      errand.next_try = now + patience;
+      queries.emplace_back(next, ReceiptQuery{place});
+    }
+  }
+  return queries;
+}
+
+}  // namespace fnf

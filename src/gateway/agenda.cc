@@ -1,0 +1,134 @@
+#include "gateway/agenda.h"
+
+#include <algorithm>
+#include <map>
+
+#include "apps/kv/commands.h"
+#include "apps/kv/reply.h"
+#include "base/bytes.h"
+
+namespace fnf::gateway {
+namespace {
+
+constexpr std::size_t kBytesMax = 2 * kMiB;
+constexpr std::size_t kRoundReplyBytes = 256 * kKiB;
+constexpr std::size_t kLengthBytesMax = 5;
+
+bool is_answered(const Part& part) { return !part.reply.empty(); }
+
+}  // namespace
+
+void Agenda::add(Step step) {
+  bytes_ += step.footprint();
+  for (const Part& part : step.parts) {
+    unanswered_ += is_answered(part) ? 0 : 1;
+    reply_bytes_ += part.reply.size();
+  }
+  steps_.push_back(std::move(step));
+}
+
+bool Agenda::full() const { return steps_.size() >= kPartsMax || bytes_ >= kBytesMax; }
+
+std::optional<std::string> Agenda::take_reply() {
+  if (steps_.empty() || !std::ranges::all_of(steps_.front().parts, is_answered))
+    return std::nullopt;
+  Step step = std::move(steps_.front());
+  steps_.pop_front();
+  bytes_ -= step.footprint();
+  for (const Part& part : step.parts) reply_bytes_ -= part.reply.size();
+  return step.conclude();
+}
+
+Instant Agenda::gather() {
+  struct Room {
+    std::size_t group = 0;
+    std::size_t bytes = kFramingBytes - kLengthBytesMax;
+  };
+  std::map<std::uint32_t, Room> rooms;
+  groups_.clear();
+  // Replies that wait for an earlier one must not pile up.
+  std::size_t left = reply_bytes_ >= kBytesMax ? 1 : window_;
+  Instant arrival;
+  for (Step& step : steps_) {
+    for (Part& part : step.parts) {
+      if (is_answered(part)) continue;
+      const auto [entry, fresh] = rooms.try_emplace(part.partition, Room{groups_.size()});
+      Room& room = entry->second;
+      room.bytes += kLengthBytesMax + part.request.size();
+      if (!fresh && room.bytes > site_.cluster.request_bytes_max()) return arrival;
+      if (fresh) groups_.emplace_back();
+      groups_[room.group].push_back(&part);
+      arrival = step.arrival;
+      if (--left == 0) return arrival;
+    }
+  }
+  return arrival;
+}
+
+Agenda::Round Agenda::begin_round(Instant now) {
+  const Instant arrival = gather();
+  // What has been waiting behind a round that timed out does not begin its wait afresh.
+  const Instant deadline =
+      (outage_began_ ? std::max(*outage_began_, arrival) : now) + site_.timeout;
+  Round round{.timeout = std::chrono::ceil<std::chrono::milliseconds>(deadline - now)};
+  if (deadline <= now) {
+    for (const Group& group : groups_)
+      answer_all(group, "not executed: it timed out behind earlier commands");
+    return round;
+  }
+  const std::string reply_bytes = std::to_string(kRoundReplyBytes / groups_.size());
+  for (const Group& group : groups_) {
+    std::string& request = round.requests.emplace_back(kv::make_request(
+        kv::Opcode::pipeline, {std::to_string(group.front()->partition), reply_bytes}));
+    for (const Part* part : group) kv::append_item(request, part->request);
+  }
+  awaited_ = groups_.size();
+  window_ = std::min(2 * window_, kPartsMax);
+  round_began_ = now;
+  return round;
+}
+
+void Agenda::answer(Part& part, std::string reply) {
+  bytes_ = bytes_ - part.request.size() + reply.size();
+  reply_bytes_ += reply.size();
+  --unanswered_;
+  part = {.reply = std::move(reply)};
+}
+
+void Agenda::answer_all(const Group& group, const std::string& error) {
+  for (Part* part : group) answer(*part, kv::reply::error("ERR " + error));
+}
+
+void Agenda::on_replies(const Group& group, std::string_view replies) {
+  const bool listed = !replies.empty() && kv::reply::type_of(replies) == kv::Reply::Type::array;
+  const auto items = listed ? kv::reply::items_of(replies) : std::vector<std::string_view>();
+  if (items.empty() || items.size() > group.size() || std::ranges::count(items, "") > 0)
+    return answer_all(group, "outcome unknown: the replicas' reply makes no sense");
+  for (std::size_t at = 0; at < items.size(); ++at) answer(*group[at], std::string(items[at]));
+  if (items.size() < group.size()) window_ = std::min(window_, 2 * items.size() * groups_.size());
+}
+
+void Agenda::on_result(std::size_t index, const Result& result) {
+  const Group& group = groups_.at(index);
+  --awaited_;
+  if (result.outcome == Outcome::executed || result.outcome == Outcome::failed) {
+    outage_began_.reset();
+  } else if (!outage_began_) {
+    outage_began_ = round_began_;
+  }
+  switch (result.outcome) {
+    case Outcome::executed:
+      return on_replies(group, result.reply);
+    case Outcome::failed:
+      // All of it was undone. Smaller rounds find the part that is to blame.
+      if (group.size() == 1) return answer_all(group, result.error + "; nothing was changed");
+      window_ = std::min(window_, group.size() / 2);
+      return;
+    case Outcome::not_executed:
+      return answer_all(group, "not executed: " + result.error);
+    case Outcome::unknown:
+      return answer_all(group, "outcome unknown: " + result.error);
+  }
+}
+
+}  // namespace fnf::gateway

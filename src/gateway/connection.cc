@@ -1,0 +1,78 @@
+#include "gateway/connection.h"
+
+#include <sys/socket.h>
+
+#include <cerrno>
+
+namespace fnf::gateway {
+namespace {
+
+// Some clients send a whole pipeline before they read anything, and would wait for ever otherwise.
+constexpr std::size_t kReadAheadBytesMax = 64 * kMiB;
+constexpr Duration kFarewell = std::chrono::seconds(2);
+
+bool may_retry() { return errno == EAGAIN || errno == EINTR; }
+
+}  // namespace
+
+Connection::Connection(net::Reactor& reactor, net::Descriptor descriptor, const Site& site,
+                       std::uint64_t id, net::Task wake)
+    : reactor_(reactor),
+      socket_(reactor, std::move(descriptor)),
+      wake_(std::move(wake)),
+      conversation_(site, id) {}
+
+bool Connection::serve(Instant now, bool read_ahead) {
+  if (farewell_over_ || (std::exchange(readable_, false) && !read()) || !write(now)) return false;
+  if (conversation_.idle() && input_closed_) return false;
+  if (conversation_.idle() && conversation_.ended() && !farewell_) begin_farewell();
+  if (wants_input(read_ahead)) {
+    socket_.when_readable([this, wake = wake_] {
+      readable_ = true;
+      wake();
+    });
+  }
+  return true;
+}
+
+bool Connection::wants_input(bool read_ahead) const {
+  if (input_closed_) return false;
+  const bool ahead = read_ahead && conversation_.held_back() && conversation_.trusted();
+  return conversation_.backlog() < (ahead ? kReadAheadBytesMax : ChunkQueue::kChunkBytes);
+}
+
+bool Connection::read() {
+  char* const buffer = reactor_.scratch().received.get();
+  const ssize_t count = ::recv(socket_.number(), buffer, ChunkQueue::kChunkBytes, 0);
+  if (count < 0) return may_retry();
+  input_closed_ = count == 0;
+  conversation_.receive({buffer, static_cast<std::size_t>(count)});
+  return true;
+}
+
+// One batch of replies at a time, so that a fast reader leaves the others their turns.
+bool Connection::write(Instant now) {
+  conversation_.advance(now);
+  ChunkQueue& output = conversation_.output();
+  const bool was_held_back = conversation_.held_back();
+  while (!output.empty() && !socket_.awaits_writable()) {
+    const std::string_view bytes = output.front();
+    const ssize_t count = ::send(socket_.number(), bytes.data(), bytes.size(), MSG_NOSIGNAL);
+    if (count < 0 && !may_retry()) return false;
+    if (count < 0) break;
+    output.pop(static_cast<std::size_t>(count));
+  }
+  if (!output.empty() || was_held_back) socket_.when_writable(wake_);
+  return true;
+}
+
+// Closing a socket with unread input resets it, and the client would lose the last replies.
+void Connection::begin_farewell() {
+  ::shutdown(socket_.number(), SHUT_WR);
+  farewell_.emplace(reactor_).set(kFarewell, [this, wake = wake_] {
+    farewell_over_ = true;
+    wake();
+  });
+}
+
+}  // namespace fnf::gateway

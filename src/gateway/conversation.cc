@@ -1,0 +1,61 @@
+#include "gateway/conversation.h"
+
+#include "apps/kv/reply.h"
+#include "base/bytes.h"
+
+namespace fnf::gateway {
+namespace {
+
+constexpr std::size_t kOutputBytesMax = kMiB;
+constexpr std::size_t kStrangerBytesMax = 16 * kKiB;
+
+}  // namespace
+
+bool Conversation::held_back() const { return output_.size() >= kOutputBytesMax; }
+
+bool Conversation::takes_commands() const {
+  return !held_back() && !agenda_.full() && (agenda_.empty() || !interpreter_.needs_results());
+}
+
+void Conversation::advance(Instant now) {
+  for (write_replies(); !input_.empty() && takes_commands(); write_replies()) read_command(now);
+}
+
+void Conversation::write_replies() {
+  std::string bytes;
+  while (!held_back()) {
+    const std::optional<std::string> reply = agenda_.take_reply();
+    if (!reply) return;
+    bytes.clear();
+    write_reply(bytes, *reply, interpreter_.profile().dialect);
+    output_.push(bytes);
+  }
+}
+
+void Conversation::read_command(Instant now) {
+  const Profile& profile = interpreter_.profile();
+  const std::size_t bytes_max =
+      profile.authenticated ? profile.site.cluster.request_bytes_max() : kStrangerBytesMax;
+  try {
+    std::string_view rest = input_.front();
+    const std::optional<Words> words = reader_.read(rest, bytes_max);
+    input_.pop(input_.front().size() - rest.size());
+    if (!words) return;
+    Step step = interpreter_.interpret(*words);
+    step.arrival = now;
+    agenda_.add(std::move(step));
+    ended_ = interpreter_.done();
+  } catch (const ProtocolError& error) {
+    agenda_.add(
+        Step::replying(kv::reply::error(std::string("ERR Protocol error: ") + error.what())));
+    ended_ = true;
+  }
+  if (ended_) input_ = {};
+}
+
+std::size_t Conversation::footprint() const {
+  return input_.size() + reader_.footprint() + interpreter_.footprint() + agenda_.footprint() +
+         output_.size();
+}
+
+}  // namespace fnf::gateway

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <chrono>
+#include <memory>
+#include <optional>
+#include <string>
+
+#include "base/address.h"
+#include "fnf/cluster.h"
+
+namespace fnf::gateway {
+
+struct Options {
+  Address address{"127.0.0.1", 6379};
+  std::optional<std::string> password;
+  // How long a command is retried.
+  std::chrono::milliseconds timeout = std::chrono::seconds(60);
+};
+
+// A server of the Redis protocol that is a client of a kv cluster. It serves on threads of its own.
+class Gateway {
+ public:
+  // Throws Error if the cluster runs another application, the address is taken, or the address is
+  // not loopback and there is no password.
+  Gateway(const Cluster& cluster, const Options& options);
+  ~Gateway();
+
+  [[nodiscard]] const Address& address() const;
+
+ private:
+  class Impl;
+  std::unique_ptr<Impl> impl_;
+};
+
+}  // namespace fnf::gateway

@@ -1,0 +1,63 @@
+#include "gateway/inline_command.h"
+
+#include "base/bytes.h"
+
+namespace fnf::gateway {
+namespace {
+
+constexpr std::string_view kSpaces = " \t\r\n\v\f";
+constexpr const char* kUnbalanced = "unbalanced quotes in request";
+
+bool at_word_end(std::string_view rest) {
+  return rest.empty() || kSpaces.find(rest.front()) != std::string_view::npos;
+}
+
+char take(std::string_view& rest) {
+  if (rest.empty()) throw ProtocolError(kUnbalanced);
+  const char first = rest.front();
+  rest.remove_prefix(1);
+  return first;
+}
+
+// What follows a backslash.
+char take_escape(std::string_view& rest) {
+  const char letter = take(rest);
+  if (letter == 'x' && rest.size() >= 2) {
+    if (const std::optional<Bytes> byte = from_hex(rest.substr(0, 2))) {
+      rest.remove_prefix(2);
+      return byte->front();
+    }
+  }
+  const std::size_t known = std::string_view("nrtba").find(letter);
+  return known == std::string_view::npos ? letter : "\n\r\t\b\a"[known];
+}
+
+void take_quoted(std::string_view& rest, char quote, std::string& word) {
+  for (char next = take(rest); next != quote; next = take(rest)) {
+    const bool escape = next == '\\' && (quote == '"' || rest.starts_with(quote));
+    word += escape ? take_escape(rest) : next;
+  }
+  if (!at_word_end(rest)) throw ProtocolError(kUnbalanced);
+}
+
+}  // namespace
+
+Words split_inline(std::string_view line) {
+  Words words;
+  for (std::size_t start = 0;
+       (start = line.find_first_not_of(kSpaces)) != std::string_view::npos;) {
+    line.remove_prefix(start);
+    std::string& word = words.emplace_back();
+    while (!at_word_end(line)) {
+      const char next = take(line);
+      if (next == '"' || next == '\'') {
+        take_quoted(line, next, word);
+      } else {
+        word += next;
+      }
+    }
+  }
+  return words;
+}
+
+}  // namespace fnf::gateway

@@ -1,0 +1,132 @@
+#include "gateway/interpreter.h"
+
+#include "apps/kv/reply.h"
+
+namespace fnf::gateway {
+namespace {
+
+namespace reply = kv::reply;
+using reply::Refusal;
+
+std::vector<std::string_view> arguments_of(const Words& words) {
+  return {words.begin() + 1, words.end()};
+}
+
+std::size_t bytes_in(const Words& words) {
+  std::size_t bytes = 0;
+  for (const std::string& word : words) bytes += word.size() + sizeof(std::string);
+  return bytes;
+}
+
+Step failing(std::string_view message) { return Step::replying(reply::error(message)); }
+
+// A web page can make a browser post to any local port, with commands in the body.
+bool is_http(std::string_view word) {
+  return kv::is_word(word, "post") || kv::is_word(word, "host:");
+}
+
+}  // namespace
+
+Step Interpreter::interpret(const Words& words) {
+  if (is_http(words[0])) {
+    done_ = true;
+    return failing("ERR Protocol error: this port speaks the Redis protocol, and not HTTP");
+  }
+  try {
+    const Entry& entry = identify(words);
+    require_fit(entry.signature(), words.size() - 1);
+    if (std::optional<Step> step = steer(entry, words)) return std::move(*step);
+    return transaction_.open() ? queue(entry, words) : make_step(entry, words);
+  } catch (const Refusal& refusal) {
+    std::string_view cause = refusal.what();
+    if (!kv::is_word(words[0], "exec")) {
+      if (transaction_.open()) transaction_.spoil();
+      return failing(cause);
+    }
+    end_transaction();
+    if (cause.starts_with("ERR ")) cause.remove_prefix(4);
+    return failing("EXECABORT Transaction discarded because of: " + std::string(cause));
+  }
+}
+
+void Interpreter::require_fit(const kv::Signature& command, std::size_t arguments) const {
+  if (!command.takes(arguments)) throw Refusal(reply::wrong_arity(command.name));
+  const bool open = command.name == "auth" || command.name == "hello" || command.name == "quit";
+  if (!profile_.authenticated && !open) throw Refusal("NOAUTH Authentication required.");
+}
+
+Transaction Interpreter::end_transaction() {
+  return std::exchange(transaction_, Transaction(profile_.site.cluster));
+}
+
+std::optional<Step> Interpreter::steer(const Entry& entry, const Words& words) {
+  const std::string_view name = entry.signature().name;
+  const bool open = transaction_.open();
+  if (name == "watch")
+    return open ? failing("ERR WATCH inside MULTI is not allowed") : watch(*entry.stored, words);
+  if (name == "exec") return open ? end_transaction().execute() : failing("ERR EXEC without MULTI");
+  if (name == "multi") {
+    if (open) return failing("ERR MULTI calls can not be nested");
+    transaction_.begin();
+  } else if (name == "discard") {
+    if (!open) return failing("ERR DISCARD without MULTI");
+    end_transaction();
+  } else if (name == "unwatch" && !open) {
+    end_transaction();
+  } else if (name == "quit") {
+    done_ = true;
+  } else {
+    return std::nullopt;
+  }
+  return Step::replying(reply::ok());
+}
+
+Step Interpreter::watch(const kv::Command& command, const Words& words) {
+  Step step;
+  try {
+    step = plan(profile_.site, command, arguments_of(words));
+  } catch (const Refusal& refusal) {
+    step = failing(refusal.what());
+  }
+  watching_ = true;
+  step.finish_bytes = bytes_in(words);
+  step.finish = [this, words](std::span<Part> parts) {
+    watching_ = false;
+    const std::string& marks = parts.front().reply;
+    try {
+      if (reply::type_of(marks) != reply::Type::array)
+        throw Refusal(std::string(reply::data_of(marks)));
+      std::size_t key = 0;
+      for (const std::string_view mark : reply::items_of(marks))
+        transaction_.watch(words.at(++key), reply::data_of(mark));
+    } catch (const Refusal&) {
+      transaction_.note_failed_watch();
+      throw;
+    }
+    return reply::ok();
+  };
+  return step;
+}
+
+Step Interpreter::make_step(const Entry& entry, const Words& words) {
+  if (entry.stored != nullptr) return plan(profile_.site, *entry.stored, arguments_of(words));
+  // That leaves UNWATCH inside a transaction, whose end forgets the keys anyway.
+  if (entry.local->run == nullptr) return Step::replying(reply::ok());
+  return {.finish = [this, run = entry.local->run, words](
+                        std::span<Part> /*parts*/) { return run(profile_, arguments_of(words)); },
+          .finish_bytes = bytes_in(words)};
+}
+
+Step Interpreter::queue(const Entry& entry, const Words& words) {
+  const kv::Signature& command = entry.signature();
+  const bool everywhere = entry.stored != nullptr && command.keys == kv::Keys::none;
+  if (everywhere && profile_.site.cluster.partitioned()) {
+    throw Refusal(
+        "ERR '" + std::string(command.name) +
+        "' goes bucket by bucket in partitioned order, so it is not allowed inside MULTI");
+  }
+  transaction_.queue(make_step(entry, words), command.keys_among(arguments_of(words)));
+  return Step::replying(reply::make(reply::Type::status, "QUEUED"));
+}
+
+}  // namespace fnf::gateway

@@ -1,0 +1,1 @@
+fnf_tests(gateway fnf_gateway)

@@ -1,0 +1,87 @@
+"""Follows the manual's pages as a reader would.
+
+A block of code whose first line is a comment with a file's name is saved as that file. In a
+`console` block each command is run, and must print what follows it, where ... stands for any text.
+"""
+
+import os
+import re
+import subprocess
+import sys
+
+from resp import Connection
+from support import BUILD, ROOT, SERVING, Case
+
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+FILE_NAME = re.compile(r"(?://|#) (\S+\.(?:h|cc|txt|py))\n")
+
+
+class Reader:
+    def setUp(self):
+        super().setUp()
+        # The pages use the usual ports, where this machine may have a real Redis.
+        unshare = ["unshare", "--net"] + (["--map-root-user"] if os.geteuid() else [])
+        if subprocess.run([*unshare, "true"], capture_output=True).returncode != 0:
+            self.skipTest("it needs a network namespace")
+        holder = self.spawn(*unshare, "sh", "-c", "ip link set lo up && echo up && exec cat")
+        holder.await_output("up\n")
+        self.enter = ["nsenter", "--target", holder.pid, "--net"]
+        self.enter += ["--user", "--preserve-credentials"] if os.geteuid() else []
+        prefix = self.folder / "prefix"
+        self.execute("cmake", "--install", BUILD, "--prefix", prefix)
+        path = f"{prefix}/bin:{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
+        self.environment = {**os.environ, "PATH": path, "CMAKE_PREFIX_PATH": str(prefix)}
+
+    def type(self, command, expected):
+        if expected.endswith(SERVING):
+            process = self.spawn(*self.enter, "bash", "-c", command, env=self.environment)
+            printed = process.await_output(SERVING).output()
+        else:
+            # Only a command whose failure the page shows may fail.
+            tail = " || true" if re.match(r"\w+: ", expected) else ""
+            script = f"exec 2>&1; {command}{tail}"
+            printed = self.execute(*self.enter, "bash", "-c", script, env=self.environment)
+        pattern = ".*".join(map(re.escape, expected.strip().split("...")))
+        self.assertRegex(printed.strip(), re.compile(rf"\A{pattern}\Z", re.DOTALL), command)
+
+    def follow(self, page):
+        typed = 0
+        for language, text in BLOCK.findall((ROOT / page).read_text()):
+            if language == "console":
+                for entry in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
+                    self.type(*entry.split("\n", 1))
+                    typed += 1
+            elif named := FILE_NAME.match(text):
+                path = self.folder / named[1]
+                path.parent.mkdir(exist_ok=True)
+                path.write_text(text)
+            else:
+                self.assertEqual(language, "sh", f"{page} has code that nothing checks")
+        self.assertGreater(typed, 0)
+
+
+class Tutorial(Reader, Case):
+    def test_page(self):
+        self.follow("docs/tutorial.md")
+
+
+class Manual(Reader, Case):
+    def test_pages_of_the_gateway_and_of_receipts(self):
+        self.follow("docs/gateway.md")
+        self.follow("docs/receipts.md")
+
+    def test_page_on_running(self):
+        self.follow("docs/running.md")
+
+
+class CommandTable(Case):
+    def test_it_lists_exactly_the_gateways_commands(self):
+        self.init()
+        self.gateway()
+        page = (ROOT / "docs/gateway.md").read_text()
+        table = page.split("## Commands")[1].split("\n## ")[0]
+        cells = "".join(row.split("|")[1] for row in table.splitlines() if row.startswith("|"))
+        listed = {name.lower().replace(" ", "|") for name in re.findall(r"`([A-Z ]+)`", cells)}
+        with Connection(self.port) as connection:
+            known = {name.decode() for _, name in connection.call("COMMAND", "LIST")[1]}
+        self.assertEqual(listed, known - {"client", "config"})

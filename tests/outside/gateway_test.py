@@ -1,0 +1,148 @@
+import os
+import signal
+import time
+
+from resp import OK, Connection, encode
+from support import FNF, SANITIZED, Case, eventually, peak_mebibytes
+
+SHORT_TIMEOUTS = ("--set", "progress_timeout_ms=500", "--set", "epoch_timeout_ms=700")
+
+
+class GatewayAccess(Case):
+    def test_another_address_than_loopback_needs_a_password(self):
+        self.init()
+        refusal = self.execute(FNF, "gateway", "cluster", "--listen", "0.0.0.0:1", status=2)
+        self.assertIn("needs a password", refusal)
+
+    def test_the_password_comes_from_a_file_or_the_environment(self):
+        self.init()
+        (self.folder / "secret").write_bytes(b"\xef\xbb\xbfopen sesame\r\n")
+        given = {**os.environ, "FNF_PASSWORD": "open sesame"}
+        for flags, options in [(("--password-file", "secret"), {}), ((), {"env": given})]:
+            gateway = self.gateway(*flags, **options)
+            with Connection(self.port) as connection:
+                self.assertRegex(connection.call("PING")[1], b"^NOAUTH")
+                self.assertEqual(connection.call("AUTH", "open sesame"), OK)
+            gateway.terminate()
+            self.assertEqual(gateway.wait(), 0)
+
+    def test_mistakes_are_named(self):
+        self.init()
+        self.execute(FNF, "init", "noop", "--app", "noop")
+        (self.folder / "empty").write_text("\n")
+        self.gateway()
+        for arguments, cause in [
+            (("cluster", "--listen", self.address), f"cannot listen on {self.address}"),
+            (("cluster", "--listen", "6379"), "HOST:PORT"),
+            (("cluster", "--password-file", "empty"), "empty must hold one line"),
+            (("cluster", "--password-file", "absent"), "cannot read absent"),
+            (("noop", "--listen", self.address), "runs noop"),
+            (("nowhere",), "nowhere"),
+        ]:
+            self.assertIn(cause, self.execute(FNF, "gateway", *arguments, status=2))
+
+    def test_a_protocol_error_closes_only_its_own_connection(self):
+        self.dev()
+        with Connection(self.port) as good, Connection(self.port) as bad:
+            bad.socket.sendall(b"SET k v\r\n*2\r\n$3\r\nGET\r\n$9999999\r\n" + bytes(9999999))
+            self.assertEqual(bad.read(), OK)
+            self.assertRegex(bad.read()[1], b"^ERR Protocol error: invalid bulk length")
+            self.assertIsNone(bad.read())
+            self.assertEqual(good.call("GET", "k"), (b"$", b"v"))
+
+
+class GatewayThroughFaults(Case):
+    def test_pipelined_commands_keep_their_order_through_epochs_and_kills(self):
+        self.init(*SHORT_TIMEOUTS)
+        nodes = self.nodes()
+        self.gateway()
+        connection = self.enterContext(Connection(self.port))
+        count = 0
+        for victim in (0, 1):
+            for kills in (False, True, False):
+                connection.send([("INCR", f"key{at % 20}") for at in range(2000)])
+                if kills:
+                    nodes[victim].kill()
+                    nodes[victim].wait()
+                for _ in range(2000):
+                    self.assertEqual(connection.read(), (b":", b"%d" % (count // 20 + 1)))
+                    count += 1
+            self.node(victim)
+        self.assertGreater(self.epoch(), 1)
+
+    def test_it_waits_for_the_cluster_and_then_says_what_it_knows(self):
+        self.init(*SHORT_TIMEOUTS)
+        impatient = self.gateway("--timeout", 0.5)
+        connection = self.enterContext(Connection(self.port))
+        self.assertRegex(connection.call("INCR", "n")[1], b"^ERR not executed: .*0 of 4 replicas")
+        nodes = self.nodes()
+        eventually(lambda: connection.call("GET", "n") == (b"$", None))
+        for node in nodes[:2]:
+            node.send_signal(signal.SIGSTOP)
+        self.assertRegex(connection.call("INCR", "m")[1], b"^ERR outcome unknown: ")
+        impatient.terminate()
+        impatient.wait()
+
+        self.gateway()
+        connection = self.enterContext(Connection(self.port))
+        connection.send([("INCR", "n")])
+        for node in nodes:
+            node.kill()
+            node.wait()
+        self.nodes()
+        self.assertEqual(connection.read(), (b":", b"1"))
+
+
+class GatewayUnderLoad(Case):
+    def hold_back(self, order):
+        pids = self.dev("--order", order)
+        other = self.enterContext(Connection(self.port))
+        value = os.urandom(100_000)
+        self.assertEqual(other.pipeline([("SET", at, value) for at in range(50)]), [OK] * 50)
+        requests = b"".join(encode("GET", at % 50) for at in range(50_000))
+        greedy = [self.enterContext(Connection(self.port)) for _ in range(20)]
+        unsent = {connection.socket: b"" for connection in greedy}
+        waits = []
+
+        def push():
+            """Returns whether the gateway took anything."""
+            taken = 0
+            for sock, rest in unsent.items():
+                sock.setblocking(False)
+                try:
+                    count = sock.send(rest or requests)
+                except BlockingIOError:
+                    continue
+                unsent[sock] = (rest or requests)[count:]
+                taken += count
+            return taken > 0
+
+        refusals = 0
+        while refusals < 20:
+            refusals = 0 if push() else refusals + 1
+            began = time.monotonic()
+            self.assertEqual(other.call("INCR", "n"), (b":", b"%d" % (len(waits) + 1)))
+            waits.append(time.monotonic() - began)
+            self.assertLess(len(waits), 5000, "they were never held back")
+        peaks = [peak_mebibytes(pid) for pid in pids]
+        print(f"{order}: peak MiB {peaks}, longest wait {max(waits):.2f} s")
+        if not SANITIZED:
+            self.assertLess(max(peaks), 512)
+        greedy[0].socket.settimeout(60)
+        for _ in range(300):
+            self.assertEqual(greedy[0].read(), (b"$", value))
+
+    def test_clients_that_never_read_are_held_back_in_total_order(self):
+        self.hold_back("total")
+
+    def test_clients_that_never_read_are_held_back_in_partitioned_order(self):
+        self.hold_back("partitioned")
+
+    def test_connections_spread_over_every_leader_in_total_order(self):
+        self.dev()
+        before = [status["led_requests"] for status in self.statuses()]
+        for _ in range(16):
+            with Connection(self.port) as connection:
+                self.assertEqual(connection.call("MSET", "a", 1, "b", 2), OK)
+        for status, led in zip(self.statuses(), before, strict=True):
+            self.assertGreater(status["led_requests"], led)

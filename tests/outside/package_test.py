@@ -1,0 +1,101 @@
+"""The bank example, built away from this checkout."""
+
+import os
+import random
+import shutil
+import subprocess
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+from support import BUILD, PATIENCE, ROOT, Case, eventually
+
+ACCOUNTS = ["a", "b", "c", "d"]
+
+
+class BankUser:
+    def configure(self, *flags):
+        shutil.copytree(ROOT / "examples/bank", self.folder / "bank")
+        self.execute("cmake", "-S", "bank", "-B", "out", "-G", "Ninja", *flags)
+
+    def build(self, *targets):
+        self.execute("cmake", "--build", "out", "-j", 2, "--target", *targets, timeout=1800)
+        self.program = self.folder / "out/bank"
+
+    def call(self, request, **options):
+        return self.execute(self.program, "call", "cluster", request, "--timeout", 60, **options)
+
+    def keep_transferring(self, seed, stop, done):
+        draw = random.Random(seed)
+        while not stop.is_set():
+            source, target = draw.sample(ACCOUNTS, 2)
+            amount = draw.randint(1, 700)
+            request = f"transfer {source} {target} {amount}"
+            command = [self.program, "call", "cluster", request, "--timeout", "60"]
+            ended = subprocess.run(command, cwd=self.folder, capture_output=True, text=True)
+            if ended.returncode == 0:
+                done.append((source, target, amount))
+            else:
+                self.assertIn("has only", ended.stderr)
+
+    def run_through_kills(self):
+        self.init("--set", "progress_timeout_ms=500")
+        nodes = self.nodes()
+        for name in ACCOUNTS:
+            self.assertEqual(self.call(f"open {name} 1000"), "ok\n")
+        # It throws after it has debited the source.
+        self.assertIn("there is no account z", self.call("transfer a z 5", status=2))
+
+        stop, done = threading.Event(), []
+        pool = self.enterContext(ThreadPoolExecutor())
+        self.addCleanup(stop.set)
+        users = [pool.submit(self.keep_transferring, seed, stop, done) for seed in range(3)]
+        for victims in ([0], [2], [0, 1, 2, 3]):
+            wanted = len(done) + 10
+            eventually(lambda wanted=wanted: len(done) > wanted)
+            for victim in victims:
+                nodes[victim].kill()
+                nodes[victim].wait()
+            if len(victims) == 1:
+                self.assertEqual(self.call("total"), "4000\n")
+            for victim in victims:
+                nodes[victim] = self.node(victim)
+        stop.set()
+        for user in users:
+            user.result(2 * PATIENCE)
+
+        for name in ACCOUNTS:
+            moved = sum(amount * ((to == name) - (source == name)) for source, to, amount in done)
+            self.assertEqual(int(self.call(f"balance {name}")), 1000 + moved)
+        self.assertEqual(self.call("total"), "4000\n")
+        eventually(lambda: len({status["state_digest"] for status in self.statuses()}) == 1)
+        print(f"{len(done)} transfers, total 4000")
+
+
+class Installed(BankUser, Case):
+    def test_the_bank_conserves_its_total_through_kills(self):
+        self.execute("cmake", "--install", BUILD, "--prefix", self.folder / "first")
+        prefix = (self.folder / "first").rename(self.folder / "moved here")
+        for script in prefix.glob("**/*.cmake"):
+            self.assertNotIn(str(ROOT), script.read_text(), script)
+        self.configure(f"-DCMAKE_PREFIX_PATH={prefix}")
+        self.build("all")
+        refusal = self.execute(self.program, "init", "x", "--order", "partitioned", status=2)
+        self.assertIn("must be total", refusal)
+        self.run_through_kills()
+
+
+class Fetched(BankUser, Case):
+    def test_the_bank_builds_through_a_git_url(self):
+        # A repository of the files as they are now, committed or not.
+        skipped = shutil.ignore_patterns(".git", "build", "fnf-dev*")
+        origin = shutil.copytree(ROOT, self.folder / "origin", ignore=skipped)
+        who = ("-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false")
+        for step in (("init", "-b", "main"), ("add", "."), (*who, "commit", "-m", "All")):
+            self.execute("git", *step, cwd=origin)
+        cargo = self.execute(ROOT / "scripts/find-cargo.sh").strip()
+        self.configure(f"-DFNF_GIT_URL=file://{origin}", f"-DFNF_CARGO={cargo}")
+        # The rest compiles the whole library again: see `make test-fetch`.
+        if "FNF_WHOLE_FETCH" not in os.environ:
+            return self.build("CMakeFiles/bank.dir/main.cc.o")
+        self.build("bank")
+        self.run_through_kills()
