@@ -8,6 +8,7 @@
 namespace {
 
 constexpr std::string_view kBalances = "balance/";
+constexpr std::string_view kAfterBalances = "balance0";  // 0 follows / in ASCII.
 constexpr std::string_view kOwners = "owner/";
 constexpr std::string_view kIssued = "issued";
 
@@ -74,8 +75,7 @@ std::uint64_t Bank::issued(fnf::State& state) {
 
 std::uint64_t Bank::total(fnf::State& state) {
   std::uint64_t sum = 0;
-  state.scan(kBalances, [&](std::string_view name, std::string_view amount) {
-    if (!name.starts_with(kBalances)) return false;
+  state.scan(kBalances, kAfterBalances, [&](std::string_view /*name*/, std::string_view amount) {
     sum += to_amount(amount);
     return true;
   });

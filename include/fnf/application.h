@@ -23,9 +23,11 @@ class State {
   virtual void put(std::string_view key, std::string_view value) = 0;
   virtual void erase(std::string_view key) = 0;
 
-  // Visits the keys from `first` upwards, in order. The visitor may read the state; writing to it
-  // during a scan throws.
-  virtual void scan(std::string_view first, const Visitor& visit) = 0;
+  // Visits the keys from `first` up to but not including `end`, in order. An empty `end` is no
+  // limit. The visitor may read the state; writing to it during a scan throws. Passing over lately
+  // erased keys takes time, so a close `end` is faster than a visitor that stops.
+  virtual void scan(std::string_view first, std::string_view end, const Visitor& visit) = 0;
+  void scan(std::string_view first, const Visitor& visit) { scan(first, {}, visit); }
 };
 
 // A request as the application sees it. The views are valid during the call only.

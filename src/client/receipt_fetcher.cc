@@ -15,7 +15,8 @@ void ReceiptFetcher::adopt(Completions& completions, std::size_t first) {
   std::size_t kept = first;
   for (std::size_t at = first; at < completions.size(); ++at) {
     Completion& completion = completions[at];
-    if (completion.claim && !errands_.contains(completion.claim->place)) {
+    if (completion.claim && members_.contains(completion.claim->place.slot.leader) &&
+        !errands_.contains(completion.claim->place)) {
       const Place place = completion.claim->place;
       next_deadline_ = std::min(next_deadline_, completion.claim->deadline);
       errands_.emplace(place, Errand{std::move(completion)});
@@ -66,19 +67,34 @@ void ReceiptFetcher::expire(Instant now, Completions& completions) {
 }
 
 // The slot's leader comes first, since it has the certificate first.
+std::optional<ReplicaId> ReceiptFetcher::choose(ReplicaId leader, Errand& errand) {
+  const auto after = [&](ReplicaId one) { return ReplicaId{(raw(one) + 1) % members_.size()}; };
+  ReplicaId& first = first_asked_.try_emplace(leader, leader).first->second;
+  if (errand.last == first && errand.asked.contains(first)) first = after(first);
+  ReplicaId next = errand.tries == 0 ? first : after(errand.last);
+  for (std::uint32_t step = 0; step < members_.size(); ++step, next = after(next)) {
+    ++errand.tries;
+    if (view_.serves_us(errand.last = next)) return next;
+  }
+  return std::nullopt;
+}
+
 std::vector<std::pair<ReplicaId, ReceiptQuery>> ReceiptFetcher::take_queries(Instant now,
                                                                              Duration patience) {
   std::vector<std::pair<ReplicaId, ReceiptQuery>> queries;
-  std::size_t seen = 0;
-  for (auto& [place, errand] : errands_) {
-    if (++seen > kQueriesMax) break;
-    for (std::uint32_t step = 0; step < members_.size() && errand.next_try <= now; ++step) {
-      const ReplicaId next{(raw(place.slot.leader) + errand.tries++) % members_.size()};
-      if (!view_.serves_us(next)) continue;
-      errand.asked.insert(next);
+  for (auto at = errands_.begin(); at != errands_.end();) {
+    const Slot lane = at->first.slot;
+    const auto end =
+        errands_.upper_bound({{lane.epoch, lane.leader, SlotIndex{UINT64_MAX}}, UINT64_MAX});
+    for (std::size_t seen = 0; at != end && seen < kQueriesMax; ++at, ++seen) {
+      auto& [place, errand] = *at;
+      const auto next = errand.next_try <= now ? choose(lane.leader, errand) : std::nullopt;
+      if (!next) continue;
+      errand.asked.insert(*next);
       errand.next_try = now + patience;
-      queries.emplace_back(next, ReceiptQuery{place});
+      queries.emplace_back(*next, ReceiptQuery{place});
     }
+    at = end;
   }
   return queries;
 }

@@ -24,22 +24,27 @@ class ReceiptFetcher {
   std::vector<std::pair<ReplicaId, ReceiptQuery>> take_queries(Instant now, Duration patience);
 
  private:
-  static constexpr std::size_t kQueriesMax = 64;
+  // For each lane, so that a leader that does not answer holds up only its own.
+  static constexpr std::size_t kQueriesMax = 32;
 
   struct Errand {
     Completion completion;
     std::uint32_t tries = 0;
     Instant next_try;
+    ReplicaId last{};
     std::set<ReplicaId> asked;  // Those that have not answered.
   };
 
   [[nodiscard]] bool satisfies(ByteView receipt, const ReceiptClaim& claim);
+  // Empty if no replica is connected.
+  std::optional<ReplicaId> choose(ReplicaId leader, Errand& errand);
 
   const Membership& members_;
   const ClusterView& view_;
   CertificateScheme& certificates_;
   std::map<Place, Errand> errands_;
-  Instant next_deadline_ = Instant::max();  // No claim's is earlier.
+  std::map<ReplicaId, ReplicaId> first_asked_;  // By leader, once it has been silent.
+  Instant next_deadline_ = Instant::max();      // No claim's is earlier.
 };
 
 }  // namespace fnf

@@ -54,7 +54,9 @@ void PartitionState::erase(std::string_view key) {
   use_store([&] { transaction_.erase(prefixed(key)); });
 }
 
-void PartitionState::scan(std::string_view first, const Visitor& visit) {
+void PartitionState::scan(std::string_view first, std::string_view end, const Visitor& visit) {
+  if (!end.empty() && end <= first) return;
+  const Bytes limit(end.empty() ? ByteView(end_) : prefixed(end));
   std::exception_ptr from_visitor;  // Carried round the store, so as not to pass for its failure.
   const auto visit_unprefixed = [&](ByteView key, ByteView value) {
     try {
@@ -65,7 +67,7 @@ void PartitionState::scan(std::string_view first, const Visitor& visit) {
     }
   };
   ++scans_;
-  use_store([&] { transaction_.scan(Bytes(prefixed(first)), end_, visit_unprefixed); });
+  use_store([&] { transaction_.scan(Bytes(prefixed(first)), limit, visit_unprefixed); });
   --scans_;
   if (from_visitor) std::rethrow_exception(from_visitor);
 }

@@ -51,7 +51,8 @@ Instant Agenda::gather() {
   Instant arrival;
   for (Step& step : steps_) {
     for (Part& part : step.parts) {
-      if (is_answered(part)) continue;
+      if (is_answered(part) || (rooms.size() == spread_ && !rooms.contains(part.partition)))
+        continue;
       const auto [entry, fresh] = rooms.try_emplace(part.partition, Room{groups_.size()});
       Room& room = entry->second;
       room.bytes += kLengthBytesMax + part.request.size();
@@ -84,6 +85,7 @@ Agenda::Round Agenda::begin_round(Instant now) {
   }
   awaited_ = groups_.size();
   window_ = std::min(2 * window_, kPartsMax);
+  spread_ = site_.partitions();
   round_began_ = now;
   return round;
 }
@@ -105,6 +107,7 @@ void Agenda::on_replies(const Group& group, std::string_view replies) {
   if (items.empty() || items.size() > group.size() || std::ranges::count(items, "") > 0)
     return answer_all(group, "outcome unknown: the replicas' reply makes no sense");
   for (std::size_t at = 0; at < items.size(); ++at) answer(*group[at], std::string(items[at]));
+  spread_ = std::clamp<std::size_t>(kRoundReplyBytes / (items.back().size() + 1), 1, spread_);
   if (items.size() < group.size()) window_ = std::min(window_, 2 * items.size() * groups_.size());
 }
 

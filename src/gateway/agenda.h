@@ -58,6 +58,8 @@ class Agenda {
   std::vector<Group> groups_;  // Those of the latest round.
   std::size_t awaited_ = 0;
   std::size_t window_ = kPartsMax;  // How many parts a round may have.
+  // And how many requests, since each brings at least one reply, however large.
+  std::size_t spread_ = 2;
   Instant round_began_;
   std::optional<Instant> outage_began_;
 };

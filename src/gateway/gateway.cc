@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cerrno>
 #include <map>
+#include <set>
 
 #include "apps/kv.h"
 #include "fnf/error.h"
@@ -92,6 +93,7 @@ class Gateway::Impl {
   }
 
   void admit(net::Descriptor descriptor) {
+    if (seats_.size() >= kConnectionsMax && !strangers_.empty()) close(*strangers_.begin());
     if (seats_.size() >= kConnectionsMax) {
       constexpr std::string_view kFull = "-ERR max number of clients reached\r\n";
       ::send(descriptor.get(), kFull.data(), kFull.size(), MSG_NOSIGNAL);
@@ -101,30 +103,38 @@ class Gateway::Impl {
     const std::uint64_t id = ++last_id_;
     seats_[id].connection = std::make_unique<Connection>(reactor(), std::move(descriptor), site_,
                                                          id, [this, id] { attend(id); });
+    strangers_.insert(id);
     site_.connections = seats_.size();
     attend(id);
   }
 
   void attend(std::uint64_t id) {
     serve(id);
+    while (held_bytes_ > kHeldBytesMax)
+      close(strangers_.empty() ? greediest() : *strangers_.begin());
+    if (held_bytes_ < kReadAheadBytesMax) {
+      for (const std::uint64_t unread : std::exchange(unread_, {})) serve(unread);
+    }
     while (!waiting_.empty() && requests_out_ < kRequestsOutMax && bytes_out_ < kBytesOutMax) {
       const std::uint64_t next = waiting_.extract(waiting_.begin()).mapped();
       begin_round(next);
     }
-    while (held_bytes_ > kHeldBytesMax) {
-      close(std::ranges::max_element(seats_, {}, [](const auto& seat) {
-              return seat.second.bytes;
-            })->first);
-    }
+  }
+
+  [[nodiscard]] std::uint64_t greediest() const {
+    const auto bytes = [](const auto& seat) { return seat.second.bytes; };
+    return std::ranges::max_element(seats_, {}, bytes)->first;
   }
 
   void serve(std::uint64_t id) {
     const auto found = seats_.find(id);
     if (found == seats_.end()) return;
     Seat& seat = found->second;
-    if (!seat.connection->serve(std::chrono::steady_clock::now(), held_bytes_ < kReadAheadBytesMax))
-      return close(id);
+    const bool read_ahead = held_bytes_ < kReadAheadBytesMax;
+    if (!seat.connection->serve(std::chrono::steady_clock::now(), read_ahead)) return close(id);
     const Conversation& conversation = seat.connection->conversation();
+    if (!read_ahead && conversation.held_back()) unread_.insert(id);
+    if (conversation.trusted()) strangers_.erase(id);
     held_bytes_ -= std::exchange(seat.bytes, conversation.footprint());
     held_bytes_ += seat.bytes;
     if (seat.turn || !conversation.round_due()) return;
@@ -136,6 +146,8 @@ class Gateway::Impl {
     const Seat seat = std::move(seats_.extract(id).mapped());
     held_bytes_ -= seat.bytes;
     if (seat.turn) waiting_.erase(*seat.turn);
+    strangers_.erase(id);
+    unread_.erase(id);
     site_.connections = seats_.size();
   }
 
@@ -172,6 +184,8 @@ class Gateway::Impl {
   std::map<std::uint64_t, Seat> seats_;
   std::uint64_t last_id_ = 0;
   std::size_t held_bytes_ = 0;
+  std::set<std::uint64_t> strangers_;  // They have not given the password, and are closed first.
+  std::set<std::uint64_t> unread_;     // They wait for memory to be read ahead of.
 
   std::map<std::uint64_t, std::uint64_t> waiting_;  // Connections, by turn.
   std::uint64_t last_turn_ = 0;

@@ -29,7 +29,7 @@ std::optional<Words> RequestReader::read(std::string_view& input, std::size_t by
     }
     if (words_left_ > 0 && line_.empty() && input.front() != '$')
       throw ProtocolError("expected '$', got '" + printable(input.substr(0, 1)) + "'");
-    const std::optional<std::string> line = take_line(input);
+    const std::optional<std::string> line = take_line(input, std::min(bytes_max, kLineBytesMax));
     if (!line) break;
     if (words_left_ > 0) {
       begin_word(*line, bytes_max);
@@ -42,11 +42,12 @@ std::optional<Words> RequestReader::read(std::string_view& input, std::size_t by
   return std::nullopt;
 }
 
-std::optional<std::string> RequestReader::take_line(std::string_view& input) {
+std::optional<std::string> RequestReader::take_line(std::string_view& input,
+                                                    std::size_t bytes_max) {
   const std::size_t end = std::min(input.find('\n'), input.size());
-  if (line_.size() + end > kLineBytesMax) {
+  if (line_.size() + end > bytes_max) {
     throw ProtocolError("too big inline request or length; a line may have " +
-                        std::to_string(kLineBytesMax) + " bytes");
+                        std::to_string(bytes_max) + " bytes");
   }
   line_ += input.substr(0, end);
   input.remove_prefix(end);

@@ -29,7 +29,7 @@ class RequestReader {
   [[nodiscard]] std::size_t footprint() const;
 
  private:
-  std::optional<std::string> take_line(std::string_view& input);
+  std::optional<std::string> take_line(std::string_view& input, std::size_t bytes_max);
   void begin_array(std::string_view line, std::size_t bytes_max);
   void begin_word(std::string_view line, std::size_t bytes_max);
   // Returns whether the word is whole.

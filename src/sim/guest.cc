@@ -17,10 +17,10 @@ class GuestState final : public State {
     writable().put(prefixed(key), value);
   }
   void erase(std::string_view key) override { writable().erase(prefixed(key)); }
-  void scan(std::string_view first, const Visitor& visit) override {
-    host_.scan(prefixed(first), [&](std::string_view key, std::string_view value) {
-      return visit(key.substr(1), value);
-    });
+  void scan(std::string_view first, std::string_view end, const Visitor& visit) override {
+    host_.scan(
+        prefixed(first), end.empty() ? "" : prefixed(end),
+        [&](std::string_view key, std::string_view value) { return visit(key.substr(1), value); });
   }
 
  private:

@@ -149,6 +149,14 @@ TEST_F(Kv, AWatchNoticesEveryWriteAndNothingElse) {
   run(set("new", "v"));
   run(del("new"));
   EXPECT_FALSE(holds(absent));
+
+  const std::string flushed = watch("k");
+  const std::string spared = watch("new");
+  run(Opcode::flushdb, {});
+  EXPECT_FALSE(holds(flushed));
+  EXPECT_TRUE(holds(watch("k")));
+  EXPECT_FALSE(holds(flushed));
+  EXPECT_TRUE(holds(spared));
 }
 
 TEST_F(Kv, AbandonedWatchesTakeBoundedRoom) {
@@ -170,6 +178,14 @@ TEST_F(Kv, LargeDeletionsShowAtOnceAndAreErasedByLaterWrites) {
   EXPECT_GT(state.entries.size(), 5000U);
   for (int count = 0; count < 2000; ++count) run(set("k", "v"));
   EXPECT_EQ(state.entries.size(), 2U);
+  EXPECT_EQ(state.open_ended_scans, 0);
+}
+
+TEST_F(Kv, ReplacingALargeHashAgainAndAgainTakesBoundedRoom) {
+  std::string fill = make_request(Opcode::hset, {"h"});
+  for (int at = 0; at < 2 * 10000; ++at) append_item(fill, std::to_string(at));
+  for (int round = 0; round < 4; ++round) run(Opcode::transaction, {"", del("h"), fill});
+  EXPECT_EQ(state.entries.size(), 10002U);
 }
 
 TEST_F(Kv, ASmallTransactionCannotDoUnboundedWork) {

@@ -228,6 +228,18 @@ TEST(Buckets, SeeNothingOfEachOther) {
   EXPECT_EQ(last_seen(BucketId{machine.members.buckets() - 1}, 0, "last"), "");
 }
 
+TEST(Buckets, AScanStopsBeforeItsEnd) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView end, State& state) {
+    for (const char* key : {"a", "b", "c", "d"}) state.put(key, "");
+    std::string keys;
+    state.scan("b", end, [&](ByteView key, ByteView /*value*/) { return !(keys += key).empty(); });
+    return keys;
+  };
+  EXPECT_THAT(machine.run({kOne, 0, {"d", "", "b", "a"}}),
+              ElementsAre("0=bc", "1=bcd", "2=", "3="));
+}
+
 TEST(Buckets, ShareOneStateInTotalOrder) {
   Machine machine({.order = Order::total, .leaders = 1});
   machine.run({kOne, 0, {"a"}});

@@ -4,7 +4,7 @@
 
 #include <set>
 
-#include "apps/kv_request.h"
+#include "apps/kv/commands.h"
 #include "fnf/error.h"
 
 namespace fnf::load {
@@ -37,10 +37,11 @@ TEST(Workload, KvSetsAFixedSetOfKeysToVariedValues) {
   std::set<std::string> values;
   for (std::uint64_t number = 0; number < 1000; ++number) {
     const std::string request = workload.request(number);
-    kv::RequestReader reader(request);
-    EXPECT_EQ(reader.command(), kv::Command::set);
-    keys.emplace(reader.argument());
-    EXPECT_EQ(values.emplace(reader.argument()).first->size(), 50U);
+    std::vector<std::string_view> arguments;
+    ASSERT_TRUE(kv::split_items(std::string_view(request).substr(1), arguments));
+    EXPECT_EQ(request.front(), static_cast<char>(kv::Opcode::set));
+    keys.emplace(arguments.at(0));
+    EXPECT_EQ(values.emplace(arguments.at(1)).first->size(), 50U);
     EXPECT_LE(request.size(), workload.request_bytes_max());
   }
   EXPECT_EQ(keys.size(), 20U);

@@ -1,6 +1,8 @@
 import os
+import resource
 import signal
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 from resp import OK, Connection, encode
 from support import FNF, SANITIZED, Case, eventually, peak_mebibytes
@@ -137,6 +139,37 @@ class GatewayUnderLoad(Case):
 
     def test_clients_that_never_read_are_held_back_in_partitioned_order(self):
         self.hold_back("partitioned")
+
+    def test_a_long_pipeline_goes_on_once_others_free_the_memory(self):
+        self.init()
+        self.gateway()
+        echo = encode("ECHO", bytes(100_000))
+        hogs = [self.enterContext(Connection(self.port)) for _ in range(2)]
+        for hog in hogs:
+            hog.socket.settimeout(0.5)
+            self.assertRaises(
+                TimeoutError, lambda hog=hog: [hog.socket.sendall(echo) for _ in range(2000)]
+            )
+        with Connection(self.port) as patient, ThreadPoolExecutor() as pool:
+            sent = pool.submit(patient.socket.sendall, echo * 400)
+            self.assertRaises(TimeoutError, sent.result, 0.5)
+            for hog in hogs:
+                hog.__exit__()
+            sent.result()
+
+    def test_connections_without_the_password_are_closed_first(self):
+        self.init()
+        self.gateway(env={**os.environ, "FNF_PASSWORD": "secret"})
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        if most < 11_000:
+            self.skipTest("it needs 11,000 file descriptors")
+        resource.setrlimit(resource.RLIMIT_NOFILE, (most, most))
+        first = self.enterContext(Connection(self.port))
+        self.assertEqual(first.call("AUTH", "secret"), OK)
+        strangers = [self.enterContext(Connection(self.port)) for _ in range(10_000)]
+        self.assertEqual(strangers[-1].call("AUTH", "secret"), OK)
+        self.assertIsNone(strangers[0].read())
+        self.assertEqual(first.call("PING"), (b"+", b"PONG"))
 
     def test_connections_spread_over_every_leader_in_total_order(self):
         self.dev()

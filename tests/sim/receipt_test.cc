@@ -13,7 +13,7 @@ struct Collector : Observer {
   void on_answered(const Submission& submission, const Result& result) override {
     const bool asked = submission.request % 2 == 0;
     const bool committed = result.ok() || result.outcome == Outcome::failed;
-    if (!asked || !committed) EXPECT_THAT(result.receipt, IsEmpty());
+    EXPECT_TRUE(result.receipt.empty() || (asked && committed));
     if (!result.receipt.empty()) receipts[submission.request] = result.receipt;
     if (asked && committed && result.receipt.empty()) ++lacking;
   }

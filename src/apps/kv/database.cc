@@ -33,7 +33,7 @@ Hash read_hash(std::string_view contents) {
 void Database::finish() {
   const bool discarded = records_.header.garbage_end != opening_.garbage_end;
   records_.lift_limits();
-  garbage::sweep(records_, discarded ? kSweptAtOnce : kSweptPerWrite * records_.writes());
+  garbage::sweep(records_, (discarded ? kSweptAtOnce : 0) + kSweptPerWrite * records_.writes());
   records_.save_header();
 }
 
@@ -79,7 +79,6 @@ bool Database::erase(std::string_view key) {
 }
 
 void Database::flush() {
-  watches::touch_if(records_, [this](std::string_view key) { return type_of(key).has_value(); });
   garbage::add(records_, prefix());
   ++records_.header.generation;
   records_.header.hashes = 0;

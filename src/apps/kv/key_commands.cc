@@ -80,8 +80,10 @@ std::string run_flushdb(Database& database, Items arguments) {
 
 std::string run_watch(Database& database, Items keys) {
   std::string marks = reply::make(Reply::Type::array);
-  for (const std::string_view key : keys)
-    database.extend_reply(marks, reply::value(watches::add(database.records(), key)));
+  for (const std::string_view key : keys) {
+    const bool exists = database.type_of(key).has_value();
+    database.extend_reply(marks, reply::value(watches::add(database.records(), key, exists)));
+  }
   return marks;
 }
 

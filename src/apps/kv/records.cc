@@ -78,10 +78,14 @@ void Records::erase(std::string_view key) {
 void Records::scan(std::string_view prefix, std::string_view first, const State::Visitor& visit) {
   check_limits();
   read_bytes_ += 64 * kRecordBytes;  // For the seek.
-  state_.scan(std::string(prefix).append(first), [&](std::string_view key, std::string_view value) {
-    read_bytes_ += kRecordBytes + key.size() + value.size();
-    return key.starts_with(prefix) && visit(key.substr(prefix.size()), value);
-  });
+  // Every prefix begins with a letter.
+  std::string end(prefix.substr(0, prefix.find_last_not_of('\xff') + 1));
+  ++end.back();
+  state_.scan(std::string(prefix).append(first), end,
+              [&](std::string_view key, std::string_view value) {
+                read_bytes_ += kRecordBytes + key.size() + value.size();
+                return visit(key.substr(prefix.size()), value);
+              });
 }
 
 }  // namespace fnf::kv

@@ -5,9 +5,22 @@
 namespace fnf::kv::watches {
 namespace {
 
-// A watch's record is the key of its first ticket, which is its mark, and then that of its latest.
-// A ticket's record is the watched key.
+// A watch's record is the key of its first ticket, which is its mark, then that of its latest, and
+// then, if the watched key exists, the generation. A ticket's record is the watched key.
 constexpr std::size_t kTicketKeyBytes = 1 + sizeof(std::uint64_t);
+
+std::string generation_of(const Records& records) {
+  std::string bytes;
+  append_number(bytes, records.header.generation);
+  return bytes;
+}
+
+// Empty if FLUSHDB has taken the key since.
+std::optional<std::string> mark_in(const Records& records, std::string_view record) {
+  const std::string_view generation = record.substr(2 * kTicketKeyBytes);
+  if (!generation.empty() && generation != generation_of(records)) return std::nullopt;
+  return std::string(record.substr(0, kTicketKeyBytes));
+}
 
 // Returns the mark that the key had.
 std::optional<std::string> remove(Records& records, std::string_view key) {
@@ -16,14 +29,14 @@ std::optional<std::string> remove(Records& records, std::string_view key) {
   const std::optional<std::string> record = records.get(watch_key);
   if (!record) return std::nullopt;
   records.erase(watch_key);
-  records.erase(record->substr(kTicketKeyBytes));
+  records.erase(record->substr(kTicketKeyBytes, kTicketKeyBytes));
   --records.header.watches;
-  return record->substr(0, kTicketKeyBytes);
+  return mark_in(records, *record);
 }
 
 }  // namespace
 
-std::string add(Records& records, std::string_view key) {
+std::string add(Records& records, std::string_view key, bool exists) {
   const std::uint64_t ticket = records.header.tickets++;
   const std::string ticket_key = make_key(Space::ticket, ticket);
   std::string mark = remove(records, key).value_or(ticket_key);
@@ -31,7 +44,8 @@ std::string add(Records& records, std::string_view key) {
     if (const auto expired = records.get(make_key(Space::ticket, ticket - kLifetime)))
       remove(records, *expired);
   }
-  records.put(make_key(Space::watch, key), mark + ticket_key);
+  records.put(make_key(Space::watch, key),
+              mark + ticket_key + (exists ? generation_of(records) : ""));
   records.put(ticket_key, key);
   ++records.header.watches;
   return mark;
@@ -39,19 +53,9 @@ std::string add(Records& records, std::string_view key) {
 
 bool holds(Records& records, std::string_view key, std::string_view mark) {
   const std::optional<std::string> record = records.get(make_key(Space::watch, key));
-  return record && record->substr(0, kTicketKeyBytes) == mark;
+  return record && mark_in(records, *record) == mark;
 }
 
 void touch(Records& records, std::string_view key) { remove(records, key); }
-
-void touch_if(Records& records, const std::function<bool(std::string_view key)>& condition) {
-  if (records.header.watches == 0) return;
-  std::vector<std::string> touched;
-  records.scan(make_key(Space::watch), {}, [&](std::string_view key, std::string_view /*record*/) {
-    if (condition(key)) touched.emplace_back(key);
-    return true;
-  });
-  for (const std::string& key : touched) remove(records, key);
-}
 
 }  // namespace fnf::kv::watches

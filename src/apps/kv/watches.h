@@ -2,8 +2,6 @@
 // so a transaction that finds its mark knows that nothing has written the key meanwhile.
 #pragma once
 
-#include <functional>
-
 #include "apps/kv/records.h"
 
 namespace fnf::kv::watches {
@@ -13,10 +11,9 @@ namespace fnf::kv::watches {
 constexpr std::uint64_t kLifetime = 65536;
 
 // Returns the key's mark.
-std::string add(Records& records, std::string_view key);
+std::string add(Records& records, std::string_view key, bool exists);
 bool holds(Records& records, std::string_view key, std::string_view mark);
 
 void touch(Records& records, std::string_view key);
-void touch_if(Records& records, const std::function<bool(std::string_view key)>& condition);
 
 }  // namespace fnf::kv::watches
