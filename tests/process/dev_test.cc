@@ -66,7 +66,7 @@ TEST_F(Dev, GivesAdviceThatWorksWhenPasted) {
   for (std::string line; std::getline(lines, line);) {
     if (line.find(" greeting") != std::string::npos) script += line + "\n";
   }
-  EXPECT_THAT(Process(folder(), {"/bin/sh", "-ec", script}).wait(), Prints("OK\nhello\n"));
+  EXPECT_THAT(Process(folder(), {"/bin/sh", "-ec", script}).wait(), Prints("OK\nhello\nhello\n"));
 }
 
 TEST_F(Dev, ReportsADeadReplicaAndGoesOn) {
