@@ -15,7 +15,7 @@ include(cmake/layers.cmake)
 find_package(Threads REQUIRED)
 
 # In dependency order: a layer links only to layers before it.
-set(layers base crypto protocol storage execution transfer engine cluster net client node apps
+set(layers base crypto protocol storage execution transfer engine cluster ceremony net client node apps
            gateway load launch sim cli)
 foreach(layer ${layers})
   add_subdirectory(src/${layer})

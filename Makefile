@@ -17,7 +17,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test install test-fetch sweep attacks chaos sanitize lint format microbench measure model clean help
+.PHONY: build run test install package fuzz test-fetch sweep attacks chaos sanitize lint format microbench measure model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -30,14 +30,25 @@ run: build ## Build, then serve a local cluster until Ctrl-C
 	exec build/bin/fnf dev
 
 test: ## Build everything and run all tests
-	scripts/install-deps.sh build test clients chaos
+	scripts/install-deps.sh build test clients package chaos
 	scripts/python-env.sh
+	scripts/unpack-prometheus.sh
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,all)
 	ctest --preset release
 
 install: build ## Install the program and the C++ package; PREFIX=/usr/local says where
 	cmake --install build --prefix "$(PREFIX)"
+
+package: build ## Build a Debian package, build/fnf_*.deb
+	scripts/install-deps.sh package
+	cd build && cpack
+
+fuzz: ## Fuzz each target for DURATION=600 seconds, under sanitizers; TARGETS="..." picks some
+	scripts/install-deps.sh build test fuzz
+	$(call configure,fuzz,$(WITH_TESTS))
+	$(call compile,fuzz,fnf_fuzz)
+	JOBS=$(JOBS) scripts/fuzz.sh $(DURATION) $(TARGETS)
 
 test-fetch: build ## Build the bank example through this repository's git URL, and run it
 	scripts/install-deps.sh clients

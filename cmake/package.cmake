@@ -22,6 +22,11 @@ install(TARGETS fnf)
 install(DIRECTORY include/fnf TYPE INCLUDE)
 install(EXPORT fnf NAMESPACE fnf:: FILE fnf-targets.cmake DESTINATION ${scripts})
 
+install(FILES packaging/fnf.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
+        RENAME fnf)
+install(FILES packaging/alerts.yml DESTINATION ${CMAKE_INSTALL_DATADIR}/fnf)
+install(DIRECTORY docs/ TYPE DOC)
+
 get_target_property(blst_links blst::blst INTERFACE_LINK_LIBRARIES)
 if(TARGET fnf_blst)
   list(POP_FRONT blst_links built)
@@ -35,3 +40,5 @@ configure_package_config_file(cmake/fnf-config.cmake.in fnf-config.cmake
 write_basic_package_version_file(fnf-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/fnf-config.cmake ${PROJECT_BINARY_DIR}/fnf-config-version.cmake
         DESTINATION ${scripts})
+
+include(cmake/debian.cmake)

@@ -9,13 +9,15 @@ readonly build_packages=(
 )
 readonly test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 # redis-tools holds the server's program too, and starts no service.
-readonly client_packages=(redis-tools python3 python3-venv git)
+readonly client_packages=(redis-tools python3 python3-venv git openssl systemd)
+readonly package_packages=(dpkg-dev file)
+readonly fuzz_packages=(clang libclang-rt-dev)
 readonly chaos_packages=(iproute2 nftables)
 readonly lint_packages=(clang-format clang-tidy python3 python3-venv)
 readonly model_packages=(spin gcc libc6-dev)
 
 usage() {
-  echo "usage: $0 {build|test|clients|chaos|lint|model}..." >&2
+  echo "usage: $0 {build|test|clients|package|fuzz|chaos|lint|model}..." >&2
   exit 2
 }
 
@@ -94,6 +96,8 @@ for group in "$@"; do
       wanted+=("${client_packages[@]}")
       want_go
       ;;
+    package) wanted+=("${package_packages[@]}") ;;
+    fuzz) wanted+=("${fuzz_packages[@]}") ;;
     chaos)
       wanted+=("${chaos_packages[@]}")
       want_go

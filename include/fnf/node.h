@@ -12,8 +12,9 @@ namespace fnf {
 // and sends no vote that is not on its disk.
 class Node {
  public:
-  // Reads `replica-ID/` in the cluster's folder and binds the replica's ports. Throws Error, naming
-  // the cause, if a file is missing, a port is taken or the data folder cannot be used.
+  // Reads `replica-ID/` in the cluster's folder, with any local.toml but for its log settings, and
+  // binds the replica's ports. Throws Error, naming the cause, if a file is missing, a port is
+  // taken or the data folder cannot be used.
   Node(const Cluster& cluster, std::uint32_t id, std::shared_ptr<const Application> application);
   ~Node();
   Node(const Node&) = delete;

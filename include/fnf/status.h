@@ -49,6 +49,10 @@ struct ReplicaStatus {
       false;  // It has lost its journal, and does not vote until the others readmit it.
   std::optional<TransferStatus> transfer;
   std::map<std::string, std::uint64_t> rejects;  // Input it has turned away, by reason.
+
+  std::uint64_t key_changes = 0;     // How many changes of the clients' keys have taken effect.
+  std::vector<std::string> clients;  // The 32-byte keys that are authorized now.
+  std::string trouble;               // Why it cannot do its part, in words. Empty if it can.
 };
 
 // Asks every replica at once, and returns one entry for each, in order of id, within `timeout`.

@@ -89,6 +89,7 @@ int run(const VerifyCommand& command);
 struct StatusCommand {
   std::string folder;
   bool json = false;
+  bool watch = false;
 };
 int run(const StatusCommand& command);
 

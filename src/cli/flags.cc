@@ -7,6 +7,7 @@
 
 #include "cli/commands.h"
 #include "cli/kv_operands.h"
+#include "cli/operator_commands.h"
 #include "cli/text.h"
 
 namespace fnf::cli {
@@ -28,6 +29,13 @@ CLI::Validator between(double min, double max) {
 
 void add_folder(CLI::App& app, std::string& folder) {
   app.add_option("DIR", folder, "The cluster's folder")->required()->type_name("");
+}
+
+void add_id(CLI::App& app, std::uint32_t& id) {
+  app.add_option("--id", id, "Which replica, from 0")
+      ->required()
+      ->type_name("I")
+      ->check(between(0, 1e9));
 }
 
 void add_json(CLI::App& app, bool& json) { app.add_flag("--json", json, "Print one JSON object"); }
@@ -74,10 +82,7 @@ void declare(CLI::App& app, InitCommand& command) {
 void declare(CLI::App& app, NodeCommand& command) {
   app.description("Run one replica in the foreground");
   add_folder(app, command.folder);
-  app.add_option("--id", command.id, "Which replica, from 0")
-      ->required()
-      ->type_name("I")
-      ->check(between(0, 1e9));
+  add_id(app, command.id);
 }
 
 void add_gateway_flags(CLI::App& app, GatewayFlags& flags) {
@@ -147,7 +152,8 @@ void declare(CLI::App& app, KvCommand& command) {
 }
 
 void declare(CLI::App& app, StatusCommand& command) {
-  app.description("Show what each replica says of itself");
+  app.description("Show what each replica says of itself, and why if there can be no progress");
+  app.add_flag("--watch", command.watch, "Show it again each second, until Ctrl-C");
   add_folder(app, command.folder);
   add_json(app, command.json);
 }
@@ -223,6 +229,92 @@ void declare(CLI::App& app, SimCommand& command) {
       "Exit status: 0 no violation, 1 a violation, 2 error.");
 }
 
+template <class Value>
+void add_operand(CLI::App& app, const std::string& name, Value& value, const std::string& about) {
+  app.add_option(name, value, about)->required()->type_name("");
+}
+
+void add_keys(CLI::App& app, const std::string& name, std::vector<std::string>& keys,
+              const std::string& about) {
+  app.add_option(name, keys, about + "; may be repeated")
+      ->type_name("KEY")
+      ->allow_extra_args(false);
+}
+
+void add_seat(CLI::App& app, SeatFlags& seat) {
+  add_folder(app, seat.folder);
+  add_id(app, seat.id);
+}
+
+void declare(CLI::App& app, KeygenCommand& command) {
+  app.description("Make a client's key if the file has none, and print its public part");
+  add_operand(app, "FILE", command.file, "Clients look for client.key in the cluster's folder");
+}
+
+void declare(CLI::App& app, IdentityCommand& command) {
+  app.description("1. Each operator makes its keys, and a public identity");
+  add_seat(app, command.seat);
+  app.add_option("--host", command.host, "The name or address by which others reach it")
+      ->required()
+      ->type_name("HOST");
+  app.add_option("--base-port", command.base_port, "Use ports P to P+2 (default 7400)")
+      ->type_name("P")
+      ->check(between(1, 65533));
+}
+
+void declare(CLI::App& app, PlanCommand& command) {
+  app.description("2. Anyone joins the identities and the settings into a plan");
+  add_operand(app, "PLAN", command.plan, "The file to write");
+  add_operand(app, "IDENTITY", command.identities, "Every operator's");
+  add_keys(app, "--client", command.clients, "A client's public key");
+  add_cluster_flags(app, command.cluster);
+  app.remove_option(app.get_option("--replicas"));
+}
+
+void declare(CLI::App& app, DealCommand& command) {
+  app.description("3. Each operator makes a public dealing");
+  add_seat(app, command.seat);
+  add_operand(app, "PLAN", command.plan, "The plan");
+}
+
+void declare(CLI::App& app, FinishCommand& command) {
+  app.description("4. Each operator checks all dealings, and gets the cluster file");
+  add_seat(app, command.seat);
+  add_operand(app, "PLAN", command.plan, "The plan");
+  add_operand(app, "DEALING", command.dealings, "Every operator's");
+}
+
+void declare(CLI::App& app, FingerprintCommand& command) {
+  app.description("Print a cluster file's fingerprint");
+  add_operand(app, "CLUSTER_FILE", command.cluster_file, "The cluster.toml");
+}
+
+void declare(CLI::App& app, ListKeysCommand& command) {
+  app.description("Print the keys that are authorized now");
+  add_folder(app, command.folder);
+}
+
+void declare(CLI::App& app, ProposeKeysCommand& command) {
+  app.description("1. Anyone writes the next change");
+  add_folder(app, command.folder);
+  add_operand(app, "CHANGE", command.file, "The file to write");
+  add_keys(app, "--add", command.added, "A public key to authorize");
+  add_keys(app, "--revoke", command.revoked, "A public key to refuse");
+}
+
+void declare(CLI::App& app, SignKeysCommand& command) {
+  app.description("2. f+1 operators add their signatures to it, in turn");
+  add_seat(app, command.seat);
+  add_operand(app, "CHANGE", command.file, "Its file");
+}
+
+void declare(CLI::App& app, SubmitKeysCommand& command) {
+  app.description("3. Anyone hands it to the replicas, and waits until it holds");
+  add_folder(app, command.folder);
+  add_operand(app, "CHANGE", command.file, "Its file");
+  add_timeout(app, command.timeout_seconds);
+}
+
 using Action = std::function<int()>;
 
 // Sets `chosen` if the command line names this subcommand.
@@ -232,6 +324,23 @@ void add_subcommand(CLI::App& app, const std::string& name, Command initial, Act
   CLI::App& subcommand = *app.add_subcommand(name);
   declare(subcommand, *command);
   subcommand.callback([command, &chosen] { chosen = [command] { return run(*command); }; });
+}
+
+void add_operator_commands(CLI::App& app, const Catalogue& catalogue, Action& chosen) {
+  CLI::App& ceremony = *app.add_subcommand("ceremony", "Set up a cluster that has several owners");
+  ceremony.require_subcommand(1);
+  add_subcommand(ceremony, "identity", IdentityCommand{}, chosen);
+  add_subcommand(ceremony, "plan", PlanCommand{{.catalogue = catalogue}}, chosen);
+  add_subcommand(ceremony, "deal", DealCommand{}, chosen);
+  add_subcommand(ceremony, "finish", FinishCommand{}, chosen);
+  add_subcommand(ceremony, "fingerprint", FingerprintCommand{}, chosen);
+  add_subcommand(app, "keygen", KeygenCommand{}, chosen);
+  CLI::App& clients = *app.add_subcommand("clients", "List, add and revoke clients' keys");
+  clients.require_subcommand(1);
+  add_subcommand(clients, "list", ListKeysCommand{}, chosen);
+  add_subcommand(clients, "propose", ProposeKeysCommand{}, chosen);
+  add_subcommand(clients, "sign", SignKeysCommand{}, chosen);
+  add_subcommand(clients, "submit", SubmitKeysCommand{}, chosen);
 }
 
 }  // namespace
@@ -255,6 +364,7 @@ int dispatch(const std::string& program, std::vector<std::string> arguments,
                  chosen);
   add_subcommand(app, "status", StatusCommand{}, chosen);
   add_subcommand(app, "verify", VerifyCommand{}, chosen);
+  add_operator_commands(app, catalogue, chosen);
   if (built_in) {
     add_subcommand(app, "gateway", GatewayCommand{}, chosen);
     add_subcommand(app, "kv", KvCommand{take_kv_operands(arguments)}, chosen);

@@ -1,11 +1,20 @@
 #include "cli/commands.h"
+#include "cluster/local_settings.h"
 #include "launch/serve.h"
 
 namespace fnf::cli {
 
 int run(const NodeCommand& command) {
   const Cluster cluster = Cluster::open(command.folder);
-  launch::serve(cluster, command.id, command.catalogue.find(cluster.application()));
+  const log::Style style = read_local_settings(cluster, ReplicaId{command.id}).log;
+  log::set_style(style);
+  try {
+    launch::serve(cluster, command.id, command.catalogue.find(cluster.application()));
+  } catch (const std::exception& error) {
+    if (!style.json) throw;
+    log::error(error.what());
+    return kExitFailure;
+  }
   return kExitOk;
 }
 

@@ -1,12 +1,16 @@
 #include "fnf/status.h"
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <iostream>
 
 #include "base/bytes.h"
+#include "base/quorum.h"
 #include "cli/commands.h"
 #include "cli/json.h"
 #include "cli/text.h"
+#include "launch/signals.h"
 
 namespace fnf::cli {
 namespace {
@@ -41,6 +45,8 @@ Json to_json(const ReplicaStatus& status) {
             {"epoch_change_ms", said(static_cast<double>(status.epoch_change.count()) / 1000)},
             {"forgotten", said(status.forgotten)},
             {"transfer", to_json(status.transfer)},
+            {"key_changes", said(status.key_changes)},
+            {"trouble", status.trouble.empty() ? Json() : Json(status.trouble)},
             {"rejects", said(status.rejects)},
             {"metrics_url", status.metrics_url}};
   if (!status.reachable) json["error"] = status.error;
@@ -56,6 +62,8 @@ std::string state_of(const ReplicaStatus& status) {
 
 void print_recovery(const ReplicaStatus& status) {
   const std::string replica = "replica " + std::to_string(status.id);
+  if (!status.trouble.empty())
+    std::cout << replica << " is not healthy: " << status.trouble << "\n";
   if (status.forgotten) {
     std::cout << replica
               << " has forgotten its votes, and waits for a quorum of the others to readmit it\n";
@@ -102,16 +110,73 @@ void print_table(const std::vector<ReplicaStatus>& statuses) {
   }
 }
 
+// Empty if a quorum is well.
+std::string diagnose(const std::vector<ReplicaStatus>& statuses) {
+  const auto count = [&](auto condition) {
+    return static_cast<std::size_t>(std::ranges::count_if(statuses, condition));
+  };
+  const std::size_t needed = quorum(static_cast<std::uint32_t>(statuses.size()));
+  const std::size_t up = count([](const ReplicaStatus& one) { return one.reachable; });
+  const std::size_t well =
+      count([](const ReplicaStatus& one) { return one.reachable && one.trouble.empty(); });
+  if (well >= needed) return {};
+  const std::string of = " of " + std::to_string(statuses.size()) + " replicas ";
+  const std::string need = ", and " + std::to_string(needed) + " are needed";
+  if (up < needed) return std::to_string(up) + of + "answer from here" + need;
+  return std::to_string(well) + of + "are healthy" + need;
+}
+
+void print(const std::vector<ReplicaStatus>& statuses, bool json) {
+  const std::string problem = diagnose(statuses);
+  if (json) {
+    Json replicas = Json::array();
+    for (const ReplicaStatus& status : statuses) replicas.push_back(to_json(status));
+    return print_json(
+        {{"replicas", replicas}, {"problem", problem.empty() ? Json() : Json(problem)}});
+  }
+  print_table(statuses);
+  if (!problem.empty()) std::cout << "The cluster cannot make progress: " << problem << ".\n";
+}
+
+// The median, so that no liar can set it.
+std::optional<double> rate_between(const std::vector<ReplicaStatus>& before,
+                                   const std::vector<ReplicaStatus>& after,
+                                   std::chrono::duration<double> elapsed) {
+  std::vector<std::uint64_t> gains;
+  for (std::size_t id = 0; id < before.size(); ++id) {
+    if (before[id].reachable && after[id].reachable &&
+        after[id].executed_requests >= before[id].executed_requests)
+      gains.push_back(after[id].executed_requests - before[id].executed_requests);
+  }
+  if (gains.empty()) return std::nullopt;
+  std::ranges::sort(gains);
+  return static_cast<double>(gains[gains.size() / 2]) / elapsed.count();
+}
+
+void watch(const Cluster& cluster, bool json) {
+  const launch::StopSignals signals;
+  std::vector<ReplicaStatus> before;
+  std::chrono::steady_clock::time_point then;
+  do {
+    const auto now = std::chrono::steady_clock::now();
+    const std::vector<ReplicaStatus> statuses = query_status(cluster, kTimeout);
+    if (!json) std::cout << (isatty(STDOUT_FILENO) != 0 ? "\033[H\033[2J" : "\n");
+    print(statuses, json);
+    const std::optional<double> rate = rate_between(before, statuses, now - then);
+    if (rate && !json) std::cout << decimal(*rate, 0) << " requests/s\n";
+    before = statuses;
+    then = now;
+  } while (std::cout.flush() && !signals.wait_for(std::chrono::seconds(1)));
+}
+
 }  // namespace
 
 int run(const StatusCommand& command) {
-  const std::vector<ReplicaStatus> statuses = query_status(Cluster::open(command.folder), kTimeout);
-  if (command.json) {
-    Json replicas = Json::array();
-    for (const ReplicaStatus& status : statuses) replicas.push_back(to_json(status));
-    print_json({{"replicas", replicas}});
+  const Cluster cluster = Cluster::open(command.folder);
+  if (command.watch) {
+    watch(cluster, command.json);
   } else {
-    print_table(statuses);
+    print(query_status(cluster, kTimeout), command.json);
   }
   return kExitOk;
 }

@@ -5,6 +5,7 @@
 #include <deque>
 #include <mutex>
 
+#include "client/ask_all.h"
 #include "cluster/description.h"
 #include "net/dialer.h"
 #include "net/identity.h"
@@ -47,6 +48,8 @@ ReplicaStatus unreachable(std::string error) {
 
 ReplicaStatus read_answer(ByteView frame) {
   std::optional<ServerMessage> message = decode_server_message(frame);
+  if (message && std::holds_alternative<Refusal>(*message))
+    return unreachable(std::get<Refusal>(*message).reason);
   auto* status = message ? std::get_if<ReplicaStatus>(&*message) : nullptr;
   if (status == nullptr) return unreachable("its answer is not a status");
   status->reachable = true;
@@ -65,6 +68,11 @@ void fill_in_standings(std::vector<ReplicaStatus>& statuses) {
 }  // namespace
 
 std::vector<ReplicaStatus> query_status(const Cluster& cluster, std::chrono::milliseconds timeout) {
+  return ask_all(cluster, StatusQuery{}, timeout);
+}
+
+std::vector<ReplicaStatus> ask_all(const Cluster& cluster, const ClientMessage& message,
+                                   std::chrono::milliseconds timeout) {
   const std::vector<ReplicaDescription>& replicas = cluster.description().replicas;
   Answers answers(replicas.size());
   const net::Identity identity(SigningKey::generate());
@@ -72,7 +80,7 @@ std::vector<ReplicaStatus> query_status(const Cluster& cluster, std::chrono::mil
   std::deque<net::Dialer> dialers;
   for (std::size_t id = 0; id < replicas.size(); ++id) {
     net::Dialer::Handlers handlers;
-    handlers.up = [&, id] { dialers[id].send(encode(ClientMessage(StatusQuery{}))); };
+    handlers.up = [&, id] { dialers[id].send(encode(message)); };
     handlers.down = [&, id](const std::string& reason) {
       answers.set(id, unreachable(replicas[id].client_address.text() + ": " + reason));
     };

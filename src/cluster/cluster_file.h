@@ -19,6 +19,8 @@ inline std::filesystem::path cluster_file_path(const std::filesystem::path& fold
 // only the group key is checked, so that a short-lived client starts fast.
 ClusterDescription read_cluster_file(const std::filesystem::path& path);
 
+ClusterDescription parse_cluster_file(std::string_view text, const std::string& name);
+
 std::string cluster_file_text(const ClusterDescription& description);
 
 }  // namespace fnf

@@ -13,7 +13,9 @@ std::string in_quotes(const std::string& text) { return '"' + text + '"'; }
 void write_keys(std::ostream& out, const ClusterDescription& description) {
   out << "\n# The BLS12-381 key that every certificate verifies under.\n"
       << "group_key = " << in_quotes(to_hex(view(description.certificate_keys.group))) << "\n"
-      << "\n# The Ed25519 keys of the clients that may send requests.\n"
+      << "\n# The Ed25519 keys of the clients that may send requests at first. Do not edit this "
+         "list once\n"
+      << "# the cluster has run: `fnf clients` adds and revokes keys.\n"
       << "clients = [\n";
   for (const PublicKey& key : description.clients) {
     out << "  " << in_quotes(to_hex(view(key))) << ",\n";
@@ -50,6 +52,10 @@ std::string cluster_file_text(const ClusterDescription& description) {
   std::ostringstream out;
   out << "# An fnf cluster. This file is public: every replica and every client needs a copy.\n"
       << "format = " << kClusterFileFormat << "\n";
+  if (description.ceremony) {
+    out << "\n# A digest of the key ceremony's plan and dealings.\n"
+        << "ceremony = " << in_quotes(to_hex(view(*description.ceremony))) << "\n";
+  }
   write_keys(out, description);
   write_settings(out, description.settings);
   out << "\n# The replicas, in the order of their ids. Addresses may change, but keys may not.\n";

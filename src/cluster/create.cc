@@ -8,7 +8,6 @@
 #include "fnf/cluster.h"
 #include "fnf/error.h"
 #include "storage/disk.h"
-#include "storage/journal.h"
 
 namespace fnf {
 namespace {
@@ -61,13 +60,6 @@ NewCluster deal(const ClusterOptions& options, const Settings& settings) {
   return made;
 }
 
-// A replica is born with its journal, so that a missing one always means lost data, never a first
-// start.
-void write_journal(NewFiles& files, const Cluster& cluster, ReplicaId id) {
-  files.add_folder(data_folder(cluster, id));
-  Journal::create(*open_disk(data_folder(cluster, id)), {cluster.description().identity, id});
-}
-
 }  // namespace
 
 Cluster Cluster::create(const std::filesystem::path& folder, const ClusterOptions& options) {
@@ -82,7 +74,8 @@ Cluster Cluster::create(const std::filesystem::path& folder, const ClusterOption
   write_signing_key(files, default_client_key(cluster), made.client);
   for (std::uint32_t id = 0; id < options.replicas; ++id) {
     write_replica_secrets(files, cluster, ReplicaId{id}, made.replicas[id]);
-    write_journal(files, cluster, ReplicaId{id});
+    write_first_journal(files, data_folder(cluster, ReplicaId{id}), made.description.identity,
+                        ReplicaId{id});
   }
   files.commit(cluster_file_path(folder), cluster_file_text(made.description));
   return cluster;

@@ -25,6 +25,7 @@ struct ClusterDescription {
   std::vector<ReplicaDescription> replicas;
   BlsPublicKeys certificate_keys;
   std::vector<PublicKey> clients;
+  std::optional<Digest> ceremony;  // Of the plan and all dealings, if that is how it was made.
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(replicas.size()); }
   [[nodiscard]] std::uint32_t buckets() const {

@@ -131,6 +131,12 @@ void NewFiles::commit(const fs::path& path, ByteView contents) {
   roots_.clear();
 }
 
+void NewFiles::commit() {
+  sync_folders();
+  added_.clear();
+  roots_.clear();
+}
+
 void NewFiles::make_root(const fs::path& root) {
   fs::path prefix;
   for (const fs::path& part : root) {

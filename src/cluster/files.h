@@ -35,6 +35,7 @@ class NewFiles {
 
   // Adds a last file, which appears whole, and only once all the others are durable.
   void commit(const std::filesystem::path& path, ByteView contents);
+  void commit();
 
  private:
   void make_root(const std::filesystem::path& root);

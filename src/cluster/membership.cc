@@ -1,5 +1,7 @@
 #include "cluster/membership.h"
 
+#include <set>
+
 #include "cluster/settings_table.h"
 
 namespace fnf {
@@ -18,6 +20,10 @@ Greeting greeting_of(const Membership& members) {
   if (settings.leaders == members.size()) settings.leaders = 0;  // Two spellings of "all".
   Greeting greeting{members.identity, list_settings(settings)};
   std::erase_if(greeting.settings, [](const auto& row) { return row.first == "journal_bytes"; });
+  Bytes clients;
+  for (const PublicKey& key : std::set(members.clients.begin(), members.clients.end()))
+    clients += view(key);
+  greeting.settings.emplace_back("clients", to_hex(view(sha256(clients)).substr(0, 20)));
   return greeting;
 }
 

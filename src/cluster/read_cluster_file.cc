@@ -1,45 +1,25 @@
-#include <toml++/toml.h>
 
 #include <algorithm>
 #include <array>
 #include <map>
-#include <sstream>
 #include <utility>
 
 #include "base/quorum.h"
 #include "cluster/cluster_file.h"
 #include "cluster/files.h"
-#include "cluster/parse_address.h"
 #include "cluster/settings_table.h"
 #include "cluster/text.h"
+#include "cluster/toml_reader.h"
 #include "fnf/error.h"
+#include "protocol/client_keys.h"
 
 namespace fnf {
 namespace {
 
-constexpr std::array<std::string_view, 5> kTopNames{"format", "group_key", "clients", "settings",
-                                                    "replicas"};
+constexpr std::array<std::string_view, 6> kTopNames{"format",  "ceremony", "group_key",
+                                                    "clients", "settings", "replicas"};
 constexpr std::array<std::string_view, 6> kReplicaNames{
     "id", "peer_address", "client_address", "metrics_address", "key", "certificate_key"};
-
-// toml++ recurses once for each part of a dotted name, without a limit of its own.
-constexpr std::ptrdiff_t kDotsMax = 10000;
-
-// A value in the file, and what messages call it.
-struct Entry {
-  std::string name;
-  const toml::node& node;
-
-  [[nodiscard]] std::size_t line() const { return node.source().begin.line; }
-};
-
-std::string type_name(const toml::node& node) {
-  if (node.is_string()) return "text in quotes";
-  if (node.is_integer()) return "a whole number";
-  std::ostringstream name;
-  name << "a value of type " << node.type();
-  return name.str();
-}
 
 std::string advice_for(std::string_view unknown, std::span<const std::string_view> names) {
   const std::span<const SettingRow> rows = setting_rows();
@@ -54,9 +34,9 @@ std::string advice_for(std::string_view unknown, std::span<const std::string_vie
   return "the nearest valid name is " + quote(nearest) + (belongs_here ? "" : ", under [settings]");
 }
 
-class Reader {
+class Reader : TomlReader {
  public:
-  explicit Reader(std::string file) : file_(std::move(file)) {}
+  explicit Reader(std::string file) : TomlReader(std::move(file)) {}
 
   ClusterDescription read(std::string_view text) {
     const toml::table top = parse(text);
@@ -66,6 +46,7 @@ class Reader {
     read_group_key(required(top, "group_key"));
     read_replicas(required(top, "replicas"));
     read_clients(required(top, "clients"));
+    if (top.contains("ceremony")) result_.ceremony = key<Digest>(required(top, "ceremony"));
     if (top.contains("settings")) read_settings(required(top, "settings"));
     result_.certificate_keys.threshold = quorum(result_.size());
     result_.identity = derive_identity(result_);
@@ -73,17 +54,6 @@ class Reader {
   }
 
  private:
-  toml::table parse(std::string_view text) const {
-    if (std::count(text.begin(), text.end(), '.') > kDotsMax) {
-      throw Error(file_ + " has more than " + std::to_string(kDotsMax) + " dots in it");
-    }
-    try {
-      return toml::parse(text);
-    } catch (const toml::parse_error& error) {
-      fail(error.source().begin.line, printable(error.description()));
-    }
-  }
-
   void check_format(const Entry& entry) const {
     const std::int64_t format = number(entry);
     if (format < 1) fail(entry.line(), "there is no format " + std::to_string(format));
@@ -136,6 +106,8 @@ class Reader {
     for (const toml::node& node : as<toml::array>(entry, "a list of keys in [ ]")) {
       result_.clients.push_back(key<PublicKey>({"a client key", node}));
     }
+    if (result_.clients.size() > kClientKeysMax)
+      fail(entry.line(), "there may be " + std::to_string(kClientKeysMax) + " client keys at most");
   }
 
   void read_settings(const Entry& entry) {
@@ -172,13 +144,9 @@ class Reader {
   }
 
   Address address(const Entry& entry) {
-    const std::optional<Address> parsed = parse_address(text(entry));
-    if (!parsed) {
-      fail(entry.line(), entry.name + " must be HOST:PORT or [IPV6]:PORT, with a port from 1 to " +
-                             "65535, not " + quote(text(entry)));
-    }
-    claim("address " + parsed->text(), {}, entry);
-    return *parsed;
+    Address parsed = host_and_port(entry);
+    claim("address " + parsed.text(), {}, entry);
+    return parsed;
   }
 
   // A key listed twice would let one party count as two, and an address can be bound only once.
@@ -193,57 +161,18 @@ class Reader {
                              first->name + " on line " + std::to_string(first->line()));
   }
 
-  std::string flag(const Entry& entry) const {
-    return as<toml::value<bool>>(entry, "true or false").get() ? "true" : "false";
-  }
-
-  std::int64_t number(const Entry& entry) const {
-    return as<toml::value<std::int64_t>>(entry, "a whole number").get();
-  }
-
-  std::string text(const Entry& entry) const {
-    return std::string(trim(as<toml::value<std::string>>(entry, "text in quotes").get()));
-  }
-
-  template <class Type>
-  const Type& as(const Entry& entry, const char* expected) const {
-    const Type* value = entry.node.as<Type>();
-    if (value == nullptr) {
-      fail(entry.line(), entry.name + " must be " + expected + ", not " + type_name(entry.node));
-    }
-    return *value;
-  }
-
-  Entry required(const toml::table& table, std::string_view name, std::string owner = {}) const {
-    const toml::node* node = table.get(name);
-    owner += name;
-    if (node == nullptr) fail(table.source().begin.line, owner + " is missing");
-    return {std::move(owner), *node};
-  }
-
-  // Adds the place to the errors of checks that know nothing of files.
-  template <class Check>
-  void at_line(std::size_t line, const Check& check) const {
-    try {
-      check();
-    } catch (const Error& error) {
-      fail(line, error.what());
-    }
-  }
-
-  [[noreturn]] void fail(std::size_t line, const std::string& problem) const {
-    throw Error(file_ + ", line " + std::to_string(line) + ": " + problem);
-  }
-
-  std::string file_;
   ClusterDescription result_;
   std::map<std::pair<std::string, Bytes>, Entry> claimed_;
 };
 
 }  // namespace
 
+ClusterDescription parse_cluster_file(std::string_view text, const std::string& name) {
+  return Reader(name).read(text);
+}
+
 ClusterDescription read_cluster_file(const std::filesystem::path& path) {
-  return Reader(path.string()).read(read_text_file(path, kClusterFileBytesMax));
+  return parse_cluster_file(read_text_file(path, kClusterFileBytesMax), path.string());
 }
 
 }  // namespace fnf

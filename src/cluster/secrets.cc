@@ -9,6 +9,7 @@
 #include "cluster/files.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
+#include "storage/journal.h"
 
 namespace fnf {
 namespace {
@@ -27,16 +28,8 @@ struct WipedBytes {
   ~WipedBytes() { wipe(bytes); }
 };
 
-fs::path replica_folder(const Cluster& cluster, ReplicaId id) {
-  return cluster.folder() / ("replica-" + std::to_string(raw(id)));
-}
-
-fs::path signing_key_path(const Cluster& cluster, ReplicaId id) {
-  return replica_folder(cluster, id) / "replica.key";
-}
-
-fs::path share_path(const Cluster& cluster, ReplicaId id) {
-  return replica_folder(cluster, id) / "certificate.key";
+fs::path share_path(const fs::path& folder, ReplicaId id) {
+  return replica_folder(folder, id) / "certificate.key";
 }
 
 std::string_view take_word(std::string_view& text) {
@@ -44,6 +37,30 @@ std::string_view take_word(std::string_view& text) {
   const std::string_view word = text.substr(0, text.find_first_of(" \t\n"));
   text.remove_prefix(word.size());
   return trim(word);
+}
+
+BlsPublicKey public_key_of(const Secret& share, const fs::path& path) {
+  try {
+    return bls_public_key(share);
+  } catch (const Error& error) {
+    throw Error(path.string() + " is damaged: " + error.what());
+  }
+}
+
+Error mismatch(const fs::path& path, const Cluster& cluster, ReplicaId id) {
+  return Error(path.string() + " does not match replica " + std::to_string(raw(id)) + " in " +
+               cluster_file_path(cluster.folder()).string() +
+               "; it may belong to another replica or another cluster");
+}
+
+}  // namespace
+
+fs::path replica_folder(const fs::path& folder, ReplicaId id) {
+  return folder / ("replica-" + std::to_string(raw(id)));
+}
+
+fs::path signing_key_path(const fs::path& folder, ReplicaId id) {
+  return replica_folder(folder, id) / "replica.key";
 }
 
 // No message quotes the file, which would put the secret into a log.
@@ -74,31 +91,31 @@ void write_secret(NewFiles& files, const fs::path& path, std::string_view kind, 
   files.add_file(path, text.bytes, NewFiles::Access::owner);
 }
 
-BlsPublicKey public_key_of(const Secret& share, const fs::path& path) {
-  try {
-    return bls_public_key(share);
-  } catch (const Error& error) {
-    throw Error(path.string() + " is damaged: " + error.what());
-  }
+void write_certificate_share(NewFiles& files, const fs::path& folder, ReplicaId id,
+                             const Secret& share) {
+  write_secret(files, share_path(folder, id), kShareKind, share.view());
 }
 
-Error mismatch(const fs::path& path, const Cluster& cluster, ReplicaId id) {
-  return Error(path.string() + " does not match replica " + std::to_string(raw(id)) + " in " +
-               cluster_file_path(cluster.folder()).string() +
-               "; it may belong to another replica or another cluster");
+void write_first_journal(NewFiles& files, const fs::path& data, const Digest& cluster,
+                         ReplicaId id) {
+  files.add_folder(data);
+  Journal::create(*open_disk(data), {cluster, id});
 }
 
-}  // namespace
-
-ReplicaSecrets read_replica_secrets(const Cluster& cluster, ReplicaId id) {
+void require_replica(const Cluster& cluster, ReplicaId id) {
   const ClusterDescription& description = cluster.description();
   if (raw(id) >= description.size()) {
     throw Error("there is no replica " + std::to_string(raw(id)) + ": the ids in " +
                 cluster_file_path(cluster.folder()).string() + " run from 0 to " +
                 std::to_string(description.size() - 1));
   }
-  const fs::path key_file = signing_key_path(cluster, id);
-  const fs::path share_file = share_path(cluster, id);
+}
+
+ReplicaSecrets read_replica_secrets(const Cluster& cluster, ReplicaId id) {
+  const ClusterDescription& description = cluster.description();
+  require_replica(cluster, id);
+  const fs::path key_file = signing_key_path(cluster.folder(), id);
+  const fs::path share_file = share_path(cluster.folder(), id);
   ReplicaSecrets secrets{read_signing_key(key_file), read_secret(share_file, kShareKind)};
   if (secrets.key.public_key() != description.replicas[raw(id)].key) {
     throw mismatch(key_file, cluster, id);
@@ -119,9 +136,9 @@ SigningKey read_signing_key(const fs::path& path) {
 
 void write_replica_secrets(NewFiles& files, const Cluster& cluster, ReplicaId id,
                            const ReplicaSecrets& secrets) {
-  files.add_folder(replica_folder(cluster, id));
-  write_signing_key(files, signing_key_path(cluster, id), secrets.key);
-  write_secret(files, share_path(cluster, id), kShareKind, secrets.certificate_share.view());
+  files.add_folder(replica_folder(cluster.folder(), id));
+  write_signing_key(files, signing_key_path(cluster.folder(), id), secrets.key);
+  write_certificate_share(files, cluster.folder(), id, secrets.certificate_share);
 }
 
 void write_signing_key(NewFiles& files, const fs::path& path, const SigningKey& key) {
@@ -129,7 +146,7 @@ void write_signing_key(NewFiles& files, const fs::path& path, const SigningKey& 
 }
 
 fs::path data_folder(const Cluster& cluster, ReplicaId id) {
-  return replica_folder(cluster, id) / "data";
+  return replica_folder(cluster.folder(), id) / "data";
 }
 
 fs::path default_client_key(const Cluster& cluster) { return cluster.folder() / "client.key"; }

@@ -23,23 +23,29 @@ void send_in_frames(Host& host, ClientId to, std::vector<Run> runs) {
 
 }  // namespace
 
-ClientDesk::ClientDesk(const Membership& members, Greeting greeting, Host& host, StatusBoard& board)
+ClientDesk::ClientDesk(const Membership& members, Greeting greeting,
+                       const SignatureScheme& signatures, Host& host, StatusBoard& board)
     : members_(members),
       greeting_(std::move(greeting)),
+      signatures_(signatures),
       host_(host),
       board_(board),
-      notice_(encode(ServerMessage(EpochNotice{}))) {}
+      notice_(encode(ServerMessage(EpochNotice{}))) {
+  publish_keys();
+}
 
-void ClientDesk::on_opened(ClientId id, const PublicKey& key) {
+bool ClientDesk::on_opened(ClientId id, const PublicKey& key) {
   const std::lock_guard lock(mutex_);
-  connections_[id].key = key;
+  const bool admitted = clients_.authorizes(members_, key);
+  connections_[id] = {key, admitted};
+  return admitted;
 }
 
 void ClientDesk::on_closed(ClientId id) {
   const std::lock_guard lock(mutex_);
   const auto closed = connections_.extract(id);
   if (!closed) return;
-  const auto& [key, instance] = closed.mapped();
+  const auto& [key, admitted, refused, instance] = closed.mapped();
   if (!instance) return;
   const auto route = routes_.find({key, *instance});
   if (route != routes_.end() && route->second == id) routes_.erase(route);
@@ -49,15 +55,16 @@ std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView f
   std::optional<ClientMessage> message = decode_client_message(frame);
   const std::lock_guard lock(mutex_);
   const auto found = connections_.find(id);
-  if (found == connections_.end()) return std::nullopt;
+  if (found == connections_.end() || found->second.refused) return std::nullopt;
   Connection& connection = found->second;
   if (!message) {
     refuse(id, Reject::malformed, "malformed frame");
   } else if (std::holds_alternative<StatusQuery>(*message)) {
     host_.send(id, encode(ServerMessage(board_.read())));
-  } else if (!members_.authorizes(connection.key)) {
-    refuse(id, Reject::unknown_client,
-           "the cluster file does not authorize the client key " + to_hex(view(connection.key)));
+  } else if (auto* change = std::get_if<KeyChange>(&*message)) {
+    if (on_key_change(id, *change)) return Accepted{std::move(*change), {}};
+  } else if (!connection.admitted) {
+    refuse_key(id, connection.key);
   } else if (const auto* hello = std::get_if<Hello>(&*message)) {
     on_hello(id, connection, *hello);
   } else if (const auto* query = std::get_if<ReceiptQuery>(&*message);
@@ -86,7 +93,39 @@ void ClientDesk::on_hello(ClientId id, Connection& connection, const Hello& hell
   host_.send(id, notice_);
 }
 
+// The connection ends either way, so that each check costs its sender a handshake.
+bool ClientDesk::on_key_change(ClientId id, const KeyChange& change) {
+  const Bytes message = statement(members_.identity, change);
+  const auto verifies = [&](const KeyChange::Approval& approval) {
+    return signatures_.verify(members_.replicas[raw(approval.signer)], message, approval.signature);
+  };
+  const bool awaited = clients_.awaits(change);
+  if (awaited &&
+      !(is_complete(members_, change) && std::ranges::all_of(change.approvals, verifies))) {
+    refuse(id, Reject::bad_signature, "the change lacks the signatures of f+1 operators");
+    return false;
+  }
+  connections_.at(id).refused = true;
+  host_.send(id, encode(ServerMessage(board_.read())));
+  host_.close(id);
+  return awaited;
+}
+
+void ClientDesk::refuse_key(ClientId id, const PublicKey& key) {
+  refuse(id, Reject::unknown_client,
+         "the cluster does not authorize the client key " + to_hex(view(key)));
+}
+
+void ClientDesk::publish_keys() {
+  board_.update([&](ReplicaStatus& status) {
+    status.key_changes = clients_.changes;
+    status.clients.clear();
+    for (const PublicKey& key : clients_.list(members_)) status.clients.emplace_back(view(key));
+  });
+}
+
 void ClientDesk::refuse(ClientId id, Reject reason, std::string text) {
+  connections_.at(id).refused = true;
   board_.count_reject(name(reason));
   host_.send(id, encode(ServerMessage(Refusal{std::move(text)})));
   host_.close(id);
@@ -98,6 +137,14 @@ void ClientDesk::announce(const EpochNotice& notice) {
   if (notice.epoch() <= epoch_) return;
   epoch_ = notice.epoch();
   notice_ = frame;
+  if (const ClientKeys& next = notice.certificate->configuration.clients; next != clients_) {
+    clients_ = next;
+    publish_keys();
+    for (const auto& [id, connection] : connections_) {
+      if (connection.admitted && !clients_.authorizes(members_, connection.key))
+        refuse_key(id, connection.key);
+    }
+  }
   for (const auto& [recipient, id] : routes_) host_.send(id, frame);
 }
 

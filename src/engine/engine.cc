@@ -22,7 +22,7 @@ Engine::Engine(EngineParts parts)
       host_(parts.host),
       journal_(parts.journal),
       store_(parts.store),
-      desk_(members_, parts.greeting, host_, board_),
+      desk_(members_, parts.greeting, parts.signatures, host_, board_),
       execution_(parts, desk_, board_, inputs_,
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
       keeper_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
@@ -61,6 +61,8 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
   if (!accepted) return;
   if (const auto* query = std::get_if<ReceiptQuery>(&accepted->message))
     return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), hold});
+  if (auto* change = std::get_if<KeyChange>(&accepted->message))
+    return inputs_.post(KeysApproved{std::move(*change), hold});
   auto& submit = std::get<Submit>(accepted->message);
   // Or one client could fill another's turns with replays.
   const auto foreign = [&](const SharedBytes& bytes) {
@@ -113,6 +115,7 @@ void Engine::run_protocol() {
 
 void Engine::perform(Effects effects) {
   write(effects);
+  measure(effects);
   record_sends_.post_all(std::move(effects.record_sends));
   receipt_jobs_.post_all(std::move(effects.receipts));
   speak(effects);
@@ -144,7 +147,36 @@ void Engine::speak(const Effects& effects) {
     if (event.kind == EventKind::epoch_left) board_.begin_epoch_change(host_.now());
     host_.observe(event);
   }
-  for (const Reject reason : effects.rejects) board_.count_reject(name(reason));
+  if (effects.rejects.empty()) return;
+  std::vector<std::string_view> reasons;
+  std::vector<std::pair<std::string_view, ReplicaId>> of_peers;
+  std::ranges::transform(effects.rejects, std::back_inserter(reasons),
+                         [](Reject reason) { return name(reason); });
+  for (const auto& [reason, peer] : effects.rejects_of_peers)
+    of_peers.emplace_back(name(reason), peer);
+  board_.count_rejects(reasons, of_peers);
+}
+
+void Engine::measure(const Effects& effects) {
+  if (effects.committed.empty() && !effects.upkeep) return;
+  board_.measure([&](Measures& measures) {
+    if (effects.upkeep) measures.vitals = replica_.vitals();
+    for (const Committed& committed : effects.committed) {
+      const auto* slot = std::get_if<CommittedSlot>(&committed);
+      if (slot == nullptr) continue;
+      Measures::Lane& lane = measures.lanes[slot->batch.header.slot.leader];
+      ++lane.slots;
+      lane.requests += slot->batch.header.requests;
+    }
+  });
+}
+
+std::size_t Engine::waiting(Stage stage) const {
+  const std::array<std::size_t, kStages.size()> sizes{
+      inputs_.size(),       verifier_jobs_.size(),  certifier_jobs_.size(),
+      journal_jobs_.size(), execution_.jobs.size(), record_sends_.size() + receipt_jobs_.size(),
+      upkeep_jobs_.size()};
+  return sizes.at(raw(stage));
 }
 
 void Engine::send(const Send& send) {

@@ -24,7 +24,8 @@ class Engine {
   explicit Engine(EngineParts parts);
 
   void on_peer_frame(ReplicaId from, ByteView frame, Hold hold);
-  void on_client_opened(ClientId id, const PublicKey& key) { desk_.on_opened(id, key); }
+  // Returns whether the key is authorized.
+  bool on_client_opened(ClientId id, const PublicKey& key) { return desk_.on_opened(id, key); }
   void on_client_frame(ClientId id, ByteView frame, const Hold& hold);
   void on_client_closed(ClientId id) { desk_.on_closed(id); }
   // Due every Replica::tick_interval().
@@ -37,6 +38,8 @@ class Engine {
   // Not thread-safe: only for a Host that is observing one of the protocol stage's events.
   [[nodiscard]] const Configuration& configuration() const { return replica_.configuration(); }
   [[nodiscard]] StatusBoard& status() { return board_; }
+  // How many jobs wait for it to take them.
+  [[nodiscard]] std::size_t waiting(Stage stage) const;
 
  private:
   // With the key of the peer or client that it is for.
@@ -59,6 +62,7 @@ class Engine {
   void speak(const Effects& effects);
   void send(const Send& send);
   void prune(RecordId floor);
+  void measure(const Effects& effects);
   void publish_protocol_status();
 
   const Membership& members_;

@@ -20,6 +20,7 @@ class StageQueue {
     if (mailbox_.post_all(std::move(jobs))) host_.wake(stage_);
   }
   std::vector<Job> take() { return mailbox_.take(); }
+  [[nodiscard]] std::size_t size() const { return mailbox_.size(); }
 
  private:
   Host& host_;

@@ -2,14 +2,28 @@
 
 #include <mutex>
 #include <optional>
+#include <span>
 #include <string>
 #include <string_view>
 #include <utility>
 
 #include "base/instant.h"
 #include "fnf/status.h"
+#include "protocol/vitals.h"
 
 namespace fnf {
+
+// What only the replica's own operator is told.
+struct Measures {
+  struct Lane {
+    std::uint64_t slots = 0;
+    std::uint64_t requests = 0;
+  };
+
+  Vitals vitals;
+  std::map<ReplicaId, Lane> lanes;  // Committed since the start, the journal's replay included.
+  std::map<std::pair<std::string, ReplicaId>, std::uint64_t> rejects_of_peers;
+};
 
 // Where each stage posts its part of the replica's status, so that a query never waits for a busy
 // stage. Thread-safe.
@@ -24,6 +38,20 @@ class StatusBoard {
   // `reason` comes from a fixed set of names, never from remote input.
   void count_reject(std::string_view reason) {
     update([&](ReplicaStatus& status) { ++status.rejects[std::string(reason)]; });
+  }
+  // All at once, so that a reader never finds some counted and not yet blamed.
+  void count_rejects(std::span<const std::string_view> reasons,
+                     std::span<const std::pair<std::string_view, ReplicaId>> of_peers) {
+    const std::lock_guard lock(mutex_);
+    for (const std::string_view reason : reasons) ++status_.rejects[std::string(reason)];
+    for (const auto& [reason, peer] : of_peers)
+      ++measures_.rejects_of_peers[{std::string(reason), peer}];
+  }
+
+  template <class Change>
+  void measure(Change change) {
+    const std::lock_guard lock(mutex_);
+    change(measures_);
   }
 
   void begin_epoch_change(Instant now) {
@@ -43,9 +71,15 @@ class StatusBoard {
     return status_;
   }
 
+  [[nodiscard]] std::pair<ReplicaStatus, Measures> read_all() const {
+    const std::lock_guard lock(mutex_);
+    return {status_, measures_};
+  }
+
  private:
   mutable std::mutex mutex_;
   ReplicaStatus status_;
+  Measures measures_;
   std::optional<Instant> left_;
 };
 

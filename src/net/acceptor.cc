@@ -34,10 +34,11 @@ void Acceptor::start() {
 
 std::unique_ptr<Connection> Acceptor::take(Connection& connection) {
   const auto found = std::find_if(pending_.begin(), pending_.end(), [&](const auto& pending) {
-    return pending.get() == &connection;
+    return pending.connection.get() == &connection;
   });
   FNF_INVARIANT(found != pending_.end());
-  std::unique_ptr<Connection> taken = std::move(*found);
+  std::unique_ptr<Connection> taken = std::move(found->connection);
+  if (--pending_by_host_[found->host] == 0) pending_by_host_.erase(found->host);
   pending_.erase(found);
   return taken;
 }
@@ -64,18 +65,30 @@ void Acceptor::accept_some() {
   await_callers();
 }
 
+// So a flood from some hosts displaces only itself.
+Connection& Acceptor::least_deserving() {
+  const auto count = [](const auto& entry) { return entry.second; };
+  const std::size_t most = std::ranges::max_element(pending_by_host_, {}, count)->second;
+  const auto crowds = [&](const Pending& pending) {
+    return pending_by_host_[pending.host] == most;
+  };
+  return *std::ranges::find_if(pending_, crowds)->connection;
+}
+
 void Acceptor::admit(Descriptor descriptor, const Address& caller) {
   // Refusing the newcomer instead would let idle strangers lock everyone out.
   if (pending_.size() >= options_.handshakes_max) {
-    drop(*pending_.front(), {Fault::too_many_handshakes, "displaced by a newer handshake"});
+    drop(least_deserving(), {Fault::too_many_handshakes, "displaced by a newer handshake"});
   }
   Connection::Setup setup{
       .secured = handlers_.secured,
       .greeted = handlers_.greeted,
       .ended = [this](Connection& connection, const Ending& ending) { drop(connection, ending); }};
-  pending_.push_back(std::make_unique<Connection>(reactor_, Socket(reactor_, std::move(descriptor)),
-                                                  caller.text(), identity_, Role::listener,
-                                                  options_.handshake_timeout, std::move(setup)));
+  ++pending_by_host_[caller.host];
+  pending_.push_back({std::make_unique<Connection>(
+                          reactor_, Socket(reactor_, std::move(descriptor)), caller.text(),
+                          identity_, Role::listener, options_.handshake_timeout, std::move(setup)),
+                      caller.host});
 }
 
 void Acceptor::drop(Connection& connection, const Ending& ending) {

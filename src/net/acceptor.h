@@ -2,6 +2,7 @@
 
 #include <functional>
 #include <list>
+#include <map>
 #include <memory>
 #include <optional>
 #include <string>
@@ -40,6 +41,7 @@ class Acceptor {
   void await_callers();
   void accept_some();
   void admit(Descriptor descriptor, const Address& caller);
+  Connection& least_deserving();
   void drop(Connection& connection, const Ending& ending);
 
   Reactor& reactor_;
@@ -50,7 +52,12 @@ class Acceptor {
   const std::uint16_t port_;
   std::optional<Socket> listener_;
   Timer pause_;
-  std::list<std::unique_ptr<Connection>> pending_;  // Oldest first.
+  struct Pending {
+    std::unique_ptr<Connection> connection;
+    std::string host;
+  };
+  std::list<Pending> pending_;  // Oldest first.
+  std::map<std::string, std::size_t> pending_by_host_;
 };
 
 }  // namespace fnf::net

@@ -1,6 +1,7 @@
 #include "net/allowance.h"
 
 #include <atomic>
+#include <tuple>
 #include <utility>
 
 namespace fnf::net {
@@ -36,8 +37,16 @@ Allowance::Allowance(std::size_t bytes_max, std::function<void()> on_room)
   account_->on_room = std::move(on_room);
 }
 
-Hold Allowance::claim(std::size_t bytes) { return std::make_shared<Claim>(account_, bytes); }
+void Allowance::join(const Allowance& whole) { whole_ = whole.account_; }
 
-bool Allowance::exceeded() const { return account_->bytes > account_->bytes_max; }
+Hold Allowance::claim(std::size_t bytes) {
+  if (!whole_) return std::make_shared<Claim>(account_, bytes);
+  return std::make_shared<std::pair<Claim, Claim>>(
+      std::piecewise_construct, std::tie(account_, bytes), std::tie(whole_, bytes));
+}
+
+bool Allowance::exceeded() const {
+  return account_->bytes > account_->bytes_max || (whole_ && whole_->bytes > whole_->bytes_max);
+}
 
 }  // namespace fnf::net

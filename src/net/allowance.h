@@ -14,6 +14,9 @@ class Allowance {
   // after the Allowance is gone.
   Allowance(std::size_t bytes_max, std::function<void()> on_room);
 
+  // From now on each claim counts against `whole` too, and either can be exceeded.
+  void join(const Allowance& whole);
+
   Hold claim(std::size_t bytes);
   [[nodiscard]] bool exceeded() const;
 
@@ -22,6 +25,7 @@ class Allowance {
   class Claim;
 
   std::shared_ptr<Account> account_;
+  std::shared_ptr<Account> whole_;
 };
 
 }  // namespace fnf::net

@@ -114,6 +114,7 @@ void Connection::receive() {
   ByteView input(scratch_.received.get(), size);
   if (phase_ == Phase::handshaking) shake_hands(input);
   if (!ending_ && (phase_ == Phase::greeting || phase_ == Phase::open)) decrypt(input);
+  if (service_.has_read) service_.has_read();
 }
 
 void Connection::shake_hands(ByteView& input) {

@@ -40,6 +40,8 @@ class Connection {
     std::function<void(Connection&, const Ending&)> ended;
     // Whether to stop reading from a peer that does not read.
     bool pause_when_half_full = false;
+    // After each read. It may call end() on any connection.
+    std::function<void()> has_read;
   };
 
   // Ends by itself unless it is open within `timeout`.
@@ -50,6 +52,11 @@ class Connection {
 
   [[nodiscard]] const std::string& peer_address() const { return peer_address_; }
   [[nodiscard]] const PublicKey& peer_key() const { return tls_.peer_key(); }
+  // What it holds apart from its flow's frames.
+  [[nodiscard]] std::size_t buffered_bytes() const {
+    return decoder_.buffered_bytes() + postponed_.size() + encoder_.buffered_bytes() +
+           unwritten_.size();
+  }
 
   // These four take effect in the current turn, or else in the next.
   // Sends a first frame, ahead of the flow's.

@@ -22,6 +22,8 @@ std::string_view name(Fault fault) {
       return "too_many_handshakes";
     case Fault::too_many_connections:
       return "too_many_connections";
+    case Fault::over_key_limit:
+      return "over_key_limit";
     case Fault::send_overflow:
       return "send_overflow";
     case Fault::accept_failed:

@@ -19,6 +19,7 @@ enum class Fault : std::uint8_t {
   oversized_frame,
   too_many_handshakes,  // The oldest unfinished handshake made room for a new one.
   too_many_connections,
+  over_key_limit,
   send_overflow,
   accept_failed,  // Usually for lack of file descriptors. The listener pauses and goes on.
 };

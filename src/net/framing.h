@@ -18,6 +18,7 @@ class FrameEncoder {
   // Up to kRecordBytes of the stream, or nothing once the queue has run dry. The view lies in
   // `staging` or in a frame, and is good until the next call.
   ByteView next_record(SendQueue& queue, Bytes& staging);
+  [[nodiscard]] std::size_t buffered_bytes() const { return frame_.size(); }
 
  private:
   ByteView take(std::size_t size);
@@ -35,6 +36,8 @@ class FrameDecoder {
   Status feed(ByteView& input, std::size_t frame_bytes_max);
   // After `complete`.
   Bytes take();
+
+  [[nodiscard]] std::size_t buffered_bytes() const { return body_.capacity(); }
 
   // After `oversized`.
   [[nodiscard]] std::size_t claimed_bytes() const { return length_; }

@@ -43,7 +43,7 @@ class Mesh {
     Bytes greeting;
     // For connecting, and again for the handshake together with the greetings.
     Duration handshake_timeout = std::chrono::seconds(5);
-    // Unfinished incoming handshakes. A new one displaces the oldest.
+    // Unfinished incoming handshakes. A new one displaces the oldest of the host that has most.
     std::size_t handshakes_max = 512;
   };
 

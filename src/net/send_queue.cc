@@ -50,6 +50,11 @@ bool SendQueue::sealed() const {
   return sealed_;
 }
 
+std::size_t SendQueue::bytes() const {
+  const std::lock_guard lock(mutex_);
+  return bytes_;
+}
+
 bool SendQueue::over_half_full() const {
   const std::lock_guard lock(mutex_);
   return bytes_ > bytes_max_ / 2;

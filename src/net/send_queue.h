@@ -33,6 +33,7 @@ class SendQueue {
   void seal();
 
   [[nodiscard]] bool sealed() const;
+  [[nodiscard]] std::size_t bytes() const;
   [[nodiscard]] bool over_half_full() const;
   // How many frames overflow has dropped since the last call.
   std::size_t take_dropped();

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "net/acceptor.h"
+#include "net/key_shares.h"
 #include "net/notify.h"
 
 namespace fnf::net {
@@ -51,18 +52,64 @@ class Server::Impl {
                SendQueue::Overflow::give_up, std::move(on_wake)),
           lifetime(reactor) {}
 
+    std::size_t buffered_bytes() { return connection->buffered_bytes() + flow.queue().bytes(); }
+
     Flow flow;
     Timer lifetime;
     std::unique_ptr<Connection> connection;
+    KeyShare* share = nullptr;  // Unless it has a lifetime.
   };
+
+  std::optional<ConnectionId> displaceable_for(const PublicKey& key) const {
+    if (!displaceable_.empty()) return *displaceable_.begin();
+    const auto count = [](const auto& entry) { return entry.second.buffered.size(); };
+    const auto most = std::ranges::max_element(shares_, {}, count);
+    const auto own = shares_.find(key);
+    if (most == shares_.end() || count(*most) <= (own == shares_.end() ? 0 : count(*own)) + 1)
+      return std::nullopt;
+    return most->second.buffered.rbegin()->first;
+  }
+
+  KeyShare& share_of(const PublicKey& key) {
+    const auto resume_all = [this, key] {
+      KeyShare& share = shares_.at(key);
+      // In a circle, or the first would take all the room each time.
+      std::vector<ConnectionId> turns;
+      for (const auto& [id, bytes] : share.buffered) turns.push_back(id);
+      std::ranges::rotate(turns, std::ranges::upper_bound(turns, share.last_read));
+      for (const ConnectionId id : turns) clients_.at(id)->flow.wake();
+    };
+    return shares_.try_emplace(key, *reactor_, options_.key_unprocessed_bytes_max, resume_all)
+        .first->second;
+  }
+
+  // Runs whenever a connection may have grown.
+  void account(ConnectionId id, Client& client) {
+    if (client.share == nullptr) return;
+    KeyShare& share = *client.share;
+    share.note(id, client.buffered_bytes());
+    if (share.bytes <= options_.key_buffered_bytes_max) return;
+    // The others may have shrunk.
+    for (const auto& [other, bytes] : share.buffered)
+      share.note(other, clients_.at(other)->buffered_bytes());
+    while (share.bytes > options_.key_buffered_bytes_max) {
+      const ConnectionId largest = share.greediest();
+      Client& victim = *clients_.at(largest);
+      share.forget(largest);
+      victim.share = nullptr;
+      victim.connection->end({Fault::over_key_limit, "its key's connections hold too much"});
+      victim.flow.queue().seal();
+      victim.flow.wake();
+    }
+  }
 
   void admit(Connection& connection) {
     if (clients_.size() >= options_.connections_max) {
-      if (displaceable_.empty()) {
+      const std::optional<ConnectionId> victim = displaceable_for(connection.peer_key());
+      if (!victim) {
         return connection.end({Fault::too_many_connections, "refused at the connection limit"});
       }
-      remove(*displaceable_.begin(),
-             {Fault::too_many_connections, "displaced at the connection limit"});
+      remove(*victim, {Fault::too_many_connections, "displaced at the connection limit"});
     }
     const ConnectionId id{++admitted_};
     Client& client = add(id);
@@ -81,15 +128,21 @@ class Server::Impl {
     if (admission.lifetime) {
       displaceable_.insert(id);
       client.lifetime.set(*admission.lifetime, [this, id] { close(id); });
+    } else {
+      client.share = &share_of(client.connection->peer_key());
+      client.share->note(id, 0);
+      client.flow.allowance().join(client.share->unprocessed);
     }
     const auto deliver = [this, id, &client](std::vector<Frame> frames) {
+      if (client.share != nullptr) client.share->last_read = id;
       if (!client.flow.queue().sealed()) notify(handlers_.frames, id, std::move(frames));
     };
     client.connection->open(
         client.flow,
         {.frames = deliver,
          .ended = [this, id](Connection&, const Ending& ending) { remove(id, ending); },
-         .pause_when_half_full = true});
+         .pause_when_half_full = true,
+         .has_read = [this, id, &client] { account(id, client); }});
   }
 
   void woken(ConnectionId id) {
@@ -101,6 +154,7 @@ class Server::Impl {
       client.connection->close(options_.close_timeout);
     }
     client.connection->resume();
+    if (clients_.contains(id)) account(id, client);
   }
 
   void remove(ConnectionId id, const Ending& ending) {
@@ -108,6 +162,7 @@ class Server::Impl {
     const std::unique_ptr<Client> client = std::move(clients_.extract(id).mapped());
     lock.unlock();
     displaceable_.erase(id);
+    if (client->share != nullptr) client->share->forget(id);
     if (ending.fault) {
       notify(handlers_.fault, *ending.fault,
              client->connection->peer_address() + ": " + ending.reason);
@@ -121,6 +176,7 @@ class Server::Impl {
   Acceptor acceptor_;
   std::uint64_t admitted_ = 0;
   std::set<ConnectionId> displaceable_;
+  std::map<PublicKey, KeyShare> shares_;
   // Only the loop thread changes the map, so only its changes and other threads' reads need a lock.
   std::mutex mutex_;
   std::unordered_map<ConnectionId, std::unique_ptr<Client>> clients_;

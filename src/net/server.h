@@ -24,9 +24,14 @@ class Server {
  public:
   struct Options {
     Address listen;
-    // At the limit a new connection displaces the oldest that has a lifetime, or else is refused.
+    // At the limit a new connection displaces the oldest that has a lifetime, or else the newest of
+    // a key that has more than its own key would. Otherwise it is refused.
     std::size_t connections_max = 4096;
-    // Unfinished handshakes. A new one displaces the oldest.
+    // For all connections of one key that have no lifetime. Past the first they are not read. Past
+    // the second, which counts half-read frames and those to be sent, the largest is dropped.
+    std::size_t key_unprocessed_bytes_max = 12 * kMiB;
+    std::size_t key_buffered_bytes_max = 96 * kMiB;
+    // Unfinished handshakes. A new one displaces the oldest of the host that has most.
     std::size_t handshakes_max = 512;
     Duration handshake_timeout = std::chrono::seconds(5);
     // How long close() waits for the client to take the last frames and hang up.

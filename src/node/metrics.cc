@@ -1,87 +1,157 @@
-#include "node/metrics.h"
-
-#include <prometheus/collectable.h>
-#include <prometheus/exposer.h>
 #include <prometheus/metric_family.h>
+#include <prometheus/text_serializer.h>
 
-#include <future>
+#include <limits>
 
-#include "fnf/error.h"
-#include "net/tcp.h"
+#include "node/checkup.h"
 
 namespace fnf {
 namespace {
 
-using prometheus::MetricFamily;
 using prometheus::MetricType;
+using Labels = std::vector<prometheus::ClientMetric::Label>;
 
-prometheus::ClientMetric sample(std::uint64_t value) {
-  prometheus::ClientMetric metric;
-  metric.counter.value = metric.gauge.value = static_cast<double>(value);
-  return metric;
-}
+double seconds(Duration length) { return std::chrono::duration<double>(length).count(); }
 
-class StatusCollector final : public prometheus::Collectable {
+class Sheet {
  public:
-  explicit StatusCollector(const StatusBoard& board) : board_(board) {}
+  // Begins a family. By convention a counter's name ends in _total.
+  Sheet& add(const std::string& name, const char* help) {
+    families_.push_back({"fnf_" + name,
+                         help,
+                         name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge,
+                         {}});
+    return *this;
+  }
 
-  [[nodiscard]] std::vector<MetricFamily> Collect() const override {
-    const ReplicaStatus status = board_.read();
-    MetricFamily rejects{"fnf_rejects_total", "Input turned away.", MetricType::Counter, {}};
-    for (const auto& [reason, count] : status.rejects) {
-      rejects.metric.emplace_back(sample(count)).label.push_back({"reason", reason});
+  template <class Number>
+  void sample(Number value, Labels labels = {}) {
+    prometheus::ClientMetric& metric = families_.back().metric.emplace_back();
+    metric.counter.value = metric.gauge.value = static_cast<double>(value);
+    metric.label = std::move(labels);
+  }
+
+  void sample(const Histogram& histogram) {
+    families_.back().type = MetricType::Histogram;
+    auto& out = families_.back().metric.emplace_back().histogram;
+    out.sample_sum = seconds(histogram.sum);
+    for (std::size_t at = 0; at < histogram.counts.size(); ++at) {
+      const bool last = at == Histogram::kBoundsSeconds.size();
+      out.sample_count += histogram.counts.at(at);
+      out.bucket.push_back({out.sample_count, last ? std::numeric_limits<double>::infinity()
+                                                   : Histogram::kBoundsSeconds.at(at)});
     }
-    return {
-        {"fnf_epoch", "The current epoch.", MetricType::Gauge, {sample(status.epoch)}},
-        {"fnf_buckets",
-         "Buckets led in this epoch.",
-         MetricType::Gauge,
-         {sample(status.standing.buckets)}},
-        {"fnf_led_requests_total",
-         "Requests committed under this leader.",
-         MetricType::Counter,
-         {sample(status.led_requests)}},
-        {"fnf_executed_requests_total",
-         "Requests executed.",
-         MetricType::Counter,
-         {sample(status.executed_requests)}},
-        rejects,
-    };
+  }
+
+  [[nodiscard]] std::string text() const {
+    return prometheus::TextSerializer().Serialize(families_);
   }
 
  private:
-  const StatusBoard& board_;
+  std::vector<prometheus::MetricFamily> families_;
 };
 
-}  // namespace
+template <class Map>
+typename Map::mapped_type entry_of(const Map& map, const typename Map::key_type& key) {
+  const auto found = map.find(key);
+  return found == map.end() ? typename Map::mapped_type{} : found->second;
+}
 
-struct MetricsServer::Parts {
-  Parts(const Address& address, const StatusBoard& board)
-      : collector(std::make_shared<StatusCollector>(board)),
-        exposer(
-            {"listening_ports", address.text(), "num_threads", "1", "request_timeout_ms", "2000"}) {
-    exposer.RegisterCollectable(collector);
+void add_health(Sheet& sheet, const Checkup& checkup) {
+  const Vitals& vitals = checkup.measures.vitals;
+  sheet.add("healthy", "Whether /health would pass.").sample(checkup.trouble().empty());
+  sheet.add("forgotten", "Whether it has lost its votes and waits to be readmitted.")
+      .sample(checkup.status.forgotten);
+  sheet.add("quorum", "Replicas needed for progress.").sample(checkup.members.quorum());
+  sheet.add("peer_heard", "Whether a replica has spoken within the progress timeout.");
+  for (const ReplicaId peer : checkup.members.ids())
+    sheet.sample(std::ranges::count(vitals.silent, peer) == 0,
+                 {{"peer", std::to_string(raw(peer))}});
+  sheet.add("lag_epochs", "How far its execution is behind f+1 peers.")
+      .sample(checkup.epochs_behind());
+  sheet.add("lag_slots", "Slots of this epoch that f+1 peers have and it lacks.")
+      .sample(vitals.slots_behind);
+  sheet.add("key_changes_total", "Changes of the client keys.").sample(checkup.status.key_changes);
+}
+
+void add_lanes(Sheet& sheet, const Checkup& checkup) {
+  const ReplicaStatus& status = checkup.status;
+  sheet.add("executed_requests_total", "Requests executed.").sample(status.executed_requests);
+  sheet.add("led_requests_total", "Requests committed under this leader.")
+      .sample(status.led_requests);
+  sheet.add("commit_seconds", "From its proposal of a batch to the commit.")
+      .sample(checkup.readings.commits);
+  sheet.add("buckets", "Buckets led in this epoch.").sample(status.standing.buckets);
+  const auto by_leader = [&](const char* name, const char* help, const auto& measure) {
+    sheet.add(name, help);
+    for (std::uint32_t id = 0; id < status.leaders.size(); ++id) {
+      const Measures::Lane lane = entry_of(checkup.measures.lanes, ReplicaId{id});
+      sheet.sample(measure(lane, status.leaders[id]), {{"leader", std::to_string(id)}});
+    }
+  };
+  by_leader("lane_requests_total", "Requests committed in a lane.",
+            [](const auto& lane, const auto&) { return lane.requests; });
+  by_leader("lane_slots_total", "Slots committed in a lane.",
+            [](const auto& lane, const auto&) { return lane.slots; });
+  by_leader("lane_buckets", "Buckets of a leader.",
+            [](const auto&, const auto& leader) { return leader.buckets; });
+  by_leader("lane_benched", "Whether a leader is benched.",
+            [](const auto&, const auto& leader) { return leader.benched; });
+}
+
+void add_events(Sheet& sheet, const Checkup& checkup) {
+  const auto each = [&](const char* label, bool wanted) {
+    for (std::uint8_t number = 0; number <= raw(EventKind::closing_fetched); ++number) {
+      const auto kind = static_cast<EventKind>(number);
+      const bool call = kind >= EventKind::called_on_timer && kind <= EventKind::called_with_others;
+      if (call != wanted) continue;
+      const std::string_view text =
+          call ? name(kind).substr(name(kind).find('_', 7) + 1) : name(kind);
+      sheet.sample(entry_of(checkup.readings.events, kind), {{label, std::string(text)}});
+    }
+  };
+  sheet.add("epoch", "The current epoch.").sample(checkup.status.epoch);
+  sheet.add("epoch_change_seconds", "From its last vote in an epoch to the next epoch.")
+      .sample(checkup.readings.epoch_changes);
+  sheet.add("epoch_calls_total", "Its calls for the end of an epoch.");
+  each("cause", true);
+  sheet.add("events_total", "Other steps of the protocol.");
+  each("kind", false);
+}
+
+void add_rejects(Sheet& sheet, const Checkup& checkup) {
+  sheet.add("rejects_total",
+            "Input turned away. The peer is none unless a replica is known to have sent it.");
+  std::map<std::string, std::uint64_t> others = checkup.status.rejects;
+  for (const auto& [source, count] : checkup.measures.rejects_of_peers) {
+    sheet.sample(count, {{"reason", source.first}, {"peer", std::to_string(raw(source.second))}});
+    others[source.first] -= count;
   }
+  for (const auto& [reason, count] : others)
+    sheet.sample(count, {{"reason", reason}, {"peer", "none"}});
+}
 
-  std::shared_ptr<StatusCollector> collector;
-  prometheus::Exposer exposer;
-};
-
-MetricsServer::MetricsServer(const Address& address, const StatusBoard& board) : address_(address) {
-  try {
-    parts_ = std::make_unique<Parts>(address, board);
-  } catch (const std::exception&) {
-    throw Error("cannot listen on " + address.text() +
-                " for metrics: the port is taken, or the address is not this machine's");
+void add_stages(Sheet& sheet, const Checkup& checkup) {
+  sheet.add("journal_sync_seconds", "Writing and syncing a group of records.")
+      .sample(checkup.readings.syncs);
+  sheet.add("queued_jobs", "Jobs that a thread has yet to take.");
+  for (const Stage stage : kStages)
+    sheet.sample(checkup.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
+  sheet.add("busy_seconds_total", "Time that a thread has spent on its jobs.");
+  for (const Stage stage : kStages) {
+    const auto& [busy, since] = checkup.readings.stages.at(raw(stage));
+    sheet.sample(seconds(busy + (checkup.now - since.value_or(checkup.now))),
+                 {{"stage", kStageNames.at(raw(stage))}});
   }
 }
 
-// The HTTP server notices that it should stop only every two seconds, or when someone connects.
-MetricsServer::~MetricsServer() {
-  const std::future<void> stopped = std::async(std::launch::async, [this] { parts_.reset(); });
-  while (stopped.wait_for(std::chrono::milliseconds(10)) == std::future_status::timeout) {
-    for (const net::Endpoint& own : net::parse_numeric(address_).endpoints) net::begin_connect(own);
-  }
+}  // namespace
+
+std::string metrics_text(const Checkup& checkup) {
+  Sheet sheet;
+  for (const auto add : {add_health, add_lanes, add_events, add_rejects, add_stages})
+    add(sheet, checkup);
+  return sheet.text();
 }
 
 }  // namespace fnf

@@ -6,22 +6,26 @@ namespace fnf {
 
 void NodeLog::info(const std::string& message) const { log::info(prefix_ + message); }
 
-void NodeLog::warn(const std::string& kind, const std::string& message) {
+bool NodeLog::warn(const std::string& kind, const std::string& message) {
   constexpr Duration kQuiet = std::chrono::seconds(10);
   const Instant now = std::chrono::steady_clock::now();
   {
     const std::lock_guard lock(mutex_);
     Instant& quiet_until = quiet_until_[kind];
-    if (now < quiet_until) return;
+    if (now < quiet_until) return false;
     quiet_until = now + kQuiet;
   }
   log::warn(prefix_ + message);
+  return true;
 }
 
 void NodeLog::observe(const Event& event) {
   const std::string number = std::to_string(raw(event.slot.index));
   const auto replica = [&] { return "replica " + std::to_string(raw(event.slot.leader)); };
   const auto epoch = [&] { return "epoch " + std::to_string(raw(event.slot.epoch)); };
+  const auto caution = [&](const std::string& kind, const std::string& message) {
+    warn(kind, message);
+  };
   switch (event.kind) {
     case EventKind::peer_suspected:
       return log::warn(prefix_ + replica() + " sent something that no correct replica sends");
@@ -30,39 +34,42 @@ void NodeLog::observe(const Event& event) {
     case EventKind::leader_returned:
       return info(replica() + " leads again from " + epoch());
     case EventKind::attempt_failed:
-      return warn("attempt", replica() + " did not close " + epoch() + " in time");
+      return caution("attempt", replica() + " did not close " + epoch() + " in time");
     case EventKind::called_on_overdue:
-      return warn("overdue", "a request is overdue: calling for the end of " + epoch());
+      return caution("overdue", "a request is overdue: calling for the end of " + epoch());
     case EventKind::called_on_no_progress:
-      return warn("stalled", "the leaders make no progress: calling for the end of " + epoch());
+      return caution("stalled", "the leaders make no progress: calling for the end of " + epoch());
     case EventKind::peer_forgot:
-      return warn("forgot " + replica(),
-                  replica() + " has forgotten its votes, and asks to rejoin");
+      return caution("forgot " + replica(),
+                     replica() + " has forgotten its votes, and asks to rejoin");
     case EventKind::quorum_lacking:
-      return warn("quorum", "the cluster is halted: " + replica() +
-                                " has forgotten its votes, and only a quorum of the others can "
-                                "readmit it. Replicas that are up and can vote: " +
-                                number);
+      return caution("quorum", "the cluster is halted: " + replica() +
+                                   " has forgotten its votes, and only a quorum of the others can "
+                                   "readmit it. Replicas that are up and can vote: " +
+                                   number);
+    case EventKind::keys_changed:
+      return info("change " + number + " of the client keys holds from " + epoch());
     case EventKind::rejoined:
       return info("votes again from " + epoch());
     case EventKind::results_differ:
-      return warn("differs " + replica(), "the results of " + replica() + " in bucket " + number +
-                                              " differ from ours by the end of " + epoch() +
-                                              ": is the application deterministic?");
+      return caution("differs " + replica(), "the results of " + replica() + " in bucket " +
+                                                 number + " differ from ours by the end of " +
+                                                 epoch() + ": is the application deterministic?");
     case EventKind::snapshot_sought:
-      return warn("snapshot",
-                  "peers no longer keep all the requests that this replica lacks: asking for their "
-                  "state as of " +
-                      epoch());
+      return caution(
+          "snapshot",
+          "peers no longer keep all the requests that this replica lacks: asking for their "
+          "state as of " +
+              epoch());
     case EventKind::transfer_begun:
       return info("state transfer: fetching " + number + " bytes, as of " + epoch());
     case EventKind::transfer_advanced:
       return info("state transfer: " + number + "% done");
     case EventKind::donor_lied:
-      return warn("lied " + replica(), "state transfer: " + replica() + " sent a false chunk");
+      return caution("lied " + replica(), "state transfer: " + replica() + " sent a false chunk");
     case EventKind::transfer_abandoned:
-      return warn("abandoned",
-                  "state transfer: no peer supplies " + epoch() + " any more: starting again");
+      return caution("abandoned",
+                     "state transfer: no peer supplies " + epoch() + " any more: starting again");
     case EventKind::state_installed:
       return info("state transfer: installed the state as of " + epoch());
     default:

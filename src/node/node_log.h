@@ -17,7 +17,8 @@ class NodeLog {
 
   void info(const std::string& message) const;
   // Logs at most one line of each `kind` every few seconds. The kinds form a bounded set.
-  void warn(const std::string& kind, const std::string& message);
+  // Returns whether it logged this one.
+  bool warn(const std::string& kind, const std::string& message);
   void observe(const Event& event);
 
  private:

@@ -6,12 +6,12 @@
 namespace fnf {
 namespace {
 
-net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Membership& members,
-                                ReplicaId self) {
+net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Address& listen,
+                                const Membership& members, ReplicaId self) {
   const FrameLimits frames = frame_limits(members);
   net::Mesh::Options options;
   options.self = self;
-  options.listen = cluster.replicas[raw(self)].peer_address;
+  options.listen = listen;
   for (const ReplicaDescription& replica : cluster.replicas) {
     options.members.push_back({replica.peer_address, replica.key});
   }
@@ -25,27 +25,38 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Members
   return options;
 }
 
-net::Server::Admission admission_for(const Membership& members, const PublicKey& key) {
-  // A stranger can ask for the status, and be told why it is refused.
-  if (!members.authorizes(key)) return {{8 * kKiB, 8 * kKiB, 64 * kKiB}, std::chrono::seconds(5)};
+net::Server::Admission admission_for(const Membership& members, bool authorized) {
+  // A stranger can ask for the status, hand in a change of keys, and be told why it is refused.
+  if (!authorized) return {{8 * kKiB, 8 * kKiB, 64 * kKiB}, std::chrono::seconds(5)};
   const FrameLimits frames = frame_limits(members);
   return {{frames.from_client_bytes, 4 * kMiB, std::max(32 * kMiB, 2 * frames.to_client_bytes)},
           std::nullopt};
+}
+
+net::Server::Options server_options(const Address& listen, const Membership& members) {
+  const FrameLimits frames = frame_limits(members);
+  net::Server::Options options{listen};
+  options.key_buffered_bytes_max = std::max(
+      options.key_buffered_bytes_max, 4 * (frames.to_client_bytes + frames.from_client_bytes));
+  return options;
 }
 
 std::string replica_name(ReplicaId id) { return "replica " + std::to_string(raw(id)); }
 
 }  // namespace
 
-Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const Membership& members,
-             ReplicaId self, const SigningKey& key, Engine& engine, Intake& intake, NodeLog& log)
+Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const LocalSettings& local,
+             const Membership& members, ReplicaId self, const SigningKey& key, Engine& engine,
+             Intake& intake, NodeLog& log, Telemetry& telemetry)
     : members_(members),
       engine_(engine),
       intake_(intake),
       log_(log),
+      telemetry_(telemetry),
       identity_(key),
-      mesh_(loop, identity_, mesh_options(cluster, members, self), peer_handlers()),
-      server_(loop, identity_, {cluster.replicas[raw(self)].client_address}, client_handlers()) {}
+      mesh_(loop, identity_, mesh_options(cluster, local.peer_listen, members, self),
+            peer_handlers()),
+      server_(loop, identity_, server_options(local.client_listen, members), client_handlers()) {}
 
 net::Mesh::Handlers Ports::peer_handlers() {
   net::Mesh::Handlers handlers;
@@ -58,12 +69,15 @@ net::Mesh::Handlers Ports::peer_handlers() {
     for (net::Frame& frame : frames)
       intake_.on_peer_frame(peer, frame.bytes, std::move(frame.hold));
   };
+  handlers.up = [this](ReplicaId peer) { telemetry_.on_link(peer, {}); };
   handlers.down = [this](ReplicaId peer, const std::string& reason) {
+    telemetry_.on_link(peer, reason);
     log_.warn("lost " + replica_name(peer), "lost " + replica_name(peer) + ": " + reason);
   };
   handlers.fault = [this](net::Fault fault, std::optional<ReplicaId> peer,
                           const std::string& detail) {
-    on_fault(fault, peer ? replica_name(*peer) : "the replicas' port", detail);
+    if (peer && fault != net::Fault::send_overflow) telemetry_.on_link(*peer, detail);
+    on_fault(fault, peer, "the replicas' port", detail);
   };
   return handlers;
 }
@@ -71,8 +85,7 @@ net::Mesh::Handlers Ports::peer_handlers() {
 net::Server::Handlers Ports::client_handlers() {
   net::Server::Handlers handlers;
   handlers.opened = [this](net::ConnectionId id, const PublicKey& key) {
-    engine_.on_client_opened(ClientId{raw(id)}, key);
-    return admission_for(members_, key);
+    return admission_for(members_, engine_.on_client_opened(ClientId{raw(id)}, key));
   };
   handlers.frames = [this](net::ConnectionId id, const std::vector<net::Frame>& frames) {
     for (const net::Frame& frame : frames) {
@@ -81,14 +94,18 @@ net::Server::Handlers Ports::client_handlers() {
   };
   handlers.closed = [this](net::ConnectionId id) { engine_.on_client_closed(ClientId{raw(id)}); };
   handlers.fault = [this](net::Fault fault, const std::string& detail) {
-    on_fault(fault, "the clients' port", detail);
+    on_fault(fault, std::nullopt, "the clients' port", detail);
   };
   return handlers;
 }
 
-void Ports::on_fault(net::Fault fault, const std::string& source, const std::string& detail) {
-  engine_.status().count_reject(net::name(fault));
-  const std::string kind = source + ": " + std::string(net::name(fault));
+void Ports::on_fault(net::Fault fault, std::optional<ReplicaId> peer, const char* port,
+                     const std::string& detail) {
+  const std::string_view reason = net::name(fault);
+  const std::pair blame(reason, peer.value_or(ReplicaId{}));
+  engine_.status().count_rejects({&reason, 1}, {&blame, peer ? 1U : 0U});
+  const std::string kind =
+      (peer ? replica_name(*peer) : port) + ": " + std::string(net::name(fault));
   log_.warn(kind, kind + ": " + detail);
 }
 

@@ -3,12 +3,14 @@
 #include <memory>
 
 #include "cluster/description.h"
+#include "cluster/local_settings.h"
 #include "engine/engine.h"
 #include "net/identity.h"
 #include "net/loop.h"
 #include "net/mesh.h"
 #include "net/server.h"
 #include "node/node_log.h"
+#include "node/telemetry.h"
 
 namespace fnf {
 
@@ -26,8 +28,9 @@ class Intake {
 class Ports {
  public:
   // Binds both ports. Nothing arrives until the loop starts.
-  Ports(net::Loop& loop, const ClusterDescription& cluster, const Membership& members,
-        ReplicaId self, const SigningKey& key, Engine& engine, Intake& intake, NodeLog& log);
+  Ports(net::Loop& loop, const ClusterDescription& cluster, const LocalSettings& local,
+        const Membership& members, ReplicaId self, const SigningKey& key, Engine& engine,
+        Intake& intake, NodeLog& log, Telemetry& telemetry);
 
   // Thread-safe.
   void send(ReplicaId to, Traffic traffic, SharedBytes frame);
@@ -37,12 +40,14 @@ class Ports {
  private:
   net::Mesh::Handlers peer_handlers();
   net::Server::Handlers client_handlers();
-  void on_fault(net::Fault fault, const std::string& source, const std::string& detail);
+  void on_fault(net::Fault fault, std::optional<ReplicaId> peer, const char* port,
+                const std::string& detail);
 
   const Membership& members_;
   Engine& engine_;
   Intake& intake_;
   NodeLog& log_;
+  Telemetry& telemetry_;
   net::Identity identity_;
   net::Mesh mesh_;
   net::Server server_;

@@ -8,9 +8,10 @@
 namespace fnf {
 namespace {
 
-constexpr std::array<const char*, kStages.size()> kThreadNames{
-    "fnf-protocol",  "fnf-verify",   "fnf-signatures", "fnf-journal",
-    "fnf-execution", "fnf-donation", "fnf-upkeep"};
+Membership with_local_settings(Membership members, const LocalSettings& local) {
+  members.settings.journal_bytes = local.journal_bytes;
+  return members;
+}
 
 // Checked before anything on disk is touched.
 std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> application,
@@ -49,22 +50,25 @@ std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, 
 
 Runtime::Runtime(const Cluster& cluster, ReplicaId self,
                  std::shared_ptr<const Application> application)
-    : members_(membership_of(cluster)),
+    : local_(read_local_settings(cluster, self)),
+      members_(with_local_settings(membership_of(cluster), local_)),
       application_(suitable(std::move(application), members_)),
       secrets_(read_replica_secrets(cluster, self)),
       certificates_(
           make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
       log_(self),
-      disk_(open_data_folder(data_folder(cluster, self), members_)),
+      telemetry_(self),
+      disk_(open_data_folder(local_.data_folder, members_)),
       journal_(open_and_report(*disk_, members_, self, log_)),
-      store_(open_rocks_store(data_folder(cluster, self) / "state")),
+      store_(open_rocks_store(local_.data_folder / "state")),
       engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
                *certificates_, *journal_, *store_, *this,
                ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>()}),
-      ports_(loop_, cluster.description(), members_, self, secrets_.key, engine_, *this, log_),
-      metrics_(cluster.description().replicas[raw(self)].metrics_address, engine_.status()) {
-  log_.info("serving " + members_.settings.app + " to clients on " +
-            cluster.description().replicas[raw(self)].client_address.text());
+      ports_(loop_, cluster.description(), local_, members_, self, secrets_.key, engine_, *this,
+             log_, telemetry_),
+      pages_(monitor_loop_, local_.metrics_listen,
+             [this](std::string_view path) { return serve_page(path); }) {
+  log_.info("serving " + members_.settings.app + " to clients on " + local_.client_listen.text());
 }
 
 Runtime::~Runtime() {
@@ -80,12 +84,14 @@ void Runtime::start() {
   for (const Stage stage : kStages) {
     using Work = StageThread::Work;
     const Work work = stage == Stage::signatures ? Work::long_stretches : Work::moments;
-    threads_[raw(stage)].start(kThreadNames[raw(stage)], work,
+    threads_[raw(stage)].start(std::string("fnf-") + kStageNames.at(raw(stage)), work,
                                [this, stage] { return run(stage); });
   }
   wake(Stage::protocol);
   loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });
   loop_.start();
+  monitor_loop_.every(members_.progress_timeout() / 8, [this] { publish_health(); });
+  monitor_loop_.start();
 }
 
 void Runtime::wait() {
@@ -101,6 +107,7 @@ void Runtime::stop(const std::string& failure) {
 }
 
 void Runtime::join() {
+  monitor_loop_.stop();
   loop_.stop();
   for (StageThread& thread : threads_) thread.stop();
 }
@@ -117,9 +124,42 @@ void Runtime::on_client_frame(ClientId from, ByteView frame, const Hold& hold) {
   engine_.on_client_frame(from, frame, hold);
 }
 
+void Runtime::observe(const Event& event) {
+  telemetry_.on_event(event, now());
+  log_.observe(event);
+}
+
+Checkup Runtime::examine() {
+  auto [status, measures] = engine_.status().read_all();
+  Checkup checkup{members_, {}, std::move(status), std::move(measures), telemetry_.read()};
+  checkup.now = now();
+  for (const Stage stage : kStages) checkup.waiting.at(raw(stage)) = engine_.waiting(stage);
+  return checkup;
+}
+
+void Runtime::publish_health() {
+  const std::string trouble = examine().trouble();
+  engine_.status().update([&](ReplicaStatus& status) { status.trouble = trouble; });
+  if (!trouble.empty()) {
+    troubled_ = log_.warn("health", "not healthy: " + trouble) || troubled_;
+  } else if (std::exchange(troubled_, false)) {
+    log_.info("healthy again");
+  }
+}
+
+net::PageServer::Page Runtime::serve_page(std::string_view path) {
+  if (path == "/metrics") return {.text = metrics_text(examine())};
+  if (path != "/health") return {"404 Not Found", "There are /metrics and /health.\n"};
+  const std::string trouble = examine().trouble();
+  if (trouble.empty()) return {.text = "ok\n"};
+  return {"503 Service Unavailable", trouble + "\n"};
+}
+
 bool Runtime::run(Stage stage) {
   try {
+    telemetry_.begin(stage, now());
     if (!stopped_) engine_.run(stage);
+    telemetry_.end(stage, now());
   } catch (const std::exception& error) {
     stop(std::string("the replica has stopped: ") + error.what());
   }

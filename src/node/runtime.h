@@ -6,7 +6,8 @@
 #include <mutex>
 
 #include "cluster/secrets.h"
-#include "node/metrics.h"
+#include "net/page_server.h"
+#include "node/checkup.h"
 #include "node/ports.h"
 #include "node/stage_thread.h"
 
@@ -30,7 +31,7 @@ class Runtime : private Host, private Intake {
  protected:
   // Any stage may call these two.
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
-  void observe(const Event& event) override { log_.observe(event); }
+  void observe(const Event& event) override;
 
   void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) override;
   void on_client_frame(ClientId from, ByteView frame, const Hold& hold) override;
@@ -49,12 +50,17 @@ class Runtime : private Host, private Intake {
   void close(ClientId client) final { ports_.close(client); }
 
   bool run(Stage stage);
+  Checkup examine();
+  void publish_health();
+  net::PageServer::Page serve_page(std::string_view path);
 
+  const LocalSettings local_;
   const Membership members_;
   const std::shared_ptr<const Application> application_;
   const ReplicaSecrets secrets_;
   const std::unique_ptr<CertificateScheme> certificates_;
   NodeLog log_;
+  Telemetry telemetry_;
   const std::unique_ptr<Disk> disk_;
   const std::unique_ptr<Journal> journal_;
   const std::unique_ptr<StateStore> store_;
@@ -68,7 +74,9 @@ class Runtime : private Host, private Intake {
   Engine engine_;
   net::Loop loop_;
   Ports ports_;
-  MetricsServer metrics_;
+  net::Loop monitor_loop_;  // Apart, so that it still answers when the other is swamped.
+  net::PageServer pages_;
+  bool troubled_ = false;
 };
 
 }  // namespace fnf

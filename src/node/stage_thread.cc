@@ -29,9 +29,9 @@ void yield_to_short_tasks() {
 
 }  // namespace
 
-void StageThread::start(const char* name, Work work, std::function<bool()> task) {
+void StageThread::start(const std::string& name, Work work, std::function<bool()> task) {
   thread_ = std::thread([this, name, work, task = std::move(task)] {
-    pthread_setname_np(pthread_self(), name);
+    pthread_setname_np(pthread_self(), name.c_str());
     if (work == Work::long_stretches) yield_to_short_tasks();
     while (wait() && task()) {
     }

@@ -5,6 +5,7 @@
 #include <functional>
 #include <mutex>
 #include <optional>
+#include <string>
 #include <thread>
 
 #include "base/instant.h"
@@ -22,7 +23,7 @@ class StageThread {
   StageThread& operator=(const StageThread&) = delete;
 
   // `name` shows in profilers and debuggers. The thread ends if `task` returns false.
-  void start(const char* name, Work work, std::function<bool()> task);
+  void start(const std::string& name, Work work, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
   // Only from the task itself. The earliest pending time counts.

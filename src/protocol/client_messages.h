@@ -41,7 +41,8 @@ struct ReceiptQuery {
   Place place;
 };
 
-using ClientMessage = std::variant<Hello, Submit, StatusQuery, ReceiptQuery>;
+// Anyone may ask for the status, or hand in a change of keys, which the status answers.
+using ClientMessage = std::variant<Hello, Submit, StatusQuery, ReceiptQuery, KeyChange>;
 
 // The answer to a Hello, and sent again with each epoch, after the replies of the one before.
 struct EpochNotice {

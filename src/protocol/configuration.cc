@@ -34,6 +34,7 @@ Digest digest_of(const Configuration& configuration) {
   out.u64(configuration.nonces.size());
   for (const auto& [replica, nonce] : configuration.nonces)
     out.u32(raw(replica)).bytes(view(nonce));
+  out.bytes(encode(configuration.clients));
   return sha256(bytes);
 }
 

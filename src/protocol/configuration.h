@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include "protocol/membership.h"
+#include "protocol/client_keys.h"
 #include "protocol/nonce.h"
 
 namespace fnf {
@@ -34,6 +34,7 @@ struct Configuration {
   std::vector<ReplicaId> round;     // The best primaries that have yet to take their turn.
   std::vector<ReplicaId> owners;    // The leader of each bucket.
   std::vector<QuotedNonce> nonces;  // Those that f+1 messages in the opening V quote. Ascending.
+  ClientKeys clients;
 
   bool operator==(const Configuration&) const = default;
 

@@ -69,7 +69,8 @@ bool Context::take_suspect_check() {
 }
 
 void Context::suspect(ReplicaId peer, Reject reason) {
-  reject(reason);
+  out.rejects.push_back(reason);
+  out.rejects_of_peers.emplace_back(reason, peer);
   if (suspects(peer)) return;
   suspects_[raw(peer)] = true;
   note(EventKind::peer_suspected, {{}, peer, {}});

@@ -64,7 +64,11 @@ class Context {
     out.certifier_jobs.emplace_back(SignShare{phase, header, after, repeated});
   }
 
-  void reject(Reject reason) { out.rejects.push_back(reason); }
+  std::optional<ReplicaId> sender;  // Of the input in hand, if it is a peer's.
+  void reject(Reject reason) {
+    out.rejects.push_back(reason);
+    if (sender) out.rejects_of_peers.emplace_back(reason, *sender);
+  }
   void note(EventKind kind, const Slot& slot, const Digest& digest = {}) {
     out.events.push_back({kind, slot, digest});
   }

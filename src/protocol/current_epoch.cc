@@ -74,6 +74,8 @@ void CurrentEpoch::add(Submitted submitted) {
   if (origin.epoch < epoch() && origin.kind != Origin::Kind::broadcast) {
     return context_.reject(Reject::stale_epoch);
   }
+  if (!lanes_.configuration().clients.authorizes(context_.members, submitted.bundle->client))
+    return context_.reject(Reject::unknown_client);
   if (lanes_.configuration().owner(submitted.bundle->bucket) == context_.self) {
     leader_.add(std::move(submitted));
   } else if (origin.kind == Origin::Kind::broadcast || origin.kind == Origin::Kind::timed) {
@@ -81,6 +83,10 @@ void CurrentEpoch::add(Submitted submitted) {
   } else {
     context_.reject(Reject::wrong_leader);
   }
+}
+
+void CurrentEpoch::add(KeyChange change) {
+  if (lanes_.configuration().clients.awaits(change)) key_change_ = std::move(change);
 }
 
 void CurrentEpoch::on_combined(const SharesCombined& result) {
@@ -162,7 +168,8 @@ void CurrentEpoch::leave_if_called() {
                                triggers_.named(),
                                triggers_.heard(),
                                {},
-                               peers_.nonces()});
+                               peers_.nonces(),
+                               key_change_});
 }
 
 }  // namespace fnf

@@ -29,6 +29,8 @@ class CurrentEpoch {
   void add(const Verified<AttemptChange>& change);
   void add(const Verified<NewEpoch>& proposal);
   void add(Submitted submitted);
+  // It must have been checked.
+  void add(KeyChange change);
   void on_combined(const SharesCombined& result);
   void on_committed(const ParsedBatch& batch);
   void on_tick();
@@ -51,6 +53,9 @@ class CurrentEpoch {
   std::optional<Closing> advance(bool backlogged);
 
   [[nodiscard]] const Reports& reports() const { return reports_; }
+  [[nodiscard]] bool has_key_change() const { return key_change_.has_value(); }
+  // Since when we have been waiting for the closing, if we are.
+  [[nodiscard]] const std::optional<Instant>& left() const { return left_; }
 
  private:
   [[nodiscard]] Epoch epoch() const { return lanes_.configuration().epoch; }
@@ -67,6 +72,7 @@ class CurrentEpoch {
   Reports reports_;
   Agreement agreement_;
   std::optional<Instant> left_;
+  std::optional<KeyChange> key_change_;
 };
 
 }  // namespace fnf

@@ -116,13 +116,19 @@ struct ReceiptSought {
   Hold hold;
 };
 
+// A change of the clients' keys, whose signatures have been checked.
+struct KeysApproved {
+  KeyChange change;
+  Hold hold;
+};
+
 // Due every Replica::tick_interval().
 struct Tick {};
 constexpr unsigned kTicksPerTimeout = 20;  // In the progress timeout.
 
 using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
                            MessageChecked, Endorsed, Rejected, Synced, Executed, StateReached,
-                           ChunkAsked, ReceiptSought, Tick>;
+                           ChunkAsked, ReceiptSought, KeysApproved, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {
@@ -234,6 +240,7 @@ struct Effects {
   std::vector<Committed> committed;
   std::vector<Event> events;
   std::vector<Reject> rejects;
+  std::vector<std::pair<Reject, ReplicaId>> rejects_of_peers;  // Those of them that a peer sent.
   // Asks for a call of take_effects() at this time, where a tick would come too late.
   std::optional<Instant> alarm;
 };

@@ -64,6 +64,10 @@ std::string_view name(EventKind kind) {
       return "called_on_journal_size";
     case EventKind::called_for_peer:
       return "called_for_peer";
+    case EventKind::called_for_keys:
+      return "called_for_keys";
+    case EventKind::keys_changed:
+      return "keys_changed";
     case EventKind::called_with_others:
       return "called_with_others";
     case EventKind::epoch_left:

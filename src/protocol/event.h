@@ -34,6 +34,7 @@ enum class EventKind : std::uint8_t {
   donor_lied,
   transfer_abandoned,
   state_installed,
+  keys_changed,   // The index is the change's number.
   epoch_entered,  // The replica is the primary.
 
   // Why this replica called an epoch change.
@@ -43,6 +44,7 @@ enum class EventKind : std::uint8_t {
   called_on_overdue,
   called_on_journal_size,
   called_for_peer,
+  called_for_keys,
   called_with_others,
 
   // In these the slot's index is the attempt, and its leader field that attempt's candidate.

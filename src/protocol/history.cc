@@ -66,6 +66,8 @@ void History::close(Epoch epoch) {
 }
 
 void History::note_standings(const Configuration& before, const Configuration& after) {
+  if (const std::uint64_t changes = after.clients.changes; changes != before.clients.changes)
+    context_.note(EventKind::keys_changed, {after.epoch, context_.self, SlotIndex{changes}});
   for (const ReplicaId leader : context_.members.ids()) {
     const bool benched = after.standing(leader).benched;
     if (benched == before.standing(leader).benched) continue;

@@ -18,7 +18,7 @@ struct Membership {
   Digest identity{};
   Settings settings;
   std::vector<PublicKey> replicas;
-  std::vector<PublicKey> clients;
+  std::vector<PublicKey> clients;  // At first. Each epoch has its own: see ClientKeys.
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(replicas.size()); }
   [[nodiscard]] std::uint32_t quorum() const { return fnf::quorum(size()); }

@@ -56,6 +56,15 @@ class Peers {
     return std::count_if(peers_.begin(), peers_.end(), dropped) >= context_.members.weak_quorum();
   }
 
+  // The most of some measure that f+1 peers claim, so that a correct one has at least that.
+  template <class Measure>
+  [[nodiscard]] std::uint64_t vouched(Measure measure) const {
+    std::vector<std::uint64_t> claims;
+    for (const ReplicaId peer : context_.members.ids()) claims.push_back(raw(measure(peer)));
+    std::ranges::sort(claims, std::greater());
+    return claims[context_.members.weak_quorum() - 1];
+  }
+
   // The next peer after `previous`, in a circle, among those that look best: peers that are not
   // silent, and of those the ones that `preferred` accepts.
   template <class Predicate>

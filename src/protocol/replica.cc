@@ -77,7 +77,13 @@ void Replica::step(Instant now, Input input) {
 }
 
 void Replica::dispatch(Input& input) {
-  std::visit([this](auto& body) { on(body); }, input);
+  std::visit(
+      [this](auto& body) {
+        if constexpr (requires { context_.sender = body.from; }) context_.sender = body.from;
+        on(body);
+      },
+      input);
+  context_.sender.reset();
 }
 
 // Whether a correct leader may have proposed it, in an epoch that we keep or are about to enter.
@@ -343,13 +349,38 @@ void Replica::on(Tick& /*tick*/) {
   if (ticks_ % kTicksPerTimeout == 0) petitions_.check_quorum(configuration().epoch);
 }
 
-// Rules P2 and F2.
+Vitals Replica::vitals() {
+  const Epoch epoch = configuration().epoch;
+  const auto excess = [](std::uint64_t theirs, std::uint64_t ours) {
+    return std::max(theirs, ours) - ours;
+  };
+  Vitals vitals;
+  vitals.epochs_behind =
+      excess(peers_.vouched([&](ReplicaId peer) { return peers_.epoch(peer); }), raw(epoch));
+  vitals.closing_for = context_.now - current_->left().value_or(context_.now);
+  for (const ReplicaId id : context_.members.ids()) {
+    const auto reached = [&](ReplicaId peer) { return peers_.reached(peer, epoch, id); };
+    vitals.slots_behind +=
+        excess(peers_.vouched(reached), raw(history_.current().lane(id).committed()));
+    if (id == context_.self) continue;
+    if (peers_.silence(id) >= context_.members.progress_timeout()) {
+      vitals.silent.push_back(id);
+    } else if (peers_.nonce(id)) {
+      vitals.forgetful.push_back(id);
+    }
+  }
+  return vitals;
+}
+
+// Rules P2, F2 and U1.
 void Replica::call_for_upkeep() {
   if (!current_->may_call()) return;
   if (history_.bytes_since(configuration().epoch) >= context_.members.settings.journal_bytes) {
     current_->call(EventKind::called_on_journal_size);
   } else if (petitions_.grant(configuration())) {
     current_->call(EventKind::called_for_peer);
+  } else if (current_->has_key_change()) {
+    current_->call(EventKind::called_for_keys);
   }
 }
 

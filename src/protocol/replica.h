@@ -8,6 +8,7 @@
 #include "protocol/early_inputs.h"
 #include "protocol/petitions.h"
 #include "protocol/tolls.h"
+#include "protocol/vitals.h"
 
 namespace fnf {
 
@@ -37,6 +38,7 @@ class Replica {
   [[nodiscard]] const Configuration& configuration() const { return history_.configuration(); }
   [[nodiscard]] bool forgotten() const { return context_.nonce.has_value(); }
   [[nodiscard]] std::uint64_t led_requests() const { return backlog_.led_requests(); }
+  [[nodiscard]] Vitals vitals();
 
  private:
   static constexpr unsigned kTicksPerHeartbeat = 2;
@@ -58,6 +60,7 @@ class Replica {
   void on(StateReached& reached);
   void on(ChunkAsked& asked) { tolls_.prepay(asked.donor); }
   void on(ReceiptSought& sought);
+  void on(KeysApproved& approved) { current_->add(std::move(approved.change)); }
   void on(Tick& tick);
 
   // Messages of any epoch.

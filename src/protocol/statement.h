@@ -15,7 +15,12 @@ enum class Phase : std::uint8_t { prepare = 1, commit = 2, checkpoint = 3, echo 
 constexpr bool is_closing(Phase phase) { return phase >= Phase::echo; }
 
 // What a plain signature says about a digest. The numbers go on from Phase's, with room between.
-enum class Signed : std::uint8_t { requests = 16, epoch_change = 17, attempt_change = 18 };
+enum class Signed : std::uint8_t {
+  requests = 16,
+  epoch_change = 17,
+  attempt_change = 18,
+  key_change = 19
+};
 
 // The subject of a vote or certificate. For a batch, it describes that batch. For a checkpoint, the
 // counts are totals over the lane up to the slot, and the digest chains the lane's batch headers.

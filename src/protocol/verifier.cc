@@ -51,7 +51,7 @@ std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch) {
     const auto& bundle = std::get<Bundle>(result);
     requests += bundle.requests;
     if (requests > members_.settings.batch_requests_max) return Reject::oversized_batch;
-    parsed.contents.push_back({bundle.bucket, bundle.leaf});
+    parsed.contents.push_back(bundle);
   }
   if (parsed.header != header_of(parsed.header.slot, parsed, requests)) return Reject::wrong_digest;
   return Verified<ParsedBatch>(std::move(parsed));
@@ -67,7 +67,7 @@ Verified<ParsedBatch> Verifier::assemble(const Slot& slot, Cut cut,
   std::uint64_t requests = 0;
   for (const auto& bundle : bundles) {
     ByteWriter(bytes).sized(bundle->bytes.view());
-    batch.contents.push_back({bundle->bucket, bundle->leaf});
+    batch.contents.push_back(*bundle);
     requests += bundle->requests;
   }
   batch.cut = std::move(cut);
@@ -81,7 +81,6 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes) {
   if (!bundle) return Reject::malformed;
   const BundleHead& head = bundle->head;
   const Settings& settings = members_.settings;
-  if (!members_.authorizes(head.session.client)) return Reject::unknown_client;
   if (raw(head.session.bucket) >= members_.buckets()) return Reject::wrong_bucket;
   if (head.first < head.acknowledged || head.end() - head.acknowledged > settings.client_window) {
     return Reject::outside_client_window;
@@ -94,8 +93,7 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes) {
       bundle->requests.size() + kBundleOverheadBytesMax > batch_bytes_limit(settings)) {
     return Reject::oversized_batch;
   }
-  return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof)},
-                head.session.client,
+  return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof), head.session.client},
                 head.count,
                 {}};
 }

@@ -61,6 +61,8 @@ ReceiptQuery read_receipt_query(ByteView bytes) {
   return {place};
 }
 
+void write(const KeyChange& change, pb::ClientMessage& out) { out.set_key_change(encode(change)); }
+
 ClientMessage read(const pb::ClientMessage& in) {
   switch (in.body_case()) {
     case pb::ClientMessage::kHello:
@@ -71,6 +73,8 @@ ClientMessage read(const pb::ClientMessage& in) {
       return StatusQuery{};
     case pb::ClientMessage::kReceiptQuery:
       return read_receipt_query(in.receipt_query());
+    case pb::ClientMessage::kKeyChange:
+      return wire::required(decode_key_change(in.key_change()));
     case pb::ClientMessage::BODY_NOT_SET:
       break;
   }
@@ -123,6 +127,9 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
   body->set_executed_epoch(status.executed_epoch);
   body->set_epoch_change_microseconds(status.epoch_change.count());
   body->set_forgotten(status.forgotten);
+  body->set_key_changes(status.key_changes);
+  for (const std::string& key : status.clients) body->mutable_clients()->append(key);
+  body->set_trouble(status.trouble);
   if (status.transfer) {
     body->mutable_transfer()->set_epoch(status.transfer->epoch);
     body->mutable_transfer()->set_received_bytes(status.transfer->received_bytes);
@@ -149,6 +156,10 @@ ReplicaStatus read(const pb::Status& in) {
   status.executed_epoch = in.executed_epoch();
   status.epoch_change = std::chrono::microseconds(in.epoch_change_microseconds());
   status.forgotten = in.forgotten();
+  status.key_changes = in.key_changes();
+  for (ByteReader keys(in.clients()); !keys.finished(); require(keys.ok()))
+    status.clients.emplace_back(keys.bytes(sizeof(PublicKey)));
+  status.trouble = printable(in.trouble(), 1000);
   if (in.has_transfer()) {
     status.transfer = {in.transfer().epoch(), in.transfer().received_bytes(),
                        in.transfer().total_bytes()};

@@ -53,6 +53,7 @@ void write(const Configuration& configuration, pb::Configuration* out) {
   write_ids(configuration.round, out->mutable_round());
   write_ids(configuration.owners, out->mutable_owners());
   out->set_nonces(write_nonces(configuration.nonces));
+  out->set_clients(encode(configuration.clients));
 }
 
 Configuration read(const pb::Configuration& in) {
@@ -63,7 +64,8 @@ Configuration read(const pb::Configuration& in) {
                               {},
                               read_ids<ReplicaId>(in.round()),
                               read_ids<ReplicaId>(in.owners()),
-                              read_nonces(in.nonces())};
+                              read_nonces(in.nonces()),
+                              required(decode_client_keys(in.clients()))};
   for (const pb::Standing& standing : in.standings()) {
     configuration.standings.push_back(
         {standing.quota(), std::vector(standing.recent().begin(), standing.recent().end()),
@@ -114,6 +116,7 @@ void write(const EpochChange& change, pb::EpochChange* out) {
   write_ids(change.named, out->mutable_named());
   write_ids(change.heard, out->mutable_heard());
   out->set_nonces(write_nonces(change.nonces));
+  if (change.key_change) out->set_key_change(encode(*change.key_change));
   out->set_signature(Bytes(view(change.signature)));
 }
 
@@ -125,6 +128,7 @@ EpochChange read(const pb::EpochChange& in) {
                      read_ids<ReplicaId>(in.heard()),
                      read_array<Signature>(in.signature()),
                      read_nonces(in.nonces())};
+  if (!in.key_change().empty()) change.key_change = required(decode_key_change(in.key_change()));
   for (const pb::Attestation& each : in.certificates()) change.certificates.push_back(read(each));
   return change;
 }

@@ -19,6 +19,12 @@ inline void require(bool condition) {
   if (!condition) throw Malformed{};
 }
 
+template <class Value>
+Value required(std::optional<Value> value) {
+  if (!value) throw Malformed{};
+  return std::move(*value);
+}
+
 template <class Array>
 Array read_array(const std::string& bytes) {
   const std::optional<Array> array = to_array<Array>(bytes);

@@ -36,6 +36,7 @@ std::uint64_t count(const NewEpoch& proposal) {
 
 std::uint64_t count(const Submit& submit) { return submit.bundles.size(); }
 std::uint64_t count(const Hello& /*hello*/) { return 0; }
+std::uint64_t count(const KeyChange& change) { return change.approvals.size(); }
 std::uint64_t count(const StatusQuery& /*query*/) { return 0; }
 std::uint64_t count(const ReceiptQuery& /*query*/) { return 0; }
 

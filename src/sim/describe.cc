@@ -99,6 +99,7 @@ std::string words(const StateMessage& message) {
 }
 
 std::string words(const Hello& /*hello*/) { return "hello"; }
+std::string words(const KeyChange& change) { return "key change " + std::to_string(change.number); }
 std::string words(const StatusQuery& /*query*/) { return "status query"; }
 std::string words(const ReceiptQuery& query) {
   return "receipt query for " + describe(query.place.slot);

@@ -144,6 +144,18 @@ TEST_F(ServerTest, AtTheConnectionLimitDisplacesAStrangerOrElseRefuses) {
   EXPECT_THAT(closed.now(), ElementsAre(kFirst));
 }
 
+TEST_F(ServerTest, AtTheConnectionLimitAKeyThatHasMostMakesRoomForAnother) {
+  options.connections_max = 3;
+  serve();
+  admitted_client();
+  admitted_client();
+  RawClient& newest = admitted_client();
+  RawClient other(server->port());
+  other.shake_hands(Party().identity);
+  EXPECT_THAT(opened.at_least(4), SizeIs(4));
+  EXPECT_TRUE(newest.hung_up());
+}
+
 TEST_F(ServerTest, ClosesAConnectionAtTheEndOfItsLifetime) {
   admission.lifetime = 20ms;
   options.close_timeout = 20ms;

@@ -1,7 +1,7 @@
 """Follows the manual's pages as a reader would.
 
 A block of code whose first line is a comment with a file's name is saved as that file. In a
-`console` block each command is run, and must print what follows it, where ... stands for any text.
+`console` block each command is run, and must print what follows it.
 """
 
 import os
@@ -9,10 +9,10 @@ import re
 import subprocess
 import sys
 
+import manual
 from resp import Connection
 from support import BUILD, ROOT, SERVING, Case
 
-BLOCK = re.compile(r"^```(\w+)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 FILE_NAME = re.compile(r"(?://|#) (\S+\.(?:h|cc|txt|py))\n")
 
 
@@ -37,19 +37,16 @@ class Reader:
             process = self.spawn(*self.enter, "bash", "-c", command, env=self.environment)
             printed = process.await_output(SERVING).output()
         else:
-            # Only a command whose failure the page shows may fail.
-            tail = " || true" if re.match(r"\w+: ", expected) else ""
-            script = f"exec 2>&1; {command}{tail}"
+            script = manual.script(command, expected)
             printed = self.execute(*self.enter, "bash", "-c", script, env=self.environment)
-        pattern = ".*".join(map(re.escape, expected.strip().split("...")))
-        self.assertRegex(printed.strip(), re.compile(rf"\A{pattern}\Z", re.DOTALL), command)
+        self.assertRegex(printed.strip(), manual.pattern(expected), command)
 
     def follow(self, page):
         typed = 0
-        for language, text in BLOCK.findall((ROOT / page).read_text()):
+        for language, text in manual.blocks(page):
             if language == "console":
-                for entry in re.split(r"^\$ ", text, flags=re.MULTILINE)[1:]:
-                    self.type(*entry.split("\n", 1))
+                for _, command, expected in manual.entries(text):
+                    self.type(command, expected)
                     typed += 1
             elif named := FILE_NAME.match(text):
                 path = self.folder / named[1]

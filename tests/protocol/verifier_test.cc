@@ -65,10 +65,6 @@ TEST_F(VerifierTest, RefusesNumbersThatWrap) {
   EXPECT_EQ(verdict(Draft{kBucket, UINT64_MAX, {"a"}, UINT64_MAX}), "malformed");
 }
 
-TEST_F(VerifierTest, RefusesAnUnknownClient) {
-  EXPECT_EQ(verdict(Draft{.client = kTestClients}), "unknown_client");
-}
-
 TEST_F(VerifierTest, RefusesAnotherKeysOrClustersSignature) {
   EXPECT_EQ(verdict(sign_body(members, Draft{}.body(), 1)), "bad_signature");
   Membership other = members;

@@ -19,6 +19,7 @@ Digest digest_of(const EpochChange& change) {
   }
   out.u64(change.nonces.size());
   for (const auto& [replica, nonce] : change.nonces) out.u32(raw(replica)).bytes(view(nonce));
+  if (change.key_change) out.bytes(encode(*change.key_change));
   return sha256(bytes);
 }
 

@@ -100,13 +100,18 @@ Evidence evidence_of(const Membership& members, const EpochChange& change) {
   for (const QuotedNonce& nonce : change.nonces) quoted.push_back(nonce.replica);
   if (!members.contains(change.sender) || !is_set_of_members(members, change.named) ||
       !is_set_of_members(members, change.heard) || !is_set_of_members(members, quoted) ||
-      !reports_lanes_in_order(members, change)) {
+      !reports_lanes_in_order(members, change) ||
+      (change.key_change && !is_complete(members, *change.key_change))) {
     return flawed(Reject::inconsistent_report);
   }
   Evidence evidence;
   evidence.endorsements.push_back(
       {change.sender, statement(members.identity, Signed::epoch_change, digest_of(change)),
        &change.signature});
+  if (const std::optional<KeyChange>& keys = change.key_change) {
+    for (const auto& [signer, signature] : keys->approvals)
+      evidence.endorsements.push_back({signer, statement(members.identity, *keys), &signature});
+  }
   for (const Certificate& certificate : change.certificates) {
     evidence.certificates.push_back(&certificate);
   }

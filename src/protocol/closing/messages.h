@@ -27,6 +27,7 @@ struct EpochChange {
   std::vector<ReplicaId> heard;  // Replicas that it has heard from lately. Ascending.
   Signature signature{};
   std::vector<QuotedNonce> nonces;  // Those that peers announce. By ascending replica.
+  std::optional<KeyChange> key_change;
 
   bool operator==(const EpochChange&) const = default;
 };

@@ -84,6 +84,16 @@ std::vector<QuotedNonce> quoted_nonces(const Membership& members,
   return nonces;
 }
 
+// Rule U2.
+ClientKeys next_clients(const Membership& members, const ClientKeys& current,
+                        std::span<const Verified<EpochChange>> reports) {
+  for (const auto& report : reports) {
+    const std::optional<KeyChange>& change = report->key_change;
+    if (change && current.awaits(*change)) return current.after(members, *change);
+  }
+  return current;
+}
+
 }  // namespace
 
 ClosingOutcome compute_outcome(const Membership& members, const Configuration& current,
@@ -98,6 +108,7 @@ ClosingOutcome compute_outcome(const Membership& members, const Configuration& c
   }
   outcome.next = next_configuration(members, current, record_of(members, outcome, reports));
   outcome.next.nonces = quoted_nonces(members, reports);
+  outcome.next.clients = next_clients(members, current.clients, reports);
   outcome.endings_root = root_of(outcome.endings);
   outcome.digest = outcome_digest(outcome.endings_root, outcome.next);
   outcome.hanging = hanging_slots(outcome.endings, reports);

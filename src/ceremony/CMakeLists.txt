@@ -1,0 +1,1 @@
+fnf_layer(ceremony fnf_cluster)

@@ -1,0 +1,96 @@
+#include "ceremony/steps.h"
+
+#include "base/quorum.h"
+#include "cluster/cluster_file.h"
+#include "cluster/files.h"
+#include "cluster/local_settings.h"
+#include "cluster/secrets.h"
+#include "fnf/error.h"
+
+namespace fnf::ceremony {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::string_view kBoxKind = "ceremony-key";
+
+fs::path box_path(const Seat& seat) {
+  return replica_folder(seat.folder, seat.id) / "ceremony.key";
+}
+
+struct OwnKeys {
+  SigningKey signing;
+  Secret box;
+};
+
+void require_no_cluster(const Seat& seat) {
+  if (!name_is_taken(cluster_file_path(seat.folder))) return;
+  throw Error(seat.folder.string() + " already holds a cluster, which is never overwritten");
+}
+
+// Whoever made the plan could have put keys of its own in our place.
+OwnKeys read_own_keys(const Seat& seat, const Plan& plan) {
+  require_no_cluster(seat);
+  OwnKeys own{read_signing_key(signing_key_path(seat.folder, seat.id)),
+              read_secret(box_path(seat), kBoxKind)};
+  const Identity* listed = raw(seat.id) < plan.size() ? &plan.operators[raw(seat.id)] : nullptr;
+  if (listed != nullptr && listed->replica.key == own.signing.public_key() &&
+      listed->ceremony_key == box_key_of(own.box))
+    return own;
+  throw Error("the plan does not list " + seat.identity_path().string() + " as replica " +
+              std::to_string(raw(seat.id)));
+}
+
+}  // namespace
+
+fs::path Seat::identity_path() const { return replica_folder(folder, id).concat(".identity"); }
+fs::path Seat::dealing_path() const { return replica_folder(folder, id).concat(".dealing"); }
+
+void publish(const fs::path& path, const std::string& text) {
+  NewFiles(path.parent_path()).commit(path, text);
+}
+
+void make_identity(const Seat& seat, const Address& first) {
+  require_no_cluster(seat);
+  if (raw(seat.id) >= kReplicasMax) throw Error("an id is below " + std::to_string(kReplicasMax));
+  if (first.port > UINT16_MAX - 2)
+    throw Error("a replica needs three ports, and none is above 65535");
+  const auto address = [&](int offset) {
+    return Address{first.host, static_cast<std::uint16_t>(first.port + offset)};
+  };
+  const OwnKeys own{SigningKey::generate(), make_box_secret()};
+  Identity identity{
+      seat.id, {own.signing.public_key(), address(0), address(1), address(2)}, box_key_of(own.box)};
+  identity.sign(own.signing);
+
+  NewFiles files(seat.folder);
+  const fs::path home = replica_folder(seat.folder, seat.id);
+  files.add_folder(home);
+  write_signing_key(files, signing_key_path(seat.folder, seat.id), own.signing);
+  write_secret(files, box_path(seat), kBoxKind, own.box.view());
+  files.add_file(home / "local.toml", local_settings_template(first.port),
+                 NewFiles::Access::everyone);
+  files.commit(seat.identity_path(), identity.text());
+}
+
+void deal(const Seat& seat, const Plan& plan) {
+  publish(seat.dealing_path(),
+          Dealing::make(plan, seat.id, read_own_keys(seat, plan).signing).text());
+}
+
+Outcome finish(const Seat& seat, const Plan& plan, std::span<const Paper> dealings) {
+  Outcome outcome = conclude(plan, dealings, seat.id, read_own_keys(seat, plan).box);
+  NewFiles files(seat.folder);
+  write_certificate_share(files, seat.folder, seat.id, outcome.share);
+  const fs::path data = read_local_settings(outcome.cluster, seat.folder, seat.id).data_folder;
+  write_first_journal(files, data, outcome.cluster.identity, seat.id);
+  files.commit(cluster_file_path(seat.folder), cluster_file_text(outcome.cluster));
+  // With it, the public dealings would give up our share. And a second run of this step would make
+  // a journal that denies all our votes.
+  if (std::error_code error; !fs::remove(box_path(seat), error))
+    throw Error("the cluster is ready, but you must delete " + box_path(seat).string() + ": " +
+                error.message());
+  return outcome;
+}
+
+}  // namespace fnf::ceremony

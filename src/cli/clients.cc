@@ -1,0 +1,159 @@
+#include <iostream>
+#include <thread>
+
+#include "ceremony/key_change_file.h"
+#include "ceremony/steps.h"
+#include "cli/operator_commands.h"
+#include "cli/output_file.h"
+#include "cli/text.h"
+#include "client/ask_all.h"
+#include "cluster/files.h"
+#include "cluster/secrets.h"
+#include "cluster/text.h"
+#include "fnf/error.h"
+
+namespace fnf::cli {
+namespace {
+
+using namespace std::chrono_literals;
+
+constexpr std::chrono::milliseconds kAnswerTimeout = 3s;
+
+// The latest list that f+1 replicas give, so that a correct one has it.
+std::optional<ClientKeys> agreed_keys(const std::vector<ReplicaStatus>& statuses) {
+  std::optional<ClientKeys> latest;
+  for (const ReplicaStatus& one : statuses) {
+    const auto agrees = [&](const ReplicaStatus& other) {
+      return other.reachable && other.key_changes == one.key_changes &&
+             std::ranges::is_permutation(other.clients, one.clients);
+    };
+    if (std::ranges::count_if(statuses, agrees) <
+            weak_quorum(static_cast<std::uint32_t>(statuses.size())) ||
+        (latest && latest->changes >= one.key_changes)) {
+      continue;
+    }
+    latest = {one.key_changes, {}};
+    for (const std::string& key : one.clients)
+      latest->keys.push_back(to_array<PublicKey>(key).value());
+    std::ranges::sort(latest->keys);
+  }
+  return latest;
+}
+
+ClientKeys current_keys(const Cluster& cluster) {
+  if (std::optional<ClientKeys> keys = agreed_keys(query_status(cluster, kAnswerTimeout)))
+    return *keys;
+  throw Error("too few replicas answer to tell which keys are authorized; see `fnf status`");
+}
+
+bool lists(const ClientKeys& clients, const PublicKey& key) {
+  return std::ranges::binary_search(clients.keys, key);
+}
+
+void print(const KeyChange& change) {
+  std::cout << "Change " << change.number << ":\n";
+  for (const PublicKey& key : change.added) std::cout << "  add " << to_hex(view(key)) << "\n";
+  for (const PublicKey& key : change.revoked) std::cout << "  revoke " << to_hex(view(key)) << "\n";
+}
+
+std::string signatures_of(const Cluster& cluster, const KeyChange& change) {
+  return std::to_string(change.approvals.size()) + " of the " +
+         std::to_string(weak_quorum(cluster.replicas())) + " signatures needed";
+}
+
+KeyChange read_change(const Cluster& cluster, const std::string& file) {
+  return ceremony::parse_key_change(cluster.description(), ceremony::Paper::read(file));
+}
+
+int report(const KeyChange& change, const ClientKeys& now) {
+  const auto listed = [&](const PublicKey& key) { return lists(now, key); };
+  if (!std::ranges::all_of(change.added, listed) || std::ranges::any_of(change.revoked, listed)) {
+    throw Error("the number " + std::to_string(change.number) +
+                " is used up, and the keys are not as this change has them; propose it anew");
+  }
+  std::cout << "Change " << change.number << " is in effect.\n";
+  return kExitOk;
+}
+
+}  // namespace
+
+std::vector<PublicKey> parse_keys(const std::vector<std::string>& texts) {
+  std::vector<PublicKey> keys;
+  for (const std::string& text : texts) {
+    const std::optional<PublicKey> key =
+        to_array<PublicKey>(from_hex(trim(text)).value_or(Bytes()));
+    // It is not quoted, in case a secret was pasted.
+    if (!key) throw Error("a client's public key is 64 hex digits, as `fnf keygen` prints it");
+    keys.push_back(*key);
+  }
+  return keys;
+}
+
+int run(const KeygenCommand& command) {
+  const std::filesystem::path path = command.file;
+  if (!name_is_taken(path)) {
+    NewFiles files(path.parent_path());
+    write_signing_key(files, path, SigningKey::generate());
+    files.commit();
+  }
+  std::cout << to_hex(view(read_signing_key(path).public_key())) << "\n";
+  return kExitOk;
+}
+
+int run(const ListKeysCommand& command) {
+  for (const PublicKey& key : current_keys(Cluster::open(command.folder)).keys)
+    std::cout << to_hex(view(key)) << "\n";
+  return kExitOk;
+}
+
+int run(const ProposeKeysCommand& command) {
+  const Cluster cluster = Cluster::open(command.folder);
+  KeyChange change = ceremony::make_key_change(cluster.description(), 1, parse_keys(command.added),
+                                               parse_keys(command.revoked));
+  const ClientKeys now = current_keys(cluster);
+  change.number = now.changes + 1;
+  for (const PublicKey& key : change.added) {
+    if (lists(now, key)) throw Error(to_hex(view(key)) + " is authorized already");
+  }
+  for (const PublicKey& key : change.revoked) {
+    if (!lists(now, key)) throw Error(to_hex(view(key)) + " is not authorized");
+  }
+  if (now.keys.size() + change.added.size() - change.revoked.size() > kClientKeysMax)
+    throw Error("there may be " + std::to_string(kClientKeysMax) + " client keys at most");
+  ceremony::publish(command.file, ceremony::key_change_text(cluster.description(), change));
+  print(change);
+  std::cout << command.file << " has " << signatures_of(cluster, change) << ".\n";
+  return kExitOk;
+}
+
+int run(const SignKeysCommand& command) {
+  const Cluster cluster = Cluster::open(command.seat.folder);
+  const ReplicaId self{command.seat.id};
+  const SigningKey key = read_replica_secrets(cluster, self).key;
+  KeyChange change = read_change(cluster, command.file);
+  ceremony::add_approval(
+      change, {self, ed25519().sign(key, statement(cluster.description().identity, change))});
+  OutputFile(command.file).write(ceremony::key_change_text(cluster.description(), change));
+  print(change);
+  std::cout << command.file << " has " << signatures_of(cluster, change) << ".\n";
+  return kExitOk;
+}
+
+// Replicas do not keep it across a restart, so it is handed in until it holds.
+int run(const SubmitKeysCommand& command) {
+  const Cluster cluster = Cluster::open(command.folder);
+  KeyChange change = read_change(cluster, command.file);
+  if (change.approvals.size() < weak_quorum(cluster.replicas()))
+    throw Error(command.file + " has only " + signatures_of(cluster, change));
+  change.approvals.resize(weak_quorum(cluster.replicas()));
+  const auto deadline = std::chrono::steady_clock::now() + to_milliseconds(command.timeout_seconds);
+  for (; std::chrono::steady_clock::now() < deadline; std::this_thread::sleep_for(200ms)) {
+    const std::optional<ClientKeys> now = agreed_keys(ask_all(cluster, change, kAnswerTimeout));
+    if (now && now->changes >= change.number) return report(change, *now);
+  }
+  complain("change " + std::to_string(change.number) +
+           " is not in effect, but may yet be; see `fnf status`, and submit it again");
+  return kExitOutcomeUnknown;
+}
+
+}  // namespace fnf::cli

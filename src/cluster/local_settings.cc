@@ -1,0 +1,112 @@
+#include "cluster/local_settings.h"
+
+#include "cluster/description.h"
+#include "cluster/files.h"
+#include "cluster/secrets.h"
+#include "cluster/settings_table.h"
+#include "cluster/toml_reader.h"
+
+namespace fnf {
+namespace {
+
+constexpr std::array<std::string_view, 7> kNames{"peer_listen", "client_listen", "metrics_listen",
+                                                 "data_folder", "journal_bytes", "log_format",
+                                                 "log_level"};
+
+class Reader : TomlReader {
+ public:
+  explicit Reader(const std::filesystem::path& path) : TomlReader(path.string()), path_(path) {}
+
+  void read(LocalSettings& local) const {
+    for (const auto& [name, node] : parse(read_text_file(path_, 64 * kKiB)))
+      read({std::string(trim(name.str())), node}, local);
+  }
+
+ private:
+  void read(const Entry& entry, LocalSettings& local) const {
+    if (entry.name == "peer_listen") {
+      local.peer_listen = host_and_port(entry);
+    } else if (entry.name == "client_listen") {
+      local.client_listen = host_and_port(entry);
+    } else if (entry.name == "metrics_listen") {
+      local.metrics_listen = host_and_port(entry);
+    } else if (entry.name == "data_folder") {
+      if (text(entry).empty()) fail(entry.line(), "data_folder is empty");
+      local.data_folder = path_.parent_path() / text(entry);
+    } else if (entry.name == "journal_bytes") {
+      local.journal_bytes = journal_bytes(entry);
+    } else if (entry.name == "log_format") {
+      local.log.json = is_second(entry, "text", "json");
+    } else if (entry.name == "log_level") {
+      local.log.warnings_only = is_second(entry, "info", "warning");
+    } else {
+      refuse(entry);
+    }
+  }
+
+  [[nodiscard]] std::uint64_t journal_bytes(const Entry& entry) const {
+    Settings settings;
+    const std::string value = std::to_string(number(entry));
+    at_line(entry.line(), [&] { find_setting(entry.name).set(settings, value); });
+    return settings.journal_bytes;
+  }
+
+  bool is_second(const Entry& entry, const char* first, const char* second) const {
+    const std::string value = text(entry);
+    if (value == first || value == second) return value == second;
+    fail(entry.line(),
+         entry.name + " must be " + first + " or " + second + ", not " + quote(value));
+  }
+
+  [[noreturn]] void refuse(const Entry& entry) const {
+    const bool shared = std::ranges::count(setting_rows(), entry.name, &SettingRow::name) > 0;
+    fail(entry.line(),
+         "unknown name " + quote(entry.name) +
+             (shared ? "; all replicas share that, so it belongs in cluster.toml"
+                     : "; the nearest valid name is " + quote(nearest_name(entry.name, kNames))));
+  }
+
+  const std::filesystem::path path_;
+};
+
+}  // namespace
+
+LocalSettings read_local_settings(const Cluster& cluster, ReplicaId id) {
+  require_replica(cluster, id);
+  return read_local_settings(cluster.description(), cluster.folder(), id);
+}
+
+LocalSettings read_local_settings(const ClusterDescription& cluster,
+                                  const std::filesystem::path& folder, ReplicaId id) {
+  const ReplicaDescription& own = cluster.replicas.at(raw(id));
+  const std::filesystem::path home = replica_folder(folder, id);
+  LocalSettings local{own.peer_address, own.client_address, own.metrics_address, home / "data",
+                      cluster.settings.journal_bytes};
+  const std::filesystem::path path = home / "local.toml";
+  if (name_is_taken(path)) Reader(path).read(local);
+  return local;
+}
+
+std::string local_settings_template(std::uint16_t base_port) {
+  const auto port = [&](int offset) { return std::to_string(base_port + offset); };
+  return "# This replica's own settings. They take effect when it starts again.\n"
+         "\n# Where to listen, if not at the addresses in the cluster file.\n"
+         "#peer_listen = \"0.0.0.0:" +
+         port(0) +
+         "\"\n"
+         "#client_listen = \"0.0.0.0:" +
+         port(1) +
+         "\"\n"
+         "#metrics_listen = \"127.0.0.1:" +
+         port(2) +
+         "\"\n"
+         "\n# From this folder. Stop the replica and move its data before you change it.\n"
+         "#data_folder = \"data\"\n"
+         "\n# Instead of the cluster file's.\n"
+         "#journal_bytes = 268435456\n"
+         "\n# \"text\" or \"json\"; \"info\" or \"warning\".\n"
+         "#log_format = \"text\"\n"
+         "#log_level = \"info\"\n";
+}
+
+}  // namespace fnf

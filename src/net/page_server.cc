@@ -1,0 +1,84 @@
+#include "net/page_server.h"
+
+#include <cerrno>
+
+#include "net/tcp.h"
+
+namespace fnf::net {
+namespace {
+
+constexpr int kAcceptsPerTurn = 8;
+constexpr std::size_t kVisitsMax = 512;
+constexpr std::size_t kRequestBytesMax = 8 * kKiB;
+constexpr Duration kVisitMax = std::chrono::seconds(10);
+constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
+
+bool try_again() { return errno == EAGAIN || errno == EINTR; }
+
+}  // namespace
+
+PageServer::PageServer(Loop& loop, const Address& address, Handler handler)
+    : reactor_(loop.reactor()),
+      handler_(std::move(handler)),
+      listener_(*reactor_, listen_on(address)),
+      pause_(*reactor_),
+      starter_(*reactor_, [this] { accept_some(); }) {
+  starter_.signal();
+}
+
+void PageServer::accept_some() {
+  for (int i = 0; i < kAcceptsPerTurn; ++i) {
+    Endpoint caller;
+    Opened opened = accept_from(listener_.number(), caller);
+    if (opened.error == EAGAIN) break;
+    if (!opened.descriptor) return pause_.set(kPauseAfterFailure, [this] { accept_some(); });
+    if (visits_.size() == kVisitsMax) visits_.erase(visits_.begin());
+    const std::uint64_t id = ++last_id_;
+    Visit& visit = visits_.try_emplace(id, *reactor_, std::move(opened.descriptor)).first->second;
+    visit.deadline.set(kVisitMax, [this, id] { visits_.erase(id); });
+    read(id);
+  }
+  listener_.when_readable([this] { accept_some(); });
+}
+
+void PageServer::read(std::uint64_t id) {
+  Visit& visit = visits_.at(id);
+  char* const buffer = reactor_->scratch().received.get();
+  const ssize_t count = ::recv(visit.socket.number(), buffer, kRequestBytesMax, 0);
+  if (count > 0) visit.bytes.append(buffer, count);
+  if (count == 0 || (count < 0 && !try_again()) || visit.bytes.size() > kRequestBytesMax) {
+    visits_.erase(id);
+  } else if (visit.bytes.find("\n\r\n") == Bytes::npos && visit.bytes.find("\n\n") == Bytes::npos) {
+    visit.socket.when_readable([this, id] { read(id); });
+  } else {
+    visit.bytes = respond(visit.bytes);
+    write(id);
+  }
+}
+
+void PageServer::write(std::uint64_t id) {
+  Visit& visit = visits_.at(id);
+  const ssize_t count =
+      ::send(visit.socket.number(), visit.bytes.data(), visit.bytes.size(), MSG_NOSIGNAL);
+  if (count > 0) visit.bytes.erase(0, count);
+  if (visit.bytes.empty() || (count < 0 && !try_again())) {
+    visits_.erase(id);
+  } else {
+    visit.socket.when_writable([this, id] { write(id); });
+  }
+}
+
+std::string PageServer::respond(std::string_view request) const {
+  const bool head = request.starts_with("HEAD ");
+  Page page{"400 Bad Request", "Only GET and HEAD are served.\n"};
+  if (head || request.starts_with("GET ")) {
+    request.remove_prefix(request.find(' ') + 1);
+    page = handler_(request.substr(0, request.find_first_of(" ?\r\n")));
+  }
+  return std::string("HTTP/1.1 ") + page.status +
+         "\r\nContent-Type: text/plain; version=0.0.4; charset=utf-8"
+         "\r\nX-Content-Type-Options: nosniff\r\nConnection: close\r\nContent-Length: " +
+         std::to_string(page.text.size()) + "\r\n\r\n" + (head ? "" : page.text);
+}
+
+}  // namespace fnf::net

@@ -1,0 +1,66 @@
+#include "node/checkup.h"
+
+namespace fnf {
+namespace {
+
+constexpr int kTimeoutsUntilStuck = 3;
+constexpr std::size_t kPeersNamedMax = 4;
+
+std::string in_seconds(Duration length) {
+  return std::to_string(std::chrono::ceil<std::chrono::seconds>(length).count()) + " s";
+}
+
+std::string stuck_stage(const Checkup& checkup) {
+  for (const Stage stage : {Stage::journal, Stage::protocol, Stage::execution}) {
+    const std::optional<Instant> since = checkup.readings.stages.at(raw(stage)).running_since;
+    const Duration length = checkup.now - since.value_or(checkup.now);
+    if (length < kTimeoutsUntilStuck * checkup.members.progress_timeout()) continue;
+    if (stage == Stage::journal)
+      return "its disk has not finished a sync for " + in_seconds(length);
+    return std::string("its ") + kStageNames.at(raw(stage)) + " thread has had no pause for " +
+           in_seconds(length);
+  }
+  return {};
+}
+
+std::string lack_of_quorum(const Checkup& checkup) {
+  const auto& [silent, forgetful, epochs, slots, closing] = checkup.measures.vitals;
+  const std::size_t voters = checkup.members.size() - silent.size() - forgetful.size() -
+                             (checkup.status.forgotten ? 1 : 0);
+  if (voters >= checkup.members.quorum()) return {};
+  std::string text = "it knows of " + std::to_string(voters) + " replicas that can vote, and " +
+                     std::to_string(checkup.members.quorum()) + " are needed";
+  std::size_t named = 0;
+  const auto name = [&](ReplicaId peer, const std::string& what) {
+    if (named++ < kPeersNamedMax) text += "; replica " + std::to_string(raw(peer)) + what;
+  };
+  for (const ReplicaId peer : forgetful) name(peer, " has forgotten its votes");
+  for (const ReplicaId peer : silent) {
+    const auto failure = checkup.readings.link_failures.find(peer);
+    const bool explained =
+        failure != checkup.readings.link_failures.end() && !failure->second.empty();
+    name(peer, explained ? " is cut off (" + failure->second + ")" : " is silent");
+  }
+  return text;
+}
+
+}  // namespace
+
+std::uint64_t Checkup::epochs_behind() const {
+  const std::uint64_t latest = status.epoch + measures.vitals.epochs_behind;
+  return latest - std::min(latest, status.executed_epoch);
+}
+
+std::string Checkup::trouble() const {
+  if (std::string text = stuck_stage(*this); !text.empty()) return text;
+  if (std::string text = lack_of_quorum(*this); !text.empty()) return text;
+  if (status.forgotten) return "it has forgotten its votes, and waits to be readmitted";
+  if (status.transfer) return "it is fetching its peers' state";
+  if (epochs_behind() > 1) return "it is " + std::to_string(epochs_behind()) + " epochs behind";
+  const Duration closing = measures.vitals.closing_for;
+  if (closing < kTimeoutsUntilStuck * members.progress_timeout()) return {};
+  return "epoch " + std::to_string(status.epoch) + " has been closing for " + in_seconds(closing) +
+         ": messages may take longer than progress_timeout_ms allows";
+}
+
+}  // namespace fnf

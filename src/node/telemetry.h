@@ -1,0 +1,61 @@
+#pragma once
+
+#include <array>
+#include <map>
+#include <mutex>
+
+#include "engine/host.h"
+
+namespace fnf {
+
+inline constexpr std::array<const char*, kStages.size()> kStageNames{
+    "protocol", "verify", "signatures", "journal", "execution", "donation", "upkeep"};
+
+struct Histogram {
+  static constexpr std::array kBoundsSeconds{0.0005, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05,
+                                             0.1,    0.2,   0.5,   1.0,   2.0,  5.0,  10.0};
+
+  void add(Duration length);
+
+  std::array<std::uint64_t, kBoundsSeconds.size() + 1>
+      counts{};  // Each bound's own, then the rest.
+  Duration sum{};
+};
+
+// What a node measures of its engine from outside. Thread-safe.
+class Telemetry {
+ public:
+  struct StageTimes {
+    Duration busy{};
+    std::optional<Instant> running_since;
+  };
+
+  struct Readings {
+    std::map<EventKind, std::uint64_t> events;
+    std::array<StageTimes, kStages.size()> stages;
+    Histogram commits;  // From our proposal of a batch.
+    Histogram syncs;
+    Histogram epoch_changes;
+    // Why the link to a peer last failed, unless it has come up since.
+    std::map<ReplicaId, std::string> link_failures;
+  };
+
+  explicit Telemetry(ReplicaId self) : self_(self) {}
+
+  void on_event(const Event& event, Instant now);
+  void begin(Stage stage, Instant now);
+  void end(Stage stage, Instant now);
+  // `failure` is empty if the link is up.
+  void on_link(ReplicaId peer, std::string failure);
+
+  [[nodiscard]] Readings read() const;
+
+ private:
+  const ReplicaId self_;
+  mutable std::mutex mutex_;
+  Readings readings_;
+  std::map<Slot, Instant> proposed_;  // The watermarks bound these.
+  std::optional<Instant> left_;
+};
+
+}  // namespace fnf

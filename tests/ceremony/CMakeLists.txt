@@ -1,0 +1,1 @@
+fnf_tests(ceremony fnf_ceremony)
