@@ -1,5 +1,7 @@
 #include "ceremony/dealing.h"
 
+#include <set>
+
 #include "base/codec.h"
 #include "base/quorum.h"
 #include "fnf/error.h"
@@ -35,7 +37,10 @@ Secret check(const Plan& plan, const Dealing& dealing, ReplicaId self, const Sec
   const PublicKey& key = plan.operators[raw(dealing.dealer)].replica.key;
   if (!ed25519().verify(key, write_terms(dealing).str(), dealing.signature))
     throw Error("its signature is wrong, so it was damaged or forged, or is of another ceremony");
-  if (dealing.plan != plan.digest()) throw Error("its dealer made it for another plan");
+  if (dealing.plan != plan.digest())
+    throw Error(
+        "it is for another plan; compare the plans' digests, as either of you may have a false "
+        "one");
   if (dealing.commitments.size() != quorum(plan.size()) ||
       dealing.sealed_shares.size() != plan.size())
     throw Error("its dealer signed the wrong number of commitments or shares");
@@ -88,7 +93,8 @@ Dealing Dealing::parse(const Paper& paper) {
     dealing.signature = in.array<Signature>("signature");
     in.finish();
   } catch (const Error& error) {
-    throw Error("the dealing of " + name_of(dealing.dealer) + " is malformed: " + error.what());
+    throw Error("what claims to be the dealing of " + name_of(dealing.dealer) +
+                " is damaged: " + error.what());
   }
   return dealing;
 }
@@ -108,7 +114,13 @@ Outcome conclude(const Plan& plan, std::span<const Paper> dealings, ReplicaId se
   std::vector<Digest> digests(plan.size());
   std::string flaws;
   for (const Paper& paper : dealings) {
-    const Dealing dealing = Dealing::parse(paper);
+    Dealing dealing;
+    try {
+      dealing = Dealing::parse(paper);
+    } catch (const Error& flaw) {
+      flaws += std::string("\n  ") + flaw.what();
+      continue;
+    }
     const std::uint32_t id = raw(dealing.dealer);
     try {
       Secret share = check(plan, dealing, self, box_secret);
@@ -133,8 +145,13 @@ Outcome conclude(const Plan& plan, std::span<const Paper> dealings, ReplicaId se
 
 std::string fingerprint(const ClusterDescription& cluster) {
   constexpr std::size_t kDigits = 40;
-  const std::string digits = to_hex(view(sha256(
-      {"fnf fingerprint 1", view(cluster.identity), view(cluster.ceremony.value_or(Digest{}))})));
+  Bytes covered = "fnf fingerprint 1";
+  ByteWriter out(covered);
+  out.bytes(view(cluster.identity)).bytes(view(cluster.ceremony.value_or(Digest{})));
+  out.sized(cluster.settings.app).u8(raw(cluster.settings.order));
+  for (const PublicKey& key : std::set(cluster.clients.begin(), cluster.clients.end()))
+    out.bytes(view(key));
+  const std::string digits = to_hex(view(sha256(covered)));
   std::string text;
   for (std::size_t at = 0; at < kDigits; at += 4)
     text += (at == 0 ? "" : " ") + digits.substr(at, 4);

@@ -14,9 +14,7 @@ namespace fs = std::filesystem;
 
 constexpr std::string_view kBoxKind = "ceremony-key";
 
-fs::path box_path(const Seat& seat) {
-  return replica_folder(seat.folder, seat.id) / "ceremony.key";
-}
+fs::path box_path(const Seat& seat) { return ceremony_key_path(seat.folder, seat.id); }
 
 struct OwnKeys {
   SigningKey signing;

@@ -26,6 +26,7 @@ void print(const Plan& plan) {
     if (row.get(plan.settings) != row.get({}) || row.name == "app" || row.name == "order")
       std::cout << "  " << row.name << " = " << row.get(plan.settings) << "\n";
   }
+  std::cout << "Its digest is " << to_hex(view(plan.digest())) << "\n";
 }
 
 }  // namespace

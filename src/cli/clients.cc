@@ -131,6 +131,16 @@ int run(const SignKeysCommand& command) {
   const ReplicaId self{command.seat.id};
   const SigningKey key = read_replica_secrets(cluster, self).key;
   KeyChange change = read_change(cluster, command.file);
+  // The file comes from others, and a signature cannot be taken back.
+  if (!std::ranges::is_permutation(change.added, parse_keys(command.added)) ||
+      !std::ranges::is_permutation(change.revoked, parse_keys(command.revoked))) {
+    print(change);
+    throw Error("nothing was signed: --add and --revoke must name exactly the keys in " +
+                command.file);
+  }
+  if (const ClientKeys now = current_keys(cluster); !now.awaits(change))
+    throw Error("nothing was signed: the next change is number " + std::to_string(now.changes + 1) +
+                ", not " + std::to_string(change.number));
   ceremony::add_approval(
       change, {self, ed25519().sign(key, statement(cluster.description().identity, change))});
   OutputFile(command.file).write(ceremony::key_change_text(cluster.description(), change));

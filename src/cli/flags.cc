@@ -306,6 +306,9 @@ void declare(CLI::App& app, SignKeysCommand& command) {
   app.description("2. f+1 operators add their signatures to it, in turn");
   add_seat(app, command.seat);
   add_operand(app, "CHANGE", command.file, "Its file");
+  add_keys(app, "--add", command.added, "A public key that you agree to authorize");
+  add_keys(app, "--revoke", command.revoked, "A public key that you agree to refuse");
+  app.footer("It signs only the next change, and only if that is exactly what you name.");
 }
 
 void declare(CLI::App& app, SubmitKeysCommand& command) {

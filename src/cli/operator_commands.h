@@ -68,6 +68,8 @@ int run(const ProposeKeysCommand& command);
 struct SignKeysCommand {
   SeatFlags seat;
   std::string file;
+  std::vector<std::string> added;
+  std::vector<std::string> revoked;
 };
 int run(const SignKeysCommand& command);
 

@@ -87,6 +87,22 @@ LocalSettings read_local_settings(const ClusterDescription& cluster,
   return local;
 }
 
+void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSettings& local) {
+  namespace fs = std::filesystem;
+  const fs::path ceremony_key = ceremony_key_path(cluster.folder(), id);
+  if (name_is_taken(ceremony_key))
+    throw Error(ceremony_key.string() +
+                " is left over from the ceremony: delete it, and every copy");
+  const fs::path usual = data_folder(cluster, id);
+  std::error_code ignored;
+  if (!fs::is_directory(usual, ignored) || fs::is_empty(usual, ignored) ||
+      fs::equivalent(usual, local.data_folder, ignored))
+    return;
+  throw Error("data_folder is " + local.data_folder.string() + ", but " + usual.string() +
+              " holds data too. Move it there if that is empty; otherwise delete both, and the "
+              "replica will rejoin");
+}
+
 std::string local_settings_template(std::uint16_t base_port) {
   const auto port = [&](int offset) { return std::to_string(base_port + offset); };
   return "# This replica's own settings. They take effect when it starts again.\n"

@@ -25,6 +25,10 @@ LocalSettings read_local_settings(const Cluster& cluster, ReplicaId id);
 LocalSettings read_local_settings(const ClusterDescription& cluster,
                                   const std::filesystem::path& folder, ReplicaId id);
 
+// Throws Error if the replica's folder holds something that could later pass for a journal in which
+// it has never voted.
+void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSettings& local);
+
 // Comments only: each setting, with an example.
 std::string local_settings_template(std::uint16_t base_port);
 

@@ -63,6 +63,10 @@ fs::path signing_key_path(const fs::path& folder, ReplicaId id) {
   return replica_folder(folder, id) / "replica.key";
 }
 
+fs::path ceremony_key_path(const fs::path& folder, ReplicaId id) {
+  return replica_folder(folder, id) / "ceremony.key";
+}
+
 // No message quotes the file, which would put the secret into a log.
 Secret read_secret(const fs::path& path, std::string_view kind) {
   const WipedBytes text{read_text_file(path, kSecretFileBytesMax)};
@@ -98,7 +102,9 @@ void write_certificate_share(NewFiles& files, const fs::path& folder, ReplicaId 
 
 void write_first_journal(NewFiles& files, const fs::path& data, const Digest& cluster,
                          ReplicaId id) {
-  files.add_folder(data);
+  // An empty one may be a disk that was mounted for it.
+  std::error_code ignored;
+  if (!fs::is_directory(data, ignored)) files.add_folder(data);
   Journal::create(*open_disk(data), {cluster, id});
 }
 

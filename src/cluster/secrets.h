@@ -47,6 +47,7 @@ void require_replica(const Cluster& cluster, ReplicaId id);
 // `folder` is the cluster's.
 std::filesystem::path replica_folder(const std::filesystem::path& folder, ReplicaId id);
 std::filesystem::path signing_key_path(const std::filesystem::path& folder, ReplicaId id);
+std::filesystem::path ceremony_key_path(const std::filesystem::path& folder, ReplicaId id);
 // Unless its local settings name another.
 std::filesystem::path data_folder(const Cluster& cluster, ReplicaId id);
 std::filesystem::path default_client_key(const Cluster& cluster);

@@ -6,6 +6,7 @@ namespace fnf {
 namespace {
 
 constexpr std::size_t kRepliesFrameBytes = 128 * kKiB;
+constexpr unsigned kStrangerQueriesMax = 16;
 
 void send_in_frames(Host& host, ClientId to, std::vector<Run> runs) {
   Replies replies;
@@ -45,7 +46,7 @@ void ClientDesk::on_closed(ClientId id) {
   const std::lock_guard lock(mutex_);
   const auto closed = connections_.extract(id);
   if (!closed) return;
-  const auto& [key, admitted, refused, instance] = closed.mapped();
+  const auto& [key, admitted, refused, queries, instance] = closed.mapped();
   if (!instance) return;
   const auto route = routes_.find({key, *instance});
   if (route != routes_.end() && route->second == id) routes_.erase(route);
@@ -61,6 +62,8 @@ std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView f
     refuse(id, Reject::malformed, "malformed frame");
   } else if (std::holds_alternative<StatusQuery>(*message)) {
     host_.send(id, encode(ServerMessage(board_.read())));
+    if (!connection.admitted && ++connection.queries == kStrangerQueriesMax)
+      refuse(id, Reject::over_limit, "too many queries on one connection");
   } else if (auto* change = std::get_if<KeyChange>(&*message)) {
     if (on_key_change(id, *change)) return Accepted{std::move(*change), {}};
   } else if (!connection.admitted) {
@@ -131,20 +134,23 @@ void ClientDesk::refuse(ClientId id, Reject reason, std::string text) {
   host_.close(id);
 }
 
+void ClientDesk::admit(const ClientKeys& clients) {
+  const std::lock_guard lock(mutex_);
+  if (clients == clients_) return;
+  clients_ = clients;
+  publish_keys();
+  for (const auto& [id, connection] : connections_) {
+    if (connection.admitted && !clients_.authorizes(members_, connection.key))
+      refuse_key(id, connection.key);
+  }
+}
+
 void ClientDesk::announce(const EpochNotice& notice) {
   const SharedBytes frame = encode(ServerMessage(notice));
   const std::lock_guard lock(mutex_);
   if (notice.epoch() <= epoch_) return;
   epoch_ = notice.epoch();
   notice_ = frame;
-  if (const ClientKeys& next = notice.certificate->configuration.clients; next != clients_) {
-    clients_ = next;
-    publish_keys();
-    for (const auto& [id, connection] : connections_) {
-      if (connection.admitted && !clients_.authorizes(members_, connection.key))
-        refuse_key(id, connection.key);
-    }
-  }
   for (const auto& [recipient, id] : routes_) host_.send(id, frame);
 }
 

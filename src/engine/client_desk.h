@@ -30,6 +30,8 @@ class ClientDesk {
   std::optional<Accepted> on_frame(ClientId id, ByteView frame);
 
   void send(ReplyQueues&& replies);
+  // From now on these are authorized, and the connections of others that were are closed.
+  void admit(const ClientKeys& clients);
   // Tells every client, now and when it connects, of a new epoch.
   void announce(const EpochNotice& notice);
 
@@ -38,6 +40,7 @@ class ClientDesk {
     PublicKey key{};
     bool admitted = false;  // Whether the key was authorized when it connected.
     bool refused = false;
+    unsigned queries = 0;
     std::optional<Instance> instance;  // Once its Hello is accepted.
   };
 

@@ -160,7 +160,10 @@ void Engine::speak(const Effects& effects) {
 void Engine::measure(const Effects& effects) {
   if (effects.committed.empty() && !effects.upkeep) return;
   board_.measure([&](Measures& measures) {
-    if (effects.upkeep) measures.vitals = replica_.vitals();
+    if (effects.upkeep) {
+      measures.vitals = replica_.vitals();
+      measures.vitals_taken = host_.now();
+    }
     for (const Committed& committed : effects.committed) {
       const auto* slot = std::get_if<CommittedSlot>(&committed);
       if (slot == nullptr) continue;
@@ -289,6 +292,7 @@ void Engine::publish_protocol_status() {
   const Configuration& configuration = replica_.configuration();
   const bool new_epoch =
       std::exchange(published_epoch_, configuration.epoch) != configuration.epoch;
+  if (new_epoch) desk_.admit(configuration.clients);
   board_.update([&](ReplicaStatus& status) {
     status.led_requests = replica_.led_requests();
     status.forgotten = replica_.forgotten();

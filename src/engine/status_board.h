@@ -21,6 +21,7 @@ struct Measures {
   };
 
   Vitals vitals;
+  std::optional<Instant> vitals_taken;
   std::map<ReplicaId, Lane> lanes;  // Committed since the start, the journal's replay included.
   std::map<std::pair<std::string, ReplicaId>, std::uint64_t> rejects_of_peers;
 };

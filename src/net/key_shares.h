@@ -14,17 +14,20 @@ namespace fnf::net {
 struct KeyShare {
   // `on_room` runs on the loop thread once the key's unprocessed frames are within their limit
   // again.
-  KeyShare(Reactor& reactor, std::size_t unprocessed_bytes_max, Task on_room)
+  KeyShare(Reactor& reactor, std::size_t unprocessed_bytes_max, Task on_room,
+           std::size_t& of_all_keys)
       : wakeup(reactor, std::move(on_room)),
-        unprocessed(unprocessed_bytes_max, wakeup.signaller()) {}
+        unprocessed(unprocessed_bytes_max, wakeup.signaller()),
+        total(of_all_keys) {}
 
   void note(ConnectionId id, std::size_t now_buffered) {
-    bytes -= std::exchange(buffered[id], now_buffered);
-    bytes += now_buffered;
+    const std::size_t before = std::exchange(buffered[id], now_buffered);
+    bytes = bytes - before + now_buffered;
+    total = total - before + now_buffered;
   }
 
   void forget(ConnectionId id) {
-    bytes -= buffered[id];
+    note(id, 0);
     buffered.erase(id);
   }
 
@@ -37,6 +40,7 @@ struct KeyShare {
   Allowance unprocessed;  // It outlasts the connections, as their frames may.
   std::map<ConnectionId, std::size_t> buffered;  // Half-read frames, and frames to be sent.
   std::size_t bytes = 0;
+  std::size_t& total;
   ConnectionId last_read{};
 };
 

@@ -79,7 +79,9 @@ class Server::Impl {
       std::ranges::rotate(turns, std::ranges::upper_bound(turns, share.last_read));
       for (const ConnectionId id : turns) clients_.at(id)->flow.wake();
     };
-    return shares_.try_emplace(key, *reactor_, options_.key_unprocessed_bytes_max, resume_all)
+    return shares_
+        .try_emplace(key, *reactor_, options_.key_unprocessed_bytes_max, resume_all,
+                     buffered_bytes_)
         .first->second;
   }
 
@@ -88,19 +90,26 @@ class Server::Impl {
     if (client.share == nullptr) return;
     KeyShare& share = *client.share;
     share.note(id, client.buffered_bytes());
-    if (share.bytes <= options_.key_buffered_bytes_max) return;
+    const auto key_is_over = [&] { return share.bytes > options_.key_buffered_bytes_max; };
+    const auto all_are_over = [&] { return buffered_bytes_ > 2 * options_.key_buffered_bytes_max; };
+    if (!key_is_over() && !all_are_over()) return;
     // The others may have shrunk.
-    for (const auto& [other, bytes] : share.buffered)
-      share.note(other, clients_.at(other)->buffered_bytes());
-    while (share.bytes > options_.key_buffered_bytes_max) {
-      const ConnectionId largest = share.greediest();
-      Client& victim = *clients_.at(largest);
-      share.forget(largest);
-      victim.share = nullptr;
-      victim.connection->end({Fault::over_key_limit, "its key's connections hold too much"});
-      victim.flow.queue().seal();
-      victim.flow.wake();
+    for (const auto& [other, each] : clients_) {
+      if (each->share != nullptr) each->share->note(other, each->buffered_bytes());
     }
+    while (key_is_over()) drop_largest(share);
+    const auto bytes = [](const auto& entry) { return entry.second.bytes; };
+    while (all_are_over()) drop_largest(std::ranges::max_element(shares_, {}, bytes)->second);
+  }
+
+  void drop_largest(KeyShare& share) {
+    const ConnectionId largest = share.greediest();
+    Client& victim = *clients_.at(largest);
+    share.forget(largest);
+    victim.share = nullptr;
+    victim.connection->end({Fault::over_key_limit, "its key's connections hold too much"});
+    victim.flow.queue().seal();
+    victim.flow.wake();
   }
 
   void admit(Connection& connection) {
@@ -177,6 +186,7 @@ class Server::Impl {
   std::uint64_t admitted_ = 0;
   std::set<ConnectionId> displaceable_;
   std::map<PublicKey, KeyShare> shares_;
+  std::size_t buffered_bytes_ = 0;
   // Only the loop thread changes the map, so only its changes and other threads' reads need a lock.
   std::mutex mutex_;
   std::unordered_map<ConnectionId, std::unique_ptr<Client>> clients_;

@@ -29,6 +29,7 @@ class Server {
     std::size_t connections_max = 4096;
     // For all connections of one key that have no lifetime. Past the first they are not read. Past
     // the second, which counts half-read frames and those to be sent, the largest is dropped.
+    // All keys together may have twice the second.
     std::size_t key_unprocessed_bytes_max = 12 * kMiB;
     std::size_t key_buffered_bytes_max = 96 * kMiB;
     // Unfinished handshakes. A new one displaces the oldest of the host that has most.

@@ -53,10 +53,18 @@ std::uint64_t Checkup::epochs_behind() const {
 
 std::string Checkup::trouble() const {
   if (std::string text = stuck_stage(*this); !text.empty()) return text;
+  if (!measures.vitals_taken) return "it is starting";
+  if (const Duration age = now - *measures.vitals_taken;
+      age >= kTimeoutsUntilStuck * members.progress_timeout())
+    return "its network thread has stood still for " + in_seconds(age);
   if (std::string text = lack_of_quorum(*this); !text.empty()) return text;
   if (status.forgotten) return "it has forgotten its votes, and waits to be readmitted";
   if (status.transfer) return "it is fetching its peers' state";
   if (epochs_behind() > 1) return "it is " + std::to_string(epochs_behind()) + " epochs behind";
+  // More than all lanes can have under way.
+  if (const std::uint64_t slots = measures.vitals.slots_behind;
+      slots > 3 * members.settings.checkpoint_slots * members.size())
+    return "it is " + std::to_string(slots) + " slots behind";
   const Duration closing = measures.vitals.closing_for;
   if (closing < kTimeoutsUntilStuck * members.progress_timeout()) return {};
   return "epoch " + std::to_string(status.epoch) + " has been closing for " + in_seconds(closing) +

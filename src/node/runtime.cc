@@ -8,6 +8,12 @@
 namespace fnf {
 namespace {
 
+LocalSettings checked_local_settings(const Cluster& cluster, ReplicaId self) {
+  LocalSettings local = read_local_settings(cluster, self);
+  require_single_journal(cluster, self, local);
+  return local;
+}
+
 Membership with_local_settings(Membership members, const LocalSettings& local) {
   members.settings.journal_bytes = local.journal_bytes;
   return members;
@@ -50,7 +56,7 @@ std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, 
 
 Runtime::Runtime(const Cluster& cluster, ReplicaId self,
                  std::shared_ptr<const Application> application)
-    : local_(read_local_settings(cluster, self)),
+    : local_(checked_local_settings(cluster, self)),
       members_(with_local_settings(membership_of(cluster), local_)),
       application_(suitable(std::move(application), members_)),
       secrets_(read_replica_secrets(cluster, self)),
@@ -140,6 +146,7 @@ Checkup Runtime::examine() {
 void Runtime::publish_health() {
   const std::string trouble = examine().trouble();
   engine_.status().update([&](ReplicaStatus& status) { status.trouble = trouble; });
+  if (now() - started_ < members_.progress_timeout()) return;  // Its peers are still connecting.
   if (!trouble.empty()) {
     troubled_ = log_.warn("health", "not healthy: " + trouble) || troubled_;
   } else if (std::exchange(troubled_, false)) {

@@ -76,6 +76,7 @@ class Runtime : private Host, private Intake {
   Ports ports_;
   net::Loop monitor_loop_;  // Apart, so that it still answers when the other is swamped.
   net::PageServer pages_;
+  const Instant started_ = std::chrono::steady_clock::now();
   bool troubled_ = false;
 };
 

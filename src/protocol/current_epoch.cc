@@ -74,8 +74,11 @@ void CurrentEpoch::add(Submitted submitted) {
   if (origin.epoch < epoch() && origin.kind != Origin::Kind::broadcast) {
     return context_.reject(Reject::stale_epoch);
   }
-  if (!lanes_.configuration().clients.authorizes(context_.members, submitted.bundle->client))
+  if (!lanes_.configuration().clients.authorizes(context_.members, submitted.bundle->client)) {
+    // A peer in this epoch has the same keys.
+    if (origin.from_peer()) return context_.suspect(origin.forwarder, Reject::unknown_client);
     return context_.reject(Reject::unknown_client);
+  }
   if (lanes_.configuration().owner(submitted.bundle->bucket) == context_.self) {
     leader_.add(std::move(submitted));
   } else if (origin.kind == Origin::Kind::broadcast || origin.kind == Origin::Kind::timed) {

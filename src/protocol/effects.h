@@ -135,6 +135,7 @@ struct CheckBatch {
   ReplicaId from{};
   Batch batch;
   Hold hold;
+  ClientKeys clients;  // Of its epoch.
 };
 
 struct CheckBundles {

@@ -101,8 +101,6 @@ void Lane::on_batch_checked(const BatchChecked& checked) {
 std::optional<Reject> Lane::check_mandate(const ParsedBatch& batch) const {
   for (const BundleSummary& bundle : batch.contents) {
     if (configuration_.owner(bundle.bucket) != leader_) return Reject::wrong_bucket;
-    if (!configuration_.clients.authorizes(context_.members, bundle.client))
-      return Reject::unknown_client;
   }
   if (batch.contents.empty() && batch.cut.empty()) return Reject::malformed;
   if (!batch.contents.empty() && filled_slots() >= quota()) return Reject::over_quota;

@@ -31,6 +31,9 @@ class Peers {
     peers_[raw(peer)].progress = std::move(progress);
   }
 
+  [[nodiscard]] bool has_reported(ReplicaId peer) const {
+    return !peers_[raw(peer)].progress.committed.empty();
+  }
   [[nodiscard]] Epoch epoch(ReplicaId peer) const { return peers_[raw(peer)].epoch; }
 
   [[nodiscard]] const std::optional<Nonce>& nonce(ReplicaId peer) const {

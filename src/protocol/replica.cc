@@ -203,7 +203,9 @@ void Replica::on(Received& received) {
 void Replica::receive(ReplicaId from, Batch& batch, Hold& hold) {
   Lane* lane = find_lane(batch.header.slot);
   if (lane == nullptr || !checks_.allows(from) || !lane->admit(from, batch)) return;
-  context_.out.verifier_jobs.emplace_back(CheckBatch{from, std::move(batch), std::move(hold)});
+  const ClientKeys& clients = history_.find(batch.header.slot.epoch)->configuration().clients;
+  context_.out.verifier_jobs.emplace_back(
+      CheckBatch{from, std::move(batch), std::move(hold), clients});
 }
 
 void Replica::receive(ReplicaId from, Certificate& certificate, Hold& hold) {
@@ -363,7 +365,7 @@ Vitals Replica::vitals() {
     vitals.slots_behind +=
         excess(peers_.vouched(reached), raw(history_.current().lane(id).committed()));
     if (id == context_.self) continue;
-    if (peers_.silence(id) >= context_.members.progress_timeout()) {
+    if (!peers_.has_reported(id) || peers_.silence(id) >= context_.members.progress_timeout()) {
       vitals.silent.push_back(id);
     } else if (peers_.nonce(id)) {
       vitals.forgetful.push_back(id);

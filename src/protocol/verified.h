@@ -27,11 +27,11 @@ class Verified {
 
 struct BundleSummary {
   BucketId bucket{};
-  Digest leaf{};       // In its batch's Merkle tree. It identifies the bundle, signature and all.
-  PublicKey client{};  // It has signed. Whether it is authorized depends on the epoch.
+  Digest leaf{};  // In its batch's Merkle tree. It identifies the bundle, signature and all.
 };
 
 struct Bundle : BundleSummary {
+  PublicKey client{};
   std::uint32_t requests = 0;
   SharedBytes bytes;
 };

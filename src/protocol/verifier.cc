@@ -17,7 +17,8 @@ Header header_of(const Slot& slot, const ParsedBatch& batch, std::uint64_t reque
 void Verifier::run(VerifierJob job, std::vector<Input>& results) {
   if (auto* work = std::get_if<CheckBatch>(&job)) {
     const Slot slot = work->batch.header.slot;
-    results.emplace_back(BatchChecked{work->from, slot, check(std::move(work->batch)), work->hold});
+    results.emplace_back(
+        BatchChecked{work->from, slot, check(std::move(work->batch), work->clients), work->hold});
     return;
   }
   auto& work = std::get<CheckBundles>(job);
@@ -34,24 +35,25 @@ void Verifier::run(VerifierJob job, std::vector<Input>& results) {
 }
 
 std::variant<Reject, Verified<Bundle>> Verifier::check(SharedBytes bundle) {
-  auto result = inspect(bundle.view());
+  auto result = inspect(bundle.view(), nullptr);
   if (const auto* reason = std::get_if<Reject>(&result)) return *reason;
   auto& inspected = std::get<Bundle>(result);
   inspected.bytes = std::move(bundle);
   return Verified<Bundle>(std::move(inspected));
 }
 
-std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch) {
+std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch,
+                                                            const ClientKeys& clients) {
   if (batch.bundles.size() > batch_bytes_limit(members_.settings)) return Reject::oversized_batch;
   ParsedBatch parsed{std::move(batch), {}};
   std::uint64_t requests = 0;
   for (ByteReader bundles(parsed.bundles.view()); !bundles.finished();) {
-    const auto result = inspect(bundles.sized());
+    const auto result = inspect(bundles.sized(), &clients);
     if (const auto* reason = std::get_if<Reject>(&result)) return *reason;
     const auto& bundle = std::get<Bundle>(result);
     requests += bundle.requests;
     if (requests > members_.settings.batch_requests_max) return Reject::oversized_batch;
-    parsed.contents.push_back(bundle);
+    parsed.contents.push_back({bundle.bucket, bundle.leaf});
   }
   if (parsed.header != header_of(parsed.header.slot, parsed, requests)) return Reject::wrong_digest;
   return Verified<ParsedBatch>(std::move(parsed));
@@ -67,7 +69,7 @@ Verified<ParsedBatch> Verifier::assemble(const Slot& slot, Cut cut,
   std::uint64_t requests = 0;
   for (const auto& bundle : bundles) {
     ByteWriter(bytes).sized(bundle->bytes.view());
-    batch.contents.push_back(*bundle);
+    batch.contents.push_back({bundle->bucket, bundle->leaf});
     requests += bundle->requests;
   }
   batch.cut = std::move(cut);
@@ -76,11 +78,13 @@ Verified<ParsedBatch> Verifier::assemble(const Slot& slot, Cut cut,
   return Verified<ParsedBatch>(std::move(batch));
 }
 
-std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes) {
+std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes, const ClientKeys* clients) {
   const std::optional<BundleView> bundle = parse_bundle(bytes);
   if (!bundle) return Reject::malformed;
   const BundleHead& head = bundle->head;
   const Settings& settings = members_.settings;
+  if (clients != nullptr && !clients->authorizes(members_, head.session.client))
+    return Reject::unknown_client;
   if (raw(head.session.bucket) >= members_.buckets()) return Reject::wrong_bucket;
   if (head.first < head.acknowledged || head.end() - head.acknowledged > settings.client_window) {
     return Reject::outside_client_window;
@@ -93,7 +97,8 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes) {
       bundle->requests.size() + kBundleOverheadBytesMax > batch_bytes_limit(settings)) {
     return Reject::oversized_batch;
   }
-  return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof), head.session.client},
+  return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof)},
+                head.session.client,
                 head.count,
                 {}};
 }

@@ -20,8 +20,9 @@ class Verifier {
 
   void run(VerifierJob job, std::vector<Input>& results);
 
+  // Whether its client is authorized is left to the epoch that takes it.
   std::variant<Reject, Verified<Bundle>> check(SharedBytes bundle);
-  std::variant<Reject, Verified<ParsedBatch>> check(Batch batch);
+  std::variant<Reject, Verified<ParsedBatch>> check(Batch batch, const ClientKeys& clients = {});
 
   // A leader's own batch, which needs no second check.
   static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
@@ -40,7 +41,7 @@ class Verifier {
   static constexpr std::size_t kSignaturesRemembered = 8192;
 
   // The result's `bytes` are left empty.
-  std::variant<Reject, Bundle> inspect(ByteView bytes);
+  std::variant<Reject, Bundle> inspect(ByteView bytes, const ClientKeys* clients);
   [[nodiscard]] std::optional<Reject> check_requests(const BundleView& bundle) const;
   bool check_signature(const BundleView& bundle, const Digest& body_leaf);
 

@@ -10,7 +10,7 @@ namespace fnf {
 
 // What a replica's core knows of its own health. Nothing in the protocol depends on it.
 struct Vitals {
-  std::vector<ReplicaId> silent;     // Peers not heard from for the progress timeout.
+  std::vector<ReplicaId> silent;     // Peers not heard from for the progress timeout, or yet.
   std::vector<ReplicaId> forgetful;  // The other peers that cannot vote.
   // How far f+1 peers say that they are ahead: in epochs or, in the same epoch, in slots.
   std::uint64_t epochs_behind = 0;

@@ -5,6 +5,11 @@ target_include_directories(chaos_clocks PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 fnf_tests(chaos process_harness)
 add_dependencies(chaos_test chaos_clocks)
 
+set(sanitized 0)
+if(FNF_SANITIZE)
+  set(sanitized 1)
+endif()
+
 set(judge "")
 find_program(FNF_GO go)
 if(FNF_GO AND NOT FNF_SANITIZE)
@@ -24,4 +29,4 @@ target_compile_definitions(chaos_test PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"
                                               FNF_CLOCKS_LIBRARY="$<TARGET_FILE:chaos_clocks>"
                                               FNF_JUDGE="${judge}"
                                               FNF_RUNS_FOLDER="${CMAKE_CURRENT_BINARY_DIR}"
-                                              FNF_SANITIZED=$<BOOL:${FNF_SANITIZE}>)
+                                              FNF_SANITIZED=${sanitized})

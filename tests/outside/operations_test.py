@@ -148,15 +148,19 @@ class ClientKeys(Case):
 
         def change(file, flag):
             self.execute(FNF, "clients", "propose", "cluster", file, flag, key)
+            refusal = self.execute(FNF, "clients", "sign", "cluster", "--id", 0, file, status=2)
+            self.assertIn("nothing was signed", refusal)
             for signer in (1, 1, 2):
                 refusal = self.execute(FNF, "clients", "submit", "cluster", file, status=2)
                 self.assertIn("of the 2 signatures", refusal)
-                self.execute(FNF, "clients", "sign", "cluster", "--id", signer, file)
+                self.execute(FNF, "clients", "sign", "cluster", "--id", signer, file, flag, key)
             self.execute(FNF, "clients", "submit", "cluster", file)
 
         change("revoke", "--revoke")
         eventually(lambda: all(status["key_changes"] == 1 for status in self.statuses()))
         self.assertIn("refuse this client", self.execute(*incr))
+        stale = (FNF, "clients", "sign", "cluster", "--id", 0, "revoke", "--revoke", key)
+        self.assertIn("next change is number 2", self.execute(*stale, status=2))
         change("add", "--add")
         self.assertIn(
             "used up", self.execute(FNF, "clients", "submit", "cluster", "revoke", status=2)

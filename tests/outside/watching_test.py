@@ -86,8 +86,11 @@ class Prometheus(Case):
 class Health(Case):
     def test_it_says_why_there_is_no_progress(self):
         self.init("--set", "progress_timeout_ms=400")
-        nodes = self.nodes()
+        nodes = [self.node(0)]
         health = self.base_port + 2
+        eventually(lambda: accepts(health))
+        self.assertEqual(fetch(health, "/health")[0], 503)
+        nodes += [self.node(number) for number in (1, 2, 3)]
         eventually(lambda: fetch(health, "/health") == (200, "ok\n"))
         self.assertEqual(fetch(health, "/nonesuch")[0], 404)
         watcher = self.spawn(FNF, "status", "cluster", "--watch").await_output("requests/s")
@@ -127,7 +130,7 @@ class LocalSettings(Case):
         )
         nodes = self.nodes()
         self.assertEqual(self.execute(FNF, "kv", "cluster", "incr", "n"), "1\n")
-        self.assertEqual(fetch(self.port, "/health")[0], 200)
+        eventually(lambda: fetch(self.port, "/health")[0] == 200)
         self.assertFalse(
             accepts(self.base_port + 2) or (self.folder / "cluster/replica-0/data").exists()
         )
@@ -144,6 +147,7 @@ class LocalSettings(Case):
                 "\npeer_lisen = 'a:1'",
                 'line 2: unknown name "peer_lisen"; the nearest valid name is "peer_listen"',
             ),
+            ("data_folder = 'elsewhere'", "holds data too"),
             ("order = 'total'", "belongs in cluster.toml"),
             ("log_level = 'loud'", "info or warning"),
             ("journal_bytes = 1", "journal_bytes"),

@@ -65,6 +65,16 @@ TEST_F(VerifierTest, RefusesNumbersThatWrap) {
   EXPECT_EQ(verdict(Draft{kBucket, UINT64_MAX, {"a"}, UINT64_MAX}), "malformed");
 }
 
+TEST(Verifier, SpendsNoSignatureOnABatchOfAnUnknownClient) {
+  const Membership members = test_members();
+  const TestApplication application;
+  const CountingSignatures signatures;
+  const Batch batch = make_batch(members, {}, {sign(members, {.client = kTestClients})});
+  Verifier verifier(members, application, signatures);
+  EXPECT_EQ(std::get<Reject>(verifier.check(batch)), Reject::unknown_client);
+  EXPECT_EQ(signatures.verified_count, 0);
+}
+
 TEST_F(VerifierTest, RefusesAnotherKeysOrClustersSignature) {
   EXPECT_EQ(verdict(sign_body(members, Draft{}.body(), 1)), "bad_signature");
   Membership other = members;

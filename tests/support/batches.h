@@ -8,11 +8,8 @@
 namespace fnf {
 
 // The batch that a leader would make, if every client were authorized.
-inline Batch make_batch(Membership members, const Slot& slot,
+inline Batch make_batch(const Membership& members, const Slot& slot,
                         const std::vector<SharedBytes>& bundles, Cut cut = {}) {
-  for (const SharedBytes& bundle : bundles) {
-    members.clients.push_back(parse_bundle(bundle.view()).value().head.session.client);
-  }
   const TestApplication application;
   Verifier verifier(members, application, ed25519());
   std::vector<Verified<Bundle>> verified;

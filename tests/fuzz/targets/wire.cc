@@ -100,7 +100,10 @@ void batches(ByteView input) {
     if (auto* good = std::get_if<Verified<Bundle>>(&verdict)) bundles.push_back(*good);
   }
   const Batch batch = *Verifier::assemble({kFirstEpoch, {}, SlotIndex{1}}, {}, bundles);
-  FNF_INVARIANT(!std::holds_alternative<Reject>(verifier.check(batch)));
+  ClientKeys clients{1};
+  for (const Verified<Bundle>& bundle : bundles) clients.keys.push_back(bundle->client);
+  std::ranges::sort(clients.keys);
+  FNF_INVARIANT(!std::holds_alternative<Reject>(verifier.check(batch, clients)));
   const std::unique_ptr<StateStore> store = make_memory_store();
   Executor executor(members, application, *store);
   executor.execute(batch);
