@@ -76,7 +76,7 @@ class Server::Impl {
       // In a circle, or the first would take all the room each time.
       std::vector<ConnectionId> turns;
       for (const auto& [id, bytes] : share.buffered) turns.push_back(id);
-      std::ranges::rotate(turns, std::ranges::upper_bound(turns, share.last_read));
+      std::rotate(turns.begin(), std::ranges::upper_bound(turns, share.last_read), turns.end());
       for (const ConnectionId id : turns) clients_.at(id)->flow.wake();
     };
     return shares_

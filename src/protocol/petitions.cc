@@ -5,6 +5,8 @@ namespace fnf {
 namespace {
 
 constexpr int kTimeoutsBetweenGrants = 5;
+constexpr int kTimeoutsPerChange = 3;
+constexpr int kChangesAtOnce = 3;
 
 }  // namespace
 
@@ -12,7 +14,19 @@ bool Petitions::present(ReplicaId peer) const {
   return peer == context_.self || peers_.silence(peer) < context_.members.progress_timeout();
 }
 
+// Every change counts, whoever called for it. Otherwise faulty peers could take turns at asking,
+// and ask the correct replicas in turn: their own calls and one more end an epoch.
+void Petitions::note_epoch(Epoch epoch) {
+  if (std::exchange(epoch_, epoch).value_or(epoch) == epoch) return;
+  const Duration price = kTimeoutsPerChange * context_.members.progress_timeout();
+  changes_paid_until_ = std::min(std::max(changes_paid_until_, context_.now) + price,
+                                 context_.now + kChangesAtOnce * price);
+}
+
 bool Petitions::grant(const Configuration& configuration) {
+  const Duration credit =
+      (kChangesAtOnce - 1) * kTimeoutsPerChange * context_.members.progress_timeout();
+  if (changes_paid_until_ > context_.now + credit) return false;
   const Duration pause = kTimeoutsBetweenGrants * context_.members.progress_timeout();
   bool any = false;
   for (const ReplicaId peer : context_.members.ids()) {

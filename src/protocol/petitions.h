@@ -15,6 +15,9 @@ class Petitions {
 
   void on_snapshot_sought(ReplicaId peer, Epoch epoch) { petitioners_[raw(peer)].sought = epoch; }
 
+  // Due every tick.
+  void note_epoch(Epoch epoch);
+
   // Whether to call for the end of the epoch for some peer's sake. If so, it must wait to ask
   // again.
   bool grant(const Configuration& configuration);
@@ -33,6 +36,8 @@ class Petitions {
   Context& context_;
   const Peers& peers_;
   std::vector<Petitioner> petitioners_;
+  std::optional<Epoch> epoch_;
+  Instant changes_paid_until_;
 };
 
 }  // namespace fnf

@@ -42,7 +42,10 @@ bool Pool::enqueue(const Sender& sender, std::size_t bytes_max, const Verified<B
   queue.waiting.push_back({bundle, std::move(hold)});
   queue.bytes += bytes;
   bytes_ += bytes;
-  requests_ += bundle->requests;
+  if (!sender.peer) {
+    clients_bytes_ += bytes;
+    clients_requests_ += bundle->requests;
+  }
   queued_.emplace(bundle->leaf, sender);
   return true;
 }
@@ -59,7 +62,8 @@ bool Pool::has_in_hand(const Bundle& bundle) const {
 }
 
 bool Pool::fills_a_batch() const {
-  return requests_ >= settings_.batch_requests_max || bytes_ >= settings_.batch_bytes_max;
+  return clients_requests_ >= settings_.batch_requests_max ||
+         clients_bytes_ >= settings_.batch_bytes_max;
 }
 
 std::vector<Verified<Bundle>> Pool::take_batch(bool timed_only) {
@@ -105,7 +109,10 @@ void Pool::dequeue(const Bundle& bundle) {
   const auto queued = queued_.extract(bundle.leaf);
   if (!queued) return;
   bytes_ -= bytes_in_batch(bundle);
-  requests_ -= bundle.requests;
+  if (!queued.mapped().peer) {
+    clients_bytes_ -= bytes_in_batch(bundle);
+    clients_requests_ -= bundle.requests;
+  }
   Queue& queue = queues_.at(queued.mapped());
   queue.bytes -= bytes_in_batch(bundle);
   const auto same = [&](const Waiting& waiting) { return waiting.bundle->leaf == bundle.leaf; };

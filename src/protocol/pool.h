@@ -33,6 +33,7 @@ class Pool {
   [[nodiscard]] bool has_timed() const { return !timed_.empty(); }
   // Whether it is timed already, or in an uncommitted batch.
   [[nodiscard]] bool has_in_hand(const Bundle& bundle) const;
+  // What peers only forward does not count, or their junk would take every slot that is free.
   [[nodiscard]] bool fills_a_batch() const;
 
   // As many bundles as fit one batch; at least one, unless there is none of the kind asked for.
@@ -86,7 +87,8 @@ class Pool {
   std::map<Digest, Sender> queued_;  // Each with its sender.
   std::set<Digest> uncommitted_;
   std::size_t bytes_ = 0;
-  std::size_t requests_ = 0;
+  std::size_t clients_bytes_ = 0;
+  std::size_t clients_requests_ = 0;
 };
 
 }  // namespace fnf

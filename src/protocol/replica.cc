@@ -346,6 +346,7 @@ void Replica::on(Tick& /*tick*/) {
   context_.out.upkeep = catch_up_.on_tick();
   history_.current().on_tick();
   current_->on_tick();
+  petitions_.note_epoch(configuration().epoch);
   call_for_upkeep();
   if (++ticks_ % kTicksPerHeartbeat == 0) current_->on_heartbeat(history_.base());
   if (ticks_ % kTicksPerTimeout == 0) petitions_.check_quorum(configuration().epoch);

@@ -1,6 +1,7 @@
 #include "sim/conspiracy.h"
 
 #include "cluster/membership.h"
+#include "protocol/wire.h"
 
 namespace fnf::sim {
 
@@ -30,12 +31,26 @@ class Conspiracy::Member final : public Hands {
     testbed_.replica(traitor.self).feed(from, std::move(frame));
   }
 
+  // On a new connection in each epoch, since a restart may have ended the last.
+  void submit(Epoch epoch, SharedBytes bundle) override {
+    ReplicaHost& own = testbed_.replica(traitor.self);
+    if (std::exchange(connected_in_, epoch) != epoch) {
+      connection_ = testbed_.connect_deaf(traitor.self, traitor.plot.client());
+      own.on_client_frame(connection_,
+                          encode(ClientMessage(Hello{greeting_of(traitor.plot.members), {}})));
+    }
+    own.on_client_frame(connection_,
+                        encode(ClientMessage(Submit{epoch, false, {std::move(bundle)}})));
+  }
+
   Traitor traitor;
   const Conduct* conduct = nullptr;
   Instant next_change;
 
  private:
   Testbed& testbed_;
+  Epoch connected_in_{};
+  ClientId connection_{};
 };
 
 Conspiracy::Conspiracy(const Conduct* conduct) : conduct_(conduct) {}

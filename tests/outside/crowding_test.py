@@ -48,13 +48,14 @@ class Crowding(Case):
         newcomer = time.monotonic() - began
         peaks = [peak_mebibytes(replica.pid) for replica in self.replicas]
         print(
-            f"{title}: {len(waits)} requests, longest {max(waits):.2f} s, new client {newcomer:.2f} s, peak MiB {peaks}"
+            f"{title}: {len(waits)} requests, longest {max(waits):.2f} s, "
+            f"new client {newcomer:.2f} s, peak MiB {peaks}"
         )
         if not SANITIZED:
             self.assertLess(max(peaks), 512)
 
     def keep_calling(self):
-        """Keeps 2,000 connections open, every second one with garbage, and renews each every 2 s."""
+        """Keeps 2,000 connections open, half of them with garbage, and renews them every 2 s."""
         callers = [None] * 2000
         while not self.stop.is_set():
             for at, old in enumerate(callers):

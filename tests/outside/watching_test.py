@@ -126,7 +126,8 @@ class LocalSettings(Case):
         self.init()
         (self.folder / "cluster/replica-0/data").rename(self.folder / 'else"where')
         self.write(
-            f"metrics_listen = '{self.address}'\r\ndata_folder = '../../else\"where'\r\nlog_format = 'json'\r\n"
+            f"metrics_listen = '{self.address}'\r\n"
+            "data_folder = '../../else\"where'\r\nlog_format = 'json'\r\n"
         )
         nodes = self.nodes()
         self.assertEqual(self.execute(FNF, "kv", "cluster", "incr", "n"), "1\n")

@@ -151,5 +151,19 @@ TEST(Pool, WhatPeersForwardGetsOneTurnInThirtyThreeUnlessItsClientSendsItToo) {
   EXPECT_TRUE(std::any_of(batch.begin(), batch.begin() + 2, second_client));
 }
 
+TEST(Pool, ForwardsAloneNeverMakeAFullBatch) {
+  const Membership members = test_members({.batch_requests_max = 1});
+  const TestApplication application;
+  Verifier verifier(members, application, ed25519());
+  const auto bundle = std::get<Verified<Bundle>>(verifier.check(sign(members, {})));
+  Pool pool(members.settings);
+  pool.add_forwarded(members.replicas[1], bundle);
+  EXPECT_FALSE(pool.empty() || pool.fills_a_batch());
+  pool.add(bundle, {});
+  EXPECT_TRUE(pool.fills_a_batch());
+  pool.take_batch(false);
+  EXPECT_FALSE(pool.fills_a_batch());
+}
+
 }  // namespace
 }  // namespace fnf

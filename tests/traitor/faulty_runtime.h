@@ -33,6 +33,9 @@ class FaultyRuntime final : public Runtime {
     void feed(ReplicaId from, SharedBytes frame) override {
       runtime_.Runtime::on_peer_frame(from, frame.view(), {});
     }
+    void submit(Epoch /*epoch*/, SharedBytes /*bundle*/) override {
+      throw std::logic_error("only spam submits bundles, and it runs only in the simulator");
+    }
 
    private:
     FaultyRuntime& runtime_;

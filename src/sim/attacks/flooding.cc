@@ -34,7 +34,7 @@ class JunkLane final : public Attack {
     const Epoch epoch = traitor_.configuration.epoch;
     const std::optional<BucketId> bucket = traitor_.bucket_of(traitor_.self);
     for (; bucket && waiting_ < 2 * plot.members.settings.checkpoint_slots; ++waiting_) {
-      traitor_.feed(plot.correct.front(), Forward{epoch, false, plot.junk_bundle(epoch, *bucket)});
+      traitor_.hands.submit(epoch, plot.junk_bundle(epoch, *bucket));
     }
   }
 

@@ -21,6 +21,8 @@ class Hands {
   [[nodiscard]] virtual bool has_room(ReplicaId to, Traffic traffic) = 0;
   // Hands the engine inside a frame, as if from that peer.
   virtual void feed(ReplicaId from, SharedBytes frame) = 0;
+  // The same for a bundle, as if from the faulty client.
+  virtual void submit(Epoch epoch, SharedBytes bundle) = 0;
 };
 
 // The wrapper around one faulty replica's correct engine. One thread uses it at a time.
