@@ -15,6 +15,20 @@ if(FNF_SANITIZE)
   add_link_options(-fsanitize=${FNF_SANITIZE})
 endif()
 
+# Most of a file's compile time goes to its headers, so a target's files are compiled in groups.
+# Their private names must therefore differ.
+if(NOT DEFINED CMAKE_UNITY_BUILD)
+  set(CMAKE_UNITY_BUILD ON)
+endif()
+set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
+
+# The files in which tests plant bugs stay out of the groups, so that a linker can replace them.
+function(plant file)
+  set(FNF_PLANTED_FILES ${FNF_PLANTED_FILES} ${file} PARENT_SCOPE)
+endfunction()
+include(${PROJECT_SOURCE_DIR}/tests/planted/bugs.cmake)
+list(REMOVE_DUPLICATES FNF_PLANTED_FILES)
+
 function(fnf_configure target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/src)
@@ -22,6 +36,8 @@ function(fnf_configure target)
                                            -Wno-sign-conversion -Wno-missing-field-initializers)
   # g++ 12 reports overlaps that cannot happen inside std::string's operator+.
   target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
+  # It also takes the files of a group for headers.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-subobject-linkage>)
   if(FNF_WARNINGS_AS_ERRORS)
     target_compile_options(${target} PRIVATE -Werror)
   endif()
@@ -32,6 +48,10 @@ function(fnf_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   add_library(fnf_${name} STATIC ${sources})
   fnf_configure(fnf_${name})
+  foreach(file ${FNF_PLANTED_FILES})
+    set_source_files_properties(${PROJECT_SOURCE_DIR}/src/${file}
+                                PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+  endforeach()
   target_link_libraries(fnf_${name} PUBLIC ${ARGN})
 endfunction()
 

@@ -43,8 +43,18 @@ tidy() {
 }
 export -f tidy
 
+# What the compiler is given for each file: the group that includes it, or else the file itself.
+list_units() {
+  local groups file
+  mapfile -t groups < <(sed -n 's/^ *"file": "\(.*\.cxx\)".*/\1/p' build/compile_commands.json)
+  for file in "${files[@]}"; do
+    [[ $file == *.cc ]] || continue
+    grep -lF "\"$(realpath "$file")\"" /dev/null "${groups[@]}" || echo "$file"
+  done | sort -u
+}
+
 tidy_all() {
-  printf '%s\n' "${files[@]}" | sed -n '/\.cc$/p' |
+  list_units |
     xargs -r -d '\n' -n 1 -P "${JOBS:-$(scripts/job-count.sh)}" bash -c 'tidy "$1"' tidy
 }
 

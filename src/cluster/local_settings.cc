@@ -13,9 +13,10 @@ constexpr std::array<std::string_view, 7> kNames{"peer_listen", "client_listen",
                                                  "data_folder", "journal_bytes", "log_format",
                                                  "log_level"};
 
-class Reader : TomlReader {
+class LocalReader : TomlReader {
  public:
-  explicit Reader(const std::filesystem::path& path) : TomlReader(path.string()), path_(path) {}
+  explicit LocalReader(const std::filesystem::path& path)
+      : TomlReader(path.string()), path_(path) {}
 
   void read(LocalSettings& local) const {
     for (const auto& [name, node] : parse(read_text_file(path_, 64 * kKiB)))
@@ -83,7 +84,7 @@ LocalSettings read_local_settings(const ClusterDescription& cluster,
   LocalSettings local{own.peer_address, own.client_address, own.metrics_address, home / "data",
                       cluster.settings.journal_bytes};
   const std::filesystem::path path = home / "local.toml";
-  if (name_is_taken(path)) Reader(path).read(local);
+  if (name_is_taken(path)) LocalReader(path).read(local);
   return local;
 }
 

@@ -108,7 +108,7 @@ std::string run_setinfo(Profile& profile, Items arguments) {
   return reply::ok();
 }
 
-std::string run_info(Profile& profile, Items /*arguments*/) {
+std::string run_client_info(Profile& profile, Items /*arguments*/) {
   return reply::make(reply::Type::text,
                      "id=" + std::to_string(profile.id) + " name=" + profile.name +
                          " db=0 resp=" + std::to_string(static_cast<int>(profile.dialect)) +
@@ -116,7 +116,7 @@ std::string run_info(Profile& profile, Items /*arguments*/) {
                          " lib-ver=" + profile.library_version + "\n");
 }
 
-constexpr auto kCommands = std::to_array<LocalCommand>({
+constexpr auto kConnectionCommands = std::to_array<LocalCommand>({
     {{"ping", -1, "Checks the connection to the gateway"}, run_ping},
     {{"echo", 2, "Repeats its argument"}, run_echo},
     {{"select", 2, "Picks database 0, the only one"}, run_select},
@@ -128,7 +128,7 @@ constexpr auto kCommands = std::to_array<LocalCommand>({
     {{"client|getname", 2, "Gives its name"}, run_getname},
     {{"client|setname", 3, "Names it"}, run_setname},
     {{"client|setinfo", 4, "Names the client's library"}, run_setinfo},
-    {{"client|info", 2, "Describes it"}, run_info},
+    {{"client|info", 2, "Describes it"}, run_client_info},
     {{"multi", 1, "Begins a transaction"}},
     {{"exec", 1, "Runs the transaction"}},
     {{"discard", 1, "Drops the transaction"}},
@@ -137,6 +137,6 @@ constexpr auto kCommands = std::to_array<LocalCommand>({
 
 }  // namespace
 
-std::span<const LocalCommand> connection_commands() { return kCommands; }
+std::span<const LocalCommand> connection_commands() { return kConnectionCommands; }
 
 }  // namespace fnf::gateway

@@ -20,7 +20,7 @@ constexpr int kAcceptsPerTurn = 64;
 constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
 // For all connections together: beyond the first nobody is read ahead of, and beyond the second the
 // connection that holds most is closed.
-constexpr std::size_t kReadAheadBytesMax = 96 * kMiB;
+constexpr std::size_t kAllReadAheadBytesMax = 96 * kMiB;
 constexpr std::size_t kHeldBytesMax = 256 * kMiB;
 // No round begins while this much is with the cluster.
 constexpr std::size_t kRequestsOutMax = 8192;
@@ -112,7 +112,7 @@ class Gateway::Impl {
     serve(id);
     while (held_bytes_ > kHeldBytesMax)
       close(strangers_.empty() ? greediest() : *strangers_.begin());
-    if (held_bytes_ < kReadAheadBytesMax) {
+    if (held_bytes_ < kAllReadAheadBytesMax) {
       for (const std::uint64_t unread : std::exchange(unread_, {})) serve(unread);
     }
     while (!waiting_.empty() && requests_out_ < kRequestsOutMax && bytes_out_ < kBytesOutMax) {
@@ -130,7 +130,7 @@ class Gateway::Impl {
     const auto found = seats_.find(id);
     if (found == seats_.end()) return;
     Seat& seat = found->second;
-    const bool read_ahead = held_bytes_ < kReadAheadBytesMax;
+    const bool read_ahead = held_bytes_ < kAllReadAheadBytesMax;
     if (!seat.connection->serve(std::chrono::steady_clock::now(), read_ahead)) return close(id);
     const Conversation& conversation = seat.connection->conversation();
     if (!read_ahead && conversation.held_back()) unread_.insert(id);

@@ -119,7 +119,7 @@ std::string run_command_list(Profile& /*profile*/, Items /*arguments*/) {
   return names;
 }
 
-constexpr auto kCommands = std::to_array<LocalCommand>({
+constexpr auto kServerCommands = std::to_array<LocalCommand>({
     {{"info", -1, "Describes the gateway"}, run_info},
     {{"config", -2, "Concerns the gateway's settings"}},
     {{"config|get", -3, "Gives those that match"}, run_config_get},
@@ -132,6 +132,6 @@ constexpr auto kCommands = std::to_array<LocalCommand>({
 
 }  // namespace
 
-std::span<const LocalCommand> server_commands() { return kCommands; }
+std::span<const LocalCommand> server_commands() { return kServerCommands; }
 
 }  // namespace fnf::gateway

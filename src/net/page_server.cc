@@ -7,11 +7,11 @@
 namespace fnf::net {
 namespace {
 
-constexpr int kAcceptsPerTurn = 8;
+constexpr int kVisitsPerTurn = 8;
 constexpr std::size_t kVisitsMax = 512;
 constexpr std::size_t kRequestBytesMax = 8 * kKiB;
 constexpr Duration kVisitMax = std::chrono::seconds(10);
-constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
+constexpr Duration kPauseAfterRefusal = std::chrono::milliseconds(50);
 
 bool try_again() { return errno == EAGAIN || errno == EINTR; }
 
@@ -27,11 +27,11 @@ PageServer::PageServer(Loop& loop, const Address& address, Handler handler)
 }
 
 void PageServer::accept_some() {
-  for (int i = 0; i < kAcceptsPerTurn; ++i) {
+  for (int i = 0; i < kVisitsPerTurn; ++i) {
     Endpoint caller;
     Opened opened = accept_from(listener_.number(), caller);
     if (opened.error == EAGAIN) break;
-    if (!opened.descriptor) return pause_.set(kPauseAfterFailure, [this] { accept_some(); });
+    if (!opened.descriptor) return pause_.set(kPauseAfterRefusal, [this] { accept_some(); });
     if (visits_.size() == kVisitsMax) visits_.erase(visits_.begin());
     const std::uint64_t id = ++last_id_;
     Visit& visit = visits_.try_emplace(id, *reactor_, std::move(opened.descriptor)).first->second;

@@ -9,7 +9,7 @@ namespace {
 using namespace std::chrono_literals;
 
 // About 160 MB a second, and 32 MB at once.
-constexpr Duration kPerByte = 6ns;
+constexpr Duration kDonationPerByte = 6ns;
 constexpr Duration kAheadMax = 200ms;
 // Every answer costs a message, and perhaps a read from disk, however small it is.
 constexpr std::size_t kAnswerBytesMin = 48 * kKiB;
@@ -21,7 +21,8 @@ void Donor::charge(ReplicaId to, std::size_t bytes) {
     return &pace == &paces_[raw(to)] || !pace.allows(context_.now, {});
   };
   const std::int64_t sharers = std::count_if(paces_.begin(), paces_.end(), asking);
-  paces_[raw(to)].charge(context_.now, kPerByte * static_cast<std::int64_t>(bytes) * sharers);
+  paces_[raw(to)].charge(context_.now,
+                         kDonationPerByte * static_cast<std::int64_t>(bytes) * sharers);
 }
 
 bool Donor::allow(ReplicaId to) {

@@ -4,7 +4,8 @@
 
 namespace fnf {
 
-// Far longer than a saturated lane takes to commit, or faulty forwarders would always have priority.
+// Far longer than a saturated lane takes to commit, or faulty forwarders would always have
+// priority.
 bool Leader::was_idle() const {
   return context_.now - last_commit_ >= context_.members.progress_timeout() * 9 / 20;
 }

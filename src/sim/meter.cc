@@ -8,7 +8,7 @@
 namespace fnf::sim {
 namespace {
 
-double seconds(Duration duration) { return std::chrono::duration<double>(duration).count(); }
+double in_seconds(Duration duration) { return std::chrono::duration<double>(duration).count(); }
 
 }  // namespace
 
@@ -65,7 +65,7 @@ void Meter::fill_counts(Report& report) const {
 }
 
 void Meter::fill_rates(Report& report) const {
-  const double window = seconds(closing_.time - opening_.time);
+  const double window = in_seconds(closing_.time - opening_.time);
   const auto requests = static_cast<double>(closing_.requests - opening_.requests);
   const auto received = static_cast<double>(closing_.authenticators - opening_.authenticators);
   report.requests_per_second = requests / window;
@@ -76,11 +76,11 @@ void Meter::fill_rates(Report& report) const {
         latencies_.begin() + static_cast<std::ptrdiff_t>(opening_.requests),
         latencies_.begin() + static_cast<std::ptrdiff_t>(closing_.requests));
     std::sort(waits.begin(), waits.end());
-    report.latency_p50_ms = 1000 * seconds(waits[waits.size() / 2]);
-    report.latency_p99_ms = 1000 * seconds(waits[waits.size() * 99 / 100]);
+    report.latency_p50_ms = 1000 * in_seconds(waits[waits.size() / 2]);
+    report.latency_p99_ms = 1000 * in_seconds(waits[waits.size() * 99 / 100]);
   }
   for (std::size_t i = 0; i < opening_.busy_times.size(); ++i) {
-    const double busy = seconds(closing_.busy_times[i] - opening_.busy_times[i]);
+    const double busy = in_seconds(closing_.busy_times[i] - opening_.busy_times[i]);
     report.bottleneck_utilisation = std::max(report.bottleneck_utilisation, busy / window);
   }
 }

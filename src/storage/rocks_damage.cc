@@ -13,7 +13,7 @@
 namespace fnf {
 namespace {
 
-constexpr const char* kMarkName = "DAMAGED";
+constexpr const char* kDamageMarkName = "DAMAGED";
 
 rocksdb::Env& env() { return *rocksdb::Env::Default(); }
 
@@ -36,12 +36,13 @@ bool is_damage(const rocksdb::Status& status) {
 
 void mark_damaged(const std::filesystem::path& folder, const std::string& cause) {
   // If the mark is lost, the damage is met again.
-  std::ignore = rocksdb::WriteStringToFile(&env(), cause, folder / kMarkName, /*should_sync=*/true);
+  std::ignore =
+      rocksdb::WriteStringToFile(&env(), cause, folder / kDamageMarkName, /*should_sync=*/true);
 }
 
 std::optional<std::string> evident_damage(const std::filesystem::path& folder) {
   std::string cause;
-  if (rocksdb::ReadFileToString(&env(), folder / kMarkName, &cause).ok()) return cause;
+  if (rocksdb::ReadFileToString(&env(), folder / kDamageMarkName, &cause).ok()) return cause;
   std::vector<std::string> names;
   if (!env().GetChildren(folder, &names).ok()) return std::nullopt;
   if (std::find(names.begin(), names.end(), "CURRENT") == names.end() &&

@@ -1,15 +1,8 @@
 # The mutated copies are linked as objects, so the linker never takes their originals from the
 # layers' archives.
 
-function(plant file)
-  set(files ${files} ${file} PARENT_SCOPE)
-endfunction()
-set(files "")
-include(bugs.cmake)
-list(REMOVE_DUPLICATES files)
-
 add_library(planted_copies OBJECT)
-foreach(file ${files})
+foreach(file ${FNF_PLANTED_FILES})
   set(original ${PROJECT_SOURCE_DIR}/src/${file})
   set(copy ${CMAKE_CURRENT_BINARY_DIR}/${file})
   add_custom_command(

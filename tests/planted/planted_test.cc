@@ -12,17 +12,17 @@ namespace {
 // Any change to the protocol reshuffles the seeds, so none is pinned.
 constexpr std::uint64_t kSeedsMax = 40;
 
-using Stage = std::function<Report(std::uint64_t seed)>;
+using Staging = std::function<Report(std::uint64_t seed)>;
 
 struct Bug {
   const char* name;
-  Stage stage;
+  Staging stage;
   const char* violation;  // A regular expression.
 };
 
 std::ostream& operator<<(std::ostream& out, const Bug& bug) { return out << bug.name; }
 
-Stage against(std::string_view adversary) { return std::bind_front(run_against, adversary); }
+Staging against(std::string_view adversary) { return std::bind_front(run_against, adversary); }
 
 std::vector<Bug> all_bugs() {
   return {

@@ -8,7 +8,7 @@ namespace fnf {
 namespace {
 
 constexpr Nonce kNonce{1};
-constexpr ReplicaId kVictim = kThird;
+constexpr ReplicaId kLoser = kThird;
 
 class Recovery : public testing::Test {
  protected:
@@ -33,7 +33,7 @@ class Recovery : public testing::Test {
   bool victim_spoke() {
     const std::vector<Envelope> sent = std::exchange(cluster_.sent, {});
     return std::any_of(sent.begin(), sent.end(), [](const Envelope& envelope) {
-      return envelope.from == kVictim &&
+      return envelope.from == kLoser &&
              (is<Vote>(envelope) || is<Batch>(envelope) || is<EpochCall>(envelope) ||
               is<EpochChange>(envelope) || is<AttemptChange>(envelope) || is<NewEpoch>(envelope));
     });
@@ -55,16 +55,16 @@ class Recovery : public testing::Test {
 
 TEST_F(Recovery, AWipedReplicaSignsNothingUntilAnEpochQuotesItsNonce) {
   cluster_.request(kLeader);
-  cluster_.wipe(kVictim, kNonce);
+  cluster_.wipe(kLoser, kNonce);
   cluster_.sent.clear();
   cluster_.request(kLeader);
-  cluster_.request(kVictim);
+  cluster_.request(kLoser);
   cluster_.tick(kTicksPerTimeout - 1);
-  EXPECT_EQ(cluster_[kVictim].committed.size(), 2U) << "it still follows";
+  EXPECT_EQ(cluster_[kLoser].committed.size(), 2U) << "it still follows";
   EXPECT_FALSE(victim_spoke());
 
   cluster_.tick(5);
-  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{2});
+  EXPECT_EQ(cluster_[kLoser].epoch(), Epoch{2});
   EXPECT_FALSE(victim_spoke());
   cluster_[kBackup].crashed = true;
   cluster_.request(kLeader);
@@ -72,26 +72,26 @@ TEST_F(Recovery, AWipedReplicaSignsNothingUntilAnEpochQuotesItsNonce) {
 }
 
 TEST_F(Recovery, AnEpochThatQuotesAnEarlierNonceDoesNotReadmit) {
-  cluster_.wipe(kVictim, kNonce);
+  cluster_.wipe(kLoser, kNonce);
   cluster_.tick(2 * kTicksPerTimeout);
-  ASSERT_FALSE(cluster_[kVictim].replica->forgotten());
+  ASSERT_FALSE(cluster_[kLoser].replica->forgotten());
 
-  cluster_.wipe(kVictim, Nonce{2});
+  cluster_.wipe(kLoser, Nonce{2});
   cluster_.tick(2 * kTicksPerTimeout);
-  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{2});
-  EXPECT_TRUE(cluster_[kVictim].replica->forgotten());
+  EXPECT_EQ(cluster_[kLoser].epoch(), Epoch{2});
+  EXPECT_TRUE(cluster_[kLoser].replica->forgotten());
   cluster_.tick(3 * kTicksPerTimeout);
-  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{3});
-  EXPECT_FALSE(cluster_[kVictim].replica->forgotten());
+  EXPECT_EQ(cluster_[kLoser].epoch(), Epoch{3});
+  EXPECT_FALSE(cluster_[kLoser].replica->forgotten());
 }
 
 TEST_F(Recovery, FreshNoncesAndSnapshotsEndEpochsAtABoundedRate) {
   for (std::uint8_t timeout = 0; timeout < 15; ++timeout) {
     const Epoch epoch = cluster_[kLeader].epoch();
     for (const ReplicaId to : {kFourth, kLeader, kBackup}) {
-      cluster_.inject(kVictim, to, StateMessage{epoch + 1, FetchOffer{}});
+      cluster_.inject(kLoser, to, StateMessage{epoch + 1, FetchOffer{}});
     }
-    cluster_.wipe(kVictim, Nonce{timeout, 1});
+    cluster_.wipe(kLoser, Nonce{timeout, 1});
     cluster_.tick(kTicksPerTimeout);
   }
   EXPECT_EQ(cluster_[kLeader].epoch(), Epoch{4});
@@ -99,27 +99,27 @@ TEST_F(Recovery, FreshNoncesAndSnapshotsEndEpochsAtABoundedRate) {
 
 TEST_F(Recovery, WithoutAQuorumThatRemembersTheClusterSaysWhyItHalts) {
   cluster_[kBackup].crashed = true;
-  cluster_.wipe(kVictim, kNonce);
+  cluster_.wipe(kLoser, kNonce);
   cluster_.tick(3 * kTicksPerTimeout);
   EXPECT_EQ(cluster_[kLeader].epoch(), kFirstEpoch);
   EXPECT_GT(noted(kLeader, EventKind::quorum_lacking), 0);
-  EXPECT_GT(noted(kVictim, EventKind::quorum_lacking), 0);
+  EXPECT_GT(noted(kLoser, EventKind::quorum_lacking), 0);
 }
 
 TEST_F(Recovery, AReplicaVotesOnlyInTheEpochThatItJoinedAlsoAfterARestart) {
-  cluster_[kVictim].crashed = true;
+  cluster_[kLoser].crashed = true;
   cluster_.request(kLeader);
   end_epochs(3);
-  cluster_[kVictim].crashed = false;
+  cluster_[kLoser].crashed = false;
   cluster_.sent.clear();
   cluster_.tick(10);
-  EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
-  EXPECT_EQ(noted(kVictim, EventKind::epoch_entered), 1);
+  EXPECT_EQ(cluster_[kLoser].committed.size(), 1U);
+  EXPECT_EQ(noted(kLoser, EventKind::epoch_entered), 1);
 
-  cluster_.restart(kVictim);
-  EXPECT_EQ(cluster_[kVictim].epoch(), Epoch{4});
-  EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
-  cluster_.inject(kLeader, kVictim, cluster_.batch(kLeader, 2));
+  cluster_.restart(kLoser);
+  EXPECT_EQ(cluster_[kLoser].epoch(), Epoch{4});
+  EXPECT_EQ(cluster_[kLoser].committed.size(), 1U);
+  cluster_.inject(kLeader, kLoser, cluster_.batch(kLeader, 2));
   EXPECT_FALSE(victim_spoke());
 }
 
@@ -152,88 +152,88 @@ TEST_F(Pruning, AJournalCutAnywhereUpToTheFloorRestoresOurVotes) {
     cluster_.request(kLeader);
     end_epochs(1);
   }
-  reach(Epoch{4}, {kVictim});
+  reach(Epoch{4}, {kLoser});
   cluster_.loses = [](const Envelope& envelope) { return is<Vote>(envelope); };
   cluster_.request(kLeader);
   cluster_.tick();
-  const Vote vote = cluster_.between<Vote>(kVictim, kLeader).back();
-  const RecordId floor = cluster_[kVictim].upkeep.floor;
+  const Vote vote = cluster_.between<Vote>(kLoser, kLeader).back();
+  const RecordId floor = cluster_[kLoser].upkeep.floor;
   ASSERT_GT(floor, RecordId{10});
   for (RecordId first{1}; first <= floor; ++first) {
     cluster_.sent.clear();
-    cluster_.restart(kVictim, Epoch{4}, std::nullopt, first);
-    EXPECT_EQ(cluster_.between<Vote>(kVictim, kLeader), std::vector{vote}) << raw(first);
+    cluster_.restart(kLoser, Epoch{4}, std::nullopt, first);
+    EXPECT_EQ(cluster_.between<Vote>(kLoser, kLeader), std::vector{vote}) << raw(first);
   }
 }
 
 TEST_F(Pruning, NothingGoesUntilTheCurrentEpochsOpeningIsDurable) {
-  cluster_[kVictim].crashed = true;
+  cluster_[kLoser].crashed = true;
   end_epochs(3);
-  cluster_[kVictim].crashed = false;
-  cluster_[kVictim].syncs = false;
-  reach(Epoch{4}, {kVictim});
+  cluster_[kLoser].crashed = false;
+  cluster_[kLoser].syncs = false;
+  reach(Epoch{4}, {kLoser});
   cluster_.tick(4);
-  ASSERT_EQ(cluster_[kVictim].epoch(), Epoch{4});
-  EXPECT_EQ(cluster_[kVictim].upkeep.floor, RecordId{0});
-  cluster_.sync(kVictim);
-  EXPECT_EQ(base_of(kVictim), Epoch{4});
+  ASSERT_EQ(cluster_[kLoser].epoch(), Epoch{4});
+  EXPECT_EQ(cluster_[kLoser].upkeep.floor, RecordId{0});
+  cluster_.sync(kLoser);
+  EXPECT_EQ(base_of(kLoser), Epoch{4});
 }
 
 TEST_F(Pruning, ASnapshotIsNeededOnceFPlusOneHaveDroppedAnEpoch) {
-  cluster_[kVictim].crashed = true;
+  cluster_[kLoser].crashed = true;
   cluster_.request(kLeader);
   end_epochs(3);
   reach(Epoch{4}, {kLeader});
-  cluster_[kVictim].crashed = false;
+  cluster_[kLoser].crashed = false;
   cluster_.loses = [](const Envelope& envelope) { return is<FetchBatch>(envelope); };
   cluster_.tick(4);
-  EXPECT_FALSE(cluster_[kVictim].upkeep.needs_snapshot);
+  EXPECT_FALSE(cluster_[kLoser].upkeep.needs_snapshot);
   reach(Epoch{4}, {kBackup});
   cluster_.tick(4);
-  EXPECT_TRUE(cluster_[kVictim].upkeep.needs_snapshot);
+  EXPECT_TRUE(cluster_[kLoser].upkeep.needs_snapshot);
 
   // The last holder will do.
   cluster_.loses = nothing;
   cluster_.tick(10);
-  EXPECT_EQ(cluster_[kVictim].committed.size(), 1U);
-  EXPECT_EQ(cluster_[kVictim].for_execution.size(), 4U) << "with the ends of three epochs";
+  EXPECT_EQ(cluster_[kLoser].committed.size(), 1U);
+  EXPECT_EQ(cluster_[kLoser].for_execution.size(), 4U) << "with the ends of three epochs";
 }
 
 TEST_F(Pruning, AnExecutionThatFallsEverFurtherBehindNeedsASnapshotToo) {
   end_epochs(3);
   reach(Epoch{4}, {kLeader, kBackup});
   cluster_.tick(4);
-  EXPECT_TRUE(cluster_[kVictim].upkeep.needs_snapshot);
-  reach(Epoch{3}, {kVictim});
+  EXPECT_TRUE(cluster_[kLoser].upkeep.needs_snapshot);
+  reach(Epoch{3}, {kLoser});
   cluster_.tick();
-  EXPECT_FALSE(cluster_[kVictim].upkeep.needs_snapshot);
+  EXPECT_FALSE(cluster_[kLoser].upkeep.needs_snapshot);
 }
 
 TEST_F(Pruning, AReplicaWithoutStateDoesNotClaimWhatItHasPruned) {
   end_epochs(3);
-  reach(Epoch{4}, {kVictim});
+  reach(Epoch{4}, {kLoser});
   cluster_.tick();
   cluster_.loses = [](const Envelope& envelope) { return is<FetchClosing>(envelope); };
-  cluster_.restart(kVictim, kFirstEpoch, std::nullopt, cluster_[kVictim].upkeep.floor);
-  EXPECT_EQ(base_of(kVictim), Epoch{3});
+  cluster_.restart(kLoser, kFirstEpoch, std::nullopt, cluster_[kLoser].upkeep.floor);
+  EXPECT_EQ(base_of(kLoser), Epoch{3});
 }
 
 TEST_F(Recovery, AnEpochLeftUnfinishedKeepsItsBatchesInTheJournalAlone) {
   cluster_.loses = [](const Envelope& envelope) {
-    return envelope.to == kVictim && is<Batch>(envelope) &&
+    return envelope.to == kLoser && is<Batch>(envelope) &&
            std::get<Batch>(envelope.message).header.slot.index == SlotIndex{1};
   };
   cluster_.request(kLeader, 2);
   end_epochs(2);
-  cluster_.inject(kBackup, kVictim, FetchBatch{{kFirstEpoch, kLeader, SlotIndex{2}}});
-  EXPECT_EQ(cluster_.between<Batch>(kVictim, kBackup),
+  cluster_.inject(kBackup, kLoser, FetchBatch{{kFirstEpoch, kLeader, SlotIndex{2}}});
+  EXPECT_EQ(cluster_.between<Batch>(kLoser, kBackup),
             std::vector{cluster_[kLeader].committed.at(1).batch});
 
   cluster_.loses = nothing;
   cluster_.tick(10);
-  ASSERT_EQ(cluster_[kVictim].committed.size(), 2U);
-  EXPECT_TRUE(cluster_[kVictim].committed[1].spilled);
-  EXPECT_EQ(cluster_[kVictim].committed[1].weight, cluster_[kLeader].committed[1].weight);
+  ASSERT_EQ(cluster_[kLoser].committed.size(), 2U);
+  EXPECT_TRUE(cluster_[kLoser].committed[1].spilled);
+  EXPECT_EQ(cluster_[kLoser].committed[1].weight, cluster_[kLeader].committed[1].weight);
 }
 
 TEST_F(Pruning, AnEpochThatHasFilledTheJournalEndsOnceItIsOneTimeoutOld) {

@@ -11,10 +11,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-void put(StateStore& store, ByteView key, ByteView value) {
-  store.apply(std::array{StateChange{key, value}});
-}
-
 class RocksRecovery : public testing::Test {
  protected:
   RocksRecovery() { put(*open(), "old", pattern(1000)); }

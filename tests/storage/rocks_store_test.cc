@@ -26,10 +26,6 @@ TEST(RocksStore, NamesAFolderThatItCannotOpen) {
   }
 }
 
-void put(StateStore& store, ByteView key, ByteView value) {
-  store.apply(std::array{StateChange{key, value}});
-}
-
 // Several tables' worth, under the keys 100 to 169.
 void fill(StateReplacement& replacement) {
   const Bytes value(kMiB, 'v');

@@ -9,6 +9,7 @@
 #include "base/bytes.h"
 #include "base/invariant.h"
 #include "fnf/error.h"
+#include "storage/state_store.h"
 
 namespace fnf {
 
@@ -41,6 +42,10 @@ inline Bytes pattern(std::size_t size, std::size_t start = 0) {
   Bytes bytes(size, '\0');
   for (char& byte : bytes) byte = static_cast<char>(1 + start++ % 251);
   return bytes;
+}
+
+inline void put(StateStore& store, ByteView key, ByteView value) {
+  store.apply(std::array{StateChange{key, value}});
 }
 
 }  // namespace fnf

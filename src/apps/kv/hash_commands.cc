@@ -81,7 +81,7 @@ std::string run_hincrby(Database& database, Items arguments) {
   return reply::integer(after);
 }
 
-constexpr auto kCommands = std::to_array<Command>({
+constexpr auto kHashCommands = std::to_array<Command>({
     {{"hset", -4, "Writes fields of a hash", Keys::first, true}, Opcode::hset, run_hset},
     {{"hget", 3, "Reads a field", Keys::first}, Opcode::hget, run_hget},
     {{"hmget", -3, "Reads several fields", Keys::first}, Opcode::hmget, run_hmget},
@@ -94,6 +94,6 @@ constexpr auto kCommands = std::to_array<Command>({
 
 }  // namespace
 
-std::span<const Command> hash_commands() { return kCommands; }
+std::span<const Command> hash_commands() { return kHashCommands; }
 
 }  // namespace fnf::kv

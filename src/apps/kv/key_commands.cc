@@ -87,7 +87,7 @@ std::string run_watch(Database& database, Items keys) {
   return marks;
 }
 
-constexpr auto kCommands = std::to_array<Command>({
+constexpr auto kKeyCommands = std::to_array<Command>({
     {{"del", -2, "Deletes keys", Keys::all, true}, Opcode::del, run_del},
     {{"unlink", -2, "Deletes keys", Keys::all, true}, Opcode::unlink, run_del},
     {{"exists", -2, "Counts the keys that exist", Keys::all}, Opcode::exists, run_exists},
@@ -100,6 +100,6 @@ constexpr auto kCommands = std::to_array<Command>({
 
 }  // namespace
 
-std::span<const Command> key_commands() { return kCommands; }
+std::span<const Command> key_commands() { return kKeyCommands; }
 
 }  // namespace fnf::kv

@@ -105,7 +105,7 @@ std::string run_msetnx(Database& database, Items arguments) {
   return reply::integer(1);
 }
 
-constexpr auto kCommands = std::to_array<Command>({
+constexpr auto kStringCommands = std::to_array<Command>({
     {{"get", 2, "Reads a string", Keys::first}, Opcode::get, run_get},
     {{"set", -3, "Writes a string", Keys::first, true}, Opcode::set, run_set},
     {{"setnx", 3, "Writes a string unless the key exists", Keys::first, true},
@@ -130,6 +130,6 @@ constexpr auto kCommands = std::to_array<Command>({
 
 }  // namespace
 
-std::span<const Command> string_commands() { return kCommands; }
+std::span<const Command> string_commands() { return kStringCommands; }
 
 }  // namespace fnf::kv
