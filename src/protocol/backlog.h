@@ -1,8 +1,10 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 
 #include "protocol/lane.h"
+#include "protocol/weight.h"
 
 namespace fnf {
 
@@ -13,8 +15,7 @@ class Backlog {
 
   void add(const Commit& commit) {
     const Batch& batch = *commit.batch;
-    CommittedSlot slot{batch, std::nullopt,
-                       commit.bytes + batch.header.requests * kWeightPerRequest};
+    CommittedSlot slot{batch, std::nullopt, weight_of(commit.bytes, batch.header.requests)};
     if ((weight_ > kSpillWeight && slot.weight > 0) || batch.bundles.size() < commit.bytes) {
       slot.batch.bundles = {};
       slot.spilled = commit.record;
@@ -40,28 +41,46 @@ class Backlog {
 
   void on_executed(const Executed& executed) {
     weight_ -= executed.weight;
-    if (executed.leader == context_.self) own_weight_ -= executed.weight;
+    if (executed.leader != context_.self || executed.weight == 0) return;
+    own_weight_ -= executed.weight;
+    recent_.push_back({context_.now, executed.weight});
+    recent_weight_ += executed.weight;
   }
 
-  // Whether we should stop adding to it as a leader. Only our own slots count, or a leader that
-  // floods could silence the others.
-  [[nodiscard]] bool high() const {
-    return own_weight_ > (context_.members.settings.leaders == 1 ? 4 : 1) * kThrottleWeight;
+  // How much our lane may have under way, from proposal to execution. A newcomer waits behind all
+  // of it, so it is what the lane has lately got through in T/5.
+  Room window() {
+    const Instant since = context_.now - context_.members.progress_timeout() / 5;
+    for (; !recent_.empty() && recent_.front().time < since; recent_.pop_front())
+      recent_weight_ -= recent_.front().weight;
+    const std::size_t lanes = context_.members.settings.leaders == 1 ? 4 : 1;
+    const std::size_t weight = std::clamp(recent_weight_, lanes * kWindowMin, lanes * kWindowMax);
+    return {weight, weight + 2 * kWindowMin};
   }
+  // What our committed slots leave of it. Only our own count, or a leader that floods could silence
+  // the others.
+  Room room() { return window().less(own_weight_); }
+
   void restart_count() { led_requests_ = 0; }
   // Committed under our leadership since then.
   [[nodiscard]] std::uint64_t led_requests() const { return led_requests_; }
 
  private:
-  // A slot weighs its bytes, and this much for each request, however short.
-  static constexpr std::size_t kWeightPerRequest = 128;
-  static constexpr std::size_t kThrottleWeight = 4 * kMiB;
+  static constexpr std::size_t kWindowMin = kMiB;
+  static constexpr std::size_t kWindowMax = 8 * kMiB;
   static constexpr std::size_t kSpillWeight = 48 * kMiB;
+
+  struct Finished {
+    Instant time;
+    std::size_t weight = 0;
+  };
 
   Context& context_;
   std::deque<Committed> waiting_;
   std::size_t weight_ = 0;
   std::size_t own_weight_ = 0;
+  std::deque<Finished> recent_;  // Of our own slots.
+  std::size_t recent_weight_ = 0;
   std::uint64_t led_requests_ = 0;
 };
 

@@ -147,7 +147,7 @@ void CurrentEpoch::end_replay() {
   agreement_.vote_again();
 }
 
-std::optional<Closing> CurrentEpoch::advance(bool backlogged) {
+std::optional<Closing> CurrentEpoch::advance(Room room) {
   if (context_.nonce) return std::nullopt;
   if (!left_) {
     if (const std::optional<EventKind> reason = triggers_.check()) calls_.call(*reason);
@@ -155,7 +155,7 @@ std::optional<Closing> CurrentEpoch::advance(bool backlogged) {
   }
   if (left_) return agreement_.advance();
   const Cut seen = lanes_.committed();
-  leader_.propose(seen, backlogged);
+  leader_.propose(seen, room);
   lanes_.lane(context_.self).vote(seen);
   return std::nullopt;
 }

@@ -49,8 +49,8 @@ class CurrentEpoch {
   void restore(const Verified<NewEpoch>& proposal) { agreement_.restore(proposal); }
   void end_replay();
 
-  // Takes every step that is due. Returns the closing once it is decided.
-  std::optional<Closing> advance(bool backlogged);
+  // Takes every step that is due. Returns the closing once it is decided. `room` is the leader's.
+  std::optional<Closing> advance(Room room);
 
   [[nodiscard]] const Reports& reports() const { return reports_; }
   [[nodiscard]] bool has_key_change() const { return key_change_.has_value(); }

@@ -34,22 +34,23 @@ bool Leader::pipeline_open() const {
 }
 
 // Rule L1: at once when the lane is idle, so that batches grow only while others are in flight.
-bool Leader::requests_due(bool backlogged) const {
-  if (backlogged ? !pool_.has_timed() : pool_.empty()) return false;
-  const bool full = !backlogged && pool_.fills_a_batch();
+bool Leader::requests_due(Room room) const {
+  if (!pool_.has_any_for(room)) return false;
+  const bool full = room.for_any >= kRoomForFullMin && pool_.fills_a_batch();
   return (pipeline_open() || (full && uncommitted_bytes_ < kUncommittedBytesMax)) &&
          lane_.filled_slots() < lane_.quota();
 }
 
-void Leader::propose(const Cut& seen, bool backlogged) {
+void Leader::propose(const Cut& seen, Room room) {
   Cut cut;
   if (lane_.carries_cuts()) {
     cut = seen;
     cut[raw(context_.self)] = SlotIndex{0};
   }
   while (proposed() < lane_.high_watermark()) {
-    if (requests_due(backlogged)) {
-      propose_batch(cut, pool_.take_batch(backlogged));
+    const Room left = room.less(weight_of(uncommitted_bytes_, uncommitted_requests_));
+    if (requests_due(left)) {
+      propose_batch(cut, pool_.take_batch(left));
     } else if (lane_.carries_cuts() && cut != last_cut_ && pipeline_open()) {
       propose_batch(cut, {});  // Rule T1.
     } else {
@@ -68,10 +69,10 @@ void Leader::propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bun
 }
 
 void Leader::track(RecordId record, const Batch& batch) {
-  if (!uncommitted_.try_emplace(batch.header.slot.index, Proposal{record, batch.bundles.size()})
-           .second)
-    return;
-  uncommitted_bytes_ += batch.bundles.size();
+  const Proposal proposal{record, batch.bundles.size(), batch.header.requests};
+  if (!uncommitted_.try_emplace(batch.header.slot.index, proposal).second) return;
+  uncommitted_bytes_ += proposal.bytes;
+  uncommitted_requests_ += proposal.requests;
   last_cut_ = batch.cut;
 }
 
@@ -95,6 +96,7 @@ void Leader::on_committed(const ParsedBatch& batch) {
   // A slot that we do not know as ours comes from a second process that runs under our key.
   if (const auto ours = uncommitted_.extract(batch.header.slot.index)) {
     uncommitted_bytes_ -= ours.mapped().bytes;
+    uncommitted_requests_ -= ours.mapped().requests;
   }
   pool_.on_committed(batch);
 }

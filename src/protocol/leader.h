@@ -17,9 +17,9 @@ class Leader {
       : context_(context), lane_(lane), pool_(context.members.settings), collector_(context) {}
 
   void add(Submitted submitted);
-  // Proposes as many batches as are due. `seen` is the end of each lane's committed prefix. While
-  // our own execution is `backlogged`, only cuts and timed bundles are (rule K3).
-  void propose(const Cut& seen, bool backlogged);
+  // Proposes as many batches as are due. `seen` is the end of each lane's committed prefix. Once
+  // the uncommitted ones weigh `room`, only cuts and timed bundles are (rule K3).
+  void propose(const Cut& seen, Room room);
 
   // Counts a proposal, new or from the journal, as uncommitted.
   void track(RecordId record, const Batch& batch);
@@ -33,19 +33,22 @@ class Leader {
   [[nodiscard]] SlotIndex announced() const;
 
  private:
-  // Full batches are proposed without waiting, up to this many bytes of uncommitted ones.
+  // Full batches are proposed without waiting, up to this many bytes of uncommitted ones, and only
+  // while there is this much room, or they would get ever smaller.
   static constexpr std::size_t kUncommittedBytesMax = 4 * kMiB;
+  static constexpr std::size_t kRoomForFullMin = 512 * kKiB;
 
   struct Proposal {
     RecordId record{};
     std::size_t bytes = 0;
+    std::size_t requests = 0;
   };
 
   [[nodiscard]] bool was_idle() const;
   bool has_priority(ReplicaId forwarder, const Bundle& bundle);
   [[nodiscard]] SlotIndex proposed() const { return lane_.highest(); }
   [[nodiscard]] bool pipeline_open() const;
-  [[nodiscard]] bool requests_due(bool backlogged) const;
+  [[nodiscard]] bool requests_due(Room room) const;
   void propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bundles);
 
   Context& context_;
@@ -54,6 +57,7 @@ class Leader {
   Collector collector_;
   std::map<SlotIndex, Proposal> uncommitted_;
   std::size_t uncommitted_bytes_ = 0;
+  std::size_t uncommitted_requests_ = 0;
   Instant last_commit_ = context_.now;
   Instant idle_spell_counts_until_;
   Cut last_cut_ = Cut(context_.members.size());

@@ -61,19 +61,25 @@ bool Pool::has_in_hand(const Bundle& bundle) const {
   return uncommitted_.contains(bundle.leaf) || std::any_of(timed_.begin(), timed_.end(), same);
 }
 
+bool Pool::has_any_for(Room room) const {
+  if (room.for_any > 0) return !empty();
+  return !timed_.empty() || (room.for_light > 0 && first_light());
+}
+
 bool Pool::fills_a_batch() const {
   return clients_requests_ >= settings_.batch_requests_max ||
          clients_bytes_ >= settings_.batch_bytes_max;
 }
 
-std::vector<Verified<Bundle>> Pool::take_batch(bool timed_only) {
+std::vector<Verified<Bundle>> Pool::take_batch(Room room) {
   Filling batch;
-  if (queues_passed_over_ && !timed_only) take_queued(batch);
+  if (queues_passed_over_) take_queued(batch, room);
   const bool queues_served = !batch.bundles.empty();
   take_timed(batch);
   const std::size_t before = batch.bundles.size();
-  if (!timed_only) take_queued(batch);
+  take_queued(batch, room);
   queues_passed_over_ = !queues_served && batch.bundles.size() == before && !queues_.empty();
+  if (room.for_light > 0) take_light(batch);
   return std::move(batch.bundles);
 }
 
@@ -96,12 +102,27 @@ Pool::Sender Pool::next_sender() const {
   return (turn == peers ? queues_.begin() : turn)->first;
 }
 
-void Pool::take_queued(Filling& batch) {
-  while (!queues_.empty()) {
+void Pool::take_queued(Filling& batch, Room room) {
+  while (!queues_.empty() && weight_of(batch.bytes, batch.requests) < room.for_any) {
     const Sender sender = next_sender();
     if (!take(queues_.at(sender).waiting.front().bundle, batch)) return;
     (sender.peer ? last_peer_ : last_client_) = sender;
     client_turns_ = sender.peer ? 0 : std::min(client_turns_ + 1, kTurnsPerForward);
+  }
+}
+
+std::optional<Pool::Sender> Pool::first_light() const {
+  for (const auto& [sender, queue] : queues_) {
+    if (!sender.peer && queue.bytes <= kLightBytesMax) return sender;
+  }
+  return std::nullopt;
+}
+
+void Pool::take_light(Filling& batch) {
+  const std::size_t end = weight_of(batch.bytes, batch.requests) + kLightBytesMax;
+  while (weight_of(batch.bytes, batch.requests) < end) {
+    const std::optional<Sender> sender = first_light();
+    if (!sender || !take(queues_.at(*sender).waiting.front().bundle, batch)) return;
   }
 }
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "protocol/verified.h"
+#include "protocol/weight.h"
 
 namespace fnf {
 
@@ -30,18 +31,20 @@ class Pool {
   void add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle);
 
   [[nodiscard]] bool empty() const { return queues_.empty() && timed_.empty(); }
-  [[nodiscard]] bool has_timed() const { return !timed_.empty(); }
+  [[nodiscard]] bool has_any_for(Room room) const;
   // Whether it is timed already, or in an uncommitted batch.
   [[nodiscard]] bool has_in_hand(const Bundle& bundle) const;
   // What peers only forward does not count, or their junk would take every slot that is free.
   [[nodiscard]] bool fills_a_batch() const;
 
-  // As many bundles as fit one batch; at least one, unless there is none of the kind asked for.
-  std::vector<Verified<Bundle>> take_batch(bool timed_only);
+  // As many bundles as fit one batch. Timed ones need no `room`.
+  std::vector<Verified<Bundle>> take_batch(Room room);
   void on_committed(const ParsedBatch& batch);
 
  private:
   static constexpr unsigned kTurnsPerForward = 32;
+  // A key with no more than this waiting is light. A batch takes about as much from all of those.
+  static constexpr std::size_t kLightBytesMax = 16 * kKiB;
 
   struct Sender {
     bool peer = false;
@@ -71,7 +74,9 @@ class Pool {
   bool take(Verified<Bundle> bundle, Filling& batch);
   void take_timed(Filling& batch);
   [[nodiscard]] Sender next_sender() const;
-  void take_queued(Filling& batch);
+  void take_queued(Filling& batch, Room room);
+  [[nodiscard]] std::optional<Sender> first_light() const;
+  void take_light(Filling& batch);
 
   const Settings& settings_;
   std::map<Sender, Queue> queues_;  // None is empty.

@@ -132,7 +132,7 @@ Effects Replica::take_effects(Instant now) {
     take_commits();
     // Holding back our own slots would not help an execution that waits for older ones.
     const std::optional<Closing> closing =
-        current_->advance(backlog_.high() && !catch_up_.lagging());
+        current_->advance(catch_up_.lagging() ? backlog_.window() : backlog_.room());
     if (!closing) break;
     context_.note(EventKind::closing_decided, closing->certificate.ready.header.slot);
     open_epoch(*closing, std::nullopt);

@@ -127,7 +127,9 @@ TEST(Timing, ALeaderThatStopsIsTimedWhateverTheRate) {
     if (number == 2) cluster[kLeader].crashed = true;
     cluster.submit(kBackup, {cluster.bucket_of(kLeader), number, {"a"}, number}, true);
   }
-  cluster.tick(kTicksPerTimeout / 4 + kTicksPerTimeout);
+  cluster.tick(kTicksPerTimeout / 2 + kTicksPerTimeout - 1);
+  EXPECT_TRUE(cluster.between<EpochCall>(kBackup, kThird).empty());
+  cluster.tick(1);
   EXPECT_FALSE(cluster.between<EpochCall>(kBackup, kThird).empty());
 }
 
@@ -145,7 +147,7 @@ TEST(Pool, WhatPeersForwardGetsOneTurnInThirtyThreeUnlessItsClientSendsItToo) {
     pool.add(bundle(number, 0), {});
   }
   pool.add(bundle(39, 1), {});
-  const std::vector<Verified<Bundle>> batch = pool.take_batch(false);
+  const std::vector<Verified<Bundle>> batch = pool.take_batch({kMiB, kMiB});
   const auto second_client = [&](const auto& each) { return each->client == members.clients[1]; };
   EXPECT_EQ(std::count_if(batch.begin(), batch.end(), second_client), 2);
   EXPECT_TRUE(std::any_of(batch.begin(), batch.begin() + 2, second_client));
@@ -161,7 +163,7 @@ TEST(Pool, ForwardsAloneNeverMakeAFullBatch) {
   EXPECT_FALSE(pool.empty() || pool.fills_a_batch());
   pool.add(bundle, {});
   EXPECT_TRUE(pool.fills_a_batch());
-  pool.take_batch(false);
+  pool.take_batch({kMiB, kMiB});
   EXPECT_FALSE(pool.fills_a_batch());
 }
 

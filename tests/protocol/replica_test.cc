@@ -320,9 +320,27 @@ TEST(Backlog, ThrottlesALeaderUntilItsExecutionCatchesUp) {
   HandCluster cluster;
   cluster[kLeader].executes = false;
   cluster.request(kLeader, 6, Bytes(kMiB, 'x'));
-  EXPECT_THAT(cluster.commits(), Each(4U));
-  cluster.step(kLeader, Executed{kLeader, cluster[kLeader].committed[0].weight});
-  EXPECT_THAT(cluster.commits(), Each(6U));
+  EXPECT_THAT(cluster.commits(), Each(1U));
+  const auto execute = [&](std::size_t at) {
+    cluster.step(kLeader, Executed{kLeader, cluster[kLeader].committed.at(at).weight});
+  };
+  execute(0);
+  EXPECT_THAT(cluster.commits(), Each(2U));
+  execute(1);
+  EXPECT_THAT(cluster.commits(), Each(4U)) << "the window is what it has lately got through";
+  cluster.tick(kTicksPerTimeout / 4);
+  execute(2);
+  EXPECT_THAT(cluster.commits(), Each(4U)) << "and shrinks again";
+}
+
+TEST(Backlog, LetsALightKeyPassAFloodButNotForEver) {
+  HandCluster cluster({.quota_min = 1000});
+  cluster[kLeader].executes = false;
+  cluster.request(kLeader, 3, Bytes(kMiB, 'x'));
+  cluster.request(kLeader, 1, "a", 1);
+  EXPECT_THAT(cluster.commits(), Each(2U));
+  cluster.request(kLeader, 150, Bytes(15 * kKiB, 'x'), 1);
+  EXPECT_THAT(cluster.commits(), Each(testing::AllOf(testing::Gt(120U), testing::Lt(140U))));
 }
 
 TEST(Backlog, OfAnotherLaneThrottlesNobody) {

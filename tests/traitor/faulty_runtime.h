@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "node/runtime.h"
+#include "protocol/wire.h"
 #include "sim/attacks/attacks.h"
 
 namespace fnf::test {
@@ -33,8 +34,9 @@ class FaultyRuntime final : public Runtime {
     void feed(ReplicaId from, SharedBytes frame) override {
       runtime_.Runtime::on_peer_frame(from, frame.view(), {});
     }
-    void submit(Epoch /*epoch*/, SharedBytes /*bundle*/) override {
-      throw std::logic_error("only spam submits bundles, and it runs only in the simulator");
+    // A forward does as well here, where a batch is far larger than the junk that waits.
+    void submit(Epoch epoch, SharedBytes bundle) override {
+      feed(runtime_.plot_.correct.front(), encode(Message(Forward{epoch, false, bundle})));
     }
 
    private:

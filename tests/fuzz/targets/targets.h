@@ -11,11 +11,11 @@ namespace fnf::fuzz {
 void frames(ByteView input);
 void batches(ByteView input);
 void receipts(ByteView input);
-void journal(ByteView input);
-void snapshots(ByteView input);
+void journal(ByteView bytes);
+void snapshots(ByteView bytes);
 void resp(ByteView input);
 void files(ByteView input);
-void replica(ByteView input);
+void replica(ByteView bytes);
 
 struct Target {
   const char* name;
