@@ -49,17 +49,16 @@ class Backlog {
 
   // How much our lane may have under way, from proposal to execution. A newcomer waits behind all
   // of it, so it is what the lane has lately got through in T/5.
-  Room window() {
+  std::size_t window() {
     const Instant since = context_.now - context_.members.progress_timeout() / 5;
     for (; !recent_.empty() && recent_.front().time < since; recent_.pop_front())
       recent_weight_ -= recent_.front().weight;
     const std::size_t lanes = context_.members.settings.leaders == 1 ? 4 : 1;
-    const std::size_t weight = std::clamp(recent_weight_, lanes * kWindowMin, lanes * kWindowMax);
-    return {weight, weight + 2 * kWindowMin};
+    return std::clamp(recent_weight_, lanes * kWindowMin, lanes * kWindowMax);
   }
   // What our committed slots leave of it. Only our own count, or a leader that floods could silence
   // the others.
-  Room room() { return window().less(own_weight_); }
+  std::size_t room() { return std::max(window(), own_weight_) - own_weight_; }
 
   void restart_count() { led_requests_ = 0; }
   // Committed under our leadership since then.

@@ -147,7 +147,7 @@ void CurrentEpoch::end_replay() {
   agreement_.vote_again();
 }
 
-std::optional<Closing> CurrentEpoch::advance(Room room) {
+std::optional<Closing> CurrentEpoch::advance(std::size_t room) {
   if (context_.nonce) return std::nullopt;
   if (!left_) {
     if (const std::optional<EventKind> reason = triggers_.check()) calls_.call(*reason);

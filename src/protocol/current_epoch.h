@@ -50,7 +50,7 @@ class CurrentEpoch {
   void end_replay();
 
   // Takes every step that is due. Returns the closing once it is decided. `room` is the leader's.
-  std::optional<Closing> advance(Room room);
+  std::optional<Closing> advance(std::size_t room);
 
   [[nodiscard]] const Reports& reports() const { return reports_; }
   [[nodiscard]] bool has_key_change() const { return key_change_.has_value(); }

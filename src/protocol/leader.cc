@@ -34,21 +34,22 @@ bool Leader::pipeline_open() const {
 }
 
 // Rule L1: at once when the lane is idle, so that batches grow only while others are in flight.
-bool Leader::requests_due(Room room) const {
+bool Leader::requests_due(std::size_t room) const {
   if (!pool_.has_any_for(room)) return false;
-  const bool full = room.for_any >= kRoomForFullMin && pool_.fills_a_batch();
+  const bool full = room >= kRoomForFullMin && pool_.fills_a_batch();
   return (pipeline_open() || (full && uncommitted_bytes_ < kUncommittedBytesMax)) &&
          lane_.filled_slots() < lane_.quota();
 }
 
-void Leader::propose(const Cut& seen, Room room) {
+void Leader::propose(const Cut& seen, std::size_t room) {
   Cut cut;
   if (lane_.carries_cuts()) {
     cut = seen;
     cut[raw(context_.self)] = SlotIndex{0};
   }
   while (proposed() < lane_.high_watermark()) {
-    const Room left = room.less(weight_of(uncommitted_bytes_, uncommitted_requests_));
+    const std::size_t left =
+        room - std::min(room, weight_of(uncommitted_bytes_, uncommitted_requests_));
     if (requests_due(left)) {
       propose_batch(cut, pool_.take_batch(left));
     } else if (lane_.carries_cuts() && cut != last_cut_ && pipeline_open()) {

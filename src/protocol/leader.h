@@ -18,8 +18,8 @@ class Leader {
 
   void add(Submitted submitted);
   // Proposes as many batches as are due. `seen` is the end of each lane's committed prefix. Once
-  // the uncommitted ones weigh `room`, only cuts and timed bundles are (rule K3).
-  void propose(const Cut& seen, Room room);
+  // the uncommitted ones weigh `room`, only cuts, and timed and light bundles, are (rule K3).
+  void propose(const Cut& seen, std::size_t room);
 
   // Counts a proposal, new or from the journal, as uncommitted.
   void track(RecordId record, const Batch& batch);
@@ -48,7 +48,7 @@ class Leader {
   bool has_priority(ReplicaId forwarder, const Bundle& bundle);
   [[nodiscard]] SlotIndex proposed() const { return lane_.highest(); }
   [[nodiscard]] bool pipeline_open() const;
-  [[nodiscard]] bool requests_due(Room room) const;
+  [[nodiscard]] bool requests_due(std::size_t room) const;
   void propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bundles);
 
   Context& context_;

@@ -41,6 +41,7 @@ bool Pool::enqueue(const Sender& sender, std::size_t bytes_max, const Verified<B
   Queue& queue = queues_[sender];
   queue.waiting.push_back({bundle, std::move(hold)});
   queue.bytes += bytes;
+  queue.requests += bundle->requests;
   bytes_ += bytes;
   if (!sender.peer) {
     clients_bytes_ += bytes;
@@ -61,9 +62,9 @@ bool Pool::has_in_hand(const Bundle& bundle) const {
   return uncommitted_.contains(bundle.leaf) || std::any_of(timed_.begin(), timed_.end(), same);
 }
 
-bool Pool::has_any_for(Room room) const {
-  if (room.for_any > 0) return !empty();
-  return !timed_.empty() || (room.for_light > 0 && first_light());
+bool Pool::has_any_for(std::size_t room) const {
+  if (room > 0) return !empty();
+  return !timed_.empty() || next_light();
 }
 
 bool Pool::fills_a_batch() const {
@@ -71,7 +72,7 @@ bool Pool::fills_a_batch() const {
          clients_bytes_ >= settings_.batch_bytes_max;
 }
 
-std::vector<Verified<Bundle>> Pool::take_batch(Room room) {
+std::vector<Verified<Bundle>> Pool::take_batch(std::size_t room) {
   Filling batch;
   if (queues_passed_over_) take_queued(batch, room);
   const bool queues_served = !batch.bundles.empty();
@@ -79,7 +80,8 @@ std::vector<Verified<Bundle>> Pool::take_batch(Room room) {
   const std::size_t before = batch.bundles.size();
   take_queued(batch, room);
   queues_passed_over_ = !queues_served && batch.bundles.size() == before && !queues_.empty();
-  if (room.for_light > 0) take_light(batch);
+  if (room > 0) overdraft_ = 0;
+  take_light(batch);
   return std::move(batch.bundles);
 }
 
@@ -102,8 +104,8 @@ Pool::Sender Pool::next_sender() const {
   return (turn == peers ? queues_.begin() : turn)->first;
 }
 
-void Pool::take_queued(Filling& batch, Room room) {
-  while (!queues_.empty() && weight_of(batch.bytes, batch.requests) < room.for_any) {
+void Pool::take_queued(Filling& batch, std::size_t room) {
+  while (!queues_.empty() && weight_of(batch.bytes, batch.requests) < room) {
     const Sender sender = next_sender();
     if (!take(queues_.at(sender).waiting.front().bundle, batch)) return;
     (sender.peer ? last_peer_ : last_client_) = sender;
@@ -111,18 +113,23 @@ void Pool::take_queued(Filling& batch, Room room) {
   }
 }
 
-std::optional<Pool::Sender> Pool::first_light() const {
+std::optional<Pool::Sender> Pool::next_light() const {
+  if (overdraft_ >= kOverdraftMax) return std::nullopt;
+  std::optional<Sender> first;
   for (const auto& [sender, queue] : queues_) {
-    if (!sender.peer && queue.bytes <= kLightBytesMax) return sender;
+    if (sender.peer || weight_of(queue.bytes, queue.requests) > kLightMax) continue;
+    if (sender > last_light_) return sender;
+    if (!first) first = sender;
   }
-  return std::nullopt;
+  return first;
 }
 
 void Pool::take_light(Filling& batch) {
-  const std::size_t end = weight_of(batch.bytes, batch.requests) + kLightBytesMax;
-  while (weight_of(batch.bytes, batch.requests) < end) {
-    const std::optional<Sender> sender = first_light();
-    if (!sender || !take(queues_.at(*sender).waiting.front().bundle, batch)) return;
+  while (const std::optional<Sender> sender = next_light()) {
+    const Verified<Bundle> bundle = queues_.at(*sender).waiting.front().bundle;
+    if (!take(bundle, batch)) return;
+    last_light_ = *sender;
+    overdraft_ += weight_of(bytes_in_batch(*bundle), bundle->requests);
   }
 }
 
@@ -136,6 +143,7 @@ void Pool::dequeue(const Bundle& bundle) {
   }
   Queue& queue = queues_.at(queued.mapped());
   queue.bytes -= bytes_in_batch(bundle);
+  queue.requests -= bundle.requests;
   const auto same = [&](const Waiting& waiting) { return waiting.bundle->leaf == bundle.leaf; };
   queue.waiting.erase(std::find_if(queue.waiting.begin(), queue.waiting.end(), same));
   if (queue.waiting.empty()) queues_.erase(queued.mapped());

@@ -31,20 +31,22 @@ class Pool {
   void add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle);
 
   [[nodiscard]] bool empty() const { return queues_.empty() && timed_.empty(); }
-  [[nodiscard]] bool has_any_for(Room room) const;
+  [[nodiscard]] bool has_any_for(std::size_t room) const;
   // Whether it is timed already, or in an uncommitted batch.
   [[nodiscard]] bool has_in_hand(const Bundle& bundle) const;
   // What peers only forward does not count, or their junk would take every slot that is free.
   [[nodiscard]] bool fills_a_batch() const;
 
-  // As many bundles as fit one batch. Timed ones need no `room`.
-  std::vector<Verified<Bundle>> take_batch(Room room);
+  // As many bundles as fit one batch. Once it weighs `room`, only timed and light ones follow.
+  std::vector<Verified<Bundle>> take_batch(std::size_t room);
   void on_committed(const ParsedBatch& batch);
 
  private:
   static constexpr unsigned kTurnsPerForward = 32;
-  // A key with no more than this waiting is light. A batch takes about as much from all of those.
-  static constexpr std::size_t kLightBytesMax = 16 * kKiB;
+  // A key with no more than this weight waiting is light. Light keys need no room, until they have
+  // together taken the second amount since there last was some.
+  static constexpr std::size_t kLightMax = 16 * kKiB;
+  static constexpr std::size_t kOverdraftMax = 256 * kKiB;
 
   struct Sender {
     bool peer = false;
@@ -59,6 +61,7 @@ class Pool {
   struct Queue {
     std::deque<Waiting> waiting;
     std::size_t bytes = 0;
+    std::size_t requests = 0;
   };
   struct Filling {
     std::vector<Verified<Bundle>> bundles;
@@ -74,13 +77,15 @@ class Pool {
   bool take(Verified<Bundle> bundle, Filling& batch);
   void take_timed(Filling& batch);
   [[nodiscard]] Sender next_sender() const;
-  void take_queued(Filling& batch, Room room);
-  [[nodiscard]] std::optional<Sender> first_light() const;
+  void take_queued(Filling& batch, std::size_t room);
+  [[nodiscard]] std::optional<Sender> next_light() const;
   void take_light(Filling& batch);
 
   const Settings& settings_;
   std::map<Sender, Queue> queues_;  // None is empty.
   Sender last_client_;
+  Sender last_light_;
+  std::size_t overdraft_ = 0;
   Sender last_peer_{true};
   unsigned client_turns_ = 0;  // Since a peer had one.
   std::map<ReplicaId, Verified<Bundle>> timed_;

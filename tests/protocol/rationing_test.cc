@@ -147,10 +147,30 @@ TEST(Pool, WhatPeersForwardGetsOneTurnInThirtyThreeUnlessItsClientSendsItToo) {
     pool.add(bundle(number, 0), {});
   }
   pool.add(bundle(39, 1), {});
-  const std::vector<Verified<Bundle>> batch = pool.take_batch({kMiB, kMiB});
+  const std::vector<Verified<Bundle>> batch = pool.take_batch(kMiB);
   const auto second_client = [&](const auto& each) { return each->client == members.clients[1]; };
   EXPECT_EQ(std::count_if(batch.begin(), batch.end(), second_client), 2);
   EXPECT_TRUE(std::any_of(batch.begin(), batch.begin() + 2, second_client));
+}
+
+TEST(Pool, WithoutRoomLightKeysTakeTurnsAndManyTinyRequestsAreNotLight) {
+  const Membership members = test_members({});
+  const TestApplication application;
+  Verifier verifier(members, application, ed25519());
+  Pool pool(members.settings);
+  const auto add = [&](std::uint8_t client, std::uint64_t first, std::size_t requests) {
+    const Draft draft{BucketId{0}, first, std::vector<std::optional<Bytes>>(requests, "a"), first,
+                      client};
+    pool.add(std::get<Verified<Bundle>>(verifier.check(sign(members, draft))), {});
+  };
+  add(2, 0, 200);
+  EXPECT_FALSE(pool.has_any_for(0));
+  for (std::uint64_t number = 0; number < 4; ++number) add(number < 2 ? 0 : 1, number, 1);
+  const std::vector<Verified<Bundle>> batch = pool.take_batch(0);
+  ASSERT_EQ(batch.size(), 4U);
+  EXPECT_NE(batch[0]->client, batch[1]->client);
+  EXPECT_EQ(batch[0]->client, batch[2]->client);
+  EXPECT_TRUE(pool.has_any_for(1));
 }
 
 TEST(Pool, ForwardsAloneNeverMakeAFullBatch) {
@@ -163,7 +183,7 @@ TEST(Pool, ForwardsAloneNeverMakeAFullBatch) {
   EXPECT_FALSE(pool.empty() || pool.fills_a_batch());
   pool.add(bundle, {});
   EXPECT_TRUE(pool.fills_a_batch());
-  pool.take_batch({kMiB, kMiB});
+  pool.take_batch(kMiB);
   EXPECT_FALSE(pool.fills_a_batch());
 }
 

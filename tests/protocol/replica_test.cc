@@ -334,13 +334,13 @@ TEST(Backlog, ThrottlesALeaderUntilItsExecutionCatchesUp) {
 }
 
 TEST(Backlog, LetsALightKeyPassAFloodButNotForEver) {
-  HandCluster cluster({.quota_min = 1000});
+  HandCluster cluster;
   cluster[kLeader].executes = false;
   cluster.request(kLeader, 3, Bytes(kMiB, 'x'));
   cluster.request(kLeader, 1, "a", 1);
   EXPECT_THAT(cluster.commits(), Each(2U));
-  cluster.request(kLeader, 150, Bytes(15 * kKiB, 'x'), 1);
-  EXPECT_THAT(cluster.commits(), Each(testing::AllOf(testing::Gt(120U), testing::Lt(140U))));
+  cluster.request(kLeader, 20, Bytes(15 * kKiB, 'x'), 1);
+  EXPECT_THAT(cluster.commits(), Each(19U));
 }
 
 TEST(Backlog, OfAnotherLaneThrottlesNobody) {

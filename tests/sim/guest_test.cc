@@ -43,11 +43,12 @@ TEST(Guest, ThatIsSoundPassesAndSeesOnlyItsOwnKeys) {
       return true;
     });
   };
-  const SimulationReport report = simulate(Tallies(), {digit, check});
+  const auto run = [&] { return simulate(Tallies(), {digit, check, 1, 4}); };
+  const SimulationReport report = run();
   EXPECT_THAT(report.violations, IsEmpty());
   EXPECT_GT(report.executed, report.failed);
   EXPECT_GT(report.failed, 0U);
-  EXPECT_EQ(simulate(Tallies(), {digit, check}).executed, report.executed);
+  EXPECT_EQ(run().executed, report.executed);
 }
 
 TEST(Guest, ThatKeepsStateOfItsOwnIsCaught) {
