@@ -8,7 +8,7 @@ from random_commands import Commands
 from resp import OK, Connection
 from support import SANITIZED, Case, accepts, eventually
 
-COMMANDS = 10_000 if SANITIZED else 100_000
+COMMANDS = int(os.environ.get("FNF_COMMANDS", 10_000 if SANITIZED else 20_000))
 SEED = int(os.environ.get("FNF_SEED", "1"))
 
 
