@@ -5,6 +5,7 @@ CMAKE_FLAGS ?=
 SEEDS ?= 1000
 ADVERSARY ?= all
 DURATION ?= 600
+SUITE ?= quick
 PREFIX ?= /usr/local
 
 # $(call configure,PRESET,FLAGS)
@@ -17,7 +18,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 # Tests stay configured once they are: switching them off would make Ninja forget their objects.
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
-.PHONY: build run test install package fuzz test-fetch sweep attacks chaos sanitize lint format microbench measure model clean help
+.PHONY: build run test install package fuzz test-fetch sweep attacks chaos sanitize lint format bench microbench measure model clean help
 .NOTPARALLEL:
 .SILENT:
 
@@ -91,6 +92,13 @@ format: ## Reformat all sources
 	gofmt -w tests
 	scripts/python-env.sh
 	build/venv/bin/ruff format --quiet
+
+bench: ## Measure and plot into build/bench; SUITE=full, ONLY="..." and ARGS="--help" say more
+	scripts/install-deps.sh build test bench
+	scripts/python-env.sh
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,fnf fnf_microbench)
+	exec build/venv/bin/python -B -m bench $(ONLY) --suite $(SUITE) $(ARGS)
 
 microbench: ## Build and run the micro-benchmarks; ARGS="..." is passed on
 	scripts/install-deps.sh build test

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Verify an fnf receipt, as docs/receipts.md specifies. Needs Python 3.11 and py_ecc 8.0.0.
+"""Verify an fnf receipt, as docs/receipts.md specifies. Needs Python 3.11, py_ecc and PyNaCl.
 
 Exits 0 if the receipt is valid, 1 if it is not, and 2 if a file cannot be read or the cluster
 file is wrong.
@@ -13,6 +13,8 @@ from dataclasses import dataclass
 from hashlib import sha256
 from pathlib import Path
 
+from nacl.exceptions import BadSignatureError
+from nacl.signing import VerifyKey
 from py_ecc.bls.g2_primitives import subgroup_check
 from py_ecc.bls.hash_to_curve import hash_to_G1
 from py_ecc.bls.point_compression import decompress_G1, decompress_G2
@@ -35,6 +37,8 @@ class InvalidReceipt(Exception):
 class Cluster:
     identity: bytes
     group_key: G2Uncompressed
+    replica_keys: list[bytes]
+    certificates: str
 
 
 @dataclass(frozen=True)
@@ -139,6 +143,21 @@ def signs(signature: G1Uncompressed, message: bytes, key: G2Uncompressed) -> boo
     return final_exponentiate(left * right) == FQ12.one()
 
 
+def check_quorum(certificate: bytes, message: bytes, keys: list[bytes]) -> None:
+    faults = (len(keys) - 1) // 3
+    reader = Reader(certificate, "the certificate")
+    previous = -1
+    for _ in range((len(keys) + faults + 2) // 2):
+        signer, signature = reader.integer(1), reader.take(64)
+        require(previous < signer < len(keys), "the signers are not replicas in ascending order")
+        try:
+            VerifyKey(keys[signer]).verify(message, signature)
+        except BadSignatureError as error:
+            raise InvalidReceipt(f"the signature of replica {signer} does not verify") from error
+        previous = signer
+    reader.finish()
+
+
 def hex_field(table: dict[str, object], name: str, size: int) -> bytes:
     text = table.get(name)
     if not isinstance(text, str) or not re.fullmatch("[0-9a-fA-F]*", text) or len(text) != 2 * size:
@@ -164,15 +183,21 @@ def read_cluster(path: str | Path) -> Cluster:
     if [r["id"] for r in replicas] != list(range(len(replicas))):
         raise ValueError(f"the replicas' ids must be 0 to {len(replicas) - 1}, each once")
 
+    settings = table.get("settings", {})
+    certificates = settings.get("certificates", "bls") if isinstance(settings, dict) else None
+    if certificates not in ("bls", "ed25519"):
+        raise ValueError('the setting certificates must be "bls" or "ed25519"')
+
+    replica_keys = [hex_field(r, "key", 32) for r in replicas]
     identity = digest(
         b"fnf cluster identity",
         (1).to_bytes(4),
         len(replicas).to_bytes(4),
         group_key,
         *(hex_field(r, "certificate_key", 96) for r in replicas),
-        *(hex_field(r, "key", 32) for r in replicas),
+        *replica_keys,
     )
-    return Cluster(identity, decode_group_key(group_key))
+    return Cluster(identity, decode_group_key(group_key), replica_keys, certificates)
 
 
 def verify(cluster: Cluster, receipt: bytes) -> Commitment:
@@ -213,10 +238,13 @@ def verify(cluster: Cluster, receipt: bytes) -> Commitment:
     reader.finish()
 
     message = b"fnf\x01" + cluster.identity + kind + subject
-    require(
-        signs(decode_signature(signature), message, cluster.group_key),
-        "the signature does not verify under the cluster's group key",
-    )
+    if cluster.certificates == "ed25519":
+        check_quorum(signature, message, cluster.replica_keys)
+    else:
+        require(
+            signs(decode_signature(signature), message, cluster.group_key),
+            "the signature does not verify under the cluster's group key",
+        )
     session = expiry + bucket + instance
     return Commitment(request, client, session, number, epoch, leader, slot, by_closing)
 

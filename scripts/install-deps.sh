@@ -13,11 +13,12 @@ readonly client_packages=(redis-tools python3 python3-venv git openssl systemd)
 readonly package_packages=(dpkg-dev file)
 readonly fuzz_packages=(clang libclang-rt-dev)
 readonly chaos_packages=(iproute2 nftables)
+readonly bench_packages=(redis-tools python3 python3-venv iproute2 util-linux)
 readonly lint_packages=(clang-format clang-tidy python3 python3-venv)
 readonly model_packages=(spin gcc libc6-dev)
 
 usage() {
-  echo "usage: $0 {build|test|clients|package|fuzz|chaos|lint|model}..." >&2
+  echo "usage: $0 {build|test|clients|package|fuzz|chaos|bench|lint|model}..." >&2
   exit 2
 }
 
@@ -102,6 +103,7 @@ for group in "$@"; do
       wanted+=("${chaos_packages[@]}")
       want_go
       ;;
+    bench) wanted+=("${bench_packages[@]}") ;;
     lint)
       wanted+=("${lint_packages[@]}")
       want_go

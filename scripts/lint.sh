@@ -2,7 +2,8 @@
 # usage: scripts/lint.sh [FILE...]
 # Runs clang-format's check and clang-tidy on the files, or on all sources. clang-tidy sees a header
 # through the files that include it. Needs build/ to be configured, with tests. A Go file stands for
-# its whole folder, which gofmt and go vet check. Python goes to ruff, and the examples to mypy.
+# its whole folder, which gofmt and go vet check. Python goes to ruff, and the examples and
+# benchmarks to mypy.
 set -euo pipefail
 
 files=()
@@ -20,7 +21,7 @@ cd "$(dirname "$0")/.."
 if (($# == 0)); then
   mapfile -t files < <(scripts/list-sources.sh)
   go_folders=(tests/chaos/judge tests/outside/go_client)
-  python_files=(examples tests)
+  python_files=(bench examples tests)
 fi
 
 if [[ ! -e build/compile_commands.json ]]; then
@@ -68,7 +69,7 @@ lint_go() (
 lint_python() {
   build/venv/bin/ruff check --quiet "${python_files[@]}" &&
     build/venv/bin/ruff format --quiet --diff "${python_files[@]}" &&
-    build/venv/bin/mypy --strict --no-error-summary --cache-dir build/mypy examples/*.py
+    build/venv/bin/mypy --strict --no-error-summary --cache-dir build/mypy bench examples/*.py
 }
 
 status=0

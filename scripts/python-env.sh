@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Keeps build/venv up to date with the Python packages that the tests and linters use.
+# Keeps build/venv up to date with the Python packages that the tests, benchmarks and linters use.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 

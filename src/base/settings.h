@@ -8,11 +8,13 @@
 namespace fnf {
 
 enum class Order : std::uint8_t { partitioned, total };
+enum class Certificates : std::uint8_t { bls, ed25519 };
 
 // The settings of the cluster file. Replicas and clients must agree on all but the last.
 struct Settings {
   std::string app = "kv";
   Order order = Order::partitioned;
+  Certificates certificates = Certificates::bls;
   // How many replicas lead at once. 0 means all of them.
   std::uint64_t leaders = 0;
   // The paper's m.

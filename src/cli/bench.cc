@@ -5,6 +5,7 @@
 #include "cli/commands.h"
 #include "cli/json.h"
 #include "cli/text.h"
+#include "launch/descriptors.h"
 #include "launch/dev_folder.h"
 
 namespace fnf::cli {
@@ -33,7 +34,8 @@ Json to_json(const load::Report& report) {
       {"requests", report.requests},
       {"unsent", report.unsent},
       {"seconds", report.elapsed.count()},
-      {"longest_pause_ms", report.longest_pause.count()}};
+      {"longest_pause_ms", report.longest_pause.count()},
+      {"per_second", report.per_second}};
 }
 
 std::string to_table(const load::Report& report) {
@@ -51,6 +53,7 @@ std::string to_table(const load::Report& report) {
 }  // namespace
 
 int run(const BenchCommand& command) {
+  launch::allow_all_descriptors();
   load::Options options = command.load;
   options.timeout = to_milliseconds(command.timeout_seconds);
   const Cluster cluster = launch::await_cluster(command.folder, options.timeout);

@@ -109,6 +109,8 @@ struct SimCommand {
   std::uint64_t link_megabits = 1000;
   std::uint32_t payload = 64;
   bool roaming = false;
+  std::optional<double> latency_ms;
+  std::optional<double> seconds;
   std::uint64_t sweep_seeds = 0;  // 0 asks for one saturating run instead.
   std::uint32_t jobs = 1;
   bool real_crypto = false;

@@ -171,6 +171,12 @@ void declare(CLI::App& app, BenchCommand& command) {
   app.add_option("--outstanding", load.outstanding, "Requests in flight (default up to 32768)")
       ->type_name("N")
       ->check(between(1, 1e7));
+  app.add_option("--clients", load.clients, "Separate clients that share them (default 1)")
+      ->type_name("N")
+      ->check(between(1, 1024));
+  app.add_option("--warm-up", load.warm_up_seconds, "Send for this long before measuring")
+      ->type_name("S")
+      ->check(between(0, 1e6));
   app.add_option("--rate", load.rate, "Send at this pace; latency counts from when each was due")
       ->type_name("PER_SECOND")
       ->check(between(0.001, 1e9));
@@ -187,7 +193,7 @@ void add_sweep_flags(CLI::App& app, SimCommand& command) {
                            ->type_name("COUNT")
                            ->check(between(1, 1e12));
   for (const char* drawn : {"--replicas", "--order", "--preset", "--set", "--faults", "--link",
-                            "--payload", "--roaming"}) {
+                            "--latency", "--payload", "--roaming", "--seconds"}) {
     sweep->excludes(drawn);
   }
   app.add_option("--jobs", command.jobs, "Seeds to run at once (default 1)")
@@ -209,6 +215,12 @@ void declare(CLI::App& app, SimCommand& command) {
   app.add_option("--link", command.link_megabits, "Each replica's bandwidth (default 1000)")
       ->type_name("MBIT_PER_SECOND")
       ->check(between(1, 1e6));
+  app.add_option("--latency", command.latency_ms, "One-way delay of every link (default 0.2)")
+      ->type_name("MS")
+      ->check(between(0, 1000));
+  app.add_option("--seconds", command.seconds, "Virtual time to measure (default: g epochs)")
+      ->type_name("S")
+      ->check(between(0.001, 1e5));
   app.add_option("--payload", command.payload, "Size of a request (default 64)")
       ->type_name("BYTES")
       ->check(between(1, 1U << 20U));

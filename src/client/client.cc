@@ -8,6 +8,7 @@
 #include "base/mailbox.h"
 #include "client/allowance.h"
 #include "client/client_core.h"
+#include "cluster/certificates.h"
 #include "cluster/membership.h"
 #include "cluster/secrets.h"
 #include "fnf/error.h"
@@ -40,7 +41,7 @@ class Client::Impl {
        const ClientOptions& options, const SigningKey& key)
       : members_(membership_of(cluster)),
         application_(std::move(application)),
-        certificates_(make_bls_scheme(cluster.description().certificate_keys, {})),
+        certificates_(make_certificates(cluster.description())),
         allowance_(options.outstanding_requests_max, options.outstanding_bytes_max),
         core_({members_, greeting_of(members_), required(application_), ed25519(), *certificates_,
                key, ByteReader(random_bytes(sizeof(Instance))).array<Instance>()}) {
@@ -49,7 +50,7 @@ class Client::Impl {
       dial(identity, replica, options);
     }
     loop_.every(ClientCore::kTickInterval, [this] { work(); });
-    loop_.start();
+    loop_.start("fnf-client");
   }
 
   void stop() {

@@ -1,5 +1,6 @@
 #include "fnf/receipt.h"
 
+#include "cluster/certificates.h"
 #include "cluster/cluster_file.h"
 #include "fnf/error.h"
 #include "protocol/receipt.h"
@@ -26,7 +27,7 @@ Commitment describe(ProvedRequest proved, const Digest& cluster) {
 
 Commitment verify_receipt(const std::filesystem::path& cluster_file, std::string_view receipt) {
   const ClusterDescription cluster = read_cluster_file(cluster_file);
-  const auto certificates = make_bls_scheme(cluster.certificate_keys, {});
+  const auto certificates = make_certificates(cluster);
   try {
     return describe(check_receipt(receipt, cluster.identity, *certificates), cluster.identity);
   } catch (const Error& flaw) {

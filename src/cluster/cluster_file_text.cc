@@ -11,7 +11,7 @@ namespace {
 std::string in_quotes(const std::string& text) { return '"' + text + '"'; }
 
 void write_keys(std::ostream& out, const ClusterDescription& description) {
-  out << "\n# The BLS12-381 key that every certificate verifies under.\n"
+  out << "\n# The BLS12-381 key that \"bls\" certificates verify under.\n"
       << "group_key = " << in_quotes(to_hex(view(description.certificate_keys.group))) << "\n"
       << "\n# The Ed25519 keys of the clients that may send requests at first. Do not edit this "
          "list once\n"

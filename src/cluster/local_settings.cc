@@ -1,5 +1,7 @@
 #include "cluster/local_settings.h"
 
+#include <thread>
+
 #include "cluster/description.h"
 #include "cluster/files.h"
 #include "cluster/secrets.h"
@@ -9,9 +11,16 @@
 namespace fnf {
 namespace {
 
-constexpr std::array<std::string_view, 7> kNames{"peer_listen", "client_listen", "metrics_listen",
-                                                 "data_folder", "journal_bytes", "log_format",
-                                                 "log_level"};
+constexpr std::array<std::string_view, 8> kNames{"peer_listen", "client_listen", "metrics_listen",
+                                                 "data_folder", "journal_bytes", "worker_threads",
+                                                 "log_format",  "log_level"};
+
+constexpr std::size_t kWorkerThreadsMax = 64;
+
+// Two cores are left to the threads that a replica has anyway.
+std::size_t default_worker_threads() {
+  return std::clamp(std::thread::hardware_concurrency(), 2U, 18U) - 2;
+}
 
 class LocalReader : TomlReader {
  public:
@@ -36,6 +45,10 @@ class LocalReader : TomlReader {
       local.data_folder = path_.parent_path() / text(entry);
     } else if (entry.name == "journal_bytes") {
       local.journal_bytes = journal_bytes(entry);
+    } else if (entry.name == "worker_threads") {
+      local.worker_threads = number(entry);
+      if (local.worker_threads > kWorkerThreadsMax)
+        fail(entry.line(), "worker_threads must be from 0 to " + std::to_string(kWorkerThreadsMax));
     } else if (entry.name == "log_format") {
       local.log.json = is_second(entry, "text", "json");
     } else if (entry.name == "log_level") {
@@ -81,8 +94,12 @@ LocalSettings read_local_settings(const ClusterDescription& cluster,
                                   const std::filesystem::path& folder, ReplicaId id) {
   const ReplicaDescription& own = cluster.replicas.at(raw(id));
   const std::filesystem::path home = replica_folder(folder, id);
-  LocalSettings local{own.peer_address, own.client_address, own.metrics_address, home / "data",
-                      cluster.settings.journal_bytes};
+  LocalSettings local{own.peer_address,
+                      own.client_address,
+                      own.metrics_address,
+                      home / "data",
+                      cluster.settings.journal_bytes,
+                      default_worker_threads()};
   const std::filesystem::path path = home / "local.toml";
   if (name_is_taken(path)) LocalReader(path).read(local);
   return local;
@@ -121,6 +138,9 @@ std::string local_settings_template(std::uint16_t base_port) {
          "#data_folder = \"data\"\n"
          "\n# Instead of the cluster file's.\n"
          "#journal_bytes = 268435456\n"
+         "\n# They share verifying and executing. By default two fewer than the cores, and at most "
+         "16.\n"
+         "#worker_threads = 2\n"
          "\n# \"text\" or \"json\"; \"info\" or \"warning\".\n"
          "#log_format = \"text\"\n"
          "#log_level = \"info\"\n";

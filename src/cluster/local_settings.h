@@ -17,6 +17,7 @@ struct LocalSettings {
   Address metrics_listen;
   std::filesystem::path data_folder;
   std::uint64_t journal_bytes = 0;
+  std::size_t worker_threads = 0;
   log::Style log;
 };
 

@@ -111,8 +111,12 @@ class Reader : TomlReader {
   }
 
   void read_settings(const Entry& entry) {
-    for (const auto& [name, node] : as<toml::table>(entry, "a [settings] section")) {
-      read_setting({std::string(trim(name.str())), node});
+    // The scheme comes last, since it may not fit the default of a setting that the file changes.
+    for (const bool scheme : {false, true}) {
+      for (const auto& [name, node] : as<toml::table>(entry, "a [settings] section")) {
+        const Entry setting{std::string(trim(name.str())), node};
+        if ((setting.name == "certificates") == scheme) read_setting(setting);
+      }
     }
   }
 

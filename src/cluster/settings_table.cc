@@ -7,6 +7,7 @@
 #include "base/quorum.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
+#include "protocol/wire.h"
 
 namespace fnf {
 namespace {
@@ -14,7 +15,8 @@ namespace {
 using Number = SettingRow::Number;
 using Flag = SettingRow::Flag;
 using Name = SettingRow::Name;
-using OrderChoice = SettingRow::OrderChoice;
+template <class Enum>
+using Choice = SettingRow::Choice<Enum>;
 
 constexpr std::uint64_t kTimeoutMsMin = 100;
 constexpr std::uint64_t kTimeoutMsMax = 86'400'000;  // A day.
@@ -22,13 +24,15 @@ constexpr std::uint64_t kBytesMin = kKiB;
 constexpr std::uint64_t kBytesMax = 16 * kMiB;
 constexpr std::uint64_t kRequestsMax = 1U << 20U;
 constexpr std::size_t kNameBytesMax = 64;
-// Over all lanes. It keeps an EPOCH-CHANGE within a journal record.
-constexpr std::uint64_t kReportedCheckpointSlotsMax = 32768;
+// Keeps an EPOCH-CHANGE, with 2k certificates for each lane, within a journal record.
+constexpr std::uint64_t kReportBytesMax = 12 * kMiB;
 
 constexpr auto kRows = std::to_array<SettingRow>({
     {"app", Name{&Settings::app}, "The application that the replicas run."},
-    {"order", OrderChoice{&Settings::order},
+    {"order", Choice<Order>{&Settings::order, {"partitioned", "total"}},
      "Whether each bucket has an order of its own, or all requests share one."},
+    {"certificates", Choice<Certificates>{&Settings::certificates, {"bls", "ed25519"}},
+     "Threshold signatures, or a quorum of plain ones, which is faster in a small cluster."},
     {"leaders", Number{&Settings::leaders, 0, kReplicasMax},
      "How many replicas lead at once: 1, or 0 for all of them. Nothing in between works."},
     {"buckets_per_replica", Number{&Settings::buckets_per_replica, 1, 64},
@@ -67,8 +71,6 @@ constexpr auto kRows = std::to_array<SettingRow>({
      "A replica keeps this much journal for peers that lag. Each may have its own value."},
 });
 
-constexpr std::array<std::string_view, 2> kOrderNames{"partitioned", "total"};  // By Order.
-
 bool assign(Settings& settings, const Number& field, std::string_view value) {
   const std::optional<std::uint64_t> number = parse_number(value);
   if (!number || *number < field.min || *number > field.max) return false;
@@ -91,10 +93,11 @@ bool assign(Settings& settings, const Name& field, std::string_view value) {
   return true;
 }
 
-bool assign(Settings& settings, const OrderChoice& field, std::string_view value) {
-  const auto* const found = std::find(kOrderNames.begin(), kOrderNames.end(), value);
-  if (found == kOrderNames.end()) return false;
-  settings.*field.member = static_cast<Order>(found - kOrderNames.begin());
+template <class Enum>
+bool assign(Settings& settings, const Choice<Enum>& field, std::string_view value) {
+  const auto found = std::ranges::find(field.names, value);
+  if (found == field.names.end()) return false;
+  settings.*field.member = static_cast<Enum>(found - field.names.begin());
   return true;
 }
 
@@ -115,19 +118,21 @@ Settings preset_settings(std::string_view preset) {
 }  // namespace
 
 std::string SettingRow::allowed_values() const {
-  return std::visit(
-      Overloaded{
-          [](const Number& number) {
-            return "a whole number from " + std::to_string(number.min) + " to " +
-                   std::to_string(number.max);
-          },
-          [](const Flag&) { return std::string("true or false"); },
-          [](const Name&) {
-            return "a name of up to " + std::to_string(kNameBytesMax) + " letters, digits, _ and -";
-          },
-          [](const OrderChoice&) { return quote(kOrderNames[0]) + " or " + quote(kOrderNames[1]); },
-      },
-      field);
+  return std::visit(Overloaded{
+                        [](const Number& number) {
+                          return "a whole number from " + std::to_string(number.min) + " to " +
+                                 std::to_string(number.max);
+                        },
+                        [](const Flag&) { return std::string("true or false"); },
+                        [](const Name&) {
+                          return "a name of up to " + std::to_string(kNameBytesMax) +
+                                 " letters, digits, _ and -";
+                        },
+                        []<class Enum>(const Choice<Enum>& choice) {
+                          return quote(choice.names[0]) + " or " + quote(choice.names[1]);
+                        },
+                    },
+                    field);
 }
 
 std::string SettingRow::get(const Settings& settings) const {
@@ -136,8 +141,8 @@ std::string SettingRow::get(const Settings& settings) const {
           [&](const Number& number) { return std::to_string(settings.*number.member); },
           [&](const Flag& flag) { return std::string(settings.*flag.member ? "true" : "false"); },
           [&](const Name& text) { return settings.*text.member; },
-          [&](const OrderChoice& order) {
-            return std::string(kOrderNames[static_cast<std::size_t>(settings.*order.member)]);
+          [&]<class Enum>(const Choice<Enum>& choice) {
+            return std::string(choice.names.at(static_cast<std::size_t>(settings.*choice.member)));
           },
       },
       field);
@@ -172,10 +177,11 @@ void check_settings_fit(const Settings& settings, std::uint32_t replicas) {
     throw Error("primary_window must be 0, or at least the number of replicas, " +
                 std::to_string(replicas));
   }
-  if (settings.checkpoint_slots * replicas > kReportedCheckpointSlotsMax) {
-    throw Error("checkpoint_slots must be at most " +
-                std::to_string(kReportedCheckpointSlotsMax / replicas) + " with " +
-                std::to_string(replicas) + " replicas");
+  const std::uint64_t checkpoint_slots_max =
+      kReportBytesMax / (certificate_bytes_max(settings, replicas) * 2 * replicas);
+  if (settings.checkpoint_slots > checkpoint_slots_max) {
+    throw Error("checkpoint_slots must be at most " + std::to_string(checkpoint_slots_max) +
+                " with " + std::to_string(replicas) + " replicas and these certificates");
   }
   if (settings.leaders <= 1 || settings.leaders == replicas) return;
   throw Error("leaders must be 1, or 0 or " + std::to_string(replicas) + " for all replicas, not " +

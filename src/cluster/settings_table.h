@@ -2,6 +2,7 @@
 // alike.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <span>
 #include <string>
@@ -27,12 +28,14 @@ struct SettingRow {
   struct Name {
     std::string Settings::*member;
   };
-  struct OrderChoice {
-    Order Settings::*member;
+  template <class Enum>
+  struct Choice {
+    Enum Settings::*member;
+    std::array<std::string_view, 2> names;  // By value.
   };
 
   std::string_view name;
-  std::variant<Number, Flag, Name, OrderChoice> field;
+  std::variant<Number, Flag, Name, Choice<Order>, Choice<Certificates>> field;
   std::string_view comment;
 
   [[nodiscard]] bool is_number() const { return std::holds_alternative<Number>(field); }

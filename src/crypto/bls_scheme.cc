@@ -1,8 +1,9 @@
 #include <algorithm>
-#include <map>
+#include <memory>
 #include <utility>
 
 #include "base/invariant.h"
+#include "base/quorum.h"
 #include "crypto/bls.h"
 #include "crypto/bounded_cache.h"
 #include "crypto/curve.h"
@@ -53,7 +54,7 @@ class BlsScheme final : public CertificateScheme {
     if (raw(share.signer) >= replicas()) return false;
     const std::optional<curve::G1> signature = curve::decode_g1(share.bytes);
     if (!signature) return false;
-    const std::optional<curve::PreparedKey>& key = share_key(share.signer);
+    const auto key = share_key(share.signer);
     return key && key->signed_it(hashed(message), *signature);
   }
 
@@ -69,7 +70,7 @@ class BlsScheme final : public CertificateScheme {
       signers.push_back(share.signer);
       points.push_back(*point);
     }
-    return curve::encode(interpolation(signers).at_zero(std::move(points)));
+    return curve::encode(interpolation(signers)->at_zero(std::move(points)));
   }
 
   bool verify(std::span<const Claim> claims) override {
@@ -118,25 +119,26 @@ class BlsScheme final : public CertificateScheme {
     return hashed_points_.get(sha256(message), [&] { return curve::hash_to_g1(message); });
   }
 
-  const Interpolation& interpolation(const std::vector<ReplicaId>& signers) {
-    return interpolations_.get(signers, [&] { return Interpolation(signers, replicas()); });
+  std::shared_ptr<const Interpolation> interpolation(const std::vector<ReplicaId>& signers) {
+    return interpolations_.get(
+        signers, [&] { return std::make_shared<Interpolation>(signers, replicas()); });
   }
 
   // Decoded on first use: shares are only verified after something has gone wrong.
-  const std::optional<curve::PreparedKey>& share_key(ReplicaId signer) {
-    const auto [entry, fresh] = share_keys_.try_emplace(signer);
-    if (fresh) {
-      if (const auto key = curve::decode_g2(keys_.shares[raw(signer)])) entry->second.emplace(*key);
-    }
-    return entry->second;
+  std::shared_ptr<const curve::PreparedKey> share_key(ReplicaId signer) {
+    return share_keys_.get(signer, [&] {
+      const std::optional<curve::G2> key = curve::decode_g2(keys_.shares[raw(signer)]);
+      return key ? std::make_shared<curve::PreparedKey>(*key) : nullptr;
+    });
   }
 
   BlsPublicKeys keys_;
   Secret share_;
   curve::PreparedKey group_key_;
-  std::map<ReplicaId, std::optional<curve::PreparedKey>> share_keys_;
+  BoundedCache<ReplicaId, std::shared_ptr<const curve::PreparedKey>> share_keys_{kReplicasMax};
   BoundedCache<Digest, curve::G1> hashed_points_{kHashedPointsMax};
-  BoundedCache<std::vector<ReplicaId>, Interpolation> interpolations_{kSignerSetsMax};
+  BoundedCache<std::vector<ReplicaId>, std::shared_ptr<const Interpolation>> interpolations_{
+      kSignerSetsMax};
 };
 
 }  // namespace

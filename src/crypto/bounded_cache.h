@@ -2,6 +2,7 @@
 
 #include <cstddef>
 #include <map>
+#include <mutex>
 #include <queue>
 
 #include "base/invariant.h"
@@ -9,30 +10,33 @@
 namespace fnf {
 
 // Remembers the values most recently computed, and forgets the oldest first. Ordered, not hashed,
-// because peers can choose the keys.
+// because peers can choose the keys. Thread-safe.
 template <class Key, class Value>
 class BoundedCache {
  public:
   explicit BoundedCache(std::size_t entries_max) : entries_max_(entries_max) {
     FNF_INVARIANT(entries_max > 0);
   }
-  BoundedCache(const BoundedCache&) = delete;
-  BoundedCache& operator=(const BoundedCache&) = delete;
 
-  // The reference holds until the next call.
+  // Two threads that miss at once both compute.
   template <class Compute>
-  const Value& get(const Key& key, const Compute& compute) {
+  Value get(const Key& key, const Compute& compute) {
+    std::unique_lock lock(mutex_);
     if (const auto found = entries_.find(key); found != entries_.end()) return found->second;
-    if (entries_.size() == entries_max_) {
+    lock.unlock();
+    Value value = compute();
+    lock.lock();
+    if (const auto [entry, fresh] = entries_.try_emplace(key, value); fresh) by_age_.push(entry);
+    if (entries_.size() > entries_max_) {
       entries_.erase(by_age_.front());
       by_age_.pop();
     }
-    by_age_.push(entries_.emplace(key, compute()).first);
-    return by_age_.back()->second;
+    return value;
   }
 
  private:
-  std::size_t entries_max_;
+  const std::size_t entries_max_;
+  std::mutex mutex_;
   std::map<Key, Value> entries_;
   std::queue<typename std::map<Key, Value>::iterator> by_age_;
 };

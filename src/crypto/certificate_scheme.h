@@ -9,8 +9,8 @@
 namespace fnf {
 
 // Turns a quorum's shares on a message into one certificate. An instance holds one replica's secret
-// share, or none if it only verifies. It keeps caches, so one thread uses it at a time. Shares and
-// certificates are untrusted bytes of any length.
+// share, or none if it only verifies. Thread-safe. Shares and
+// certificates are untrusted bytes of any length. One message may have several valid certificates.
 class CertificateScheme {
  public:
   struct Share {
@@ -32,7 +32,7 @@ class CertificateScheme {
   // only once verify() accepts it. May be empty if a share is malformed.
   [[nodiscard]] virtual std::optional<Bytes> combine(std::span<const Share> shares) = 0;
 
-  // Whether every claim holds. Many claims cost little more than one.
+  // Whether every claim holds. Many claims may cost less together than apart.
   [[nodiscard]] virtual bool verify(std::span<const Claim> claims) = 0;
 
   // No valid share or certificate is longer.

@@ -20,6 +20,7 @@ Engine::Engine(EngineParts parts)
     : members_(parts.members),
       self_(parts.self),
       host_(parts.host),
+      workers_(parts.workers),
       journal_(parts.journal),
       store_(parts.store),
       desk_(members_, parts.greeting, parts.signatures, host_, board_),
@@ -27,7 +28,7 @@ Engine::Engine(EngineParts parts)
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
       keeper_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
       verifier_(members_, parts.application, parts.signatures),
-      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
+      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key), workers_),
       replica_(members_, self_, host_.now(), execution_.epoch(),
                journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt) {
   require_application(members_, parts.application);
@@ -126,7 +127,10 @@ void Engine::perform(Effects effects) {
   }
   verifier_jobs_.post_all(std::move(checks));
   execution_.jobs.post_all({effects.committed.begin(), effects.committed.end()});
-  if (effects.upkeep) upkeep_jobs_.post(*effects.upkeep);
+  if (effects.upkeep) {
+    upkeep_jobs_.post(*effects.upkeep);
+    execution_.jobs.post(Tick{});
+  }
   if (effects.alarm) host_.set_alarm(*effects.alarm + replay_time_);
 }
 
@@ -197,13 +201,18 @@ void Engine::send(const Send& send) {
 
 // Peers and client keys take turns, so that a flood delays only its sender.
 void Engine::run_verification() {
+  // Jobs differ in size, so it takes several for each worker to keep them all busy.
+  const std::size_t round_max = 1 + 4 * (workers_.width() - 1);
   FairQueue<PublicKey, VerifierJob> jobs;
   while (true) {
     for (auto& [sender, job] : verifier_jobs_.take()) jobs.push(sender, std::move(job));
     if (jobs.empty()) return;
-    std::vector<Input> results;
-    verifier_.run(jobs.pop(), results);
-    inputs_.post_all(std::move(results));
+    std::vector<VerifierJob> round;
+    while (!jobs.empty() && round.size() < round_max) round.push_back(jobs.pop());
+    std::vector<std::vector<Input>> results(round.size());
+    workers_.for_each(round.size(),
+                      [&](std::size_t i) { verifier_.run(std::move(round[i]), results[i]); });
+    for (std::vector<Input>& some : results) inputs_.post_all(std::move(some));
   }
 }
 

@@ -34,6 +34,8 @@ class Engine {
   // Does the work that waits for `stage`. Throws Error if the disk fails or our results have
   // diverged, after which no stage may run again.
   void run(Stage stage);
+  // Spares the next start some executing. Only once every stage has stopped, and none has thrown.
+  void flush() { execution_.flush(); }
 
   // Not thread-safe: only for a Host that is observing one of the protocol stage's events.
   [[nodiscard]] const Configuration& configuration() const { return replica_.configuration(); }
@@ -68,6 +70,7 @@ class Engine {
   const Membership& members_;
   const ReplicaId self_;
   Host& host_;
+  Workers& workers_;
   Journal& journal_;
   StateStore& store_;
   StatusBoard board_;

@@ -1,5 +1,8 @@
 #include "engine/execution_stage.h"
 
+#include <algorithm>
+#include <set>
+
 #include "base/invariant.h"
 #include "engine/records.h"
 
@@ -10,6 +13,7 @@ ExecutionStage::ExecutionStage(const EngineParts& parts, ClientDesk& desk, Statu
     : jobs(parts.host, Stage::execution),
       states(parts.host, Stage::execution),
       self_(parts.self),
+      width_(parts.workers.width()),
       host_(parts.host),
       journal_(parts.journal),
       store_(parts.store),
@@ -18,23 +22,31 @@ ExecutionStage::ExecutionStage(const EngineParts& parts, ClientDesk& desk, Statu
       core_(core),
       on_boundary_(std::move(on_boundary)),
       sequencer_(parts.members),
-      executor_(parts.members, parts.application, parts.store) {
+      executor_(parts.members, parts.application, parts.store, parts.workers, parts.buffer_bytes) {
   publish_status();
 }
 
 void ExecutionStage::run() {
-  install_fetched();
   for (Job& job : jobs.take()) std::visit([this](auto& body) { take(body); }, job);
-  executor_.flush();
+  for (install_fetched(); !due_.empty(); install_fetched()) {
+    if (auto* end = std::get_if<EpochEnd>(&due_.front())) {
+      execute(*end);
+      due_.pop_front();
+    } else {
+      execute(next_round());
+    }
+  }
 }
 
 void ExecutionStage::take(Committed& committed) {
   std::vector<Committed> due;
   sequencer_.add(std::move(committed), due);
-  for (Committed& next : due) {
-    install_fetched();
-    std::visit([this](auto& step) { execute(step); }, next);
-  }
+  std::ranges::move(due, std::back_inserter(due_));
+}
+
+// While there is work, writes stay buffered for as long as they fit.
+void ExecutionStage::take(Tick /*tick*/) {
+  if (!std::exchange(executed_since_tick_, false)) executor_.flush();
 }
 
 // A few bytes can ask for megabytes, so each client key gets about a tenth of this stage's time.
@@ -65,20 +77,48 @@ void ExecutionStage::install_fetched() {
   }
 }
 
-void ExecutionStage::execute(CommittedSlot& slot) {
-  const Slot position = slot.batch.header.slot;
-  if (!executor_.has_executed(position)) {
-    if (slot.spilled) {
-      // No record goes before its epoch has been executed.
-      const std::optional<Bytes> record = journal_.read(*slot.spilled);
-      FNF_INVARIANT(record.has_value());
-      slot.batch = std::get<Batch>(decode_record(*slot.spilled, *record));
+// The first slots of different runners, from before the next epoch's end.
+std::vector<CommittedSlot> ExecutionStage::next_round() {
+  constexpr std::size_t kLookAheadPerWorker = 4;
+  std::vector<CommittedSlot> round;
+  std::set<std::size_t> busy;
+  std::size_t passed = 0;
+  for (auto next = due_.begin(); next != due_.end() && round.size() < width_;) {
+    auto* slot = std::get_if<CommittedSlot>(&*next);
+    if (slot == nullptr || passed == kLookAheadPerWorker * width_) break;
+    if (busy.insert(executor_.runner_of(slot->batch.header.slot)).second) {
+      round.push_back(std::move(*slot));
+      next = due_.erase(next);
+    } else {
+      ++passed;
+      ++next;
     }
-    executor_.execute(std::exchange(slot.batch, {}));
+  }
+  return round;
+}
+
+void ExecutionStage::execute(std::vector<CommittedSlot> round) {
+  std::vector<Batch> batches;
+  std::vector<Input> reports;
+  for (CommittedSlot& slot : round) {
+    reports.emplace_back(Executed{slot.batch.header.slot.leader, slot.weight});
+    if (!executor_.has_executed(slot.batch.header.slot)) batches.push_back(batch_of(slot));
+  }
+  if (!batches.empty()) {
+    executor_.execute(batches);
+    executed_since_tick_ = true;
     publish_status();  // First, so that a client that has its reply finds it counted.
     desk_.send(executor_.take_replies());
   }
-  core_.post(Executed{position.leader, slot.weight});
+  core_.post_all(std::move(reports));
+}
+
+Batch ExecutionStage::batch_of(CommittedSlot& slot) {
+  if (!slot.spilled) return std::move(slot.batch);
+  // No record goes before its epoch has been executed.
+  const std::optional<Bytes> record = journal_.read(*slot.spilled);
+  FNF_INVARIANT(record.has_value());
+  return std::get<Batch>(decode_record(*slot.spilled, *record));
 }
 
 // Clients hear of an epoch after the replies of the last, and so repeat only what it dropped.
@@ -92,7 +132,6 @@ void ExecutionStage::execute(EpochEnd& end) {
 }
 
 void ExecutionStage::reach_boundary() {
-  executor_.flush();
   on_boundary_({executor_.epoch(), store_.snapshot(), executor_.bucket_digests()});
   core_.post(StateReached{executor_.epoch()});
   board_.end_epoch_change(host_.now());

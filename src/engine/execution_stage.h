@@ -1,5 +1,6 @@
 #pragma once
 
+#include <deque>
 #include <functional>
 #include <map>
 #include <variant>
@@ -23,7 +24,7 @@ class ExecutionStage {
     std::uint64_t first = 0;
     Hold hold;
   };
-  using Job = std::variant<Committed, Recall>;
+  using Job = std::variant<Committed, Recall, Tick>;
 
   ExecutionStage(const EngineParts& parts, ClientDesk& desk, StatusBoard& board,
                  StageQueue<Input>& core, std::function<void(Boundary)> on_boundary);
@@ -32,18 +33,23 @@ class ExecutionStage {
   StageQueue<FetchedState> states;  // These overtake the jobs, which they make needless.
 
   void run();
+  void flush() { executor_.flush(); }
   [[nodiscard]] Epoch epoch() const { return executor_.epoch(); }
 
  private:
   void take(Committed& committed);
   void take(const Recall& asked);
+  void take(Tick tick);
   void install_fetched();
-  void execute(CommittedSlot& slot);
+  std::vector<CommittedSlot> next_round();
+  void execute(std::vector<CommittedSlot> round);
+  Batch batch_of(CommittedSlot& slot);
   void execute(EpochEnd& end);
   void reach_boundary();
   void publish_status();
 
   const ReplicaId self_;
+  const std::size_t width_;
   Host& host_;
   Journal& journal_;
   StateStore& store_;
@@ -53,7 +59,9 @@ class ExecutionStage {
   const std::function<void(Boundary)> on_boundary_;
 
   Sequencer sequencer_;
+  std::deque<Committed> due_;
   Executor executor_;
+  bool executed_since_tick_ = false;
   std::map<PublicKey, Pace> recalls_;
 };
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/host.h"
+#include "execution/executor.h"
 #include "fnf/application.h"
 #include "protocol/certifier.h"
 #include "protocol/client_messages.h"
@@ -21,8 +22,11 @@ struct EngineParts {
   Journal& journal;
   StateStore& store;
   Host& host;
-  Nonce nonce;                               // Random, and new at each start.
-  std::size_t chunk_bytes = kChunkBytesMax;  // A simulation needs less, to have several chunks.
+  Workers& workers;
+  Nonce nonce;  // Random, and new at each start.
+  // A simulation needs less of these, to have several chunks and flushes.
+  std::size_t chunk_bytes = kChunkBytesMax;
+  std::size_t buffer_bytes = Executor::kBufferBytes;
 };
 
 }  // namespace fnf

@@ -1,47 +1,49 @@
 #include "execution/executor.h"
 
-#include <limits>
-#include <new>
-
-#include "base/invariant.h"
+#include <algorithm>
 
 namespace fnf {
 namespace {
 
-constexpr std::size_t kErrorBytesMax = 1000;
-// A run's writes stay in memory until it ends, and small requests can make large ones.
-constexpr std::size_t kRunWrittenBytesMax = 32 * kMiB;
+constexpr std::size_t kRunnersMax = 16;
+// Flushing takes time from execution, and a flush is one write to the store.
+constexpr std::size_t kRunnerBufferBytesMax = 8 * kMiB;
+// For the runners that work at once, and for each.
+constexpr std::size_t kReplyBytes = 32 * kMiB;
+constexpr std::size_t kRunnerReplyBytesMin = 8 * kMiB;
 
 }  // namespace
 
-Executor::Executor(const Membership& members, const Application& application, StateStore& store)
-    : members_(members),
-      application_(application),
-      transaction_(store),
-      sessions_(members.settings, transaction_),
-      position_(members, transaction_) {}
-
-void Executor::execute(const Batch& batch) {
-  const Slot& slot = batch.header.slot;
-  if (slot.epoch > position_.epoch()) position_.begin_epoch(slot.epoch);
-  repeated_.clear();
-  repeated_bytes_ = 0;
-  ByteReader bundles(batch.bundles.view());
-  for (std::uint64_t position = 0; !bundles.finished(); ++position) {
-    const std::optional<BundleView> bundle = parse_bundle(bundles.sized());
-    FNF_INVARIANT(bundle.has_value());
-    if (position < position_.bundles_executed(slot.leader)) continue;
-    execute(*bundle, batch.header, position);
-    position_.finish_bundle(slot.leader);
-    if (transaction_.bytes() > kUnflushedBytesMax) flush();
+Executor::Executor(const Membership& members, const Application& application, StateStore& store,
+                   Workers& workers, std::size_t buffer_bytes)
+    : workers_(workers), position_(members, store) {
+  const bool partitioned = members.settings.order == Order::partitioned;
+  const std::size_t count = partitioned ? std::min<std::size_t>(members.size(), kRunnersMax) : 1;
+  const Runner::Limits limits{
+      std::min(buffer_bytes / count, kRunnerBufferBytesMax),
+      std::max(kReplyBytes / std::min(count, workers.width()), kRunnerReplyBytesMin)};
+  std::vector<std::vector<ReplicaId>> shares(count);
+  for (const ReplicaId leader : members.ids()) shares[raw(leader) % count].push_back(leader);
+  for (std::vector<ReplicaId>& lanes : shares) {
+    runners_.emplace_back(members, application, store, position_, std::move(lanes), limits);
   }
-  position_.finish_slot(slot);
+}
+
+void Executor::execute(std::span<const Batch> batches) {
+  for (const Batch& batch : batches) {
+    if (batch.header.slot.epoch <= epoch()) continue;
+    flush();
+    position_.begin_epoch(batch.header.slot.epoch);
+  }
+  workers_.for_each(batches.size(), [&](std::size_t i) {
+    runners_[runner_of(batches[i].header.slot)].execute(batches[i]);
+  });
 }
 
 void Executor::end_epoch(Epoch epoch) {
   if (epoch < position_.epoch()) return;
-  flush();  // Expiring commits as it goes, and may safely be done twice.
-  sessions_.expire(epoch);
+  flush();                                  // Buckets are about to change hands.
+  runners_.front().expire_sessions(epoch);  // It commits as it goes, and may safely be done twice.
   position_.begin_epoch(epoch + 1);
 }
 
@@ -52,116 +54,20 @@ void Executor::install(StateReplacement& replacement) {
 }
 
 void Executor::flush() {
-  position_.save();
-  transaction_.commit();
-}
-
-// Rules X2 to X5.
-void Executor::execute(const BundleView& bundle, const Header& header, std::uint64_t position) {
-  const BundleHead& head = bundle.head;
-  const Epoch epoch = header.slot.epoch;
-  const Epoch expiry = head.session.expiry;
-  if (expiry < epoch || expiry > epoch + members_.settings.session_epochs) return;
-  std::optional<Session> session = sessions_.find(head.session);
-  if (!session && head.first == 0) session = sessions_.open(head.session);
-  if (!session) return;
-
-  const bool trimmed = sessions_.acknowledge(*session, head.acknowledged);
-  const std::uint64_t first = session->next;
-  if (head.first < first) repeat(head);
-  const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
-  if (first < head.first || first >= head.end() || held_back) {
-    if (trimmed) sessions_.save(*session);
-    return;
-  }
-
-  Bytes results = run(bundle, {header.slot, position}, *session);
-  sessions_.save(*session);
-  // The batch's digest and the position stand for the requests, and spare hashing them again.
-  Bytes where;
-  ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);
-  position_.extend_digest(head.session.bucket, where, results);
-  std::vector<Run> runs;
-  runs.push_back({head.session.expiry, head.session.bucket, first, std::move(results)});
-  reply(head.session, std::move(runs));
-}
-
-// Executes from the session's next number, until the bundle ends or rule X4 cuts it short.
-Bytes Executor::run(const BundleView& bundle, const Place& place, Session& session) {
-  const bool partitioned = members_.settings.order == Order::partitioned;
-  PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0);
-  ByteReader requests(bundle.requests);
-  for (std::uint64_t number = bundle.head.first; number < session.next; ++number) {
-    next_request(requests);
-  }
-  ResultsWriter results(place);
-  std::uint32_t count = 0;
-  bool held_back = false;
-  for (; session.next + count < bundle.head.end() && !held_back; ++count) {
-    if (const std::optional<ByteView> request = next_request(requests)) {
-      call({*request, view(session.id.client), members_.settings.reply_bytes_max}, state, results);
-    } else {
-      results.add(ResultKind::withdrawn, {});
-    }
-    held_back =
-        session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max ||
-        state.written_bytes() >= kRunWrittenBytesMax;
-  }
-  Bytes bytes = std::move(results).finish(held_back);
-  sessions_.record(session, count, bytes);
-  return bytes;
-}
-
-void Executor::call(const Request& request, PartitionState& state, ResultsWriter& results) {
-  position_.count_request();
-  transaction_.mark();
-  std::string error;
-  try {
-    const std::string reply = application_.execute(request, state);
-    state.rethrow_store_failure();
-    if (reply.size() <= members_.settings.reply_bytes_max) {
-      return results.add(ResultKind::executed, reply);
-    }
-    error = "the reply has " + std::to_string(reply.size()) + " bytes, and reply_bytes_max is " +
-            std::to_string(members_.settings.reply_bytes_max);
-  } catch (const std::bad_alloc&) {
-    throw;  // Other replicas may have had the memory.
-  } catch (const std::exception& thrown) {
-    error = ByteView(thrown.what()).substr(0, kErrorBytesMax);
-  } catch (...) {
-    error = "the application threw an exception of unknown type";
-  }
-  state.rethrow_store_failure();
-  transaction_.rollback();
-  results.add(ResultKind::failed, error);
-}
-
-// A small repeat can stand for large replies, so each batch's repeats share a budget. A client that
-// goes without asks again by broadcast.
-void Executor::repeat(const BundleHead& head) {
-  if (repeated_bytes_ > kRepeatedBytesMax || !repeated_.emplace(head.session, head.first).second)
-    return;
-  std::vector<Run> runs = sessions_.recall(head.session, head.first, head.end());
-  for (const Run& run : runs) repeated_bytes_ += run.results.size() + sizeof(Run);
-  reply(head.session, std::move(runs));
+  for (Runner& runner : runners_) runner.flush();
 }
 
 void Executor::recall(const SessionId& session, std::uint64_t first) {
-  reply(session, sessions_.recall(session, first, std::numeric_limits<std::uint64_t>::max()));
-}
-
-void Executor::reply(const SessionId& session, std::vector<Run> runs) {
-  for (Run& run : runs) {
-    // Replies are stored, so a client that misses one here gets it when it asks again.
-    if (reply_bytes_ > kQueuedReplyBytesMax) return;
-    reply_bytes_ += run.results.size() + sizeof(Run);
-    replies_[{session.client, session.instance}].push_back(std::move(run));
-  }
+  if (raw(session.bucket) >= bucket_digests().size()) return;
+  const auto writer = std::ranges::find_if(
+      runners_, [&](const Runner& runner) { return runner.buffers(session.bucket); });
+  (writer != runners_.end() ? *writer : runners_.front()).recall(session, first);
 }
 
 ReplyQueues Executor::take_replies() {
-  reply_bytes_ = 0;
-  return std::exchange(replies_, {});
+  ReplyQueues all;
+  for (Runner& runner : runners_) runner.move_replies_to(all);
+  return all;
 }
 
 Digest Executor::digest() const {

@@ -1,34 +1,36 @@
 #pragma once
 
 #include <cstdint>
-#include <map>
-#include <set>
-#include <utility>
+#include <deque>
+#include <span>
 #include <vector>
 
-#include "execution/partition_state.h"
-#include "execution/position.h"
-#include "execution/sessions.h"
-#include "protocol/messages.h"
-#include "protocol/results.h"
+#include "base/workers.h"
+#include "execution/runner.h"
 
 namespace fnf {
 
-// Whom replies are for: one client object.
-using Recipient = std::pair<PublicKey, Instance>;
-using ReplyQueues = std::map<Recipient, std::vector<Run>>;
-
-// Runs committed batches through the application, each request exactly once. One thread uses it at
-// a time. It throws only if the state store fails.
+// Executes committed batches. In partitioned order the lanes of an epoch share no bucket, so it
+// deals them out to runners that can work at once. One thread uses it at a time. It throws only if
+// the state store fails.
 class Executor {
  public:
-  Executor(const Membership& members, const Application& application, StateStore& store);
+  // For all runners together. A key that is written again while it is buffered costs the store
+  // nothing.
+  static constexpr std::size_t kBufferBytes = 32 * kMiB;
+
+  Executor(const Membership& members, const Application& application, StateStore& store,
+           Workers& workers = no_workers(), std::size_t buffer_bytes = kBufferBytes);
 
   // After a restart, whether the state store has this slot's effects already.
   [[nodiscard]] bool has_executed(const Slot& slot) const { return position_.has_executed(slot); }
-  // Takes a verified batch that it has not executed.
-  void execute(const Batch& batch);
-  // Follows the last batch of `epoch`. Does nothing if execution is past it.
+  [[nodiscard]] std::size_t runner_of(const Slot& slot) const {
+    return raw(slot.leader) % runners_.size();
+  }
+  // Takes verified batches that it has not executed, each for a different runner.
+  void execute(std::span<const Batch> batches);
+  void execute(const Batch& batch) { execute({&batch, 1}); }
+  // Follows the last batch of `epoch`, and flushes. Does nothing if execution is past it.
   void end_epoch(Epoch epoch);
   // Puts a peer's state in the place of ours.
   void install(StateReplacement& replacement);
@@ -47,26 +49,9 @@ class Executor {
   [[nodiscard]] const std::vector<Digest>& bucket_digests() const { return position_.digests(); }
 
  private:
-  static constexpr std::size_t kUnflushedBytesMax = 4 * kMiB;
-  static constexpr std::size_t kQueuedReplyBytesMax = 32 * kMiB;
-  static constexpr std::size_t kRepeatedBytesMax = 4 * kMiB;
-
-  void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
-  Bytes run(const BundleView& bundle, const Place& place, Session& session);
-  void call(const Request& request, PartitionState& state, ResultsWriter& results);
-  void repeat(const BundleHead& head);
-  void reply(const SessionId& session, std::vector<Run> runs);
-
-  const Membership& members_;
-  const Application& application_;
-  Transaction transaction_;
-  Sessions sessions_;
+  Workers& workers_;
   Position position_;
-  ReplyQueues replies_;
-  std::size_t reply_bytes_ = 0;
-  // The repeats that the current batch has had answered.
-  std::set<std::pair<SessionId, std::uint64_t>> repeated_;
-  std::size_t repeated_bytes_ = 0;
+  std::deque<Runner> runners_;
 };
 
 }  // namespace fnf

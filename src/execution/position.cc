@@ -1,6 +1,9 @@
 #include "execution/position.h"
 
+#include <numeric>
+
 #include "base/codec.h"
+#include "base/invariant.h"
 #include "execution/key_space.h"
 #include "fnf/error.h"
 
@@ -35,63 +38,78 @@ void check_state_folder(const std::filesystem::path& folder, const Membership& m
   check_label(position, members, folder.string());
 }
 
-Position::Position(const Membership& members, Transaction& transaction)
+Position::Position(const Membership& members, StateStore& store)
     : members_(members),
-      transaction_(transaction),
+      store_(store),
+      stored_{.lanes = std::vector<LanePosition>(members.size())},
       lanes_(members.size()),
+      unstored_(members.size()),
       digests_(members.buckets()) {
   load();
 }
 
 void Position::load() {
-  const std::optional<Bytes> stored = transaction_.get(position_key());
-  if (!stored) return;
-  ByteReader reader(*stored);
+  const std::optional<Bytes> value = store_.get(position_key());
+  if (!value) return;
+  ByteReader reader(*value);
   check_label(reader, members_, "the state store");
-  epoch_ = Epoch{reader.u64()};
-  requests_ = reader.u64();
-  for (LanePosition& lane : lanes_) lane = {SlotIndex{reader.u64()}, reader.u64()};
+  stored_.epoch = Epoch{reader.u64()};
+  stored_.requests = reader.u64();
+  for (LanePosition& lane : stored_.lanes) lane = {SlotIndex{reader.u64()}, reader.u64()};
   if (!reader.finished()) throw Error("the state store is damaged: its position is malformed");
+  lanes_ = stored_.lanes;
   for (std::uint32_t bucket = 0; bucket < digests_.size(); ++bucket) {
-    digests_[bucket] =
-        ByteReader(transaction_.get(digest_key(bucket)).value_or(Bytes())).array<Digest>();
+    digests_[bucket] = ByteReader(store_.get(digest_key(bucket)).value_or(Bytes())).array<Digest>();
   }
 }
 
-void Position::save() {
-  if (!std::exchange(changed_, false)) return;
+void Position::commit(Transaction& writes, std::span<const ReplicaId> lanes) {
+  const std::lock_guard lock(commit_mutex_);
+  Stored next = stored_;
+  for (const ReplicaId leader : lanes) {
+    next.lanes[raw(leader)] = lanes_[raw(leader)];
+    next.requests += unstored_[raw(leader)];
+  }
+  if (next.lanes == stored_.lanes) return;  // Nothing is written but by a bundle.
+  write(writes, next);
+  // Only now, or another lane's commit would claim writes that have failed.
+  stored_.lanes = std::move(next.lanes);
+  stored_.requests = next.requests;
+  for (const ReplicaId leader : lanes) unstored_[raw(leader)] = 0;
+}
+
+void Position::write(Transaction& writes, const Stored& next) const {
   Bytes value;
   ByteWriter out(value);
-  out.u32(kStateVersion).bytes(view(members_.identity)).u64(raw(epoch_)).u64(requests_);
-  for (const LanePosition& lane : lanes_) out.u64(raw(lane.slots)).u64(lane.bundles);
-  transaction_.put(position_key(), value);
+  out.u32(kStateVersion).bytes(view(members_.identity)).u64(raw(next.epoch)).u64(next.requests);
+  for (const LanePosition& lane : next.lanes) out.u64(raw(lane.slots)).u64(lane.bundles);
+  writes.put(position_key(), value);
+  writes.commit();
 }
 
 void Position::begin_epoch(Epoch epoch) {
-  epoch_ = epoch;
-  lanes_.assign(lanes_.size(), {});
-  changed_ = true;
+  FNF_INVARIANT(lanes_ == stored_.lanes);
+  Stored next{epoch, stored_.requests, std::vector<LanePosition>(members_.size())};
+  Transaction writes(store_);
+  write(writes, next);
+  stored_ = std::move(next);
+  lanes_ = stored_.lanes;
 }
 
 bool Position::has_executed(const Slot& slot) const {
-  return slot.epoch < epoch_ ||
-         (slot.epoch == epoch_ && slot.index <= lanes_[raw(slot.leader)].slots);
+  return slot.epoch < epoch() ||
+         (slot.epoch == epoch() && slot.index <= lanes_[raw(slot.leader)].slots);
 }
 
-void Position::finish_bundle(ReplicaId leader) {
-  ++lanes_[raw(leader)].bundles;
-  changed_ = true;
+std::uint64_t Position::requests() const {
+  return std::accumulate(unstored_.begin(), unstored_.end(), stored_.requests);
 }
 
-void Position::finish_slot(const Slot& slot) {
-  lanes_[raw(slot.leader)] = {slot.index, 0};
-  changed_ = true;
-}
-
-void Position::extend_digest(BucketId bucket, ByteView requests, ByteView results) {
+void Position::extend_digest(Transaction& writes, BucketId bucket, ByteView requests,
+                             ByteView results) {
   Digest& digest = digests_[raw(bucket)];
   digest = sha256({view(digest), requests, results});
-  transaction_.put(digest_key(raw(bucket)), view(digest));
+  writes.put(digest_key(raw(bucket)), view(digest));
 }
 
 }  // namespace fnf

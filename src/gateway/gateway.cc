@@ -59,7 +59,7 @@ class Gateway::Impl {
         client_(cluster, std::make_shared<kv::Store>(), client_options(cluster)) {
     site_.port = address_.port;
     loop_.post([this] { accept_some(); });
-    loop_.start();
+    loop_.start("fnf-gateway");
   }
 
   ~Impl() { loop_.stop(); }

@@ -45,16 +45,25 @@ Driver::Driver(const Cluster& cluster, const Options& options, ProgressHandler p
     : options_(options),
       progress_(std::move(progress)),
       workload_(cluster, options),
-      outstanding_(choose_outstanding(options, workload_.request_bytes_max())),
-      client_(cluster, make_application(cluster.application()),
-              {.outstanding_requests_max = outstanding_,
-               .outstanding_bytes_max = outstanding_ * workload_.request_bytes_max()}) {}
+      outstanding_(choose_outstanding(options, workload_.request_bytes_max())) {
+  if (options.clients == 0 || options.clients > outstanding_) {
+    throw Error(std::to_string(outstanding_) + " outstanding requests cannot be shared by " +
+                std::to_string(options.clients) + " clients");
+  }
+  const std::size_t share = (outstanding_ + options.clients - 1) / options.clients;
+  const ClientOptions limits{.outstanding_requests_max = share,
+                             .outstanding_bytes_max = share * workload_.request_bytes_max()};
+  while (senders_.size() < options.clients) senders_.emplace_back(*this, cluster, limits);
+}
+
+Driver::Sender::Sender(Driver& owner, const Cluster& cluster, const ClientOptions& options)
+    : driver(owner), client(cluster, make_application(cluster.application()), options) {}
 
 Report Driver::run() {
   await_cluster();
   start_ = last_progress_ = Clock::now();
-  end_ = start_ + ticks(options_.seconds);
-  tally_.emplace(start_);
+  end_ = start_ + ticks(options_.warm_up_seconds + options_.seconds);
+  tally_.emplace(start_ + ticks(options_.warm_up_seconds));
   std::uint64_t unsent = 0;
   if (options_.rate) {
     unsent = run_open_loop(*options_.rate);
@@ -68,24 +77,27 @@ Report Driver::run() {
 }
 
 void Driver::await_cluster() {
-  const Result result = client_.call(workload_.probe(), {.timeout = options_.timeout});
-  if (!result.ok()) throw Error("the cluster did not answer a first request: " + result.error);
+  for (Sender& sender : senders_) {
+    const Result result = sender.client.call(workload_.probe(), {.timeout = options_.timeout});
+    if (!result.ok()) throw Error("the cluster did not answer a first request: " + result.error);
+  }
 }
 
 // From here on each result sends the next request.
 void Driver::run_closed_loop() {
-  for (std::size_t i = 0; i < outstanding_; ++i) send(Clock::now());
+  for (std::size_t i = 0; i < outstanding_; ++i) send(senders_[i % senders_.size()], Clock::now());
 }
 
 std::uint64_t Driver::run_open_loop(double rate) {
-  const auto planned = static_cast<std::uint64_t>(std::ceil(rate * options_.seconds));
+  const auto planned =
+      static_cast<std::uint64_t>(std::ceil(rate * (options_.warm_up_seconds + options_.seconds)));
   while (sent_ < planned) {
     const Clock::time_point now = Clock::now();
     if (now > end_ + kCatchUpMax) break;
     show_progress(now);
     const Clock::time_point due = start_ + ticks(static_cast<double>(sent_) / rate);
     if (due <= now) {
-      send(due);
+      send(senders_[sent_ % senders_.size()], due);
     } else {
       std::this_thread::sleep_for(std::clamp(due - now, kNapMin, kProgressInterval));
     }
@@ -103,18 +115,19 @@ void Driver::drain() {
   }
 }
 
-void Driver::send(Clock::time_point due) {
+void Driver::send(Sender& sender, Clock::time_point due) {
   const std::uint64_t number = sent_++;
   // Two words of captures fit inside a std::function; a third would cost an allocation.
-  client_.submit(workload_.request(number),
-                 [this, due](const Result& result) { on_result(result, due); },
-                 {options_.timeout, workload_.stream(number)});
+  sender.client.submit(
+      workload_.request(number),
+      [&sender, due](const Result& result) { sender.driver.on_result(sender, result, due); },
+      {options_.timeout, workload_.stream(number)});
 }
 
-void Driver::on_result(const Result& result, Clock::time_point due) {
+void Driver::on_result(Sender& sender, const Result& result, Clock::time_point due) {
   const Clock::time_point now = Clock::now();
   tally_->add(result, due, now);
-  if (!options_.rate && now < end_ && !ending_) send(now);
+  if (!options_.rate && now < end_ && !ending_) send(sender, now);
   ++finished_;
 }
 

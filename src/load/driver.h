@@ -1,6 +1,7 @@
 #pragma once
 
 #include <atomic>
+#include <deque>
 #include <optional>
 
 #include "fnf/client.h"
@@ -21,13 +22,20 @@ class Driver {
   Report run();
 
  private:
+  struct Sender {
+    Sender(Driver& owner, const Cluster& cluster, const ClientOptions& options);
+
+    Driver& driver;
+    Client client;
+  };
+
   void await_cluster();
   void run_closed_loop();
   // Returns how many requests it had to leave unsent.
   std::uint64_t run_open_loop(double rate);
   void drain();
-  void send(Clock::time_point due);
-  void on_result(const Result& result, Clock::time_point due);
+  void send(Sender& sender, Clock::time_point due);
+  void on_result(Sender& sender, const Result& result, Clock::time_point due);
   void show_progress(Clock::time_point now);
 
   const Options options_;
@@ -44,7 +52,7 @@ class Driver {
   std::atomic<std::uint64_t> sent_ = 0;
   std::atomic<std::uint64_t> finished_ = 0;
   std::atomic<bool> ending_ = false;
-  Client client_;  // Last, because its callbacks use the rest until it is gone.
+  std::deque<Sender> senders_;  // Last, because their callbacks use the rest until they are gone.
 };
 
 }  // namespace fnf::load

@@ -7,6 +7,7 @@
 #include <functional>
 #include <optional>
 #include <string>
+#include <vector>
 
 #include "fnf/cluster.h"
 
@@ -18,6 +19,8 @@ using Milliseconds = std::chrono::duration<double, std::milli>;
 
 struct Options {
   double seconds = 10;
+  // Before those. Only its errors are counted.
+  double warm_up_seconds = 0;
   // The size of a whole request for noop, and of its value for kv.
   std::size_t payload_bytes = 128;
   // kv writes to this many keys, at random.
@@ -25,6 +28,8 @@ struct Options {
   // How many requests are unanswered: always, or with a rate, at most. By default, enough for peak
   // throughput.
   std::optional<std::size_t> outstanding;
+  // They share the outstanding requests. Each has connections, sessions and a thread of its own.
+  std::size_t clients = 1;
   // Requests a second, sent whether or not earlier ones are answered. Latency then counts from when
   // a request was due, so that a stall cannot hide by delaying the requests that would show it.
   std::optional<double> rate;
@@ -46,7 +51,8 @@ struct Report {
   Seconds elapsed{};         // As asked, or until the last request executed if that was later.
   Milliseconds latency_p50{};
   Milliseconds latency_p99{};
-  Milliseconds longest_pause{};  // With no request executing.
+  Milliseconds longest_pause{};           // With no request executing.
+  std::vector<std::uint64_t> per_second;  // Executed in each whole second that was asked for.
 
   [[nodiscard]] double requests_per_second() const {
     return static_cast<double>(requests) / elapsed.count();

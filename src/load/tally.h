@@ -1,6 +1,6 @@
 #pragma once
 
-#include <atomic>
+#include <mutex>
 
 #include "fnf/client.h"
 #include "load/histogram.h"
@@ -8,9 +8,10 @@
 
 namespace fnf::load {
 
-// Sums up the results of a run. One thread adds, and any may ask for progress() meanwhile.
+// Sums up the results of a run. Thread-safe.
 class Tally {
  public:
+  // What executes before `start` is left out.
   explicit Tally(Clock::time_point start) : start_(start), last_executed_(start) {}
 
   void add(const Result& result, Clock::time_point due, Clock::time_point now);
@@ -19,13 +20,15 @@ class Tally {
   [[nodiscard]] Report report(Seconds planned) const;
 
  private:
+  mutable std::mutex mutex_;
   const Clock::time_point start_;
   Clock::time_point last_executed_;
   Clock::duration longest_pause_{};
   Histogram latencies_;
   std::string first_error_;
-  std::atomic<std::uint64_t> requests_ = 0;
-  std::atomic<std::uint64_t> errors_ = 0;
+  std::vector<std::uint64_t> per_second_;
+  std::uint64_t requests_ = 0;
+  std::uint64_t errors_ = 0;
 };
 
 }  // namespace fnf::load

@@ -1,5 +1,7 @@
 #include "net/loop.h"
 
+#include <pthread.h>
+
 #include <utility>
 
 #include "base/invariant.h"
@@ -11,9 +13,12 @@ Loop::Loop() : reactor_(std::make_shared<Reactor>()) {}
 
 Loop::~Loop() { stop(); }
 
-void Loop::start() {
+void Loop::start(const char* name) {
   FNF_INVARIANT(!thread_.joinable());
-  thread_ = std::thread([this] { reactor_->run(); });
+  thread_ = std::thread([this, name] {
+    pthread_setname_np(pthread_self(), name);
+    reactor_->run();
+  });
 }
 
 void Loop::stop() {

@@ -27,7 +27,8 @@ class Loop {
   Loop& operator=(const Loop&) = delete;
 
   // At most once.
-  void start();
+  // `name` shows in profilers and debuggers.
+  void start(const char* name = "fnf-network");
   // Runs what was posted before the call, then joins the thread; no handler runs afterwards. May be
   // repeated, but not called from the loop thread or from two threads at once.
   void stop();

@@ -1,5 +1,6 @@
 #include "node/runtime.h"
 
+#include "cluster/certificates.h"
 #include "cluster/membership.h"
 #include "engine/data_folder.h"
 #include "fnf/error.h"
@@ -60,15 +61,14 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
       members_(with_local_settings(membership_of(cluster), local_)),
       application_(suitable(std::move(application), members_)),
       secrets_(read_replica_secrets(cluster, self)),
-      certificates_(
-          make_bls_scheme(cluster.description().certificate_keys, secrets_.certificate_share)),
+      certificates_(make_certificates(cluster.description(), &secrets_)),
       log_(self),
       telemetry_(self),
       disk_(open_data_folder(local_.data_folder, members_)),
       journal_(open_and_report(*disk_, members_, self, log_)),
       store_(open_rocks_store(local_.data_folder / "state")),
       engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
-               *certificates_, *journal_, *store_, *this,
+               *certificates_, *journal_, *store_, *this, workers_,
                ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>()}),
       ports_(loop_, cluster.description(), local_, members_, self, secrets_.key, engine_, *this,
              log_, telemetry_),
@@ -81,8 +81,9 @@ Runtime::~Runtime() {
   join();
   try {
     journal_->seal();
+    if (!thrown_) engine_.flush();
   } catch (const Error&) {
-    // A disk that has failed has been reported, and the journal is whole without its seal.
+    // A disk that has failed has been reported, and the journal is whole without either.
   }
 }
 
@@ -97,7 +98,7 @@ void Runtime::start() {
   loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });
   loop_.start();
   monitor_loop_.every(members_.progress_timeout() / 8, [this] { publish_health(); });
-  monitor_loop_.start();
+  monitor_loop_.start("fnf-monitor");
 }
 
 void Runtime::wait() {
@@ -162,12 +163,28 @@ net::PageServer::Page Runtime::serve_page(std::string_view path) {
   return {"503 Service Unavailable", trouble + "\n"};
 }
 
+// One pairing covers all the certificates that wait. So a busy replica that shares its cores lets
+// other threads go first, for as long as that brings more. On a free core this takes no time.
+void Runtime::gather_signature_jobs() {
+  constexpr int kTurnsMax = 3;
+  std::size_t jobs = engine_.waiting(Stage::signatures);
+  for (int turn = 0; turn < kTurnsMax && std::max(jobs, last_signature_jobs_) > 1; ++turn) {
+    std::this_thread::yield();
+    const std::size_t before = std::exchange(jobs, engine_.waiting(Stage::signatures));
+    if (jobs == before) break;
+  }
+  last_signature_jobs_ = jobs;
+}
+
 bool Runtime::run(Stage stage) {
+  if (stage == Stage::signatures && members_.settings.certificates == Certificates::bls)
+    gather_signature_jobs();
   try {
     telemetry_.begin(stage, now());
     if (!stopped_) engine_.run(stage);
     telemetry_.end(stage, now());
   } catch (const std::exception& error) {
+    thrown_ = true;
     stop(std::string("the replica has stopped: ") + error.what());
   }
   return !stopped_;

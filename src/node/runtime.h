@@ -10,6 +10,7 @@
 #include "node/checkup.h"
 #include "node/ports.h"
 #include "node/stage_thread.h"
+#include "node/worker_pool.h"
 
 namespace fnf {
 
@@ -49,6 +50,7 @@ class Runtime : private Host, private Intake {
   void send(ClientId to, SharedBytes frame) final { ports_.send(to, std::move(frame)); }
   void close(ClientId client) final { ports_.close(client); }
 
+  void gather_signature_jobs();
   bool run(Stage stage);
   Checkup examine();
   void publish_health();
@@ -68,9 +70,11 @@ class Runtime : private Host, private Intake {
   std::mutex mutex_;
   std::condition_variable ended_;
   std::atomic<bool> stopped_ = false;
+  std::atomic<bool> thrown_ = false;  // By a stage, even after stop().
   std::string failure_;
 
   std::array<StageThread, kStages.size()> threads_;
+  WorkerPool workers_{local_.worker_threads};
   Engine engine_;
   net::Loop loop_;
   Ports ports_;
@@ -78,6 +82,7 @@ class Runtime : private Host, private Intake {
   net::PageServer pages_;
   const Instant started_ = std::chrono::steady_clock::now();
   bool troubled_ = false;
+  std::size_t last_signature_jobs_ = 0;
 };
 
 }  // namespace fnf

@@ -1,6 +1,7 @@
 #include "protocol/certifier.h"
 
 #include <algorithm>
+#include <atomic>
 
 #include "protocol/closing/digests.h"
 #include "protocol/closing/evidence.h"
@@ -8,20 +9,24 @@
 namespace fnf {
 
 void Certifier::sign(std::vector<CertifierJob>& jobs, std::vector<Input>& results) {
-  std::vector<CertifierJob> others;
-  for (CertifierJob& job : jobs) {
-    if (const auto* vote = std::get_if<SignShare>(&job)) {
-      const Bytes message = statement(members_.identity, vote->phase, vote->header);
-      const auto fresh = [&] { return scheme_.sign(message); };
-      Bytes share = vote->repeated ? repeated_shares_.get(message, fresh) : fresh();
-      results.emplace_back(ShareSigned{{vote->phase, vote->header, std::move(share)}, vote->after});
-    } else if (auto* change = std::get_if<Endorse>(&job)) {
-      results.emplace_back(Endorsed{endorse(std::move(*change))});
-    } else {
-      others.push_back(std::move(job));
-    }
-  }
-  jobs = std::move(others);
+  const auto signing = std::ranges::stable_partition(jobs, [](const CertifierJob& job) {
+    return !std::holds_alternative<SignShare>(job) && !std::holds_alternative<Endorse>(job);
+  });
+  const std::span<CertifierJob> own(signing);
+  const std::size_t first = results.size();
+  results.resize(first + own.size(), Tick{});
+  workers_.for_each(own.size(),
+                    [&](std::size_t i) { results[first + i] = sign(std::move(own[i])); });
+  jobs.erase(signing.begin(), signing.end());
+}
+
+Input Certifier::sign(CertifierJob job) {
+  if (auto* change = std::get_if<Endorse>(&job)) return Endorsed{endorse(std::move(*change))};
+  const auto& vote = std::get<SignShare>(job);
+  const Bytes message = statement(members_.identity, vote.phase, vote.header);
+  const auto fresh = [&] { return scheme_.sign(message); };
+  Bytes share = vote.repeated ? repeated_shares_.get(message, fresh) : fresh();
+  return ShareSigned{{vote.phase, vote.header, std::move(share)}, vote.after};
 }
 
 Message Certifier::endorse(Endorse job) {
@@ -38,13 +43,13 @@ Message Certifier::endorse(Endorse job) {
 
 void Certifier::run(std::vector<CertifierJob> jobs, std::vector<Input>& results) {
   sign(jobs, results);
-  std::vector<Case> cases;
+  std::vector<Case> cases(jobs.size());
   std::vector<Certificate> combined(jobs.size());
-  for (std::size_t i = 0; i < jobs.size(); ++i) {
+  workers_.for_each(jobs.size(), [&](std::size_t i) {
     const auto* check = std::get_if<CheckMessage>(&jobs[i]);
-    cases.push_back(check != nullptr ? open_case(*check)
-                                     : open_case(std::get<CombineShares>(jobs[i]), combined[i]));
-  }
+    cases[i] = check != nullptr ? open_case(*check)
+                                : open_case(std::get<CombineShares>(jobs[i]), combined[i]);
+  });
   judge(cases);
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     const std::optional<Reject> flaw = cases[i].flaw;
@@ -131,7 +136,7 @@ void Certifier::bisect(std::span<Case* const> cases, Failures& failures) {
   std::vector<CertificateScheme::Claim> claims;
   claims.reserve(distinct.size());
   for (const auto& [id, claim] : distinct) claims.push_back({claim->message, claim->signature});
-  if (claims.empty() || scheme_.verify(claims)) {
+  if (claims.empty() || verify(claims)) {
     for (const auto& [id, claim] : distinct) good_.insert(id);
   } else if (cases.size() == 1) {
     cases.front()->flaw = Reject::bad_certificate;
@@ -140,6 +145,17 @@ void Certifier::bisect(std::span<Case* const> cases, Failures& failures) {
     bisect(cases.first(cases.size() / 2), failures);
     bisect(cases.subspan(cases.size() / 2), failures);
   }
+}
+
+bool Certifier::verify(std::span<const CertificateScheme::Claim> claims) {
+  const std::size_t parts =
+      std::clamp<std::size_t>(claims.size() / kClaimsPerWorkerMin, 1, workers_.width());
+  const auto start = [&](std::size_t part) { return claims.size() * part / parts; };
+  std::atomic<std::size_t> good = 0;
+  workers_.for_each(parts, [&](std::size_t part) {
+    if (scheme_.verify(claims.subspan(start(part), start(part + 1) - start(part)))) ++good;
+  });
+  return good == parts;
 }
 
 std::vector<ReplicaId> Certifier::find_culprits(const CombineShares& job) {

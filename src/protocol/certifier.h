@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/recent_set.h"
+#include "base/workers.h"
 #include "crypto/bounded_cache.h"
 #include "crypto/certificate_scheme.h"
 #include "protocol/effects.h"
@@ -17,8 +18,12 @@ namespace fnf {
 class Certifier {
  public:
   Certifier(const Membership& members, CertificateScheme& scheme, const SignatureScheme& signatures,
-            SigningKey key)
-      : members_(members), scheme_(scheme), signatures_(signatures), key_(std::move(key)) {}
+            SigningKey key, Workers& workers = no_workers())
+      : members_(members),
+        scheme_(scheme),
+        signatures_(signatures),
+        key_(std::move(key)),
+        workers_(workers) {}
 
   // Takes the jobs that only sign out of `jobs`, and does them. They are quick, and other replicas
   // wait for them, so a host passes these results on before it calls run().
@@ -29,6 +34,8 @@ class Certifier {
  private:
   static constexpr std::size_t kCertificatesRemembered = 16384;
   static constexpr std::size_t kSharesRemembered = 4096;
+  // Each combined check has a fixed cost of about this many claims.
+  static constexpr std::size_t kClaimsPerWorkerMin = 8;
   // After this many bad cases in one run, the rest of a sender's are dropped unchecked.
   static constexpr unsigned kFailuresPerSenderMax = 3;
 
@@ -47,18 +54,21 @@ class Certifier {
 
   using Failures = std::map<std::optional<ReplicaId>, unsigned>;
 
+  Input sign(CertifierJob job);
   Message endorse(Endorse job);
   Case open_case(const CheckMessage& job);
   Case open_case(const CombineShares& job, Certificate& combined);
   void add_claim(Case& to, const Certificate& certificate) const;
   void judge(std::span<Case> cases);
   void bisect(std::span<Case* const> cases, Failures& failures);
+  bool verify(std::span<const CertificateScheme::Claim> claims);
   std::vector<ReplicaId> find_culprits(const CombineShares& job);
 
   const Membership& members_;
   CertificateScheme& scheme_;
   const SignatureScheme& signatures_;
   SigningKey key_;
+  Workers& workers_;
   // A lane that hangs has our votes repeated again and again.
   BoundedCache<Bytes, Bytes> repeated_shares_{kSharesRemembered};
   RecentSet<Digest> good_{kCertificatesRemembered};

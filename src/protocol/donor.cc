@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "protocol/wire.h"
+
 namespace fnf {
 
 namespace {
@@ -15,6 +17,10 @@ constexpr Duration kAheadMax = 200ms;
 constexpr std::size_t kAnswerBytesMin = 48 * kKiB;
 
 }  // namespace
+
+std::size_t Donor::bytes_per_certificate() const {
+  return certificate_bytes_max(context_.members.settings, context_.members.size());
+}
 
 void Donor::charge(ReplicaId to, std::size_t bytes) {
   const auto asking = [&](const Pace& pace) {
@@ -52,13 +58,13 @@ void Donor::serve(ReplicaId to, const Lane& lane, const FetchBatch& fetch) {
 }
 
 void Donor::serve(ReplicaId to, const Reports& reports, const FetchEpochChange& fetch) {
-  if (allow(to)) charge(to, reports.serve(to, fetch) * kBytesPerCertificate);
+  if (allow(to)) charge(to, reports.serve(to, fetch) * bytes_per_certificate());
 }
 
 void Donor::serve_closing(ReplicaId to, RecordId record) {
   if (!context_.durable(record) || !allow(to)) return;
   const Membership& members = context_.members;
-  charge(to, members.size() * members.settings.checkpoint_slots * kBytesPerCertificate);
+  charge(to, members.size() * members.settings.checkpoint_slots * bytes_per_certificate());
   context_.out.record_sends.push_back({to, record});
 }
 

@@ -18,8 +18,7 @@ class Donor {
   void serve_closing(ReplicaId to, RecordId record);
 
  private:
-  static constexpr std::size_t kBytesPerCertificate = 256;
-
+  [[nodiscard]] std::size_t bytes_per_certificate() const;
   // Counts one answer, if the peer has any allowance left.
   bool allow(ReplicaId to);
   void charge(ReplicaId to, std::size_t bytes);

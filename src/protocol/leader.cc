@@ -41,6 +41,13 @@ bool Leader::requests_due(std::size_t room) const {
          lane_.filled_slots() < lane_.quota();
 }
 
+bool Leader::lingers(std::size_t room) {
+  if (pool_.is_pressing(room) || !linger_.holds(context_.now, pool_.requests_of_clients()))
+    return false;
+  context_.wake_at(linger_.end());
+  return true;
+}
+
 void Leader::propose(const Cut& seen, std::size_t room) {
   Cut cut;
   if (lane_.carries_cuts()) {
@@ -50,9 +57,10 @@ void Leader::propose(const Cut& seen, std::size_t room) {
   while (proposed() < lane_.high_watermark()) {
     const std::size_t left =
         room - std::min(room, weight_of(uncommitted_bytes_, uncommitted_requests_));
-    if (requests_due(left)) {
+    const bool cut_due = lane_.carries_cuts() && cut != last_cut_ && pipeline_open();
+    if (requests_due(left) && (cut_due || !lingers(left))) {
       propose_batch(cut, pool_.take_batch(left));
-    } else if (lane_.carries_cuts() && cut != last_cut_ && pipeline_open()) {
+    } else if (cut_due) {
       propose_batch(cut, {});  // Rule T1.
     } else {
       return;
@@ -65,12 +73,13 @@ void Leader::propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bun
   const Verified<ParsedBatch> batch = Verifier::assemble(slot, cut, bundles);
   const RecordId record = lane_.propose(batch);
   track(record, *batch);
+  linger_.cancel();
   context_.send_after(record, {std::nullopt, static_cast<const Batch&>(*batch)});
   context_.note(EventKind::proposed, slot);
 }
 
 void Leader::track(RecordId record, const Batch& batch) {
-  const Proposal proposal{record, batch.bundles.size(), batch.header.requests};
+  const Proposal proposal{record, batch.bundles.size(), batch.header.requests, context_.now};
   if (!uncommitted_.try_emplace(batch.header.slot.index, proposal).second) return;
   uncommitted_bytes_ += proposal.bytes;
   uncommitted_requests_ += proposal.requests;
@@ -98,6 +107,10 @@ void Leader::on_committed(const ParsedBatch& batch) {
   if (const auto ours = uncommitted_.extract(batch.header.slot.index)) {
     uncommitted_bytes_ -= ours.mapped().bytes;
     uncommitted_requests_ -= ours.mapped().requests;
+    if (uncommitted_.empty()) {
+      linger_.begin(context_.now, context_.now - ours.mapped().time, ours.mapped().requests,
+                    pool_.requests_of_clients());
+    }
   }
   pool_.on_committed(batch);
 }

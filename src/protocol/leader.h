@@ -5,6 +5,7 @@
 
 #include "protocol/collector.h"
 #include "protocol/lane.h"
+#include "protocol/linger.h"
 #include "protocol/pool.h"
 
 namespace fnf {
@@ -42,6 +43,7 @@ class Leader {
     RecordId record{};
     std::size_t bytes = 0;
     std::size_t requests = 0;
+    Instant time;
   };
 
   [[nodiscard]] bool was_idle() const;
@@ -49,12 +51,14 @@ class Leader {
   [[nodiscard]] SlotIndex proposed() const { return lane_.highest(); }
   [[nodiscard]] bool pipeline_open() const;
   [[nodiscard]] bool requests_due(std::size_t room) const;
+  bool lingers(std::size_t room);
   void propose_batch(const Cut& cut, std::span<const Verified<Bundle>> bundles);
 
   Context& context_;
   Lane& lane_;
   Pool pool_;
   Collector collector_;
+  Linger linger_{Linger::longest(context_.members.progress_timeout())};
   std::map<SlotIndex, Proposal> uncommitted_;
   std::size_t uncommitted_bytes_ = 0;
   std::size_t uncommitted_requests_ = 0;

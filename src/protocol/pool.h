@@ -37,6 +37,13 @@ class Pool {
   // What peers only forward does not count, or their junk would take every slot that is free.
   [[nodiscard]] bool fills_a_batch() const;
 
+  [[nodiscard]] std::size_t requests_of_clients() const { return clients_requests_; }
+  // Whether a batch would gain nothing by waiting for more, or a timed bundle must not wait.
+  [[nodiscard]] bool is_pressing(std::size_t room) const {
+    return !timed_.empty() || fills_a_batch() ||
+           weight_of(clients_bytes_, clients_requests_) >= room;
+  }
+
   // As many bundles as fit one batch. Once it weighs `room`, only timed and light ones follow.
   std::vector<Verified<Bundle>> take_batch(std::size_t room);
   void on_committed(const ParsedBatch& batch);

@@ -5,7 +5,12 @@
 namespace fnf {
 
 Repair::Repair(Context& context, const Peers& peers, Lane& lane)
-    : context_(context), peers_(peers), lane_(lane), moved_(context.now), donor_(context.self) {}
+    : context_(context),
+      peers_(peers),
+      lane_(lane),
+      moved_(context.now),
+      slot_began_(context.now),
+      donor_(context.self) {}
 
 SlotIndex Repair::reached(ReplicaId peer) const {
   return peers_.reached(peer, lane_.slot({}).epoch, leader());
@@ -28,13 +33,20 @@ bool Repair::outstanding() const {
 
 // Backs off, so that a cluster that is merely slow is not made slower.
 Duration Repair::patience() const {
-  return context_.members.progress_timeout() / (stalls_ < 4 ? 10 : 4);
+  const Duration timeout = context_.members.progress_timeout();
+  if (stalls_ >= 4) return timeout / 4;
+  // A lane that others have got further with is not merely slow.
+  if (stalls_ > 0 || lane_.closed() ||
+      peers_.committed_max(lane_.slot({}).epoch, leader()) > lane_.committed())
+    return timeout / 10;
+  return std::clamp(2 * std::ranges::min(slot_times_), timeout / 10, timeout / 4);
 }
 
 void Repair::on_tick() {
   if (lane_.committed() != committed_ || !outstanding()) {
+    if (lane_.committed() != committed_) slot_times_ = {slot_times_[1], context_.now - slot_began_};
     committed_ = lane_.committed();
-    moved_ = context_.now;
+    moved_ = slot_began_ = context_.now;
     stalls_ = 0;
   } else if (context_.now - moved_ >= patience()) {
     on_stall();

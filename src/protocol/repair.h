@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <optional>
 #include <set>
 
@@ -42,6 +43,8 @@ class Repair {
   SlotIndex committed_{};  // As of `moved_`.
   Instant moved_;          // When the lane last advanced, had nothing outstanding, or stalled.
   unsigned stalls_ = 0;    // In a row.
+  Instant slot_began_;
+  std::array<Duration, 2> slot_times_{};  // Of the last two, to within a tick.
 
   SlotIndex horizon_{};  // How far the lane was said to go at `looked_`.
   Instant looked_;

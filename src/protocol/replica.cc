@@ -125,7 +125,7 @@ Effects Replica::take_effects(Instant now) {
   for (const auto& [donor, closing] : std::exchange(fetched_closings_, {})) {
     if (!catch_up_.wants(*closing)) continue;
     context_.note(EventKind::closing_fetched, {closing->epoch, donor, {}});
-    tolls_.refund(donor, Tolls::of_frame(encode(*closing).size()) + Tolls::of_certificate());
+    tolls_.refund(donor, Tolls::of_frame(encode(*closing).size()) + tolls_.of_certificate());
     open_epoch(*closing, donor);
   }
   while (true) {
@@ -213,7 +213,7 @@ void Replica::receive(ReplicaId from, Certificate& certificate, Hold& hold) {
   const Lane* lane = find_lane(certificate.header.slot);
   if (lane == nullptr || !lane->wants(certificate.phase, certificate.header.slot.index)) return;
   if (!checks_.allows(from)) return;
-  tolls_.charge(from, Tolls::of_certificate(), hold);
+  tolls_.charge(from, tolls_.of_certificate(), hold);
   checks_.start(from, std::move(certificate), std::move(hold));
 }
 
@@ -244,7 +244,7 @@ void Replica::receive(ReplicaId from, FetchEpochChange& fetch, Hold& /*hold*/) {
 void Replica::receive(ReplicaId from, Closing& closing, Hold& hold) {
   if (!catch_up_.wants(closing)) return context_.reject(Reject::stale_epoch);
   if (!checks_.allows(from)) return;
-  tolls_.charge(from, Tolls::of_certificate(), hold);
+  tolls_.charge(from, tolls_.of_certificate(), hold);
   checks_.start(from, std::move(closing), std::move(hold));
 }
 
@@ -299,10 +299,10 @@ void Replica::on(MessageChecked& checked) {
                  [&](Reject reason) { context_.suspect(checked.from, reason); },
                  [&](Verified<Certificate>& certificate) {
                    Lane* lane = find_lane(certificate->header.slot);
-                   // A copy that came while the first was being checked cost no second check.
+                   // It may be a copy that came while the first was being checked.
                    if (lane == nullptr || !lane->on_certificate(certificate))
-                     return tolls_.cancel(checked.from, Tolls::of_certificate());
-                   tolls_.refund(checked.from, Tolls::of_frame(0) + Tolls::of_certificate());
+                     return tolls_.cancel(checked.from, tolls_.saved_on_copy());
+                   tolls_.refund(checked.from, Tolls::of_frame(0) + tolls_.of_certificate());
                  },
                  [&](Verified<Closing>& closing) {
                    fetched_closings_.emplace_back(checked.from, closing);

@@ -31,7 +31,16 @@ Duration Tolls::of_frame(std::size_t bytes) {
 // A faulty client can make a correct peer relay large bundles, so their bytes count for less.
 Duration Tolls::of_forward(std::size_t bytes) { return of_frame(bytes / 4) + kPerSignature; }
 
-Duration Tolls::of_certificate() { return kPerCertificate; }
+Duration Tolls::of_certificate() const {
+  const bool plain = members_.settings.certificates == Certificates::ed25519;
+  return plain ? kPerSignature * members_.quorum() : kPerCertificate;
+}
+
+// Faulty replicas can vary a quorum of plain signatures by making their own anew.
+Duration Tolls::saved_on_copy() const {
+  const bool plain = members_.settings.certificates == Certificates::ed25519;
+  return of_certificate() - kPerSignature * (plain ? members_.weak_quorum() - 1 : 0);
+}
 
 Duration Tolls::of(const Message& message, std::size_t bytes) {
   return std::visit(

@@ -18,7 +18,9 @@ class Tolls {
   static Duration of(const Message& message, std::size_t bytes);
   static Duration of_frame(std::size_t bytes);
   static Duration of_forward(std::size_t bytes);
-  static Duration of_certificate();
+  [[nodiscard]] Duration of_certificate() const;
+  // What the check of a certificate cannot have cost, if we have one on the same statement.
+  [[nodiscard]] Duration saved_on_copy() const;
   // How long a peer takes to earn `toll` without doing anything of use.
   static Duration time_to_earn(const Membership& members, Duration toll);
 

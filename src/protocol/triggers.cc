@@ -1,5 +1,7 @@
 #include "protocol/triggers.h"
 
+#include "protocol/linger.h"
+
 #include <algorithm>
 #include <functional>
 
@@ -21,6 +23,9 @@ Triggers::Triggers(Context& context, const Peers& peers, const EpochLanes& lanes
 
 void Triggers::on_committed(const Batch& batch) {
   LeaderTimers& timers = leaders_[raw(batch.header.slot.leader)];
+  const Duration took = context_.now - timers.last_commit.value_or(started_);
+  timers.linger =
+      batch.header.requests > 1 ? std::min(took, Linger::longest(timeout_)) : Duration();
   timers.last_commit = context_.now;
   timers.owed_since.reset();
   if (!exhaustion_deadline_ && lanes_.lane(batch.header.slot.leader).exhausted()) {
@@ -98,7 +103,7 @@ bool Triggers::exhausted_for_long() {
 bool Triggers::idle(const LeaderTimers& timers) {
   if (timers.owed_since) return false;
   if (!timers.last_commit) return true;
-  const Instant idle_from = *timers.last_commit + timeout_ / 100;
+  const Instant idle_from = *timers.last_commit + timers.linger + timeout_ / 100;
   if (context_.now < idle_from) context_.wake_at(idle_from);
   return context_.now >= idle_from;
 }

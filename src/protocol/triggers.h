@@ -29,6 +29,7 @@ class Triggers {
     bool serving = false;
     bool named = false;
     std::optional<Instant> last_commit;
+    Duration linger{};                  // The most that it may, since then.
     std::optional<Instant> owed_since;  // Set while we know of work for it.
   };
 

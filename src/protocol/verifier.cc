@@ -120,17 +120,13 @@ std::optional<Reject> Verifier::check_requests(const BundleView& bundle) const {
   return std::nullopt;
 }
 
-bool Verifier::check_signature(const BundleView& bundle, const Digest& body_leaf) {
+bool Verifier::check_signature(const BundleView& bundle, const Digest& body_leaf) const {
   const std::optional<Digest> root =
       merkle_root_from_path(body_leaf, bundle.leaf_index, bundle.leaf_count, bundle.path);
   if (!root) return false;
-  const PublicKey& client = bundle.head.session.client;
-  const Bytes message = bundles_statement(members_.identity, bundle.leaf_count, *root);
-  const Digest id = sha256({view(client), message, view(bundle.signature)});
-  if (good_signatures_.contains(id)) return true;
-  if (!signatures_.verify(client, message, bundle.signature)) return false;
-  good_signatures_.insert(id);
-  return true;
+  return signatures_.verify(bundle.head.session.client,
+                            bundles_statement(members_.identity, bundle.leaf_count, *root),
+                            bundle.signature);
 }
 
 }  // namespace fnf

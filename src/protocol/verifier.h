@@ -4,14 +4,14 @@
 #include <variant>
 #include <vector>
 
-#include "base/recent_set.h"
+#include "crypto/remembered_signatures.h"
 #include "fnf/application.h"
 #include "protocol/effects.h"
 
 namespace fnf {
 
 // Checks bundles and batches: everything that can be judged from their bytes alone (rule L2). It
-// runs off the protocol thread, and one thread uses it at a time.
+// runs off the protocol thread. Thread-safe.
 class Verifier {
  public:
   Verifier(const Membership& members, const Application& application,
@@ -38,18 +38,15 @@ class Verifier {
   static Verified<ParsedBatch> null_batch(const Slot& slot) { return assemble(slot, {}, {}); }
 
  private:
-  static constexpr std::size_t kSignaturesRemembered = 8192;
-
   // The result's `bytes` are left empty.
   std::variant<Reject, Bundle> inspect(ByteView bytes, const ClientKeys* clients);
   [[nodiscard]] std::optional<Reject> check_requests(const BundleView& bundle) const;
-  bool check_signature(const BundleView& bundle, const Digest& body_leaf);
+  [[nodiscard]] bool check_signature(const BundleView& bundle, const Digest& body_leaf) const;
 
   const Membership& members_;
   const Application& application_;
-  const SignatureScheme& signatures_;
   // One signature covers bundles that arrive in several leaders' batches.
-  RecentSet<Digest> good_signatures_{kSignaturesRemembered};
+  const RememberedSignatures signatures_;
 };
 
 }  // namespace fnf

@@ -21,6 +21,9 @@ std::optional<ClientMessage> decode_client_message(ByteView bytes);
 std::optional<ServerMessage> decode_server_message(ByteView bytes);
 std::optional<Greeting> decode_greeting(ByteView bytes);
 
+// The most that a certificate takes in a message, with its header.
+std::size_t certificate_bytes_max(const Settings& settings, std::uint32_t replicas);
+
 // The largest frames that a correct peer sends.
 struct FrameLimits {
   std::size_t control_bytes;

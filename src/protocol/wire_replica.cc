@@ -1,3 +1,4 @@
+#include "crypto/quorum_scheme.h"
 #include "protocol/wire.h"
 #include "protocol/wire_fields.h"
 
@@ -139,16 +140,22 @@ std::optional<Message> decode_message(ByteView bytes) {
   return wire::parse<pb::Message>(bytes, [](pb::Message& in) { return take(in); });
 }
 
+std::size_t certificate_bytes_max(const Settings& settings, std::uint32_t replicas) {
+  constexpr std::size_t kWithBls = 192;
+  const bool plain = settings.certificates == Certificates::ed25519;
+  return kWithBls + (plain ? quorum(replicas) * kQuorumEntryBytes : 0);
+}
+
 FrameLimits frame_limits(const Membership& members) {
   constexpr std::size_t kSlackBytes = 256 * kKiB;
-  constexpr std::size_t kCertificateBytes = 192;
   const Settings& settings = members.settings;
+  const std::size_t certificate_bytes = certificate_bytes_max(settings, members.size());
   const std::size_t batch_bytes = batch_bytes_limit(settings) + kSlackBytes;
   // An EPOCH-CHANGE has a certificate for each slot between each lane's watermarks, and a NEW-EPOCH
   // can have a lock, with a digest for each replica, from each replica.
   const std::size_t size = members.size();
-  const std::size_t report_bytes = size * (2 * settings.checkpoint_slots + 1) * kCertificateBytes;
-  const std::size_t proposal_bytes = size * (size * sizeof(Digest) + 3 * kCertificateBytes);
+  const std::size_t report_bytes = size * (2 * settings.checkpoint_slots + 1) * certificate_bytes;
+  const std::size_t proposal_bytes = size * (size * sizeof(Digest) + 3 * certificate_bytes);
   return {std::max(report_bytes, proposal_bytes) + kSlackBytes,
           std::max(batch_bytes, kChunkBytesMax + kSlackBytes), batch_bytes,
           std::max(settings.session_reply_bytes_max + settings.reply_bytes_max + kSlackBytes,

@@ -1,5 +1,6 @@
 #include "sim/authenticators.h"
 
+#include "crypto/quorum_scheme.h"
 #include "protocol/wire.h"
 
 namespace fnf::sim {
@@ -13,17 +14,25 @@ std::uint64_t count(const Batch& batch) {
 }
 
 std::uint64_t count(const Vote& /*vote*/) { return 1; }
-std::uint64_t count(const Certificate& /*certificate*/) { return 1; }
+std::uint64_t count(const Certificate& certificate) {
+  return std::max<std::uint64_t>(1, certificate.signature.size() / kQuorumEntryBytes);
+}
 std::uint64_t count(const Forward& /*forward*/) { return 1; }
 std::uint64_t count(const Progress& /*progress*/) { return 0; }
 std::uint64_t count(const FetchCertificates& /*fetch*/) { return 0; }
 std::uint64_t count(const FetchBatch& /*fetch*/) { return 0; }
 
 std::uint64_t count(const EpochCall& /*call*/) { return 0; }
-std::uint64_t count(const EpochChange& change) { return 1 + change.certificates.size(); }
+std::uint64_t count(const EpochChange& change) {
+  std::uint64_t total = 1;
+  for (const Certificate& certificate : change.certificates) total += count(certificate);
+  return total;
+}
 std::uint64_t count(const FetchEpochChange& /*fetch*/) { return 0; }
-std::uint64_t count(const AttemptChange& change) { return change.lock ? 2 : 1; }
-std::uint64_t count(const Closing& /*closing*/) { return 1; }
+std::uint64_t count(const AttemptChange& change) {
+  return 1 + (change.lock ? count(change.lock->certificate) : 0);
+}
+std::uint64_t count(const Closing& closing) { return count(closing.certificate.ready); }
 std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
 
 std::uint64_t count(const StateMessage& /*message*/) { return 0; }

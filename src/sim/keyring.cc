@@ -1,5 +1,8 @@
 #include "sim/keyring.h"
 
+#include "crypto/quorum_scheme.h"
+#include "sim/metered_crypto.h"
+
 namespace fnf::sim {
 namespace {
 
@@ -29,7 +32,21 @@ Keyring::Keyring(const Scenario& scenario, Random random)
 
 const SignatureScheme& Keyring::signatures() const { return dealing_ ? ed25519() : modelled_; }
 
+std::unique_ptr<CertificateScheme> Keyring::plain(std::optional<ReplicaId> signer,
+                                                  const SignatureScheme& scheme) const {
+  return make_quorum_scheme(scheme, members_.replicas, members_.quorum(),
+                            signer ? std::optional(replica_key(*signer)) : std::nullopt);
+}
+
+std::unique_ptr<CertificateScheme> Keyring::certificates(ReplicaId signer,
+                                                         const SignatureScheme& metered,
+                                                         Processor& processor) const {
+  if (members_.settings.certificates == Certificates::ed25519) return plain(signer, metered);
+  return std::make_unique<MeteredCertificates>(certificates(signer), processor);
+}
+
 std::unique_ptr<CertificateScheme> Keyring::certificates(std::optional<ReplicaId> signer) const {
+  if (members_.settings.certificates == Certificates::ed25519) return plain(signer, signatures());
   if (!dealing_) return std::make_unique<ModelledCertificates>(secret_, members_.quorum(), signer);
   return make_bls_scheme(dealing_->keys, signer ? dealing_->shares[raw(*signer)] : Secret());
 }

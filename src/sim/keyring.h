@@ -7,6 +7,7 @@
 #include "crypto/bls.h"
 #include "protocol/membership.h"
 #include "sim/modelled_crypto.h"
+#include "sim/processor.h"
 #include "sim/random.h"
 #include "sim/scenario.h"
 
@@ -31,8 +32,15 @@ class Keyring {
   // Without a `signer` the scheme only verifies.
   [[nodiscard]] std::unique_ptr<CertificateScheme> certificates(
       std::optional<ReplicaId> signer) const;
+  // The same, with its work charged to `processor`, as is that of `metered`.
+  [[nodiscard]] std::unique_ptr<CertificateScheme> certificates(ReplicaId signer,
+                                                                const SignatureScheme& metered,
+                                                                Processor& processor) const;
 
  private:
+  [[nodiscard]] std::unique_ptr<CertificateScheme> plain(std::optional<ReplicaId> signer,
+                                                         const SignatureScheme& scheme) const;
+
   Digest secret_;
   ModelledSignatures modelled_;
   Membership members_;

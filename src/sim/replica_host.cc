@@ -29,17 +29,20 @@ Nonce draw_nonce(Random& random) {
 struct ReplicaHost::Process {
   Process(ReplicaHost& host, const Keyring& keys, ReplicaId self)
       : signatures(keys.signatures(), host.processor_),
-        certificates(keys.certificates(self), host.processor_),
+        certificates(keys.certificates(self, signatures, host.processor_)),
         journal(open_journal(host.folder_.disk, host.folder_.owner, greeting_of(keys.members()),
                              journal_options(keys.members().settings, host.folder_))
                     .journal),
+        workers(host.world_.scenario.workers_width),
         engine({keys.members(), self, greeting_of(keys.members()), keys.replica_key(self),
-                host.application_, signatures, certificates, *journal, host.folder_.store, host,
-                draw_nonce(host.random_), host.world_.scenario.chunk_bytes}) {}
+                host.application_, signatures, *certificates, *journal, host.folder_.store, host,
+                workers, draw_nonce(host.random_), host.world_.scenario.chunk_bytes,
+                host.world_.scenario.buffer_bytes}) {}
 
   MeteredSignatures signatures;
-  MeteredCertificates certificates;
+  std::unique_ptr<CertificateScheme> certificates;
   std::unique_ptr<Journal> journal;
+  NoWorkers workers;
   Engine engine;
 };
 
@@ -221,10 +224,7 @@ void ReplicaHost::on_snapshot() {
   observers_.tell(&Observer::on_boundary, self_, executed_, folder_.store.contents());
 }
 
-Epoch ReplicaHost::stored_epoch() {
-  Transaction transaction(folder_.store);
-  return Position(world_.members(), transaction).epoch();
-}
+Epoch ReplicaHost::stored_epoch() { return Position(world_.members(), folder_.store).epoch(); }
 
 ReplicaStatus ReplicaHost::status() const {
   ReplicaStatus status = process_ ? process_->engine.status().read() : ReplicaStatus{};

@@ -17,6 +17,10 @@ using std::chrono::microseconds;
 using std::chrono::milliseconds;
 using std::chrono::seconds;
 
+Duration from_seconds(double count) {
+  return std::chrono::round<Duration>(std::chrono::duration<double>(count));
+}
+
 // A saturated replica's queues grow with the number of lanes, so its timeouts must too.
 milliseconds saturating_timeout(std::uint32_t replicas) { return milliseconds(25 * replicas); }
 
@@ -47,8 +51,10 @@ LoadShape saturating_load(const Settings& settings, const RunOptions& options) {
   constexpr std::uint64_t kBurstMax = 32;
   constexpr std::uint64_t kUsersPerLeader = 12;
   LoadShape load{.clients = 8, .roaming = options.roaming, .request_bytes = options.request_bytes};
+  // On long links it takes more to keep the cluster busy.
+  const auto crowd = static_cast<std::uint64_t>(1 + options.latency_ms.value_or(0) / 5);
   load.users_per_bucket = static_cast<std::uint32_t>(
-      std::max<std::uint64_t>(1, kUsersPerLeader / settings.buckets_per_replica));
+      crowd * std::max<std::uint64_t>(1, kUsersPerLeader / settings.buckets_per_replica));
   load.burst_min = load.burst_max =
       static_cast<std::uint32_t>(std::min(settings.batch_requests_max, kBurstMax));
   return load;
@@ -59,7 +65,10 @@ LoadShape saturating_load(const Settings& settings, const RunOptions& options) {
 void plan_phases(Scenario& scenario, const RunOptions& options) {
   const Membership members{{}, scenario.settings, std::vector<PublicKey>(scenario.replicas), {}};
   const Duration timeout = members.progress_timeout();
-  if (!options.cluster.preset.empty() || options.real_crypto) {
+  if (options.seconds) {
+    scenario.window = {from_seconds(*options.seconds)};
+    scenario.warm_up = {scenario.window.length_max / 2};
+  } else if (!options.cluster.preset.empty() || options.real_crypto) {
     const Duration length =
         Duration(seconds(options.real_crypto ? 2 : 16)) / std::min(scenario.replicas, 16U);
     scenario.warm_up = {length / 5};
@@ -145,6 +154,7 @@ Scenario saturating_scenario(const RunOptions& options) {
   scenario.settings = saturating_settings(options);
   scenario.real_crypto = options.real_crypto;
   scenario.network.megabits_per_second = options.link_megabits;
+  if (options.latency_ms) scenario.network.delay = from_seconds(*options.latency_ms / 1000);
   scenario.load = saturating_load(scenario.settings, options);
   scenario.adversary = options.adversary;
   Random random(~options.seed);
@@ -169,6 +179,8 @@ Scenario sweep_scenario(std::uint64_t seed, std::string_view adversary, bool rea
   scenario.chaos = milliseconds(4 * scenario.settings.epoch_timeout_ms);
   if (random.percent(25)) scenario.chaos *= 2;
   scenario.chunk_bytes = random.pick(std::array{48U, 200U, 512U, 4096U});
+  scenario.buffer_bytes = std::array{0U, 8000U, 1'000'000U}.at(seed % 3);
+  scenario.workers_width = 1 + seed / 3 % 4;
   scenario.load = draw_load(scenario, random);
   scenario.faults = true;
   scenario.fault_gap_max = random.between(progress_timeout / 2, 2 * progress_timeout);
@@ -184,6 +196,8 @@ Scenario sweep_scenario(std::uint64_t seed, std::string_view adversary, bool rea
 
   const std::vector<std::string_view> names = adversary_names();
   scenario.adversary = adversary == "all" ? names[seed % names.size()] : adversary;
+  // Each adversary meets plain certificates in every fourth of its seeds.
+  if (seed / names.size() % 4 == 3) scenario.settings.certificates = Certificates::ed25519;
   // With fewer than f, others can lose their disks meanwhile.
   const std::uint32_t most = faults_max(scenario.replicas);
   choose_faulty(scenario, random.percent(25) ? random.between(1, most) : most, random);
@@ -201,6 +215,8 @@ std::string saturating_command(const RunOptions& options) {
     command += " --link " + std::to_string(options.link_megabits);
   if (options.request_bytes != RunOptions().request_bytes)
     command += " --payload " + std::to_string(options.request_bytes);
+  if (options.latency_ms) command += " --latency " + std::to_string(*options.latency_ms);
+  if (options.seconds) command += " --seconds " + std::to_string(*options.seconds);
   if (!options.cluster.preset.empty()) command += " --preset " + options.cluster.preset;
   for (const auto& [name, value] : options.cluster.settings) {
     command.append(" --set ").append(name).append("=").append(value);

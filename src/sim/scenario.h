@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <string>
 
 #include "base/ids.h"
@@ -49,7 +50,9 @@ struct Scenario {
   std::uint32_t replicas = 4;
   Settings settings;
   bool real_crypto = false;
-  std::size_t chunk_bytes = 512;  // So that even these small states take many chunks.
+  std::size_t chunk_bytes = 512;         // So that even these small states take many chunks.
+  std::size_t buffer_bytes = 64 * kKiB;  // Of execution's writes.
+  std::size_t workers_width = 1;
   NetworkShape network;
   LoadShape load;
   Guest* guest = nullptr;
@@ -84,6 +87,8 @@ struct RunOptions {
   std::uint64_t link_megabits = NetworkShape().megabits_per_second;
   std::uint32_t request_bytes = LoadShape().request_bytes;
   bool roaming = false;
+  std::optional<double> latency_ms;  // One way.
+  std::optional<double> seconds;     // To measure for, in place of g epochs.
 };
 
 // Keeps every bucket busy, to measure the cluster over a window of g epochs. Without a preset it

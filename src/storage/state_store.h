@@ -73,6 +73,7 @@ class StateStore {
 
 // Creates `folder` if it is missing, but not its parents. Keeps about 64 MiB in memory.
 // A damaged store is moved to `folder`.damaged, with a warning, and an empty one takes its place.
+// Several threads may get and scan at once, also while one applies changes to other keys.
 std::unique_ptr<StateStore> open_rocks_store(const std::filesystem::path& folder);
 
 // Reads one key without writing to the folder. Empty also if the store cannot be read.

@@ -110,7 +110,8 @@ struct Transaction::Parts {
   std::vector<StateChange> sorted;  // Only for commit(), which reuses its memory.
 };
 
-Transaction::Transaction(StateStore& store) : parts_(std::make_unique<Parts>(store)) {}
+Transaction::Transaction(StateStore& store, std::size_t kept_bytes_max)
+    : parts_(std::make_unique<Parts>(store)), kept_bytes_max_(kept_bytes_max) {}
 
 Transaction::~Transaction() = default;
 
@@ -159,6 +160,10 @@ void Transaction::commit() {
   std::sort(sorted.begin(), sorted.end(),
             [](const StateChange& left, const StateChange& right) { return left.key < right.key; });
   if (!sorted.empty()) parts_->store.apply(sorted);
+  if (buffer.bytes() > kept_bytes_max_) {
+    parts_ = std::make_unique<Parts>(parts_->store);
+    return;
+  }
   parts_->order.clear();
   buffer.clear();
 }

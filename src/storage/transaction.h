@@ -13,7 +13,8 @@ namespace fnf {
 // it keeps its memory between commits, so that a put allocates nothing.
 class Transaction {
  public:
-  explicit Transaction(StateStore& store);
+  // After a commit of more than `kept_bytes_max` it gives its memory back.
+  explicit Transaction(StateStore& store, std::size_t kept_bytes_max = 16 * kMiB);
   // Drops whatever was not committed.
   ~Transaction();
 
@@ -39,6 +40,7 @@ class Transaction {
  private:
   struct Parts;
   std::unique_ptr<Parts> parts_;
+  std::size_t kept_bytes_max_;
 };
 
 }  // namespace fnf

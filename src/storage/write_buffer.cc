@@ -12,8 +12,6 @@ namespace {
 
 constexpr WriteBuffer::Number kFree = std::numeric_limits<WriteBuffer::Number>::max();
 constexpr std::size_t kSlotsMin = 16;
-// One huge transaction must not set a replica's memory use for good.
-constexpr std::size_t kBytesKeptMax = 16 * kMiB;
 
 // Clients choose the keys, and must not be able to aim them at one slot.
 std::uint64_t process_hash_seed() {
@@ -27,19 +25,27 @@ WriteBuffer::WriteBuffer() : hash_seed_(process_hash_seed()), table_(kSlotsMin, 
 
 void WriteBuffer::write(const StateChange& change) {
   if (2 * entries_.size() >= table_.size()) grow_table();
-  std::optional<Extent> value;
-  if (change.value) value = keep(*change.value);
-
   const std::uint64_t hash = hash_of(change.key);
   const std::size_t slot = slot_of(change.key, hash);
   const Number number = table_[slot];
-  if (number == kFree) {
-    entries_.push_back({keep(change.key), value, hash, slot});
-    table_[slot] = size() - 1;
-    return;
+  if (number != kFree) return overwrite(number, change.value);
+  entries_.push_back({keep(change.key), keep(change.value), hash, slot});
+  table_[slot] = size() - 1;
+}
+
+// A value of the same size takes the old one's place, so that busy keys do not fill the buffer.
+void WriteBuffer::overwrite(Number number, const std::optional<ByteView>& value) {
+  std::optional<Extent>& old = entries_[number].value;
+  const bool in_place = old && value && old->size == value->size();
+  if (number < marked_size_) {
+    overwrites_.push_back({number, old, in_place});
+    if (in_place) overwritten_ += view_of(*old);
   }
-  if (number < marked_size_) overwrites_.push_back({number, entries_[number].value});
-  entries_[number].value = value;
+  if (in_place) {
+    value->copy(arena_.data() + old->offset, old->size);
+  } else {
+    old = keep(value);
+  }
 }
 
 std::optional<StateChange> WriteBuffer::find(ByteView key) const {
@@ -55,29 +61,31 @@ StateChange WriteBuffer::change(Number number) const {
 }
 
 std::size_t WriteBuffer::bytes() const {
-  return arena_.size() + entries_.size() * sizeof(Entry) + overwrites_.size() * sizeof(Overwrite);
+  return arena_.size() + overwritten_.size() + entries_.size() * sizeof(Entry) +
+         overwrites_.size() * sizeof(Overwrite);
 }
 
 void WriteBuffer::mark() {
   marked_arena_size_ = arena_.size();
   marked_size_ = size();
   overwrites_.clear();
+  overwritten_.clear();
 }
 
 void WriteBuffer::rollback() {
   for (; !overwrites_.empty(); overwrites_.pop_back()) {
-    entries_[overwrites_.back().number].value = overwrites_.back().value;
+    const auto& [number, value, in_place] = overwrites_.back();
+    entries_[number].value = value;
+    if (!in_place) continue;
+    const std::size_t start = overwritten_.size() - value->size;
+    overwritten_.copy(arena_.data() + value->offset, value->size, start);
+    overwritten_.resize(start);
   }
   for (; size() > marked_size_; entries_.pop_back()) table_[entries_.back().slot] = kFree;
   arena_.resize(marked_arena_size_);
 }
 
 void WriteBuffer::clear() {
-  if (bytes() > kBytesKeptMax) {
-    // Assigning an empty string would keep the memory.
-    Bytes().swap(arena_);
-    *this = WriteBuffer();
-  }
   for (const Entry& entry : entries_) table_[entry.slot] = kFree;
   entries_.clear();
   arena_.clear();
@@ -101,6 +109,10 @@ WriteBuffer::Extent WriteBuffer::keep(ByteView bytes) {
   const Extent extent{arena_.size(), bytes.size()};
   arena_ += bytes;
   return extent;
+}
+
+std::optional<WriteBuffer::Extent> WriteBuffer::keep(const std::optional<ByteView>& value) {
+  return value ? std::optional(keep(*value)) : std::nullopt;
 }
 
 void WriteBuffer::grow_table() {

@@ -46,6 +46,7 @@ class WriteBuffer {
   struct Overwrite {
     Number number;
     std::optional<Extent> value;
+    bool in_place;  // The old bytes are then in `overwritten_`.
   };
 
   [[nodiscard]] ByteView view_of(Extent extent) const {
@@ -55,6 +56,8 @@ class WriteBuffer {
   // The slot that holds `key`, or else the free one where it belongs.
   [[nodiscard]] std::size_t slot_of(ByteView key, std::uint64_t hash) const;
   Extent keep(ByteView bytes);
+  std::optional<Extent> keep(const std::optional<ByteView>& value);
+  void overwrite(Number number, const std::optional<ByteView>& value);
   void grow_table();
 
   std::uint64_t hash_seed_;
@@ -67,6 +70,7 @@ class WriteBuffer {
   std::size_t marked_arena_size_ = 0;
   Number marked_size_ = 0;
   std::vector<Overwrite> overwrites_;  // Of entries older than the mark.
+  Bytes overwritten_;
 };
 
 }  // namespace fnf

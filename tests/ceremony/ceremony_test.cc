@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "ceremony/key_change_file.h"
+#include "cluster/certificates.h"
 #include "fnf/error.h"
 
 namespace fnf::ceremony {
@@ -36,6 +37,23 @@ TEST(Ceremony, AnyQuorumOfItsSharesSignsAndFewerDoNot) {
   EXPECT_TRUE(signs({0, 1, 2, 3, 4}));
   EXPECT_TRUE(signs({0, 2, 4, 5, 6}));
   EXPECT_FALSE(signs({0, 1, 2, 3}));
+}
+
+TEST(Ceremony, ItsPlanCanChoosePlainCertificates) {
+  const TestCeremony test(4, {.settings = {{"certificates", "ed25519"}}});
+  const ClusterDescription cluster = test.conclude_as(0).cluster;
+  std::array<Bytes, 3> signatures;
+  std::vector<CertificateScheme::Share> shares;
+  for (std::uint32_t id = 0; id < signatures.size(); ++id) {
+    const ReplicaSecrets own{test.keys[id], test.conclude_as(id).share};
+    signatures.at(id) = make_certificates(cluster, &own)->sign("m");
+    EXPECT_EQ(signatures.at(id), view(ed25519().sign(test.keys[id], "m")));
+    shares.push_back({ReplicaId{id}, signatures.at(id)});
+  }
+  const auto verifier = make_certificates(cluster);
+  const Bytes certificate = verifier->combine(shares).value();
+  EXPECT_TRUE(verifier->verify(std::array{CertificateScheme::Claim{"m", certificate}}));
+  EXPECT_FALSE(verifier->verify(std::array{CertificateScheme::Claim{"n", certificate}}));
 }
 
 TEST(Ceremony, NamesADealerWhoSignsSomethingFalse) {

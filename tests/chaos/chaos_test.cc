@@ -12,6 +12,7 @@ namespace {
 using namespace std::chrono_literals;
 
 constexpr std::array kOrders{"partitioned", "total"};
+constexpr std::array kCertificates{"bls", "ed25519"};
 // Far below what a healthy cluster does, even on a busy machine.
 constexpr std::uint64_t kOperationsPerSecondMin = 10;
 constexpr int kNotLinearizable = 1;
@@ -29,8 +30,11 @@ class Chaos : public Testbed, public testing::WithParamInterface<std::size_t> {
   }
 
   void start_pruning_cluster() {
+    const char* certificates = kCertificates.at((seed + GetParam()) % kCertificates.size());
+    std::cout << "Certificates: " << certificates << "\n";
     start({.replicas = static_cast<std::uint32_t>(size),
            .settings = {{"order", kOrders[GetParam()]},
+                        {"certificates", certificates},
                         {"journal_bytes", "65536"},
                         {"progress_timeout_ms", "400"},
                         {"epoch_timeout_ms", "3000"},

@@ -8,6 +8,7 @@
 #include "cluster/secrets.h"
 #include "fnf/error.h"
 #include "storage/journal_format.h"
+#include "support/worker_threads.h"
 
 namespace fnf::chaos {
 namespace {
@@ -22,6 +23,7 @@ Cluster create_on_hosts(const fs::path& folder, const ClusterOptions& options) {
     replica.peer_address.host = replica.client_address.host = Network::address(id);
   }
   std::ofstream(cluster_file_path(folder)) << cluster_file_text(description);
+  vary_worker_threads(folder);
   return Cluster::open(folder);
 }
 

@@ -81,6 +81,19 @@ TEST(SettingsTable, ThePrimaryWindowHasRoomForEveryReplica) {
               StartsWith("primary_window must be 0, or at least"));
 }
 
+TEST(SettingsTable, PlainCertificatesLeaveRoomForFewerCheckpointSlots) {
+  EXPECT_THAT(error_for("certificates", "rsa"),
+              StartsWith(R"(certificates must be "bls" or "ed25519")"));
+  const auto error_with = [](const char* certificates) {
+    return error_from([&] {
+      make_settings({.replicas = 100,
+                     .settings = {{"checkpoint_slots", "50"}, {"certificates", certificates}}});
+    });
+  };
+  EXPECT_EQ(error_with("bls"), "no error");
+  EXPECT_THAT(error_with("ed25519"), StartsWith("checkpoint_slots must be at most 13 "));
+}
+
 TEST(SettingsTable, OneReplicaLeadsOrAllDo) {
   for (const char* value : {"0", "1", "4"}) EXPECT_EQ(error_for("leaders", value), "no error");
   for (const char* value : {"2", "5"}) {

@@ -1,1 +1,1 @@
-fnf_tests(execution fnf_execution)
+fnf_tests(execution fnf_node)

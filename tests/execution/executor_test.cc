@@ -3,6 +3,8 @@
 #include <gmock/gmock.h>
 
 #include "fnf/error.h"
+#include "node/worker_pool.h"
+#include "storage/support.h"
 #include "support/batches.h"
 
 namespace fnf {
@@ -422,7 +424,7 @@ TEST(Restart, ResumesABatchAtTheBundleWhereItsWritesEnd) {
   const Membership members = test_members();
   TestApplication application;
   application.behaviour = [](ByteView text, State& state) {
-    if (text == "large") state.put("large", Bytes(5 * kMiB, 'x'));
+    if (text == "large") state.put("large", Bytes(9 * kMiB, 'x'));
     return TestApplication::append(text, state);
   };
   const Batch batch =
@@ -446,6 +448,99 @@ TEST(Restart, ResumesABatchAtTheBundleWhereItsWritesEnd) {
   others.identity = sha256("another cluster");
   EXPECT_THAT([&] { const Executor refused(others, application, *store); },
               testing::ThrowsMessage<Error>(testing::HasSubstr("another cluster")));
+}
+
+// A batch for a lane's first bucket.
+Batch batch_for(const Membership& members, ReplicaId leader, std::uint64_t number,
+                const Bytes& text = "a") {
+  const BucketId bucket = bucket_led_by(first_configuration(members), leader);
+  return make_batch(members, {kFirstEpoch, leader, SlotIndex{number + 1}},
+                    {sign(members, {bucket, number, {text}})});
+}
+
+TEST(Restart, RedoesOnlyTheLanesWhoseWritesWereStillBuffered) {
+  const Membership members = test_members();
+  const TestApplication application;
+  const std::array batches{batch_for(members, ReplicaId{0}, 0),
+                           batch_for(members, ReplicaId{1}, 0, Bytes(2 * kKiB, 'x'))};
+  const std::unique_ptr<StateStore> store = make_memory_store();
+  Executor crashed(members, application, *store, no_workers(), 8 * kKiB);
+  crashed.execute(batches);
+  EXPECT_EQ(crashed.executed_requests(), 2U);
+
+  Executor restarted(members, application, *store);
+  EXPECT_EQ(restarted.executed_requests(), 1U);
+  restarted.execute(batches);
+  EXPECT_EQ(restarted.executed_requests(), 2U);
+  EXPECT_EQ(restarted.digest(), crashed.digest());
+}
+
+TEST(Restart, InTotalOrderFindsAPrefixOfAllLanes) {
+  const Membership members = test_members({.order = Order::total});
+  const TestApplication application;
+  const std::unique_ptr<StateStore> store = make_memory_store();
+  Executor crashed(members, application, *store, no_workers(), 2 * kKiB);
+  const Batch small = batch_for(members, ReplicaId{0}, 0);
+  crashed.execute(small);
+  EXPECT_FALSE(Executor(members, application, *store).has_executed(small.header.slot));
+  crashed.execute(batch_for(members, ReplicaId{1}, 0, Bytes(2 * kKiB, 'x')));
+  EXPECT_TRUE(Executor(members, application, *store).has_executed(small.header.slot));
+}
+
+TEST(Restart, OneLanesCommitDoesNotClaimAnothersFailedOne) {
+  const Membership members = test_members();
+  WatchedStore store;
+  Position position(members, store);
+  const Slot failed{kFirstEpoch, ReplicaId{0}, SlotIndex{1}};
+  const Slot stored{kFirstEpoch, ReplicaId{1}, SlotIndex{1}};
+  const auto commit = [&](const Slot& slot) {
+    Transaction writes(store);
+    position.count_requests(slot.leader, 1);
+    position.finish_slot(slot);
+    position.commit(writes, std::array{slot.leader});
+  };
+  store.failing = true;
+  EXPECT_THROW(commit(failed), Error);
+  store.failing = false;
+  commit(stored);
+  const Position restarted(members, store);
+  EXPECT_FALSE(restarted.has_executed(failed));
+  EXPECT_TRUE(restarted.has_executed(stored));
+  EXPECT_EQ(restarted.requests(), 1U);
+}
+
+TEST(Lanes, RecallRepliesThatAnyOfThemHasBuffered) {
+  Machine machine;
+  for (const ReplicaId leader : machine.members.ids()) {
+    const Draft draft{bucket_led_by(first_configuration(machine.members), leader)};
+    machine.run(draft);
+    machine.executor.recall(draft.head().session, 0);
+    EXPECT_THAT(machine.results(), ElementsAre("0=a"));
+  }
+  machine.executor.recall(Draft{BucketId{1'000'000}}.head().session, 0);
+  EXPECT_THAT(machine.results(), IsEmpty());
+}
+
+TEST(Lanes, OnSeveralThreadsReachWhatOneThreadDoes) {
+  Machine alone;
+  const ScratchFolder folder;
+  const std::unique_ptr<StateStore> store = open_rocks_store(folder.path() / "state");
+  WorkerPool workers(3);
+  Executor together(alone.members, alone.application, *store, workers, 8 * kKiB);
+  for (std::uint64_t number = 0; number < 100; ++number) {
+    std::vector<Batch> round;
+    for (const ReplicaId leader : alone.members.ids()) {
+      alone.executor.execute(round.emplace_back(batch_for(alone.members, leader, number)));
+    }
+    together.execute(round);
+    EXPECT_THAT(together.take_replies(), ElementsAre(testing::Pair(testing::_, SizeIs(4))));
+  }
+  together.flush();
+  std::map<Bytes, Bytes> contents;
+  store->scan({}, {},
+              [&](ByteView key, ByteView value) { return contents.emplace(key, value).second; });
+  EXPECT_EQ(contents, alone.contents());
+  EXPECT_EQ(together.executed_requests(), 400U);
 }
 
 }  // namespace

@@ -38,6 +38,17 @@ TEST(Tally, MeasuresLatencyFromWhenRequestsWereDue) {
   EXPECT_DOUBLE_EQ(report.requests_per_second(), 50);
 }
 
+TEST(Tally, CountsEachSecondAndOfTheWarmUpOnlyItsErrors) {
+  Tally tally(kStart);
+  tally.add({Outcome::unknown, {}, "early"}, kStart - 2s, kStart - 1s);
+  for (const auto at : {-1ms, 0ms, 999ms, 2500ms, 3100ms})
+    tally.add(executed(), kStart - 1s, kStart + at);
+  const Report report = tally.report(3s);
+  EXPECT_EQ(report.requests, 4U);
+  EXPECT_EQ(report.errors, 1U);
+  EXPECT_EQ(report.per_second, (std::vector<std::uint64_t>{2, 0, 1}));
+}
+
 TEST(Tally, CountsTheTimeSpentDraining) {
   Tally tally(kStart);
   for (const auto at : {1s, 4s, 5s}) tally.add(executed(), kStart, kStart + at);

@@ -29,6 +29,24 @@ class Receipts(Case):
             self.assertIn("cluster", refusal)
             self.execute(*verifier, "cluster/cluster.toml", "absent", status=2)
 
+    def test_both_verifiers_know_plain_certificates(self):
+        self.dev("--set", "certificates=ed25519")
+        self.execute(FNF, "kv", "cluster", "set", "k", "v", "--receipt", "proof")
+        proof = self.folder / "proof"
+        good = proof.read_bytes()
+        head, entries = good[:-195], [good[at : at + 65 or None] for at in (-195, -130, -65)]
+        forgeries = (
+            head + entries[0] * 2 + entries[2],
+            head + entries[1] + entries[0] + entries[2],
+            head + entries[0] + entries[1] + b"\x04" + entries[2][1:],
+            good[:-1] + bytes([good[-1] ^ 1]),
+            head[:-2] + b"\x82\x01" + entries[0] + entries[1],
+        )
+        for receipt, status in ((good, 0), *((forged, 1) for forged in forgeries)):
+            proof.write_bytes(receipt)
+            for verifier in ((FNF, "verify"), SCRIPT):
+                self.execute(*verifier, "cluster/cluster.toml", "proof", status=status)
+
     def test_the_largest_request_has_a_receipt(self):
         self.dev("--order", "partitioned", "--set", "reply_bytes_max=1024")
         value = "x" * 1_100_000

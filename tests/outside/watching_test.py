@@ -152,6 +152,8 @@ class LocalSettings(Case):
             ("order = 'total'", "belongs in cluster.toml"),
             ("log_level = 'loud'", "info or warning"),
             ("journal_bytes = 1", "journal_bytes"),
+            ("worker_threads = 65", "worker_threads must be from 0 to 64"),
+            ("worker_threads = -1", "worker_threads"),
             ("client_listen = '7400'", "HOST:PORT"),
         ]:
             self.write(text)

@@ -49,7 +49,7 @@ plant(protocol/lane.cc [[if (left_ || !std::exchange(votes_due_, false))]]
       [[const bool votes_on = planted("vote_after_leaving") && !ending_ && !context_.nonce;
         if ((left_ && !votes_on) || !std::exchange(votes_due_, false))]])
 
-plant(execution/executor.cc [[const std::uint64_t first = session->next;]]
+plant(execution/runner.cc [[const std::uint64_t first = session->next;]]
       [[if (planted("no_duplicate_check")) session->next = std::min(session->next, head.first);
         @OLD@]])
 

@@ -81,6 +81,26 @@ TEST_F(CertifierTest, ChecksEveryLanesCertificatesAndItsOwnSharesInOneCall) {
   EXPECT_EQ(scheme().verified_shares, 0);
 }
 
+TEST_F(CertifierTest, DividesALargeCheckAmongWorkersAndMissesNoClaim) {
+  const std::vector<Certificate> good = certificates(26);
+  NoWorkers workers(3);
+  for (std::size_t bad = 0; bad <= good.size(); ++bad) {
+    Certifier certifier(members, scheme(), ed25519(), replica_key({}), workers);
+    std::vector<CertifierJob> jobs;
+    for (Certificate certificate : good) {
+      if (jobs.size() == bad) certificate.signature = good[(bad + 1) % good.size()].signature;
+      jobs.push_back(job(certificate));
+    }
+    scheme().verify_calls = 0;
+    std::vector<Input> results;
+    certifier.run(std::move(jobs), results);
+    for (std::size_t i = 0; i < good.size(); ++i)
+      EXPECT_EQ(std::holds_alternative<Reject>(std::get<MessageChecked>(results.at(i)).result),
+                i == bad);
+  }
+  EXPECT_EQ(scheme().verify_calls, 3);
+}
+
 TEST_F(CertifierTest, CatchesOneBadCertificateAndPassesTheRest) {
   std::vector<Certificate> all = certificates(16);
   all[5].signature = all[6].signature;

@@ -78,6 +78,13 @@ TEST(Tolls, CopiesOfACertificateThatIsBeingCheckedCostOnlyTheirFrames) {
   EXPECT_EQ(hold.use_count(), 1);
 }
 
+TEST(Tolls, ACopyOfPlainSignaturesPaysForThoseThatFaultyReplicasCanMakeAnew) {
+  const Membership threshold = test_members({}, 7);
+  const Membership plain = test_members({.certificates = Certificates::ed25519}, 7);
+  EXPECT_EQ(Tolls(threshold, {}).saved_on_copy(), Tolls(threshold, {}).of_certificate());
+  EXPECT_EQ(Tolls(plain, {}).saved_on_copy(), Tolls(plain, {}).of_certificate() * 3 / 5);
+}
+
 TEST(Tolls, AmongAHundredEachCanStillTimeTheLargestBundlesAgainstOneLeader) {
   Membership members = test_members({});
   members.replicas.resize(100);

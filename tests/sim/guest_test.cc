@@ -43,7 +43,7 @@ TEST(Guest, ThatIsSoundPassesAndSeesOnlyItsOwnKeys) {
       return true;
     });
   };
-  const auto run = [&] { return simulate(Tallies(), {digit, check, 1, 4}); };
+  const auto run = [&] { return simulate(Tallies(), {digit, check, 1, 14}); };
   const SimulationReport report = run();
   EXPECT_THAT(report.violations, IsEmpty());
   EXPECT_GT(report.executed, report.failed);

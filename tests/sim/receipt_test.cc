@@ -52,6 +52,17 @@ TEST(Receipts, AreTrueWhateverTheFaults) {
   EXPECT_GT(tally.by_closing, 10U);
 }
 
+TEST(Receipts, AreTrueWithPlainCertificates) {
+  Tally tally;
+  for (std::uint64_t seed = 1; seed <= adversary_names().size(); ++seed) {
+    Scenario scenario = sweep_scenario(seed, "all");
+    scenario.settings.certificates = Certificates::ed25519;
+    run(scenario, tally);
+  }
+  EXPECT_GT(tally.by_votes, 500U);
+  EXPECT_GT(tally.by_closing, 0U);
+}
+
 TEST(Receipts, AllComeWhileAQuorumIsSound) {
   for (const char* adversary : {"hang", "equivocate", "starve"}) {
     Tally tally;

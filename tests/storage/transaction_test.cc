@@ -42,6 +42,7 @@ class Twin {
 
   void step() {
     const int choice = pick(20);
+    if (choice < 3) return put(pick_key(), pattern(8, pick(100)));
     if (choice < 7) return put(pick_key(), pattern(pick(40), pick(100)));
     if (choice < 10) return erase(pick_key());
     if (choice < 12) return compare_get(pick_key());
@@ -158,6 +159,19 @@ TEST_P(AnyStore, RollbackUndoesWritesThatGrewTheTable) {
   for (int i = 0; i < 5000; ++i) {
     ASSERT_EQ(transaction_.get(std::to_string(i)).value_or("none"), i < 100 ? "old" : "none");
   }
+}
+
+TEST_P(AnyStore, ABusyKeyDoesNotFillTheBuffer) {
+  transaction_.put("key", "1000");
+  const std::size_t bytes = transaction_.bytes();
+  for (int i = 1001; i <= 2000; ++i) {
+    transaction_.put("key", std::to_string(i));
+    transaction_.mark();
+  }
+  EXPECT_EQ(transaction_.bytes(), bytes);
+  for (const char* value : {"same", "size", "longer", "as big"}) transaction_.put("key", value);
+  transaction_.rollback();
+  EXPECT_EQ(transaction_.get("key"), "2000");
 }
 
 TEST_P(AnyStore, WorksOnAfterAHugeCommit) {

@@ -6,7 +6,7 @@ namespace fnf::ceremony {
 
 // Every operator's secrets and dealing, in memory.
 struct TestCeremony {
-  explicit TestCeremony(std::uint8_t size = 4) {
+  explicit TestCeremony(std::uint8_t size = 4, const ClusterOptions& options = {}) {
     std::vector<Identity> operators;
     for (std::uint8_t id = 0; id < size; ++id) {
       const std::string host = "host" + std::to_string(id);
@@ -17,7 +17,7 @@ struct TestCeremony {
                            box_key_of(boxes[id])});
       operators.back().sign(keys[id]);
     }
-    plan = Plan::make(operators, {}, {});
+    plan = Plan::make(operators, {}, options);
     for (std::uint8_t id = 0; id < size; ++id) dealings.push_back(deal(id));
   }
 

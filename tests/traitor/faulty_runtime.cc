@@ -1,6 +1,7 @@
 #include "traitor/faulty_runtime.h"
 
 #include "apps/apps.h"
+#include "cluster/certificates.h"
 #include "cluster/membership.h"
 
 namespace fnf::test {
@@ -9,9 +10,8 @@ namespace {
 std::map<ReplicaId, sim::Plot::Secrets> secrets_of(const Cluster& cluster, ReplicaId self) {
   const ReplicaSecrets own = read_replica_secrets(cluster, self);
   std::map<ReplicaId, sim::Plot::Secrets> secrets;
-  secrets.emplace(
-      self, sim::Plot::Secrets{own.key, make_bls_scheme(cluster.description().certificate_keys,
-                                                        own.certificate_share)});
+  secrets.emplace(self,
+                  sim::Plot::Secrets{own.key, make_certificates(cluster.description(), &own)});
   return secrets;
 }
 

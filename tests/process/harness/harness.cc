@@ -7,6 +7,7 @@
 #include "fnf/error.h"
 #include "net/tcp.h"
 #include "storage/journal_format.h"
+#include "support/worker_threads.h"
 
 namespace fnf::test {
 namespace {
@@ -108,6 +109,7 @@ void Harness::init(Arguments flags) const {
   flags.insert(flags.begin(), {"init", kDir, "--base-port", std::to_string(base_port())});
   const Ended ended = fnf(std::move(flags));
   if (ended.status != 0) throw Error("init failed: " + ended.err);
+  vary_worker_threads(folder() / kDir);
 }
 
 void Harness::start(const std::vector<std::uint32_t>& ids) {

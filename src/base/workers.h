@@ -1,0 +1,44 @@
+#pragma once
+
+#include <cstddef>
+#include <functional>
+
+namespace fnf {
+
+// Spreads independent tasks over threads. Thread-safe.
+class Workers {
+ public:
+  using Task = std::function<void(std::size_t)>;
+
+  virtual ~Workers() = default;
+
+  // How many tasks can run at once.
+  [[nodiscard]] virtual std::size_t width() const = 0;
+
+  // Calls `task` with each number below `count`, in any order, and returns once none is running.
+  // If one throws, so does this, and others may be left out.
+  virtual void for_each(std::size_t count, const Task& task) = 0;
+};
+
+// Leaves every task to the calling thread. A width above 1 makes its users divide their work as
+// they would for threads.
+class NoWorkers final : public Workers {
+ public:
+  explicit NoWorkers(std::size_t width = 1) : width_(width) {}
+
+  [[nodiscard]] std::size_t width() const override { return width_; }
+
+  void for_each(std::size_t count, const Task& task) override {
+    for (std::size_t number = 0; number < count; ++number) task(number);
+  }
+
+ private:
+  std::size_t width_;
+};
+
+inline Workers& no_workers() {
+  static NoWorkers workers;
+  return workers;
+}
+
+}  // namespace fnf

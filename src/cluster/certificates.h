@@ -1,0 +1,14 @@
+#pragma once
+
+#include <memory>
+
+#include "cluster/description.h"
+#include "cluster/secrets.h"
+
+namespace fnf {
+
+// The scheme that the cluster's settings name. Without a replica's secrets it only verifies.
+std::unique_ptr<CertificateScheme> make_certificates(const ClusterDescription& cluster,
+                                                     const ReplicaSecrets* own = nullptr);
+
+}  // namespace fnf

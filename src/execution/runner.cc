@@ -1,0 +1,164 @@
+#include "execution/runner.h"
+
+#include <algorithm>
+#include <limits>
+#include <new>
+
+#include "base/invariant.h"
+
+namespace fnf {
+namespace {
+
+constexpr std::size_t kErrorBytesMax = 1000;
+// A run's writes stay in memory until it ends, and small requests can make large ones.
+constexpr std::size_t kRunWrittenBytesMax = 32 * kMiB;
+
+}  // namespace
+
+Runner::Runner(const Membership& members, const Application& application, StateStore& store,
+               Position& position, std::vector<ReplicaId> lanes, Limits limits)
+    : members_(members),
+      application_(application),
+      position_(position),
+      lanes_(std::move(lanes)),
+      limits_(limits),
+      transaction_(store, 2 * limits.buffered_bytes),
+      buffered_(members.buckets()),
+      sessions_(members.settings, transaction_) {}
+
+void Runner::execute(const Batch& batch) {
+  const Slot& slot = batch.header.slot;
+  repeated_.clear();
+  repeated_bytes_ = 0;
+  ByteReader bundles(batch.bundles.view());
+  for (std::uint64_t position = 0; !bundles.finished(); ++position) {
+    const std::optional<BundleView> bundle = parse_bundle(bundles.sized());
+    FNF_INVARIANT(bundle.has_value());
+    if (position < position_.bundles_executed(slot.leader)) continue;
+    buffered_.at(raw(bundle->head.session.bucket)) = true;
+    execute(*bundle, batch.header, position);
+    position_.finish_bundle(slot.leader);
+    if (transaction_.bytes() > limits_.buffered_bytes) flush();
+  }
+  position_.finish_slot(slot);
+}
+
+void Runner::flush() {
+  position_.commit(transaction_, lanes_);
+  buffered_.assign(buffered_.size(), false);
+}
+
+// Rules X2 to X5.
+void Runner::execute(const BundleView& bundle, const Header& header, std::uint64_t position) {
+  const BundleHead& head = bundle.head;
+  const Epoch epoch = header.slot.epoch;
+  const Epoch expiry = head.session.expiry;
+  if (expiry < epoch || expiry > epoch + members_.settings.session_epochs) return;
+  std::optional<Session> session = sessions_.find(head.session);
+  if (!session && head.first == 0) session = sessions_.open(head.session);
+  if (!session) return;
+
+  const bool trimmed = sessions_.acknowledge(*session, head.acknowledged);
+  const std::uint64_t first = session->next;
+  if (head.first < first) repeat(head);
+  const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
+  if (first < head.first || first >= head.end() || held_back) {
+    if (trimmed) sessions_.save(*session);
+    return;
+  }
+
+  Bytes results = run(bundle, {header.slot, position}, *session);
+  sessions_.save(*session);
+  // The batch's digest and the position stand for the requests, and spare hashing them again.
+  Bytes where;
+  ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);
+  position_.extend_digest(transaction_, head.session.bucket, where, results);
+  std::vector<Run> runs;
+  runs.push_back({head.session.expiry, head.session.bucket, first, std::move(results)});
+  reply(head.session, std::move(runs));
+}
+
+// Executes from the session's next number, until the bundle ends or rule X4 cuts it short.
+Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session) {
+  const bool partitioned = members_.settings.order == Order::partitioned;
+  PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0);
+  ByteReader requests(bundle.requests);
+  for (std::uint64_t number = bundle.head.first; number < session.next; ++number) {
+    next_request(requests);
+  }
+  ResultsWriter results(place);
+  std::uint32_t count = 0;
+  std::uint32_t called = 0;
+  bool held_back = false;
+  for (; session.next + count < bundle.head.end() && !held_back; ++count) {
+    if (const std::optional<ByteView> request = next_request(requests)) {
+      ++called;
+      call({*request, view(session.id.client), members_.settings.reply_bytes_max}, state, results);
+    } else {
+      results.add(ResultKind::withdrawn, {});
+    }
+    held_back =
+        session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max ||
+        state.written_bytes() >= kRunWrittenBytesMax;
+  }
+  position_.count_requests(place.slot.leader, called);
+  Bytes bytes = std::move(results).finish(held_back);
+  sessions_.record(session, count, bytes);
+  return bytes;
+}
+
+void Runner::call(const Request& request, PartitionState& state, ResultsWriter& results) {
+  transaction_.mark();
+  std::string error;
+  try {
+    const std::string reply = application_.execute(request, state);
+    state.rethrow_store_failure();
+    if (reply.size() <= members_.settings.reply_bytes_max) {
+      return results.add(ResultKind::executed, reply);
+    }
+    error = "the reply has " + std::to_string(reply.size()) + " bytes, and reply_bytes_max is " +
+            std::to_string(members_.settings.reply_bytes_max);
+  } catch (const std::bad_alloc&) {
+    throw;  // Other replicas may have had the memory.
+  } catch (const std::exception& thrown) {
+    error = ByteView(thrown.what()).substr(0, kErrorBytesMax);
+  } catch (...) {
+    error = "the application threw an exception of unknown type";
+  }
+  state.rethrow_store_failure();
+  transaction_.rollback();
+  results.add(ResultKind::failed, error);
+}
+
+// A small repeat can stand for large replies, so each batch's repeats share a budget. A client that
+// goes without asks again by broadcast.
+void Runner::repeat(const BundleHead& head) {
+  if (repeated_bytes_ > kRepeatedBytesMax || !repeated_.emplace(head.session, head.first).second)
+    return;
+  std::vector<Run> runs = sessions_.recall(head.session, head.first, head.end());
+  for (const Run& run : runs) repeated_bytes_ += run.results.size() + sizeof(Run);
+  reply(head.session, std::move(runs));
+}
+
+void Runner::recall(const SessionId& session, std::uint64_t first) {
+  reply(session, sessions_.recall(session, first, std::numeric_limits<std::uint64_t>::max()));
+}
+
+void Runner::reply(const SessionId& session, std::vector<Run> runs) {
+  for (Run& run : runs) {
+    // Replies are stored, so a client that misses one here gets it when it asks again.
+    if (reply_bytes_ > limits_.reply_bytes) return;
+    reply_bytes_ += run.results.size() + sizeof(Run);
+    replies_[{session.client, session.instance}].push_back(std::move(run));
+  }
+}
+
+void Runner::move_replies_to(ReplyQueues& all) {
+  all.merge(replies_);
+  for (auto& [recipient, runs] : std::exchange(replies_, {})) {
+    std::ranges::move(runs, std::back_inserter(all[recipient]));
+  }
+  reply_bytes_ = 0;
+}
+
+}  // namespace fnf

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <condition_variable>
+#include <exception>
+#include <list>
+#include <mutex>
+#include <thread>
+#include <vector>
+
+#include "base/workers.h"
+
+namespace fnf {
+
+// Threads that help whichever stage has tasks. A caller works on its own tasks too, so it never
+// waits behind another's.
+class WorkerPool final : public Workers {
+ public:
+  explicit WorkerPool(std::size_t threads);
+
+  [[nodiscard]] std::size_t width() const override { return threads_.size() + 1; }
+  void for_each(std::size_t count, const Task& task) override;
+
+ private:
+  struct Call {
+    const Task& task;
+    std::size_t count = 0;
+    std::size_t begun = 0;
+    std::size_t running = 0;
+    std::exception_ptr failure;
+    std::condition_variable finished;
+  };
+
+  void help(const std::stop_token& stop);
+  void run_next(Call& call, std::unique_lock<std::mutex>& lock);
+
+  std::mutex mutex_;
+  std::condition_variable_any posted_;
+  std::list<Call*> open_;  // Those with tasks that nobody has begun.
+  std::vector<std::jthread> threads_;
+};
+
+}  // namespace fnf

@@ -1,0 +1,57 @@
+#pragma once
+
+#include <algorithm>
+#include <cstddef>
+
+#include "base/instant.h"
+
+namespace fnf {
+
+// Rule L7. Clients tend to follow an answer with their next request. A leader that proposed the
+// moment its batch committed would just miss those, and so take two slots for what fits in one.
+class Linger {
+ public:
+  explicit Linger(Duration longest) : longest_(longest) {}
+
+  static Duration longest(Duration progress_timeout) { return progress_timeout / 16; }
+
+  // Our batch of `answered` requests has committed after `took`, while others were `waiting`.
+  void begin(Instant now, Duration took, std::size_t answered, std::size_t waiting) {
+    if (answered == 0) return;
+    if (skips_left_ > 0) {
+      --skips_left_;
+      return;
+    }
+    active_ = true;
+    end_ = now + std::min(took, longest_);
+    enough_ = waiting + answered - answered / 8;
+    worthwhile_ = waiting + answered - answered / 3;
+  }
+
+  // Whether to hold back a batch of `waiting` requests, until end() at the latest.
+  bool holds(Instant now, std::size_t waiting) {
+    if (!active_) return false;
+    if (now < end_ && waiting < enough_) return true;
+    active_ = false;
+    skips_left_ = waiting >= worthwhile_ ? 0 : next_skips_;
+    next_skips_ = waiting >= worthwhile_ ? 0 : std::min(2 * next_skips_ + 1, kSkipsMax);
+    return false;
+  }
+
+  void cancel() { active_ = false; }
+  [[nodiscard]] Instant end() const { return end_; }
+
+ private:
+  static constexpr unsigned kSkipsMax = 15;
+
+  const Duration longest_;
+  bool active_ = false;
+  Instant end_;
+  std::size_t enough_ = 0;
+  std::size_t worthwhile_ = 0;
+  // Clients that do not come back in time are waited for ever more rarely.
+  unsigned skips_left_ = 0;
+  unsigned next_skips_ = 0;
+};
+
+}  // namespace fnf

@@ -1,0 +1,1 @@
+fnf_tests(node fnf_node)
