@@ -1,4 +1,9 @@
 #include <benchmark/benchmark.h>
+#include <openssl/evp.h>
+#include <xxhash.h>
+
+#include <memory>
+#include <vector>
 
 #include "base/invariant.h"
 #include "crypto/hash.h"
@@ -13,6 +18,35 @@ void hash(benchmark::State& state) {
   state.SetBytesProcessed(state.iterations() * state.range(0));
 }
 BENCHMARK(hash)->ArgName("bytes")->Arg(128)->Arg(kMiB)->Unit(benchmark::kMicrosecond);
+
+// The cipher that TLS uses here, on one full record. Decrypting costs the same.
+void encrypt_record(benchmark::State& state) {
+  const std::unique_ptr<EVP_CIPHER_CTX, void (*)(EVP_CIPHER_CTX*)> context(EVP_CIPHER_CTX_new(),
+                                                                           EVP_CIPHER_CTX_free);
+  const ByteArray<16> secret{};
+  FNF_INVARIANT(
+      EVP_EncryptInit_ex(context.get(), EVP_aes_128_gcm(), nullptr, secret.data(), nullptr) == 1);
+  constexpr int kBytes = 16 * kKiB;
+  std::vector<std::uint8_t> data(kBytes);
+  int size = 0;
+  for ([[maybe_unused]] auto _ : state) {
+    FNF_INVARIANT(EVP_EncryptInit_ex(context.get(), nullptr, nullptr, nullptr, secret.data()) ==
+                      1 &&
+                  EVP_EncryptUpdate(context.get(), data.data(), &size, data.data(), kBytes) == 1 &&
+                  EVP_EncryptFinal_ex(context.get(), data.data(), &size) == 1);
+  }
+}
+BENCHMARK(encrypt_record)->Unit(benchmark::kMicrosecond);
+
+// The journal's.
+void checksum_mebibyte(benchmark::State& state) {
+  const Bytes data(kMiB, 'x');
+  for ([[maybe_unused]] auto _ : state) {
+    benchmark::DoNotOptimize(XXH3_64bits(data.data(), data.size()));
+    benchmark::ClobberMemory();
+  }
+}
+BENCHMARK(checksum_mebibyte)->Unit(benchmark::kMicrosecond);
 
 void ed25519_sign(benchmark::State& state) {
   const SigningKey key = SigningKey::generate();

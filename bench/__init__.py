@@ -1,0 +1,1 @@
+"""The benchmark suite. It drives fnf through its command line only."""

@@ -1,0 +1,66 @@
+"""Processor time and memory, from /proc."""
+
+import contextlib
+import os
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+from bench.spread import Figures
+
+PROTOCOL_THREAD = "fnf-protocol"
+THREAD_PREFIX = "thread_percent:"
+
+
+def parse_stat(line: str) -> tuple[str, int]:
+    """The name, which may hold spaces and brackets, and the ticks of user and system time."""
+    head, _, tail = line.rpartition(")")
+    fields = tail.split()
+    return head.partition("(")[2], int(fields[11]) + int(fields[12])
+
+
+def thread_ticks(pid: int) -> Counter[str]:
+    ticks: Counter[str] = Counter()
+    for thread in Path(f"/proc/{pid}/task").iterdir():
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            name, spent = parse_stat((thread / "stat").read_text())
+            ticks[name] += spent
+    return ticks
+
+
+def peak_mebibytes(pid: int) -> float:
+    found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
+    return int(found[1]) / 1024 if found else 0
+
+
+@dataclass(frozen=True)
+class Reading:
+    replicas: list[Counter[str]]
+    machine: Counter[str]
+
+    @staticmethod
+    def take(pids: list[int]) -> "Reading":
+        states = ("user", "nice", "system", "idle", "iowait", "irq", "softirq", "steal")
+        ticks = map(int, Path("/proc/stat").read_text().split()[1:9])
+        machine = Counter(dict(zip(states, ticks, strict=True)))
+        return Reading([thread_ticks(pid) for pid in pids], machine)
+
+
+def usage_between(before: Reading, after: Reading, requests: int) -> Figures:
+    replicas = [new - old for old, new in zip(before.replicas, after.replicas, strict=True)]
+    threads: Counter[str] = sum(replicas, Counter())
+    machine = after.machine - before.machine
+    if not (threads and machine and requests > 0):
+        return {}
+    microseconds = 1e6 * threads.total() / os.sysconf("SC_CLK_TCK") / requests
+    return {
+        "cpu_us_per_request": microseconds,
+        "replica_cpu_us_per_request": microseconds / len(replicas),
+        "protocol_percent": max(
+            100 * one[PROTOCOL_THREAD] / one.total() for one in replicas if one
+        ),
+        "idle_percent": 100 * (machine["idle"] + machine["iowait"]) / machine.total(),
+        "stolen_percent": 100 * machine["steal"] / machine.total(),
+        **{THREAD_PREFIX + name: 100 * ticks / threads.total() for name, ticks in threads.items()},
+    }
