@@ -11,7 +11,7 @@ from bench.cluster import Cluster, Setup
 from bench.experiment import Experiment
 from bench.failure import Failure, Skip
 from bench.lab import Entrant, Lab, given
-from bench.results import Point, Record, Run
+from bench.results import Point, Record, Run, select
 from bench.sandbox import PATIENCE_SECONDS, Sandbox, wait_until
 from bench.spread import Figures
 
@@ -33,21 +33,32 @@ def measure(lab: Lab) -> None:
         f" sets `-n`, so that a run takes about {seconds:g} s."
     )
 
-    def run_gateway(sandbox: Sandbox, run: Run) -> None:
-        cluster = Cluster(sandbox, lab.options.program, SETUP)
-        _, port = cluster.start_gateway()
-        run.figures |= _timed(sandbox, port, seconds)
-        cluster.check_alive()
+    def gateway(system: str, ageing: float) -> Entrant:
+        def run_gateway(sandbox: Sandbox, run: Run) -> None:
+            cluster = Cluster(sandbox, lab.options.program, SETUP)
+            _, port = cluster.start_gateway()
+            if ageing:
+                _timed(sandbox, port, ageing)
+            run.figures |= _timed(sandbox, port, seconds)
+            cluster.check_alive()
+
+        return Entrant(Point({"system": system}, given(SETUP) | {"seconds": seconds}), run_gateway)
 
     def run_redis(sandbox: Sandbox, run: Run) -> None:
         run.figures |= _timed(sandbox, _start_redis(sandbox, Path(server)), seconds)
 
     entrants = [
-        Entrant(Point({"system": "fnf gateway"}, given(SETUP) | {"seconds": seconds}), run_gateway),
         Entrant(Point({"system": "redis-server"}, {"seconds": seconds}), run_redis),
+        gateway("fnf, new cluster", 0),
     ]
-    ours, theirs = lab.take_turns(entrants, lab.repeats(2, 3))
-    lab.record.compare({"system": "fnf gateway", "against": "redis-server"}, ours, theirs)
+    if ageing := lab.pick(0, 2 * seconds):
+        lab.note("A new cluster's quotas are small, so its first epochs are short.")
+        entrants.insert(0, gateway(f"fnf, after {ageing:g} s of load", ageing))
+    points = lab.take_turns(entrants, lab.repeats(2, 3))
+    (theirs,) = select(points, system="redis-server")
+    for ours in points:
+        if ours is not theirs:
+            lab.record.compare(ours.labels | {"against": "redis-server"}, ours, theirs)
 
 
 def _start_redis(sandbox: Sandbox, server: Path) -> int:
@@ -81,8 +92,9 @@ def _benchmark(sandbox: Sandbox, port: int, requests: int, seconds: float) -> Fi
 
 def draw(record: Record, figure: Figure) -> None:
     named = [(str(point.labels["system"]), point) for point in record.points]
+    colours = ["C0" if name.startswith("fnf") else "silver" for name, _ in named]
     for axes, name in zip(plots.panels(figure, 2), ("requests_per_second", "p50_ms"), strict=True):
-        plots.bars(axes, named, name, ["C0", "silver"])
+        plots.bars(axes, named, name, colours)
     figure.set_figheight(2.8)
 
 

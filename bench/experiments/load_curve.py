@@ -16,8 +16,8 @@ OFFERED = "offered/s"
 def measure(lab: Lab) -> None:
     lab.note(
         "`kv` at n = 4, with 128-byte values. The peak is that of a closed loop, run before and"
-        " after the other points. Latency counts from when a request was due. In overload, what the"
-        " client's window has no room for goes unsent, and latency grows with the length of the run."
+        " after the other points. Latency counts from when a request was due. In overload, what"
+        " the client's window has no room for goes unsent, and latency grows as the run goes on."
     )
     setup, load = workloads.saturating(4, "kv", lab.seconds(full=6))
     closed = lab.real({"loop": "closed"}, setup, load, poll=True)

@@ -22,8 +22,8 @@ def measure(lab: Lab) -> None:
     lab.note(
         f"Each replica has a network namespace, and `tc tbf` caps its uplink at {megabits} Mbit/s."
         f" `noop` requests of 1 KiB, in batches of up to {links.BATCH_REQUESTS}, with"
-        f" {links.OUTSTANDING_PER_LEADER} outstanding for each leader. The progress timeout is eight"
-        " times their expected wait, and no epoch ends during a run. The simulator also caps"
+        f" {links.OUTSTANDING_PER_LEADER} outstanding for each leader. The progress timeout is"
+        " eight times their expected wait, and no epoch ends during a run. The simulator also caps"
         " downlinks, and offers a single leader n times that load, so compare only its throughput."
     )
     for replicas in lab.sizes([4], [4, 7, 16]):
