@@ -33,8 +33,15 @@ class Linger {
     if (!active_) return false;
     if (now < end_ && waiting < enough_) return true;
     active_ = false;
-    skips_left_ = waiting >= worthwhile_ ? 0 : next_skips_;
-    next_skips_ = waiting >= worthwhile_ ? 0 : std::min(2 * next_skips_ + 1, kSkipsMax);
+    const bool paid = waiting >= worthwhile_;
+    if (!paid) {
+      skips_left_ = next_skips_;
+      next_skips_ = std::min(2 * next_skips_ + 1, kSkipsMax);
+    } else if (paid_last_) {
+      // Only now: any steady stream brings as much in one wait as in a slot that had none.
+      next_skips_ = 0;
+    }
+    paid_last_ = paid;
     return false;
   }
 
@@ -52,6 +59,7 @@ class Linger {
   // Clients that do not come back in time are waited for ever more rarely.
   unsigned skips_left_ = 0;
   unsigned next_skips_ = 0;
+  bool paid_last_ = false;
 };
 
 }  // namespace fnf

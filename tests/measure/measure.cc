@@ -11,19 +11,6 @@ namespace {
 
 int rate(const json& run) { return static_cast<int>(run.at("requests_per_second").get<double>()); }
 
-TEST(Measure, Peak) {
-  for (const auto& [replicas, app] :
-       {std::pair{"4", "noop"}, {"4", "kv"}, {"7", "noop"}, {"16", "noop"}, {"16", "kv"}}) {
-    Trial trial({"--replicas", replicas, "--app", app});
-    const json lone = trial.bench({"--seconds", "2", "--outstanding", "1"});
-    const json peak = trial.bench({"--seconds", "8"});
-    std::cout << "n=" << replicas << ' ' << app << ": " << rate(peak) << " requests/s, p50 "
-              << peak.at("latency_ms").at("p50") << " ms, " << trial.leaders() << " leaders, "
-              << trial.peak_mib() << " MiB; lone request p50 " << lone.at("latency_ms").at("p50")
-              << " ms\n";
-  }
-}
-
 // The two clusters take turns under load, so that a change in the machine's speed hits both.
 void compare(const Arguments& baseline_flags, const Arguments& other_flags) {
   constexpr int kRounds = 5;

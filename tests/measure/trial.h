@@ -59,11 +59,6 @@ class Trial final : public Harness {
            static_cast<double>(sysconf(_SC_CLK_TCK));
   }
 
-  [[nodiscard]] std::uint64_t leaders() const {
-    const std::vector<ReplicaStatus> all = statuses();
-    return std::count_if(all.begin(), all.end(), [](const auto& s) { return s.led_requests > 0; });
-  }
-
  private:
   void TestBody() override {}
 

@@ -36,6 +36,20 @@ TEST(Linger, BacksOffForASingleRequestToo) {
   EXPECT_EQ(waits, 10);
 }
 
+TEST(Linger, IsRareUnderAStreamThatIgnoresItsAnswers) {
+  constexpr std::size_t kPerSlot = 100;
+  Linger linger(100ms);
+  std::size_t batch = kPerSlot;
+  int waits = 0;
+  for (int slot = 0; slot < 1000; ++slot) {
+    linger.begin(kCommit, 10ms, batch, kPerSlot);
+    batch = kPerSlot;
+    for (Duration waited{}; linger.holds(kCommit + waited, batch); waited += 100us) ++batch;
+    waits += batch > kPerSlot ? 1 : 0;
+  }
+  EXPECT_LE(waits, 1000 / 7);
+}
+
 TEST(Linger, EndsWhenMostOfTheAnsweredRequestsHaveSuccessors) {
   Linger linger(100ms);
   linger.begin(kCommit, 10ms, 80, 5);
