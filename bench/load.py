@@ -126,7 +126,7 @@ def _busiest_uplink(cluster: Cluster, load: Load, bench: Process) -> float:
         bench.ends_within(seconds)
         replicas = range(cluster.setup.replicas)
         readings.append([(network.sent_bytes(number), time.monotonic()) for number in replicas])
-    rates = [
+    rates: list[float] = [
         (new - old) / (end - start) for (old, start), (new, end) in zip(*readings, strict=True)
     ]
     return 100 * 8 * max(rates) / (megabits * 1e6)

@@ -35,7 +35,7 @@ def line(axes: Axes, points: list[Point], x: str, y: str, **style: Any) -> None:
     measured.sort(key=lambda point: point.labels[x])
     spreads = [point.summary[y] for point in measured]
     places = [float(point.labels[x]) for point in measured]
-    style = {"marker": "o", "markersize": 4, "capsize": 3} | style
+    style = {"marker": "o", "markersize": 4, "capsize": 3, **style}
     if measured:
         axes.errorbar(places, [one.median for one in spreads], _whiskers(spreads), **style)
     axes.set_ylabel(heading(y))

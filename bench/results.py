@@ -117,7 +117,7 @@ def load(path: Path) -> Results:
 
 def _record(fields: dict[str, Any]) -> Record:
     lists = {name: [_point(point) for point in fields[name]] for name in ("points", "ratios")}
-    return Record(**(fields | lists))
+    return Record(**{**fields, **lists})
 
 
 def _point(fields: dict[str, Any]) -> Point:

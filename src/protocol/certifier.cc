@@ -9,15 +9,15 @@
 namespace fnf {
 
 void Certifier::sign(std::vector<CertifierJob>& jobs, std::vector<Input>& results) {
-  const auto signing = std::ranges::stable_partition(jobs, [](const CertifierJob& job) {
+  const auto signing = std::stable_partition(jobs.begin(), jobs.end(), [](const CertifierJob& job) {
     return !std::holds_alternative<SignShare>(job) && !std::holds_alternative<Endorse>(job);
   });
-  const std::span<CertifierJob> own(signing);
+  const std::span<CertifierJob> own(signing, jobs.end());
   const std::size_t first = results.size();
   results.resize(first + own.size(), Tick{});
   workers_.for_each(own.size(),
                     [&](std::size_t i) { results[first + i] = sign(std::move(own[i])); });
-  jobs.erase(signing.begin(), signing.end());
+  jobs.erase(signing, jobs.end());
 }
 
 Input Certifier::sign(CertifierJob job) {
