@@ -28,10 +28,10 @@ install(FILES packaging/alerts.yml DESTINATION ${CMAKE_INSTALL_DATADIR}/fnf)
 install(DIRECTORY docs/ TYPE DOC)
 
 get_target_property(blst_links blst::blst INTERFACE_LINK_LIBRARIES)
-if(TARGET fnf_blst)
+if(TARGET fnf_crates)
   list(POP_FRONT blst_links built)
   install(FILES ${built} DESTINATION ${archives})
-  list(PREPEND blst_links "\${PACKAGE_PREFIX_DIR}/${archives}/libfnf_blst.a")
+  list(PREPEND blst_links "\${PACKAGE_PREFIX_DIR}/${archives}/libfnf_crates.a")
 endif()
 
 configure_package_config_file(cmake/fnf-config.cmake.in fnf-config.cmake

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -30,6 +31,14 @@ class Mailbox {
 
   std::vector<T> take() {
     const std::lock_guard lock(mutex_);
+    return std::exchange(items_, {});
+  }
+
+  // Takes nothing unless `wanted` accepts the items as a whole.
+  template <class Predicate>
+  std::optional<std::vector<T>> take_if(Predicate wanted) {
+    const std::lock_guard lock(mutex_);
+    if (!wanted(std::as_const(items_))) return std::nullopt;
     return std::exchange(items_, {});
   }
 

@@ -27,8 +27,13 @@ bool Stream::bundle_due() const {
   const std::size_t bundled = bundled_end() - answered_;
   const std::size_t ready = sendable() - bundled;
   if (ready == 0) return false;
-  return bundled < numbered_ || sent_.size() < kPartialBundlesMax || calls_[bundled].receipt ||
-         ready >= settings.batch_requests_max || unsent_bytes_ >= bundle_bytes_max();
+  // A leader that lingers is waiting for these, so many are not held back. Each bundle costs every
+  // replica, which in a large cluster outweighs that.
+  const std::size_t replicas = members_.size();
+  const bool many = ready >= std::max(bundled / 8, replicas * replicas / 2);
+  return many || bundled < numbered_ || sent_.size() < kPartialBundlesMax ||
+         calls_[bundled].receipt || ready >= settings.batch_requests_max ||
+         unsent_bytes_ >= bundle_bytes_max();
 }
 
 // Rule C7: halfway through its life a session drains, so that its successor keeps the order.

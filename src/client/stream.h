@@ -50,7 +50,7 @@ class Stream {
   [[nodiscard]] Instant next_deadline() const { return next_deadline_; }
 
  private:
-  // While this many bundles are unanswered, only a full one follows. Requests that wait meanwhile
+  // While this many bundles are unanswered, only a large one follows. Requests that wait meanwhile
   // share a bundle and a signature.
   static constexpr std::size_t kPartialBundlesMax = 2;
   static constexpr std::size_t kBundleBytesMax = 256 * kKiB;

@@ -1,4 +1,4 @@
-include(${PROJECT_SOURCE_DIR}/cmake/blst.cmake)
+include(${PROJECT_SOURCE_DIR}/cmake/crates.cmake)
 find_package(OpenSSL 3 REQUIRED)
 find_path(FNF_SODIUM_INCLUDE_DIR sodium.h REQUIRED)
 find_library(FNF_SODIUM_LIBRARY sodium REQUIRED)

@@ -1,4 +1,3 @@
-#include <algorithm>
 #include <memory>
 #include <utility>
 
@@ -59,7 +58,7 @@ class BlsScheme final : public CertificateScheme {
   }
 
   std::optional<Bytes> combine(std::span<const Share> shares) override {
-    const std::vector<Share> chosen = choose_quorum(shares);
+    const std::vector<Share> chosen = choose_quorum(shares, keys_.threshold, replicas());
     if (chosen.empty()) return std::nullopt;
     std::vector<ReplicaId> signers;
     std::vector<curve::G1> points;
@@ -99,20 +98,6 @@ class BlsScheme final : public CertificateScheme {
     const Bytes weights = random_weights(messages.size());
     return group_key_.signed_it(curve::weighted_sum(messages, weights, 8 * kWeightBytes),
                                 curve::weighted_sum(certificates, weights, 8 * kWeightBytes));
-  }
-
-  // The first shares that make a quorum, sorted so that the order of arrival does not split the
-  // cache. Empty unless their signers are distinct replicas.
-  std::vector<Share> choose_quorum(std::span<const Share> shares) const {
-    if (keys_.threshold == 0 || shares.size() < keys_.threshold) return {};
-    std::vector<Share> chosen(shares.begin(), shares.begin() + keys_.threshold);
-    std::sort(chosen.begin(), chosen.end(),
-              [](const Share& left, const Share& right) { return left.signer < right.signer; });
-    const auto twice = std::adjacent_find(
-        chosen.begin(), chosen.end(),
-        [](const Share& left, const Share& right) { return left.signer == right.signer; });
-    if (twice != chosen.end() || raw(chosen.back().signer) >= replicas()) return {};
-    return chosen;
   }
 
   curve::G1 hashed(ByteView message) {

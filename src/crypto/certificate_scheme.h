@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "base/bytes.h"
 #include "base/ids.h"
@@ -9,8 +10,8 @@
 namespace fnf {
 
 // Turns a quorum's shares on a message into one certificate. An instance holds one replica's secret
-// share, or none if it only verifies. Thread-safe. Shares and
-// certificates are untrusted bytes of any length. One message may have several valid certificates.
+// share, or none if it only verifies. Thread-safe. Shares and certificates are untrusted bytes of
+// any length. One message may have several valid certificates.
 class CertificateScheme {
  public:
   struct Share {
@@ -38,5 +39,9 @@ class CertificateScheme {
   // No valid share or certificate is longer.
   [[nodiscard]] virtual std::size_t signature_bytes_max() const = 0;
 };
+
+// The first `threshold` shares, by ascending signer. Empty unless those are distinct replicas.
+std::vector<CertificateScheme::Share> choose_quorum(
+    std::span<const CertificateScheme::Share> shares, std::size_t threshold, std::size_t replicas);
 
 }  // namespace fnf

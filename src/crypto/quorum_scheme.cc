@@ -1,7 +1,6 @@
 #include "crypto/quorum_scheme.h"
 
 #include <algorithm>
-#include <map>
 #include <utility>
 
 #include "base/codec.h"
@@ -35,18 +34,14 @@ class QuorumScheme final : public CertificateScheme {
   }
 
   std::optional<Bytes> combine(std::span<const Share> shares) override {
-    if (shares.size() < threshold_) return std::nullopt;
-    std::map<ReplicaId, ByteView> sorted;
-    for (const auto& [signer, bytes] : shares.first(threshold_)) {
-      if (raw(signer) >= keys_.size() || bytes.size() != sizeof(Signature) ||
-          !sorted.emplace(signer, bytes).second) {
-        return std::nullopt;
-      }
-    }
+    const std::vector<Share> chosen = choose_quorum(shares, threshold_, keys_.size());
+    if (chosen.empty()) return std::nullopt;
     Bytes certificate;
     certificate.reserve(signature_bytes_max());
-    for (const auto& [signer, bytes] : sorted)
+    for (const auto& [signer, bytes] : chosen) {
+      if (bytes.size() != sizeof(Signature)) return std::nullopt;
       ByteWriter(certificate).u8(static_cast<std::uint8_t>(raw(signer))).bytes(bytes);
+    }
     return certificate;
   }
 

@@ -2,8 +2,7 @@
 
 #include <mutex>
 
-#include "base/recent_set.h"
-#include "crypto/hash.h"
+#include "crypto/digest_cache.h"
 #include "crypto/signature.h"
 
 namespace fnf {
@@ -42,7 +41,7 @@ class RememberedSignatures final : public SignatureScheme {
 
   const SignatureScheme& scheme_;
   mutable std::mutex mutex_;
-  mutable RecentSet<Digest> good_{kRemembered};
+  mutable DigestCache good_{kRemembered};
 };
 
 }  // namespace fnf

@@ -2,6 +2,7 @@
 
 #include <sodium.h>
 
+#include "crypto/frequent_keys.h"
 #include "crypto/sodium_start.h"
 #include "crypto/wiped.h"
 
@@ -20,9 +21,15 @@ class Ed25519 final : public SignatureScheme {
   }
 
   bool verify(const PublicKey& key, ByteView message, const Signature& signature) const override {
-    return crypto_sign_ed25519_verify_detached(signature.data(), unsigned_data(message),
-                                               message.size(), key.data()) == 0;
+    if (const auto table = frequent_.find(key)) return table->accepts(message, signature);
+    const bool good = crypto_sign_ed25519_verify_detached(signature.data(), unsigned_data(message),
+                                                          message.size(), key.data()) == 0;
+    if (good) frequent_.count(key);
+    return good;
   }
+
+ private:
+  mutable FrequentKeys frequent_;
 };
 
 }  // namespace
@@ -44,8 +51,9 @@ SigningKey SigningKey::from_seed(const ByteArray<32>& seed) {
 }
 
 const SignatureScheme& ed25519() {
-  static const Ed25519 scheme;
-  return scheme;
+  // Never destroyed: threads may still use it while the process exits.
+  static const Ed25519* const scheme = new Ed25519;
+  return *scheme;
 }
 
 }  // namespace fnf

@@ -94,7 +94,7 @@ void Engine::run(Stage stage) {
     case Stage::verification:
       return run_verification();
     case Stage::signatures:
-      return run_signatures();
+      return signatures_.run();
     case Stage::journal:
       return run_journal();
     case Stage::execution:
@@ -104,6 +104,13 @@ void Engine::run(Stage stage) {
     case Stage::upkeep:
       return run_upkeep();
   }
+}
+
+bool Engine::run_if_brief(Stage stage) {
+  if (stage == Stage::verification) return verify_if_brief();
+  if (stage == Stage::signatures) return signatures_.run_if_brief();
+  if (stage == Stage::protocol) run_protocol();
+  return stage == Stage::protocol;
 }
 
 void Engine::run_protocol() {
@@ -120,7 +127,7 @@ void Engine::perform(Effects effects) {
   record_sends_.post_all(std::move(effects.record_sends));
   receipt_jobs_.post_all(std::move(effects.receipts));
   speak(effects);
-  certifier_jobs_.post_all(std::move(effects.certifier_jobs));
+  signatures_.jobs.post_all(std::move(effects.certifier_jobs));
   std::vector<SentJob> checks;
   for (VerifierJob& job : effects.verifier_jobs) {
     checks.emplace_back(members_.replicas[raw(peer_behind(job))], std::move(job));
@@ -131,7 +138,7 @@ void Engine::perform(Effects effects) {
     upkeep_jobs_.post(*effects.upkeep);
     execution_.jobs.post(Tick{});
   }
-  if (effects.alarm) host_.set_alarm(*effects.alarm + replay_time_);
+  if (effects.alarm) host_.set_alarm(Stage::protocol, *effects.alarm + replay_time_);
 }
 
 void Engine::write(Effects& effects) {
@@ -180,7 +187,7 @@ void Engine::measure(const Effects& effects) {
 
 std::size_t Engine::waiting(Stage stage) const {
   const std::array<std::size_t, kStages.size()> sizes{
-      inputs_.size(),       verifier_jobs_.size(),  certifier_jobs_.size(),
+      inputs_.size(),       verifier_jobs_.size(),  signatures_.jobs.size(),
       journal_jobs_.size(), execution_.jobs.size(), record_sends_.size() + receipt_jobs_.size(),
       upkeep_jobs_.size()};
   return sizes.at(raw(stage));
@@ -216,13 +223,13 @@ void Engine::run_verification() {
   }
 }
 
-void Engine::run_signatures() {
-  std::vector<CertifierJob> jobs = certifier_jobs_.take();
+bool Engine::verify_if_brief() {
+  auto jobs = verifier_jobs_.take_if([](const auto& all) { return are_brief(all); });
+  if (!jobs) return false;
   std::vector<Input> results;
-  certifier_.sign(jobs, results);
-  inputs_.post_all(std::exchange(results, {}));
-  certifier_.run(std::move(jobs), results);
+  for (auto& [sender, job] : *jobs) verifier_.run(std::move(job), results);
   inputs_.post_all(std::move(results));
+  return true;
 }
 
 // Everything that came in during the last sync shares the next one.

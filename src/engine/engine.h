@@ -4,8 +4,10 @@
 #include <variant>
 #include <vector>
 
+#include "engine/brief_jobs.h"
 #include "engine/execution_stage.h"
 #include "engine/notary.h"
+#include "engine/signature_stage.h"
 #include "protocol/replica.h"
 #include "protocol/verifier.h"
 
@@ -34,6 +36,9 @@ class Engine {
   // Does the work that waits for `stage`. Throws Error if the disk fails or our results have
   // diverged, after which no stage may run again.
   void run(Stage stage);
+  // The same, but only if the work is sure to take moments, and to wait for nothing. Returns
+  // whether it was done.
+  bool run_if_brief(Stage stage);
   // Spares the next start some executing. Only once every stage has stopped, and none has thrown.
   void flush() { execution_.flush(); }
 
@@ -44,8 +49,6 @@ class Engine {
   [[nodiscard]] std::size_t waiting(Stage stage) const;
 
  private:
-  // With the key of the peer or client that it is for.
-  using SentJob = std::pair<PublicKey, VerifierJob>;
   enum class JournalChore : std::uint8_t { seal, trust };
   using JournalJob = std::variant<Message, JournalChore>;
   using UpkeepJob = std::variant<Received, Boundary, Upkeep>;
@@ -53,7 +56,7 @@ class Engine {
   void replay();
   void run_protocol();
   void run_verification();
-  void run_signatures();
+  bool verify_if_brief();
   void run_journal();
   void run_donation();
   void run_upkeep();
@@ -78,7 +81,6 @@ class Engine {
 
   StageQueue<Input> inputs_{host_, Stage::protocol};
   StageQueue<SentJob> verifier_jobs_{host_, Stage::verification};
-  StageQueue<CertifierJob> certifier_jobs_{host_, Stage::signatures};
   StageQueue<JournalJob> journal_jobs_{host_, Stage::journal};
   StageQueue<SendRecord> record_sends_{host_, Stage::donation};
   StageQueue<MakeReceipt> receipt_jobs_{host_, Stage::donation};
@@ -88,6 +90,7 @@ class Engine {
   StateKeeper keeper_;
   Verifier verifier_;
   Certifier certifier_;
+  SignatureStage signatures_{members_, host_, certifier_, inputs_};
   Notary notary_{members_, journal_};
 
   Replica replica_;

@@ -38,11 +38,7 @@ void ExecutionStage::run() {
   }
 }
 
-void ExecutionStage::take(Committed& committed) {
-  std::vector<Committed> due;
-  sequencer_.add(std::move(committed), due);
-  std::ranges::move(due, std::back_inserter(due_));
-}
+void ExecutionStage::take(Committed& committed) { sequencer_.add(std::move(committed), due_); }
 
 // While there is work, writes stay buffered for as long as they fit.
 void ExecutionStage::take(Tick /*tick*/) {

@@ -36,9 +36,11 @@ class Host {
   [[nodiscard]] virtual Instant now() = 0;
   // Asks for a later call of Engine::run(stage).
   virtual void wake(Stage stage) = 0;
-  // Asks for a call of Engine::run(Stage::protocol) at `time`. Of those that are pending, a host
-  // may keep only the earliest.
-  virtual void set_alarm(Instant time) = 0;
+  // Asks for a call of Engine::run(stage) at `time`. Of a stage's pending ones, a host may keep
+  // only the earliest.
+  virtual void set_alarm(Stage stage, Instant time) = 0;
+  // How long the signature stage has lately waited for a core, for each second that it has worked.
+  [[nodiscard]] virtual double crowding() = 0;
 
   // Frames may be lost.
   virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;

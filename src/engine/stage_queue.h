@@ -20,6 +20,10 @@ class StageQueue {
     if (mailbox_.post_all(std::move(jobs))) host_.wake(stage_);
   }
   std::vector<Job> take() { return mailbox_.take(); }
+  template <class Predicate>
+  std::optional<std::vector<Job>> take_if(Predicate wanted) {
+    return mailbox_.take_if(wanted);
+  }
   [[nodiscard]] std::size_t size() const { return mailbox_.size(); }
 
  private:

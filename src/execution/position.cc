@@ -1,5 +1,6 @@
 #include "execution/position.h"
 
+#include <algorithm>
 #include <numeric>
 
 #include "base/codec.h"
@@ -65,12 +66,15 @@ void Position::load() {
 
 void Position::commit(Transaction& writes, std::span<const ReplicaId> lanes) {
   const std::lock_guard lock(commit_mutex_);
+  const auto moved = [&](ReplicaId leader) {
+    return lanes_[raw(leader)] != stored_.lanes[raw(leader)];
+  };
+  if (std::ranges::none_of(lanes, moved)) return;  // Nothing is written but by a bundle.
   Stored next = stored_;
   for (const ReplicaId leader : lanes) {
     next.lanes[raw(leader)] = lanes_[raw(leader)];
     next.requests += unstored_[raw(leader)];
   }
-  if (next.lanes == stored_.lanes) return;  // Nothing is written but by a bundle.
   write(writes, next);
   // Only now, or another lane's commit would claim writes that have failed.
   stored_.lanes = std::move(next.lanes);

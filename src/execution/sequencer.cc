@@ -17,7 +17,7 @@ void Sequencer::begin(const Configuration& configuration) {
   received_.assign(members_.size(), SlotIndex{0});
 }
 
-void Sequencer::add(Committed committed, std::vector<Committed>& due) {
+void Sequencer::add(Committed committed, std::deque<Committed>& due) {
   if (auto* end = std::get_if<EpochEnd>(&committed)) return end_epoch(std::move(*end), due);
   auto& slot = std::get<CommittedSlot>(committed);
   const Epoch epoch = slot.batch.header.slot.epoch;
@@ -29,7 +29,7 @@ void Sequencer::add(Committed committed, std::vector<Committed>& due) {
   }
 }
 
-void Sequencer::add_current(CommittedSlot slot, std::vector<Committed>& due) {
+void Sequencer::add_current(CommittedSlot slot, std::deque<Committed>& due) {
   const Slot position = slot.batch.header.slot;
   SlotIndex& received = received_[raw(position.leader)];
   FNF_INVARIANT(position.index == received + 1);
@@ -47,7 +47,7 @@ void Sequencer::add_current(CommittedSlot slot, std::vector<Committed>& due) {
   }
 }
 
-void Sequencer::end_epoch(EpochEnd end, std::vector<Committed>& due) {
+void Sequencer::end_epoch(EpochEnd end, std::deque<Committed>& due) {
   FNF_INVARIANT(end.certificate.configuration.epoch > epoch_);
   // A cut covers only committed slots, and a closing keeps them all, so no cut is left waiting.
   release_under(received_, due);
@@ -69,7 +69,7 @@ bool Sequencer::has_all_under(const Cut& cut) const {
 }
 
 // Takes one slot from each lane in turn, in order of leader, until none is left under the cut.
-void Sequencer::release_under(const Cut& cut, std::vector<Committed>& due) {
+void Sequencer::release_under(const Cut& cut, std::deque<Committed>& due) {
   for (bool more = true; std::exchange(more, false);) {
     for (std::size_t lane = 0; lane < cut.size(); ++lane) {
       std::deque<CommittedSlot>& slots = waiting_[lane];

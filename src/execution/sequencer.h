@@ -16,14 +16,14 @@ class Sequencer {
   explicit Sequencer(const Membership& members);
 
   // Appends to `due` all that can now be executed.
-  void add(Committed committed, std::vector<Committed>& due);
+  void add(Committed committed, std::deque<Committed>& due);
 
  private:
   void begin(const Configuration& configuration);
-  void add_current(CommittedSlot slot, std::vector<Committed>& due);
-  void end_epoch(EpochEnd end, std::vector<Committed>& due);
+  void add_current(CommittedSlot slot, std::deque<Committed>& due);
+  void end_epoch(EpochEnd end, std::deque<Committed>& due);
   [[nodiscard]] bool has_all_under(const Cut& cut) const;
-  void release_under(const Cut& cut, std::vector<Committed>& due);
+  void release_under(const Cut& cut, std::deque<Committed>& due);
 
   const Membership& members_;
   Epoch epoch_{};

@@ -134,13 +134,19 @@ void add_rejects(Sheet& sheet, const Checkup& checkup) {
 void add_stages(Sheet& sheet, const Checkup& checkup) {
   sheet.add("journal_sync_seconds", "Writing and syncing a group of records.")
       .sample(checkup.readings.syncs);
-  sheet.add("queued_jobs", "Jobs that a thread has yet to take.");
+  sheet.add("queued_jobs", "Jobs that a stage has yet to take.");
   for (const Stage stage : kStages)
     sheet.sample(checkup.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
-  sheet.add("busy_seconds_total", "Time that a thread has spent on its jobs.");
+  sheet.add("busy_seconds_total", "Time that a stage has spent on its jobs.");
   for (const Stage stage : kStages) {
-    const auto& [busy, since] = checkup.readings.stages.at(raw(stage));
+    const auto& [busy, since, stand_in_cpu] = checkup.readings.stages.at(raw(stage));
     sheet.sample(seconds(busy + (checkup.now - since.value_or(checkup.now))),
+                 {{"stage", kStageNames.at(raw(stage))}});
+  }
+  sheet.add("stand_in_cpu_seconds_total",
+            "CPU time that the network's thread has spent on a stage.");
+  for (const Stage stage : kStages) {
+    sheet.sample(seconds(checkup.readings.stages.at(raw(stage)).stand_in_cpu),
                  {{"stage", kStageNames.at(raw(stage))}});
   }
 }

@@ -88,12 +88,8 @@ Runtime::~Runtime() {
 }
 
 void Runtime::start() {
-  for (const Stage stage : kStages) {
-    using Work = StageThread::Work;
-    const Work work = stage == Stage::signatures ? Work::long_stretches : Work::moments;
-    threads_[raw(stage)].start(std::string("fnf-") + kStageNames.at(raw(stage)), work,
-                               [this, stage] { return run(stage); });
-  }
+  workers_.start();
+  scheduler_.start();
   wake(Stage::protocol);
   loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });
   loop_.start();
@@ -116,7 +112,7 @@ void Runtime::stop(const std::string& failure) {
 void Runtime::join() {
   monitor_loop_.stop();
   loop_.stop();
-  for (StageThread& thread : threads_) thread.stop();
+  scheduler_.stop();
 }
 
 void Runtime::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
@@ -163,31 +159,27 @@ net::PageServer::Page Runtime::serve_page(std::string_view path) {
   return {"503 Service Unavailable", trouble + "\n"};
 }
 
-// One pairing covers all the certificates that wait. So a busy replica that shares its cores lets
-// other threads go first, for as long as that brings more. On a free core this takes no time.
-void Runtime::gather_signature_jobs() {
-  constexpr int kTurnsMax = 3;
-  std::size_t jobs = engine_.waiting(Stage::signatures);
-  for (int turn = 0; turn < kTurnsMax && std::max(jobs, last_signature_jobs_) > 1; ++turn) {
-    std::this_thread::yield();
-    const std::size_t before = std::exchange(jobs, engine_.waiting(Stage::signatures));
-    if (jobs == before) break;
-  }
-  last_signature_jobs_ = jobs;
-}
-
-bool Runtime::run(Stage stage) {
-  if (stage == Stage::signatures && members_.settings.certificates == Certificates::bls)
-    gather_signature_jobs();
+template <class Work>
+void Runtime::guard(Stage stage, Work work) {
   try {
     telemetry_.begin(stage, now());
-    if (!stopped_) engine_.run(stage);
+    if (!stopped_) work();
     telemetry_.end(stage, now());
   } catch (const std::exception& error) {
     thrown_ = true;
     stop(std::string("the replica has stopped: ") + error.what());
   }
+}
+
+bool Runtime::run(Stage stage) {
+  guard(stage, [&] { engine_.run(stage); });
   return !stopped_;
+}
+
+bool Runtime::run_if_brief(Stage stage) {
+  bool done = false;
+  guard(stage, [&] { done = engine_.run_if_brief(stage); });
+  return done;
 }
 
 }  // namespace fnf

@@ -1,6 +1,5 @@
 #pragma once
 
-#include <array>
 #include <atomic>
 #include <condition_variable>
 #include <mutex>
@@ -9,7 +8,7 @@
 #include "net/page_server.h"
 #include "node/checkup.h"
 #include "node/ports.h"
-#include "node/stage_thread.h"
+#include "node/scheduler.h"
 #include "node/worker_pool.h"
 
 namespace fnf {
@@ -45,13 +44,16 @@ class Runtime : private Host, private Intake {
 
  private:
   Instant now() final { return std::chrono::steady_clock::now(); }
-  void wake(Stage stage) final { threads_[raw(stage)].wake(); }
-  void set_alarm(Instant time) final { threads_[raw(Stage::protocol)].wake_at(time); }
+  void wake(Stage stage) final { scheduler_.wake(stage); }
+  void set_alarm(Stage stage, Instant time) final { scheduler_.wake_at(stage, time); }
+  double crowding() final { return scheduler_.crowding(); }
   void send(ClientId to, SharedBytes frame) final { ports_.send(to, std::move(frame)); }
   void close(ClientId client) final { ports_.close(client); }
 
-  void gather_signature_jobs();
   bool run(Stage stage);
+  bool run_if_brief(Stage stage);
+  template <class Work>
+  void guard(Stage stage, Work work);
   Checkup examine();
   void publish_health();
   net::PageServer::Page serve_page(std::string_view path);
@@ -73,16 +75,18 @@ class Runtime : private Host, private Intake {
   std::atomic<bool> thrown_ = false;  // By a stage, even after stop().
   std::string failure_;
 
-  std::array<StageThread, kStages.size()> threads_;
+  net::Loop loop_;
+  Scheduler scheduler_{loop_,
+                       telemetry_,
+                       {[this](Stage stage) { return run(stage); },
+                        [this](Stage stage) { return run_if_brief(stage); }}};
   WorkerPool workers_{local_.worker_threads};
   Engine engine_;
-  net::Loop loop_;
   Ports ports_;
   net::Loop monitor_loop_;  // Apart, so that it still answers when the other is swamped.
   net::PageServer pages_;
   const Instant started_ = std::chrono::steady_clock::now();
   bool troubled_ = false;
-  std::size_t last_signature_jobs_ = 0;
 };
 
 }  // namespace fnf

@@ -33,18 +33,22 @@ void StageThread::start(const std::string& name, Work work, std::function<bool()
   thread_ = std::thread([this, name, work, task = std::move(task)] {
     pthread_setname_np(pthread_self(), name.c_str());
     if (work == Work::long_stretches) yield_to_short_tasks();
-    while (wait() && task()) {
+    while (wait()) {
+      const std::lock_guard lock(running_);
+      if (!task()) return;
     }
   });
 }
 
 bool StageThread::wait() {
   std::unique_lock lock(mutex_);
-  const auto due = [this] { return woken_ || stopping_; };
-  if (!alarm_) {
-    changed_.wait(lock, due);
-  } else if (!changed_.wait_until(lock, *alarm_, due)) {
-    alarm_.reset();
+  while (!woken_ && !stopping_) {
+    if (!alarm_) {
+      changed_.wait(lock);
+    } else if (changed_.wait_until(lock, Instant(*alarm_)) == std::cv_status::timeout) {
+      alarm_.reset();
+      break;
+    }
   }
   woken_ = false;
   return !stopping_;
@@ -54,6 +58,15 @@ void StageThread::wake() {
   {
     const std::lock_guard lock(mutex_);
     if (std::exchange(woken_, true)) return;
+  }
+  changed_.notify_one();
+}
+
+void StageThread::wake_at(Instant time) {
+  {
+    const std::lock_guard lock(mutex_);
+    if (alarm_ && *alarm_ <= time) return;
+    alarm_ = time;
   }
   changed_.notify_one();
 }

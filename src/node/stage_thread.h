@@ -26,14 +26,19 @@ class StageThread {
   void start(const std::string& name, Work work, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
-  // Only from the task itself. The earliest pending time counts.
-  void wake_at(Instant time) { alarm_ = std::min(time, alarm_.value_or(time)); }
+  // Thread-safe. The earliest pending time counts.
+  void wake_at(Instant time);
+  // While the result owns its lock, the task does not run. It does not if the task is running.
+  [[nodiscard]] std::unique_lock<std::mutex> try_to_stand_in() {
+    return {running_, std::try_to_lock};
+  }
   // Lets the current run finish, and joins.
   void stop();
 
  private:
   bool wait();
 
+  std::mutex running_;
   std::mutex mutex_;
   std::condition_variable changed_;
   bool woken_ = false;

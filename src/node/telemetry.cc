@@ -39,6 +39,11 @@ void Telemetry::end(Stage stage, Instant now) {
   if (stage == Stage::journal) readings_.syncs.add(length);
 }
 
+void Telemetry::on_stand_in(Stage stage, Duration cpu) {
+  const std::lock_guard lock(mutex_);
+  readings_.stages.at(raw(stage)).stand_in_cpu += cpu;
+}
+
 void Telemetry::on_link(ReplicaId peer, std::string failure) {
   const std::lock_guard lock(mutex_);
   readings_.link_failures[peer] = std::move(failure);

@@ -28,6 +28,7 @@ class Telemetry {
   struct StageTimes {
     Duration busy{};
     std::optional<Instant> running_since;
+    Duration stand_in_cpu{};  // Of the network's thread.
   };
 
   struct Readings {
@@ -45,6 +46,7 @@ class Telemetry {
   void on_event(const Event& event, Instant now);
   void begin(Stage stage, Instant now);
   void end(Stage stage, Instant now);
+  void on_stand_in(Stage stage, Duration cpu);
   // `failure` is empty if the link is up.
   void on_link(ReplicaId peer, std::string failure);
 

@@ -4,14 +4,14 @@
 
 namespace fnf {
 
-WorkerPool::WorkerPool(std::size_t threads) {
-  while (threads_.size() < threads) {
+void WorkerPool::start() {
+  while (threads_.size() < size_) {
     threads_.emplace_back([this](const std::stop_token& stop) { help(stop); });
   }
 }
 
 void WorkerPool::for_each(std::size_t count, const Task& task) {
-  if (count <= 1 || threads_.empty()) return no_workers().for_each(count, task);
+  if (count <= 1 || size_ == 0) return no_workers().for_each(count, task);
   Call call{task, count};
   std::unique_lock lock(mutex_);
   open_.push_back(&call);

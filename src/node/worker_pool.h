@@ -15,9 +15,12 @@ namespace fnf {
 // waits behind another's.
 class WorkerPool final : public Workers {
  public:
-  explicit WorkerPool(std::size_t threads);
+  explicit WorkerPool(std::size_t threads) : size_(threads) {}
 
-  [[nodiscard]] std::size_t width() const override { return threads_.size() + 1; }
+  // Until then callers do all their tasks themselves.
+  void start();
+
+  [[nodiscard]] std::size_t width() const override { return size_ + 1; }
   void for_each(std::size_t count, const Task& task) override;
 
  private:
@@ -33,6 +36,7 @@ class WorkerPool final : public Workers {
   void help(const std::stop_token& stop);
   void run_next(Call& call, std::unique_lock<std::mutex>& lock);
 
+  const std::size_t size_;
   std::mutex mutex_;
   std::condition_variable_any posted_;
   std::list<Call*> open_;  // Those with tasks that nobody has begun.

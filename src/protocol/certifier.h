@@ -5,10 +5,10 @@
 #include <span>
 #include <vector>
 
-#include "base/recent_set.h"
 #include "base/workers.h"
 #include "crypto/bounded_cache.h"
 #include "crypto/certificate_scheme.h"
+#include "crypto/digest_cache.h"
 #include "protocol/effects.h"
 
 namespace fnf {
@@ -71,7 +71,7 @@ class Certifier {
   Workers& workers_;
   // A lane that hangs has our votes repeated again and again.
   BoundedCache<Bytes, Bytes> repeated_shares_{kSharesRemembered};
-  RecentSet<Digest> good_{kCertificatesRemembered};
+  DigestCache good_{kCertificatesRemembered};
 };
 
 }  // namespace fnf

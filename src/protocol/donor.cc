@@ -15,11 +15,14 @@ constexpr Duration kDonationPerByte = 6ns;
 constexpr Duration kAheadMax = 200ms;
 // Every answer costs a message, and perhaps a read from disk, however small it is.
 constexpr std::size_t kAnswerBytesMin = 48 * kKiB;
+// Encoding a small certificate costs more than sending it.
+constexpr std::size_t kCertificateBytesMin = 256;
 
 }  // namespace
 
 std::size_t Donor::bytes_per_certificate() const {
-  return certificate_bytes_max(context_.members.settings, context_.members.size());
+  return std::max(kCertificateBytesMin,
+                  certificate_bytes_max(context_.members.settings, context_.members.size()));
 }
 
 void Donor::charge(ReplicaId to, std::size_t bytes) {

@@ -127,13 +127,14 @@ void ReplicaHost::wake(Stage stage) {
   });
 }
 
-void ReplicaHost::set_alarm(Instant time) {
-  if (alarm_ && *alarm_ <= time) return;
-  alarm_ = time;
-  world_.timeline.at(time, [this, time] {
-    if (alarm_ != time) return;
-    alarm_.reset();
-    enqueue(Stage::protocol);
+void ReplicaHost::set_alarm(Stage stage, Instant time) {
+  std::optional<Instant>& alarm = alarms_[raw(stage)];
+  if (alarm && *alarm <= time) return;
+  alarm = time;
+  world_.timeline.at(time, [this, stage, time] {
+    if (alarms_[raw(stage)] != time) return;
+    alarms_[raw(stage)].reset();
+    enqueue(stage);
   });
 }
 
@@ -293,7 +294,7 @@ void ReplicaHost::restart() {
   wire_.hang_up_all(self_);
   processor_.restart();
   tick_waits_ = journal_waits_ = false;
-  alarm_.reset();
+  alarms_ = {};
   folder_.fuse.replace();
   if (std::exchange(power_lost_, false)) folder_.disk.memory().crash(random_.next());
   folder_.store.crash(random_);

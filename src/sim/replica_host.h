@@ -68,7 +68,8 @@ class ReplicaHost final : public Host {
 
   Instant now() override { return world_.timeline.now(); }
   void wake(Stage stage) override;
-  void set_alarm(Instant time) override;
+  void set_alarm(Stage stage, Instant time) override;
+  double crowding() override { return 0; }
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
   void send(ClientId to, SharedBytes frame) override;
   void close(ClientId client) override;
@@ -103,7 +104,7 @@ class ReplicaHost final : public Host {
   Random random_;
   Processor processor_;
   bool tick_waits_ = false;
-  std::optional<Instant> alarm_;
+  std::array<std::optional<Instant>, kStages.size()> alarms_;
 
   Folder folder_;
   CounterApplication application_;

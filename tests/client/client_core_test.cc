@@ -257,6 +257,21 @@ TEST(ClientRequests, ShareABundleWhileEarlierOnesAreUnanswered) {
   EXPECT_THAT(caller.answer({0, 1}, caller.run(0, {"A"})), ElementsAre(bundle(2, "cd", 1)));
 }
 
+TEST(ClientRequests, DoNotWaitForEarlierOnesIfTheyAreMany) {
+  const auto sent_with = [](std::uint8_t replicas, int under_way) {
+    Caller caller({}, replicas, replicas);
+    for (int i = 1; i < under_way; ++i) caller.submit("a");
+    caller.step();
+    caller.send("b");
+    int count = 1;
+    while (caller.send("c").empty() && count < 1000) ++count;
+    return count;
+  };
+  EXPECT_EQ(sent_with(4, 2), 8);
+  EXPECT_EQ(sent_with(4, 800), 100);
+  EXPECT_EQ(sent_with(16, 2), 128);
+}
+
 TEST(ClientRequests, ForManyBucketsShareOneSignatureAndGoToTheirLeaders) {
   Caller caller;
   for (std::uint32_t id = 0; id < caller.members.buckets(); ++id) caller.submit("a", BucketId{id});

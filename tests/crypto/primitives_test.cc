@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "crypto/bounded_cache.h"
+#include "crypto/digest_cache.h"
 #include "crypto/hash.h"
 #include "crypto/secret.h"
 #include "crypto/signature.h"
@@ -56,6 +57,24 @@ TEST(Secret, ACopyOutlivesTheOriginalAndItsSource) {
 TEST(RandomBytes, DifferEachTime) {
   EXPECT_EQ(random_bytes(33).size(), 33U);
   EXPECT_NE(random_bytes(32), random_bytes(32));
+}
+
+TEST(DigestCache, HoldsOnlyWhatWasPutInAndForgetsTheOldestOfARow) {
+  DigestCache cache(64);
+  const auto in_first_row = [](std::uint8_t number) { return Digest{0, 0, number}; };
+  EXPECT_FALSE(cache.contains(Digest{}));
+  cache.insert(Digest{1});
+  for (std::uint8_t number = 1; number <= 9; ++number) {
+    EXPECT_FALSE(cache.contains(in_first_row(number)));
+    cache.insert(in_first_row(number));
+    cache.insert(in_first_row(number));
+  }
+  for (std::uint8_t number = 1; number <= 9; ++number)
+    EXPECT_EQ(cache.contains(in_first_row(number)), number > 1);
+  EXPECT_TRUE(cache.contains(Digest{1}));
+  Digest last_bit_differs{1};
+  last_bit_differs.back() = 1;
+  EXPECT_FALSE(cache.contains(last_bit_differs));
 }
 
 TEST(BoundedCache, ComputesOnceAndForgetsTheOldestFirst) {

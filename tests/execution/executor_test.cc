@@ -526,6 +526,7 @@ TEST(Lanes, OnSeveralThreadsReachWhatOneThreadDoes) {
   const ScratchFolder folder;
   const std::unique_ptr<StateStore> store = open_rocks_store(folder.path() / "state");
   WorkerPool workers(3);
+  workers.start();
   Executor together(alone.members, alone.application, *store, workers, 8 * kKiB);
   for (std::uint64_t number = 0; number < 100; ++number) {
     std::vector<Batch> round;

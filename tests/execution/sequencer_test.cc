@@ -36,7 +36,7 @@ struct Feed {
   explicit Feed(Settings settings) : members(test_members(std::move(settings))) {}
 
   std::string add(Committed committed) {
-    std::vector<Committed> due;
+    std::deque<Committed> due;
     sequencer.add(std::move(committed), due);
     std::string all;
     for (const Committed& each : due) all += text(each);

@@ -56,12 +56,30 @@ BENCHMARK(ed25519_sign)->Unit(benchmark::kMicrosecond);
 
 void ed25519_verify(benchmark::State& state) {
   const SigningKey key = SigningKey::generate();
-  const Signature signature = ed25519().sign(key, "message");
+  // Many, or one signature's part of the key's table would stay in the nearest cache.
+  std::vector<std::pair<Bytes, Signature>> all(1024);
+  for (auto& [message, signature] : all) {
+    message = random_bytes(32);
+    signature = ed25519().sign(key, message);
+  }
+  std::size_t next = 0;
   for ([[maybe_unused]] auto _ : state) {
-    FNF_INVARIANT(ed25519().verify(key.public_key(), "message", signature));
+    const auto& [message, signature] = all[next++ % all.size()];
+    FNF_INVARIANT(ed25519().verify(key.public_key(), message, signature));
   }
 }
 BENCHMARK(ed25519_verify)->Unit(benchmark::kMicrosecond);
+
+void ed25519_verify_new_key(benchmark::State& state) {
+  for ([[maybe_unused]] auto _ : state) {
+    state.PauseTiming();
+    const SigningKey key = SigningKey::generate();
+    const Signature signature = ed25519().sign(key, "message");
+    state.ResumeTiming();
+    FNF_INVARIANT(ed25519().verify(key.public_key(), "message", signature));
+  }
+}
+BENCHMARK(ed25519_verify_new_key)->Unit(benchmark::kMicrosecond);
 
 }  // namespace
 }  // namespace fnf

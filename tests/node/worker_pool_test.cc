@@ -12,6 +12,7 @@ namespace {
 TEST(WorkerPool, RunsEachTaskOnceForEveryCaller) {
   for (const std::size_t threads : {0, 1, 3}) {
     WorkerPool pool(threads);
+    pool.start();
     EXPECT_EQ(pool.width(), threads + 1);
     std::vector<std::jthread> callers;
     while (callers.size() < 3) {
@@ -28,6 +29,7 @@ TEST(WorkerPool, RunsEachTaskOnceForEveryCaller) {
 
 TEST(WorkerPool, RunsAsManyTasksAtOnceAsItIsWide) {
   WorkerPool pool(3);
+  pool.start();
   std::latch together(4);
   pool.for_each(4, [&](std::size_t /*number*/) { together.arrive_and_wait(); });
   EXPECT_TRUE(together.try_wait());
@@ -35,6 +37,7 @@ TEST(WorkerPool, RunsAsManyTasksAtOnceAsItIsWide) {
 
 TEST(WorkerPool, ACallerDoesNotWaitForAnothersTasks) {
   WorkerPool pool(1);
+  pool.start();
   std::latch begun(2);
   std::latch released(1);
   const std::jthread slow([&] {
@@ -52,6 +55,7 @@ TEST(WorkerPool, ACallerDoesNotWaitForAnothersTasks) {
 
 TEST(WorkerPool, PassesOnAFailureOnceNoTaskIsRunning) {
   WorkerPool pool(2);
+  pool.start();
   for (std::size_t failing = 0; failing < 3; ++failing) {
     std::latch together(3);
     std::atomic<int> finished = 0;

@@ -204,7 +204,7 @@ void Interpreter::print_executed() {
   std::map<std::string, std::set<ReplicaId>> orders;
   for (const HandCluster::Node& node : cluster_->nodes) {
     Sequencer sequencer(cluster_->members);
-    std::vector<Committed> due;
+    std::deque<Committed> due;
     for (const Committed& committed : node.for_execution) sequencer.add(committed, due);
     std::string order;
     for (const Committed& committed : due) {

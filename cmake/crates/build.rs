@@ -2,7 +2,9 @@
 use std::{env, fs, io, path::PathBuf};
 
 fn folder(variable: &str) -> PathBuf {
-    env::var_os(variable).unwrap_or_else(|| panic!("{variable} is not set")).into()
+    env::var_os(variable)
+        .unwrap_or_else(|| panic!("{variable} is not set"))
+        .into()
 }
 
 fn main() -> io::Result<()> {

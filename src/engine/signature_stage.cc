@@ -1,0 +1,74 @@
+#include "engine/signature_stage.h"
+
+#include <algorithm>
+
+#include "engine/brief_jobs.h"
+
+namespace fnf {
+namespace {
+
+const Certificate* lane_certificate(const CertifierJob& job) {
+  const auto* check = std::get_if<CheckMessage>(&job);
+  return check != nullptr ? std::get_if<Certificate>(&check->message) : nullptr;
+}
+
+}  // namespace
+
+void SignatureStage::run() { handle(jobs.take()); }
+
+bool SignatureStage::run_if_brief() {
+  auto taken = jobs.take_if([&](const auto& all) { return are_brief(members_, all); });
+  if (taken) handle(std::move(*taken));
+  return taken.has_value();
+}
+
+void SignatureStage::handle(std::vector<CertifierJob> taken) {
+  const Instant now = host_.now();
+  for (const CertifierJob& job : taken) track(job, now);
+  std::vector<Input> results;
+  certifier_.sign(taken, results);
+  core_.post_all(std::exchange(results, {}));
+
+  if (unchecked_.empty()) waiting_since_ = now;
+  std::ranges::move(taken, std::back_inserter(unchecked_));
+  if (unchecked_.empty() || waits(now)) return;
+  certifier_.run(std::exchange(unchecked_, {}), results);
+  core_.post_all(std::move(results));
+}
+
+void SignatureStage::track(const CertifierJob& job, Instant now) {
+  const auto reach = [&](Step LaneProgress::*which, const auto& about) {
+    Step& step = lanes_[about.header.slot.leader].*which;
+    if (!is_closing(about.phase)) step = std::max(step, {about.header.slot, about.phase});
+  };
+  if (const auto* vote = std::get_if<SignShare>(&job)) {
+    reach(&LaneProgress::voted, *vote);
+    if (!vote->repeated) lanes_[vote->header.slot.leader].voted_at = now;
+  } else if (const auto* own = std::get_if<CombineShares>(&job)) {
+    reach(&LaneProgress::certified, *own);
+  } else if (const Certificate* certificate = lane_certificate(job)) {
+    reach(&LaneProgress::certified, *certificate);
+  }
+}
+
+bool SignatureStage::expects_more(Instant now) const {
+  return std::ranges::any_of(lanes_, [&](const auto& each) {
+    const LaneProgress& lane = each.second;
+    return lane.voted > lane.certified && now - lane.voted_at < members_.progress_timeout() / 8;
+  });
+}
+
+// Only peers' certificates wait: everyone else is waiting for one of ours.
+bool SignatureStage::waits(Instant now) {
+  constexpr std::chrono::duration<double, std::milli> kWaitPerCrowding(3);
+  if (members_.settings.certificates != Certificates::bls) return false;
+  const Instant end =
+      waiting_since_ + std::min(std::chrono::floor<Duration>(kWaitPerCrowding * host_.crowding()),
+                                members_.progress_timeout() / 64);
+  if (now >= end || !std::ranges::all_of(unchecked_, lane_certificate) || !expects_more(now))
+    return false;
+  host_.set_alarm(Stage::signatures, end);
+  return true;
+}
+
+}  // namespace fnf

@@ -1,0 +1,64 @@
+#pragma once
+
+#include <array>
+#include <atomic>
+#include <functional>
+
+#include "net/loop.h"
+#include "node/stage_thread.h"
+#include "node/telemetry.h"
+
+namespace fnf {
+
+// Decides which thread runs a stage. Each has its own. But waking that can cost more than the work,
+// so the network's thread stands in for brief jobs, for as long as it has time to spare.
+class Scheduler {
+ public:
+  struct Tasks {
+    // Returns false to end the stage's thread.
+    std::function<bool(Stage)> run;
+    // Returns false, having done nothing, if the work is not brief.
+    std::function<bool(Stage)> run_if_brief;
+  };
+
+  // `network` must have stopped before this is destroyed.
+  Scheduler(net::Loop& network, Telemetry& telemetry, Tasks tasks)
+      : network_(network), telemetry_(telemetry), tasks_(std::move(tasks)) {}
+
+  void start();
+  // Lets the stages' own threads finish their runs, and joins them.
+  void stop();
+
+  // Thread-safe, also before start() and after stop().
+  void wake(Stage stage);
+  void wake_at(Stage stage, Instant time) { threads_[raw(stage)].wake_at(time); }
+
+  // As Host::crowding(). Thread-safe.
+  [[nodiscard]] double crowding() const { return crowding_; }
+
+  // Whether a thread that `had` it, and has used `cpu` in the time `elapsed` since, has it now.
+  static bool has_spare_time(bool had, Duration cpu, Duration elapsed) {
+    return cpu < elapsed / (had ? 2 : 4);
+  }
+
+ private:
+  bool run_signatures();
+  void stand_in(Stage stage);
+  void review_spare_time();
+
+  net::Loop& network_;
+  Telemetry& telemetry_;
+  const Tasks tasks_;
+  std::array<std::atomic<bool>, kStages.size()> offered_{};  // To the network's thread.
+  std::atomic<bool> spare_time_ = false;
+  std::atomic<double> crowding_ = 0;
+  // For the signature stage's thread only, since crowding_ was last set.
+  Duration signatures_elapsed_{};
+  Duration signatures_cpu_{};
+  // For the network's thread only.
+  Instant reviewed_;
+  Duration cpu_when_reviewed_{};
+  std::array<StageThread, kStages.size()> threads_;
+};
+
+}  // namespace fnf

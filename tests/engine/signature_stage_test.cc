@@ -1,0 +1,126 @@
+// Rule V1, and which jobs may run on the network's thread.
+#include "engine/signature_stage.h"
+
+#include <gtest/gtest.h>
+
+#include "engine/brief_jobs.h"
+#include "support/signer.h"
+
+namespace fnf {
+namespace {
+
+using namespace std::chrono_literals;
+
+Header header_in(std::uint32_t lane) { return {{kFirstEpoch, ReplicaId{lane}, SlotIndex{1}}}; }
+
+class WaitingForCertificates : public testing::Test, protected Host {
+ protected:
+  Instant now() override { return now_; }
+  void wake(Stage /*stage*/) override {}
+  void set_alarm(Stage stage, Instant time) override {
+    EXPECT_EQ(stage, Stage::signatures);
+    alarm_ = time;
+  }
+  double crowding() override { return crowding_; }
+  void send(ReplicaId /*to*/, Traffic /*traffic*/, SharedBytes /*frame*/) override {}
+  void send(ClientId /*to*/, SharedBytes /*frame*/) override {}
+  void close(ClientId /*client*/) override {}
+  void observe(const Event& /*event*/) override {}
+
+  // Each of these returns how many results come of it.
+  std::size_t run_at(Instant time) {
+    now_ = time;
+    stage_.run();
+    return core_.take().size();
+  }
+  std::size_t give(CertifierJob job) {
+    stage_.jobs.post(std::move(job));
+    return run_at(now_);
+  }
+  std::size_t vote(std::uint32_t lane) { return give(SignShare{Phase::prepare, header_in(lane)}); }
+  std::size_t receive(std::uint32_t lane, Phase phase = Phase::prepare) {
+    return give(CheckMessage{ReplicaId{lane}, certify(members_, dealing_, phase, header_in(lane))});
+  }
+
+  const Membership members_ = test_members({});
+  const BlsDealing dealing_ = bls_deal(members_.size(), members_.quorum());
+  Signer signer_{members_, dealing_, ReplicaId{0}};
+  StageQueue<Input> core_{*this, Stage::protocol};
+  SignatureStage stage_{members_, *this, signer_.certifier, core_};
+  Instant now_{1h};
+  Instant alarm_;
+  double crowding_ = 2;
+};
+
+TEST_F(WaitingForCertificates, SparesPairingsAndDelaysNoVote) {
+  vote(1);
+  vote(2);
+  EXPECT_EQ(receive(1), 0U);
+  EXPECT_EQ(vote(3), 1U);
+  EXPECT_EQ(receive(2), 0U);
+  EXPECT_EQ(receive(3), 3U);
+  EXPECT_EQ(signer_.scheme.verify_calls, 1);
+}
+
+TEST_F(WaitingForCertificates, NeverHappensOnAFreeCore) {
+  crowding_ = 0;
+  vote(2);
+  EXPECT_EQ(receive(1), 1U);
+}
+
+TEST_F(WaitingForCertificates, EndsOnTimeHoweverManyComeAndHoweverCrowded) {
+  for (const auto& [crowding, wait] : {std::pair(2.0, 6000us), std::pair(1e6, 31250us)}) {
+    crowding_ = crowding;
+    vote(3);
+    const Instant end = now_ + wait;
+    receive(1);
+    EXPECT_EQ(run_at(end - 1us), 0U);
+    EXPECT_EQ(receive(2), 0U);
+    EXPECT_EQ(alarm_, end);
+    EXPECT_EQ(run_at(end), 2U);
+  }
+}
+
+TEST_F(WaitingForCertificates, EndsWithAnyOtherCheck) {
+  vote(2);
+  receive(1);
+  EXPECT_EQ(give(CombineShares{Phase::prepare, header_in(0), {}}), 2U);
+  receive(3);
+  EXPECT_EQ(give(CheckMessage{ReplicaId{1}, EpochChange{}}), 2U);
+}
+
+TEST_F(WaitingForCertificates, IsNotForALaneThatIsAheadOfOurVoteOrHangs) {
+  receive(2, Phase::commit);
+  vote(2);
+  EXPECT_EQ(receive(1), 1U);
+  vote(3);
+  run_at(now_ + members_.progress_timeout() / 8);
+  EXPECT_EQ(receive(1, Phase::commit), 1U);
+}
+
+TEST_F(WaitingForCertificates, APairingIsLeftToTheStagesOwnThread) {
+  stage_.jobs.post(CheckMessage{ReplicaId{1}, Certificate{Phase::prepare, header_in(1), {}}});
+  EXPECT_FALSE(stage_.run_if_brief());
+  EXPECT_EQ(run_at(now_), 1U);
+}
+
+TEST(BriefJobs, AreAFewPlainSignatures) {
+  const Settings plain{.certificates = Certificates::ed25519};
+  const CertifierJob check = CheckMessage{ReplicaId{1}, Certificate{}};
+  EXPECT_TRUE(are_brief(test_members(plain), std::vector(8, check)));
+  EXPECT_FALSE(are_brief(test_members(plain), std::vector(9, check)));
+  EXPECT_FALSE(are_brief(test_members(plain, 40), {check}));
+  EXPECT_FALSE(are_brief(test_members(plain), {check, CheckMessage{ReplicaId{1}, EpochChange{}}}));
+  EXPECT_FALSE(are_brief(test_members(plain), {Endorse{}}));
+}
+
+TEST(BriefJobs, AreAFewSmallBundlesAndBatches) {
+  const SharedBytes half(Bytes(2 * kKiB, 'x'));
+  const SentJob batch{{}, CheckBatch{{}, Batch{.bundles = half}}};
+  EXPECT_TRUE(are_brief({batch, {{}, CheckBundles{{half}}}}));
+  EXPECT_FALSE(are_brief({batch, {{}, CheckBundles{{half, SharedBytes(Bytes("x"))}}}}));
+  EXPECT_FALSE(are_brief(std::vector<SentJob>(17)));
+}
+
+}  // namespace
+}  // namespace fnf

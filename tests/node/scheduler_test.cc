@@ -1,0 +1,109 @@
+#include "node/scheduler.h"
+
+#include <gtest/gtest.h>
+
+#include <thread>
+
+namespace fnf {
+namespace {
+
+using namespace std::chrono_literals;
+
+class Scheduling : public testing::Test {
+ protected:
+  Scheduling() {
+    scheduler_.start();
+    network_.start();
+  }
+  ~Scheduling() override {
+    network_.stop();
+    scheduler_.stop();
+  }
+
+  template <class Condition>
+  static bool eventually(Condition holds) {
+    const Instant end = std::chrono::steady_clock::now() + 20s;
+    while (!holds()) {
+      if (std::chrono::steady_clock::now() > end) return false;
+      std::this_thread::sleep_for(100us);
+    }
+    return true;
+  }
+
+  // Wakes it from the network's thread, and returns whether that then ran it.
+  bool stands_in(Stage stage) {
+    const int before = runs_;
+    network_.post([this, stage] { scheduler_.wake(stage); });
+    EXPECT_TRUE(eventually([&] { return runs_ > before; }));
+    return last_on_network_;
+  }
+
+  bool run() {
+    EXPECT_FALSE(running_.exchange(true));
+    seen_ = posted_.load();
+    last_on_network_ = network_.in_loop_thread();
+    std::this_thread::yield();
+    running_ = false;
+    ++runs_;
+    return true;
+  }
+
+  std::atomic<bool> brief_ = true;
+  std::atomic<bool> running_ = false;
+  std::atomic<bool> last_on_network_ = false;
+  std::atomic<int> runs_ = 0;
+  std::atomic<int> posted_ = 0;
+  std::atomic<int> seen_ = 0;
+  net::Loop network_;
+  Telemetry telemetry_{ReplicaId{0}};
+  Scheduler scheduler_{network_,
+                       telemetry_,
+                       {[this](Stage /*stage*/) { return run(); },
+                        [this](Stage /*stage*/) { return brief_ && run(); }}};
+};
+
+TEST_F(Scheduling, TheNetworksThreadStandsInOnlyForBriefWorkThatWaitsForNothing) {
+  for (const Stage stage : {Stage::protocol, Stage::verification, Stage::signatures}) {
+    brief_ = true;
+    EXPECT_TRUE(eventually([&] { return stands_in(stage); }));
+    brief_ = false;
+    EXPECT_FALSE(stands_in(stage));
+    EXPECT_GT(telemetry_.read().stages.at(raw(stage)).stand_in_cpu, Duration(0));
+  }
+  brief_ = true;
+  for (const Stage stage : {Stage::journal, Stage::execution, Stage::donation, Stage::upkeep})
+    EXPECT_FALSE(stands_in(stage));
+}
+
+TEST_F(Scheduling, AStageRunsOnOneThreadAtATimeAndMissesNoWaking) {
+  ASSERT_TRUE(eventually([&] { return stands_in(Stage::protocol); }));
+  for (int round = 0; round < 300; ++round) {
+    for (int i = 0; i < 5; ++i) {
+      brief_ = (round + i) % 3 != 0;
+      ++posted_;
+      scheduler_.wake(Stage::protocol);
+      std::this_thread::yield();
+    }
+    ASSERT_TRUE(eventually([&] { return seen_ == posted_; }));
+  }
+}
+
+TEST_F(Scheduling, AnEarlierAlarmFromAnotherThreadReplacesALaterOne) {
+  const Instant due = std::chrono::steady_clock::now() + 30ms;
+  scheduler_.wake_at(Stage::protocol, due + 1h);
+  std::this_thread::sleep_for(5ms);
+  scheduler_.wake_at(Stage::protocol, due);
+  scheduler_.wake_at(Stage::protocol, due + 2h);
+  ASSERT_TRUE(eventually([&] { return runs_ == 1; }));
+  EXPECT_GE(std::chrono::steady_clock::now(), due);
+}
+
+TEST(SpareTime, EndsBeyondHalfACoreAndReturnsBelowAQuarter) {
+  EXPECT_TRUE(Scheduler::has_spare_time(true, 49ms, 100ms));
+  EXPECT_FALSE(Scheduler::has_spare_time(true, 51ms, 100ms));
+  EXPECT_FALSE(Scheduler::has_spare_time(false, 26ms, 100ms));
+  EXPECT_TRUE(Scheduler::has_spare_time(false, 24ms, 100ms));
+}
+
+}  // namespace
+}  // namespace fnf
