@@ -80,7 +80,7 @@ sanitize: ## Run all tests under ASan and UBSan, and the process and network tes
 	$(call compile,tsan,fnf net_test process_test)
 	ctest --preset tsan
 
-lint: ## Check formatting, and run clang-tidy, go vet, ruff and mypy; FILES="..." checks only those
+lint: ## Check formatting, and run clang-tidy, go vet, clippy, ruff and mypy; FILES="..." checks only those
 	scripts/install-deps.sh build test lint
 	scripts/python-env.sh
 	$(call configure,release,$(WITH_TESTS))
@@ -90,6 +90,7 @@ format: ## Reformat all sources
 	scripts/install-deps.sh lint
 	scripts/list-sources.sh | xargs clang-format -i
 	gofmt -w tests
+	"$$(scripts/find-cargo.sh)" fmt --manifest-path cmake/crates/Cargo.toml
 	scripts/python-env.sh
 	build/venv/bin/ruff format --quiet
 

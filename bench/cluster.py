@@ -60,6 +60,11 @@ class Cluster:
         shown = self.sandbox.run(self.client_command("status", "--json"), noted=False)
         return [status for status in json.loads(shown)["replicas"] if status["reachable"]]
 
+    def metrics_urls(self) -> list[str]:
+        """Empty if the replicas are in namespaces, and so out of this process's reach."""
+        ports = range(self._base_port + 2, self._base_port + 3 * self.setup.replicas, 3)
+        return [] if self.network else [f"http://127.0.0.1:{port}/metrics" for port in ports]
+
     def start_gateway(self) -> tuple[Process, int]:
         """Returns it and its port."""
         port = self._base_port + 3 * self.setup.replicas

@@ -72,7 +72,8 @@ def apply_load(cluster: Cluster, load: Load, run: Run, poll: bool = False) -> No
     pids = [node.pid for node in cluster.nodes]
     watch = Watch()
     watch.look(cluster)
-    first_epoch, executed_before, before = watch.epoch, watch.executed, Reading.take(pids)
+    urls = cluster.metrics_urls()
+    first_epoch, executed_before, before = watch.epoch, watch.executed, Reading.take(pids, urls)
     bench = cluster.sandbox.start(cluster.client_command("bench", *load.flags(), "--json"))
     deadline = time.monotonic() + load.warm_up + load.seconds + 2 * load.timeout + PATIENCE_SECONDS
     if cluster.network:
@@ -82,7 +83,7 @@ def apply_load(cluster: Cluster, load: Load, run: Run, poll: bool = False) -> No
     bench.ends_within(deadline - time.monotonic())
     cluster.check_alive()
     report = bench.finish_json(0)
-    after = Reading.take(pids)
+    after = Reading.take(pids, urls)
     watch.look(cluster)
 
     run.series["per_second"] = report.get("per_second", [])

@@ -1,8 +1,10 @@
-"""Processor time and memory, from /proc."""
+"""Processor time and memory, from /proc and the replicas' metrics."""
 
 import contextlib
+import http.client
 import os
 import re
+import urllib.parse
 from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,6 +12,7 @@ from pathlib import Path
 from bench.spread import Figures
 
 PROTOCOL_THREAD = "fnf-protocol"
+NETWORK_THREAD = "fnf-network"
 THREAD_PREFIX = "thread_percent:"
 
 
@@ -29,6 +32,25 @@ def thread_ticks(pid: int) -> Counter[str]:
     return ticks
 
 
+def credit_stand_ins(ticks: Counter[str], metrics: str) -> Counter[str]:
+    """Counts what the network's thread did for a stage as that stage's own thread's."""
+    credited = ticks.copy()
+    pattern = r'(?m)^fnf_stand_in_cpu_seconds_total{stage="(\w+)"} (\S+)$'
+    for stage, seconds in re.findall(pattern, metrics):
+        moved = round(float(seconds) * os.sysconf("SC_CLK_TCK"))
+        credited["fnf-" + stage] += moved
+        credited[NETWORK_THREAD] -= moved
+    return credited
+
+
+def read_metrics(url: str) -> str:
+    # Not urlopen(), which would go through the environment's proxy.
+    parts = urllib.parse.urlsplit(url)
+    with contextlib.closing(http.client.HTTPConnection(parts.netloc, timeout=30)) as connection:
+        connection.request("GET", parts.path)
+        return connection.getresponse().read().decode()
+
+
 def peak_mebibytes(pid: int) -> float:
     found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     return int(found[1]) / 1024 if found else 0
@@ -38,13 +60,18 @@ def peak_mebibytes(pid: int) -> float:
 class Reading:
     replicas: list[Counter[str]]
     machine: Counter[str]
+    by_stage: bool = True
 
     @staticmethod
-    def take(pids: list[int]) -> "Reading":
+    def take(pids: list[int], metrics_urls: list[str]) -> "Reading":
+        """Without the addresses only the totals mean anything."""
+        replicas = [thread_ticks(pid) for pid in pids]
+        for number, url in enumerate(metrics_urls):
+            replicas[number] = credit_stand_ins(replicas[number], read_metrics(url))
         states = ("user", "nice", "system", "idle", "iowait", "irq", "softirq", "steal")
         ticks = map(int, Path("/proc/stat").read_text().split()[1:9])
         machine = Counter(dict(zip(states, ticks, strict=True)))
-        return Reading([thread_ticks(pid) for pid in pids], machine)
+        return Reading(replicas, machine, bool(metrics_urls))
 
 
 def usage_between(before: Reading, after: Reading, requests: int) -> Figures:
@@ -54,13 +81,17 @@ def usage_between(before: Reading, after: Reading, requests: int) -> Figures:
     if not (threads and machine and requests > 0):
         return {}
     microseconds = 1e6 * threads.total() / os.sysconf("SC_CLK_TCK") / requests
-    return {
+    totals = {
         "cpu_us_per_request": microseconds,
         "replica_cpu_us_per_request": microseconds / len(replicas),
+        "idle_percent": 100 * (machine["idle"] + machine["iowait"]) / machine.total(),
+        "stolen_percent": 100 * machine["steal"] / machine.total(),
+    }
+    if not after.by_stage:
+        return totals
+    return totals | {
         "protocol_percent": max(
             100 * one[PROTOCOL_THREAD] / one.total() for one in replicas if one
         ),
-        "idle_percent": 100 * (machine["idle"] + machine["iowait"]) / machine.total(),
-        "stolen_percent": 100 * machine["steal"] / machine.total(),
         **{THREAD_PREFIX + name: 100 * ticks / threads.total() for name, ticks in threads.items()},
     }

@@ -30,9 +30,11 @@ def lone(replicas: int, settings: Settings, seconds: float) -> tuple[Setup, Load
     return Setup(replicas, settings=settings), load
 
 
-def paper(replicas: int, clients: int, settings: Settings, seconds: float) -> tuple[Setup, Load]:
-    """One request a batch, and four outstanding from each client."""
-    outstanding = REQUESTS_PER_CLIENT * clients
+def paper(
+    replicas: int, clients: int, settings: Settings, seconds: float, each: int = REQUESTS_PER_CLIENT
+) -> tuple[Setup, Load]:
+    """One request a batch, and `each` outstanding from each client."""
+    outstanding = each * clients
     wait = outstanding * replicas * SLOT_CPU_SECONDS / cores()
     setup = Setup(replicas, preset="paper", settings=settings | patience_for(wait))
     load = Load(

@@ -33,6 +33,16 @@ want_go() {
   command -v go >/dev/null || wanted+=(golang-go ca-certificates)
 }
 
+# So is Rust, and rustup may have left out its linters.
+want_rust_linters() {
+  local cargo
+  if cargo=$("$(dirname "$0")/find-cargo.sh"); then
+    "$cargo" clippy --version &>/dev/null && "$cargo" fmt --version &>/dev/null && return
+    "${cargo%/*}/rustup" component add clippy rustfmt 2>/dev/null && return
+  fi
+  wanted+=(cargo-web rustfmt-web rust-web-clippy ca-certificates)
+}
+
 has_apt() { command -v apt-get >/dev/null && command -v dpkg-query >/dev/null; }
 
 is_installed() {
@@ -79,8 +89,8 @@ install() {
   fi
   echo "Updating the package lists"
   as_root "${apt_get[@]}" update || echo "Some lists were not updated; trying with the rest." >&2
-  # Only Debian 12 has its recent cargo under this name.
-  apt-cache show cargo-web >/dev/null 2>&1 || packages=("${packages[@]/#cargo-web/cargo}")
+  # Only Debian 12 has its recent Rust under these names.
+  apt-cache show cargo-web >/dev/null 2>&1 || packages=("${packages[@]/-web/}")
   as_root "${apt_get[@]}" install --no-install-recommends "${packages[@]}"
 }
 
@@ -106,6 +116,7 @@ for group in "$@"; do
     bench) wanted+=("${bench_packages[@]}") ;;
     lint)
       wanted+=("${lint_packages[@]}")
+      want_rust_linters
       want_go
       ;;
     model) wanted+=("${model_packages[@]}") ;;

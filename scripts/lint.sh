@@ -2,17 +2,19 @@
 # usage: scripts/lint.sh [FILE...]
 # Runs clang-format's check and clang-tidy on the files, or on all sources. clang-tidy sees a header
 # through the files that include it. Needs build/ to be configured, with tests. A Go file stands for
-# its whole folder, which gofmt and go vet check. Python goes to ruff, and the examples and
-# benchmarks to mypy.
+# its whole folder, which gofmt and go vet check; a Rust file for the crate, which rustfmt and clippy
+# do. Python goes to ruff, and the examples and benchmarks to mypy.
 set -euo pipefail
 
 files=()
 go_folders=()
 python_files=()
+rust=false
 for file in "$@"; do
   path=$(realpath -e "$file")
   case $path in
     *.go) go_folders+=("${path%/*}") ;;
+    *.rs) rust=true ;;
     *.py) python_files+=("$path") ;;
     *) files+=("$path") ;;
   esac
@@ -22,6 +24,7 @@ if (($# == 0)); then
   mapfile -t files < <(scripts/list-sources.sh)
   go_folders=(tests/chaos/judge tests/outside/go_client)
   python_files=(bench examples tests)
+  rust=true
 fi
 
 if [[ ! -e build/compile_commands.json ]]; then
@@ -66,6 +69,12 @@ lint_go() (
   go vet
 )
 
+lint_rust() (
+  cargo=$(scripts/find-cargo.sh) && cd cmake/crates || exit
+  export CARGO_TARGET_DIR=$OLDPWD/build/clippy FNF_BLST_INCLUDE_DIR=$OLDPWD/build/clippy/include
+  "$cargo" fmt --check && "$cargo" clippy --quiet --locked -- --deny warnings
+)
+
 lint_python() {
   build/venv/bin/ruff check --quiet "${python_files[@]}" &&
     build/venv/bin/ruff format --quiet --diff "${python_files[@]}" &&
@@ -74,6 +83,7 @@ lint_python() {
 
 status=0
 if ((${#python_files[@]} > 0)); then lint_python || status=1; fi
+if $rust; then lint_rust || status=1; fi
 for folder in "${go_folders[@]}"; do lint_go "$folder" || status=1; done
 if ((${#files[@]} > 0)); then
   generate_headers

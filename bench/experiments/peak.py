@@ -46,7 +46,7 @@ def _draw_threads(axes: Axes, named: list[tuple[str, Point]]) -> None:
     axes.set(xlim=(0, 100), ylim=(len(named) - 0.4, -0.6), xlabel="Share of replicas' CPU (%)")
     axes.grid(False)
     if found:
-        axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), title="Thread")
+        axes.legend(fontsize="small", loc="upper left", bbox_to_anchor=(1, 1), title="Stage")
 
 
 EXPERIMENT = Experiment(
@@ -63,5 +63,5 @@ EXPERIMENT = Experiment(
         "idle_percent",
         "stolen_percent",
     ),
-    (THREAD_PREFIX, "Each thread's share of the replicas' CPU time, in percent:"),
+    (THREAD_PREFIX, "Each stage's share of the replicas' CPU time, in percent:"),
 )

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from matplotlib.figure import Figure
 
 from bench import plots, workloads
-from bench.cluster import SCHEMES, Settings, Setup
+from bench.cluster import SCHEMES, Setup
 from bench.experiment import Experiment
 from bench.failure import Skip
 from bench.lab import Entrant, Lab
@@ -28,14 +28,21 @@ class Case:
             setup, load = workloads.saturating(self.replicas, "noop", seconds)
             return {
                 f"fnf, {count:,} outstanding": (setup, replace(load, outstanding=count))
-                for count in (32768, 131072)
+                for count in (32768, 49152, 131072)
             }
-        return {f"fnf, {one}": self._light({"certificates": one}, seconds) for one in SCHEMES}
-
-    def _light(self, settings: Settings, seconds: float) -> tuple[Setup, Load]:
         if self.kind == "lone":
-            return workloads.lone(self.replicas, settings, seconds)
-        return workloads.paper(self.replicas, 2 * self.replicas, settings, seconds)
+            return {
+                f"fnf, {scheme}": workloads.lone(self.replicas, {"certificates": scheme}, seconds)
+                for scheme in SCHEMES
+            }
+        clients = 2 * self.replicas
+        return {
+            f"fnf, {scheme}, {each * clients} outstanding": workloads.paper(
+                self.replicas, clients, {"certificates": scheme}, seconds, each
+            )
+            for scheme in (SCHEMES if self.replicas == 4 else ("bls",))
+            for each in (4, 16)
+        }
 
 
 CASES = {
@@ -51,7 +58,7 @@ CASES = {
 def measure(lab: Lab) -> None:
     lab.note(
         "`batched`: `noop`, 8 bytes. `kv`: 128-byte writes. `unbatched`: `--preset paper`, and 2n"
-        " clients with four requests each. `lone`: one request at a time, with default settings."
+        " clients with 4 or 16 requests each. `lone`: one request at a time, with default settings."
     )
     if not lab.options.peers:
         lab.note("No `--peers` file was given, so only fnf ran.")

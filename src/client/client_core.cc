@@ -64,8 +64,10 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
     for (Run& run : replies->runs) {
       const auto found = streams_.find(run.bucket);
       if (found == streams_.end()) continue;
-      const auto wait = found->second.on_run(now, from, std::move(run), effects_.completions);
-      if (wait) note_wait(*wait);
+      const auto waits = found->second.on_run(now, from, std::move(run), effects_.completions);
+      if (!waits) continue;
+      note_wait(usual_waits_.since_last, waits->since_last);
+      note_wait(usual_waits_.since_sent, waits->since_sent);
     }
     receipts_.adopt(effects_.completions, completed);
   } else if (auto* answer = std::get_if<ReceiptAnswer>(&*message)) {
@@ -78,15 +80,17 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
 }
 
 // It rises slowly and falls fast, so that it follows the quicker leaders and forgets an outage.
-void ClientCore::note_wait(Duration wait) {
+void ClientCore::note_wait(Duration& usual, Duration wait) const {
   wait = std::min(wait, parts_.members.progress_timeout());
-  usual_wait_ += (wait - usual_wait_) / (wait > usual_wait_ ? 8 : 2);
+  usual += (wait - usual) / (wait > usual ? 8 : 2);
 }
 
 // Rule C3. Where every leader is slow the cluster is overloaded, and retries would only add to it.
 Duration ClientCore::patience() const {
   const Duration timeout = parts_.members.progress_timeout();
-  return std::clamp(3 * usual_wait_, timeout / 4, timeout);
+  // Answers that come in bursts are close together, however slow each is.
+  const Duration for_one = std::min(2 * usual_waits_.since_sent, timeout / 2);
+  return std::clamp(std::max(3 * usual_waits_.since_last, for_one), timeout / 4, timeout);
 }
 
 void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {

@@ -60,7 +60,7 @@ class ClientCore {
   Stream& stream(BucketId bucket);
   void on_notice(ReplicaId from, EpochNotice notice);
   void follow_epoch();
-  void note_wait(Duration wait);
+  void note_wait(Duration& usual, Duration wait) const;
   [[nodiscard]] Duration patience() const;
   void say_hello(ReplicaId replica);
   void expire(Instant now);
@@ -75,7 +75,7 @@ class ClientCore {
   std::map<BucketId, Stream> streams_;
   Outgoing repeats_;
   Instant last_hellos_;
-  Duration usual_wait_{};  // For an answer, in any bucket.
+  Stream::Waits usual_waits_{};  // For an answer, in any bucket.
   ClientEffects effects_;
 };
 

@@ -65,11 +65,11 @@ void Stream::make_bodies(Instant now, Epoch epoch, std::vector<Bytes>& bodies) {
   renew_session(epoch);
   while (bundle_due()) {
     if (numbered_ == 0) waiting_since_ = now;
-    bodies.push_back(make_body());
+    bodies.push_back(make_body(now));
   }
 }
 
-Bytes Stream::make_body() {
+Bytes Stream::make_body(Instant now) {
   const Settings& settings = members_.settings;
   BundleHead head{session_, answered_, bundled_end(), 0};
   const std::size_t end = sendable();
@@ -87,7 +87,7 @@ Bytes Stream::make_body() {
       unsent_bytes_ -= call.request.size();
     }
   }
-  sent_.push_back({head.first, head.end(), {}});
+  sent_.push_back({head.first, head.end(), {}, now});
   ++unsigned_;
   return bundle_body(head, requests);
 }
@@ -96,17 +96,18 @@ void Stream::on_signed(SharedBytes bundle) {
   sent_[sent_.size() - unsigned_--].bundle = std::move(bundle);
 }
 
-std::optional<Duration> Stream::on_run(Instant now, ReplicaId from, Run run,
-                                       Completions& completions) {
+std::optional<Stream::Waits> Stream::on_run(Instant now, ReplicaId from, Run run,
+                                            Completions& completions) {
   const bool awaited = run.first >= answered_ && run.first < answered_ + numbered_;
   if (run.expiry != session_.expiry || !awaited) return std::nullopt;
   tally_.add(from, run.first, std::move(run.results));
   const std::uint64_t before = answered_;
+  const Instant sent = sent_.empty() ? now : sent_.front().time;
   while (const std::optional<Bytes> results = tally_.take(answered_))
     deliver(*results, completions);
   if (answered_ == before) return std::nullopt;
   timeouts_ = 0;
-  return now - std::exchange(waiting_since_, now);
+  return Waits{now - std::exchange(waiting_since_, now), now - sent};
 }
 
 void Stream::deliver(ByteView results, Completions& completions) {

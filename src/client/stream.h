@@ -17,6 +17,12 @@ class Stream {
     std::uint64_t first = 0;
     std::uint64_t end = 0;
     SharedBytes bundle;
+    Instant time;
+  };
+
+  struct Waits {
+    Duration since_last;  // Since the last answer, or since there were none to wait for.
+    Duration since_sent;
   };
 
   // The session's expiry is set when the first bundle is made.
@@ -34,9 +40,8 @@ class Stream {
   // The bundles that are not wholly answered, oldest first.
   [[nodiscard]] const std::deque<Sent>& unanswered() const { return sent_; }
 
-  // If that answers anything, returns how long it is since the last answer, or since there were
-  // none to wait for.
-  std::optional<Duration> on_run(Instant now, ReplicaId from, Run run, Completions& completions);
+  // Empty unless that answers anything.
+  std::optional<Waits> on_run(Instant now, ReplicaId from, Run run, Completions& completions);
 
   // Gives up on what is unanswered, if the session has expired.
   void on_epoch(Epoch epoch, Completions& completions);
@@ -60,7 +65,7 @@ class Stream {
   [[nodiscard]] std::size_t sendable() const;
   [[nodiscard]] bool bundle_due() const;
   void renew_session(Epoch epoch);
-  Bytes make_body();
+  Bytes make_body(Instant now);
   void deliver(ByteView results, Completions& completions);
 
   const Membership& members_;

@@ -26,7 +26,7 @@ Input Certifier::sign(CertifierJob job) {
   const Bytes message = statement(members_.identity, vote.phase, vote.header);
   const auto fresh = [&] { return scheme_.sign(message); };
   Bytes share = vote.repeated ? repeated_shares_.get(message, fresh) : fresh();
-  return ShareSigned{{vote.phase, vote.header, std::move(share)}, vote.after};
+  return ShareSigned{{vote.phase, vote.header, std::move(share)}, vote.after, vote.asked};
 }
 
 Message Certifier::endorse(Endorse job) {

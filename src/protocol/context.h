@@ -4,6 +4,7 @@
 #include <utility>
 #include <vector>
 
+#include "base/fading_peak.h"
 #include "base/invariant.h"
 #include "base/pace.h"
 #include "protocol/effects.h"
@@ -61,8 +62,10 @@ class Context {
   // Signs a share, which goes to its collectors once `after` is durable.
   void vote(Phase phase, const Header& header, RecordId after, bool repeated = false) {
     FNF_INVARIANT(!nonce);
-    out.certifier_jobs.emplace_back(SignShare{phase, header, after, repeated});
+    out.certifier_jobs.emplace_back(SignShare{phase, header, after, repeated, now});
   }
+  // How long our own shares have lately taken to be signed.
+  FadingPeak signing_delay;
 
   std::optional<ReplicaId> sender;  // Of the input in hand, if it is a peer's.
   void reject(Reject reason) {

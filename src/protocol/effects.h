@@ -59,6 +59,7 @@ struct BatchChecked {
 struct ShareSigned {
   Vote vote;
   RecordId after{};
+  Instant asked;
 };
 
 struct SharesCombined {
@@ -152,6 +153,7 @@ struct SignShare {
   Header header;
   RecordId after{};  // The vote may leave once this record is durable.
   bool repeated = false;
+  Instant asked;
 };
 
 struct CombineShares {

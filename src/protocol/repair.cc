@@ -31,23 +31,35 @@ bool Repair::outstanding() const {
   return false;
 }
 
+// Of the two that a slot takes before its commit: its batch, and a certificate.
+unsigned Repair::steps() const {
+  const SlotIndex next = lane_.committed() + 1;
+  return (lane_.has_batch(next) ? 1 : 0) + (lane_.certified(next) != nullptr ? 1 : 0);
+}
+
 // Backs off, so that a cluster that is merely slow is not made slower.
 Duration Repair::patience() const {
   const Duration timeout = context_.members.progress_timeout();
   if (stalls_ >= 4) return timeout / 4;
+  if (lane_.closed()) return timeout / 10;
+  // Between two certificates lie several queues like our own.
+  Duration usual = kQueuesPerPhase * context_.signing_delay.at(context_.now);
   // A lane that others have got further with is not merely slow.
-  if (stalls_ > 0 || lane_.closed() ||
-      peers_.committed_max(lane_.slot({}).epoch, leader()) > lane_.committed())
-    return timeout / 10;
-  return std::clamp(2 * std::ranges::min(slot_times_), timeout / 10, timeout / 4);
+  if (stalls_ == 0 && peers_.committed_max(lane_.slot({}).epoch, leader()) <= lane_.committed())
+    usual = std::max(usual, 2 * std::ranges::min(slot_times_));
+  return std::clamp(usual, timeout / 10, timeout / 4);
 }
 
 void Repair::on_tick() {
-  if (lane_.committed() != committed_ || !outstanding()) {
+  const std::optional<unsigned> steps_before = steps_;
+  steps_ = outstanding() ? std::optional(steps()) : std::nullopt;
+  if (lane_.committed() != committed_ || !steps_) {
     if (lane_.committed() != committed_) slot_times_ = {slot_times_[1], context_.now - slot_began_};
     committed_ = lane_.committed();
     moved_ = slot_began_ = context_.now;
     stalls_ = 0;
+  } else if (stalls_ == 0 && steps_before && steps_ > steps_before) {
+    moved_ = context_.now;
   } else if (context_.now - moved_ >= patience()) {
     on_stall();
   }

@@ -24,11 +24,13 @@ class Repair {
 
  private:
   static constexpr std::size_t kBatchesAskedMax = 4;
+  static constexpr int kQueuesPerPhase = 4;
 
   [[nodiscard]] ReplicaId leader() const { return lane_.slot({}).leader; }
   [[nodiscard]] SlotIndex reached(ReplicaId peer) const;
   [[nodiscard]] bool has_more(ReplicaId peer) const;
   [[nodiscard]] bool outstanding() const;
+  [[nodiscard]] unsigned steps() const;
   [[nodiscard]] Duration patience() const;
   void on_stall();
   void check_lag();
@@ -43,6 +45,7 @@ class Repair {
   SlotIndex committed_{};  // As of `moved_`.
   Instant moved_;          // When the lane last advanced, had nothing outstanding, or stalled.
   unsigned stalls_ = 0;    // In a row.
+  std::optional<unsigned> steps_;  // At the last tick, if anything was outstanding.
   Instant slot_began_;
   std::array<Duration, 2> slot_times_{};  // Of the last two, to within a tick.
 

@@ -277,6 +277,9 @@ void Replica::on(BatchChecked& checked) {
 }
 
 void Replica::on(ShareSigned& share) {
+  const Duration delay =
+      std::min(context_.now - share.asked, context_.members.progress_timeout() / 4);
+  context_.signing_delay.note(context_.now, delay);
   const Vote& vote = share.vote;
   if (is_closing(vote.phase)) {
     context_.send_after(share.after, {context_.self, vote});

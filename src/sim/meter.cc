@@ -34,7 +34,7 @@ void Meter::on_answered(const Submission& submission, const Result& result) {
 void Meter::on_fault(std::string_view name, ReplicaId /*victim*/) { ++faults_[std::string(name)]; }
 
 Meter::Reading Meter::read() const {
-  Reading reading{timeline_.now(), epoch_, latencies_.size(), authenticators_, {}};
+  Reading reading{timeline_.now(), epoch_, latencies_.size(), {}};
   for (const ReplicaId id : testbed_.correct_ids()) {
     reading.busy_times.push_back(testbed_.replica(id).processor().busy_time());
     for (const Duration link : testbed_.network().busy_times(id))
@@ -47,6 +47,11 @@ void Meter::fill(Report& report) const {
   report.committed_requests = latencies_.size();
   report.epochs = raw(epoch_);
   report.correct_leaders_benched = correct_benched_.size();
+  // Over the whole run: a window would cut through the requests that are under way.
+  if (!latencies_.empty()) {
+    report.authenticators_per_request =
+        static_cast<double>(authenticators_) / static_cast<double>(latencies_.size());
+  }
   fill_counts(report);
   if (closing_.time > opening_.time) fill_rates(report);
 }
@@ -67,11 +72,9 @@ void Meter::fill_counts(Report& report) const {
 void Meter::fill_rates(Report& report) const {
   const double window = in_seconds(closing_.time - opening_.time);
   const auto requests = static_cast<double>(closing_.requests - opening_.requests);
-  const auto received = static_cast<double>(closing_.authenticators - opening_.authenticators);
   report.requests_per_second = requests / window;
   report.measured_epochs = raw(closing_.epoch) - raw(opening_.epoch);
   if (requests > 0) {
-    report.authenticators_per_request = received / requests;
     std::vector<Duration> waits(
         latencies_.begin() + static_cast<std::ptrdiff_t>(opening_.requests),
         latencies_.begin() + static_cast<std::ptrdiff_t>(closing_.requests));

@@ -31,7 +31,6 @@ class Meter final : public Observer {
     Instant time;
     Epoch epoch{};
     std::uint64_t requests = 0;
-    std::uint64_t authenticators = 0;
     std::vector<Duration> busy_times;  // Of every correct replica's core and link.
   };
 

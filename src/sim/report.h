@@ -19,14 +19,14 @@ struct Report {
   std::uint64_t attacks_fired = 0;
   std::uint64_t correct_leaders_benched = 0;
   std::uint64_t trace_digest = 0;
+  double authenticators_per_request = 0;  // Received, by all replicas together.
 
   // Over the window, in virtual time. Only correct clients and replicas count.
   std::uint64_t measured_epochs = 0;
   double requests_per_second = 0;
   double latency_p50_ms = 0;
   double latency_p99_ms = 0;
-  double bottleneck_utilisation = 0;      // Of the busiest core or link.
-  double authenticators_per_request = 0;  // Received, by all replicas together.
+  double bottleneck_utilisation = 0;  // Of the busiest core or link.
 
   Counts events;
   Counts faults;

@@ -320,6 +320,18 @@ TEST(ClientRetries, GoToEveryoneUntilThereIsAnAnswer) {
   EXPECT_THAT(caller.step(caller.retry_interval), IsEmpty());
 }
 
+TEST(ClientRetries, WaitForSlowAnswersThatComeInBursts) {
+  Caller caller({.batch_requests_max = 1});
+  constexpr std::uint64_t kBurst = 30;
+  for (std::uint64_t i = 0; i < kBurst; ++i) caller.submit("a");
+  caller.step();
+  caller.step(400ms);
+  for (std::uint64_t i = 0; i < kBurst; ++i) caller.answer({0, 1}, caller.run(i, {"A"}));
+  caller.send("b");
+  EXPECT_THAT(caller.step(750ms), IsEmpty());
+  EXPECT_THAT(caller.step(50ms), SizeIs(4));
+}
+
 TEST(ClientRetries, StartAtTheFirstUnansweredNumber) {
   Caller caller;
   caller.submit("a");

@@ -62,6 +62,13 @@ class BenchFigures(unittest.TestCase):
         self.assertEqual(figures["thread_percent:fnf-protocol"], 20)
         self.assertEqual(figures["cpu_us_per_request"], 2000)
 
+    def test_the_networks_thread_is_not_charged_for_standing_in(self):
+        metrics = 'fnf_stand_in_cpu_seconds_total{stage="protocol"} 0.25\n'
+        ticks = Counter({"fnf-protocol": 5, "fnf-network": 100})
+        self.assertEqual(
+            usage.credit_stand_ins(ticks, metrics), {"fnf-protocol": 30, "fnf-network": 75}
+        )
+
     def test_the_least_cost_adds_up_each_replicas_part(self):
         costs = Costs(1, 10, 100, 4, 6, 50, 10, 3)
         self.assertEqual(

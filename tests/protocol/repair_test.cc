@@ -79,6 +79,37 @@ TEST(Repair, AStarvedReplicaFetchesFromOthersPastManyCheckpoints) {
   EXPECT_THAT(cluster[kBackup].committed, SizeIs(22));
 }
 
+int ticks_until_backup_fetches(HandCluster& cluster) {
+  int ticks = 0;
+  for (; ticks < 20 && cluster.between<FetchCertificates>(kBackup, kLeader).empty(); ++ticks)
+    cluster.tick();
+  return ticks;
+}
+
+TEST(Repair, WaitsAgainOnceTheNextSlotIsPrepared) {
+  HandCluster cluster;
+  cluster.loses = [](const Envelope& sent) { return is<Certificate>(sent); };
+  cluster.request(kLeader);
+  cluster.tick();
+  cluster.inject(kLeader, kBackup, cluster.between<Certificate>(kLeader, kBackup).at(0));
+  EXPECT_EQ(ticks_until_backup_fetches(cluster), 3);
+}
+
+TEST(Repair, WaitsLongerWhileOurOwnSharesAreSlowToBeSigned) {
+  const auto ticks_after = [](int slow_ticks) {
+    HandCluster cluster;
+    cluster.tick(slow_ticks);
+    cluster.loses = [](const Envelope& sent) { return is<Vote>(sent); };
+    const Header other_lane = cluster.batch(kThird, 1).header;
+    cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, {}, Instant()});
+    cluster.request(kLeader);
+    return ticks_until_backup_fetches(cluster);
+  };
+  EXPECT_EQ(ticks_after(0), 2);
+  EXPECT_EQ(ticks_after(2), 4);
+  EXPECT_EQ(ticks_after(100), 5);
+}
+
 TEST(Repair, AReplicaThatItsLeaderFeedsSlowlyFetchesFromOthers) {
   HandCluster cluster({.checkpoint_slots = 2});
   cluster.loses = starves_backup;
