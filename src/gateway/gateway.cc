@@ -3,21 +3,19 @@
 #include <sys/socket.h>
 
 #include <algorithm>
-#include <cerrno>
 #include <map>
 #include <set>
 
 #include "apps/kv.h"
 #include "fnf/error.h"
 #include "gateway/connection.h"
+#include "net/listener.h"
 #include "net/loop.h"
-#include "net/tcp.h"
 
 namespace fnf::gateway {
 namespace {
 
 constexpr int kAcceptsPerTurn = 64;
-constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
 // For all connections together: beyond the first nobody is read ahead of, and beyond the second the
 // connection that holds most is closed.
 constexpr std::size_t kAllReadAheadBytesMax = 96 * kMiB;
@@ -53,12 +51,13 @@ class Gateway::Impl {
  public:
   Impl(const Cluster& cluster, const Options& options)
       : site_{running_kv(cluster), options.password, options.timeout},
-        listener_(reactor(), open_port(options)),
-        address_(net::local_address(listener_.number())),
-        pause_(reactor()),
+        listener_(reactor(), open_port(options), kAcceptsPerTurn,
+                  {[this](net::Descriptor descriptor, const net::Endpoint& /*caller*/) {
+                    admit(std::move(descriptor));
+                  }}),
         client_(cluster, std::make_shared<kv::Store>(), client_options(cluster)) {
-    site_.port = address_.port;
-    loop_.post([this] { accept_some(); });
+    site_.port = address().port;
+    loop_.post([this] { listener_.start(); });
     loop_.start("fnf-gateway");
   }
 
@@ -66,7 +65,7 @@ class Gateway::Impl {
   Impl(const Impl&) = delete;
   Impl& operator=(const Impl&) = delete;
 
-  [[nodiscard]] const Address& address() const { return address_; }
+  [[nodiscard]] const Address& address() const { return listener_.address(); }
 
  private:
   struct Seat {
@@ -76,21 +75,6 @@ class Gateway::Impl {
   };
 
   net::Reactor& reactor() { return *loop_.reactor(); }
-
-  void accept_some() {
-    for (int i = 0; i < kAcceptsPerTurn; ++i) {
-      net::Endpoint caller;
-      net::Opened opened = net::accept_from(listener_.number(), caller);
-      if (opened.descriptor) {
-        admit(std::move(opened.descriptor));
-      } else if (opened.error == EAGAIN) {
-        break;
-      } else {
-        return pause_.set(kPauseAfterFailure, [this] { accept_some(); });
-      }
-    }
-    listener_.when_readable([this] { accept_some(); });
-  }
 
   void admit(net::Descriptor descriptor) {
     if (seats_.size() >= kConnectionsMax && !strangers_.empty()) close(*strangers_.begin());
@@ -177,9 +161,7 @@ class Gateway::Impl {
 
   net::Loop loop_;
   Site site_;
-  net::Socket listener_;
-  const Address address_;
-  net::Timer pause_;
+  net::Listener listener_;
 
   std::map<std::uint64_t, Seat> seats_;
   std::uint64_t last_id_ = 0;

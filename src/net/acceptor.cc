@@ -1,7 +1,6 @@
 #include "net/acceptor.h"
 
 #include <algorithm>
-#include <cerrno>
 #include <utility>
 
 #include "base/invariant.h"
@@ -12,7 +11,6 @@ namespace {
 
 // Few, so that under a flood of callers a handshake gets its turns before it is displaced.
 constexpr int kAcceptsPerTurn = 8;
-constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
 
 }  // namespace
 
@@ -21,15 +19,8 @@ Acceptor::Acceptor(Reactor& reactor, Identity identity, Options options, Handler
       identity_(std::move(identity)),
       options_(std::move(options)),
       handlers_(std::move(handlers)),
-      bound_(listen_on(options_.address)),
-      port_(local_address(bound_.get()).port),
-      pause_(reactor) {
+      listener_(reactor, listen_on(options_.address), kAcceptsPerTurn, listening_handlers()) {
   FNF_INVARIANT(options_.handshakes_max > 0);
-}
-
-void Acceptor::start() {
-  listener_.emplace(reactor_, std::move(bound_));
-  await_callers();
 }
 
 std::unique_ptr<Connection> Acceptor::take(Connection& connection) {
@@ -43,26 +34,16 @@ std::unique_ptr<Connection> Acceptor::take(Connection& connection) {
   return taken;
 }
 
-void Acceptor::await_callers() {
-  listener_->when_readable([this] { accept_some(); });
-}
-
-void Acceptor::accept_some() {
-  for (int i = 0; i < kAcceptsPerTurn; ++i) {
-    Endpoint caller;
-    Opened opened = accept_from(listener_->number(), caller);
-    if (opened.descriptor) {
-      admit(std::move(opened.descriptor), caller.address());
-    } else if (opened.error == EAGAIN) {
-      break;
-    } else if (opened.error != ECONNABORTED && opened.error != EINTR) {
-      // The caller stays in the backlog, so the listener stays readable: waiting on it would spin.
-      handlers_.fault(Fault::accept_failed,
-                      options_.address.text() + ": " + error_text(opened.error));
-      return pause_.set(kPauseAfterFailure, [this] { await_callers(); });
-    }
-  }
-  await_callers();
+Listener::Handlers Acceptor::listening_handlers() {
+  return {.accepted =
+              [this](Descriptor descriptor, const Endpoint& caller) {
+                admit(std::move(descriptor), caller.address());
+              },
+          .failed =
+              [this](int error) {
+                handlers_.fault(Fault::accept_failed,
+                                options_.address.text() + ": " + error_text(error));
+              }};
 }
 
 // So a flood from some hosts displaces only itself.

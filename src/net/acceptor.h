@@ -4,11 +4,11 @@
 #include <list>
 #include <map>
 #include <memory>
-#include <optional>
 #include <string>
 
 #include "base/address.h"
 #include "net/connection.h"
+#include "net/listener.h"
 
 namespace fnf::net {
 
@@ -31,15 +31,14 @@ class Acceptor {
   // Binds, on any thread, or throws Error.
   Acceptor(Reactor& reactor, Identity identity, Options options, Handlers handlers);
 
-  [[nodiscard]] std::uint16_t port() const { return port_; }
+  [[nodiscard]] std::uint16_t port() const { return listener_.address().port; }
 
   // These two on the loop thread only.
-  void start();
+  void start() { listener_.start(); }
   std::unique_ptr<Connection> take(Connection& connection);
 
  private:
-  void await_callers();
-  void accept_some();
+  Listener::Handlers listening_handlers();
   void admit(Descriptor descriptor, const Address& caller);
   Connection& least_deserving();
   void drop(Connection& connection, const Ending& ending);
@@ -48,10 +47,7 @@ class Acceptor {
   const Identity identity_;
   const Options options_;
   const Handlers handlers_;
-  Descriptor bound_;  // Until start().
-  const std::uint16_t port_;
-  std::optional<Socket> listener_;
-  Timer pause_;
+  Listener listener_;
   struct Pending {
     std::unique_ptr<Connection> connection;
     std::string host;

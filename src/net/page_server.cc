@@ -11,7 +11,6 @@ constexpr int kVisitsPerTurn = 8;
 constexpr std::size_t kVisitsMax = 512;
 constexpr std::size_t kRequestBytesMax = 8 * kKiB;
 constexpr Duration kVisitMax = std::chrono::seconds(10);
-constexpr Duration kPauseAfterRefusal = std::chrono::milliseconds(50);
 
 bool try_again() { return errno == EAGAIN || errno == EINTR; }
 
@@ -20,25 +19,20 @@ bool try_again() { return errno == EAGAIN || errno == EINTR; }
 PageServer::PageServer(Loop& loop, const Address& address, Handler handler)
     : reactor_(loop.reactor()),
       handler_(std::move(handler)),
-      listener_(*reactor_, listen_on(address)),
-      pause_(*reactor_),
-      starter_(*reactor_, [this] { accept_some(); }) {
+      listener_(*reactor_, listen_on(address), kVisitsPerTurn,
+                {[this](Descriptor descriptor, const Endpoint& /*caller*/) {
+                  admit(std::move(descriptor));
+                }}),
+      starter_(*reactor_, [this] { listener_.start(); }) {
   starter_.signal();
 }
 
-void PageServer::accept_some() {
-  for (int i = 0; i < kVisitsPerTurn; ++i) {
-    Endpoint caller;
-    Opened opened = accept_from(listener_.number(), caller);
-    if (opened.error == EAGAIN) break;
-    if (!opened.descriptor) return pause_.set(kPauseAfterRefusal, [this] { accept_some(); });
-    if (visits_.size() == kVisitsMax) visits_.erase(visits_.begin());
-    const std::uint64_t id = ++last_id_;
-    Visit& visit = visits_.try_emplace(id, *reactor_, std::move(opened.descriptor)).first->second;
-    visit.deadline.set(kVisitMax, [this, id] { visits_.erase(id); });
-    read(id);
-  }
-  listener_.when_readable([this] { accept_some(); });
+void PageServer::admit(Descriptor descriptor) {
+  if (visits_.size() == kVisitsMax) visits_.erase(visits_.begin());
+  const std::uint64_t id = ++last_id_;
+  Visit& visit = visits_.try_emplace(id, *reactor_, std::move(descriptor)).first->second;
+  visit.deadline.set(kVisitMax, [this, id] { visits_.erase(id); });
+  read(id);
 }
 
 void PageServer::read(std::uint64_t id) {

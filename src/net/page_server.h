@@ -2,11 +2,10 @@
 
 #include <functional>
 #include <map>
-#include <optional>
 
 #include "base/address.h"
+#include "net/listener.h"
 #include "net/loop.h"
-#include "net/reactor.h"
 
 namespace fnf::net {
 
@@ -33,15 +32,14 @@ class PageServer {
     std::string bytes;  // Of the request, and then of what is left of the response.
   };
 
-  void accept_some();
+  void admit(Descriptor descriptor);
   void read(std::uint64_t id);
   void write(std::uint64_t id);
   [[nodiscard]] std::string respond(std::string_view request) const;
 
   const std::shared_ptr<Reactor> reactor_;
   const Handler handler_;
-  Socket listener_;
-  Timer pause_;
+  Listener listener_;
   std::map<std::uint64_t, Visit> visits_;
   std::uint64_t last_id_ = 0;
   Wakeup starter_;

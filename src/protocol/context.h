@@ -90,6 +90,8 @@ class Context {
     Pace priority;    // Of the bundles that it times against us.
   };
   std::vector<PeerPaces> paces = std::vector<PeerPaces>(members.size());
+  // A leader that has committed nothing for this long is timed without those limits.
+  [[nodiscard]] Duration idle_after() const { return members.progress_timeout() / 2; }
   [[nodiscard]] Duration timing_interval() const {
     return members.progress_timeout() * std::min(members.size(), 24U) / 3;
   }

@@ -110,6 +110,7 @@ void CurrentEpoch::on_tick() {
   leader_.on_tick();
   agreement_.on_tick();
   if (!left_) requests_.on_tick();
+  if (triggers_.timer_nearly_over()) lanes_.prepare_to_leave();
 }
 
 bool CurrentEpoch::may_call() const {

@@ -40,6 +40,10 @@ void EpochLanes::close(const std::vector<LaneEnding>& endings) {
   for (std::size_t i = 0; i < lanes_.size(); ++i) lanes_[i].close(endings.at(i));
 }
 
+void EpochLanes::prepare_to_leave() {
+  for (Lane& lane : lanes_) lane.prepare_to_leave();
+}
+
 void EpochLanes::vote_again() {
   for (Lane& lane : lanes_) lane.vote_again();
 }

@@ -24,6 +24,7 @@ class EpochLanes {
   void on_tick();
   // Casts every vote that the journal shows we may have cast.
   void vote_again();
+  void prepare_to_leave();
 
   // Ends our voting, and returns the certificates for our EPOCH-CHANGE.
   std::vector<Certificate> leave();

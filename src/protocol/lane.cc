@@ -201,12 +201,21 @@ void Lane::take_commits(std::vector<Commit>& commits) {
     }
     if (ending_ || committed() <= low_watermark()) {
       entries_.erase(next);
-    } else if (!left_ && raw(committed()) % checkpoint_slots() == 0) {
-      // Rule K1: this vote promises that we can supply every batch and certificate up to here.
-      checkpoints_.emplace(committed(), totals_);
-      context_.vote(Phase::checkpoint, totals_, context_.sync());
+    } else if (!left_) {
+      vote_on_checkpoint();
     }
   }
+}
+
+// Rule K1: this vote promises that we can supply every batch and certificate up to here. Others may
+// not vote for an extra checkpoint, so nothing waits for one.
+void Lane::vote_on_checkpoint() {
+  const auto every = [&](std::uint64_t slots) { return raw(committed()) % slots == 0; };
+  const bool usual = every(checkpoint_slots());
+  if (!usual && !(leaving_soon_ && every(std::max<std::uint64_t>(4, checkpoint_slots() / 6))))
+    return;
+  if (usual) checkpoints_.emplace(committed(), totals_);
+  context_.vote(Phase::checkpoint, totals_, context_.sync());
 }
 
 void Lane::vote(const Cut& seen) {

@@ -42,6 +42,8 @@ class Lane {
   void vote(const Cut& seen);
   // Casts again each vote whose certificate has not come.
   void vote_again();
+  // From now on, votes for checkpoints between the usual ones too (rule K1).
+  void prepare_to_leave() { leaving_soon_ = true; }
 
   // Ends our voting for good, and appends what our EPOCH-CHANGE must say of this lane (rule E3).
   void leave(std::vector<Certificate>& report);
@@ -111,6 +113,7 @@ class Lane {
   [[nodiscard]] bool servable(RecordId record) const;
   void store(Entry& entry, const Verified<ParsedBatch>& batch);
   void vote_on(Entry& entry, const Cut& seen);
+  void vote_on_checkpoint();
   void on_checkpoint(const Verified<Certificate>& certificate);
 
   Context& context_;
@@ -125,6 +128,7 @@ class Lane {
   std::optional<Verified<Certificate>> stable_;
   RecordId stable_record_{};
   bool votes_due_ = false;
+  bool leaving_soon_ = false;
   bool left_ = false;
   std::optional<LaneEnding> ending_;
 };

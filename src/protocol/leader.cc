@@ -7,7 +7,7 @@ namespace fnf {
 // Far longer than a saturated lane takes to commit, or faulty forwarders would always have
 // priority.
 bool Leader::was_idle() const {
-  return context_.now - last_commit_ >= context_.members.progress_timeout() * 9 / 20;
+  return context_.now - last_commit_ >= context_.idle_after() * 9 / 10;
 }
 
 // Rule W4, with room for a correct forwarder whose messages come unevenly, or that repeats one.

@@ -44,7 +44,7 @@ bool RequestWatch::time_next(ReplicaId leader) {
   const Duration interval = context_.timing_interval();
   if (!context_.paces[raw(leader)].timing.take(context_.now, interval,
                                                (kTimedAtOnceMax - 1) * interval) &&
-      context_.now - watched.last_commit < context_.members.progress_timeout() / 2) {
+      context_.now - watched.last_commit < context_.idle_after()) {
     return false;
   }
   watched.timed = watched.waiting.pop();

@@ -1,9 +1,9 @@
 #include "protocol/triggers.h"
 
-#include "protocol/linger.h"
-
 #include <algorithm>
 #include <functional>
+
+#include "protocol/linger.h"
 
 namespace fnf {
 
@@ -14,6 +14,7 @@ Triggers::Triggers(Context& context, const Peers& peers, const EpochLanes& lanes
       lanes_(lanes),
       requests_(requests),
       timeout_(context.members.progress_timeout()),
+      epoch_timeout_(std::chrono::milliseconds(context.members.settings.epoch_timeout_ms)),
       started_(context.now),
       leaders_(context.members.size()),
       cut_(context.members.size()),
@@ -43,12 +44,15 @@ std::optional<EventKind> Triggers::check() {
     update(ReplicaId{id});
     any_overdue = overdue(ReplicaId{id}) || any_overdue;
   }
-  const std::chrono::milliseconds epoch_timeout(context_.members.settings.epoch_timeout_ms);
-  if (age() >= epoch_timeout) return EventKind::called_on_timer;
+  if (age() >= epoch_timeout_) return EventKind::called_on_timer;
   if (const auto reason = check_finished()) return reason;
   if (exhausted_for_long()) return EventKind::called_on_quotas;
   if (any_overdue) return EventKind::called_on_overdue;
   return std::nullopt;
+}
+
+bool Triggers::timer_nearly_over() const {
+  return age() >= epoch_timeout_ - std::min(timeout_ / 2, epoch_timeout_ / 8);
 }
 
 // A no-progress timer runs only while there is work, and not during the grace period.

@@ -19,6 +19,7 @@ class Triggers {
   std::optional<EventKind> check();
 
   [[nodiscard]] Duration age() const { return context_.now - started_; }
+  [[nodiscard]] bool timer_nearly_over() const;
 
   // For our EPOCH-CHANGE.
   [[nodiscard]] std::vector<ReplicaId> named();
@@ -47,6 +48,7 @@ class Triggers {
   const EpochLanes& lanes_;
   const RequestWatch& requests_;
   const Duration timeout_;
+  const Duration epoch_timeout_;
   const Instant started_;
   std::vector<LeaderTimers> leaders_;
   std::optional<Instant> exhaustion_deadline_;

@@ -85,7 +85,7 @@ class Crowding(Case):
         self.flood("--payload", 128, "--outstanding", 200_000)
 
     def test_a_flood_of_large_requests(self):
-        self.flood("--payload", 100_000, "--outstanding", 1000)
+        self.flood("--payload", 100_000, "--outstanding", 2000)
 
     def test_one_key_that_leaves_many_large_frames_unfinished(self):
         seed = bytes.fromhex((self.folder / "greedy/client.key").read_text().split()[-1])

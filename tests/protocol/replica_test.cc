@@ -234,6 +234,21 @@ TEST(Checkpoints, MoveTheWatermarks) {
   EXPECT_THAT(cluster.commits(), Each(6U));
 }
 
+TEST(Checkpoints, ComeMoreOftenAsTheEpochTimerEndsAndSoShortenTheReports) {
+  HandCluster cluster({.epoch_timeout_ms = 1600, .checkpoint_slots = 50});
+  cluster.request(kLeader, 20);
+  cluster.tick(14);
+  EXPECT_THAT(cluster.between<Vote>(kBackup, kLeader, Phase::checkpoint), SizeIs(0));
+  cluster.request(kLeader, 14);
+  cluster.tick(2);
+  const auto report = cluster.between<EpochChange>(kBackup, kLeader).at(0).certificates;
+  ASSERT_THAT(report, SizeIs(3));
+  EXPECT_EQ(report[0].phase, Phase::checkpoint);
+  EXPECT_EQ(report[0].header.slot.index, SlotIndex{32});
+  EXPECT_THAT(cluster.commits(), Each(34U));
+  EXPECT_EQ(cluster[kBackup].replica->configuration().epoch, kFirstEpoch + 1);
+}
+
 TEST(Checkpoints, ABatchThatOvertakesOneGetsItsVoteAfterwards) {
   HandCluster cluster({.checkpoint_slots = 2});
   cluster.loses = [](const Envelope& sent) { return is<Certificate>(sent, Phase::checkpoint); };
