@@ -111,7 +111,7 @@ model: ## Check the model of the closing with Spin
 	scripts/install-deps.sh model
 	model/check.sh
 
-measure: ## Measure real clusters, for about 18 minutes; ONLY=Peak runs one; ONLY=Soak takes 20
+measure: ## Measure real clusters, for about 18 minutes; ONLY=Failover runs one; ONLY=Soak takes 20
 	scripts/install-deps.sh build test
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,fnf_measure)
@@ -121,6 +121,6 @@ clean: ## Remove everything that was built
 	rm -rf build
 
 help: ## Show this list
-	awk -F ':.*## ' '/^[a-z]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
+	awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "make %-11s %s\n", $$1, $$2 }' Makefile
 	echo
 	echo 'JOBS=N sets how many compilers run at once. CMAKE_FLAGS="..." is passed to CMake.'

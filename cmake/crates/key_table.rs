@@ -1,6 +1,6 @@
-//! Multiples of an Ed25519 public key, worked out in advance, so that checking a signature takes
-//! only additions. All arithmetic is curve25519-dalek's. Nothing here is secret, and none of it runs
-//! in constant time. src/crypto/key_table.cc is the only caller.
+//! Checks Ed25519 signatures. With a key's multiples worked out in advance, that takes only
+//! additions. All arithmetic is curve25519-dalek's. Nothing here is secret, and none of it runs in
+//! constant time. src/crypto/key_table.cc is the only caller.
 
 use curve25519_dalek::constants::ED25519_BASEPOINT_POINT;
 use curve25519_dalek::edwards::{CompressedEdwardsY, EdwardsPoint};
@@ -54,12 +54,41 @@ pub extern "C" fn fnf_base_table_new() -> Box<Table> {
     Box::new(Table::new(ED25519_BASEPOINT_POINT, 8))
 }
 
-/// 215 KiB, of minus the key. Null unless that is the one encoding of a point of large order.
+/// Minus the key, if that is the one encoding of a point of large order.
+fn decode(key: &[u8; 32]) -> Option<EdwardsPoint> {
+    let point = CompressedEdwardsY(*key).decompress()?;
+    (point.compress().as_bytes() == key && !point.is_small_order()).then(|| -point)
+}
+
+/// Whether S is reduced, and `combine` makes of it and the hash exactly R, of large order.
+fn accepts(
+    [r, s]: &[[u8; 32]; 2],
+    hash: &[u8; 64],
+    combine: impl Fn(&Scalar, &Scalar) -> EdwardsPoint,
+) -> bool {
+    Option::from(Scalar::from_canonical_bytes(*s)).map_or(false, |s| {
+        let point = combine(&s, &Scalar::from_bytes_mod_order_wide(hash));
+        !point.is_small_order() && point.compress().as_bytes() == r
+    })
+}
+
+#[no_mangle]
+pub extern "C" fn fnf_key_accepts(
+    key: &[u8; 32],
+    signature: &[[u8; 32]; 2],
+    hash: &[u8; 64],
+) -> bool {
+    decode(key).map_or(false, |key| {
+        accepts(signature, hash, |s, hash| {
+            EdwardsPoint::vartime_double_scalar_mul_basepoint(hash, &key, s)
+        })
+    })
+}
+
+/// 215 KiB, or null.
 #[no_mangle]
 pub extern "C" fn fnf_key_table_new(key: &[u8; 32]) -> Option<Box<Table>> {
-    let point = CompressedEdwardsY(*key).decompress()?;
-    let sound = point.compress().as_bytes() == key && !point.is_small_order();
-    sound.then(|| Box::new(Table::new(-point, 6)))
+    decode(key).map(|key| Box::new(Table::new(key, 6)))
 }
 
 #[no_mangle]
@@ -67,7 +96,6 @@ pub extern "C" fn fnf_table_free(table: Box<Table>) {
     drop(table);
 }
 
-/// Whether S is reduced, and S times the base less `hash` times the key is exactly R, of large order.
 #[no_mangle]
 pub extern "C" fn fnf_key_table_accepts(
     base: &Table,
@@ -75,13 +103,11 @@ pub extern "C" fn fnf_key_table_accepts(
     signature: &[[u8; 32]; 2],
     hash: &[u8; 64],
 ) -> bool {
-    let [r, s] = signature;
-    Option::from(Scalar::from_canonical_bytes(*s)).map_or(false, |s| {
+    accepts(signature, hash, |s, hash| {
         // All are fetched before any is added, so that the waits for memory overlap.
         let mut terms = Vec::with_capacity(80);
-        base.pick(&s, &mut terms);
-        key.pick(&Scalar::from_bytes_mod_order_wide(hash), &mut terms);
-        let sum: EdwardsPoint = terms.iter().sum();
-        !sum.is_small_order() && sum.compress().as_bytes() == r
+        base.pick(s, &mut terms);
+        key.pick(hash, &mut terms);
+        terms.iter().sum()
     })
 }

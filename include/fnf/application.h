@@ -46,7 +46,8 @@ struct Partition {
   static Partition by_key(std::string_view key) { return {Kind::key, key, 0}; }
   // Bucket `number`, modulo the cluster's count of buckets.
   static Partition by_bucket(std::uint32_t number) { return {Kind::bucket, {}, number}; }
-  // The bucket that the signing client's key hashes to.
+  // The bucket that the signing client's key hashes to. A client that changes its key leaves its
+  // state behind.
   static Partition by_client() { return {Kind::client, {}, 0}; }
   // The bucket of whichever session sends it: for requests that need no particular state.
   static Partition by_session() { return {Kind::session, {}, 0}; }
@@ -69,9 +70,9 @@ class Application {
   // If this throws, its writes are undone and the client gets the exception's message.
   [[nodiscard]] virtual std::string execute(const Request& request, State& state) const = 0;
 
-  // A pure function of `request`. An application that leaves this as it is declares no partition
-  // key, and needs total order. One that overrides it returns a value for every input, the empty
-  // one included.
+  // A pure and quick function of `request`: the network may wait for it. An application that leaves
+  // this as it is declares no partition key, and needs total order. One that overrides it returns a
+  // value for every input, the empty one included.
   [[nodiscard]] virtual std::optional<Partition> partition(std::string_view /*request*/) const {
     return std::nullopt;
   }

@@ -52,7 +52,8 @@ struct CallOptions {
 
 // Submits requests to a cluster, and accepts a reply once f+1 replicas agree on it. Thread-safe.
 // A request that has executed is durable: it survives all replicas losing power at once.
-// One client's requests to one bucket (or on one stream) execute in the order submitted.
+// One client's requests to one bucket execute in the order submitted. Where no partition key picks
+// the bucket, the stream does.
 class Client {
  public:
   // Runs exactly once, on the client's own thread. It must not throw, block or destroy the client;

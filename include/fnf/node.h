@@ -8,8 +8,9 @@
 
 namespace fnf {
 
-// One replica. It serves, on threads of its own, from construction until stop() or destruction,
-// and sends no vote that is not on its disk.
+// One replica. It serves, on threads of its own, from construction until stop(), and sends no vote
+// that is not on its disk. It logs to standard error. Its ports and folder are free again only once
+// it is destroyed.
 class Node {
  public:
   // Reads `replica-ID/` in the cluster's folder, with any local.toml but for its log settings, and

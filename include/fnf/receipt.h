@@ -5,6 +5,8 @@
 #include <string>
 #include <string_view>
 
+#include "fnf/error.h"
+
 namespace fnf {
 
 // What a receipt proves: that the cluster committed this request, signed by this key, in this slot.
@@ -22,8 +24,13 @@ struct Commitment {
   bool by_closing = false;  // Whether the proof is the end of the epoch, not the slot's own votes.
 };
 
-// Needs no network and no secret, and takes any bytes. Thread-safe. Throws Error, with the reason,
-// if the cluster file cannot be read or the receipt is not a valid one of that cluster.
+class InvalidReceipt : public Error {
+ public:
+  using Error::Error;
+};
+
+// Needs no network and no secret, and takes any bytes. Thread-safe. Throws InvalidReceipt, with the
+// reason, unless it is a valid one of that cluster, or a plain Error if the file cannot be read.
 Commitment verify_receipt(const std::filesystem::path& cluster_file, std::string_view receipt);
 
 }  // namespace fnf

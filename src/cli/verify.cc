@@ -9,12 +9,12 @@
 #include "cluster/files.h"
 #include "fnf/error.h"
 #include "fnf/receipt.h"
-#include "protocol/bundle.h"
 
 namespace fnf::cli {
 namespace {
 
-constexpr std::size_t kReceiptOverheadBytesMax = 64 * kKiB;
+// More than any cluster's largest request, with its proof.
+constexpr std::size_t kReceiptBytesMax = 17 * kMiB;
 
 // Nothing is left out, since the reader may rely on any of it, and no byte can pass for a quote.
 std::string quoted_whole(std::string_view bytes) {
@@ -52,7 +52,8 @@ void print(const Commitment& proved, std::string_view application) {
 }
 
 Json to_json(const Commitment& proved) {
-  return {{"request_hex", to_hex(proved.request)},
+  return {{"valid", true},
+          {"request_hex", to_hex(proved.request)},
           {"client", to_hex(proved.client)},
           {"session", to_hex(proved.session)},
           {"number", proved.number},
@@ -70,14 +71,12 @@ int run(const VerifyCommand& command) {
   if (std::error_code ignored; std::filesystem::is_directory(cluster_file, ignored))
     cluster_file = cluster_file_path(cluster_file);
   const Settings settings = read_cluster_file(cluster_file).settings;
-  // The limit on requests may have been higher when the receipt was made.
-  const std::size_t request_bytes_max = std::max(batch_bytes_limit(settings), 256 * kMiB);
-  const Bytes receipt =
-      read_whole_file(command.receipt, request_bytes_max + kReceiptOverheadBytesMax);
+  const Bytes receipt = read_whole_file(command.receipt, kReceiptBytesMax);
   Commitment proved;
   try {
     proved = verify_receipt(cluster_file, receipt);
-  } catch (const Error& flaw) {
+  } catch (const InvalidReceipt& flaw) {
+    if (command.json) print_json({{"valid", false}, {"error", flaw.what()}});
     complain(flaw.what());
     return kExitInvalidReceipt;
   }

@@ -31,7 +31,7 @@ Commitment verify_receipt(const std::filesystem::path& cluster_file, std::string
   try {
     return describe(check_receipt(receipt, cluster.identity, *certificates), cluster.identity);
   } catch (const Error& flaw) {
-    throw Error(std::string("the receipt is not valid: ") + flaw.what());
+    throw InvalidReceipt(std::string("the receipt is not valid: ") + flaw.what());
   }
 }
 

@@ -24,7 +24,8 @@ void write_keys(std::ostream& out, const ClusterDescription& description) {
 }
 
 void write_settings(std::ostream& out, const Settings& settings) {
-  out << "\n# All replicas and clients must agree on these. One left out takes its default.\n"
+  out << "\n# All replicas and clients must agree on these, but for journal_bytes. One left out\n"
+      << "# takes its default. Most cannot change once the cluster has run.\n"
       << "[settings]\n";
   for (const SettingRow& row : setting_rows()) {
     const std::string value = row.get(settings);

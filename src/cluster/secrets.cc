@@ -9,7 +9,6 @@
 #include "cluster/files.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
-#include "storage/journal.h"
 
 namespace fnf {
 namespace {
@@ -55,18 +54,6 @@ Error mismatch(const fs::path& path, const Cluster& cluster, ReplicaId id) {
 
 }  // namespace
 
-fs::path replica_folder(const fs::path& folder, ReplicaId id) {
-  return folder / ("replica-" + std::to_string(raw(id)));
-}
-
-fs::path signing_key_path(const fs::path& folder, ReplicaId id) {
-  return replica_folder(folder, id) / "replica.key";
-}
-
-fs::path ceremony_key_path(const fs::path& folder, ReplicaId id) {
-  return replica_folder(folder, id) / "ceremony.key";
-}
-
 // No message quotes the file, which would put the secret into a log.
 Secret read_secret(const fs::path& path, std::string_view kind) {
   const WipedBytes text{read_text_file(path, kSecretFileBytesMax)};
@@ -98,23 +85,6 @@ void write_secret(NewFiles& files, const fs::path& path, std::string_view kind, 
 void write_certificate_share(NewFiles& files, const fs::path& folder, ReplicaId id,
                              const Secret& share) {
   write_secret(files, share_path(folder, id), kShareKind, share.view());
-}
-
-void write_first_journal(NewFiles& files, const fs::path& data, const Digest& cluster,
-                         ReplicaId id) {
-  // An empty one may be a disk that was mounted for it.
-  std::error_code ignored;
-  if (!fs::is_directory(data, ignored)) files.add_folder(data);
-  Journal::create(*open_disk(data), {cluster, id});
-}
-
-void require_replica(const Cluster& cluster, ReplicaId id) {
-  const ClusterDescription& description = cluster.description();
-  if (raw(id) >= description.size()) {
-    throw Error("there is no replica " + std::to_string(raw(id)) + ": the ids in " +
-                cluster_file_path(cluster.folder()).string() + " run from 0 to " +
-                std::to_string(description.size() - 1));
-  }
 }
 
 ReplicaSecrets read_replica_secrets(const Cluster& cluster, ReplicaId id) {
@@ -150,11 +120,5 @@ void write_replica_secrets(NewFiles& files, const Cluster& cluster, ReplicaId id
 void write_signing_key(NewFiles& files, const fs::path& path, const SigningKey& key) {
   write_secret(files, path, kSigningKeyKind, key.seed());
 }
-
-fs::path data_folder(const Cluster& cluster, ReplicaId id) {
-  return replica_folder(cluster.folder(), id) / "data";
-}
-
-fs::path default_client_key(const Cluster& cluster) { return cluster.folder() / "client.key"; }
 
 }  // namespace fnf

@@ -7,6 +7,8 @@
 // From cmake/crates/key_table.rs.
 extern "C" {
 struct RustTable;
+bool fnf_key_accepts(const std::uint8_t* key, const std::uint8_t* signature,
+                     const std::uint8_t* hash);
 RustTable* fnf_base_table_new();
 RustTable* fnf_key_table_new(const std::uint8_t* key);
 void fnf_table_free(RustTable* table);
@@ -17,6 +19,16 @@ bool fnf_key_table_accepts(const RustTable* base, const RustTable* key,
 namespace fnf {
 namespace {
 
+ByteArray<64> challenge(const PublicKey& key, ByteView message, const Signature& signature) {
+  crypto_hash_sha512_state state;
+  crypto_hash_sha512_init(&state);
+  for (const ByteView part : {view(signature).substr(0, 32), view(key), message})
+    crypto_hash_sha512_update(&state, unsigned_data(part), part.size());
+  ByteArray<64> hash;
+  crypto_hash_sha512_final(&state, hash.data());
+  return hash;
+}
+
 class DalekKeyTable final : public KeyTable {
  public:
   DalekKeyTable(const PublicKey& key, RustTable* table)
@@ -25,13 +37,8 @@ class DalekKeyTable final : public KeyTable {
   bool accepts(ByteView message, const Signature& signature) const override {
     // Never freed: threads may still check signatures while the process exits.
     static const RustTable* const base = fnf_base_table_new();
-    crypto_hash_sha512_state state;
-    crypto_hash_sha512_init(&state);
-    for (const ByteView part : {view(signature).substr(0, 32), view(key_), message})
-      crypto_hash_sha512_update(&state, unsigned_data(part), part.size());
-    ByteArray<crypto_hash_sha512_BYTES> hash;
-    crypto_hash_sha512_final(&state, hash.data());
-    return fnf_key_table_accepts(base, table_.get(), signature.data(), hash.data());
+    return fnf_key_table_accepts(base, table_.get(), signature.data(),
+                                 challenge(key_, message, signature).data());
   }
 
  private:
@@ -41,6 +48,10 @@ class DalekKeyTable final : public KeyTable {
 
 }  // namespace
 
+bool check_without_table(const PublicKey& key, ByteView message, const Signature& signature) {
+  return fnf_key_accepts(key.data(), signature.data(), challenge(key, message, signature).data());
+}
+
 std::shared_ptr<const KeyTable> KeyTable::make(const PublicKey& key) {
   RustTable* const table = fnf_key_table_new(key.data());
   return table != nullptr ? std::make_shared<DalekKeyTable>(key, table) : nullptr;
@@ -49,6 +60,11 @@ std::shared_ptr<const KeyTable> KeyTable::make(const PublicKey& key) {
 }  // namespace fnf
 
 #else
+
+bool fnf::check_without_table(const PublicKey& key, ByteView message, const Signature& signature) {
+  return crypto_sign_ed25519_verify_detached(signature.data(), unsigned_data(message),
+                                             message.size(), key.data()) == 0;
+}
 
 std::shared_ptr<const fnf::KeyTable> fnf::KeyTable::make(const PublicKey& /*key*/) {
   return nullptr;

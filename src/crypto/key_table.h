@@ -1,3 +1,5 @@
+// Checking Ed25519 signatures. Libraries differ on those that no honest signer makes, and replicas
+// must not, so everything here follows the one rule in docs/formats.md.
 #pragma once
 
 #include <memory>
@@ -6,8 +8,11 @@
 
 namespace fnf {
 
-// Multiples of one Ed25519 key, with which its signatures are checked in under half the time. It
-// takes 215 KiB, and as long to make as five plain checks. Thread-safe.
+[[nodiscard]] bool check_without_table(const PublicKey& key, ByteView message,
+                                       const Signature& signature);
+
+// Multiples of one key, with which its signatures are checked in under half the time. It takes
+// 215 KiB, and as long to make as five checks without it. Thread-safe.
 class KeyTable {
  public:
   // Null for a key that can sign nothing, and in a build that uses the system's blst.
@@ -15,7 +20,6 @@ class KeyTable {
 
   virtual ~KeyTable() = default;
 
-  // By exactly libsodium's rules: replicas must agree, whether or not they have a table.
   [[nodiscard]] virtual bool accepts(ByteView message, const Signature& signature) const = 0;
 };
 

@@ -22,8 +22,7 @@ class Ed25519 final : public SignatureScheme {
 
   bool verify(const PublicKey& key, ByteView message, const Signature& signature) const override {
     if (const auto table = frequent_.find(key)) return table->accepts(message, signature);
-    const bool good = crypto_sign_ed25519_verify_detached(signature.data(), unsigned_data(message),
-                                                          message.size(), key.data()) == 0;
+    const bool good = check_without_table(key, message, signature);
     if (good) frequent_.count(key);
     return good;
   }

@@ -2,21 +2,45 @@
 
 #include <algorithm>
 
+#include "protocol/bundle.h"
+
 namespace fnf {
+
+namespace {
+
+// Each request is shown to the application.
+struct Load {
+  static constexpr std::size_t kBytesMax = 4 * kKiB;
+  static constexpr std::uint64_t kRequestsMax = 64;
+
+  void add(ByteView bytes) {
+    size += bytes.size() + 1;
+    if (!light()) return;
+    if (const std::optional<BundleView> bundle = parse_bundle(bytes))
+      requests += bundle->head.count;
+  }
+  [[nodiscard]] bool light() const { return size <= kBytesMax && requests <= kRequestsMax; }
+
+  std::size_t size = 0;
+  std::uint64_t requests = 0;
+};
+
+}  // namespace
 
 bool are_brief(const std::vector<SentJob>& jobs) {
   constexpr std::size_t kJobsMax = 16;
-  constexpr std::size_t kBytesMax = 4 * kKiB;
   if (jobs.size() > kJobsMax) return false;
-  std::size_t bytes = 0;
+  Load load;
   for (const auto& [sender, job] : jobs) {
     if (const auto* batch = std::get_if<CheckBatch>(&job)) {
-      bytes += batch->batch.bundles.size();
+      ByteReader bundles(batch->batch.bundles.view());
+      while (!bundles.rest().empty() && load.light()) load.add(bundles.sized());
+      if (!bundles.finished()) return false;
     } else {
-      for (const SharedBytes& bundle : std::get<CheckBundles>(job).bundles) bytes += bundle.size();
+      for (const SharedBytes& bundle : std::get<CheckBundles>(job).bundles) load.add(bundle.view());
     }
   }
-  return bytes <= kBytesMax;
+  return load.light();
 }
 
 bool are_brief(const Membership& members, const std::vector<CertifierJob>& jobs) {

@@ -20,7 +20,6 @@ Engine::Engine(EngineParts parts)
     : members_(parts.members),
       self_(parts.self),
       host_(parts.host),
-      workers_(parts.workers),
       journal_(parts.journal),
       store_(parts.store),
       desk_(members_, parts.greeting, parts.signatures, host_, board_),
@@ -28,7 +27,9 @@ Engine::Engine(EngineParts parts)
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
       keeper_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
       verifier_(members_, parts.application, parts.signatures),
-      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key), workers_),
+      verification_(host_, parts.workers, verifier_, inputs_),
+      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key),
+                 parts.workers),
       replica_(members_, self_, host_.now(), execution_.epoch(),
                journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt) {
   require_application(members_, parts.application);
@@ -83,7 +84,7 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
   }
   const Origin origin{submit.broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
                       submit.epoch};
-  verifier_jobs_.post(
+  verification_.jobs.post(
       {accepted->from.first, CheckBundles{std::move(submit.bundles), origin, hold}});
 }
 
@@ -92,7 +93,7 @@ void Engine::run(Stage stage) {
     case Stage::protocol:
       return run_protocol();
     case Stage::verification:
-      return run_verification();
+      return verification_.run();
     case Stage::signatures:
       return signatures_.run();
     case Stage::journal:
@@ -107,7 +108,7 @@ void Engine::run(Stage stage) {
 }
 
 bool Engine::run_if_brief(Stage stage) {
-  if (stage == Stage::verification) return verify_if_brief();
+  if (stage == Stage::verification) return verification_.run_if_brief();
   if (stage == Stage::signatures) return signatures_.run_if_brief();
   if (stage == Stage::protocol) run_protocol();
   return stage == Stage::protocol;
@@ -132,7 +133,7 @@ void Engine::perform(Effects effects) {
   for (VerifierJob& job : effects.verifier_jobs) {
     checks.emplace_back(members_.replicas[raw(peer_behind(job))], std::move(job));
   }
-  verifier_jobs_.post_all(std::move(checks));
+  verification_.jobs.post_all(std::move(checks));
   execution_.jobs.post_all({effects.committed.begin(), effects.committed.end()});
   if (effects.upkeep) {
     upkeep_jobs_.post(*effects.upkeep);
@@ -187,8 +188,8 @@ void Engine::measure(const Effects& effects) {
 
 std::size_t Engine::waiting(Stage stage) const {
   const std::array<std::size_t, kStages.size()> sizes{
-      inputs_.size(),       verifier_jobs_.size(),  signatures_.jobs.size(),
-      journal_jobs_.size(), execution_.jobs.size(), record_sends_.size() + receipt_jobs_.size(),
+      inputs_.size(),       verification_.jobs.size(), signatures_.jobs.size(),
+      journal_jobs_.size(), execution_.jobs.size(),    record_sends_.size() + receipt_jobs_.size(),
       upkeep_jobs_.size()};
   return sizes.at(raw(stage));
 }
@@ -204,32 +205,6 @@ void Engine::send(const Send& send) {
   for (std::uint32_t step = 1; step < members_.size(); ++step) {
     host_.send(ReplicaId{(raw(self_) + step) % members_.size()}, traffic, frame);
   }
-}
-
-// Peers and client keys take turns, so that a flood delays only its sender.
-void Engine::run_verification() {
-  // Jobs differ in size, so it takes several for each worker to keep them all busy.
-  const std::size_t round_max = 1 + 4 * (workers_.width() - 1);
-  FairQueue<PublicKey, VerifierJob> jobs;
-  while (true) {
-    for (auto& [sender, job] : verifier_jobs_.take()) jobs.push(sender, std::move(job));
-    if (jobs.empty()) return;
-    std::vector<VerifierJob> round;
-    while (!jobs.empty() && round.size() < round_max) round.push_back(jobs.pop());
-    std::vector<std::vector<Input>> results(round.size());
-    workers_.for_each(round.size(),
-                      [&](std::size_t i) { verifier_.run(std::move(round[i]), results[i]); });
-    for (std::vector<Input>& some : results) inputs_.post_all(std::move(some));
-  }
-}
-
-bool Engine::verify_if_brief() {
-  auto jobs = verifier_jobs_.take_if([](const auto& all) { return are_brief(all); });
-  if (!jobs) return false;
-  std::vector<Input> results;
-  for (auto& [sender, job] : *jobs) verifier_.run(std::move(job), results);
-  inputs_.post_all(std::move(results));
-  return true;
 }
 
 // Everything that came in during the last sync shares the next one.

@@ -4,12 +4,11 @@
 #include <variant>
 #include <vector>
 
-#include "engine/brief_jobs.h"
 #include "engine/execution_stage.h"
 #include "engine/notary.h"
 #include "engine/signature_stage.h"
+#include "engine/verification_stage.h"
 #include "protocol/replica.h"
-#include "protocol/verifier.h"
 
 namespace fnf {
 
@@ -55,8 +54,6 @@ class Engine {
 
   void replay();
   void run_protocol();
-  void run_verification();
-  bool verify_if_brief();
   void run_journal();
   void run_donation();
   void run_upkeep();
@@ -73,14 +70,12 @@ class Engine {
   const Membership& members_;
   const ReplicaId self_;
   Host& host_;
-  Workers& workers_;
   Journal& journal_;
   StateStore& store_;
   StatusBoard board_;
   ClientDesk desk_;
 
   StageQueue<Input> inputs_{host_, Stage::protocol};
-  StageQueue<SentJob> verifier_jobs_{host_, Stage::verification};
   StageQueue<JournalJob> journal_jobs_{host_, Stage::journal};
   StageQueue<SendRecord> record_sends_{host_, Stage::donation};
   StageQueue<MakeReceipt> receipt_jobs_{host_, Stage::donation};
@@ -89,6 +84,7 @@ class Engine {
   ExecutionStage execution_;
   StateKeeper keeper_;
   Verifier verifier_;
+  VerificationStage verification_;
   Certifier certifier_;
   SignatureStage signatures_{members_, host_, certifier_, inputs_};
   Notary notary_{members_, journal_};

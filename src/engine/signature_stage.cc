@@ -14,12 +14,17 @@ const Certificate* lane_certificate(const CertifierJob& job) {
 
 }  // namespace
 
-void SignatureStage::run() { handle(jobs.take()); }
+void SignatureStage::run() {
+  certifier_.use_workers(true);
+  handle(jobs.take());
+}
 
 bool SignatureStage::run_if_brief() {
   auto taken = jobs.take_if([&](const auto& all) { return are_brief(members_, all); });
-  if (taken) handle(std::move(*taken));
-  return taken.has_value();
+  if (!taken) return false;
+  certifier_.use_workers(false);
+  handle(std::move(*taken));
+  return true;
 }
 
 void SignatureStage::handle(std::vector<CertifierJob> taken) {
@@ -47,7 +52,7 @@ void SignatureStage::track(const CertifierJob& job, Instant now) {
   } else if (const auto* own = std::get_if<CombineShares>(&job)) {
     reach(&LaneProgress::certified, *own);
   } else if (const Certificate* certificate = lane_certificate(job)) {
-    reach(&LaneProgress::certified, *certificate);
+    if (!std::get<CheckMessage>(job).suspect) reach(&LaneProgress::certified, *certificate);
   }
 }
 

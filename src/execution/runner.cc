@@ -9,6 +9,8 @@
 namespace fnf {
 namespace {
 
+// These limits, and the texts of errors below, shape the results that replicas compare (rule X7).
+// So they can never change.
 constexpr std::size_t kErrorBytesMax = 1000;
 // A run's writes stay in memory until it ends, and small requests can make large ones.
 constexpr std::size_t kRunWrittenBytesMax = 32 * kMiB;

@@ -24,8 +24,6 @@ enum class Fault : std::uint8_t {
   accept_failed,  // Usually for lack of file descriptors. The listener pauses and goes on.
 };
 
-constexpr std::size_t kFaultKinds = static_cast<std::size_t>(Fault::accept_failed) + 1;
-
 // The enumerator's spelling.
 std::string_view name(Fault fault);
 

@@ -7,6 +7,9 @@ namespace {
 
 constexpr Duration kReviewInterval = std::chrono::milliseconds(200);
 constexpr Duration kCrowdingSample = std::chrono::milliseconds(30);
+constexpr Duration kCrowdingAgeMax = std::chrono::seconds(2);
+
+Instant clock_time() { return std::chrono::steady_clock::now(); }
 
 Duration thread_cpu_time() {
   timespec time{};
@@ -37,39 +40,47 @@ void Scheduler::stop() {
 // they are offered only when that wakes nobody.
 void Scheduler::wake(Stage stage) {
   const bool checks = stage == Stage::verification || stage == Stage::signatures;
-  if (!spare_time_ || !(stage == Stage::protocol || (checks && network_.in_loop_thread())))
+  if (!standing_in_ || !(stage == Stage::protocol || (checks && network_.in_loop_thread())))
     return threads_[raw(stage)].wake();
   if (!offered_[raw(stage)].exchange(true)) network_.post([this, stage] { stand_in(stage); });
 }
 
-bool Scheduler::run_signatures() {
-  const Instant began = std::chrono::steady_clock::now();
-  const Duration cpu = thread_cpu_time();
-  const bool more = tasks_.run(Stage::signatures);
-  signatures_cpu_ += thread_cpu_time() - cpu;
-  signatures_elapsed_ += std::chrono::steady_clock::now() - began;
-  if (signatures_cpu_ < kCrowdingSample) return more;
-  crowding_ = std::max(
-      1.0 * std::exchange(signatures_elapsed_, {}) / std::exchange(signatures_cpu_, {}) - 1, 0.0);
-  return more;
-}
-
 void Scheduler::stand_in(Stage stage) {
   offered_[raw(stage)] = false;
-  if (const auto turn = threads_[raw(stage)].try_to_stand_in()) {
+  const bool checks = stage != Stage::protocol;
+  const Instant now = clock_time();
+  if (const auto turn = threads_[raw(stage)].try_to_stand_in();
+      turn && (!checks || spare_time_.for_checks(now))) {
     const Duration before = thread_cpu_time();
-    if (tasks_.run_if_brief(stage))
-      return telemetry_.on_stand_in(stage, thread_cpu_time() - before);
+    if (tasks_.run_if_brief(stage)) {
+      const Duration cpu = thread_cpu_time() - before;
+      if (checks) spare_time_.spend_on_checks(now, cpu);
+      return telemetry_.on_stand_in(stage, cpu);
+    }
   }
   threads_[raw(stage)].wake();
 }
 
 void Scheduler::review_spare_time() {
-  const Instant now = std::chrono::steady_clock::now();
+  spare_time_.review(clock_time(), thread_cpu_time());
+  standing_in_ = spare_time_.any();
+}
+
+bool Scheduler::run_signatures() {
+  const Instant began = clock_time();
   const Duration cpu = thread_cpu_time();
-  spare_time_ = has_spare_time(spare_time_, cpu - cpu_when_reviewed_, now - reviewed_);
-  reviewed_ = now;
-  cpu_when_reviewed_ = cpu;
+  const bool more = tasks_.run(Stage::signatures);
+  signatures_cpu_ += thread_cpu_time() - cpu;
+  signatures_elapsed_ += clock_time() - began;
+  if (signatures_cpu_ < kCrowdingSample) return more;
+  crowding_ = std::max(1.0 * signatures_elapsed_ / signatures_cpu_ - 1, 0.0);
+  crowding_measured_ = clock_time();
+  signatures_elapsed_ = signatures_cpu_ = {};
+  return more;
+}
+
+double Scheduler::crowding() const {
+  return clock_time() - crowding_measured_.load() < kCrowdingAgeMax ? crowding_.load() : 0;
 }
 
 }  // namespace fnf

@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "net/loop.h"
+#include "node/spare_time.h"
 #include "node/stage_thread.h"
 #include "node/telemetry.h"
 
@@ -34,12 +35,7 @@ class Scheduler {
   void wake_at(Stage stage, Instant time) { threads_[raw(stage)].wake_at(time); }
 
   // As Host::crowding(). Thread-safe.
-  [[nodiscard]] double crowding() const { return crowding_; }
-
-  // Whether a thread that `had` it, and has used `cpu` in the time `elapsed` since, has it now.
-  static bool has_spare_time(bool had, Duration cpu, Duration elapsed) {
-    return cpu < elapsed / (had ? 2 : 4);
-  }
+  [[nodiscard]] double crowding() const;
 
  private:
   bool run_signatures();
@@ -50,14 +46,13 @@ class Scheduler {
   Telemetry& telemetry_;
   const Tasks tasks_;
   std::array<std::atomic<bool>, kStages.size()> offered_{};  // To the network's thread.
-  std::atomic<bool> spare_time_ = false;
+  SpareTime spare_time_;                                     // For the network's thread only.
+  std::atomic<bool> standing_in_ = false;
   std::atomic<double> crowding_ = 0;
-  // For the signature stage's thread only, since crowding_ was last set.
+  std::atomic<Instant> crowding_measured_{Instant()};
+  // For the signature stage's thread only, since then.
   Duration signatures_elapsed_{};
   Duration signatures_cpu_{};
-  // For the network's thread only.
-  Instant reviewed_;
-  Duration cpu_when_reviewed_{};
   std::array<StageThread, kStages.size()> threads_;
 };
 

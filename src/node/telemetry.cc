@@ -17,6 +17,8 @@ void Telemetry::on_event(const Event& event, Instant now) {
     proposed_.emplace(event.slot, now);
   } else if (event.kind == EventKind::committed && event.slot.leader == self_) {
     if (const auto ours = proposed_.extract(event.slot)) readings_.commits.add(now - ours.mapped());
+  } else if (event.kind == EventKind::rejoined) {
+    readings_.rejoined_in = event.slot.epoch;
   } else if (event.kind == EventKind::epoch_left) {
     left_ = now;
   } else if (event.kind == EventKind::epoch_entered) {

@@ -37,6 +37,7 @@ class Telemetry {
     Histogram commits;  // From our proposal of a batch.
     Histogram syncs;
     Histogram epoch_changes;
+    Epoch rejoined_in{};  // After it had forgotten its votes.
     // Why the link to a peer last failed, unless it has come up since.
     std::map<ReplicaId, std::string> link_failures;
   };

@@ -15,8 +15,8 @@ void Certifier::sign(std::vector<CertifierJob>& jobs, std::vector<Input>& result
   const std::span<CertifierJob> own(signing, jobs.end());
   const std::size_t first = results.size();
   results.resize(first + own.size(), Tick{});
-  workers_.for_each(own.size(),
-                    [&](std::size_t i) { results[first + i] = sign(std::move(own[i])); });
+  workers_->for_each(own.size(),
+                     [&](std::size_t i) { results[first + i] = sign(std::move(own[i])); });
   jobs.erase(signing, jobs.end());
 }
 
@@ -45,7 +45,7 @@ void Certifier::run(std::vector<CertifierJob> jobs, std::vector<Input>& results)
   sign(jobs, results);
   std::vector<Case> cases(jobs.size());
   std::vector<Certificate> combined(jobs.size());
-  workers_.for_each(jobs.size(), [&](std::size_t i) {
+  workers_->for_each(jobs.size(), [&](std::size_t i) {
     const auto* check = std::get_if<CheckMessage>(&jobs[i]);
     cases[i] = check != nullptr ? open_case(*check)
                                 : open_case(std::get<CombineShares>(jobs[i]), combined[i]);
@@ -149,10 +149,10 @@ void Certifier::bisect(std::span<Case* const> cases, Failures& failures) {
 
 bool Certifier::verify(std::span<const CertificateScheme::Claim> claims) {
   const std::size_t parts =
-      std::clamp<std::size_t>(claims.size() / kClaimsPerWorkerMin, 1, workers_.width());
+      std::clamp<std::size_t>(claims.size() / kClaimsPerWorkerMin, 1, workers_->width());
   const auto start = [&](std::size_t part) { return claims.size() * part / parts; };
   std::atomic<std::size_t> good = 0;
-  workers_.for_each(parts, [&](std::size_t part) {
+  workers_->for_each(parts, [&](std::size_t part) {
     if (scheme_.verify(claims.subspan(start(part), start(part + 1) - start(part)))) ++good;
   });
   return good == parts;

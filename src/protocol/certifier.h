@@ -23,7 +23,10 @@ class Certifier {
         scheme_(scheme),
         signatures_(signatures),
         key_(std::move(key)),
-        workers_(workers) {}
+        pool_(workers) {}
+
+  // Whether the calls that follow may wait for workers.
+  void use_workers(bool use) { workers_ = use ? &pool_ : &no_workers(); }
 
   // Takes the jobs that only sign out of `jobs`, and does them. They are quick, and other replicas
   // wait for them, so a host passes these results on before it calls run().
@@ -68,7 +71,8 @@ class Certifier {
   CertificateScheme& scheme_;
   const SignatureScheme& signatures_;
   SigningKey key_;
-  Workers& workers_;
+  Workers& pool_;
+  Workers* workers_ = &pool_;
   // A lane that hangs has our votes repeated again and again.
   BoundedCache<Bytes, Bytes> repeated_shares_{kSharesRemembered};
   DigestCache good_{kCertificatesRemembered};

@@ -297,9 +297,7 @@ void Lane::close(LaneEnding ending) {
 void Lane::shelve() {
   FNF_INVARIANT(left_);
   for (auto& [index, entry] : entries_) {
-    if (!entry.batch) continue;
-    entry.batch =
-        Verifier::from_journal(ParsedBatch{{(*entry.batch)->header, (*entry.batch)->cut, {}}, {}});
+    if (entry.batch) entry.batch = Verifier::without_bundles(*entry.batch);
   }
 }
 

@@ -41,12 +41,12 @@ unsigned Repair::steps() const {
 Duration Repair::patience() const {
   const Duration timeout = context_.members.progress_timeout();
   if (stalls_ >= 4) return timeout / 4;
-  if (lane_.closed()) return timeout / 10;
+  // A lane that others have got further with is not merely slow.
+  const bool behind = peers_.committed_max(lane_.slot({}).epoch, leader()) > lane_.committed();
+  if (lane_.closed() || (behind && stalls_ > 0)) return timeout / 10;
   // Between two certificates lie several queues like our own.
   Duration usual = kQueuesPerPhase * context_.signing_delay.at(context_.now);
-  // A lane that others have got further with is not merely slow.
-  if (stalls_ == 0 && peers_.committed_max(lane_.slot({}).epoch, leader()) <= lane_.committed())
-    usual = std::max(usual, 2 * std::ranges::min(slot_times_));
+  if (!behind && stalls_ == 0) usual = std::max(usual, 2 * std::ranges::min(slot_times_));
   return std::clamp(usual, timeout / 10, timeout / 4);
 }
 

@@ -34,6 +34,11 @@ class Verifier {
     return Verified<Body>(std::move(record));
   }
 
+  // For one whose bundles are left to the journal.
+  static Verified<ParsedBatch> without_bundles(const Verified<ParsedBatch>& batch) {
+    return Verified<ParsedBatch>(ParsedBatch{{batch->header, batch->cut, {}}, {}});
+  }
+
   // What a closing puts in a gap. No leader can propose it.
   static Verified<ParsedBatch> null_batch(const Slot& slot) { return assemble(slot, {}, {}); }
 

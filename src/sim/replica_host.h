@@ -69,7 +69,7 @@ class ReplicaHost final : public Host {
   Instant now() override { return world_.timeline.now(); }
   void wake(Stage stage) override;
   void set_alarm(Stage stage, Instant time) override;
-  double crowding() override { return 0; }
+  double crowding() override { return world_.scenario.crowding; }
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
   void send(ClientId to, SharedBytes frame) override;
   void close(ClientId client) override;

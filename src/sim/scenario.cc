@@ -181,6 +181,7 @@ Scenario sweep_scenario(std::uint64_t seed, std::string_view adversary, bool rea
   scenario.chunk_bytes = random.pick(std::array{48U, 200U, 512U, 4096U});
   scenario.buffer_bytes = std::array{0U, 8000U, 1'000'000U}.at(seed % 3);
   scenario.workers_width = 1 + seed / 3 % 4;
+  scenario.crowding = seed % 5 == 0 ? 1 : 0;
   scenario.load = draw_load(scenario, random);
   scenario.faults = true;
   scenario.fault_gap_max = random.between(progress_timeout / 2, 2 * progress_timeout);

@@ -53,6 +53,7 @@ struct Scenario {
   std::size_t chunk_bytes = 512;         // So that even these small states take many chunks.
   std::size_t buffer_bytes = 64 * kKiB;  // Of execution's writes.
   std::size_t workers_width = 1;
+  double crowding = 0;  // What each replica is told of its core (rule V1).
   NetworkShape network;
   LoadShape load;
   Guest* guest = nullptr;

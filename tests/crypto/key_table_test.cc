@@ -66,12 +66,13 @@ class KeyTables : public testing::Test {
     ASSERT_NE(table_, nullptr);
   }
 
-  // The verdict of both.
+  // The verdict of all three.
   bool accepted(ByteView message, const Signature& signature) {
     const bool expected = crypto_sign_verify_detached(signature.data(), unsigned_data(message),
                                                       message.size(), key_.point.data()) == 0;
     EXPECT_EQ(table_->accepts(message, signature), expected)
         << to_hex(view(key_.point)) << " " << to_hex(view(signature)) << " " << to_hex(message);
+    EXPECT_EQ(check_without_table(key_.point, message, signature), expected);
     return expected;
   }
 
@@ -150,6 +151,20 @@ TEST_F(KeyTables, AreEarnedAndTheLongestUnusedGoesFirst) {
   }
   for (std::size_t i = 0; i < keys.size(); ++i)
     EXPECT_EQ(frequent.find(keys[i]) == nullptr, i == 1);
+}
+
+// In every build, whichever library checks.
+TEST(Ed25519, RefusesWhatOnlyACofactoredCheckAccepts) {
+  ASSERT_GE(sodium_init(), 0);
+  const Pair key = Pair::random();
+  const Pair nonce = Pair::random();
+  for (int times = 0; times < 8; ++times) {
+    const Signature signature = forge(key, {nonce.secret, plus_torsion(nonce.point, times)}, "yes");
+    EXPECT_EQ(ed25519().verify(key.point, "yes", signature), times == 0);
+    const Pair small{{}, plus_torsion(kIdentity, times)};
+    EXPECT_FALSE(ed25519().verify(key.point, "yes", forge(key, small, "yes")));
+    EXPECT_FALSE(ed25519().verify(small.point, "yes", forge(small, nonce, "yes")));
+  }
 }
 
 TEST(Ed25519, JudgesAFrequentKeyAsItDidAtFirst) {

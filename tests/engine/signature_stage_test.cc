@@ -4,6 +4,7 @@
 #include <gtest/gtest.h>
 
 #include "engine/brief_jobs.h"
+#include "support/batches.h"
 #include "support/signer.h"
 
 namespace fnf {
@@ -104,6 +105,27 @@ TEST_F(WaitingForCertificates, APairingIsLeftToTheStagesOwnThread) {
   EXPECT_EQ(run_at(now_), 1U);
 }
 
+TEST_F(WaitingForCertificates, BriefWorkNeverWaitsForWorkers) {
+  struct Counted final : Workers {
+    [[nodiscard]] std::size_t width() const override { return 2; }
+    void for_each(std::size_t count, const Task& task) override {
+      ++calls;
+      no_workers().for_each(count, task);
+    }
+    int calls = 0;
+  } workers;
+  const Membership plain = test_members({.certificates = Certificates::ed25519});
+  Certifier certifier(plain, signer_.scheme, signer_.signatures, replica_key(ReplicaId{0}),
+                      workers);
+  SignatureStage stage(plain, *this, certifier, core_);
+  stage.jobs.post(SignShare{Phase::prepare, header_in(1)});
+  EXPECT_TRUE(stage.run_if_brief());
+  EXPECT_EQ(core_.take().size(), 1U);
+  EXPECT_EQ(workers.calls, 0);
+  stage.run();
+  EXPECT_GT(workers.calls, 0);
+}
+
 TEST(BriefJobs, AreAFewPlainSignatures) {
   const Settings plain{.certificates = Certificates::ed25519};
   const CertifierJob check = CheckMessage{ReplicaId{1}, Certificate{}};
@@ -114,11 +136,18 @@ TEST(BriefJobs, AreAFewPlainSignatures) {
   EXPECT_FALSE(are_brief(test_members(plain), {Endorse{}}));
 }
 
-TEST(BriefJobs, AreAFewSmallBundlesAndBatches) {
-  const SharedBytes half(Bytes(2 * kKiB, 'x'));
-  const SentJob batch{{}, CheckBatch{{}, Batch{.bundles = half}}};
-  EXPECT_TRUE(are_brief({batch, {{}, CheckBundles{{half}}}}));
-  EXPECT_FALSE(are_brief({batch, {{}, CheckBundles{{half, SharedBytes(Bytes("x"))}}}}));
+TEST(BriefJobs, AreAFewSmallRequests) {
+  const Membership members = test_members({});
+  const auto bundle = [&](std::size_t count, std::size_t bytes) {
+    Draft draft;
+    draft.texts.assign(count, Bytes(bytes, 'x'));
+    return sign(members, draft);
+  };
+  const SentJob batch{{}, CheckBatch{{}, make_batch(members, header_in(1).slot, {bundle(32, 32)})}};
+  EXPECT_TRUE(are_brief({batch, {{}, CheckBundles{{bundle(32, 32)}}}}));
+  EXPECT_FALSE(are_brief({batch, {{}, CheckBundles{{bundle(33, 1)}}}}));
+  EXPECT_FALSE(are_brief({batch, {{}, CheckBundles{{bundle(1, 3000)}}}}));
+  EXPECT_FALSE(are_brief({{{}, CheckBatch{{}, Batch{.bundles = SharedBytes(Bytes(9, '\xff'))}}}}));
   EXPECT_FALSE(are_brief(std::vector<SentJob>(17)));
 }
 

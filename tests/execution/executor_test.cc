@@ -122,6 +122,19 @@ std::string list_keys(State& state) {
   return keys;
 }
 
+// Otherwise an upgraded replica would differ from its peers, and stop (rule X7).
+TEST(Results, KeepTheirDigestFromReleaseToRelease) {
+  Machine machine({.reply_bytes_max = 2000});
+  machine.application.behaviour = [](ByteView text, State& /*state*/) -> std::string {
+    if (text == "long error") throw std::runtime_error(Bytes(3000, 'e'));
+    if (text == "odd error") throw std::nullopt;
+    return text == "long" ? Bytes(2001, 'x') : "fine";
+  };
+  EXPECT_THAT(machine.run({kOne, 0, {"good", "long", "long error", "odd error"}}), SizeIs(4));
+  EXPECT_EQ(to_hex(view(machine.executor.digest())),
+            "1395fb6cb14f4721342e1566ef50cb77a28ca812ffee2d50dd6cedfa45f7b874");
+}
+
 TEST(ExactlyOnce, ARepeatGetsTheStoredReply) {
   Machine machine;
   EXPECT_THAT(machine.run({kOne, 0, {"a", "b"}}), ElementsAre("0=a", "1=ab"));

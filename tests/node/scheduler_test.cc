@@ -98,11 +98,31 @@ TEST_F(Scheduling, AnEarlierAlarmFromAnotherThreadReplacesALaterOne) {
   EXPECT_GE(std::chrono::steady_clock::now(), due);
 }
 
-TEST(SpareTime, EndsBeyondHalfACoreAndReturnsBelowAQuarter) {
-  EXPECT_TRUE(Scheduler::has_spare_time(true, 49ms, 100ms));
-  EXPECT_FALSE(Scheduler::has_spare_time(true, 51ms, 100ms));
-  EXPECT_FALSE(Scheduler::has_spare_time(false, 26ms, 100ms));
-  EXPECT_TRUE(Scheduler::has_spare_time(false, 24ms, 100ms));
+TEST(SpareTime, EndsBeyondHalfACoreAndReturnsAfterAWhileBelowAQuarter) {
+  SpareTime spare;
+  Instant now(1h);
+  Duration cpu{};
+  const auto after_a_second_of = [&](Duration use) {
+    spare.review(now += 1s, cpu += use);
+    return spare.any();
+  };
+  EXPECT_TRUE(after_a_second_of(0ms));
+  EXPECT_TRUE(after_a_second_of(490ms));
+  EXPECT_FALSE(after_a_second_of(510ms));
+  for (int i = 0; i < 3; ++i) EXPECT_FALSE(after_a_second_of(260ms));
+  EXPECT_FALSE(after_a_second_of(240ms));
+  EXPECT_TRUE(after_a_second_of(240ms));
+}
+
+TEST(SpareTime, GivesAFloodOfChecksAThird) {
+  SpareTime spare;
+  int done = 0;
+  for (Instant now(1h); now < Instant(1h + 300ms); now += 1ms) {
+    if (!spare.for_checks(now)) continue;
+    spare.spend_on_checks(now, 1ms);
+    ++done;
+  }
+  EXPECT_EQ(done, 101);
 }
 
 }  // namespace

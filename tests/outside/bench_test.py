@@ -172,7 +172,7 @@ class BenchRuns(Case):
         saved = json.loads((self.folder / "out/results.json").read_text())
         record = saved["experiments"]["peers"]
         self.assertLessEqual({"revision", "dirty", "hardware", "kernel"}, set(record["provenance"]))
-        ours, _, steady, broken = record["points"]
+        ours, *_, steady, broken = record["points"]
         self.assertEqual([len(point["runs"]) for point in (ours, steady, broken)], [2, 1, 2])
         self.assertIn(" bench cluster --seconds 0.5 ", ours["runs"][0]["commands"][-1])
         self.assertLessEqual({RATE, "protocol_percent", "memory_mib"}, set(ours["summary"]))

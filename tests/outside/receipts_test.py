@@ -1,4 +1,5 @@
 import json
+import subprocess
 import sys
 
 from support import FNF, ROOT, Case
@@ -28,6 +29,10 @@ class Receipts(Case):
             refusal = self.execute(*verifier, STORED / "receipts.toml", "proof", status=1)
             self.assertIn("cluster", refusal)
             self.execute(*verifier, "cluster/cluster.toml", "absent", status=2)
+        command = [FNF, "verify", STORED / "receipts.toml", self.folder / "proof", "--json"]
+        refusal = json.loads(subprocess.run(command, capture_output=True, timeout=60).stdout)
+        self.assertEqual((proved["valid"], refusal["valid"]), (True, False))
+        self.assertIn("another cluster", refusal["error"])
 
     def test_both_verifiers_know_plain_certificates(self):
         self.dev("--set", "certificates=ed25519")

@@ -8,13 +8,22 @@ namespace {
 
 namespace fs = std::filesystem;
 
-constexpr const char* kArchive = FNF_TEST_DATA "/format-1/cluster.tar.gz";
+struct Sample {
+  const char* name;
+  Arguments flags;
+};
+
+void PrintTo(const Sample& sample, std::ostream* out) { *out << sample.name; }
 
 // The first is only in the state stores. The second is in the journals too.
 Values pruned_values(std::uint64_t rounds) { return {"pruned", 32, 100, rounds}; }
 Values recent_values(std::uint64_t rounds) { return {"recent", 32, 100, rounds}; }
 
-struct Format1 : Recovery {
+struct Format1 : Recovery, testing::WithParamInterface<Sample> {
+  static std::string archive() {
+    return FNF_TEST_DATA "/format-1/" + std::string(GetParam().name) + ".tar.gz";
+  }
+
   void tar(const Arguments& arguments) const {
     ASSERT_THAT(Process(folder(), Arguments{"/usr/bin/env", "tar"} + arguments).wait(), Prints(""));
   }
@@ -33,8 +42,8 @@ struct Format1 : Recovery {
   }
 };
 
-TEST_F(Format1, AClusterWrittenByTheFirstVersionGoesOn) {
-  ASSERT_NO_FATAL_FAILURE(tar({"--no-same-owner", "-xzf", kArchive}));
+TEST_P(Format1, AClusterWrittenByTheFirstVersionGoesOn) {
+  ASSERT_NO_FATAL_FAILURE(tar({"--no-same-owner", "-xzf", archive()}));
   ASSERT_NO_FATAL_FAILURE(move_to_own_ports());
   for (const std::uint32_t id : {0, 1, 2, 3}) ASSERT_TRUE(has_pruned(id));
   start({0, 1, 2, 3});
@@ -52,8 +61,8 @@ TEST_F(Format1, AClusterWrittenByTheFirstVersionGoesOn) {
 }
 
 // See the README beside the archive.
-TEST_F(Format1, DISABLED_Regenerate) {
-  start_pruning_cluster();
+TEST_P(Format1, DISABLED_Regenerate) {
+  start_pruning_cluster(GetParam().flags);
   pruned_values(0).write(cluster());
   const auto all_pruned = [&] {
     return has_pruned(0) && has_pruned(1) && has_pruned(2) && has_pruned(3);
@@ -73,8 +82,14 @@ TEST_F(Format1, DISABLED_Regenerate) {
   stop_all();
   ASSERT_FALSE(HasFailure());
   tar({"--sort=name", "--owner=0", "--group=0", "--numeric-owner", "--mtime=@0", "--exclude=LOG*",
-       "-czf", kArchive, kDir});
+       "-czf", archive(), kDir});
 }
+
+INSTANTIATE_TEST_SUITE_P(Stored, Format1,
+                         testing::Values(Sample{"cluster", {}}, Sample{"total_ed25519",
+                                                                       {"--order", "total", "--set",
+                                                                        "certificates=ed25519"}}),
+                         testing::PrintToStringParamName());
 
 }  // namespace
 }  // namespace fnf::test

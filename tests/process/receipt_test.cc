@@ -51,7 +51,7 @@ struct Receipts : Harness {
 TEST_F(Receipts, ComeFromCommitCertificatesAndFromClosings) {
   for (const std::string& receipt : gather()) {
     EXPECT_THAT([&] { verify_receipt(stored("receipts.toml"), receipt); },
-                ThrowsMessage<Error>(HasSubstr("from another cluster")));
+                ThrowsMessage<InvalidReceipt>(HasSubstr("from another cluster")));
   }
 }
 

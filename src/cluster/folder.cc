@@ -1,0 +1,47 @@
+#include "cluster/folder.h"
+
+#include "cluster/cluster_file.h"
+#include "cluster/files.h"
+#include "fnf/error.h"
+#include "storage/journal.h"
+
+namespace fnf {
+
+namespace fs = std::filesystem;
+
+fs::path replica_folder(const fs::path& folder, ReplicaId id) {
+  return folder / ("replica-" + std::to_string(raw(id)));
+}
+
+fs::path signing_key_path(const fs::path& folder, ReplicaId id) {
+  return replica_folder(folder, id) / "replica.key";
+}
+
+fs::path ceremony_key_path(const fs::path& folder, ReplicaId id) {
+  return replica_folder(folder, id) / "ceremony.key";
+}
+
+fs::path data_folder(const Cluster& cluster, ReplicaId id) {
+  return replica_folder(cluster.folder(), id) / "data";
+}
+
+fs::path default_client_key(const Cluster& cluster) { return cluster.folder() / "client.key"; }
+
+void require_replica(const Cluster& cluster, ReplicaId id) {
+  const ClusterDescription& description = cluster.description();
+  if (raw(id) >= description.size()) {
+    throw Error("there is no replica " + std::to_string(raw(id)) + ": the ids in " +
+                cluster_file_path(cluster.folder()).string() + " run from 0 to " +
+                std::to_string(description.size() - 1));
+  }
+}
+
+void write_first_journal(NewFiles& files, const fs::path& data, const Digest& cluster,
+                         ReplicaId id) {
+  // An empty one may be a disk that was mounted for it.
+  std::error_code ignored;
+  if (!fs::is_directory(data, ignored)) files.add_folder(data);
+  Journal::create(*open_disk(data), {cluster, id});
+}
+
+}  // namespace fnf
