@@ -70,14 +70,14 @@ chaos: ## As root, judge real replicas under faults for DURATION=600 seconds; SE
 	FNF_CHAOS_SECONDS=$(DURATION) FNF_CHAOS_SEED=$(or $(SEED),$$(date +%s)) \
 	  FNF_CHAOS_REPLICAS=$(REPLICAS) exec build/bin/chaos_test
 
-sanitize: ## Run all tests under ASan and UBSan, and the process and network tests under TSan
+sanitize: ## Run all tests under ASan and UBSan, and those with threads under TSan
 	scripts/install-deps.sh build test clients
 	scripts/python-env.sh
 	$(call configure,asan,$(WITH_TESTS))
 	$(call compile,asan,all)
 	ctest --preset asan
 	$(call configure,tsan,$(WITH_TESTS))
-	$(call compile,tsan,fnf net_test process_test)
+	$(call compile,tsan,fnf net_test node_test process_test)
 	ctest --preset tsan
 
 lint: ## Check formatting, and run clang-tidy, go vet, clippy, ruff and mypy; FILES="..." checks only those

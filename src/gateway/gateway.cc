@@ -7,6 +7,7 @@
 #include <set>
 
 #include "apps/kv.h"
+#include "base/mailbox.h"
 #include "fnf/error.h"
 #include "gateway/connection.h"
 #include "net/listener.h"
@@ -72,6 +73,13 @@ class Gateway::Impl {
     std::unique_ptr<Connection> connection;
     std::size_t bytes = 0;
     std::optional<std::uint64_t> turn;  // While its round waits for room.
+  };
+
+  struct Answer {
+    std::uint64_t seat = 0;
+    std::size_t index = 0;
+    std::size_t request_bytes = 0;
+    Result result;
   };
 
   net::Reactor& reactor() { return *loop_.reactor(); }
@@ -146,17 +154,25 @@ class Gateway::Impl {
       ++requests_out_;
       bytes_out_ += bytes;
       const auto done = [this, id, index, bytes](Result result) {
-        loop_.post([this, id, index, bytes, outcome = std::move(result)] {
-          --requests_out_;
-          bytes_out_ -= bytes;
-          if (const auto found = seats_.find(id); found != seats_.end())
-            found->second.connection->conversation().on_result(index, outcome);
-          attend(id);
-        });
+        if (answers_.post({id, index, bytes, std::move(result)}))
+          loop_.post([this] { take_answers(); });
       };
       client_.submit(std::move(round.requests[index]), done,
                      {round.timeout, static_cast<std::uint32_t>(id)});
     }
+  }
+
+  // A connection is attended once for all its answers, so that it writes them together.
+  void take_answers() {
+    std::set<std::uint64_t> answered;
+    for (const Answer& answer : answers_.take()) {
+      --requests_out_;
+      bytes_out_ -= answer.request_bytes;
+      answered.insert(answer.seat);
+      if (const auto found = seats_.find(answer.seat); found != seats_.end())
+        found->second.connection->conversation().on_result(answer.index, answer.result);
+    }
+    for (const std::uint64_t id : answered) attend(id);
   }
 
   net::Loop loop_;
@@ -173,6 +189,7 @@ class Gateway::Impl {
   std::uint64_t last_turn_ = 0;
   std::size_t requests_out_ = 0;
   std::size_t bytes_out_ = 0;
+  Mailbox<Answer> answers_;
   Client client_;
 };
 

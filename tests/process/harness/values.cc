@@ -43,7 +43,10 @@ std::string Values::value(std::size_t key) const {
 }
 
 void Values::write(const Cluster& cluster) {
-  Client client(cluster, make_application("kv"));
+  ClientOptions options;
+  // All that is unanswered is sent again in each epoch, which a sanitizer leaves no time for.
+  if constexpr (FNF_SANITIZED != 0) options.outstanding_bytes_max = std::size_t{1} << 19U;
+  Client client(cluster, make_application("kv"), options);
   write(client);
 }
 
