@@ -127,7 +127,7 @@ TEST(Results, KeepTheirDigestFromReleaseToRelease) {
   Machine machine({.reply_bytes_max = 2000});
   machine.application.behaviour = [](ByteView text, State& /*state*/) -> std::string {
     if (text == "long error") throw std::runtime_error(Bytes(3000, 'e'));
-    if (text == "odd error") throw std::nullopt;
+    if (text == "odd error") throw 7;
     return text == "long" ? Bytes(2001, 'x') : "fine";
   };
   EXPECT_THAT(machine.run({kOne, 0, {"good", "long", "long error", "odd error"}}), SizeIs(4));
