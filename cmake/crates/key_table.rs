@@ -56,8 +56,11 @@ pub extern "C" fn fnf_base_table_new() -> Box<Table> {
 
 /// Minus the key, if that is the one encoding of a point of large order.
 fn decode(key: &[u8; 32]) -> Option<EdwardsPoint> {
+    // y must be below 2^255 - 19. The sign of x is free only if x is 0, which gives a small order.
+    let [lowest, middle @ .., highest] = *key;
+    let reduced = lowest < 0xed || middle != [0xff; 30] || highest & 0x7f != 0x7f;
     let point = CompressedEdwardsY(*key).decompress()?;
-    (point.compress().as_bytes() == key && !point.is_small_order()).then(|| -point)
+    (reduced && !point.is_small_order()).then(|| -point)
 }
 
 /// Whether S is reduced, and `combine` makes of it and the hash exactly R, of large order.

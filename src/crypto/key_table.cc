@@ -2,6 +2,23 @@
 
 #include <sodium.h>
 
+#include "fnf/error.h"
+
+// The secret is 1, and R is twice the base plus the point of order 2.
+void fnf::require_strict_check(decltype(check_without_table)* check) {
+  const Bytes key =
+      from_hex("5866666666666666666666666666666666666666666666666666666666666666").value();
+  const Bytes signature = from_hex(
+                              "245c079551b9a0f1a9aec79baef0c668a9e05d3617a15de23dd6dcf60c329fdd"
+                              "a95a2ed9e61ccf2c9a7d133a050d265069524ebfd29ecda8e6395ec1d02c7303")
+                              .value();
+  if (check(to_array<PublicKey>(key).value(), "", to_array<Signature>(signature).value())) {
+    throw Error(
+        "this system's libsodium accepts Ed25519 signatures that other replicas refuse; "
+        "build fnf with cargo, where CMake finds no blst of the system's");
+  }
+}
+
 #ifdef FNF_KEY_TABLES
 
 // From cmake/crates/key_table.rs.

@@ -11,6 +11,9 @@ namespace fnf {
 [[nodiscard]] bool check_without_table(const PublicKey& key, ByteView message,
                                        const Signature& signature);
 
+// Throws Error if `check` accepts a signature that is off by a point of small order.
+void require_strict_check(decltype(check_without_table)* check);
+
 // Multiples of one key, with which its signatures are checked in under half the time. It takes
 // 215 KiB, and as long to make as five checks without it. Thread-safe.
 class KeyTable {

@@ -11,7 +11,10 @@ namespace {
 
 class Ed25519 final : public SignatureScheme {
  public:
-  Ed25519() { start_sodium(); }
+  Ed25519() {
+    start_sodium();
+    require_strict_check(check_without_table);
+  }
 
   Signature sign(const SigningKey& key, ByteView message) const override {
     Signature signature;

@@ -5,6 +5,7 @@
 #include <sodium.h>
 
 #include "crypto/frequent_keys.h"
+#include "fnf/error.h"
 
 namespace fnf {
 namespace {
@@ -134,8 +135,19 @@ TEST_F(KeyTables, AreNotMadeForKeysThatLibsodiumRefuses) {
     EXPECT_EQ(KeyTable::make(plus_torsion(kIdentity, times)), nullptr);
   EXPECT_EQ(KeyTable::make(Number{2}), nullptr);  // Not on the curve.
   EXPECT_NE(KeyTable::make(Number{3}), nullptr);
-  const Number three_unreduced = number("f0" + Bytes(60, 'f') + "7f");
-  EXPECT_EQ(KeyTable::make(three_unreduced), nullptr);
+}
+
+TEST_F(KeyTables, AreMadeOnlyForAPointsOneEncoding) {
+  for (const char* highest : {"7f", "ff"}) {
+    Number key = number(Bytes(62, 'f') + highest);
+    for (int lowest = 0; lowest < 256; ++lowest) {
+      key[0] = static_cast<std::uint8_t>(lowest);
+      Number sum;
+      const bool on_curve = crypto_core_ed25519_add(sum.data(), key.data(), kIdentity.data()) == 0;
+      // From y = -1, whose order is 2, upwards.
+      EXPECT_EQ(KeyTable::make(key) != nullptr, on_curve && lowest < 0xec) << lowest;
+    }
+  }
 }
 
 TEST_F(KeyTables, AreEarnedAndTheLongestUnusedGoesFirst) {
@@ -165,6 +177,27 @@ TEST(Ed25519, RefusesWhatOnlyACofactoredCheckAccepts) {
     EXPECT_FALSE(ed25519().verify(key.point, "yes", forge(key, small, "yes")));
     EXPECT_FALSE(ed25519().verify(small.point, "yes", forge(small, nonce, "yes")));
   }
+}
+
+// Whether S times the base, less the hash times the key, is R but for a point of small order.
+bool check_leniently(const PublicKey& key, ByteView message, const Signature& signature) {
+  const auto r = to_array<Number>(view(signature).substr(0, 32)).value();
+  const Signature hash = forge({kIdentity, key}, {{}, r}, message);  // As S, with a secret of 1.
+  Number point;
+  Number part;
+  EXPECT_EQ(crypto_scalarmult_ed25519_base_noclamp(point.data(), &signature[32]), 0);
+  EXPECT_EQ(crypto_scalarmult_ed25519_noclamp(part.data(), &hash[32], key.data()), 0);
+  EXPECT_EQ(crypto_core_ed25519_sub(point.data(), point.data(), part.data()), 0);
+  for (int times = 0; times < 8; ++times) {
+    if (plus_torsion(point, times) == r) return true;
+  }
+  return false;
+}
+
+TEST(Ed25519, WillNotRunOnALenientLibrary) {
+  ASSERT_GE(sodium_init(), 0);
+  EXPECT_THROW(require_strict_check(check_leniently), Error);
+  EXPECT_NO_THROW(require_strict_check(check_without_table));
 }
 
 TEST(Ed25519, JudgesAFrequentKeyAsItDidAtFirst) {

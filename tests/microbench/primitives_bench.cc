@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/invariant.h"
+#include "crypto/frequent_keys.h"
 #include "crypto/hash.h"
 #include "crypto/signature.h"
 
@@ -71,12 +72,16 @@ void ed25519_verify(benchmark::State& state) {
 BENCHMARK(ed25519_verify)->Unit(benchmark::kMicrosecond);
 
 void ed25519_verify_new_key(benchmark::State& state) {
-  for ([[maybe_unused]] auto _ : state) {
-    state.PauseTiming();
+  // So many that none earns a table.
+  std::vector<std::pair<PublicKey, Signature>> all;
+  while (all.size() < 2 * FrequentKeys::kCountedMax) {
     const SigningKey key = SigningKey::generate();
-    const Signature signature = ed25519().sign(key, "message");
-    state.ResumeTiming();
-    FNF_INVARIANT(ed25519().verify(key.public_key(), "message", signature));
+    all.emplace_back(key.public_key(), ed25519().sign(key, "message"));
+  }
+  std::size_t next = 0;
+  for ([[maybe_unused]] auto _ : state) {
+    const auto& [key, signature] = all[next++ % all.size()];
+    FNF_INVARIANT(ed25519().verify(key, "message", signature));
   }
 }
 BENCHMARK(ed25519_verify_new_key)->Unit(benchmark::kMicrosecond);
