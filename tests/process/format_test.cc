@@ -8,6 +8,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
+MATCHER_P(Says, text, "") { return arg.status == 0 && arg.out.find(text) != std::string::npos; }
+
 struct Sample {
   const char* name;
   Arguments flags;
@@ -26,6 +28,20 @@ struct Format1 : Recovery, testing::WithParamInterface<Sample> {
 
   void tar(const Arguments& arguments) const {
     ASSERT_THAT(Process(folder(), Arguments{"/usr/bin/env", "tar"} + arguments).wait(), Prints(""));
+  }
+
+  static std::string inside(const char* name) { return (fs::path(kDir) / name).string(); }
+
+  [[nodiscard]] std::string added_key() const {
+    const std::string line = fnf({"keygen", inside("added.key")}).out;
+    return line.substr(0, line.find('\n'));
+  }
+
+  void sign_change(const char* file, const char* flag) const {
+    const Arguments change{kDir, inside(file), flag, added_key()};
+    ASSERT_THAT(fnf(Arguments{"clients", "propose"} + change), Says(""));
+    for (const char* id : {"0", "3"})
+      ASSERT_THAT(fnf(Arguments{"clients", "sign", "--id", id} + change), Says(""));
   }
 
   void move_to_own_ports() const {
@@ -50,6 +66,12 @@ TEST_P(Format1, AClusterWrittenByTheFirstVersionGoesOn) {
   pruned_values(1).expect_stored(cluster());
   recent_values(1).expect_stored(cluster());
   EXPECT_THAT(kv({"incr", "n"}), Prints("2\n"));
+  EXPECT_THAT(fnf({"verify", inside("cluster.toml"), inside("n.receipt")}), Says(""));
+  EXPECT_THAT(fnf({"clients", "list", kDir}), Says(added_key()));
+  EXPECT_THAT(fnf({"clients", "submit", kDir, inside("revoke.change")}),
+              Says("Change 2 is in effect"));
+  EXPECT_THAT(fnf({"clients", "list", kDir}),
+              testing::AllOf(Says(""), testing::Not(Says(added_key()))));
   await_agreement(1);
   for (const std::uint32_t id : running()) {
     for (const char* sign : {kForgotten, "state transfer", "asking for their state", "damaged"}) {
@@ -64,6 +86,9 @@ TEST_P(Format1, AClusterWrittenByTheFirstVersionGoesOn) {
 TEST_P(Format1, DISABLED_Regenerate) {
   start_pruning_cluster(GetParam().flags);
   pruned_values(0).write(cluster());
+  sign_change("add.change", "--add");
+  ASSERT_THAT(fnf({"clients", "submit", kDir, inside("add.change")}), Says(""));
+  sign_change("revoke.change", "--revoke");
   const auto all_pruned = [&] {
     return has_pruned(0) && has_pruned(1) && has_pruned(2) && has_pruned(3);
   };
@@ -76,7 +101,7 @@ TEST_P(Format1, DISABLED_Regenerate) {
     ASSERT_LT(epoch, 20U);
   }
   recent_values(0).write(cluster());
-  ASSERT_THAT(kv({"incr", "n"}), Prints("1\n"));
+  ASSERT_THAT(kv({"incr", "n", "--receipt", inside("n.receipt")}), Prints("1\n"));
   await_agreement(1);
   kill(3);
   stop_all();
