@@ -55,15 +55,19 @@ class Cluster:
         enter = self.network.at_client() if self.network else []
         return [*enter, self._program, subcommand, FOLDER, *flags]
 
+    def _all_statuses(self) -> list[dict[str, Any]]:
+        shown = self.sandbox.run(self.client_command("status", "--json"), noted=False)
+        return list(json.loads(shown)["replicas"])
+
     def statuses(self) -> list[dict[str, Any]]:
         """Of the replicas that answer."""
-        shown = self.sandbox.run(self.client_command("status", "--json"), noted=False)
-        return [status for status in json.loads(shown)["replicas"] if status["reachable"]]
+        return [status for status in self._all_statuses() if status["reachable"]]
 
     def metrics_urls(self) -> list[str]:
         """Empty if the replicas are in namespaces, and so out of this process's reach."""
-        ports = range(self._base_port + 2, self._base_port + 3 * self.setup.replicas, 3)
-        return [] if self.network else [f"http://127.0.0.1:{port}/metrics" for port in ports]
+        if self.network:
+            return []
+        return [status["metrics_url"] for status in self._all_statuses()]
 
     def start_gateway(self) -> tuple[Process, int]:
         """Returns it and its port."""

@@ -45,10 +45,9 @@ class Cluster {
   // The bucket of Partition::by_key(key).
   [[nodiscard]] std::uint32_t bucket_of(std::string_view key) const;
 
-  // For the library's own use: the type is not published.
-  [[nodiscard]] const ClusterDescription& description() const { return *description_; }
-
  private:
+  friend struct ClusterDescription;
+
   Cluster(std::filesystem::path folder, std::shared_ptr<const ClusterDescription> description)
       : folder_(std::move(folder)), description_(std::move(description)) {}
 

@@ -28,7 +28,7 @@ struct Settings {
   std::uint64_t quota_min = 0;
   // The paper's g. 0 means 10 f.
   std::uint64_t primary_window = 0;
-  // The paper's k: slots between two checkpoints of a lane. The watermarks lie 2k apart.
+  // The paper's k: the most slots between two checkpoints of a lane. The watermarks lie 2k apart.
   std::uint64_t checkpoint_slots = 16;
 
   std::uint64_t batch_requests_max = 16384;

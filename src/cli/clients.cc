@@ -62,7 +62,7 @@ std::string signatures_of(const Cluster& cluster, const KeyChange& change) {
 }
 
 KeyChange read_change(const Cluster& cluster, const std::string& file) {
-  return ceremony::parse_key_change(cluster.description(), ceremony::Paper::read(file));
+  return ceremony::parse_key_change(ClusterDescription::of(cluster), ceremony::Paper::read(file));
 }
 
 int report(const KeyChange& change, const ClientKeys& now) {
@@ -108,8 +108,8 @@ int run(const ListKeysCommand& command) {
 
 int run(const ProposeKeysCommand& command) {
   const Cluster cluster = Cluster::open(command.folder);
-  KeyChange change = ceremony::make_key_change(cluster.description(), 1, parse_keys(command.added),
-                                               parse_keys(command.revoked));
+  KeyChange change = ceremony::make_key_change(
+      ClusterDescription::of(cluster), 1, parse_keys(command.added), parse_keys(command.revoked));
   const ClientKeys now = current_keys(cluster);
   change.number = now.changes + 1;
   for (const PublicKey& key : change.added) {
@@ -120,7 +120,8 @@ int run(const ProposeKeysCommand& command) {
   }
   if (now.keys.size() + change.added.size() - change.revoked.size() > kClientKeysMax)
     throw Error("there may be " + std::to_string(kClientKeysMax) + " client keys at most");
-  ceremony::publish(command.file, ceremony::key_change_text(cluster.description(), change));
+  ceremony::publish(command.file,
+                    ceremony::key_change_text(ClusterDescription::of(cluster), change));
   print(change);
   std::cout << command.file << " has " << signatures_of(cluster, change) << ".\n";
   return kExitOk;
@@ -142,8 +143,10 @@ int run(const SignKeysCommand& command) {
     throw Error("nothing was signed: the next change is number " + std::to_string(now.changes + 1) +
                 ", not " + std::to_string(change.number));
   ceremony::add_approval(
-      change, {self, ed25519().sign(key, statement(cluster.description().identity, change))});
-  OutputFile(command.file).write(ceremony::key_change_text(cluster.description(), change));
+      change,
+      {self, ed25519().sign(key, statement(ClusterDescription::of(cluster).identity, change))});
+  OutputFile(command.file)
+      .write(ceremony::key_change_text(ClusterDescription::of(cluster), change));
   print(change);
   std::cout << command.file << " has " << signatures_of(cluster, change) << ".\n";
   return kExitOk;

@@ -41,12 +41,12 @@ class Client::Impl {
        const ClientOptions& options, const SigningKey& key)
       : members_(membership_of(cluster)),
         application_(std::move(application)),
-        certificates_(make_certificates(cluster.description())),
+        certificates_(make_certificates(ClusterDescription::of(cluster))),
         allowance_(options.outstanding_requests_max, options.outstanding_bytes_max),
         core_({members_, greeting_of(members_), required(application_), ed25519(), *certificates_,
                key, ByteReader(random_bytes(sizeof(Instance))).array<Instance>()}) {
     const net::Identity identity(key);
-    for (const ReplicaDescription& replica : cluster.description().replicas) {
+    for (const ReplicaDescription& replica : ClusterDescription::of(cluster).replicas) {
       dial(identity, replica, options);
     }
     loop_.every(ClientCore::kTickInterval, [this] { work(); });

@@ -73,7 +73,7 @@ std::vector<ReplicaStatus> query_status(const Cluster& cluster, std::chrono::mil
 
 std::vector<ReplicaStatus> ask_all(const Cluster& cluster, const ClientMessage& message,
                                    std::chrono::milliseconds timeout) {
-  const std::vector<ReplicaDescription>& replicas = cluster.description().replicas;
+  const std::vector<ReplicaDescription>& replicas = ClusterDescription::of(cluster).replicas;
   Answers answers(replicas.size());
   const net::Identity identity(SigningKey::generate());
   net::Loop loop;

@@ -9,6 +9,7 @@
 #include "crypto/bls.h"
 #include "crypto/hash.h"
 #include "crypto/signature.h"
+#include "fnf/cluster.h"
 
 namespace fnf {
 
@@ -26,6 +27,9 @@ struct ClusterDescription {
   BlsPublicKeys certificate_keys;
   std::vector<PublicKey> clients;
   std::optional<Digest> ceremony;  // Of the plan and all dealings, if that is how it was made.
+
+  // Lives as long as any copy of `cluster`.
+  static const ClusterDescription& of(const Cluster& cluster) { return *cluster.description_; }
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(replicas.size()); }
   [[nodiscard]] std::uint32_t buckets() const {

@@ -28,7 +28,7 @@ fs::path data_folder(const Cluster& cluster, ReplicaId id) {
 fs::path default_client_key(const Cluster& cluster) { return cluster.folder() / "client.key"; }
 
 void require_replica(const Cluster& cluster, ReplicaId id) {
-  const ClusterDescription& description = cluster.description();
+  const ClusterDescription& description = ClusterDescription::of(cluster);
   if (raw(id) >= description.size()) {
     throw Error("there is no replica " + std::to_string(raw(id)) + ": the ids in " +
                 cluster_file_path(cluster.folder()).string() + " run from 0 to " +

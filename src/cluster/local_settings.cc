@@ -87,7 +87,7 @@ class LocalReader : TomlReader {
 
 LocalSettings read_local_settings(const Cluster& cluster, ReplicaId id) {
   require_replica(cluster, id);
-  return read_local_settings(cluster.description(), cluster.folder(), id);
+  return read_local_settings(ClusterDescription::of(cluster), cluster.folder(), id);
 }
 
 LocalSettings read_local_settings(const ClusterDescription& cluster,

@@ -7,7 +7,7 @@
 namespace fnf {
 
 Membership membership_of(const Cluster& cluster) {
-  const ClusterDescription& description = cluster.description();
+  const ClusterDescription& description = ClusterDescription::of(cluster);
   Membership members{description.identity, description.settings, {}, description.clients};
   for (const ReplicaDescription& replica : description.replicas) {
     members.replicas.push_back(replica.key);

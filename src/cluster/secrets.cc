@@ -88,7 +88,7 @@ void write_certificate_share(NewFiles& files, const fs::path& folder, ReplicaId 
 }
 
 ReplicaSecrets read_replica_secrets(const Cluster& cluster, ReplicaId id) {
-  const ClusterDescription& description = cluster.description();
+  const ClusterDescription& description = ClusterDescription::of(cluster);
   require_replica(cluster, id);
   const fs::path key_file = signing_key_path(cluster.folder(), id);
   const fs::path share_file = share_path(cluster.folder(), id);

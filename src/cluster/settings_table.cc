@@ -48,7 +48,7 @@ constexpr auto kRows = std::to_array<SettingRow>({
     {"primary_window", Number{&Settings::primary_window, 0, 1'000'000},
      "Every serving replica is tried as primary within this many epochs. 0 means 10 f."},
     {"checkpoint_slots", Number{&Settings::checkpoint_slots, 1, 1024},
-     "Slots between two checkpoints of a lane."},
+     "The most slots between two checkpoints of a lane."},
     {"batch_requests_max", Number{&Settings::batch_requests_max, 1, kRequestsMax},
      "The most requests in one batch."},
     {"batch_bytes_max", Number{&Settings::batch_bytes_max, kBytesMin, kBytesMax},

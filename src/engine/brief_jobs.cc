@@ -46,9 +46,8 @@ bool are_brief(const std::vector<SentJob>& jobs) {
 bool are_brief(const Membership& members, const std::vector<CertifierJob>& jobs) {
   constexpr std::size_t kSignaturesMax = 24;
   const auto is_one_certificate = [](const CertifierJob& job) {
-    const auto* check = std::get_if<CheckMessage>(&job);
-    return check != nullptr ? std::holds_alternative<Certificate>(check->message)
-                            : !std::holds_alternative<Endorse>(job);
+    return std::holds_alternative<SignShare>(job) || std::holds_alternative<CombineShares>(job) ||
+           lane_certificate(job) != nullptr;
   };
   return members.settings.certificates == Certificates::ed25519 &&
          jobs.size() * members.quorum() <= kSignaturesMax &&

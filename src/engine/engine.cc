@@ -28,8 +28,8 @@ Engine::Engine(EngineParts parts)
       keeper_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
       verifier_(members_, parts.application, parts.signatures),
       verification_(host_, parts.workers, verifier_, inputs_),
-      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key),
-                 parts.workers),
+      certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
+      signatures_(members_, host_, parts.workers, certifier_, inputs_),
       replica_(members_, self_, host_.now(), execution_.epoch(),
                journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt) {
   require_application(members_, parts.application);

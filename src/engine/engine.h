@@ -86,7 +86,7 @@ class Engine {
   Verifier verifier_;
   VerificationStage verification_;
   Certifier certifier_;
-  SignatureStage signatures_{members_, host_, certifier_, inputs_};
+  SignatureStage signatures_;
   Notary notary_{members_, journal_};
 
   Replica replica_;

@@ -5,39 +5,29 @@
 #include "engine/brief_jobs.h"
 
 namespace fnf {
-namespace {
 
-const Certificate* lane_certificate(const CertifierJob& job) {
-  const auto* check = std::get_if<CheckMessage>(&job);
-  return check != nullptr ? std::get_if<Certificate>(&check->message) : nullptr;
-}
-
-}  // namespace
-
-void SignatureStage::run() {
-  certifier_.use_workers(true);
-  handle(jobs.take());
-}
+void SignatureStage::run() { handle(jobs.take(), workers_); }
 
 bool SignatureStage::run_if_brief() {
   auto taken = jobs.take_if([&](const auto& all) { return are_brief(members_, all); });
   if (!taken) return false;
-  certifier_.use_workers(false);
-  handle(std::move(*taken));
+  handle(std::move(*taken), no_workers());
   return true;
 }
 
-void SignatureStage::handle(std::vector<CertifierJob> taken) {
+void SignatureStage::handle(std::vector<CertifierJob> taken, Workers& workers) {
   const Instant now = host_.now();
-  for (const CertifierJob& job : taken) track(job, now);
+  if (uses_pairings()) {
+    for (const CertifierJob& job : taken) track(job, now);
+  }
   std::vector<Input> results;
-  certifier_.sign(taken, results);
+  certifier_.sign(taken, workers, results);
   core_.post_all(std::exchange(results, {}));
 
   if (unchecked_.empty()) waiting_since_ = now;
   std::ranges::move(taken, std::back_inserter(unchecked_));
   if (unchecked_.empty() || waits(now)) return;
-  certifier_.run(std::exchange(unchecked_, {}), results);
+  certifier_.run(std::exchange(unchecked_, {}), workers, results);
   core_.post_all(std::move(results));
 }
 
@@ -66,7 +56,7 @@ bool SignatureStage::expects_more(Instant now) const {
 // Only peers' certificates wait: everyone else is waiting for one of ours.
 bool SignatureStage::waits(Instant now) {
   constexpr std::chrono::duration<double, std::milli> kWaitPerCrowding(3);
-  if (members_.settings.certificates != Certificates::bls) return false;
+  if (!uses_pairings()) return false;
   const Instant end =
       waiting_since_ + std::min(std::chrono::floor<Duration>(kWaitPerCrowding * host_.crowding()),
                                 members_.progress_timeout() / 64);

@@ -14,11 +14,12 @@ namespace fnf {
 // V1).
 class SignatureStage {
  public:
-  SignatureStage(const Membership& members, Host& host, Certifier& certifier,
+  SignatureStage(const Membership& members, Host& host, Workers& workers, Certifier& certifier,
                  StageQueue<Input>& core)
       : jobs(host, Stage::signatures),
         members_(members),
         host_(host),
+        workers_(workers),
         certifier_(certifier),
         core_(core) {}
 
@@ -38,13 +39,17 @@ class SignatureStage {
     Instant voted_at;
   };
 
-  void handle(std::vector<CertifierJob> taken);
+  void handle(std::vector<CertifierJob> taken, Workers& workers);
+  [[nodiscard]] bool uses_pairings() const {
+    return members_.settings.certificates == Certificates::bls;
+  }
   void track(const CertifierJob& job, Instant now);
   [[nodiscard]] bool expects_more(Instant now) const;
   bool waits(Instant now);
 
   const Membership& members_;
   Host& host_;
+  Workers& workers_;
   Certifier& certifier_;
   StageQueue<Input>& core_;
   std::vector<CertifierJob> unchecked_;

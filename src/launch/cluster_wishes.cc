@@ -60,7 +60,7 @@ ClusterOptions to_options(const ClusterWishes& wishes) {
 }
 
 void require_match(const Cluster& cluster, const ClusterWishes& wishes) {
-  const ClusterDescription& actual = cluster.description();
+  const ClusterDescription& actual = ClusterDescription::of(cluster);
   const std::uint16_t base_port = actual.replicas.front().peer_address.port;
   require_equal(cluster, "replicas", std::to_string(actual.size()),
                 std::to_string(wishes.replicas.value_or(actual.size())));

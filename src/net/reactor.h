@@ -68,7 +68,8 @@ class Timer {
   std::unique_ptr<Impl> impl_;
 };
 
-// A non-blocking socket whose readiness can be awaited. Loop thread only.
+// A non-blocking socket whose readiness can be awaited. May be made on any thread, and is then used
+// on the loop thread only.
 class Socket {
  public:
   Socket(Reactor& reactor, Descriptor descriptor);

@@ -61,9 +61,9 @@ std::string Checkup::trouble() const {
   if (status.forgotten) return "it has forgotten its votes, and waits to be readmitted";
   if (status.transfer) return "it is fetching its peers' state";
   if (epochs_behind() > 1) return "it is " + std::to_string(epochs_behind()) + " epochs behind";
-  // Rule F3.
-  if (status.executed_epoch < raw(readings.rejoined_in))
-    return "it is fetching the batches that its forgotten votes promised";
+  // Rule F3. One that restarts no longer knows whether it had rejoined.
+  if (status.executed_epoch < raw(readings.joined_in))
+    return "it has not yet executed the epochs before the one that it joined";
   // More than all lanes can have under way.
   if (const std::uint64_t slots = measures.vitals.slots_behind;
       slots > 3 * members.settings.checkpoint_slots * members.size())

@@ -100,23 +100,26 @@ void add_lanes(Sheet& sheet, const Checkup& checkup) {
 }
 
 void add_events(Sheet& sheet, const Checkup& checkup) {
-  const auto each = [&](const char* label, bool wanted) {
-    for (std::uint8_t number = 0; number <= raw(EventKind::closing_fetched); ++number) {
-      const auto kind = static_cast<EventKind>(number);
-      const bool call = kind >= EventKind::called_on_timer && kind <= EventKind::called_with_others;
-      if (call != wanted) continue;
-      const std::string_view text =
-          call ? name(kind).substr(name(kind).find('_', 7) + 1) : name(kind);
-      sheet.sample(entry_of(checkup.readings.events, kind), {{label, std::string(text)}});
-    }
-  };
+  static const std::map<EventKind, const char*> causes{
+      {EventKind::called_on_timer, "timer"},
+      {EventKind::called_on_quotas, "quotas"},
+      {EventKind::called_on_no_progress, "no_progress"},
+      {EventKind::called_on_overdue, "overdue"},
+      {EventKind::called_on_journal_size, "journal_size"},
+      {EventKind::called_for_peer, "peer"},
+      {EventKind::called_for_keys, "keys"},
+      {EventKind::called_with_others, "others"}};
+  const auto count = [&](EventKind kind) { return entry_of(checkup.readings.events, kind); };
   sheet.add("epoch", "The current epoch.").sample(checkup.status.epoch);
   sheet.add("epoch_change_seconds", "From its last vote in an epoch to the next epoch.")
       .sample(checkup.readings.epoch_changes);
   sheet.add("epoch_calls_total", "Its calls for the end of an epoch.");
-  each("cause", true);
+  for (const auto& [kind, cause] : causes) sheet.sample(count(kind), {{"cause", cause}});
   sheet.add("events_total", "Other steps of the protocol.");
-  each("kind", false);
+  for (std::uint8_t number = 0; number <= raw(kLastEventKind); ++number) {
+    const auto kind = static_cast<EventKind>(number);
+    if (!causes.contains(kind)) sheet.sample(count(kind), {{"kind", std::string(name(kind))}});
+  }
 }
 
 void add_rejects(Sheet& sheet, const Checkup& checkup) {

@@ -61,7 +61,7 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
       members_(with_local_settings(membership_of(cluster), local_)),
       application_(suitable(std::move(application), members_)),
       secrets_(read_replica_secrets(cluster, self)),
-      certificates_(make_certificates(cluster.description(), &secrets_)),
+      certificates_(make_certificates(ClusterDescription::of(cluster), &secrets_)),
       log_(self),
       telemetry_(self),
       disk_(open_data_folder(local_.data_folder, members_)),
@@ -70,10 +70,11 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
       engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
                *certificates_, *journal_, *store_, *this, workers_,
                ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>()}),
-      ports_(loop_, cluster.description(), local_, members_, self, secrets_.key, engine_, *this,
-             log_, telemetry_),
+      ports_(loop_, ClusterDescription::of(cluster), local_, members_, self, secrets_.key, engine_,
+             *this, log_, telemetry_),
       pages_(monitor_loop_, local_.metrics_listen,
              [this](std::string_view path) { return serve_page(path); }) {
+  telemetry_.on_start(Epoch{engine_.status().read().epoch});
   log_.info("serving " + members_.settings.app + " to clients on " + local_.client_listen.text());
 }
 

@@ -78,6 +78,7 @@ class Runtime : private Host, private Intake {
   net::Loop loop_;
   Scheduler scheduler_{loop_,
                        telemetry_,
+                       members_.settings.certificates,
                        {[this](Stage stage) { return run(stage); },
                         [this](Stage stage) { return run_if_brief(stage); }}};
   WorkerPool workers_{local_.worker_threads};

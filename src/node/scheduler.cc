@@ -24,12 +24,13 @@ void Scheduler::start() {
     StageThread& thread = threads_[raw(stage)];
     const std::string name = std::string("fnf-") + kStageNames.at(raw(stage));
     if (stage == Stage::signatures) {
-      thread.start(name, StageThread::Work::long_stretches, [this] { return run_signatures(); });
+      thread.start(name, StageThread::Work::long_stretches,
+                   [this, stage] { return pairings_ ? run_pairings() : tasks_.run(stage); });
     } else {
       thread.start(name, StageThread::Work::moments, [this, stage] { return tasks_.run(stage); });
     }
   }
-  network_.every(kReviewInterval, [this] { review_spare_time(); });
+  network_.every(kReviewInterval, [this] { spare_time_.review(clock_time(), thread_cpu_time()); });
 }
 
 void Scheduler::stop() {
@@ -39,8 +40,8 @@ void Scheduler::stop() {
 // The protocol's work is always brief, and mostly ends in sending. The other two may not be, so
 // they are offered only when that wakes nobody.
 void Scheduler::wake(Stage stage) {
-  const bool checks = stage == Stage::verification || stage == Stage::signatures;
-  if (!standing_in_ || !(stage == Stage::protocol || (checks && network_.in_loop_thread())))
+  const bool checks = stage == Stage::verification || (stage == Stage::signatures && !pairings_);
+  if (!spare_time_.any() || !(stage == Stage::protocol || (checks && network_.in_loop_thread())))
     return threads_[raw(stage)].wake();
   if (!offered_[raw(stage)].exchange(true)) network_.post([this, stage] { stand_in(stage); });
 }
@@ -61,12 +62,7 @@ void Scheduler::stand_in(Stage stage) {
   threads_[raw(stage)].wake();
 }
 
-void Scheduler::review_spare_time() {
-  spare_time_.review(clock_time(), thread_cpu_time());
-  standing_in_ = spare_time_.any();
-}
-
-bool Scheduler::run_signatures() {
+bool Scheduler::run_pairings() {
   const Instant began = clock_time();
   const Duration cpu = thread_cpu_time();
   const bool more = tasks_.run(Stage::signatures);

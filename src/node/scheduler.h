@@ -4,6 +4,7 @@
 #include <atomic>
 #include <functional>
 
+#include "base/settings.h"
 #include "net/loop.h"
 #include "node/spare_time.h"
 #include "node/stage_thread.h"
@@ -23,8 +24,11 @@ class Scheduler {
   };
 
   // `network` must have stopped before this is destroyed.
-  Scheduler(net::Loop& network, Telemetry& telemetry, Tasks tasks)
-      : network_(network), telemetry_(telemetry), tasks_(std::move(tasks)) {}
+  Scheduler(net::Loop& network, Telemetry& telemetry, Certificates certificates, Tasks tasks)
+      : network_(network),
+        telemetry_(telemetry),
+        pairings_(certificates == Certificates::bls),
+        tasks_(std::move(tasks)) {}
 
   void start();
   // Lets the stages' own threads finish their runs, and joins them.
@@ -38,16 +42,15 @@ class Scheduler {
   [[nodiscard]] double crowding() const;
 
  private:
-  bool run_signatures();
+  bool run_pairings();
   void stand_in(Stage stage);
-  void review_spare_time();
 
   net::Loop& network_;
   Telemetry& telemetry_;
+  const bool pairings_;  // They are never brief, and only they make crowding worth measuring.
   const Tasks tasks_;
   std::array<std::atomic<bool>, kStages.size()> offered_{};  // To the network's thread.
-  SpareTime spare_time_;                                     // For the network's thread only.
-  std::atomic<bool> standing_in_ = false;
+  SpareTime spare_time_;
   std::atomic<double> crowding_ = 0;
   std::atomic<Instant> crowding_measured_{Instant()};
   // For the signature stage's thread only, since then.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <atomic>
+
 #include "base/pace.h"
 
 namespace fnf {
@@ -15,6 +17,7 @@ class SpareTime {
     reviewed_ = now;
     cpu_ = cpu;
   }
+  // Thread-safe, unlike the rest.
   [[nodiscard]] bool any() const { return any_; }
 
   // Others choose how much there is to check, so that gets a third of the time at most.
@@ -25,7 +28,7 @@ class SpareTime {
   static constexpr Duration kRest = std::chrono::seconds(2);
   static constexpr Duration kChecksAheadMax = std::chrono::milliseconds(3);
 
-  bool any_ = false;
+  std::atomic<bool> any_ = false;
   Instant reviewed_;
   Duration cpu_{};
   Instant busy_until_;

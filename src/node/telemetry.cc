@@ -10,6 +10,11 @@ void Histogram::add(Duration length) {
   sum += length;
 }
 
+void Telemetry::on_start(Epoch epoch) {
+  const std::lock_guard lock(mutex_);
+  readings_.joined_in = epoch;
+}
+
 void Telemetry::on_event(const Event& event, Instant now) {
   const std::lock_guard lock(mutex_);
   ++readings_.events[event.kind];
@@ -18,7 +23,7 @@ void Telemetry::on_event(const Event& event, Instant now) {
   } else if (event.kind == EventKind::committed && event.slot.leader == self_) {
     if (const auto ours = proposed_.extract(event.slot)) readings_.commits.add(now - ours.mapped());
   } else if (event.kind == EventKind::rejoined) {
-    readings_.rejoined_in = event.slot.epoch;
+    readings_.joined_in = event.slot.epoch;
   } else if (event.kind == EventKind::epoch_left) {
     left_ = now;
   } else if (event.kind == EventKind::epoch_entered) {

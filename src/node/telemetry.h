@@ -37,13 +37,15 @@ class Telemetry {
     Histogram commits;  // From our proposal of a batch.
     Histogram syncs;
     Histogram epoch_changes;
-    Epoch rejoined_in{};  // After it had forgotten its votes.
+    // In which it started, or rejoined after it had forgotten its votes.
+    Epoch joined_in{};
     // Why the link to a peer last failed, unless it has come up since.
     std::map<ReplicaId, std::string> link_failures;
   };
 
   explicit Telemetry(ReplicaId self) : self_(self) {}
 
+  void on_start(Epoch epoch);
   void on_event(const Event& event, Instant now);
   void begin(Stage stage, Instant now);
   void end(Stage stage, Instant now);

@@ -8,15 +8,16 @@
 
 namespace fnf {
 
-void Certifier::sign(std::vector<CertifierJob>& jobs, std::vector<Input>& results) {
+void Certifier::sign(std::vector<CertifierJob>& jobs, Workers& workers,
+                     std::vector<Input>& results) {
   const auto signing = std::stable_partition(jobs.begin(), jobs.end(), [](const CertifierJob& job) {
     return !std::holds_alternative<SignShare>(job) && !std::holds_alternative<Endorse>(job);
   });
   const std::span<CertifierJob> own(signing, jobs.end());
   const std::size_t first = results.size();
   results.resize(first + own.size(), Tick{});
-  workers_->for_each(own.size(),
-                     [&](std::size_t i) { results[first + i] = sign(std::move(own[i])); });
+  workers.for_each(own.size(),
+                   [&](std::size_t i) { results[first + i] = sign(std::move(own[i])); });
   jobs.erase(signing, jobs.end());
 }
 
@@ -41,16 +42,16 @@ Message Certifier::endorse(Endorse job) {
       job.message);
 }
 
-void Certifier::run(std::vector<CertifierJob> jobs, std::vector<Input>& results) {
-  sign(jobs, results);
+void Certifier::run(std::vector<CertifierJob> jobs, Workers& workers, std::vector<Input>& results) {
+  sign(jobs, workers, results);
   std::vector<Case> cases(jobs.size());
   std::vector<Certificate> combined(jobs.size());
-  workers_->for_each(jobs.size(), [&](std::size_t i) {
+  workers.for_each(jobs.size(), [&](std::size_t i) {
     const auto* check = std::get_if<CheckMessage>(&jobs[i]);
     cases[i] = check != nullptr ? open_case(*check)
                                 : open_case(std::get<CombineShares>(jobs[i]), combined[i]);
   });
-  judge(cases);
+  judge(cases, workers);
   for (std::size_t i = 0; i < jobs.size(); ++i) {
     const std::optional<Reject> flaw = cases[i].flaw;
     if (auto* check = std::get_if<CheckMessage>(&jobs[i])) {
@@ -109,20 +110,20 @@ void Certifier::add_claim(Case& to, const Certificate& certificate) const {
   if (!good_.contains(id)) to.claims.try_emplace(id, Claim{std::move(message), signature});
 }
 
-void Certifier::judge(std::span<Case> cases) {
+void Certifier::judge(std::span<Case> cases, Workers& workers) {
   std::vector<Case*> trusted;
   for (Case& each : cases) {
     if (!each.flaw && !each.suspect) trusted.push_back(&each);
   }
   Failures failures;
-  bisect(trusted, failures);
+  bisect(trusted, workers, failures);
   for (Case& each : cases) {
-    if (!each.flaw && each.suspect) bisect(std::array{&each}, failures);
+    if (!each.flaw && each.suspect) bisect(std::array{&each}, workers, failures);
   }
 }
 
 // Finds the flawed cases. Recurses no deeper than the logarithm of their number.
-void Certifier::bisect(std::span<Case* const> cases, Failures& failures) {
+void Certifier::bisect(std::span<Case* const> cases, Workers& workers, Failures& failures) {
   std::map<Digest, const Claim*> distinct;
   for (Case* each : cases) {
     if (each->sender && failures[each->sender] >= kFailuresPerSenderMax) {
@@ -136,23 +137,23 @@ void Certifier::bisect(std::span<Case* const> cases, Failures& failures) {
   std::vector<CertificateScheme::Claim> claims;
   claims.reserve(distinct.size());
   for (const auto& [id, claim] : distinct) claims.push_back({claim->message, claim->signature});
-  if (claims.empty() || verify(claims)) {
+  if (claims.empty() || verify(claims, workers)) {
     for (const auto& [id, claim] : distinct) good_.insert(id);
   } else if (cases.size() == 1) {
     cases.front()->flaw = Reject::bad_certificate;
     ++failures[cases.front()->sender];
   } else {
-    bisect(cases.first(cases.size() / 2), failures);
-    bisect(cases.subspan(cases.size() / 2), failures);
+    bisect(cases.first(cases.size() / 2), workers, failures);
+    bisect(cases.subspan(cases.size() / 2), workers, failures);
   }
 }
 
-bool Certifier::verify(std::span<const CertificateScheme::Claim> claims) {
+bool Certifier::verify(std::span<const CertificateScheme::Claim> claims, Workers& workers) {
   const std::size_t parts =
-      std::clamp<std::size_t>(claims.size() / kClaimsPerWorkerMin, 1, workers_->width());
+      std::clamp<std::size_t>(claims.size() / kClaimsPerWorkerMin, 1, workers.width());
   const auto start = [&](std::size_t part) { return claims.size() * part / parts; };
   std::atomic<std::size_t> good = 0;
-  workers_->for_each(parts, [&](std::size_t part) {
+  workers.for_each(parts, [&](std::size_t part) {
     if (scheme_.verify(claims.subspan(start(part), start(part + 1) - start(part)))) ++good;
   });
   return good == parts;

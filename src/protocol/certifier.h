@@ -18,21 +18,14 @@ namespace fnf {
 class Certifier {
  public:
   Certifier(const Membership& members, CertificateScheme& scheme, const SignatureScheme& signatures,
-            SigningKey key, Workers& workers = no_workers())
-      : members_(members),
-        scheme_(scheme),
-        signatures_(signatures),
-        key_(std::move(key)),
-        pool_(workers) {}
-
-  // Whether the calls that follow may wait for workers.
-  void use_workers(bool use) { workers_ = use ? &pool_ : &no_workers(); }
+            SigningKey key)
+      : members_(members), scheme_(scheme), signatures_(signatures), key_(std::move(key)) {}
 
   // Takes the jobs that only sign out of `jobs`, and does them. They are quick, and other replicas
   // wait for them, so a host passes these results on before it calls run().
-  void sign(std::vector<CertifierJob>& jobs, std::vector<Input>& results);
+  void sign(std::vector<CertifierJob>& jobs, Workers& workers, std::vector<Input>& results);
 
-  void run(std::vector<CertifierJob> jobs, std::vector<Input>& results);
+  void run(std::vector<CertifierJob> jobs, Workers& workers, std::vector<Input>& results);
 
  private:
   static constexpr std::size_t kCertificatesRemembered = 16384;
@@ -62,17 +55,15 @@ class Certifier {
   Case open_case(const CheckMessage& job);
   Case open_case(const CombineShares& job, Certificate& combined);
   void add_claim(Case& to, const Certificate& certificate) const;
-  void judge(std::span<Case> cases);
-  void bisect(std::span<Case* const> cases, Failures& failures);
-  bool verify(std::span<const CertificateScheme::Claim> claims);
+  void judge(std::span<Case> cases, Workers& workers);
+  void bisect(std::span<Case* const> cases, Workers& workers, Failures& failures);
+  bool verify(std::span<const CertificateScheme::Claim> claims, Workers& workers);
   std::vector<ReplicaId> find_culprits(const CombineShares& job);
 
   const Membership& members_;
   CertificateScheme& scheme_;
   const SignatureScheme& signatures_;
   SigningKey key_;
-  Workers& pool_;
-  Workers* workers_ = &pool_;
   // A lane that hangs has our votes repeated again and again.
   BoundedCache<Bytes, Bytes> repeated_shares_{kSharesRemembered};
   DigestCache good_{kCertificatesRemembered};

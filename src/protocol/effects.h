@@ -181,6 +181,12 @@ struct CheckMessage {
 
 using CertifierJob = std::variant<SignShare, Endorse, CombineShares, CheckMessage>;
 
+// Null unless the job is to check one certificate from a peer.
+inline const Certificate* lane_certificate(const CertifierJob& job) {
+  const auto* check = std::get_if<CheckMessage>(&job);
+  return check != nullptr ? std::get_if<Certificate>(&check->message) : nullptr;
+}
+
 // A slot for execution. Those of one lane come in order.
 struct CommittedSlot {
   Batch batch;

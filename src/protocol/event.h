@@ -58,6 +58,8 @@ enum class EventKind : std::uint8_t {
   closing_fetched,
 };
 
+constexpr EventKind kLastEventKind = EventKind::closing_fetched;
+
 // One protocol action, for logs, tests and the simulator. Nothing in the protocol depends on it.
 struct Event {
   EventKind kind{};

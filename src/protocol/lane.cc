@@ -208,7 +208,7 @@ void Lane::take_commits(std::vector<Commit>& commits) {
 }
 
 // Rule K1: this vote promises that we can supply every batch and certificate up to here. Others may
-// not vote for an extra checkpoint, so nothing waits for one.
+// not vote for an extra checkpoint, so repair never waits for one.
 void Lane::vote_on_checkpoint() {
   const auto every = [&](std::uint64_t slots) { return raw(committed()) % slots == 0; };
   const bool usual = every(checkpoint_slots());

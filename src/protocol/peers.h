@@ -91,12 +91,15 @@ class Peers {
     if (progress.epoch != epoch || peer == context_.self) return SlotIndex{0};
     return peer == leader ? progress.proposed : progress.committed[raw(leader)];
   }
-  // The most that any peer says it has committed in a lane.
+  // What a peer says it has committed in a lane, and the most that any does.
+  [[nodiscard]] SlotIndex committed(ReplicaId peer, Epoch epoch, ReplicaId leader) const {
+    const Progress& progress = peers_[raw(peer)].progress;
+    return progress.epoch == epoch ? progress.committed[raw(leader)] : SlotIndex{0};
+  }
   [[nodiscard]] SlotIndex committed_max(Epoch epoch, ReplicaId leader) const {
     SlotIndex most{};
-    for (const Peer& peer : peers_) {
-      if (peer.progress.epoch == epoch) most = std::max(most, peer.progress.committed[raw(leader)]);
-    }
+    for (const ReplicaId peer : context_.members.ids())
+      most = std::max(most, committed(peer, epoch, leader));
     return most;
   }
 

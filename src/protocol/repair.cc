@@ -42,8 +42,11 @@ Duration Repair::patience() const {
   const Duration timeout = context_.members.progress_timeout();
   if (stalls_ >= 4) return timeout / 4;
   // A lane that others have got further with is not merely slow.
-  const bool behind = peers_.committed_max(lane_.slot({}).epoch, leader()) > lane_.committed();
-  if (lane_.closed() || (behind && stalls_ > 0)) return timeout / 10;
+  const Epoch epoch = lane_.slot({}).epoch;
+  const auto committed = [&](ReplicaId peer) { return peers_.committed(peer, epoch, leader()); };
+  const bool behind = peers_.committed_max(epoch, leader()) > lane_.committed();
+  if (lane_.closed() || (stalls_ > 0 && peers_.vouched(committed) > raw(lane_.committed())))
+    return timeout / 10;
   // Between two certificates lie several queues like our own.
   Duration usual = kQueuesPerPhase * context_.signing_delay.at(context_.now);
   if (!behind && stalls_ == 0) usual = std::max(usual, 2 * std::ranges::min(slot_times_));

@@ -277,6 +277,7 @@ void Replica::on(BatchChecked& checked) {
 }
 
 void Replica::on(ShareSigned& share) {
+  // However long a pause was, it has then faded after one progress timeout.
   const Duration delay =
       std::min(context_.now - share.asked, context_.members.progress_timeout() / 4);
   context_.signing_delay.note(context_.now, delay);

@@ -17,7 +17,7 @@ namespace fs = std::filesystem;
 using namespace std::chrono_literals;
 
 Cluster create_on_hosts(const fs::path& folder, const ClusterOptions& options) {
-  ClusterDescription description = Cluster::create(folder, options).description();
+  ClusterDescription description = ClusterDescription::of(Cluster::create(folder, options));
   for (Host id = 0; id < options.replicas; ++id) {
     ReplicaDescription& replica = description.replicas[id];
     replica.peer_address.host = replica.client_address.host = Network::address(id);

@@ -49,7 +49,8 @@ class ClusterFile : public ClusterFixture {
 
   std::string replica_key(std::size_t id) const { return to_hex(view(original.replicas[id].key)); }
 
-  const ClusterDescription original = Cluster::create(folder, {.preset = "paper"}).description();
+  const ClusterDescription original =
+      ClusterDescription::of(Cluster::create(folder, {.preset = "paper"}));
   const std::filesystem::path path = cluster_file_path(folder);
   const std::string saved = contents_of(path);
 };

@@ -31,9 +31,9 @@ TEST_F(Create, OpeningGivesWhatWasCreated) {
   const Cluster created = Cluster::create(
       folder / "deep/er/", {.replicas = 7, .base_port = 65515, .settings = {{"app", "noop"}}});
   const Cluster opened = Cluster::open(folder / "deep/er");
-  const ClusterDescription& description = opened.description();
-  EXPECT_EQ(cluster_file_text(description), cluster_file_text(created.description()));
-  EXPECT_EQ(description.identity, created.description().identity);
+  const ClusterDescription& description = ClusterDescription::of(opened);
+  EXPECT_EQ(cluster_file_text(description), cluster_file_text(ClusterDescription::of(created)));
+  EXPECT_EQ(description.identity, ClusterDescription::of(created).identity);
   EXPECT_EQ(description.certificate_keys.threshold, 5U);
   EXPECT_EQ(description.replicas[6].peer_address.text(), "127.0.0.1:65533");
   EXPECT_EQ(description.replicas[6].client_address.port, 65534);
@@ -45,7 +45,7 @@ TEST_F(Create, OpeningGivesWhatWasCreated) {
 
 TEST_F(Create, EachReplicaGetsItsOwnJournal) {
   const Cluster cluster = Cluster::create(folder, {});
-  const Digest identity = cluster.description().identity;
+  const Digest identity = ClusterDescription::of(cluster).identity;
   const auto disk = open_disk(data_folder(cluster, ReplicaId{2}));
   EXPECT_THROW(Journal(*disk, {identity, ReplicaId{1}}), Error);
   EXPECT_NO_THROW(Journal(*disk, {identity, ReplicaId{2}}));
@@ -63,7 +63,8 @@ TEST_F(Create, AWrongOptionLeavesNothingBehind) {
 TEST_F(Create, AClusterIsNeverOverwritten) {
   const Cluster first = Cluster::create(folder, {});
   EXPECT_THAT(error_creating(), HasSubstr("already holds a cluster"));
-  EXPECT_EQ(Cluster::open(folder).description().identity, first.description().identity);
+  EXPECT_EQ(ClusterDescription::of(Cluster::open(folder)).identity,
+            ClusterDescription::of(first).identity);
 }
 
 TEST_F(Create, OtherFilesInTheFolderAreLeftAlone) {
@@ -96,7 +97,7 @@ TEST_F(Create, OfSeveralThatRaceExactlyOneWins) {
   EXPECT_EQ(winners, 1);
   const Cluster cluster = Cluster::open(folder);
   EXPECT_EQ(read_signing_key(default_client_key(cluster)).public_key(),
-            cluster.description().clients.at(0));
+            ClusterDescription::of(cluster).clients.at(0));
   for (std::uint32_t id = 0; id < 4; ++id) {
     EXPECT_NO_THROW(read_replica_secrets(cluster, ReplicaId{id}));
   }

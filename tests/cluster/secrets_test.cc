@@ -21,7 +21,7 @@ class Secrets : public ClusterFixture {
 };
 
 TEST_F(Secrets, AQuorumOfStoredSharesMakesACertificate) {
-  const BlsPublicKeys& keys = cluster.description().certificate_keys;
+  const BlsPublicKeys& keys = ClusterDescription::of(cluster).certificate_keys;
   std::vector<Bytes> signatures(4);
   std::vector<CertificateScheme::Share> shares;
   for (const ReplicaId id : {ReplicaId{0}, ReplicaId{2}, ReplicaId{3}}) {

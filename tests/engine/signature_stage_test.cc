@@ -47,7 +47,7 @@ class WaitingForCertificates : public testing::Test, protected Host {
   const BlsDealing dealing_ = bls_deal(members_.size(), members_.quorum());
   Signer signer_{members_, dealing_, ReplicaId{0}};
   StageQueue<Input> core_{*this, Stage::protocol};
-  SignatureStage stage_{members_, *this, signer_.certifier, core_};
+  SignatureStage stage_{members_, *this, no_workers(), signer_.certifier, core_};
   Instant now_{1h};
   Instant alarm_;
   double crowding_ = 2;
@@ -115,9 +115,8 @@ TEST_F(WaitingForCertificates, BriefWorkNeverWaitsForWorkers) {
     int calls = 0;
   } workers;
   const Membership plain = test_members({.certificates = Certificates::ed25519});
-  Certifier certifier(plain, signer_.scheme, signer_.signatures, replica_key(ReplicaId{0}),
-                      workers);
-  SignatureStage stage(plain, *this, certifier, core_);
+  Certifier certifier(plain, signer_.scheme, signer_.signatures, replica_key(ReplicaId{0}));
+  SignatureStage stage(plain, *this, workers, certifier, core_);
   stage.jobs.post(SignShare{Phase::prepare, header_in(1)});
   EXPECT_TRUE(stage.run_if_brief());
   EXPECT_EQ(core_.take().size(), 1U);

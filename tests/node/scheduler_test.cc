@@ -58,6 +58,7 @@ class Scheduling : public testing::Test {
   Telemetry telemetry_{ReplicaId{0}};
   Scheduler scheduler_{network_,
                        telemetry_,
+                       Certificates::ed25519,
                        {[this](Stage /*stage*/) { return run(); },
                         [this](Stage /*stage*/) { return brief_ && run(); }}};
 };

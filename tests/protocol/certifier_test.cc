@@ -85,7 +85,7 @@ TEST_F(CertifierTest, DividesALargeCheckAmongWorkersAndMissesNoClaim) {
   const std::vector<Certificate> good = certificates(26);
   NoWorkers workers(3);
   for (std::size_t bad = 0; bad <= good.size(); ++bad) {
-    Certifier certifier(members, scheme(), ed25519(), replica_key({}), workers);
+    Certifier certifier(members, scheme(), ed25519(), replica_key({}));
     std::vector<CertifierJob> jobs;
     for (Certificate certificate : good) {
       if (jobs.size() == bad) certificate.signature = good[(bad + 1) % good.size()].signature;
@@ -93,7 +93,7 @@ TEST_F(CertifierTest, DividesALargeCheckAmongWorkersAndMissesNoClaim) {
     }
     scheme().verify_calls = 0;
     std::vector<Input> results;
-    certifier.run(std::move(jobs), results);
+    certifier.run(std::move(jobs), workers, results);
     for (std::size_t i = 0; i < good.size(); ++i)
       EXPECT_EQ(std::holds_alternative<Reject>(std::get<MessageChecked>(results.at(i)).result),
                 i == bad);

@@ -110,6 +110,27 @@ TEST(Repair, WaitsLongerWhileOurOwnSharesAreSlowToBeSigned) {
   EXPECT_EQ(ticks_after(100), 5);
 }
 
+TEST(Repair, OnePeersWordDoesNotHurryABusyReplica) {
+  const auto stalls_with = [](const std::vector<ReplicaId>& claimants) {
+    HandCluster cluster;
+    cluster.tick(100);
+    Progress claim = cluster.between<Progress>(kThird, kBackup).back();
+    claim.committed.at(raw(kLeader)) = SlotIndex{1};
+    cluster.loses = [](const Envelope& sent) { return is<Vote>(sent) || is<Progress>(sent); };
+    const Header other_lane = cluster.batch(kThird, 1).header;
+    cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, {}, Instant()});
+    cluster.request(kLeader);
+    for (const ReplicaId peer : claimants) cluster.inject(peer, kBackup, claim);
+    cluster.tick(9);
+    return std::ranges::count_if(cluster.events, [](const auto& each) {
+      return each.first == kBackup && each.second.kind == EventKind::lane_stalled;
+    });
+  };
+  EXPECT_EQ(stalls_with({}), 1);
+  EXPECT_EQ(stalls_with({kThird}), 1);
+  EXPECT_EQ(stalls_with({kThird, kFourth}), 3);
+}
+
 TEST(Repair, AReplicaThatItsLeaderFeedsSlowlyFetchesFromOthers) {
   HandCluster cluster({.checkpoint_slots = 2});
   cluster.loses = starves_backup;
@@ -166,6 +187,19 @@ TEST(Fetches, ShareOneRate) {
   EXPECT_GT(served(kFourth), 0U);
   cluster.tick();
   EXPECT_LE(served(kThird) + served(kFourth), 16U);
+}
+
+TEST(Fetches, ForAClosingPayForEveryCertificateThatItMayHold) {
+  HandCluster cluster;
+  for (const ReplicaId to : {kFourth, kBackup}) {
+    for (const ReplicaId from : {kLeader, kThird}) cluster.inject(from, to, EpochCall{kFirstEpoch});
+  }
+  ASSERT_EQ(cluster[kBackup].epoch(), kFirstEpoch + 1);
+  cluster.tick(4);
+  cluster.sent.clear();
+  for (int i = 0; i < 600; ++i) cluster.inject(kThird, kBackup, FetchClosing{kFirstEpoch});
+  // 200 ms at 6 ns a byte, for 48 KiB and 4 times 16 certificates of 256 bytes.
+  EXPECT_THAT(cluster.between<Closing>(kBackup, kThird), SizeIs(509));
 }
 
 TEST(Fetches, ForAnAbsurdRangeGetNothing) {

@@ -63,7 +63,7 @@ struct Signer {
 
   std::vector<Input> run(std::vector<CertifierJob> jobs) {
     std::vector<Input> results;
-    certifier.run(std::move(jobs), results);
+    certifier.run(std::move(jobs), no_workers(), results);
     return results;
   }
 

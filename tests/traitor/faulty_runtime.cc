@@ -10,8 +10,8 @@ namespace {
 std::map<ReplicaId, sim::Plot::Secrets> secrets_of(const Cluster& cluster, ReplicaId self) {
   const ReplicaSecrets own = read_replica_secrets(cluster, self);
   std::map<ReplicaId, sim::Plot::Secrets> secrets;
-  secrets.emplace(self,
-                  sim::Plot::Secrets{own.key, make_certificates(cluster.description(), &own)});
+  secrets.emplace(
+      self, sim::Plot::Secrets{own.key, make_certificates(ClusterDescription::of(cluster), &own)});
   return secrets;
 }
 
