@@ -18,6 +18,7 @@ def measure(lab: Lab) -> None:
         "`kv` at n = 4, with 128-byte values. The peak is that of a closed loop, run before and"
         " after the other points. Latency counts from when a request was due. In overload, what"
         " the client's window has no room for goes unsent, and latency grows as the run goes on."
+        " Last, the closed loop takes turns with twice its higher peak."
     )
     setup, load = workloads.saturating(4, "kv", lab.seconds(full=6))
     closed = lab.real({"loop": "closed"}, setup, load, poll=True)
@@ -34,6 +35,16 @@ def measure(lab: Lab) -> None:
     lab.run_once(closed)
     for point in points:
         lab.record.compare_medians(point.labels | {"against": "closed loop"}, point, peak)
+
+    highest = peak.summary["requests_per_second"].max
+    rate = round(2 * highest)
+    overload = dataclasses.replace(load, rate=rate)
+    pair = [
+        lab.real({"loop": "closed, in turns"}, setup, load, poll=True),
+        lab.real({"loop": "open, in turns", OFFERED: rate}, setup, overload, poll=True),
+    ]
+    usual, overloaded = lab.take_turns(pair, lab.repeats(full=5))
+    lab.record.compare(overloaded.labels | {"against": "closed loop"}, overloaded, usual)
 
 
 def draw(record: Record, figure: Figure) -> None:
