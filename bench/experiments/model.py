@@ -13,6 +13,8 @@ LATENCIES_MS = {"local": 0.2, "wide-area": 25}
 SIGNATURES, LINKS = "signatures", "links"
 FAST_MEGABITS = 10_000
 SLOW_MEGABITS = 20
+# The simulator holds every replica's journal in memory: over 14 GB at n = 61 on such links.
+LINKS_REPLICAS_MAX = 31
 TITLES = {
     SIGNATURES: "Signatures as the limit: one request a batch",
     LINKS: f"Links as the limit: {SLOW_MEGABITS} Mbit/s, 1 KiB requests",
@@ -25,11 +27,12 @@ def measure(lab: Lab) -> None:
         f" way, local links take {LATENCIES_MS['local']} ms and wide-area links"
         f" {LATENCIES_MS['wide-area']} ms. With signatures as the limit: `--preset paper` at"
         f" {FAST_MEGABITS // 1000} Gbit/s. With links as the limit: 1 KiB requests in batches of up"
-        f" to {links.BATCH_REQUESTS}, at {SLOW_MEGABITS} Mbit/s. Where no core or link is near 100%"
-        " busy, round trips are the limit."
+        f" to {links.BATCH_REQUESTS}, at {SLOW_MEGABITS} Mbit/s, up to"
+        f" n = {LINKS_REPLICAS_MAX}. Where no core or link is near 100% busy, round trips are the"
+        " limit."
     )
     for replicas in lab.sizes([4, 7], [4, 7, 16, 31, 61, 100]):
-        for limit in TITLES:
+        for limit in TITLES if replicas <= LINKS_REPLICAS_MAX else [SIGNATURES]:
             for network, latency_ms in LATENCIES_MS.items():
                 labels: Labels = {"replicas": replicas, "limit": limit, "network": network}
                 entrants = [

@@ -22,7 +22,7 @@ struct ClusterOptions {
   std::vector<std::pair<std::string, std::string>> settings;
 };
 
-struct ClusterDescription;
+struct ClusterDescription;  // Not part of the API.
 
 // A cluster's folder, with its public description read from `cluster.toml`. Immutable, cheap to
 // copy, and safe to share between threads.

@@ -14,8 +14,8 @@ namespace fnf {
 // Throws Error if `check` accepts a signature that is off by a point of small order.
 void require_strict_check(decltype(check_without_table)* check);
 
-// Multiples of one key, with which its signatures are checked in under half the time. It takes
-// 215 KiB, and as long to make as five checks without it. Thread-safe.
+// Multiples of one key, with which its signatures are checked in about half the time. It takes
+// 215 KiB. Thread-safe.
 class KeyTable {
  public:
   // Null for a key that can sign nothing, and in a build that uses the system's blst.

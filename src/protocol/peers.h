@@ -7,8 +7,8 @@
 
 namespace fnf {
 
-// What each peer has told us of itself. A faulty one can say anything, so this only ever decides
-// whom to ask.
+// What each peer has told us of itself. A faulty one can say anything, so safety never depends
+// on this.
 class Peers {
  public:
   explicit Peers(Context& context)
