@@ -70,7 +70,7 @@ chaos: ## As root, judge real replicas under faults for DURATION=600 seconds; SE
 	FNF_CHAOS_SECONDS=$(DURATION) FNF_CHAOS_SEED=$(or $(SEED),$$(date +%s)) \
 	  FNF_CHAOS_REPLICAS=$(REPLICAS) exec build/bin/chaos_test
 
-sanitize: ## Run all tests under ASan and UBSan, and those with threads under TSan
+sanitize: ## Run most tests under ASan and UBSan, and those with threads under TSan
 	scripts/install-deps.sh build test clients
 	scripts/python-env.sh
 	$(call configure,asan,$(WITH_TESTS))

@@ -96,10 +96,6 @@ def from_zero(axes: Axes) -> None:
     axes.yaxis.set_major_formatter(PLAIN)
 
 
-def guide(axes: Axes, level: float, name: str) -> None:
-    axes.axhline(level, color="grey", linestyle=":", label=name)
-
-
 def legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small")

@@ -33,11 +33,11 @@ def thread_ticks(pid: int) -> Counter[str]:
 
 
 def credit_stand_ins(ticks: Counter[str], metrics: str) -> Counter[str]:
-    """Counts what the network's thread did for a stage as that stage's own thread's."""
+    """Counts work as its stage's own thread's, or the network's, whichever thread did it."""
     credited = ticks.copy()
-    pattern = r'(?m)^fnf_stand_in_cpu_seconds_total{stage="(\w+)"} (\S+)$'
-    for stage, seconds in re.findall(pattern, metrics):
-        moved = round(float(seconds) * os.sysconf("SC_CLK_TCK"))
+    pattern = r'(?m)^fnf_(stand_in|help)_cpu_seconds_total{stage="(\w+)"} (\S+)$'
+    for kind, stage, seconds in re.findall(pattern, metrics):
+        moved = round(float(seconds) * os.sysconf("SC_CLK_TCK")) * (-1 if kind == "help" else 1)
         credited["fnf-" + stage] += moved
         credited[NETWORK_THREAD] -= moved
     return credited

@@ -9,7 +9,7 @@ readonly build_packages=(
 )
 readonly test_packages=(libgtest-dev libgmock-dev librapidcheck-dev libbenchmark-dev)
 # redis-tools holds the server's program too, and starts no service.
-readonly client_packages=(redis-tools python3 python3-venv git openssl systemd)
+readonly client_packages=(redis-tools python3 python3-venv git openssl systemd iproute2)
 readonly package_packages=(dpkg-dev file)
 readonly fuzz_packages=(clang libclang-rt-dev)
 readonly chaos_packages=(iproute2 nftables)

@@ -8,7 +8,6 @@ from bench.lab import Lab
 from bench.results import Record, distinct, select
 from bench.simulator import Simulation
 
-TARGET = 7.5
 # With its warm-up, half as long again: one of the paper's epochs of 30 s, and its closing.
 WHOLE_EPOCH_SECONDS = 20.5
 
@@ -34,7 +33,6 @@ def draw(record: Record, figure: Figure) -> None:
     for run in distinct(record.points, "run"):
         points = select(record.points, run=run)
         plots.line(axes, points, "replicas", "authenticators_over_n", label=str(run).capitalize())
-    plots.guide(axes, TARGET, f"Target: at most {TARGET}")
     axes.set_ylabel("Authenticators per request / n, simulated")
     plots.size_axis(axes, record.points)
     plots.from_zero(axes)

@@ -12,7 +12,6 @@ from bench.load import Load
 from bench.network import require_namespaces
 from bench.results import Labels, Record, distinct, select
 
-TARGET = 0.7
 STYLES = {"real": {}, "simulated": {"linestyle": "--", "marker": "x", "markersize": 8}}
 
 
@@ -71,7 +70,7 @@ def draw(record: Record, figure: Figure) -> None:
         named = {"label": kind.capitalize(), "color": "C2"}
         plots.line(gain, ratios, "replicas", "requests_per_second", **style, **named)
     sizes = [int(size) for size in distinct(record.points, "replicas")]
-    gain.plot(sizes, [TARGET * size for size in sizes], ":_", color="grey", label=f"{TARGET} n")
+    gain.plot(sizes, sizes, ":", color="grey", label="n")
     gain.set_ylabel("Speed-up over one leader (times)")
     speed.set_title(f"{record.points[0].settings['uplink_megabits']} Mbit/s each, 1 KiB requests")
     for axes in (speed, gain):

@@ -7,6 +7,34 @@ use curve25519_dalek::edwards::{CompressedEdwardsY, EdwardsPoint};
 use curve25519_dalek::scalar::Scalar;
 use curve25519_dalek::traits::Identity;
 
+/// A point of a table, to be added or subtracted.
+struct Term<'a> {
+    point: &'a EdwardsPoint,
+    negative: bool,
+}
+
+impl<'a> Term<'a> {
+    /// Tables are seldom in the cache, so this asks for the point well before it is needed.
+    fn new(point: &'a EdwardsPoint, negative: bool) -> Self {
+        #[cfg(target_arch = "x86_64")]
+        for offset in [0, 64, 128, std::mem::size_of::<EdwardsPoint>() - 1] {
+            use std::arch::x86_64::{_mm_prefetch, _MM_HINT_T0};
+            let address = (point as *const EdwardsPoint).cast::<i8>();
+            // SAFETY: a prefetch is only a hint, and every x86-64 processor has it.
+            unsafe { _mm_prefetch(address.wrapping_add(offset), _MM_HINT_T0) };
+        }
+        Self { point, negative }
+    }
+
+    fn add_to(&self, sum: &EdwardsPoint) -> EdwardsPoint {
+        if self.negative {
+            sum - self.point
+        } else {
+            sum + self.point
+        }
+    }
+}
+
 /// Row r holds 1 to 2^(width - 1) times the point, times 2^(width * r).
 pub struct Table {
     width: usize,
@@ -29,8 +57,8 @@ impl Table {
         Self { width, points }
     }
 
-    /// Appends points whose sum is `scalar` times ours: one for each signed digit but zero.
-    fn pick(&self, scalar: &Scalar, terms: &mut Vec<EdwardsPoint>) {
+    /// Appends terms whose sum is `scalar` times ours: one for each signed digit but zero.
+    fn pick<'a>(&'a self, scalar: &Scalar, terms: &mut Vec<Term<'a>>) {
         let half = 1 << (self.width - 1);
         let byte = |at: usize| usize::from(*scalar.as_bytes().get(at).unwrap_or(&0));
         let mut carry = 0;
@@ -41,8 +69,8 @@ impl Table {
             carry = usize::from(digit > half);
             match digit % (2 * half) {
                 0 => {}
-                _ if digit > half => terms.push(-row[2 * half - digit - 1]),
-                _ => terms.push(row[digit - 1]),
+                _ if digit > half => terms.push(Term::new(&row[2 * half - digit - 1], true)),
+                _ => terms.push(Term::new(&row[digit - 1], false)),
             }
         }
     }
@@ -107,10 +135,12 @@ pub extern "C" fn fnf_key_table_accepts(
     hash: &[u8; 64],
 ) -> bool {
     accepts(signature, hash, |s, hash| {
-        // All are fetched before any is added, so that the waits for memory overlap.
+        // All are asked for before any is added, so that the waits for memory overlap.
         let mut terms = Vec::with_capacity(80);
         base.pick(s, &mut terms);
         key.pick(hash, &mut terms);
-        terms.iter().sum()
+        terms
+            .iter()
+            .fold(EdwardsPoint::identity(), |sum, term| term.add_to(&sum))
     })
 }

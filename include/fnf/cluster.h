@@ -9,6 +9,8 @@
 #include <utility>
 #include <vector>
 
+#include "fnf/error.h"
+
 namespace fnf {
 
 // What a new cluster is to be like.

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fnf/application.h"
+#include "fnf/error.h"
 
 namespace fnf {
 
@@ -19,7 +20,7 @@ struct SimulationOptions {
 
   std::uint64_t first_seed = 1;
   std::uint64_t seeds = 14;
-  // One of the names that `fnf sim --help` lists. With "all", any 14 seeds in a row meet each.
+  // One of the names that `fnf sim --help` lists. With "all", seeds in a row meet each in turn.
   std::string adversary = "all";
 };
 

@@ -45,10 +45,11 @@ struct ReplicaStatus {
   // How long the last one took, from its last vote in an epoch until it could execute the next.
   std::chrono::microseconds epoch_change{};
 
-  bool forgotten =
-      false;  // It has lost its journal, and does not vote until the others readmit it.
+  // It has lost its journal, and does not vote until the others readmit it.
+  bool forgotten = false;
   std::optional<TransferStatus> transfer;
-  std::map<std::string, std::uint64_t> rejects;  // Input it has turned away, by reason.
+  // Input it has turned away, by reason. A later release may give other reasons.
+  std::map<std::string, std::uint64_t> rejects;
 
   std::uint64_t key_changes = 0;     // How many changes of the clients' keys have taken effect.
   std::vector<std::string> clients;  // The 32-byte keys that are authorized now.

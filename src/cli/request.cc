@@ -52,7 +52,7 @@ std::string read_stdin(const Cluster& cluster) {
   while (const std::size_t size = std::fread(block.data(), 1, block.size(), stdin)) {
     value.append(block.data(), size);
     if (value.size() <= cluster.request_bytes_max()) continue;
-    throw Error("the request did not execute: the value is too large, as the cluster's " +
+    throw Error("nothing was sent: the value is too large, as the cluster's " +
                 ("request_bytes_max is " + std::to_string(cluster.request_bytes_max())));
   }
   if (std::ferror(stdin) != 0) throw Error("cannot read standard input");

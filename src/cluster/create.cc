@@ -12,8 +12,6 @@
 namespace fnf {
 namespace {
 
-constexpr std::uint32_t kPortsPerReplica = 3;
-
 struct NewCluster {
   ClusterDescription description;
   std::vector<ReplicaSecrets> replicas;

@@ -13,6 +13,9 @@
 
 namespace fnf {
 
+// For its peers, its clients and its metrics.
+constexpr std::uint32_t kPortsPerReplica = 3;
+
 struct ReplicaDescription {
   PublicKey key{};
   Address peer_address;

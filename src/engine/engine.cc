@@ -220,6 +220,7 @@ void Engine::run_journal() {
   const RecordId last = journal_.sync();
   // Only now that the new epoch's opening is durable, and before any vote in it can leave.
   if (trust) journal_.trust();
+  if (!seal) host_.wind_up();
   inputs_.post(Synced{last, journal_.position(last)});
   if (seal) journal_.seal();
 }

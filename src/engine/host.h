@@ -41,6 +41,9 @@ class Host {
   virtual void set_alarm(Stage stage, Instant time) = 0;
   // How long the signature stage has lately waited for a core, for each second that it has worked.
   [[nodiscard]] virtual double crowding() = 0;
+  // Says that nothing slow is left of the journal's or execution's run. The host may then leave
+  // what that stage sends or wakes until the run ends.
+  virtual void wind_up() {}
 
   // Frames may be lost.
   virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;

@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <limits>
 
+#include "cluster/description.h"
 #include "fnf/error.h"
 #include "net/tcp.h"
 
 namespace fnf::launch {
 namespace {
 
-constexpr std::uint32_t kPortsPerReplica = 3;
 constexpr std::uint32_t kPortsTriedMax = 10000;
 
 bool is_free(std::uint32_t port) {

@@ -2,7 +2,7 @@
 
 #include <atomic>
 #include <list>
-#include <mutex>
+#include <optional>
 #include <system_error>
 #include <utility>
 
@@ -17,25 +17,16 @@
 namespace fnf::net {
 namespace {
 
-// The way into an io_context for those who may outlive it.
-class Mailbox {
- public:
-  explicit Mailbox(asio::io_context& context) : context_(&context) {}
-
-  void post(Task task) {
-    const std::lock_guard lock(mutex_);
-    if (context_ != nullptr) asio::post(*context_, std::move(task));
-  }
-
-  void close() {
-    const std::lock_guard lock(mutex_);
-    context_ = nullptr;
-  }
-
- private:
-  std::mutex mutex_;
-  asio::io_context* context_;
-};
+// Asio destroys a handler outside the turn, so it must by then own nothing of the loop's.
+template <class Handler>
+auto in_turn(Turns& turns, Handler handler) {
+  return [&turns, held = std::optional(std::move(handler))](std::error_code) mutable {
+    turns.take([&] {
+      (*held)();
+      held.reset();
+    });
+  };
+}
 
 void repeat(Timer& timer, Duration period, const std::shared_ptr<const Task>& task) {
   timer.set(period, [&timer, period, task] {
@@ -50,7 +41,9 @@ struct Reactor::Impl {
   asio::io_context context{1};
   // Asio opens its own descriptors on first use. This makes that happen where throwing is allowed.
   asio::steady_timer first_use{context};
-  std::shared_ptr<Mailbox> mailbox = std::make_shared<Mailbox>(context);
+  // Shared with those who may outlive the context.
+  std::shared_ptr<Turns> turns =
+      std::make_shared<Turns>([this] { asio::post(context, [this] { turns->answer(); }); });
   std::list<Timer> repeating;
 };
 
@@ -59,7 +52,7 @@ Reactor::Reactor() try : impl_(std::make_unique<Impl>()) {
   throw Error("cannot start an event loop: " + error.code().message());
 }
 
-Reactor::~Reactor() { impl_->mailbox->close(); }
+Reactor::~Reactor() { impl_->turns->close(); }
 
 void Reactor::run() {
   const auto keep_running = asio::make_work_guard(impl_->context);
@@ -68,12 +61,12 @@ void Reactor::run() {
 
 void Reactor::stop() {
   post([this] {
-    impl_->mailbox->close();
+    impl_->turns->close();
     impl_->context.stop();
   });
 }
 
-void Reactor::post(Task task) { impl_->mailbox->post(std::move(task)); }
+void Reactor::post(Task task) { impl_->turns->post(std::move(task)); }
 
 void Reactor::every(Duration period, Task task) {
   post([this, period, shared = std::make_shared<const Task>(std::move(task))] {
@@ -81,19 +74,18 @@ void Reactor::every(Duration period, Task task) {
   });
 }
 
-bool Reactor::in_loop_thread() const {
-  return impl_->context.get_executor().running_in_this_thread();
-}
+Turns& Reactor::turns() const { return *impl_->turns; }
 
 struct Timer::Impl {
-  explicit Impl(asio::io_context& context) : timer(context) {}
+  explicit Impl(Reactor::Impl& reactor) : turns(*reactor.turns), timer(reactor.context) {}
 
+  Turns& turns;
   asio::steady_timer timer;
   // Asio cannot cancel a wait that is already due, so each wait checks that it is still wanted.
   std::shared_ptr<void> wanted;
 };
 
-Timer::Timer(Reactor& reactor) : impl_(std::make_unique<Impl>(reactor.impl_->context)) {}
+Timer::Timer(Reactor& reactor) : impl_(std::make_unique<Impl>(*reactor.impl_)) {}
 
 Timer::~Timer() = default;
 
@@ -101,9 +93,9 @@ void Timer::set(Duration delay, Task task) {
   impl_->wanted = std::make_shared<char>();
   impl_->timer.expires_after(delay);
   impl_->timer.async_wait(
-      [wanted = std::weak_ptr(impl_->wanted), task = std::move(task)](std::error_code) {
+      in_turn(impl_->turns, [wanted = std::weak_ptr(impl_->wanted), task = std::move(task)] {
         if (!wanted.expired()) task();
-      });
+      }));
 }
 
 void Timer::cancel() {
@@ -114,25 +106,26 @@ void Timer::cancel() {
 struct Socket::Impl : std::enable_shared_from_this<Impl> {
   using Stream = asio::posix::stream_descriptor;
 
-  explicit Impl(asio::io_context& context) : stream(context) {}
+  explicit Impl(Reactor::Impl& reactor) : turns(*reactor.turns), stream(reactor.context) {}
 
   void await(Stream::wait_type direction, bool& waiting, Task task) {
     if (std::exchange(waiting, true)) return;
     stream.async_wait(direction,
-                      [self = weak_from_this(), &waiting, task = std::move(task)](std::error_code) {
+                      in_turn(turns, [self = weak_from_this(), &waiting, task = std::move(task)] {
                         if (self.expired()) return;
                         waiting = false;
                         task();
-                      });
+                      }));
   }
 
+  Turns& turns;
   Stream stream;
   bool awaits_readable = false;
   bool awaits_writable = false;
 };
 
 Socket::Socket(Reactor& reactor, Descriptor descriptor)
-    : impl_(std::make_shared<Impl>(reactor.impl_->context)) {
+    : impl_(std::make_shared<Impl>(*reactor.impl_)) {
   // If the kernel cannot watch it, the socket stays closed, and fails on first use like any other.
   std::error_code error;
   impl_->stream.assign(descriptor.get(), error);
@@ -154,21 +147,21 @@ bool Socket::awaits_writable() const { return impl_->awaits_writable; }
 struct Wakeup::Impl : std::enable_shared_from_this<Impl> {
   void signal() {
     if (pending.exchange(true)) return;
-    mailbox->post([self = shared_from_this()] {
+    turns->post([self = shared_from_this()] {
       // An exchange rather than a store, to see what every signaller wrote before it signalled.
       self->pending.exchange(false);
       if (!self->cancelled) self->task();
     });
   }
 
-  std::shared_ptr<Mailbox> mailbox;
+  std::shared_ptr<Turns> turns;
   Task task;
   std::atomic<bool> pending = false;
   bool cancelled = false;
 };
 
 Wakeup::Wakeup(Reactor& reactor, Task task) : impl_(std::make_shared<Impl>()) {
-  impl_->mailbox = reactor.impl_->mailbox;
+  impl_->turns = reactor.impl_->turns;
   impl_->task = std::move(task);
 }
 

@@ -2,16 +2,14 @@
 // or Wakeup cancels its tasks, even from inside one, so tasks may capture a plain `this`.
 #pragma once
 
-#include <functional>
 #include <memory>
 
 #include "base/bytes.h"
 #include "base/instant.h"
 #include "net/descriptor.h"
+#include "net/turns.h"
 
 namespace fnf::net {
-
-using Task = std::function<void()>;
 
 // Buffers that a loop's connections use in turn, so that an idle connection holds none.
 struct Scratch {
@@ -39,7 +37,7 @@ class Reactor {
   void stop();  // After the tasks already posted.
   void post(Task task);
   void every(Duration period, Task task);
-  [[nodiscard]] bool in_loop_thread() const;
+  [[nodiscard]] Turns& turns() const;
 
   Scratch& scratch() { return scratch_; }
 

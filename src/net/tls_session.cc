@@ -72,11 +72,14 @@ TlsSession::Status TlsSession::decrypt(ByteView input, std::span<char>& plaintex
   begin(input, wire);
   std::size_t filled = 0;
   std::size_t size = 0;
-  while (SSL_read_ex(ssl_.get(), plaintext.data() + filled, plaintext.size() - filled, &size) ==
-         1) {
+  bool used_up = false;
+  while (!used_up && SSL_read_ex(ssl_.get(), plaintext.data() + filled, plaintext.size() - filled,
+                                 &size) == 1) {
     filled += size;
+    used_up = input_.empty() && SSL_has_pending(ssl_.get()) == 0;
   }
   plaintext = plaintext.first(filled);
+  if (used_up) return Status::needs_input;
   const int error = SSL_get_error(ssl_.get(), 0);
   if (error == SSL_ERROR_WANT_READ) return Status::needs_input;
   if (error == SSL_ERROR_ZERO_RETURN) return Status::done;

@@ -1,6 +1,7 @@
 #include <prometheus/metric_family.h>
 #include <prometheus/text_serializer.h>
 
+#include <functional>
 #include <limits>
 
 #include "node/checkup.h"
@@ -140,18 +141,23 @@ void add_stages(Sheet& sheet, const Checkup& checkup) {
   sheet.add("queued_jobs", "Jobs that a stage has yet to take.");
   for (const Stage stage : kStages)
     sheet.sample(checkup.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
-  sheet.add("busy_seconds_total", "Time that a stage has spent on its jobs.");
-  for (const Stage stage : kStages) {
-    const auto& [busy, since, stand_in_cpu] = checkup.readings.stages.at(raw(stage));
-    sheet.sample(seconds(busy + (checkup.now - since.value_or(checkup.now))),
-                 {{"stage", kStageNames.at(raw(stage))}});
-  }
-  sheet.add("stand_in_cpu_seconds_total",
-            "CPU time that the network's thread has spent on a stage.");
-  for (const Stage stage : kStages) {
-    sheet.sample(seconds(checkup.readings.stages.at(raw(stage)).stand_in_cpu),
-                 {{"stage", kStageNames.at(raw(stage))}});
-  }
+  const auto add_times = [&](const char* name, const char* help, const auto& time_of) {
+    sheet.add(name, help);
+    for (const Stage stage : kStages) {
+      sheet.sample(seconds(std::invoke(time_of, checkup.readings.stages.at(raw(stage)))),
+                   {{"stage", kStageNames.at(raw(stage))}});
+    }
+  };
+  add_times("busy_seconds_total", "Time that a stage has spent on its jobs.",
+            [&](const Telemetry::StageTimes& times) {
+              return times.busy + (checkup.now - times.running_since.value_or(checkup.now));
+            });
+  add_times("stand_in_cpu_seconds_total",
+            "CPU time that the network's tasks have spent on a stage, by sampling.",
+            &Telemetry::StageTimes::stand_in_cpu);
+  add_times("help_cpu_seconds_total",
+            "CPU time that a stage's thread has spent on the network's tasks, by sampling.",
+            &Telemetry::StageTimes::help_cpu);
 }
 
 }  // namespace

@@ -1,7 +1,5 @@
 #include "node/scheduler.h"
 
-#include <ctime>
-
 namespace fnf {
 namespace {
 
@@ -10,12 +8,6 @@ constexpr Duration kCrowdingSample = std::chrono::milliseconds(30);
 constexpr Duration kCrowdingAgeMax = std::chrono::seconds(2);
 
 Instant clock_time() { return std::chrono::steady_clock::now(); }
-
-Duration thread_cpu_time() {
-  timespec time{};
-  clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-  return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
-}
 
 }  // namespace
 
@@ -27,10 +19,12 @@ void Scheduler::start() {
       thread.start(name, StageThread::Work::long_stretches,
                    [this, stage] { return pairings_ ? run_pairings() : tasks_.run(stage); });
     } else {
-      thread.start(name, StageThread::Work::moments, [this, stage] { return tasks_.run(stage); });
+      thread.start(name, StageThread::Work::moments, [this, stage] { return run(stage); });
     }
   }
-  network_.every(kReviewInterval, [this] { spare_time_.review(clock_time(), thread_cpu_time()); });
+  network_.every(kReviewInterval, [this] {
+    spare_time_.review(clock_time(), thread_cpu_time() + Duration(help_ticks_.load()));
+  });
 }
 
 void Scheduler::stop() {
@@ -46,20 +40,33 @@ void Scheduler::wake(Stage stage) {
   if (!offered_[raw(stage)].exchange(true)) network_.post([this, stage] { stand_in(stage); });
 }
 
+void Scheduler::wind_up() {
+  if (spare_time_.any()) network_.hold();
+}
+
+bool Scheduler::run(Stage stage) {
+  const bool more = tasks_.run(stage);
+  if (!network_.holds()) return more;
+  const auto idle = [this, stage] { return !threads_[raw(stage)].woken(); };
+  const Duration cpu = help_samplers_[raw(stage)].run([&] { network_.release(idle); });
+  telemetry_.on_help(stage, cpu);
+  // One long sample must not pass for a busy network.
+  help_ticks_ += std::min(cpu, kReviewInterval / 20).count();
+  return more;
+}
+
 void Scheduler::stand_in(Stage stage) {
   offered_[raw(stage)] = false;
   const bool checks = stage != Stage::protocol;
   const Instant now = clock_time();
+  bool done = false;
   if (const auto turn = threads_[raw(stage)].try_to_stand_in();
       turn && (!checks || spare_time_.for_checks(now))) {
-    const Duration before = thread_cpu_time();
-    if (tasks_.run_if_brief(stage)) {
-      const Duration cpu = thread_cpu_time() - before;
-      if (checks) spare_time_.spend_on_checks(now, cpu);
-      return telemetry_.on_stand_in(stage, cpu);
-    }
+    telemetry_.on_stand_in(
+        stage, stand_in_samplers_[raw(stage)].run([&] { done = tasks_.run_if_brief(stage); }));
+    if (checks) spare_time_.spend_on_checks(now, clock_time() - now);
   }
-  threads_[raw(stage)].wake();
+  if (!done) threads_[raw(stage)].wake();
 }
 
 bool Scheduler::run_pairings() {

@@ -6,6 +6,7 @@
 
 #include "base/settings.h"
 #include "net/loop.h"
+#include "node/cpu_sampler.h"
 #include "node/spare_time.h"
 #include "node/stage_thread.h"
 #include "node/telemetry.h"
@@ -13,7 +14,8 @@
 namespace fnf {
 
 // Decides which thread runs a stage. Each has its own. But waking that can cost more than the work,
-// so the network's thread stands in for brief jobs, for as long as it has time to spare.
+// so the network's thread stands in for brief jobs, for as long as it has time to spare. Meanwhile
+// a stage that has finished also does what it would have woken the network's thread for.
 class Scheduler {
  public:
   struct Tasks {
@@ -23,7 +25,7 @@ class Scheduler {
     std::function<bool(Stage)> run_if_brief;
   };
 
-  // `network` must have stopped before this is destroyed.
+  // Both this and `network` must have stopped before either is destroyed.
   Scheduler(net::Loop& network, Telemetry& telemetry, Certificates certificates, Tasks tasks)
       : network_(network),
         telemetry_(telemetry),
@@ -38,10 +40,12 @@ class Scheduler {
   void wake(Stage stage);
   void wake_at(Stage stage, Instant time) { threads_[raw(stage)].wake_at(time); }
 
-  // As Host::crowding(). Thread-safe.
+  // As Host's. Thread-safe.
+  void wind_up();
   [[nodiscard]] double crowding() const;
 
  private:
+  bool run(Stage stage);
   bool run_pairings();
   void stand_in(Stage stage);
 
@@ -51,6 +55,9 @@ class Scheduler {
   const Tasks tasks_;
   std::array<std::atomic<bool>, kStages.size()> offered_{};  // To the network's thread.
   SpareTime spare_time_;
+  std::array<CpuSampler, kStages.size()> stand_in_samplers_;
+  std::array<CpuSampler, kStages.size()> help_samplers_;
+  std::atomic<Duration::rep> help_ticks_ = 0;
   std::atomic<double> crowding_ = 0;
   std::atomic<Instant> crowding_measured_{Instant()};
   // For the signature stage's thread only, since then.

@@ -9,8 +9,8 @@ namespace fnf {
 // Whether the network's thread can afford to do other stages' work.
 class SpareTime {
  public:
-  // `cpu` is all that the thread has ever used. Its own share falls as soon as it stops standing
-  // in, so it then waits a while before it tries again.
+  // `cpu` is all that its work has ever taken, on any thread. That share falls as soon as it stops
+  // standing in, so it then waits a while before it tries again.
   void review(Instant now, Duration cpu) {
     if (cpu - cpu_ > (now - reviewed_) / (any_ ? 2 : 4)) busy_until_ = now + kRest;
     any_ = now >= busy_until_;
@@ -22,7 +22,7 @@ class SpareTime {
 
   // Others choose how much there is to check, so that gets a third of the time at most.
   [[nodiscard]] bool for_checks(Instant now) const { return checks_.allows(now, kChecksAheadMax); }
-  void spend_on_checks(Instant now, Duration cpu) { checks_.charge(now, 3 * cpu); }
+  void spend_on_checks(Instant now, Duration took) { checks_.charge(now, 3 * took); }
 
  private:
   static constexpr Duration kRest = std::chrono::seconds(2);

@@ -26,6 +26,8 @@ class StageThread {
   void start(const std::string& name, Work work, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
+  // Whether another run is due. Thread-safe.
+  [[nodiscard]] bool woken();
   // Thread-safe. The earliest pending time counts.
   void wake_at(Instant time);
   // While the result owns its lock, the task does not run. It does not if the task is running.

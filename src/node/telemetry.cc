@@ -51,6 +51,11 @@ void Telemetry::on_stand_in(Stage stage, Duration cpu) {
   readings_.stages.at(raw(stage)).stand_in_cpu += cpu;
 }
 
+void Telemetry::on_help(Stage stage, Duration cpu) {
+  const std::lock_guard lock(mutex_);
+  readings_.stages.at(raw(stage)).help_cpu += cpu;
+}
+
 void Telemetry::on_link(ReplicaId peer, std::string failure) {
   const std::lock_guard lock(mutex_);
   readings_.link_failures[peer] = std::move(failure);

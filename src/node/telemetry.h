@@ -29,6 +29,7 @@ class Telemetry {
     Duration busy{};
     std::optional<Instant> running_since;
     Duration stand_in_cpu{};  // Of the network's thread.
+    Duration help_cpu{};      // Of its own thread, on the network's tasks.
   };
 
   struct Readings {
@@ -50,6 +51,7 @@ class Telemetry {
   void begin(Stage stage, Instant now);
   void end(Stage stage, Instant now);
   void on_stand_in(Stage stage, Duration cpu);
+  void on_help(Stage stage, Duration cpu);
   // `failure` is empty if the link is up.
   void on_link(ReplicaId peer, std::string failure);
 

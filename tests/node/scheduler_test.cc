@@ -38,10 +38,35 @@ class Scheduling : public testing::Test {
     return last_on_network_;
   }
 
+  // The journal's last act is to wake the protocol. Returns whether its thread then ran that.
+  bool journal_helps(bool more_to_do) {
+    const int before = runs_;
+    again_ = more_to_do;
+    winding_up_ = true;
+    scheduler_.wake(Stage::journal);
+    EXPECT_TRUE(eventually([&] { return runs_ > before && !winding_up_; }));
+    return last_thread_ == wound_up_thread_.load();
+  }
+
+  bool wind_up(Stage stage) {
+    if (std::exchange(second_run_, false)) {
+      winding_up_ = false;
+      return true;
+    }
+    wound_up_thread_ = std::this_thread::get_id();
+    scheduler_.wind_up();
+    scheduler_.wake(Stage::protocol);
+    second_run_ = again_;
+    if (second_run_) scheduler_.wake(stage);
+    winding_up_ = second_run_;
+    return true;
+  }
+
   bool run() {
     EXPECT_FALSE(running_.exchange(true));
     seen_ = posted_.load();
     last_on_network_ = network_.in_loop_thread();
+    last_thread_ = std::this_thread::get_id();
     std::this_thread::yield();
     running_ = false;
     ++runs_;
@@ -54,12 +79,19 @@ class Scheduling : public testing::Test {
   std::atomic<int> runs_ = 0;
   std::atomic<int> posted_ = 0;
   std::atomic<int> seen_ = 0;
+  std::atomic<std::thread::id> last_thread_;
+  std::atomic<std::thread::id> wound_up_thread_;
+  std::atomic<bool> winding_up_ = false;
+  std::atomic<bool> again_ = false;
+  bool second_run_ = false;
   net::Loop network_;
   Telemetry telemetry_{ReplicaId{0}};
   Scheduler scheduler_{network_,
                        telemetry_,
                        Certificates::ed25519,
-                       {[this](Stage /*stage*/) { return run(); },
+                       {[this](Stage stage) {
+                          return stage == Stage::journal && winding_up_ ? wind_up(stage) : run();
+                        },
                         [this](Stage /*stage*/) { return brief_ && run(); }}};
 };
 
@@ -87,6 +119,13 @@ TEST_F(Scheduling, AStageRunsOnOneThreadAtATimeAndMissesNoWaking) {
     }
     ASSERT_TRUE(eventually([&] { return seen_ == posted_; }));
   }
+}
+
+TEST_F(Scheduling, AStageThatWindsUpCarriesOnOnlyIfItHasNothingElseToDo) {
+  EXPECT_TRUE(eventually([&] { return journal_helps(false); }));
+  const auto times = [&] { return telemetry_.read().stages.at(raw(Stage::journal)); };
+  EXPECT_TRUE(eventually([&] { return times().help_cpu > Duration(0); }));
+  for (int i = 0; i < 50; ++i) EXPECT_FALSE(journal_helps(true));
 }
 
 TEST_F(Scheduling, AnEarlierAlarmFromAnotherThreadReplacesALaterOne) {

@@ -69,6 +69,13 @@ class BenchFigures(unittest.TestCase):
             usage.credit_stand_ins(ticks, metrics), {"fnf-protocol": 30, "fnf-network": 75}
         )
 
+    def test_a_stage_is_not_charged_for_helping_the_network(self):
+        metrics = 'fnf_help_cpu_seconds_total{stage="journal"} 0.25\n'
+        ticks = Counter({"fnf-journal": 40, "fnf-network": 100})
+        self.assertEqual(
+            usage.credit_stand_ins(ticks, metrics), {"fnf-journal": 15, "fnf-network": 125}
+        )
+
     def test_the_least_cost_adds_up_each_replicas_part(self):
         costs = Costs(1, 10, 100, 4, 6, 50, 10, 3)
         self.assertEqual(

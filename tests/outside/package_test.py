@@ -92,8 +92,9 @@ class Fetched(BankUser, Case):
         who = ("-c", "user.name=test", "-c", "user.email=", "-c", "commit.gpgsign=false")
         for step in (("init", "-b", "main"), ("add", "."), (*who, "commit", "-m", "All")):
             self.execute("git", *step, cwd=origin)
-        cargo = self.execute(ROOT / "scripts/find-cargo.sh").strip()
-        self.configure(f"-DFNF_GIT_URL=file://{origin}", f"-DFNF_CARGO={cargo}")
+        # It finds none where the system has blst.
+        cargo = subprocess.run([ROOT / "scripts/find-cargo.sh"], capture_output=True, text=True)
+        self.configure(f"-DFNF_GIT_URL=file://{origin}", f"-DFNF_CARGO={cargo.stdout.strip()}")
         # The rest compiles the whole library again: see `make test-fetch`.
         if "FNF_WHOLE_FETCH" not in os.environ:
             return self.build("CMakeFiles/bank.dir/main.cc.o")
