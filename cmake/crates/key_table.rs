@@ -43,6 +43,8 @@ pub struct Table {
 
 impl Table {
     fn new(mut unit: EdwardsPoint, width: usize) -> Self {
+        // `pick` reads each digit from two bytes.
+        assert!(width <= 10);
         // A scalar has 253 bits, so the last digit carries nothing over.
         let rows = 254 / width + 1;
         let mut points = Vec::with_capacity(rows << (width - 1));
@@ -76,10 +78,10 @@ impl Table {
     }
 }
 
-/// 640 KiB.
+/// 2 MiB.
 #[no_mangle]
 pub extern "C" fn fnf_base_table_new() -> Box<Table> {
-    Box::new(Table::new(ED25519_BASEPOINT_POINT, 8))
+    Box::new(Table::new(ED25519_BASEPOINT_POINT, 10))
 }
 
 /// Minus the key, if that is the one encoding of a point of large order.
@@ -116,10 +118,10 @@ pub extern "C" fn fnf_key_accepts(
     })
 }
 
-/// 215 KiB, or null.
+/// 640 KiB, or null.
 #[no_mangle]
 pub extern "C" fn fnf_key_table_new(key: &[u8; 32]) -> Option<Box<Table>> {
-    decode(key).map(|key| Box::new(Table::new(key, 6)))
+    decode(key).map(|key| Box::new(Table::new(key, 8)))
 }
 
 #[no_mangle]
@@ -136,7 +138,7 @@ pub extern "C" fn fnf_key_table_accepts(
 ) -> bool {
     accepts(signature, hash, |s, hash| {
         // All are asked for before any is added, so that the waits for memory overlap.
-        let mut terms = Vec::with_capacity(80);
+        let mut terms = Vec::with_capacity(64);
         base.pick(s, &mut terms);
         key.pick(hash, &mut terms);
         terms

@@ -12,7 +12,7 @@ namespace fnf {
 // making it adds little to their cost. Thread-safe.
 class FrequentKeys {
  public:
-  static constexpr unsigned kSignaturesPerTable = 32;
+  static constexpr unsigned kSignaturesPerTable = 96;
   static constexpr std::size_t kTablesMax = 64;
   static constexpr std::size_t kCountedMax = 1024;
 

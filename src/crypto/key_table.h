@@ -15,7 +15,7 @@ namespace fnf {
 void require_strict_check(decltype(check_without_table)* check);
 
 // Multiples of one key, with which its signatures are checked in about half the time. It takes
-// 215 KiB. Thread-safe.
+// 640 KiB. Thread-safe.
 class KeyTable {
  public:
   // Null for a key that can sign nothing, and in a build that uses the system's blst.
