@@ -2,7 +2,7 @@
 
 #include <xxhash.h>
 
-#include <limits>
+#include <algorithm>
 
 #include "base/invariant.h"
 #include "storage/random_seed.h"
@@ -10,8 +10,9 @@
 namespace fnf {
 namespace {
 
-constexpr WriteBuffer::Number kFree = std::numeric_limits<WriteBuffer::Number>::max();
 constexpr std::size_t kSlotsMin = 16;
+constexpr std::size_t kCacheLineBytes = 64;
+constexpr std::size_t kPrefetchedBytes = 4 * kCacheLineBytes;
 
 // Clients choose the keys, and must not be able to aim them at one slot.
 std::uint64_t process_hash_seed() {
@@ -21,16 +22,20 @@ std::uint64_t process_hash_seed() {
 
 }  // namespace
 
-WriteBuffer::WriteBuffer() : hash_seed_(process_hash_seed()), table_(kSlotsMin, kFree) {}
+WriteBuffer::WriteBuffer() : hash_seed_(process_hash_seed()), table_(kSlotsMin) {}
 
 void WriteBuffer::write(const StateChange& change) {
   if (2 * entries_.size() >= table_.size()) grow_table();
   const std::uint64_t hash = hash_of(change.key);
   const std::size_t slot = slot_of(change.key, hash);
-  const Number number = table_[slot];
-  if (number != kFree) return overwrite(number, change.value);
+  if (!table_[slot].free()) return overwrite(table_[slot].number, change.value);
   entries_.push_back({keep(change.key), keep(change.value), hash, slot});
-  table_[slot] = size() - 1;
+  file(size() - 1);
+}
+
+void WriteBuffer::file(Number number) {
+  const Entry& entry = entries_[number];
+  table_[entry.slot] = {number, static_cast<std::uint32_t>(entry.key.offset)};
 }
 
 // A value of the same size takes the old one's place, so that busy keys do not fill the buffer.
@@ -49,9 +54,9 @@ void WriteBuffer::overwrite(Number number, const std::optional<ByteView>& value)
 }
 
 std::optional<StateChange> WriteBuffer::find(ByteView key) const {
-  const Number number = table_[slot_of(key, hash_of(key))];
-  if (number == kFree) return std::nullopt;
-  return change(number);
+  const Cell slot = table_[slot_of(key, hash_of(key))];
+  if (slot.free()) return std::nullopt;
+  return change(slot.number);
 }
 
 StateChange WriteBuffer::change(Number number) const {
@@ -81,12 +86,12 @@ void WriteBuffer::rollback() {
     overwritten_.copy(arena_.data() + value->offset, value->size, start);
     overwritten_.resize(start);
   }
-  for (; size() > marked_size_; entries_.pop_back()) table_[entries_.back().slot] = kFree;
+  for (; size() > marked_size_; entries_.pop_back()) table_[entries_.back().slot] = {};
   arena_.resize(marked_arena_size_);
 }
 
 void WriteBuffer::clear() {
-  for (const Entry& entry : entries_) table_[entry.slot] = kFree;
+  for (const Entry& entry : entries_) table_[entry.slot] = {};
   entries_.clear();
   arena_.clear();
   mark();
@@ -99,8 +104,11 @@ std::uint64_t WriteBuffer::hash_of(ByteView key) const {
 std::size_t WriteBuffer::slot_of(ByteView key, std::uint64_t hash) const {
   const std::size_t mask = table_.size() - 1;
   for (std::size_t slot = hash & mask;; slot = (slot + 1) & mask) {
-    if (table_[slot] == kFree) return slot;
-    const Entry& entry = entries_[table_[slot]];
+    if (table_[slot].free()) return slot;
+    const std::size_t hint = table_[slot].hint;
+    const std::size_t end = std::min(hint + kPrefetchedBytes, arena_.size());
+    for (std::size_t at = hint; at < end; at += kCacheLineBytes) __builtin_prefetch(&arena_[at]);
+    const Entry& entry = entries_[table_[slot].number];
     if (entry.hash == hash && view_of(entry.key) == key) return slot;
   }
 }
@@ -116,12 +124,12 @@ std::optional<WriteBuffer::Extent> WriteBuffer::keep(const std::optional<ByteVie
 }
 
 void WriteBuffer::grow_table() {
-  FNF_INVARIANT(table_.size() < kFree);
-  table_.assign(2 * table_.size(), kFree);
+  FNF_INVARIANT(table_.size() < Cell().number);
+  table_.assign(2 * table_.size(), {});
   for (Number number = 0; number < size(); ++number) {
     Entry& entry = entries_[number];
     entry.slot = slot_of(view_of(entry.key), entry.hash);
-    table_[entry.slot] = number;
+    file(number);
   }
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <limits>
 #include <optional>
 #include <vector>
 
@@ -43,6 +44,13 @@ class WriteBuffer {
     std::uint64_t hash;
     std::size_t slot;
   };
+  struct Cell {
+    Number number = std::numeric_limits<Number>::max();
+    // Where its key and first value lie in the arena, to fetch them along with the entry.
+    std::uint32_t hint = 0;
+
+    [[nodiscard]] bool free() const { return number == Cell().number; }
+  };
   struct Overwrite {
     Number number;
     std::optional<Extent> value;
@@ -58,6 +66,7 @@ class WriteBuffer {
   Extent keep(ByteView bytes);
   std::optional<Extent> keep(const std::optional<ByteView>& value);
   void overwrite(Number number, const std::optional<ByteView>& value);
+  void file(Number number);
   void grow_table();
 
   std::uint64_t hash_seed_;
@@ -65,7 +74,7 @@ class WriteBuffer {
   std::vector<Entry> entries_;
   // Linear probing, at most half full. Entries leave in the reverse of the order they came in, so
   // no probe ever runs through a slot that is being freed.
-  std::vector<Number> table_;
+  std::vector<Cell> table_;
 
   std::size_t marked_arena_size_ = 0;
   Number marked_size_ = 0;
