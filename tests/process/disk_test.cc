@@ -34,7 +34,9 @@ struct DiskSpace : Recovery {
 
 TEST_F(DiskSpace, TheJournalStaysBoundedUnderLoad) {
   constexpr std::uint64_t kJournalBytes = 512 * kKiB;
-  start_pruning_cluster({"--set", "journal_bytes=" + std::to_string(kJournalBytes)});
+  // With less patience a slow machine repeats requests, and so writes several rounds' worth in one.
+  start_pruning_cluster({"--set", "journal_bytes=" + std::to_string(kJournalBytes), "--set",
+                         "progress_timeout_ms=2000"});
   // A round fills one epoch, however fast the machine is.
   Values round("round", 8, kJournalBytes / 8);
   for (int count = 0; count < 12; ++count) {
