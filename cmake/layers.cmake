@@ -10,6 +10,11 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES AND NOT CMAKE_CXX_FLAG
   add_compile_options(-O2)
 endif()
 
+include(${CMAKE_CURRENT_LIST_DIR}/hardening.cmake)
+
+# Messages name source files without the path of the checkout.
+add_compile_options(-fmacro-prefix-map=${PROJECT_SOURCE_DIR}/=)
+
 if(FNF_SANITIZE)
   add_compile_options(-fsanitize=${FNF_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer)
   add_link_options(-fsanitize=${FNF_SANITIZE})
@@ -48,6 +53,7 @@ function(fnf_layer name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
   add_library(fnf_${name} STATIC ${sources})
   fnf_configure(fnf_${name})
+  target_compile_options(fnf_${name} PRIVATE "${FNF_FORTIFY}")
   foreach(file ${FNF_PLANTED_FILES})
     set_source_files_properties(${PROJECT_SOURCE_DIR}/src/${file}
                                 PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
