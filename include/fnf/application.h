@@ -36,6 +36,9 @@ struct Request {
   std::string_view client;  // The 32-byte Ed25519 key that signed it.
   // The cluster's setting. A longer reply fails the request, so there is no use in building one.
   std::size_t reply_bytes_max = SIZE_MAX;
+  // The version of the application that the cluster had agreed on when it ordered this request.
+  // It is the same on every replica, and again whenever the request is replayed.
+  std::uint32_t app_version = 1;
 };
 
 // Says which bucket a request belongs to. Requests in different buckets share no state.
@@ -75,6 +78,19 @@ class Application {
   // value for every input, the empty one included.
   [[nodiscard]] virtual std::optional<Partition> partition(std::string_view /*request*/) const {
     return std::nullopt;
+  }
+
+  // The newest version of the application that this program can run, from 1 to 65,535. It must also
+  // run every earlier one. Raise it by one whenever any request's reply, error, writes or partition
+  // change, and apply the change only where Request::app_version has reached that number. The
+  // cluster moves to a version by itself, once every replica can run it.
+  [[nodiscard]] virtual std::uint32_t newest_app_version() const { return 1; }
+
+  // The partition of `request` under one version. Override this too if a later version routes some
+  // request differently, and leave partition() as it was in version 1.
+  [[nodiscard]] virtual std::optional<Partition> partition_in_version(
+      std::string_view request, std::uint32_t /*app_version*/) const {
+    return partition(request);
   }
 };
 

@@ -54,6 +54,14 @@ struct ReplicaStatus {
   std::uint64_t key_changes = 0;     // How many changes of the clients' keys have taken effect.
   std::vector<std::string> clients;  // The 32-byte keys that are authorized now.
   std::string trouble;               // Why it cannot do its part, in words. Empty if it can.
+
+  std::string version;  // The release of fnf that it runs, such as "0.2.0".
+  // What the cluster has agreed to run in `epoch`.
+  std::uint32_t protocol_level = 1;
+  std::uint32_t app_version = 1;
+  // The highest that this replica offers to run. The cluster rises to what all replicas offer.
+  std::uint32_t protocol_level_offered = 1;
+  std::uint32_t app_version_offered = 1;
 };
 
 // Asks every replica at once, and returns one entry for each, in order of id, within `timeout`.
