@@ -67,6 +67,14 @@ void transfer(fnf::State& state, std::string_view client, const std::string& fro
   set_balance(state, to, balance(state, to) + amount);
 }
 
+void close(fnf::State& state, std::string_view client, const std::string& name,
+           const std::string& to) {
+  require(name != to, "an account cannot be closed into itself");
+  transfer(state, client, name, to, balance(state, name));
+  state.erase(key(kBalances, name));
+  state.erase(key(kOwners, name));
+}
+
 }  // namespace
 
 std::uint64_t Bank::issued(fnf::State& state) {
@@ -91,10 +99,15 @@ std::string Bank::execute(const fnf::Request& request, fnf::State& state) const 
   if (is("total", 0)) return std::to_string(total(state));
   if (is("open", 2)) {
     open(state, request.client, words[1], to_amount(words[2]));
-  } else {
-    require(is("transfer", 3),
-            "say: open NAME AMOUNT, transfer FROM TO AMOUNT, balance NAME, or total");
+  } else if (is("transfer", 3)) {
     transfer(state, request.client, words[1], words[2], to_amount(words[3]));
+  } else if (request.app_version >= 2 && is("close", 2)) {
+    close(state, request.client, words[1], words[2]);
+  } else {
+    // Replicas compare errors too, so version 1 keeps its own text.
+    const std::string added = request.app_version >= 2 ? "close NAME TO, " : "";
+    throw std::runtime_error("say: open NAME AMOUNT, transfer FROM TO AMOUNT, " + added +
+                             "balance NAME, or total");
   }
   return "ok";
 }

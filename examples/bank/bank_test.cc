@@ -15,6 +15,7 @@ std::string make_request(std::uint64_t random) {
   const std::string other = std::to_string(draw() % 8);
   const std::string amount = std::to_string(draw() % 100);
   if (draw() % 8 == 0) return "open " + one + " 1000";
+  if (draw() % 16 == 0) return "close " + one + " " + other;
   return "transfer " + one + " " + other + " " + amount;
 }
 

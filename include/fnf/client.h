@@ -64,7 +64,8 @@ class Client {
   // route requests. Throws Error if the key cannot be read or the cluster runs another application.
   Client(const Cluster& cluster, std::shared_ptr<const Application> application,
          const ClientOptions& options = {});
-  // Ends each open request as not_executed or unknown.
+  // Ends each open request as not_executed or unknown. If the replicas still store large replies
+  // for this client, it then has them dropped, and waits up to a second for that.
   ~Client();
   Client(const Client&) = delete;
   Client& operator=(const Client&) = delete;

@@ -22,6 +22,9 @@ struct ClusterOptions {
   std::string preset;
   // Settings of the cluster file, as name and value, applied in order after the preset.
   std::vector<std::pair<std::string, std::string>> settings;
+  // The version of the application to begin with. Give Application::newest_app_version(), or else
+  // the cluster rises to that by itself a few seconds after all its replicas have started.
+  std::uint32_t app_version = 1;
 };
 
 struct ClusterDescription;  // Not part of the API.

@@ -34,6 +34,7 @@ struct SimulationReport {
 
 // Runs whole clusters of the application in virtual time, with crashes, partitions, disk faults and
 // lying replicas. Each seed picks a size and settings, and an order that the application allows.
+// Most seeds begin at its first version, and upgrade the replicas one by one to its newest.
 // It all happens on the calling thread, without files or sockets. Throws Error if an option is
 // wrong.
 [[nodiscard]] SimulationReport simulate(const Application& application,

@@ -76,8 +76,10 @@ void deal(const Seat& seat, const Plan& plan) {
           Dealing::make(plan, seat.id, read_own_keys(seat, plan).signing).text());
 }
 
-Outcome finish(const Seat& seat, const Plan& plan, std::span<const Paper> dealings) {
+Outcome finish(const Seat& seat, const Plan& plan, std::span<const Paper> dealings,
+               std::uint32_t app_version) {
   Outcome outcome = conclude(plan, dealings, seat.id, read_own_keys(seat, plan).box);
+  outcome.cluster.set_first_versions(app_version);
   NewFiles files(seat.folder);
   write_certificate_share(files, seat.folder, seat.id, outcome.share);
   const fs::path data = read_local_settings(outcome.cluster, seat.folder, seat.id).data_folder;

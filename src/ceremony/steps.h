@@ -18,7 +18,9 @@ struct Seat {
 // The replica is to be reached at `first` and the two ports after it.
 void make_identity(const Seat& seat, const Address& first);
 void deal(const Seat& seat, const Plan& plan);
-Outcome finish(const Seat& seat, const Plan& plan, std::span<const Paper> dealings);
+// The cluster begins with `app_version`, which the fingerprint covers.
+Outcome finish(const Seat& seat, const Plan& plan, std::span<const Paper> dealings,
+               std::uint32_t app_version = 1);
 
 // A new public file.
 void publish(const std::filesystem::path& path, const std::string& text);

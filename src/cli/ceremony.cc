@@ -72,7 +72,9 @@ int run(const FinishCommand& command) {
   const Plan plan = Plan::parse(Paper::read(command.plan));
   std::vector<Paper> dealings;
   std::ranges::transform(command.dealings, std::back_inserter(dealings), Paper::read);
-  const ceremony::Outcome outcome = ceremony::finish(seat_of(command.seat), plan, dealings);
+  const std::uint32_t app_version = command.catalogue.find(plan.settings.app)->newest_app_version();
+  const ceremony::Outcome outcome =
+      ceremony::finish(seat_of(command.seat), plan, dealings, app_version);
   for (std::size_t id = 0; id < outcome.dealings.size(); ++id)
     std::cout << "Dealing " << id << ": " << to_hex(view(outcome.dealings[id])) << "\n";
   std::cout << "Start only once every operator has read you this same fingerprint:\n"

@@ -347,7 +347,7 @@ void add_operator_commands(CLI::App& app, const Catalogue& catalogue, Action& ch
   add_subcommand(ceremony, "identity", IdentityCommand{}, chosen);
   add_subcommand(ceremony, "plan", PlanCommand{{.catalogue = catalogue}}, chosen);
   add_subcommand(ceremony, "deal", DealCommand{}, chosen);
-  add_subcommand(ceremony, "finish", FinishCommand{}, chosen);
+  add_subcommand(ceremony, "finish", FinishCommand{.catalogue = catalogue}, chosen);
   add_subcommand(ceremony, "fingerprint", FingerprintCommand{}, chosen);
   add_subcommand(app, "keygen", KeygenCommand{}, chosen);
   CLI::App& clients = *app.add_subcommand("clients", "List, add and revoke clients' keys");

@@ -44,6 +44,7 @@ struct FinishCommand {
   SeatFlags seat;
   std::string plan;
   std::vector<std::string> dealings;
+  Catalogue catalogue;
 };
 int run(const FinishCommand& command);
 

@@ -7,6 +7,7 @@
 
 #include "base/bytes.h"
 #include "base/quorum.h"
+#include "base/versions.h"
 #include "cli/commands.h"
 #include "cli/json.h"
 #include "cli/text.h"
@@ -33,6 +34,11 @@ Json to_json(const ReplicaStatus& status) {
   const auto known = [&](const Json& value) { return standing_known ? value : Json(); };
   Json json{{"id", status.id},
             {"reachable", status.reachable},
+            {"version", said(status.version)},
+            {"protocol_level", said(status.protocol_level)},
+            {"app_version", said(status.app_version)},
+            {"protocol_level_offered", said(status.protocol_level_offered)},
+            {"app_version_offered", said(status.app_version_offered)},
             {"epoch", said(status.epoch)},
             {"primary", said(status.primary)},
             {"buckets", known(status.standing.buckets)},
@@ -95,6 +101,29 @@ std::vector<std::string> to_row(const ReplicaStatus& status) {
           status.metrics_url};
 }
 
+// Says nothing unless an upgrade is under way.
+void print_offers(const std::vector<ReplicaStatus>& statuses) {
+  const auto agreed = [](const ReplicaStatus& one) {
+    return Versions{one.protocol_level, one.app_version};
+  };
+  const auto offer = [](const ReplicaStatus& one) {
+    return Versions{one.protocol_level_offered, one.app_version_offered};
+  };
+  const auto eager = std::ranges::find_if(statuses, [&](const ReplicaStatus& one) {
+    return one.reachable && !agreed(one).covers(offer(one));
+  });
+  if (eager == statuses.end()) return;
+  std::cout << "The cluster runs " << to_text(agreed(*eager))
+            << ". It rises to what every replica offers:\n";
+  for (const ReplicaStatus& status : statuses) {
+    std::cout << "replica " << status.id
+              << (status.reachable
+                      ? " runs fnf " + status.version + ", and offers " + to_text(offer(status))
+                      : " does not answer")
+              << "\n";
+  }
+}
+
 void print_table(const std::vector<ReplicaStatus>& statuses) {
   std::vector<std::vector<std::string>> rows{{"ID", "STATE", "EPOCH", "PRIMARY", "BUCKETS", "QUOTA",
                                               "LED", "EXECUTED", "DIGEST", "METRICS"}};
@@ -135,6 +164,7 @@ void print(const std::vector<ReplicaStatus>& statuses, bool json) {
         {{"replicas", replicas}, {"problem", problem.empty() ? Json() : Json(problem)}});
   }
   print_table(statuses);
+  print_offers(statuses);
   if (!problem.empty()) std::cout << "The cluster cannot make progress: " << problem << ".\n";
 }
 

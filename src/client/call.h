@@ -19,6 +19,7 @@ struct Call {
   Instant deadline;
   std::uint32_t stream = 0;
   bool receipt = false;
+  std::uint64_t order = 0;  // Among all that the client has been given.
 };
 
 // What a call that has its result needs to get its receipt.

@@ -1,7 +1,6 @@
 #include "fnf/client.h"
 
 #include <algorithm>
-#include <atomic>
 #include <deque>
 #include <future>
 
@@ -54,8 +53,10 @@ class Client::Impl {
   }
 
   void stop() {
-    closing_ = true;
-    loop_.post([this] { work(); });
+    constexpr Duration kReleaseTimeMax = std::chrono::seconds(1);
+    const std::future<void> released = released_.get_future();
+    loop_.post([this] { close(); });
+    released.wait_for(kReleaseTimeMax);
     loop_.stop();
   }
 
@@ -112,16 +113,20 @@ class Client::Impl {
 
   void work() {
     for (Call& call : calls_.take()) core_.submit(std::move(call));
-    if (closing_) return close();
     finish_refused();
     finish(core_.take_completions());
     ClientEffects effects = core_.take_effects(now());
     for (auto& [to, bytes] : effects.frames) dialers_[raw(to)].send(std::move(bytes));
     finish(std::move(effects.completions));
+    if (releasing_ && !core_.releasing()) {
+      releasing_ = false;
+      released_.set_value();
+    }
   }
 
   // Callbacks may submit more, which ends at once too.
   void close() {
+    for (Call& call : calls_.take()) core_.submit(std::move(call));
     for (bool more = true; more;) {
       more = finish_refused();
       core_.close();
@@ -129,6 +134,9 @@ class Client::Impl {
       more = more || !completions.empty();
       finish(std::move(completions));
     }
+    core_.release();
+    releasing_ = true;
+    work();
   }
 
   bool finish_refused() {
@@ -157,11 +165,12 @@ class Client::Impl {
   Allowance allowance_;
   Mailbox<Call> calls_;
   Mailbox<Callback> refused_;
-  std::atomic<bool> closing_ = false;
+  std::promise<void> released_;
 
   // For the loop's thread only.
   ClientCore core_;
   bool work_scheduled_ = false;
+  bool releasing_ = false;
   net::Loop loop_;
   std::deque<net::Dialer> dialers_;
 };

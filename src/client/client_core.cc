@@ -1,5 +1,6 @@
 #include "client/client_core.h"
 
+#include <algorithm>
 #include <bit>
 
 #include "protocol/routing.h"
@@ -23,6 +24,12 @@ Stream& ClientCore::stream(BucketId bucket) {
 }
 
 void ClientCore::submit(Call call) {
+  call.order = submitted_++;
+  route(std::move(call));
+}
+
+// Rule N6. A client whose application is older than the cluster's routes as well as it can.
+void ClientCore::route(Call call) {
   const Membership& members = parts_.members;
   const auto refuse = [&](std::string error) {
     complete(call, {Outcome::not_executed, {}, std::move(error)}, effects_.completions);
@@ -36,10 +43,21 @@ void ClientCore::submit(Call call) {
   const std::uint64_t offset = ByteReader(view(parts_.instance)).u32();
   const BucketId session_bucket{
       static_cast<std::uint32_t>((offset + call.stream) % members.buckets())};
-  const std::optional<BucketId> bucket =
-      bucket_of(members, parts_.application, call.request, parts_.key.public_key(), session_bucket);
+  const std::uint32_t version =
+      std::min(view_.configuration().versions.app, parts_.application.newest_app_version());
+  const std::optional<BucketId> bucket = bucket_of(
+      members, parts_.application, call.request, parts_.key.public_key(), session_bucket, version);
   if (!bucket) return refuse("the application names no partition for the request");
   stream(*bucket).submit(std::move(call));
+}
+
+void ClientCore::route_again() {
+  std::vector<Call> unsent;
+  for (auto& [bucket, stream] : streams_) stream.take_unsent(unsent);
+  std::ranges::sort(unsent, {}, &Call::order);
+  for (Call& call : unsent) {
+    if (call.done) route(std::move(call));
+  }
 }
 
 void ClientCore::on_connected(ReplicaId replica) {
@@ -105,7 +123,9 @@ void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
 
 // Rule C6.
 void ClientCore::follow_epoch() {
+  const std::uint32_t version = view_.configuration().versions.app;
   if (!view_.follow_epoch()) return;
+  if (view_.configuration().versions.app != version) route_again();
   repeats_.clear();
   for (auto& [bucket, stream] : streams_) {
     stream.on_epoch(view_.configuration().epoch, effects_.completions);
@@ -118,6 +138,15 @@ void ClientCore::close() {
   for (auto& [bucket, stream] : streams_) {
     stream.expire(Instant::max(), "the client was closed", effects_.completions);
   }
+}
+
+void ClientCore::release() {
+  for (auto& [bucket, stream] : streams_) stream.release();
+}
+
+bool ClientCore::releasing() const {
+  return view_.ready() &&
+         std::ranges::any_of(streams_, [](const auto& entry) { return entry.second.releasing(); });
 }
 
 ClientEffects ClientCore::take_effects(Instant now) {

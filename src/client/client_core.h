@@ -47,6 +47,10 @@ class ClientCore {
   void on_frame(Instant now, ReplicaId from, ByteView frame);
   // Ends every open call.
   void close();
+  // After close(): asks the replicas to drop the replies that they store for us (rule C9). That
+  // goes on through take_effects() while it is releasing().
+  void release();
+  [[nodiscard]] bool releasing() const;
 
   // Acts on everything since the last call, and on the time. All new bundles share one signature.
   ClientEffects take_effects(Instant now);
@@ -58,6 +62,8 @@ class ClientCore {
   using Outgoing = std::map<ReplicaId, std::vector<SharedBytes>>;
 
   Stream& stream(BucketId bucket);
+  void route(Call call);
+  void route_again();
   void on_notice(ReplicaId from, EpochNotice notice);
   void follow_epoch();
   void note_wait(Duration& usual, Duration wait) const;
@@ -73,6 +79,7 @@ class ClientCore {
   ClusterView view_;
   ReceiptFetcher receipts_{parts_.members, view_, parts_.certificates};
   std::map<BucketId, Stream> streams_;
+  std::uint64_t submitted_ = 0;
   Outgoing repeats_;
   Instant last_hellos_;
   Stream::Waits usual_waits_{};  // For an answer, in any bucket.

@@ -12,6 +12,19 @@ void Stream::submit(Call call) {
   calls_.push_back(std::move(call));
 }
 
+void Stream::take_unsent(std::vector<Call>& calls) {
+  const auto unsent = calls_.begin() + static_cast<std::ptrdiff_t>(numbered_);
+  std::move(unsent, calls_.end(), std::back_inserter(calls));
+  calls_.erase(unsent, calls_.end());
+  unsent_bytes_ = 0;
+}
+
+// Only a bundle can acknowledge replies, and the least that it can hold is a withdrawn request.
+void Stream::release() {
+  releasing_ = calls_.empty() && unacknowledged_bytes_ > kSmallRepliesBytes;
+  if (releasing_) calls_.emplace_back();
+}
+
 std::uint64_t Stream::bundled_end() const { return sent_.empty() ? answered_ : sent_.back().end; }
 
 std::size_t Stream::bundle_bytes_max() const {
@@ -39,11 +52,11 @@ bool Stream::bundle_due() const {
 // Rule C7: halfway through its life a session drains, so that its successor keeps the order.
 void Stream::renew_session(Epoch epoch) {
   const std::uint64_t lifetime = members_.settings.session_epochs;
-  draining_ = epoch + lifetime / 2 > session_.expiry;
+  draining_ = !releasing_ && epoch + lifetime / 2 > session_.expiry;
   if (!draining_ || numbered_ > 0) return;
   draining_ = false;
   session_.expiry = epoch + lifetime;
-  answered_ = 0;
+  answered_ = unacknowledged_bytes_ = 0;
   tally_ = ReplyTally(members_);
 }
 
@@ -89,6 +102,7 @@ Bytes Stream::make_body(Instant now) {
   }
   sent_.push_back({head.first, head.end(), {}, now});
   ++unsigned_;
+  unacknowledged_bytes_ = 0;
   return bundle_body(head, requests);
 }
 
@@ -113,6 +127,7 @@ std::optional<Stream::Waits> Stream::on_run(Instant now, ReplicaId from, Run run
 void Stream::deliver(ByteView results, Completions& completions) {
   ByteReader reader(results);
   const ResultsHead head = read_results_head(reader);
+  unacknowledged_bytes_ += results.size();
   for (std::uint32_t i = 0; i < head.count && numbered_ > 0; ++i) {
     const auto [kind, reply] = next_result(reader);
     if (Call& call = calls_.front(); call.done) {

@@ -32,6 +32,13 @@ class Stream {
   [[nodiscard]] BucketId bucket() const { return session_.bucket; }
 
   void submit(Call call);
+  // Appends the calls that have never left, and forgets them.
+  void take_unsent(std::vector<Call>& calls);
+
+  // Rule C9: has the replicas drop the replies that they store for us, if those are worth a
+  // request.
+  void release();
+  [[nodiscard]] bool releasing() const { return releasing_ && !calls_.empty(); }
 
   // Appends the bodies of the bundles that are due. Once they are signed, each must come back
   // through on_signed(), in order.
@@ -77,6 +84,9 @@ class Stream {
   std::size_t numbered_ = 0;
   std::size_t unsent_bytes_ = 0;
   std::uint64_t answered_ = 0;  // The first call's number.
+
+  std::size_t unacknowledged_bytes_ = 0;  // Of the replies that came after our last bundle left.
+  bool releasing_ = false;
 
   std::deque<Sent> sent_;   // Cleared to have the numbered calls bundled afresh.
   bool withdrawn_ = false;  // Some of them may hold a request whose deadline has passed.

@@ -54,7 +54,9 @@ std::string cluster_file_text(const ClusterDescription& description) {
   out << "# An fnf cluster. This file is public: every replica and every client needs a copy.\n"
       << "format = " << kClusterFileFormat << "\n";
   if (description.ceremony) {
-    out << "\n# A digest of the key ceremony's plan and dealings.\n"
+    out << "\n# How the cluster was made: the versions that it began with, and a digest of its "
+           "key\n"
+        << "# ceremony if it had one. Never edit or remove this.\n"
         << "ceremony = " << in_quotes(to_hex(view(*description.ceremony))) << "\n";
   }
   write_keys(out, description);

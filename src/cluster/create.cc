@@ -46,6 +46,7 @@ NewCluster deal(const ClusterOptions& options, const Settings& settings) {
   NewCluster made{.client = SigningKey::generate()};
   ClusterDescription& description = made.description;
   description.settings = settings;
+  description.set_first_versions(options.app_version);
   description.certificate_keys = dealing.keys;
   description.clients = {made.client.public_key()};
   for (std::uint32_t id = 0; id < options.replicas; ++id) {

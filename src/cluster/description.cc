@@ -4,6 +4,17 @@
 
 namespace fnf {
 
+Versions ClusterDescription::first_versions() const {
+  return ceremony ? read_versions_tag(view(*ceremony)).value_or(Versions{}) : Versions{};
+}
+
+void ClusterDescription::set_first_versions(std::uint32_t app_version) {
+  require_app_version(app_version);
+  Bytes bytes = versions_tag({kProtocolLevel, app_version});
+  bytes += view(ceremony.value_or(Digest{}));
+  ceremony = ByteReader(bytes).array<Digest>();
+}
+
 Digest derive_identity(const ClusterDescription& description) {
   constexpr std::uint32_t kLayoutVersion = 1;
   Bytes layout;

@@ -6,6 +6,7 @@
 
 #include "base/address.h"
 #include "base/settings.h"
+#include "base/versions.h"
 #include "crypto/bls.h"
 #include "crypto/hash.h"
 #include "crypto/signature.h"
@@ -29,7 +30,13 @@ struct ClusterDescription {
   std::vector<ReplicaDescription> replicas;
   BlsPublicKeys certificate_keys;
   std::vector<PublicKey> clients;
-  std::optional<Digest> ceremony;  // Of the plan and all dealings, if that is how it was made.
+  // How the cluster was made: the tag of its first versions, and then the start of the digest of
+  // its key ceremony, if it had one. Release 1 wrote only the digest, and allows no other field.
+  std::optional<Digest> ceremony;
+
+  [[nodiscard]] Versions first_versions() const;
+  // Starts it at the highest protocol level. Throws Error if `app_version` is out of range.
+  void set_first_versions(std::uint32_t app_version);
 
   // Lives as long as any copy of `cluster`.
   static const ClusterDescription& of(const Cluster& cluster) { return *cluster.description_; }

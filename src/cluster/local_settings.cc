@@ -1,7 +1,9 @@
 #include "cluster/local_settings.h"
 
+#include <set>
 #include <thread>
 
+#include "base/quorum.h"
 #include "cluster/description.h"
 #include "cluster/files.h"
 #include "cluster/secrets.h"
@@ -11,9 +13,10 @@
 namespace fnf {
 namespace {
 
-constexpr std::array<std::string_view, 8> kNames{"peer_listen", "client_listen", "metrics_listen",
-                                                 "data_folder", "journal_bytes", "worker_threads",
-                                                 "log_format",  "log_level"};
+constexpr std::array<std::string_view, 11> kNames{
+    "peer_listen",        "client_listen",   "metrics_listen", "data_folder",
+    "journal_bytes",      "worker_threads",  "log_format",     "log_level",
+    "protocol_level_max", "app_version_max", "upgrade_without"};
 
 constexpr std::size_t kWorkerThreadsMax = 64;
 
@@ -24,8 +27,8 @@ std::size_t default_worker_threads() {
 
 class LocalReader : TomlReader {
  public:
-  explicit LocalReader(const std::filesystem::path& path)
-      : TomlReader(path.string()), path_(path) {}
+  LocalReader(const std::filesystem::path& path, std::uint32_t replicas)
+      : TomlReader(path.string()), path_(path), replicas_(replicas) {}
 
   void read(LocalSettings& local) const {
     for (const auto& [name, node] : parse(read_text_file(path_, 64 * kKiB)))
@@ -53,9 +56,36 @@ class LocalReader : TomlReader {
       local.log.json = is_second(entry, "text", "json");
     } else if (entry.name == "log_level") {
       local.log.warnings_only = is_second(entry, "info", "warning");
+    } else if (entry.name == "protocol_level_max") {
+      local.offer_max.level = number_between(entry, 1, kVersionMax);
+    } else if (entry.name == "app_version_max") {
+      local.offer_max.app = number_between(entry, 1, kVersionMax);
+    } else if (entry.name == "upgrade_without") {
+      local.upgrade_without = absent_replicas(entry);
     } else {
       refuse(entry);
     }
+  }
+
+  [[nodiscard]] std::uint32_t number_between(const Entry& entry, std::uint32_t least,
+                                             std::uint32_t most) const {
+    const std::int64_t value = number(entry);
+    if (value >= least && value <= most) return static_cast<std::uint32_t>(value);
+    fail(entry.line(), entry.name + " must be from " + std::to_string(least) + " to " +
+                           std::to_string(most) + ", not " + std::to_string(value));
+  }
+
+  // An upgrade leaves them behind, so with more than f the rest might be no quorum.
+  [[nodiscard]] std::vector<ReplicaId> absent_replicas(const Entry& entry) const {
+    std::set<ReplicaId> absent;
+    for (const toml::node& node : as<toml::array>(entry, "a list of replica ids, such as [3]"))
+      absent.insert(ReplicaId{number_between({"an id in " + entry.name, node}, 0, replicas_ - 1)});
+    if (absent.size() > faults_max(replicas_)) {
+      fail(entry.line(), entry.name + " names " + std::to_string(absent.size()) +
+                             " replicas, but this cluster can do without only " +
+                             std::to_string(faults_max(replicas_)));
+    }
+    return {absent.begin(), absent.end()};
   }
 
   [[nodiscard]] std::uint64_t journal_bytes(const Entry& entry) const {
@@ -81,6 +111,7 @@ class LocalReader : TomlReader {
   }
 
   const std::filesystem::path path_;
+  const std::uint32_t replicas_;
 };
 
 }  // namespace
@@ -101,7 +132,7 @@ LocalSettings read_local_settings(const ClusterDescription& cluster,
                       cluster.settings.journal_bytes,
                       default_worker_threads()};
   const std::filesystem::path path = home / "local.toml";
-  if (name_is_taken(path)) LocalReader(path).read(local);
+  if (name_is_taken(path)) LocalReader(path, cluster.size()).read(local);
   return local;
 }
 
@@ -143,7 +174,12 @@ std::string local_settings_template(std::uint16_t base_port) {
          "#worker_threads = 2\n"
          "\n# \"text\" or \"json\"; \"info\" or \"warning\".\n"
          "#log_format = \"text\"\n"
-         "#log_level = \"info\"\n";
+         "#log_level = \"info\"\n"
+         "\n# Hold an upgrade back: this replica offers no more than these.\n"
+         "#protocol_level_max = 2\n"
+         "#app_version_max = 1\n"
+         "\n# Replicas that an upgrade need not wait for, at most f.\n"
+         "#upgrade_without = [3]\n";
 }
 
 }  // namespace fnf

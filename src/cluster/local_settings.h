@@ -2,10 +2,12 @@
 #pragma once
 
 #include <filesystem>
+#include <vector>
 
 #include "base/address.h"
 #include "base/ids.h"
 #include "base/log.h"
+#include "base/versions.h"
 #include "fnf/cluster.h"
 
 namespace fnf {
@@ -19,6 +21,8 @@ struct LocalSettings {
   std::uint64_t journal_bytes = 0;
   std::size_t worker_threads = 0;
   log::Style log;
+  Versions offer_max{kVersionMax, kVersionMax};
+  std::vector<ReplicaId> upgrade_without;
 };
 
 // Throws Error, naming the file and the line at fault.

@@ -8,7 +8,11 @@ namespace fnf {
 
 Membership membership_of(const Cluster& cluster) {
   const ClusterDescription& description = ClusterDescription::of(cluster);
-  Membership members{description.identity, description.settings, {}, description.clients};
+  Membership members{description.identity,
+                     description.settings,
+                     {},
+                     description.clients,
+                     description.first_versions()};
   for (const ReplicaDescription& replica : description.replicas) {
     members.replicas.push_back(replica.key);
   }
@@ -24,6 +28,9 @@ Greeting greeting_of(const Membership& members) {
   for (const PublicKey& key : std::set(members.clients.begin(), members.clients.end()))
     clients += view(key);
   greeting.settings.emplace_back("clients", to_hex(view(sha256(clients)).substr(0, 20)));
+  greeting.settings.emplace_back(
+      "ceremony", "first versions " + std::to_string(members.first_versions.level) + " and " +
+                      std::to_string(members.first_versions.app));
   return greeting;
 }
 

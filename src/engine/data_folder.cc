@@ -52,10 +52,25 @@ std::optional<Greeting> read_settings(Disk& disk, const JournalOwner& owner) try
   return std::nullopt;
 }
 
+// Rule F4. A journal that is forgotten already may have begun since.
+void require_current(const Disk& disk, Journal& journal, const JournalReach& witnessed) {
+  if (journal.forgotten()) return;
+  const std::string old_copy =
+      "the journal in " + disk.path() + " is an old copy, or has lost its end: ";
+  if (journal.salt() != witnessed.salt)
+    throw JournalLost(old_copy + "the state beside it was written with another journal");
+  if (const RecordId last = journal.sync(); last < witnessed.record) {
+    throw JournalLost(old_copy + "it stops at record " + std::to_string(raw(last)) +
+                      ", and the state beside it has seen record " +
+                      std::to_string(raw(witnessed.record)));
+  }
+}
+
 }  // namespace
 
 OpenedJournal open_journal(Disk& disk, const JournalOwner& owner, Greeting greeting,
-                           const JournalOptions& options) {
+                           const JournalOptions& options,
+                           const std::optional<JournalReach>& witnessed) {
   std::erase_if(greeting.settings, [](const auto& setting) {
     return setting.first.ends_with("_timeout_ms") || setting.first == "pipeline_batches";
   });
@@ -64,7 +79,9 @@ OpenedJournal open_journal(Disk& disk, const JournalOwner& owner, Greeting greet
   OpenedJournal opened;
   try {
     opened.journal = std::make_unique<Journal>(disk, owner, options);
+    if (witnessed) require_current(disk, *opened.journal, *witnessed);
   } catch (const JournalLost& loss) {
+    opened.journal.reset();
     opened.warnings.push_back(std::string(loss.what()) + ": this replica has forgotten its votes");
   }
   const bool has_records = opened.journal && opened.journal->sync() != RecordId{0};

@@ -14,6 +14,18 @@ ReplicaId peer_behind(const VerifierJob& job) {
   return batch != nullptr ? batch->from : std::get<CheckBundles>(job).origin.forwarder;
 }
 
+UpgradePolicy upgrade_policy(const EngineParts& parts) {
+  const Versions supported{kProtocolLevel, parts.application.newest_app_version()};
+  return {supported, common_versions(supported, parts.offer_max), parts.not_awaited};
+}
+
+// Ed25519 is deterministic, so signing a text that is never sent gives a lasting secret.
+std::optional<JournalGuard::Secrets> guard_secrets(const EngineParts& parts) {
+  if (!parts.guards_journal) return std::nullopt;
+  const Signature secret = parts.signatures.sign(parts.key, "key for marks of the journal");
+  return JournalGuard::Secrets{sha256({view(secret), view(parts.members.identity)}), parts.nonce};
+}
+
 }  // namespace
 
 Engine::Engine(EngineParts parts)
@@ -22,6 +34,8 @@ Engine::Engine(EngineParts parts)
       host_(parts.host),
       journal_(parts.journal),
       store_(parts.store),
+      upgrades_(upgrade_policy(parts)),
+      guard_secrets_(guard_secrets(parts)),
       desk_(members_, parts.greeting, parts.signatures, host_, board_),
       execution_(parts, desk_, board_, inputs_,
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
@@ -31,8 +45,15 @@ Engine::Engine(EngineParts parts)
       certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
       signatures_(members_, host_, parts.workers, certifier_, inputs_),
       replica_(members_, self_, host_.now(), execution_.epoch(),
-               journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt) {
+               journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt, upgrades_,
+               guard_secrets_) {
   require_application(members_, parts.application);
+  require_support(upgrades_.supported, execution_.versions());
+  board_.update([&](ReplicaStatus& status) {
+    status.version = FNF_VERSION;
+    status.protocol_level_offered = upgrades_.offered.level;
+    status.app_version_offered = upgrades_.offered.app;
+  });
   replay();
   publish_protocol_status();
 }
@@ -144,6 +165,7 @@ void Engine::perform(Effects effects) {
 
 void Engine::write(Effects& effects) {
   for (Message& record : effects.records) unsynced_.emplace_back(std::move(record));
+  if (effects.forgot) unsynced_.emplace_back(JournalChore::distrust);
   if (effects.rejoined) unsynced_.emplace_back(JournalChore::trust);
   if (effects.sync) {
     journal_jobs_.post_all(std::exchange(unsynced_, {}));
@@ -209,17 +231,19 @@ void Engine::send(const Send& send) {
 
 // Everything that came in during the last sync shares the next one.
 void Engine::run_journal() {
-  bool trust = false;
+  std::optional<JournalChore> change_of_trust;
   bool seal = false;
   for (const JournalJob& job : journal_jobs_.take()) {
     const auto* chore = std::get_if<JournalChore>(&job);
     if (chore == nullptr) journal_.append(encode(std::get<Message>(job)));
     seal = chore != nullptr && *chore == JournalChore::seal;
-    trust = trust || (chore != nullptr && *chore == JournalChore::trust);
+    if (chore != nullptr && !seal) change_of_trust = *chore;
   }
   const RecordId last = journal_.sync();
   // Only now that the new epoch's opening is durable, and before any vote in it can leave.
-  if (trust) journal_.trust();
+  if (change_of_trust == JournalChore::trust) journal_.trust();
+  if (change_of_trust == JournalChore::distrust) journal_.distrust();
+  host_.on_synced(last);
   if (!seal) host_.wind_up();
   inputs_.post(Synced{last, journal_.position(last)});
   if (seal) journal_.seal();
@@ -291,6 +315,8 @@ void Engine::publish_protocol_status() {
     if (!new_epoch) return;
     status.epoch = raw(configuration.epoch);
     status.primary = raw(configuration.primary);
+    status.protocol_level = configuration.versions.level;
+    status.app_version = configuration.versions.app;
     status.leaders.clear();
     for (const ReplicaId leader : members_.ids()) {
       const Standing& standing = configuration.standing(leader);

@@ -25,6 +25,7 @@ class Engine {
   explicit Engine(EngineParts parts);
 
   void on_peer_frame(ReplicaId from, ByteView frame, Hold hold);
+  void on_peer_lost(ReplicaId peer) { inputs_.post(PeerLost{peer}); }
   // Returns whether the key is authorized.
   bool on_client_opened(ClientId id, const PublicKey& key) { return desk_.on_opened(id, key); }
   void on_client_frame(ClientId id, ByteView frame, const Hold& hold);
@@ -48,7 +49,7 @@ class Engine {
   [[nodiscard]] std::size_t waiting(Stage stage) const;
 
  private:
-  enum class JournalChore : std::uint8_t { seal, trust };
+  enum class JournalChore : std::uint8_t { seal, trust, distrust };
   using JournalJob = std::variant<Message, JournalChore>;
   using UpkeepJob = std::variant<Received, Boundary, Upkeep>;
 
@@ -72,6 +73,8 @@ class Engine {
   Host& host_;
   Journal& journal_;
   StateStore& store_;
+  const UpgradePolicy upgrades_;
+  const std::optional<JournalGuard::Secrets> guard_secrets_;
   StatusBoard board_;
   ClientDesk desk_;
 

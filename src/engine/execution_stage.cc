@@ -123,7 +123,7 @@ void ExecutionStage::execute(EpochEnd& end) {
   const Epoch ended = end.certificate.ready.header.slot.epoch;
   FNF_INVARIANT(ended <= executor_.epoch());
   const bool news = ended == executor_.epoch();
-  executor_.end_epoch(ended);
+  executor_.end_epoch(ended, end.certificate.configuration.versions);
   desk_.announce({std::move(end.certificate)});
   if (news) reach_boundary();
 }

@@ -34,6 +34,7 @@ class ExecutionStage {
 
   void run();
   void flush() { executor_.flush(); }
+  [[nodiscard]] const Versions& versions() const { return executor_.versions(); }
   [[nodiscard]] Epoch epoch() const { return executor_.epoch(); }
 
  private:

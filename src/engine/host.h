@@ -45,6 +45,9 @@ class Host {
   // what that stage sends or wakes until the run ends.
   virtual void wind_up() {}
 
+  // The journal is durable up to this record. Only the journal stage calls this.
+  virtual void on_synced(RecordId /*record*/) {}
+
   // Frames may be lost.
   virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;
   virtual void send(ClientId to, SharedBytes frame) = 0;

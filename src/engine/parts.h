@@ -27,6 +27,11 @@ struct EngineParts {
   // A simulation needs less of these, to have several chunks and flushes.
   std::size_t chunk_bytes = kChunkBytesMax;
   std::size_t buffer_bytes = Executor::kBufferBytes;
+  // The operator's say in upgrades (rules N1 and N2).
+  Versions offer_max{kVersionMax, kVersionMax};
+  std::vector<ReplicaId> not_awaited;
+  // A simulated traitor does without rule F4, which would catch its twin.
+  bool guards_journal = true;
 };
 
 }  // namespace fnf

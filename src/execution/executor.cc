@@ -33,18 +33,18 @@ void Executor::execute(std::span<const Batch> batches) {
   for (const Batch& batch : batches) {
     if (batch.header.slot.epoch <= epoch()) continue;
     flush();
-    position_.begin_epoch(batch.header.slot.epoch);
+    position_.begin_epoch(batch.header.slot.epoch, versions());
   }
   workers_.for_each(batches.size(), [&](std::size_t i) {
     runners_[runner_of(batches[i].header.slot)].execute(batches[i]);
   });
 }
 
-void Executor::end_epoch(Epoch epoch) {
+void Executor::end_epoch(Epoch epoch, const Versions& next) {
   if (epoch < position_.epoch()) return;
   flush();                                  // Buckets are about to change hands.
   runners_.front().expire_sessions(epoch);  // It commits as it goes, and may safely be done twice.
-  position_.begin_epoch(epoch + 1);
+  position_.begin_epoch(epoch + 1, next);
 }
 
 void Executor::install(StateReplacement& replacement) {

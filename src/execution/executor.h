@@ -30,8 +30,9 @@ class Executor {
   // Takes verified batches that it has not executed, each for a different runner.
   void execute(std::span<const Batch> batches);
   void execute(const Batch& batch) { execute({&batch, 1}); }
-  // Follows the last batch of `epoch`, and flushes. Does nothing if execution is past it.
-  void end_epoch(Epoch epoch);
+  // Follows the last batch of `epoch`, and flushes. Does nothing if execution is past it. The next
+  // epoch executes under `next`.
+  void end_epoch(Epoch epoch, const Versions& next);
   // Puts a peer's state in the place of ours.
   void install(StateReplacement& replacement);
   // Queues again a session's stored replies, from the run that starts at `first`.
@@ -43,8 +44,9 @@ class Executor {
   void flush();
 
   [[nodiscard]] Epoch epoch() const { return position_.epoch(); }
+  [[nodiscard]] const Versions& versions() const { return position_.versions(); }
   [[nodiscard]] std::uint64_t executed_requests() const { return position_.requests(); }
-  // Covers each bucket's requests and results, in that bucket's order.
+  // Covers each bucket's requests, results and writes, in that bucket's order.
   [[nodiscard]] Digest digest() const;
   [[nodiscard]] const std::vector<Digest>& bucket_digests() const { return position_.digests(); }
 

@@ -8,6 +8,7 @@ namespace fnf::key_space {
 constexpr std::uint8_t kApplication = 'a';
 constexpr std::uint8_t kDigests = 'd';
 constexpr std::uint8_t kPosition = 'p';
+constexpr std::uint8_t kReplyAccounts = 'q';
 constexpr std::uint8_t kReplies = 'r';
 constexpr std::uint8_t kSessions = 's';
 constexpr std::uint8_t kSessionCounts = 'n';

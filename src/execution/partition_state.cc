@@ -7,8 +7,9 @@
 
 namespace fnf {
 
-PartitionState::PartitionState(Transaction& transaction, std::uint32_t partition)
-    : transaction_(transaction) {
+PartitionState::PartitionState(Transaction& transaction, std::uint32_t partition,
+                               WriteDigest* digest)
+    : transaction_(transaction), digest_(digest) {
   ByteWriter(key_).u8(key_space::kApplication).u32(partition);
   ByteWriter(end_).u8(key_space::kApplication).u32(partition + 1);
 }
@@ -29,9 +30,10 @@ ByteView PartitionState::prefixed(ByteView key) {
   return key_;
 }
 
-void PartitionState::before_write(ByteView key, std::size_t value_bytes) {
+void PartitionState::before_write(ByteView key, std::optional<ByteView> value) {
   if (scans_ > 0) throw std::logic_error("the application wrote to its state during a scan");
-  written_bytes_ += kPrefixBytes + key.size() + value_bytes;
+  written_bytes_ += kPrefixBytes + key.size() + value.value_or(ByteView()).size();
+  if (digest_ != nullptr) digest_->add(key, value);
   if (first_read_ && first_read_->key == key) first_read_.reset();
 }
 
@@ -45,12 +47,12 @@ std::optional<std::string> PartitionState::get(std::string_view key) {
 }
 
 void PartitionState::put(std::string_view key, std::string_view value) {
-  before_write(key, value.size());
+  before_write(key, value);
   use_store([&] { transaction_.put(prefixed(key), value); });
 }
 
 void PartitionState::erase(std::string_view key) {
-  before_write(key, 0);
+  before_write(key, std::nullopt);
   use_store([&] { transaction_.erase(prefixed(key)); });
 }
 

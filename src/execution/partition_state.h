@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <exception>
 
+#include "execution/write_digest.h"
 #include "fnf/application.h"
 #include "storage/transaction.h"
 
@@ -12,7 +13,8 @@ namespace fnf {
 // partition, and nothing of the library's own, can be named through it (rule X1).
 class PartitionState final : public State {
  public:
-  PartitionState(Transaction& transaction, std::uint32_t partition);
+  // Each write also goes to `digest`, unless that is null.
+  PartitionState(Transaction& transaction, std::uint32_t partition, WriteDigest* digest = nullptr);
 
   std::optional<std::string> get(std::string_view key) override;
   void put(std::string_view key, std::string_view value) override;
@@ -36,11 +38,12 @@ class PartitionState final : public State {
   };
 
   ByteView prefixed(ByteView key);
-  void before_write(ByteView key, std::size_t value_bytes);
+  void before_write(ByteView key, std::optional<ByteView> value);
   template <class Action>
   auto use_store(Action action);
 
   Transaction& transaction_;
+  WriteDigest* digest_;
   Bytes key_;  // The prefix, then the last key used.
   Bytes end_;  // The next partition's prefix.
   unsigned scans_ = 0;

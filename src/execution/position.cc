@@ -11,7 +11,8 @@
 namespace fnf {
 namespace {
 
-constexpr std::uint32_t kStateVersion = 1;
+// Format 2 adds the versions. At level 1 the state stays in format 1, which release 1 can open.
+constexpr std::uint32_t kStateVersion = 2;
 
 Bytes position_key() { return {static_cast<char>(key_space::kPosition)}; }
 
@@ -21,13 +22,17 @@ Bytes digest_key(std::uint32_t bucket) {
   return key;
 }
 
-void check_label(ByteReader& position, const Membership& members, const std::string& store) {
-  if (const std::uint32_t version = position.u32(); version > kStateVersion) {
+// Returns the format.
+std::uint32_t check_label(ByteReader& position, const Membership& members,
+                          const std::string& store) {
+  const std::uint32_t version = position.u32();
+  if (version > kStateVersion) {
     throw Error(store + " has format " + std::to_string(version) + ", newer than the format " +
                 std::to_string(kStateVersion) + " that this program reads");
   }
   if (position.array<Digest>() != members.identity)
     throw Error(store + " belongs to another cluster");
+  return version;
 }
 
 }  // namespace
@@ -42,7 +47,8 @@ void check_state_folder(const std::filesystem::path& folder, const Membership& m
 Position::Position(const Membership& members, StateStore& store)
     : members_(members),
       store_(store),
-      stored_{.lanes = std::vector<LanePosition>(members.size())},
+      stored_{.lanes = std::vector<LanePosition>(members.size()),
+              .versions = members.first_versions},
       lanes_(members.size()),
       unstored_(members.size()),
       digests_(members.buckets()) {
@@ -53,10 +59,11 @@ void Position::load() {
   const std::optional<Bytes> value = store_.get(position_key());
   if (!value) return;
   ByteReader reader(*value);
-  check_label(reader, members_, "the state store");
+  const std::uint32_t format = check_label(reader, members_, "the state store");
   stored_.epoch = Epoch{reader.u64()};
   stored_.requests = reader.u64();
   for (LanePosition& lane : stored_.lanes) lane = {SlotIndex{reader.u64()}, reader.u64()};
+  stored_.versions = format == 1 ? Versions{} : Versions{reader.u32(), reader.u32()};
   if (!reader.finished()) throw Error("the state store is damaged: its position is malformed");
   lanes_ = stored_.lanes;
   for (std::uint32_t bucket = 0; bucket < digests_.size(); ++bucket) {
@@ -85,15 +92,17 @@ void Position::commit(Transaction& writes, std::span<const ReplicaId> lanes) {
 void Position::write(Transaction& writes, const Stored& next) const {
   Bytes value;
   ByteWriter out(value);
-  out.u32(kStateVersion).bytes(view(members_.identity)).u64(raw(next.epoch)).u64(next.requests);
+  out.u32(next.versions.are_recorded() ? kStateVersion : 1);
+  out.bytes(view(members_.identity)).u64(raw(next.epoch)).u64(next.requests);
   for (const LanePosition& lane : next.lanes) out.u64(raw(lane.slots)).u64(lane.bundles);
+  if (next.versions.are_recorded()) out.u32(next.versions.level).u32(next.versions.app);
   writes.put(position_key(), value);
   writes.commit();
 }
 
-void Position::begin_epoch(Epoch epoch) {
+void Position::begin_epoch(Epoch epoch, const Versions& versions) {
   FNF_INVARIANT(lanes_ == stored_.lanes);
-  Stored next{epoch, stored_.requests, std::vector<LanePosition>(members_.size())};
+  Stored next{epoch, stored_.requests, std::vector<LanePosition>(members_.size()), versions};
   Transaction writes(store_);
   write(writes, next);
   stored_ = std::move(next);

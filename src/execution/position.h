@@ -27,8 +27,9 @@ class Position {
   void commit(Transaction& writes, std::span<const ReplicaId> lanes);
 
   [[nodiscard]] Epoch epoch() const { return stored_.epoch; }
+  [[nodiscard]] const Versions& versions() const { return stored_.versions; }
   // Every lane must have been committed.
-  void begin_epoch(Epoch epoch);
+  void begin_epoch(Epoch epoch, const Versions& versions);
 
   [[nodiscard]] bool has_executed(const Slot& slot) const;
   // Of the lane's next slot.
@@ -41,7 +42,7 @@ class Position {
   [[nodiscard]] std::uint64_t requests() const;
   void count_requests(ReplicaId leader, std::uint64_t count) { unstored_[raw(leader)] += count; }
 
-  // Each covers a bucket's requests and results, in that bucket's order.
+  // Each covers a bucket's requests, results and writes, in that bucket's order.
   [[nodiscard]] const std::vector<Digest>& digests() const { return digests_; }
   void extend_digest(Transaction& writes, BucketId bucket, ByteView requests, ByteView results);
 
@@ -57,6 +58,7 @@ class Position {
     Epoch epoch = kFirstEpoch;
     std::uint64_t requests = 0;
     std::vector<LanePosition> lanes;
+    Versions versions;
   };
 
   void write(Transaction& writes, const Stored& next) const;

@@ -5,15 +5,32 @@
 #include <new>
 
 #include "base/invariant.h"
+#include "fnf/error.h"
+#include "protocol/routing.h"
 
 namespace fnf {
 namespace {
 
 // These limits, and the texts of errors below, shape the results that replicas compare (rule X7).
-// So they can never change.
+// So changing one needs a new protocol level.
 constexpr std::size_t kErrorBytesMax = 1000;
 // A run's writes stay in memory until it ends, and small requests can make large ones.
 constexpr std::size_t kRunWrittenBytesMax = 32 * kMiB;
+
+// Rule X8. A client whose replies were dropped before it had them gives up on those requests, and
+// sends their numbers again as withdrawn. Only then can it be answered truthfully, and move on.
+// Each gets a run of its own, so that replicas which saw different bundles still send equal runs.
+void answer_withdrawn(const BundleView& bundle, const Session& session, std::vector<Run>& runs) {
+  ByteReader requests(bundle.requests);
+  const std::uint64_t end = std::min(bundle.head.end(), session.stored_from);
+  for (std::uint64_t number = bundle.head.first; number < end && !next_request(requests);
+       ++number) {
+    ResultsWriter results;
+    results.add(ResultKind::withdrawn, {});
+    runs.push_back(
+        {session.id.expiry, session.id.bucket, number, std::move(results).finish(false)});
+  }
+}
 
 }  // namespace
 
@@ -62,18 +79,19 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
 
   const bool trimmed = sessions_.acknowledge(*session, head.acknowledged);
   const std::uint64_t first = session->next;
-  if (head.first < first) repeat(head);
+  if (head.first < first) repeat(bundle, *session);
   const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
   if (first < head.first || first >= head.end() || held_back) {
-    if (trimmed) sessions_.save(*session);
+    if (trimmed) sessions_.save(*session, position_.versions());
     return;
   }
 
   Bytes results = run(bundle, {header.slot, position}, *session);
-  sessions_.save(*session);
+  sessions_.save(*session, position_.versions());
   // The batch's digest and the position stand for the requests, and spare hashing them again.
   Bytes where;
   ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);
+  if (position_.versions().digests_cover_writes()) ByteWriter(where).u64(writes_.value());
   position_.extend_digest(transaction_, head.session.bucket, where, results);
   std::vector<Run> runs;
   runs.push_back({head.session.expiry, head.session.bucket, first, std::move(results)});
@@ -83,7 +101,9 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
 // Executes from the session's next number, until the bundle ends or rule X4 cuts it short.
 Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session) {
   const bool partitioned = members_.settings.order == Order::partitioned;
-  PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0);
+  writes_ = {};
+  PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0,
+                       position_.versions().digests_cover_writes() ? &writes_ : nullptr);
   ByteReader requests(bundle.requests);
   for (std::uint64_t number = bundle.head.first; number < session.next; ++number) {
     next_request(requests);
@@ -95,7 +115,7 @@ Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session
   for (; session.next + count < bundle.head.end() && !held_back; ++count) {
     if (const std::optional<ByteView> request = next_request(requests)) {
       ++called;
-      call({*request, view(session.id.client), members_.settings.reply_bytes_max}, state, results);
+      call(*request, session.id, state, results);
     } else {
       results.add(ResultKind::withdrawn, {});
     }
@@ -109,13 +129,30 @@ Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session
   return bytes;
 }
 
-void Runner::call(const Request& request, PartitionState& state, ResultsWriter& results) {
+// Rule N6. In another bucket than its own, a request would see and change the wrong state.
+void Runner::require_bucket(ByteView request, const SessionId& session) const {
+  const std::uint32_t version = position_.versions().app;
+  if (version == 1 || bucket_of(members_, application_, request, session.client, session.bucket,
+                                version) == session.bucket) {
+    return;
+  }
+  throw Error("the request was routed for an earlier version of the application than " +
+              std::to_string(version) + "; submit it again, from a client that has that version");
+}
+
+void Runner::call(ByteView request, const SessionId& session, PartitionState& state,
+                  ResultsWriter& results) {
   transaction_.mark();
   std::string error;
   try {
-    const std::string reply = application_.execute(request, state);
+    require_bucket(request, session);
+    const std::string reply =
+        application_.execute({request, view(session.client), members_.settings.reply_bytes_max,
+                              position_.versions().app},
+                             state);
     state.rethrow_store_failure();
     if (reply.size() <= members_.settings.reply_bytes_max) {
+      writes_.keep();
       return results.add(ResultKind::executed, reply);
     }
     error = "the reply has " + std::to_string(reply.size()) + " bytes, and reply_bytes_max is " +
@@ -129,15 +166,18 @@ void Runner::call(const Request& request, PartitionState& state, ResultsWriter& 
   }
   state.rethrow_store_failure();
   transaction_.rollback();
+  writes_.undo();
   results.add(ResultKind::failed, error);
 }
 
 // A small repeat can stand for large replies, so each batch's repeats share a budget. A client that
 // goes without asks again by broadcast.
-void Runner::repeat(const BundleHead& head) {
+void Runner::repeat(const BundleView& bundle, const Session& session) {
+  const BundleHead& head = bundle.head;
   if (repeated_bytes_ > kRepeatedBytesMax || !repeated_.emplace(head.session, head.first).second)
     return;
   std::vector<Run> runs = sessions_.recall(head.session, head.first, head.end());
+  if (position_.versions().bounds_replies_by_key()) answer_withdrawn(bundle, session, runs);
   for (const Run& run : runs) repeated_bytes_ += run.results.size() + sizeof(Run);
   reply(head.session, std::move(runs));
 }

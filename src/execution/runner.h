@@ -45,8 +45,10 @@ class Runner {
 
   void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
   Bytes run(const BundleView& bundle, const Place& place, Session& session);
-  void call(const Request& request, PartitionState& state, ResultsWriter& results);
-  void repeat(const BundleHead& head);
+  void call(ByteView request, const SessionId& session, PartitionState& state,
+            ResultsWriter& results);
+  void require_bucket(ByteView request, const SessionId& session) const;
+  void repeat(const BundleView& bundle, const Session& session);
   void reply(const SessionId& session, std::vector<Run> runs);
 
   const Membership& members_;
@@ -57,6 +59,7 @@ class Runner {
   Transaction transaction_;
   std::vector<bool> buffered_;  // By bucket.
   Sessions sessions_;
+  WriteDigest writes_;  // Of the current run.
   ReplyQueues replies_;
   std::size_t reply_bytes_ = 0;
   // The repeats that the current batch has had answered.

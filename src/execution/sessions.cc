@@ -50,7 +50,9 @@ std::optional<Session> Sessions::find(const SessionId& id) const {
   const std::optional<Bytes> stored = transaction_.get(key_of(key_space::kSessions, id));
   if (!stored) return std::nullopt;
   ByteReader reader(*stored);
-  return Session{id, reader.u64(), reader.u64(), reader.u64()};
+  Session session{id, reader.u64(), reader.u64(), reader.u64()};
+  if (!reader.finished()) session.charge = {reader.u64(), session.stored_bytes};
+  return session;
 }
 
 std::optional<Session> Sessions::open(const SessionId& id) {
@@ -71,9 +73,31 @@ void Sessions::set_count(const SessionId& id, std::uint64_t sessions) {
   transaction_.put(count_key(id), value);
 }
 
-void Sessions::save(const Session& session) {
+// Rule X8. The session that has just run is at the back of the queue, and alone it is within the
+// limit, so its replies stay.
+void Sessions::save(Session& session, const Versions& versions) {
+  refund(session);
+  if (versions.bounds_replies_by_key() && session.stored_bytes > kSmallRepliesBytes)
+    session.charge = accounts_.charge(session.id, session.stored_bytes);
+  write(session);
+  if (!session.charge) return;
+  while (const std::optional<SessionId> oldest = accounts_.next_to_drop(session.id)) {
+    Session idle = find(*oldest).value();
+    acknowledge(idle, idle.next);
+    refund(idle);
+    write(idle);
+  }
+}
+
+void Sessions::refund(Session& session) {
+  if (const auto charge = std::exchange(session.charge, std::nullopt))
+    accounts_.refund(session.id, *charge);
+}
+
+void Sessions::write(const Session& session) {
   Bytes value;
   ByteWriter(value).u64(session.next).u64(session.stored_from).u64(session.stored_bytes);
+  if (session.charge) ByteWriter(value).u64(session.charge->ticket);
   transaction_.put(key_of(key_space::kSessions, session.id), value);
 }
 
@@ -111,23 +135,29 @@ std::vector<Run> Sessions::recall(const SessionId& id, std::uint64_t first,
   return runs;
 }
 
-std::vector<Bytes> Sessions::erase_some(std::uint8_t space, Epoch expiry, ByteView first) {
+std::vector<Bytes> Sessions::list_some(std::uint8_t space, Epoch expiry, ByteView first) {
   constexpr std::size_t kKeysMax = 4096;
   std::vector<Bytes> keys;
   transaction_.scan(first, prefix_of(space, expiry + 1), [&](ByteView key, ByteView /*value*/) {
     keys.emplace_back(key);
     return keys.size() < kKeysMax;
   });
-  for (const Bytes& key : keys) transaction_.erase(key);
   return keys;
+}
+
+void Sessions::forget(const SessionId& id) {
+  Session session = find(id).value();
+  refund(session);
+  set_count(id, count(id) - 1);
 }
 
 void Sessions::expire(Epoch epoch) {
   for (const std::uint8_t space : {key_space::kReplies, key_space::kSessions}) {
-    for (std::vector<Bytes> keys = erase_some(space, epoch, prefix_of(space, epoch)); !keys.empty();
-         keys = erase_some(space, epoch, keys.back())) {
-      if (space == key_space::kSessions) {
-        for (const Bytes& key : keys) set_count(id_of(key), count(id_of(key)) - 1);
+    for (std::vector<Bytes> keys = list_some(space, epoch, prefix_of(space, epoch)); !keys.empty();
+         keys = list_some(space, epoch, keys.back())) {
+      for (const Bytes& key : keys) {
+        if (space == key_space::kSessions) forget(id_of(key));
+        transaction_.erase(key);
       }
       transaction_.commit();
     }

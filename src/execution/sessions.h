@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "execution/reply_accounts.h"
 #include "protocol/client_messages.h"
 #include "storage/transaction.h"
 
@@ -15,6 +16,7 @@ struct Session {
   std::uint64_t next = 0;
   std::uint64_t stored_from = 0;
   std::uint64_t stored_bytes = 0;
+  std::optional<ReplyAccounts::Charge> charge;  // If its key is charged for them (rule X8).
 };
 
 // The replicated state behind exactly-once execution (rules X2 to X5). It lives in the state store,
@@ -22,12 +24,13 @@ struct Session {
 class Sessions {
  public:
   Sessions(const Settings& settings, Transaction& transaction)
-      : settings_(settings), transaction_(transaction) {}
+      : settings_(settings), transaction_(transaction), accounts_(settings, transaction) {}
 
   [[nodiscard]] std::optional<Session> find(const SessionId& id) const;
   // Empty if the client key has too many sessions in that bucket.
   std::optional<Session> open(const SessionId& id);
-  void save(const Session& session);
+  // Where `versions` bound each key's replies, this may drop those of its other sessions.
+  void save(Session& session, const Versions& versions);
 
   // Drops the stored runs that lie wholly below `number`. Returns whether there were any.
   bool acknowledge(Session& session, std::uint64_t number);
@@ -40,14 +43,18 @@ class Sessions {
   void expire(Epoch epoch);
 
  private:
+  void write(const Session& session);
+  void refund(Session& session);
+  void forget(const SessionId& id);
   // The sessions that the client key of `id` has in its bucket.
   [[nodiscard]] std::uint64_t count(const SessionId& id) const;
   void set_count(const SessionId& id, std::uint64_t sessions);
-  // Erases up to a few thousand keys of that expiry, from `first` on, and returns them.
-  std::vector<Bytes> erase_some(std::uint8_t space, Epoch expiry, ByteView first);
+  // Up to a few thousand keys of that expiry, from `first` on.
+  std::vector<Bytes> list_some(std::uint8_t space, Epoch expiry, ByteView first);
 
   const Settings& settings_;
   Transaction& transaction_;
+  ReplyAccounts accounts_;
 };
 
 }  // namespace fnf

@@ -50,8 +50,9 @@ ClusterOptions to_options(const ClusterWishes& wishes) {
   ClusterOptions options = unchecked_options(wishes);
   const std::shared_ptr<const Application>& own = wishes.catalogue.own;
   if (own) options.settings.emplace(options.settings.begin(), "app", own->name());
-  const bool divisible =
-      wishes.catalogue.find(make_settings(options).app)->partition({}).has_value();
+  const auto application = wishes.catalogue.find(make_settings(options).app);
+  options.app_version = application->newest_app_version();
+  const bool divisible = application->partition({}).has_value();
   if (!divisible || (wishes.prefers_total_order && wishes.preset.empty()))
     options.settings.emplace(options.settings.begin(), "order", "total");
   if (!divisible && make_settings(options).order != Order::total)

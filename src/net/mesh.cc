@@ -33,6 +33,12 @@ class Mesh::Impl {
 
   void start() { starter_.signal(); }
 
+  void check_greetings_again() {
+    for (const std::unique_ptr<Peer>& each : peers_) {
+      if (each) each->check_greeting_again();
+    }
+  }
+
   Peer& peer(ReplicaId id) {
     FNF_INVARIANT(raw(id) < peers_.size() && id != options_.self);
     return *peers_[raw(id)];
@@ -81,6 +87,8 @@ Mesh::Mesh(Loop& loop, const Identity& identity, Options options, Handlers handl
 }
 
 Mesh::~Mesh() = default;
+
+void Mesh::check_greetings_again() { impl_->check_greetings_again(); }
 
 void Mesh::send(ReplicaId peer, Channel channel, SharedBytes frame) {
   impl_->peer(peer).send(channel, std::move(frame));

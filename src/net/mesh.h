@@ -69,6 +69,8 @@ class Mesh {
   // oldest are dropped. A frame over `frame_bytes_max` is dropped too. Both are reported as faults.
   // What `standstill_max` drops is not.
   void send(ReplicaId peer, Channel channel, SharedBytes frame);
+  // Thread-safe. Ends the connections whose greetings check_greeting would now refuse.
+  void check_greetings_again();
 
  private:
   class Impl;

@@ -39,6 +39,13 @@ void Peer::send(Channel channel, SharedBytes frame) {
   to.flow.wake();
 }
 
+void Peer::check_greeting_again() {
+  for (Link& each : links_) {
+    each.check_again = true;
+    each.flow.wake();
+  }
+}
+
 void Peer::start() {
   for (Link& each : links_) {
     if (each.connector) each.connector->start();
@@ -57,7 +64,7 @@ void Peer::answer(Acceptor& acceptor, Connection& connection, ByteView hello) {
   connection.greet(make_hello(raw(*channel)));
   // The peer would not call if it still had the older connection.
   if (link(*channel).connection) detach(*channel, {.reason = "replaced by a newer connection"});
-  attach(*channel, acceptor.take(connection));
+  attach(*channel, Bytes(hello), acceptor.take(connection));
 }
 
 Connector::Handlers Peer::dialling_handlers(Channel channel) {
@@ -73,7 +80,7 @@ void Peer::answered(Channel channel, Connection& connection, ByteView hello) {
   std::optional<std::string> objection = objection_to(hello);
   if (!objection && channel_in(hello) != channel) objection = "it refused our greeting";
   if (objection) return connection.end({Fault::greeting_refused, *objection});
-  attach(channel, link(channel).connector->take());
+  attach(channel, Bytes(hello), link(channel).connector->take());
 }
 
 Bytes Peer::make_hello(std::uint8_t first_byte) const {
@@ -86,7 +93,7 @@ std::optional<std::string> Peer::objection_to(ByteView hello) const {
   return handlers_.check_greeting(id_, hello.substr(1));
 }
 
-void Peer::attach(Channel channel, std::unique_ptr<Connection> connection) {
+void Peer::attach(Channel channel, Bytes hello, std::unique_ptr<Connection> connection) {
   const auto deliver = [this, channel](std::vector<Frame> frames) {
     notify(handlers_.frames, id_, channel, std::move(frames));
   };
@@ -94,6 +101,7 @@ void Peer::attach(Channel channel, std::unique_ptr<Connection> connection) {
     detach(channel, ending);
   };
   connection->open(link(channel).flow, {.frames = deliver, .ended = ended});
+  link(channel).hello = std::move(hello);
   link(channel).connection = std::move(connection);
   if (connected()) notify(handlers_.up, id_);
 }
@@ -114,7 +122,12 @@ void Peer::woken(Channel channel) {
   if (const std::size_t bytes = woke.oversized_bytes.exchange(0); bytes > 0) {
     report({Fault::oversized_frame, "did not send a frame of " + std::to_string(bytes) + " bytes"});
   }
-  if (woke.connection) woke.connection->resume();
+  if (!woke.connection) return;
+  if (woke.check_again.exchange(false)) {
+    if (const auto objection = objection_to(woke.hello))
+      woke.connection->end({Fault::greeting_refused, *objection});
+  }
+  woke.connection->resume();
 }
 
 void Peer::report(const Ending& ending) const {

@@ -23,8 +23,9 @@ class Peer {
   Peer(Reactor& reactor, const Identity& identity, ReplicaId id, const Mesh::Options& options,
        const Mesh::Handlers& handlers);
 
-  // Thread-safe. The other methods are for the loop thread only.
+  // These two are thread-safe. The other methods are for the loop thread only.
   void send(Channel channel, SharedBytes frame);
+  void check_greeting_again();
 
   // Begins dialling, if that is this side's part.
   void start();
@@ -39,6 +40,8 @@ class Peer {
     Flow flow;
     // The size of the latest frame that was too large to send, until that is reported.
     std::atomic<std::size_t> oversized_bytes = 0;
+    std::atomic<bool> check_again = false;
+    Bytes hello;  // The peer's, on the current connection.
     std::optional<Connector> connector;
     std::unique_ptr<Connection> connection;
   };
@@ -51,7 +54,7 @@ class Peer {
   [[nodiscard]] Bytes make_hello(std::uint8_t first_byte) const;
   [[nodiscard]] std::optional<std::string> objection_to(ByteView hello) const;
 
-  void attach(Channel channel, std::unique_ptr<Connection> connection);
+  void attach(Channel channel, Bytes hello, std::unique_ptr<Connection> connection);
   void detach(Channel channel, const Ending& ending);
   void woken(Channel channel);
   void report(const Ending& ending) const;

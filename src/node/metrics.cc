@@ -72,6 +72,10 @@ void add_health(Sheet& sheet, const Checkup& checkup) {
       .sample(checkup.epochs_behind());
   sheet.add("lag_slots", "Slots of this epoch that f+1 peers have and it lacks.")
       .sample(vitals.slots_behind);
+  sheet.add("protocol_level", "The protocol level that the cluster has agreed on.")
+      .sample(checkup.status.protocol_level);
+  sheet.add("app_version", "The version of the application that the cluster has agreed on.")
+      .sample(checkup.status.app_version);
   sheet.add("key_changes_total", "Changes of the client keys.").sample(checkup.status.key_changes);
 }
 
@@ -109,6 +113,7 @@ void add_events(Sheet& sheet, const Checkup& checkup) {
       {EventKind::called_on_journal_size, "journal_size"},
       {EventKind::called_for_peer, "peer"},
       {EventKind::called_for_keys, "keys"},
+      {EventKind::called_for_upgrade, "upgrade"},
       {EventKind::called_with_others, "others"}};
   const auto count = [&](EventKind kind) { return entry_of(checkup.readings.events, kind); };
   sheet.add("epoch", "The current epoch.").sample(checkup.status.epoch);

@@ -49,6 +49,14 @@ void NodeLog::observe(const Event& event) {
                                    number);
     case EventKind::keys_changed:
       return info("change " + number + " of the client keys holds from " + epoch());
+    case EventKind::level_risen:
+      return info("the cluster runs protocol level " + number + " from " + epoch());
+    case EventKind::app_version_risen:
+      return info("the cluster runs application version " + number + " from " + epoch());
+    case EventKind::journal_outdated:
+      return log::warn(prefix_ +
+                       "its peers know of votes that its journal lacks, so the journal is an old "
+                       "copy, or has lost its end: this replica has forgotten its votes");
     case EventKind::rejoined:
       return info("votes again from " + epoch());
     case EventKind::results_differ:

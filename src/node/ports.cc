@@ -21,7 +21,9 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Address
                      std::max(2 * kMiB, 4 * frames.control_bytes), standstill_max};
   options.bulk = {frames.bulk_bytes, unprocessed_bytes_max(Traffic::bulk),
                   std::max(16 * kMiB, 6 * frames.bulk_bytes), standstill_max};
-  options.greeting = encode(greeting_of(members));
+  Greeting greeting = greeting_of(members);
+  greeting.protocol_level = kProtocolLevel;
+  options.greeting = encode(greeting);
   return options;
 }
 
@@ -53,16 +55,32 @@ Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const LocalSett
       intake_(intake),
       log_(log),
       telemetry_(telemetry),
+      level_(engine.status().read().protocol_level),
       identity_(key),
       mesh_(loop, identity_, mesh_options(cluster, local.peer_listen, members, self),
             peer_handlers()),
       server_(loop, identity_, server_options(local.client_listen, members), client_handlers()) {}
 
+std::optional<std::string> Ports::objection_to(const Greeting& ours, ByteView theirs) const {
+  const std::optional<Greeting> greeting = decode_greeting(theirs);
+  if (!greeting) return "its greeting is malformed";
+  if (std::optional<std::string> reason = disagreement(ours, *greeting)) return reason;
+  if (greeting->protocol_level >= level_) return std::nullopt;
+  return "the cluster runs protocol level " + std::to_string(level_) +
+         ", and its program supports only level " + std::to_string(greeting->protocol_level) +
+         ": its operator must upgrade it";
+}
+
+void Ports::require_level(std::uint32_t level) {
+  level_ = level;
+  mesh_.check_greetings_again();
+}
+
 net::Mesh::Handlers Ports::peer_handlers() {
   net::Mesh::Handlers handlers;
-  handlers.check_greeting = [ours = greeting_of(members_)](ReplicaId /*peer*/, ByteView bytes) {
-    const std::optional<Greeting> theirs = decode_greeting(bytes);
-    return theirs ? disagreement(ours, *theirs) : "its greeting is malformed";
+  handlers.check_greeting = [this, ours = greeting_of(members_)](ReplicaId /*peer*/,
+                                                                 ByteView bytes) {
+    return objection_to(ours, bytes);
   };
   handlers.frames = [this](ReplicaId peer, net::Channel /*channel*/,
                            std::vector<net::Frame> frames) {
@@ -71,6 +89,7 @@ net::Mesh::Handlers Ports::peer_handlers() {
   };
   handlers.up = [this](ReplicaId peer) { telemetry_.on_link(peer, {}); };
   handlers.down = [this](ReplicaId peer, const std::string& reason) {
+    engine_.on_peer_lost(peer);
     telemetry_.on_link(peer, reason);
     log_.warn("lost " + replica_name(peer), "lost " + replica_name(peer) + ": " + reason);
   };

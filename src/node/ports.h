@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <memory>
 
 #include "cluster/description.h"
@@ -36,8 +37,12 @@ class Ports {
   void send(ReplicaId to, Traffic traffic, SharedBytes frame);
   void send(ClientId to, SharedBytes frame);
   void close(ClientId client);
+  // From now on, peers whose program cannot run this protocol level are refused (rule N5).
+  void require_level(std::uint32_t level);
 
  private:
+  [[nodiscard]] std::optional<std::string> objection_to(const Greeting& ours,
+                                                        ByteView theirs) const;
   net::Mesh::Handlers peer_handlers();
   net::Server::Handlers client_handlers();
   void on_fault(net::Fault fault, std::optional<ReplicaId> peer, const char* port,
@@ -48,6 +53,7 @@ class Ports {
   Intake& intake_;
   NodeLog& log_;
   Telemetry& telemetry_;
+  std::atomic<std::uint32_t> level_;
   net::Identity identity_;
   net::Mesh mesh_;
   net::Server server_;

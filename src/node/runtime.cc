@@ -41,11 +41,11 @@ std::unique_ptr<Disk> open_data_folder(const std::filesystem::path& folder,
 }
 
 std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, ReplicaId self,
-                                         NodeLog& log) {
+                                         const LocalSettings& local, NodeLog& log) {
   JournalOptions options;
   options.segment_bytes = std::min(options.segment_bytes, members.settings.journal_bytes / 4);
-  OpenedJournal opened =
-      open_journal(disk, {members.identity, self}, greeting_of(members), options);
+  OpenedJournal opened = open_journal(disk, {members.identity, self}, greeting_of(members), options,
+                                      JournalWitness::read(local.data_folder / "state"));
   for (const std::string& warning : opened.warnings) log.warn(warning, warning);
   if (opened.journal->forgotten()) {
     log.info("signing nothing until a quorum of the others has begun a new epoch");
@@ -65,11 +65,23 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
       log_(self),
       telemetry_(self),
       disk_(open_data_folder(local_.data_folder, members_)),
-      journal_(open_and_report(*disk_, members_, self, log_)),
+      journal_(open_and_report(*disk_, members_, self, local_, log_)),
       store_(open_rocks_store(local_.data_folder / "state")),
-      engine_({members_, self, greeting_of(members_), secrets_.key, *application_, ed25519(),
-               *certificates_, *journal_, *store_, *this, workers_,
-               ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>()}),
+      witness_(local_.data_folder / "state", {journal_->salt(), journal_->sync()}),
+      engine_({.members = members_,
+               .self = self,
+               .greeting = greeting_of(members_),
+               .key = secrets_.key,
+               .application = *application_,
+               .signatures = ed25519(),
+               .certificates = *certificates_,
+               .journal = *journal_,
+               .store = *store_,
+               .host = *this,
+               .workers = workers_,
+               .nonce = ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>(),
+               .offer_max = local_.offer_max,
+               .not_awaited = local_.upgrade_without}),
       ports_(loop_, ClusterDescription::of(cluster), local_, members_, self, secrets_.key, engine_,
              *this, log_, telemetry_),
       pages_(monitor_loop_, local_.metrics_listen,
@@ -131,6 +143,8 @@ void Runtime::on_client_frame(ClientId from, ByteView frame, const Hold& hold) {
 void Runtime::observe(const Event& event) {
   telemetry_.on_event(event, now());
   log_.observe(event);
+  if (event.kind == EventKind::level_risen)
+    ports_.require_level(static_cast<std::uint32_t>(raw(event.slot.index)));
 }
 
 Checkup Runtime::examine() {

@@ -7,6 +7,7 @@
 #include "cluster/secrets.h"
 #include "net/page_server.h"
 #include "node/checkup.h"
+#include "node/journal_witness.h"
 #include "node/ports.h"
 #include "node/scheduler.h"
 #include "node/worker_pool.h"
@@ -48,6 +49,7 @@ class Runtime : private Host, private Intake {
   void set_alarm(Stage stage, Instant time) final { scheduler_.wake_at(stage, time); }
   double crowding() final { return scheduler_.crowding(); }
   void wind_up() final { scheduler_.wind_up(); }
+  void on_synced(RecordId record) final { witness_.advance(record); }
   void send(ClientId to, SharedBytes frame) final { ports_.send(to, std::move(frame)); }
   void close(ClientId client) final { ports_.close(client); }
 
@@ -69,6 +71,7 @@ class Runtime : private Host, private Intake {
   const std::unique_ptr<Disk> disk_;
   const std::unique_ptr<Journal> journal_;
   const std::unique_ptr<StateStore> store_;
+  JournalWitness witness_;
 
   std::mutex mutex_;
   std::condition_variable ended_;

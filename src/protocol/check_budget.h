@@ -13,7 +13,9 @@ class CheckBudget {
   explicit CheckBudget(Context& context) : context_(context), waiting_(context.members.size()) {}
 
   // Counts a reject if not. For the verifier's checks, the connection's Hold limits how many wait.
+  // Our own messages always pass, since nobody would send them to us again.
   [[nodiscard]] bool allows(ReplicaId peer) {
+    if (peer == context_.self) return true;
     const bool allowed = waiting_[raw(peer)] < kWaitingChecksMax &&
                          (!context_.suspects(peer) || context_.take_suspect_check());
     if (!allowed) context_.reject(Reject::over_limit);

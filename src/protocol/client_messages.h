@@ -18,6 +18,8 @@ namespace fnf {
 struct Greeting {
   Digest cluster{};
   std::vector<std::pair<std::string, std::string>> settings;
+  // The highest level that a replica's program supports. Only its peers are told.
+  std::uint32_t protocol_level = 1;
 
   bool operator==(const Greeting&) const = default;
 };

@@ -10,10 +10,18 @@ namespace fnf {
 Configuration first_configuration(const Membership& members) {
   Configuration first;
   first.epoch = kFirstEpoch;
+  first.versions = members.first_versions;
   first.standings.assign(members.size(), Standing{.quota = quota_min(members)});
   begin_turn(members, first, ReplicaId{0});
   first.owners = deal_buckets(members, first);
   return first;
+}
+
+std::vector<QuotedNonce> nonces_and_versions(const Configuration& configuration) {
+  std::vector<QuotedNonce> entries = configuration.nonces;
+  if (configuration.versions != Versions{})
+    entries.push_back({kVersionsEntry, nonce_of(configuration.versions)});
+  return entries;
 }
 
 Digest digest_of(const Configuration& configuration) {
@@ -31,9 +39,9 @@ Digest digest_of(const Configuration& configuration) {
     out.u64(replicas->size());
     for (const ReplicaId replica : *replicas) out.u32(raw(replica));
   }
-  out.u64(configuration.nonces.size());
-  for (const auto& [replica, nonce] : configuration.nonces)
-    out.u32(raw(replica)).bytes(view(nonce));
+  const std::vector<QuotedNonce> nonces = nonces_and_versions(configuration);
+  out.u64(nonces.size());
+  for (const auto& [replica, nonce] : nonces) out.u32(raw(replica)).bytes(view(nonce));
   out.bytes(encode(configuration.clients));
   return sha256(bytes);
 }

@@ -35,6 +35,7 @@ struct Configuration {
   std::vector<ReplicaId> owners;    // The leader of each bucket.
   std::vector<QuotedNonce> nonces;  // Those that f+1 messages in the opening V quote. Ascending.
   ClientKeys clients;
+  Versions versions;
 
   bool operator==(const Configuration&) const = default;
 
@@ -51,6 +52,12 @@ struct Configuration {
 };
 
 Configuration first_configuration(const Membership& members);
+
+// The nonces as they are hashed and sent. From level 2 on, the versions follow them as one more,
+// for this replica that cannot exist. Release 1's clients then compute the same digest as we do,
+// and nobody can strip the versions from a certified configuration.
+constexpr ReplicaId kVersionsEntry{UINT32_MAX};
+std::vector<QuotedNonce> nonces_and_versions(const Configuration& configuration);
 
 // Over a fixed layout (rule S3).
 Digest digest_of(const Configuration& configuration);

@@ -37,6 +37,7 @@ class Context {
   // Asks for everything appended so far to be made durable, and returns the last record.
   RecordId sync();
   [[nodiscard]] bool durable(RecordId record) const { return record <= durable_; }
+  [[nodiscard]] RecordId last_durable() const { return durable_; }
 
   void send(ReplicaId to, Message message) { out.sends.push_back({to, std::move(message)}); }
   void broadcast(Message message) { out.sends.push_back({std::nullopt, std::move(message)}); }

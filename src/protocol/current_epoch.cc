@@ -3,10 +3,11 @@
 namespace fnf {
 
 CurrentEpoch::CurrentEpoch(Context& context, const Peers& peers, CheckBudget& checks,
-                           EpochLanes& lanes)
+                           const UpgradePolicy& upgrades, EpochLanes& lanes)
     : context_(context),
       peers_(peers),
       checks_(checks),
+      upgrades_(upgrades),
       lanes_(lanes),
       leader_(context, lanes.lane(context.self)),
       requests_(context, lanes.configuration()),
@@ -74,12 +75,16 @@ void CurrentEpoch::add(Submitted submitted) {
   if (origin.epoch < epoch() && origin.kind != Origin::Kind::broadcast) {
     return context_.reject(Reject::stale_epoch);
   }
-  if (!lanes_.configuration().clients.authorizes(context_.members, submitted.bundle->client)) {
-    // A peer in this epoch has the same keys.
-    if (origin.from_peer()) return context_.suspect(origin.forwarder, Reject::unknown_client);
-    return context_.reject(Reject::unknown_client);
+  const Configuration& configuration = lanes_.configuration();
+  const bool authorized =
+      configuration.clients.authorizes(context_.members, submitted.bundle->client);
+  if (!authorized || submitted.bundle->app_version > configuration.versions.app) {
+    const Reject reason = authorized ? Reject::wrong_bucket : Reject::unknown_client;
+    // A peer in this epoch has the same keys and versions.
+    return origin.from_peer() ? context_.suspect(origin.forwarder, reason)
+                              : context_.reject(reason);
   }
-  if (lanes_.configuration().owner(submitted.bundle->bucket) == context_.self) {
+  if (configuration.owner(submitted.bundle->bucket) == context_.self) {
     leader_.add(std::move(submitted));
   } else if (origin.kind == Origin::Kind::broadcast || origin.kind == Origin::Kind::timed) {
     requests_.add(submitted);
@@ -118,9 +123,7 @@ bool CurrentEpoch::may_call() const {
          triggers_.age() >= context_.members.progress_timeout();
 }
 
-void CurrentEpoch::on_heartbeat(Epoch base) {
-  context_.broadcast(
-      Progress{epoch(), leader_.announced(), lanes_.committed(), base, context_.nonce});
+void CurrentEpoch::repeat() {
   calls_.repeat();
   if (!left_ || context_.now - *left_ < context_.members.progress_timeout() / 20) return;
   if (!reports_.from_a_quorum()) reports_.fetch_unseen();
@@ -143,7 +146,7 @@ void CurrentEpoch::restore(const Verified<EpochChange>& change) {
   lanes_.leave();
 }
 
-void CurrentEpoch::end_replay() {
+void CurrentEpoch::vote_again() {
   lanes_.vote_again();
   agreement_.vote_again();
 }
@@ -166,14 +169,10 @@ void CurrentEpoch::leave_if_called() {
   if (left_ || !calls_.from_a_quorum()) return;
   left_ = context_.now;
   context_.note(EventKind::epoch_left, {epoch(), context_.self, {}});
-  context_.endorse(EpochChange{epoch(),
-                               context_.self,
-                               lanes_.leave(),
-                               triggers_.named(),
-                               triggers_.heard(),
-                               {},
-                               peers_.nonces(),
-                               key_change_});
+  EpochChange change{epoch(), context_.self,   lanes_.leave(), triggers_.named(), triggers_.heard(),
+                     {},      peers_.nonces(), key_change_};
+  if (const std::optional<Versions> vote = wanted_upgrade()) add_upgrade_vote(change, *vote);
+  context_.endorse(std::move(change));
 }
 
 }  // namespace fnf

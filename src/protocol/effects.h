@@ -123,20 +123,27 @@ struct KeysApproved {
   Hold hold;
 };
 
+// A connection to a peer has ended.
+struct PeerLost {
+  ReplicaId peer{};
+};
+
 // Due every Replica::tick_interval().
 struct Tick {};
 constexpr unsigned kTicksPerTimeout = 20;  // In the progress timeout.
 
 using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
                            MessageChecked, Endorsed, Rejected, Synced, Executed, StateReached,
-                           ChunkAsked, ReceiptSought, KeysApproved, Tick>;
+                           ChunkAsked, ReceiptSought, KeysApproved, PeerLost, Tick>;
 
 // Work for the Verifier.
 struct CheckBatch {
   ReplicaId from{};
   Batch batch;
   Hold hold;
-  ClientKeys clients;  // Of its epoch.
+  // Of its epoch.
+  ClientKeys clients;
+  std::uint32_t app_version = 1;
 };
 
 struct CheckBundles {
@@ -240,6 +247,8 @@ struct Effects {
   bool sync = false;             // Whether to make all records durable now, and answer with Synced.
   // Before that answer, the journal must stop calling itself forgotten (rule F3).
   bool rejoined = false;
+  // Or it must begin to (rule F4).
+  bool forgot = false;
   std::optional<Upkeep> upkeep;
   std::vector<Send> sends;
   std::vector<SendRecord> record_sends;

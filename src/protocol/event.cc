@@ -68,6 +68,14 @@ std::string_view name(EventKind kind) {
       return "called_for_keys";
     case EventKind::keys_changed:
       return "keys_changed";
+    case EventKind::journal_outdated:
+      return "journal_outdated";
+    case EventKind::level_risen:
+      return "level_risen";
+    case EventKind::app_version_risen:
+      return "app_version_risen";
+    case EventKind::called_for_upgrade:
+      return "called_for_upgrade";
     case EventKind::called_with_others:
       return "called_with_others";
     case EventKind::epoch_left:

@@ -24,7 +24,8 @@ enum class EventKind : std::uint8_t {
   leader_benched,
   leader_returned,
   peer_forgot,
-  quorum_lacking,  // Some have forgotten their votes. The index counts those that can vote.
+  quorum_lacking,    // Some have forgotten their votes. The index counts those that can vote.
+  journal_outdated,  // Peers have shown that our journal is an old copy.
   rejoined,
   epoch_dropped,
   results_differ,  // The index is the bucket.
@@ -34,8 +35,10 @@ enum class EventKind : std::uint8_t {
   donor_lied,
   transfer_abandoned,
   state_installed,
-  keys_changed,   // The index is the change's number.
-  epoch_entered,  // The replica is the primary.
+  keys_changed,       // The index is the change's number.
+  level_risen,        // The index is the new protocol level.
+  app_version_risen,  // The index is the new version.
+  epoch_entered,      // The replica is the primary.
 
   // Why this replica called an epoch change.
   called_on_timer,
@@ -45,6 +48,7 @@ enum class EventKind : std::uint8_t {
   called_on_journal_size,
   called_for_peer,
   called_for_keys,
+  called_for_upgrade,
   called_with_others,
 
   // In these the slot's index is the attempt, and its leader field that attempt's candidate.

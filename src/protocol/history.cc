@@ -68,6 +68,10 @@ void History::close(Epoch epoch) {
 void History::note_standings(const Configuration& before, const Configuration& after) {
   if (const std::uint64_t changes = after.clients.changes; changes != before.clients.changes)
     context_.note(EventKind::keys_changed, {after.epoch, context_.self, SlotIndex{changes}});
+  if (const std::uint32_t level = after.versions.level; level != before.versions.level)
+    context_.note(EventKind::level_risen, {after.epoch, context_.self, SlotIndex{level}});
+  if (const std::uint32_t app = after.versions.app; app != before.versions.app)
+    context_.note(EventKind::app_version_risen, {after.epoch, context_.self, SlotIndex{app}});
   for (const ReplicaId leader : context_.members.ids()) {
     const bool benched = after.standing(leader).benched;
     if (benched == before.standing(leader).benched) continue;

@@ -129,12 +129,14 @@ std::uint64_t Lane::filled_slots() const {
 RecordId Lane::propose(const Verified<ParsedBatch>& batch) {
   Entry& entry = entries_[batch->header.slot.index];
   FNF_INVARIANT(leader_ == context_.self && !entry.batch && !entry.voted_prepare);
+  last_proposed_ = batch->header.slot.index;
   store(entry, batch);
   return entry.batch_record;
 }
 
 void Lane::restore(const Verified<ParsedBatch>& batch) {
   const SlotIndex index = batch->header.slot.index;
+  last_proposed_ = std::max(last_proposed_, index);
   const Header* fixed = certified(index);
   if (index <= committed() || (fixed != nullptr && *fixed != batch->header)) return;
   store(entries_[index], batch);

@@ -65,6 +65,8 @@ class Lane {
   [[nodiscard]] std::uint64_t window() const { return 2 * checkpoint_slots(); }
   // The highest slot of which we know anything.
   [[nodiscard]] SlotIndex highest() const;
+  // In our own lane, the last slot that this process has proposed or found in the journal.
+  [[nodiscard]] SlotIndex last_proposed() const { return last_proposed_; }
   // Slots that we know to hold requests, committed or not.
   [[nodiscard]] std::uint64_t filled_slots() const;
   [[nodiscard]] std::uint64_t quota() const { return configuration_.standing(leader_).quota; }
@@ -127,6 +129,7 @@ class Lane {
   std::map<SlotIndex, Header> checkpoints_;
   std::optional<Verified<Certificate>> stable_;
   RecordId stable_record_{};
+  SlotIndex last_proposed_{};
   bool votes_due_ = false;
   bool leaving_soon_ = false;
   bool left_ = false;

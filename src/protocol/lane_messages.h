@@ -38,6 +38,32 @@ struct Certificate {
   bool operator==(const Certificate&) const = default;
 };
 
+// How far a journal reaches: the latest epoch that it has opened, and its last record. This never
+// falls for a replica that may vote, since one that loses its journal rejoins in a later epoch.
+struct JournalEnd {
+  Epoch epoch{};
+  RecordId record{};
+
+  auto operator<=>(const JournalEnd&) const = default;
+};
+
+// A replica's note to its future self, which its peers keep for it (rule F4).
+struct JournalMark {
+  using Tag = ByteArray<16>;
+
+  JournalEnd end;
+  Tag tag{};  // Only its author can make or check this.
+
+  bool operator==(const JournalMark&) const = default;
+};
+
+struct MarkAnswer {
+  Nonce start{};                    // From the question.
+  std::optional<JournalMark> mark;  // The highest that the asker has ever sent us, if any.
+
+  bool operator==(const MarkAnswer&) const = default;
+};
+
 // The heartbeat, from which a replica learns what it has missed.
 struct Progress {
   Epoch epoch{};
@@ -45,6 +71,12 @@ struct Progress {
   Cut committed;
   Epoch base{};                // The oldest epoch that it keeps.
   std::optional<Nonce> nonce;  // While it has forgotten its votes.
+
+  // Release 1 neither sends nor reads the rest.
+  std::optional<Versions> offer;  // The highest that the sender is willing to run (rule N1).
+  std::optional<JournalMark> mark;
+  std::optional<Nonce> question;  // The sender has just started, and asks for its mark.
+  std::optional<MarkAnswer> answer;
 
   bool operator==(const Progress&) const = default;
 };

@@ -8,6 +8,7 @@
 #include "base/instant.h"
 #include "base/quorum.h"
 #include "base/settings.h"
+#include "base/versions.h"
 #include "crypto/hash.h"
 #include "crypto/signature.h"
 
@@ -19,6 +20,7 @@ struct Membership {
   Settings settings;
   std::vector<PublicKey> replicas;
   std::vector<PublicKey> clients;  // At first. Each epoch has its own: see ClientKeys.
+  Versions first_versions;         // Those of the first epoch.
 
   [[nodiscard]] std::uint32_t size() const { return static_cast<std::uint32_t>(replicas.size()); }
   [[nodiscard]] std::uint32_t quorum() const { return fnf::quorum(size()); }

@@ -12,7 +12,7 @@ namespace fnf {
 
 using Message = std::variant<Batch, Vote, Certificate, Progress, FetchCertificates, FetchBatch,
                              Forward, EpochCall, EpochChange, FetchEpochChange, AttemptChange,
-                             NewEpoch, Closing, FetchClosing, StateMessage>;
+                             NewEpoch, Closing, FetchClosing, StateMessage, RiseEchoed>;
 
 // Small messages have a connection of their own, so that they never wait behind large ones.
 enum class Traffic : std::uint8_t { control, bulk };

@@ -1,7 +1,10 @@
 #pragma once
 
+#include <algorithm>
+
 #include "base/bytes.h"
 #include "base/ids.h"
+#include "base/versions.h"
 
 namespace fnf {
 
@@ -15,5 +18,12 @@ struct QuotedNonce {
 
   auto operator<=>(const QuotedNonce&) const = default;
 };
+
+// Versions in the form of a nonce: their tag, padded with zeros.
+inline Nonce nonce_of(const Versions& versions) {
+  Nonce nonce{};
+  std::ranges::copy(versions_tag(versions), nonce.begin());
+  return nonce;
+}
 
 }  // namespace fnf

@@ -28,7 +28,21 @@ class Peers {
     if (progress.nonce && progress.nonce != nonce(peer)) {
       context_.note(EventKind::peer_forgot, {progress.epoch, peer, {}});
     }
-    peers_[raw(peer)].progress = std::move(progress);
+    Peer& known = peers_[raw(peer)];
+    if (progress.mark && (!known.mark || progress.mark->end > known.mark->end))
+      known.mark = progress.mark;
+    known.progress = std::move(progress);
+  }
+
+  // An offer lapses with its connection, because the peer may come back with an older program.
+  void on_disconnected(ReplicaId peer) { peers_[raw(peer)].progress.offer.reset(); }
+  [[nodiscard]] Versions offer(ReplicaId peer) const {
+    if (silence(peer) > context_.members.progress_timeout() / 2) return {};
+    return peers_[raw(peer)].progress.offer.value_or(Versions{});
+  }
+
+  [[nodiscard]] const std::optional<JournalMark>& mark(ReplicaId peer) const {
+    return peers_[raw(peer)].mark;
   }
 
   [[nodiscard]] bool has_reported(ReplicaId peer) const {
@@ -94,7 +108,8 @@ class Peers {
   // What a peer says it has committed in a lane, and the most that any does.
   [[nodiscard]] SlotIndex committed(ReplicaId peer, Epoch epoch, ReplicaId leader) const {
     const Progress& progress = peers_[raw(peer)].progress;
-    return progress.epoch == epoch ? progress.committed[raw(leader)] : SlotIndex{0};
+    return has_reported(peer) && progress.epoch == epoch ? progress.committed[raw(leader)]
+                                                         : SlotIndex{0};
   }
   [[nodiscard]] SlotIndex committed_max(Epoch epoch, ReplicaId leader) const {
     SlotIndex most{};
@@ -108,6 +123,7 @@ class Peers {
     Instant heard;
     Progress progress;
     Epoch epoch{};
+    std::optional<JournalMark> mark;  // The highest.
   };
 
   Context& context_;

@@ -23,10 +23,14 @@ void Petitions::note_epoch(Epoch epoch) {
                                  context_.now + kChangesAtOnce * price);
 }
 
-bool Petitions::grant(const Configuration& configuration) {
+bool Petitions::affordable() const {
   const Duration credit =
       (kChangesAtOnce - 1) * kTimeoutsPerChange * context_.members.progress_timeout();
-  if (changes_paid_until_ > context_.now + credit) return false;
+  return changes_paid_until_ <= context_.now + credit;
+}
+
+bool Petitions::grant(const Configuration& configuration) {
+  if (!affordable()) return false;
   const Duration pause = kTimeoutsBetweenGrants * context_.members.progress_timeout();
   bool any = false;
   for (const ReplicaId peer : context_.members.ids()) {

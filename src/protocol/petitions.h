@@ -18,6 +18,8 @@ class Petitions {
   // Due every tick.
   void note_epoch(Epoch epoch);
 
+  // Whether epochs have lately ended seldom enough to end one on the word of peers.
+  [[nodiscard]] bool affordable() const;
   // Whether to call for the end of the epoch for some peer's sake. If so, it must wait to ask
   // again.
   bool grant(const Configuration& configuration);

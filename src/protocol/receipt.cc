@@ -78,10 +78,10 @@ Bytes encode(const Receipt& receipt) {
 }
 
 std::optional<Receipt::ClosingPath> path_into(const Closing& closing, const Header& header) {
-  std::vector<Digest> leaves = leaves_of(closing.endings);
+  const EpochCertificate& certificate = closing.certificate;
+  std::vector<Digest> leaves = leaves_of(closing.endings, certificate.configuration.versions);
   const std::size_t index = std::ranges::find(leaves, slot_leaf(header)) - leaves.begin();
   if (index == leaves.size()) return std::nullopt;
-  const EpochCertificate& certificate = closing.certificate;
   return Receipt::ClosingPath{attempt_of(certificate.ready.header), certificate.value,
                               digest_of(certificate.configuration),
                               MerkleTree(std::move(leaves)).steps(index)};

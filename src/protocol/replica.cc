@@ -8,10 +8,19 @@
 namespace fnf {
 
 Replica::Replica(const Membership& members, ReplicaId self, Instant now, Epoch executed,
-                 std::optional<Nonce> nonce)
-    : context_(members, self, now), catch_up_(context_, peers_, history_, backlog_, executed) {
+                 std::optional<Nonce> nonce, UpgradePolicy upgrades,
+                 std::optional<JournalGuard::Secrets> guard)
+    : context_(members, self, now),
+      upgrades_(std::move(upgrades)),
+      guard_secrets_(guard),
+      catch_up_(context_, peers_, history_, backlog_, executed) {
+  require_support(upgrades_.supported, members.first_versions);
   context_.nonce = nonce;
-  current_.emplace(context_, peers_, checks_, history_.current());
+  begin_roles();
+}
+
+void Replica::begin_roles() {
+  current_.emplace(context_, peers_, checks_, upgrades_, history_.current());
 }
 
 Duration Replica::tick_interval(const Membership& members) {
@@ -56,6 +65,9 @@ void Replica::restore(RecordId id, Message& record) {
           [&](EpochChange& change) { restore_closing_step(change); },
           [&](AttemptChange& change) { restore_closing_step(change); },
           [&](NewEpoch& proposal) { restore_closing_step(proposal); },
+          [&](RiseEchoed& echoed) {
+            if (current) current_->restore(echoed);
+          },
           [&](auto& /*other*/) {
             throw Error("journal record " + std::to_string(raw(id)) + " is of no known kind");
           },
@@ -67,7 +79,26 @@ void Replica::end_replay() {
   if (first_replayed_ > RecordId{1}) history_.lose_first_epoch();
   context_.end_replay();
   backlog_.restart_count();
-  current_->end_replay();
+  if (!guard_secrets_ || forgotten()) return current_->vote_again();
+  guard_.emplace(context_, peers_, *guard_secrets_,
+                 JournalEnd{configuration().epoch, context_.last_durable()}, last_proposed().index);
+  send_heartbeat();
+}
+
+Slot Replica::last_proposed() {
+  const Lane& lane = history_.current().lane(context_.self);
+  return lane.slot(lane.last_proposed());
+}
+
+// Rule F4. What the journal holds is true, so we keep it, but from here on rules F1 to F3 apply.
+void Replica::forget_votes() {
+  guard_.reset();
+  context_.nonce = guard_secrets_->start;
+  // The journal can note this only behind a record. No replay looks at one of epoch 0.
+  context_.persist(EpochCall{Epoch{0}});
+  context_.out.forgot = true;
+  context_.note(EventKind::journal_outdated, {configuration().epoch, context_.self, {}});
+  begin_roles();
 }
 
 void Replica::step(Instant now, Input input) {
@@ -126,10 +157,13 @@ Effects Replica::take_effects(Instant now) {
     if (!catch_up_.wants(*closing)) continue;
     context_.note(EventKind::closing_fetched, {closing->epoch, donor, {}});
     tolls_.refund(donor, Tolls::of_frame(encode(*closing).size()) + tolls_.of_certificate());
+    if (guard_) guard_->note_proposed(last_proposed());
+    if (guard_ && guard_->on_closing(*closing)) forget_votes();
     open_epoch(*closing, donor);
   }
   while (true) {
     take_commits();
+    if (checking_journal()) break;
     // Holding back our own slots would not help an execution that waits for older ones.
     const std::optional<Closing> closing =
         current_->advance(catch_up_.lagging() ? backlog_.window() : backlog_.room());
@@ -153,7 +187,9 @@ void Replica::take_commits() {
 }
 
 void Replica::open_epoch(const Closing& closing, std::optional<ReplicaId> donor) {
+  require_support(upgrades_.supported, closing.certificate.configuration.versions);
   const bool entering = closing.epoch >= configuration().epoch;
+  if (guard_) guard_->note_proposed(last_proposed());
   history_.open(closing);
   catch_up_.on_opened(closing, donor);
   if (!entering) return;
@@ -163,7 +199,7 @@ void Replica::open_epoch(const Closing& closing, std::optional<ReplicaId> donor)
     context_.out.rejoined = true;
     context_.note(EventKind::rejoined, {configuration().epoch, context_.self, {}});
   }
-  current_.emplace(context_, peers_, checks_, history_.current());
+  begin_roles();
   for (Input& input : early_.take()) dispatch(input);
 }
 
@@ -189,11 +225,12 @@ void Replica::on(Received& received) {
   const Epoch epoch = epoch_of(received.message);
   const bool of_state = std::holds_alternative<StateMessage>(received.message);
   if (!of_state) peers_.heard(received.from, epoch);
-  if (epoch <= configuration().epoch || of_state ||
-      std::holds_alternative<Progress>(received.message) ||
-      std::holds_alternative<Closing>(received.message)) {
+  const bool timely =
+      epoch <= configuration().epoch || std::holds_alternative<Closing>(received.message);
+  if (of_state || std::holds_alternative<Progress>(received.message) ||
+      (timely && !checking_journal())) {
     std::visit([&](auto& body) { receive(received.from, body, received.hold); }, received.message);
-  } else if (epoch == configuration().epoch + 1) {
+  } else if (timely || epoch == configuration().epoch + 1) {
     early_.keep(std::move(received));
   } else {
     context_.reject(Reject::future_epoch);
@@ -203,9 +240,9 @@ void Replica::on(Received& received) {
 void Replica::receive(ReplicaId from, Batch& batch, Hold& hold) {
   Lane* lane = find_lane(batch.header.slot);
   if (lane == nullptr || !checks_.allows(from) || !lane->admit(from, batch)) return;
-  const ClientKeys& clients = history_.find(batch.header.slot.epoch)->configuration().clients;
+  const Configuration& rules = history_.find(batch.header.slot.epoch)->configuration();
   context_.out.verifier_jobs.emplace_back(
-      CheckBatch{from, std::move(batch), std::move(hold), clients});
+      CheckBatch{from, std::move(batch), std::move(hold), rules.clients, rules.versions.app});
 }
 
 void Replica::receive(ReplicaId from, Certificate& certificate, Hold& hold) {
@@ -218,7 +255,21 @@ void Replica::receive(ReplicaId from, Certificate& certificate, Hold& hold) {
 }
 
 void Replica::receive(ReplicaId from, Progress& progress, Hold& /*hold*/) {
-  peers_.on_progress(from, std::move(progress));
+  peers_.on_progress(from, progress);
+  if (progress.question) {
+    Progress answer = this->progress();
+    answer.answer = {*progress.question, peers_.mark(from)};
+    context_.send(from, std::move(answer));
+  }
+  if (!checking_journal()) return;
+  if (guard_->on_heartbeat(from, progress)) forget_votes();
+  if (checking_journal()) return;
+  current_->vote_again();
+  for (Input& input : early_.take()) dispatch(input);
+}
+
+void Replica::receive(ReplicaId /*from*/, RiseEchoed& /*echoed*/, Hold& /*hold*/) {
+  context_.reject(Reject::malformed);
 }
 
 void Replica::receive(ReplicaId from, FetchCertificates& fetch, Hold& /*hold*/) {
@@ -263,9 +314,9 @@ void Replica::receive(ReplicaId from, StateMessage& message, Hold& /*hold*/) {
 
 void Replica::on(Submitted& submitted) {
   const Epoch epoch = submitted.origin.epoch;
-  if (epoch <= configuration().epoch) {
+  if (epoch <= configuration().epoch && !checking_journal()) {
     current_->add(std::move(submitted));
-  } else if (epoch == configuration().epoch + 1) {
+  } else if (epoch <= configuration().epoch + 1) {
     early_.keep(std::move(submitted));
   } else {
     context_.reject(Reject::future_epoch);
@@ -277,6 +328,7 @@ void Replica::on(BatchChecked& checked) {
 }
 
 void Replica::on(ShareSigned& share) {
+  if (checking_journal() || forgotten()) return;
   // However long a pause was, it has then faded after one progress timeout.
   const Duration delay =
       std::min(context_.now - share.asked, context_.members.progress_timeout() / 4);
@@ -293,7 +345,7 @@ void Replica::on(ShareSigned& share) {
 void Replica::on(SharesCombined& combined) {
   for (const ReplicaId culprit : combined.culprits) context_.suspect(culprit, Reject::bad_share);
   if (combined.certificate) tolls_.refund_votes();
-  if (combined.slot.epoch == configuration().epoch) current_->on_combined(combined);
+  if (combined.slot.epoch == configuration().epoch && !forgotten()) current_->on_combined(combined);
 }
 
 void Replica::on(MessageChecked& checked) {
@@ -312,14 +364,14 @@ void Replica::on(MessageChecked& checked) {
                    fetched_closings_.emplace_back(checked.from, closing);
                  },
                  [&]<class Body>(Verified<Body>& message) {
-                   if (message->epoch == epoch) current_->add(message);
+                   if (message->epoch == epoch && !forgotten()) current_->add(message);
                  },
              },
              checked.result);
 }
 
 void Replica::on(Endorsed& endorsed) {
-  if (epoch_of(endorsed.message) == configuration().epoch) {
+  if (epoch_of(endorsed.message) == configuration().epoch && !forgotten()) {
     context_.announce(std::move(endorsed.message));
   }
 }
@@ -348,12 +400,31 @@ void Replica::on(Tick& /*tick*/) {
   context_.sync();
   tolls_.on_tick(context_.now);
   context_.out.upkeep = catch_up_.on_tick();
-  history_.current().on_tick();
-  current_->on_tick();
-  petitions_.note_epoch(configuration().epoch);
-  call_for_upkeep();
-  if (++ticks_ % kTicksPerHeartbeat == 0) current_->on_heartbeat(history_.base());
+  if (!checking_journal()) {
+    history_.current().on_tick();
+    current_->on_tick();
+    petitions_.note_epoch(configuration().epoch);
+    call_for_upkeep();
+  }
+  if (++ticks_ % kTicksPerHeartbeat == 0) send_heartbeat();
   if (ticks_ % kTicksPerTimeout == 0) petitions_.check_quorum(configuration().epoch);
+}
+
+Progress Replica::progress() {
+  return {configuration().epoch, current_->announced(), history_.current().committed(),
+          history_.base(),       context_.nonce,        upgrades_.offered};
+}
+
+void Replica::send_heartbeat() {
+  Progress heartbeat = progress();
+  if (checking_journal()) {
+    heartbeat.question = guard_secrets_->start;
+    return context_.broadcast(std::move(heartbeat));
+  }
+  if (guard_secrets_ && !forgotten() && context_.durable(history_.opening_record(heartbeat.epoch)))
+    heartbeat.mark = guard_secrets_->mark({heartbeat.epoch, context_.last_durable()});
+  context_.broadcast(std::move(heartbeat));
+  current_->repeat();
 }
 
 Vitals Replica::vitals() {
@@ -379,7 +450,7 @@ Vitals Replica::vitals() {
   return vitals;
 }
 
-// Rules P2, F2 and U1.
+// Rules P2, F2, U1 and N2.
 void Replica::call_for_upkeep() {
   if (!current_->may_call()) return;
   if (history_.bytes_since(configuration().epoch) >= context_.members.settings.journal_bytes) {
@@ -388,6 +459,8 @@ void Replica::call_for_upkeep() {
     current_->call(EventKind::called_for_peer);
   } else if (current_->has_key_change()) {
     current_->call(EventKind::called_for_keys);
+  } else if (current_->wanted_upgrade() && petitions_.affordable()) {
+    current_->call(EventKind::called_for_upgrade);
   }
 }
 

@@ -6,6 +6,7 @@
 #include "protocol/current_epoch.h"
 #include "protocol/donor.h"
 #include "protocol/early_inputs.h"
+#include "protocol/journal_guard.h"
 #include "protocol/petitions.h"
 #include "protocol/tolls.h"
 #include "protocol/vitals.h"
@@ -17,9 +18,12 @@ namespace fnf {
 class Replica {
  public:
   // `members` must outlive the replica. The state store has reached the epoch `executed`. A replica
-  // whose journal follows a lost one needs a `nonce` that nobody could have foreseen.
+  // whose journal follows a lost one needs a `nonce` that nobody could have foreseen. With
+  // `guard`, any other journal is first checked against what peers know (rule F4). Throws Error,
+  // here or later, if the cluster runs versions that `upgrades` does not support.
   Replica(const Membership& members, ReplicaId self, Instant now, Epoch executed = kFirstEpoch,
-          std::optional<Nonce> nonce = std::nullopt);
+          std::optional<Nonce> nonce = std::nullopt, UpgradePolicy upgrades = {},
+          std::optional<JournalGuard::Secrets> guard = std::nullopt);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
 
@@ -61,6 +65,7 @@ class Replica {
   void on(ChunkAsked& asked) { tolls_.prepay(asked.donor); }
   void on(ReceiptSought& sought);
   void on(KeysApproved& approved) { current_->add(std::move(approved.change)); }
+  void on(PeerLost& lost) { peers_.on_disconnected(lost.peer); }
   void on(Tick& tick);
 
   // Messages of any epoch.
@@ -76,6 +81,7 @@ class Replica {
   void receive(ReplicaId from, Forward& forward, Hold& hold);
   void receive(ReplicaId from, FetchEpochChange& fetch, Hold& hold);
   void receive(ReplicaId from, FetchClosing& fetch, Hold& hold);
+  void receive(ReplicaId from, RiseEchoed& echoed, Hold& hold);
   template <class Body>
   void receive(ReplicaId from, Body& body, Hold& hold);
 
@@ -86,9 +92,20 @@ class Replica {
   void restore(RecordId id, Message& record);
   void take_commits();
   void open_epoch(const Closing& closing, std::optional<ReplicaId> donor);
+  void begin_roles();
   void call_for_upkeep();
 
+  [[nodiscard]] Progress progress();
+  void send_heartbeat();
+  // Whether we have yet to learn that our journal is current. Meanwhile input waits in `early_`.
+  [[nodiscard]] bool checking_journal() const { return guard_ && guard_->waiting(); }
+  [[nodiscard]] Slot last_proposed();
+  void forget_votes();
+
   Context context_;
+  const UpgradePolicy upgrades_;
+  const std::optional<JournalGuard::Secrets> guard_secrets_;
+  std::optional<JournalGuard> guard_;  // Empty once our votes have been forgotten.
   Tolls tolls_{context_.members, context_.now};
   Peers peers_{context_};
   CheckBudget checks_{context_};

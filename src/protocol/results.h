@@ -9,6 +9,10 @@ namespace fnf {
 
 enum class ResultKind : std::uint8_t { executed = 0, failed = 1, withdrawn = 2 };
 
+// Up to this many bytes of a session's stored replies are no more than the session itself costs to
+// keep. Its client need not release them, and its key is not charged for them (rules C9 and X8).
+constexpr std::size_t kSmallRepliesBytes = kKiB;
+
 struct ResultsHead {
   std::uint32_t count = 0;
   // The run has reached a limit, so what follows it must be sent again, in a bundle that

@@ -5,9 +5,10 @@
 namespace fnf {
 namespace {
 
-std::optional<Partition> partition_of(const Application& application, ByteView request) {
+std::optional<Partition> partition_of(const Application& application, ByteView request,
+                                      std::uint32_t app_version) {
   try {
-    return application.partition(request);
+    return application.partition_in_version(request, app_version);
   } catch (...) {
     return std::nullopt;  // A client's bytes must not end a replica, even through its application.
   }
@@ -30,7 +31,8 @@ void require_application(const Membership& members, const Application& applicati
     throw Error("the cluster runs the application '" + settings.app + "', not '" +
                 application.name() + "'");
   }
-  if (settings.order == Order::partitioned && !partition_of(application, {})) {
+  require_app_version(application.newest_app_version());
+  if (settings.order == Order::partitioned && !partition_of(application, {}, 1)) {
     throw Error("the application '" + settings.app +
                 "' declares no partition key, so its cluster needs order = \"total\"");
   }
@@ -38,9 +40,9 @@ void require_application(const Membership& members, const Application& applicati
 
 std::optional<BucketId> bucket_of(const Membership& members, const Application& application,
                                   ByteView request, const PublicKey& client,
-                                  BucketId session_bucket) {
+                                  BucketId session_bucket, std::uint32_t app_version) {
   if (members.settings.order == Order::total) return session_bucket;
-  const std::optional<Partition> partition = partition_of(application, request);
+  const std::optional<Partition> partition = partition_of(application, request, app_version);
   if (!partition) return std::nullopt;
   switch (partition->kind) {
     case Partition::Kind::key:

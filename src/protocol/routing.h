@@ -16,6 +16,6 @@ void require_application(const Membership& members, const Application& applicati
 // request itself does not decide. Empty if the application fails to name a partition.
 std::optional<BucketId> bucket_of(const Membership& members, const Application& application,
                                   ByteView request, const PublicKey& client,
-                                  BucketId session_bucket);
+                                  BucketId session_bucket, std::uint32_t app_version = 1);
 
 }  // namespace fnf

@@ -34,6 +34,8 @@ struct Bundle : BundleSummary {
   PublicKey client{};
   std::uint32_t requests = 0;
   SharedBytes bytes;
+  // The first version of the application from which on an epoch may take it (rule N6).
+  std::uint32_t app_version = 1;
 };
 
 struct ParsedBatch : Batch {

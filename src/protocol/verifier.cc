@@ -18,7 +18,8 @@ void Verifier::run(VerifierJob job, std::vector<Input>& results) {
   if (auto* work = std::get_if<CheckBatch>(&job)) {
     const Slot slot = work->batch.header.slot;
     results.emplace_back(
-        BatchChecked{work->from, slot, check(std::move(work->batch), work->clients), work->hold});
+        BatchChecked{work->from, slot,
+                     check(std::move(work->batch), work->clients, work->app_version), work->hold});
     return;
   }
   auto& work = std::get<CheckBundles>(job);
@@ -42,8 +43,8 @@ std::variant<Reject, Verified<Bundle>> Verifier::check(SharedBytes bundle) {
   return Verified<Bundle>(std::move(inspected));
 }
 
-std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch,
-                                                            const ClientKeys& clients) {
+std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch, const ClientKeys& clients,
+                                                            std::uint32_t app_version) {
   if (batch.bundles.size() > batch_bytes_limit(members_.settings)) return Reject::oversized_batch;
   ParsedBatch parsed{std::move(batch), {}};
   std::uint64_t requests = 0;
@@ -51,6 +52,7 @@ std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch,
     const auto result = inspect(bundles.sized(), &clients);
     if (const auto* reason = std::get_if<Reject>(&result)) return *reason;
     const auto& bundle = std::get<Bundle>(result);
+    if (bundle.app_version > app_version) return Reject::wrong_bucket;
     requests += bundle.requests;
     if (requests > members_.settings.batch_requests_max) return Reject::oversized_batch;
     parsed.contents.push_back({bundle.bucket, bundle.leaf});
@@ -91,7 +93,8 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes, const ClientKeys*
   }
   const Digest body_leaf = merkle_leaf(bundle->body);
   if (!check_signature(*bundle, body_leaf)) return Reject::bad_signature;
-  if (const auto reason = check_requests(*bundle)) return *reason;
+  std::uint32_t app_version = 1;
+  if (const auto reason = check_requests(*bundle, app_version)) return *reason;
   // A valid bundle must fit a batch, or it could make a correct leader late.
   if (head.count > settings.batch_requests_max ||
       bundle->requests.size() + kBundleOverheadBytesMax > batch_bytes_limit(settings)) {
@@ -100,10 +103,12 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes, const ClientKeys*
   return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof)},
                 head.session.client,
                 head.count,
-                {}};
+                {},
+                app_version};
 }
 
-std::optional<Reject> Verifier::check_requests(const BundleView& bundle) const {
+std::optional<Reject> Verifier::check_requests(const BundleView& bundle,
+                                               std::uint32_t& app_version) const {
   const SessionId& session = bundle.head.session;
   ByteReader requests(bundle.requests);
   for (std::uint32_t i = 0; i < bundle.head.count; ++i) {
@@ -111,10 +116,13 @@ std::optional<Reject> Verifier::check_requests(const BundleView& bundle) const {
     if (!requests.ok()) return Reject::malformed;
     if (!request) continue;
     if (request->size() > members_.settings.request_bytes_max) return Reject::oversized_request;
-    if (bucket_of(members_, application_, *request, session.client, session.bucket) !=
-        session.bucket) {
-      return Reject::wrong_bucket;
+    // A request may have been routed just before the version rose, so any version so far will do.
+    std::uint32_t version = 1;
+    while (bucket_of(members_, application_, *request, session.client, session.bucket, version) !=
+           session.bucket) {
+      if (++version > application_.newest_app_version()) return Reject::wrong_bucket;
     }
+    app_version = std::max(app_version, version);
   }
   if (!requests.finished()) return Reject::malformed;
   return std::nullopt;

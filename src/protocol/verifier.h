@@ -20,9 +20,10 @@ class Verifier {
 
   void run(VerifierJob job, std::vector<Input>& results);
 
-  // Whether its client is authorized is left to the epoch that takes it.
+  // Whether its client is authorized, and its version reached, is left to the epoch that takes it.
   std::variant<Reject, Verified<Bundle>> check(SharedBytes bundle);
-  std::variant<Reject, Verified<ParsedBatch>> check(Batch batch, const ClientKeys& clients = {});
+  std::variant<Reject, Verified<ParsedBatch>> check(Batch batch, const ClientKeys& clients = {},
+                                                    std::uint32_t app_version = 1);
 
   // A leader's own batch, which needs no second check.
   static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
@@ -45,7 +46,9 @@ class Verifier {
  private:
   // The result's `bytes` are left empty.
   std::variant<Reject, Bundle> inspect(ByteView bytes, const ClientKeys* clients);
-  [[nodiscard]] std::optional<Reject> check_requests(const BundleView& bundle) const;
+  // Raises `app_version` as far as the requests need.
+  [[nodiscard]] std::optional<Reject> check_requests(const BundleView& bundle,
+                                                     std::uint32_t& app_version) const;
   [[nodiscard]] bool check_signature(const BundleView& bundle, const Digest& body_leaf) const;
 
   const Membership& members_;

@@ -13,12 +13,13 @@ void write(const Greeting& greeting, pb::Greeting* out) {
     out->add_names(name);
     out->add_values(value);
   }
+  if (greeting.protocol_level > 1) out->set_protocol_level(greeting.protocol_level);
 }
 
 Greeting read(const pb::Greeting& in) {
   require(in.names_size() == in.values_size());
   require(static_cast<std::size_t>(in.names_size()) <= kItemsPerFrameMax);
-  Greeting greeting{read_array<Digest>(in.cluster()), {}};
+  Greeting greeting{read_array<Digest>(in.cluster()), {}, std::max(in.protocol_level(), 1U)};
   for (int i = 0; i < in.names_size(); ++i) {
     greeting.settings.emplace_back(in.names(i), in.values(i));
   }
@@ -130,6 +131,9 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
   body->set_key_changes(status.key_changes);
   for (const std::string& key : status.clients) body->mutable_clients()->append(key);
   body->set_trouble(status.trouble);
+  body->set_version(status.version);
+  body->set_versions(versions_tag({status.protocol_level, status.app_version}));
+  body->set_offer(versions_tag({status.protocol_level_offered, status.app_version_offered}));
   if (status.transfer) {
     body->mutable_transfer()->set_epoch(status.transfer->epoch);
     body->mutable_transfer()->set_received_bytes(status.transfer->received_bytes);
@@ -160,6 +164,14 @@ ReplicaStatus read(const pb::Status& in) {
   for (ByteReader keys(in.clients()); !keys.finished(); require(keys.ok()))
     status.clients.emplace_back(keys.bytes(sizeof(PublicKey)));
   status.trouble = printable(in.trouble(), 1000);
+  constexpr const char* kFirstRelease = "0.1.0";
+  status.version = in.version().empty() ? kFirstRelease : printable(in.version(), 40);
+  const Versions agreed = read_versions_tag(in.versions()).value_or(Versions{});
+  const Versions offered = read_versions_tag(in.offer()).value_or(Versions{});
+  status.protocol_level = agreed.level;
+  status.app_version = agreed.app;
+  status.protocol_level_offered = offered.level;
+  status.app_version_offered = offered.app;
   if (in.has_transfer()) {
     status.transfer = {in.transfer().epoch(), in.transfer().received_bytes(),
                        in.transfer().total_bytes()};

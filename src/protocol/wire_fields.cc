@@ -52,7 +52,7 @@ void write(const Configuration& configuration, pb::Configuration* out) {
   }
   write_ids(configuration.round, out->mutable_round());
   write_ids(configuration.owners, out->mutable_owners());
-  out->set_nonces(write_nonces(configuration.nonces));
+  out->set_nonces(write_nonces(nonces_and_versions(configuration)));
   out->set_clients(encode(configuration.clients));
 }
 
@@ -66,6 +66,14 @@ Configuration read(const pb::Configuration& in) {
                               read_ids<ReplicaId>(in.owners()),
                               read_nonces(in.nonces()),
                               required(decode_client_keys(in.clients()))};
+  if (auto& nonces = configuration.nonces;
+      !nonces.empty() && nonces.back().replica == kVersionsEntry) {
+    configuration.versions = required(read_versions_tag(view(nonces.back().nonce)));
+    require(configuration.versions.are_recorded());
+    nonces.pop_back();
+  }
+  // Otherwise the versions could hide among the nonces, and the digest would not show it.
+  require(std::ranges::count(configuration.nonces, kVersionsEntry, &QuotedNonce::replica) == 0);
   for (const pb::Standing& standing : in.standings()) {
     configuration.standings.push_back(
         {standing.quota(), std::vector(standing.recent().begin(), standing.recent().end()),

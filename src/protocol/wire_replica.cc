@@ -37,6 +37,16 @@ void write(const Certificate& certificate, pb::Message& out) {
   write(certificate, out.mutable_certificate());
 }
 
+void write(const JournalMark& mark, pb::JournalMark* out) {
+  out->set_epoch(raw(mark.end.epoch));
+  out->set_record(raw(mark.end.record));
+  out->set_tag(Bytes(view(mark.tag)));
+}
+
+JournalMark read(const pb::JournalMark& in) {
+  return {{Epoch{in.epoch()}, RecordId{in.record()}}, wire::read_array<JournalMark::Tag>(in.tag())};
+}
+
 void write(const Progress& progress, pb::Message& out) {
   pb::Progress* body = out.mutable_progress();
   body->set_epoch(raw(progress.epoch));
@@ -44,6 +54,13 @@ void write(const Progress& progress, pb::Message& out) {
   write_ids(progress.committed, body->mutable_committed());
   body->set_base(raw(progress.base));
   if (progress.nonce) body->set_nonce(Bytes(view(*progress.nonce)));
+  if (progress.offer) body->set_offer(versions_tag(*progress.offer));
+  if (progress.mark) write(*progress.mark, body->mutable_mark());
+  if (progress.question) body->set_question(Bytes(view(*progress.question)));
+  if (const std::optional<MarkAnswer>& answer = progress.answer) {
+    body->mutable_answer()->set_start(Bytes(view(answer->start)));
+    if (answer->mark) write(*answer->mark, body->mutable_answer()->mutable_mark());
+  }
 }
 
 Progress read(const pb::Progress& in) {
@@ -51,6 +68,13 @@ Progress read(const pb::Progress& in) {
   Progress progress{Epoch{in.epoch()}, SlotIndex{in.proposed()},
                     read_ids<SlotIndex>(in.committed()), Epoch{in.base()}, std::nullopt};
   if (!in.nonce().empty()) progress.nonce = wire::read_array<Nonce>(in.nonce());
+  if (!in.offer().empty()) progress.offer = wire::required(read_versions_tag(in.offer()));
+  if (in.has_mark()) progress.mark = read(in.mark());
+  if (!in.question().empty()) progress.question = wire::read_array<Nonce>(in.question());
+  if (in.has_answer()) {
+    progress.answer = {wire::read_array<Nonce>(in.answer().start()), std::nullopt};
+    if (in.answer().has_mark()) progress.answer->mark = read(in.answer().mark());
+  }
   return progress;
 }
 
@@ -84,7 +108,14 @@ void write(const AttemptChange& change, pb::Message& out) {
   write(change, out.mutable_attempt_change());
 }
 void write(const NewEpoch& proposal, pb::Message& out) { write(proposal, out.mutable_new_epoch()); }
-void write(const Closing& closing, pb::Message& out) { write(closing, out.mutable_closing()); }
+void write(const Closing& closing, pb::Message& out) {
+  const bool above = closing.certificate.configuration.versions.are_recorded();
+  write(closing, above ? out.mutable_closing_above_level_1() : out.mutable_closing());
+}
+void write(const RiseEchoed& echoed, pb::Message& out) {
+  out.mutable_rise_echoed()->set_epoch(raw(echoed.epoch));
+  out.mutable_rise_echoed()->set_attempt(echoed.attempt);
+}
 void write(const FetchClosing& fetch, pb::Message& out) { out.set_fetch_closing(raw(fetch.epoch)); }
 
 void write(const StateMessage& message, pb::Message& out) { write(message, out.mutable_state()); }
@@ -118,6 +149,10 @@ Message take(pb::Message& in) {
       return read(in.new_epoch());
     case pb::Message::kClosing:
       return read(in.closing());
+    case pb::Message::kClosingAboveLevel1:
+      return read(in.closing_above_level_1());
+    case pb::Message::kRiseEchoed:
+      return RiseEchoed{Epoch{in.rise_echoed().epoch()}, in.rise_echoed().attempt()};
     case pb::Message::kFetchClosing:
       return FetchClosing{Epoch{in.fetch_closing()}};
     case pb::Message::kState:

@@ -32,6 +32,8 @@ void AmnesiaChecker::on_started(ReplicaId replica, bool forgotten, Epoch /*execu
 
 void AmnesiaChecker::on_event(ReplicaId replica, const Event& event) {
   Memory& memory = memories_[replica];
+  if (event.kind == EventKind::journal_outdated)
+    violate(describe(replica) + " gave up a sound journal");
   if (event.kind == EventKind::rejoined) memory.rejoining = true;
   if (event.kind == EventKind::proposed && memory.forgotten && !memory.rejoining) {
     violate(describe(replica) + " has forgotten its votes, and yet " + describe(event));

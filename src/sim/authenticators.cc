@@ -33,6 +33,7 @@ std::uint64_t count(const AttemptChange& change) {
   return 1 + (change.lock ? count(change.lock->certificate) : 0);
 }
 std::uint64_t count(const Closing& closing) { return count(closing.certificate.ready); }
+std::uint64_t count(const RiseEchoed& /*echoed*/) { return 0; }
 std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
 
 std::uint64_t count(const StateMessage& /*message*/) { return 0; }

@@ -11,6 +11,7 @@ namespace fnf::sim {
 namespace {
 
 constexpr ByteView kCounterKey = "counter";
+constexpr ByteView kCounterVersionKey = "counter-version";
 constexpr std::uint8_t kGuestMark = 'g';
 
 void pad(Bytes& bytes, std::size_t size) { bytes.resize(std::max(bytes.size(), size), '.'); }
@@ -40,19 +41,27 @@ std::string CounterApplication::execute(const Request& request, State& state) co
   Bytes reply;
   ByteWriter(reply).u64(counter);
   state.put(kCounterKey, reply);
-  std::string of_guest;
+  std::string extra;
+  if (request.app_version > 1) {
+    extra = " version " + std::to_string(request.app_version);
+    state.put(kCounterVersionKey, extra);
+  }
   if (guest_ != nullptr && increment.guest_request) {
-    const Guest::Answer answer = guest_->execute({*increment.guest_request, request.client}, state);
+    const Guest::Answer answer = guest_->execute({.data = *increment.guest_request,
+                                                  .client = request.client,
+                                                  .app_version = request.app_version},
+                                                 state);
     increment.fails = increment.fails || answer.failed;
-    of_guest = " " + std::to_string(answer.fingerprint);
+    extra += " " + std::to_string(answer.fingerprint);
   }
   if (increment.fails) {
-    reply = "failed at " + std::to_string(counter) + of_guest;
+    reply = "failed at " + std::to_string(counter) + extra;
   } else {
-    pad(reply += of_guest, increment.reply_bytes);
+    pad(reply += extra, increment.reply_bytes);
   }
   if (listener_) {
-    listener_({increment.request, increment.bucket, counter, increment.fails, fingerprint(reply)});
+    listener_({increment.request, increment.bucket, counter, increment.fails, fingerprint(reply),
+               kFirstEpoch, request.app_version});
   }
   if (increment.fails) throw std::runtime_error(reply);
   return reply;

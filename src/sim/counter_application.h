@@ -22,7 +22,8 @@ struct Increment {
 };
 
 // Every request increments one counter and returns it, so a reply shows the request's place in its
-// bucket's order or, in total order, among all requests.
+// bucket's order or, in total order, among all requests. Versions after the first also write and
+// return their number, so that running a request under the wrong one shows.
 class CounterApplication final : public Application {
  public:
   static constexpr const char* kName = "counter";
@@ -34,6 +35,9 @@ class CounterApplication final : public Application {
   // For a planted bug: from now on it counts in twos in this bucket.
   void miscount(std::uint32_t bucket) { miscounted_ = bucket; }
 
+  void upgrade_to(std::uint32_t version) { newest_version_ = version; }
+
+  [[nodiscard]] std::uint32_t newest_app_version() const override { return newest_version_; }
   [[nodiscard]] std::string name() const override { return kName; }
   [[nodiscard]] std::string execute(const Request& request, State& state) const override;
   [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override;
@@ -41,6 +45,7 @@ class CounterApplication final : public Application {
  private:
   Listener listener_;
   Guest* guest_;
+  std::uint32_t newest_version_ = 1;
   std::optional<std::uint32_t> miscounted_;
 };
 

@@ -58,6 +58,7 @@ std::string words(const Forward& forward) {
 std::string words(Epoch epoch) { return "epoch " + to_string(raw(epoch)); }
 std::string words(const EpochCall& call) { return "call in " + words(call.epoch); }
 std::string words(const Closing& closing) { return "closing of " + words(closing.epoch); }
+std::string words(const RiseEchoed& echoed) { return "rise echoed in " + words(echoed.epoch); }
 std::string words(const FetchClosing& fetch) { return "fetch closing of " + words(fetch.epoch); }
 
 std::string words(const EpochChange& change) {

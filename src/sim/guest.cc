@@ -35,6 +35,14 @@ class GuestState final : public State {
   const bool writable_;
 };
 
+bool routes_alike(const Application& application, ByteView request, std::uint32_t version) {
+  const std::optional<Partition> then = application.partition_in_version(request, version);
+  const std::optional<Partition> newest =
+      application.partition_in_version(request, application.newest_app_version());
+  if (!then || !newest) return !then && !newest;
+  return then->kind == newest->kind && then->key == newest->key && then->bucket == newest->bucket;
+}
+
 std::string current_error() {
   try {
     throw;
@@ -56,8 +64,11 @@ Bytes Guest::make_request(std::uint64_t random) const {
 Guest::Answer Guest::execute(const Request& request, State& state) {
   GuestState own(state, true);
   try {
-    const std::string reply =
-        application_.execute({request.data, request.client, Settings().reply_bytes_max}, own);
+    // The workload routes for the newest version. A real client would have chosen another bucket.
+    if (!routes_alike(application_, request.data, request.app_version))
+      return {true, fingerprint("not routed for this version")};
+    const std::string reply = application_.execute(
+        {request.data, request.client, Settings().reply_bytes_max, request.app_version}, own);
     ++report_.executed;
     check(state);
     return {false, fingerprint(reply)};

@@ -22,6 +22,7 @@ Keyring::Keyring(const Scenario& scenario, Random random)
     : secret_(random.bytes<32>()), modelled_(secret_) {
   members_.identity = random.bytes<32>();
   members_.settings = scenario.settings;
+  members_.first_versions = scenario.first_versions;
   replicas_ = draw_keys(scenario.replicas, random, members_.replicas);
   clients_ = draw_keys((scenario.load.clients + 1) / 2 + 1, random, members_.clients);
   if (!scenario.real_crypto) return;

@@ -39,6 +39,7 @@ struct Execution {
   bool failed = false;        // It threw, so its increment must be undone.
   std::uint64_t reply = 0;    // A fingerprint of the reply, or of the error.
   Epoch epoch = kFirstEpoch;
+  std::uint32_t app_version = 1;
 
   bool operator==(const Execution&) const = default;
 };

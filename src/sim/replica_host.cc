@@ -23,6 +23,19 @@ Nonce draw_nonce(Random& random) {
   return ByteReader(bytes).array<Nonce>();
 }
 
+// Where operators upgrade, a traitor votes for versions that nobody else has, and waits for no one.
+// The operators do not wait for traitors, which may be silent.
+Program first_program(const Scenario& scenario, ReplicaId self) {
+  constexpr Versions kMost{kVersionMax, kVersionMax};
+  if (!scenario.is_faulty(self) || scenario.upgrades.empty())
+    return {scenario.first_versions.app, scenario.first_versions};
+  return {std::min(scenario.upgrades.back().app + 1, kVersionMax), kMost};
+}
+
+std::vector<ReplicaId> not_awaited(const World& world, ReplicaId self) {
+  return world.scenario.is_faulty(self) ? world.members().ids() : world.scenario.faulty;
+}
+
 }  // namespace
 
 // All that a crash would take with it: everything but the disk and the state store.
@@ -37,7 +50,8 @@ struct ReplicaHost::Process {
         engine({keys.members(), self, greeting_of(keys.members()), keys.replica_key(self),
                 host.application_, signatures, *certificates, *journal, host.folder_.store, host,
                 workers, draw_nonce(host.random_), host.world_.scenario.chunk_bytes,
-                host.world_.scenario.buffer_bytes}) {}
+                host.world_.scenario.buffer_bytes, host.program_.offer_max,
+                not_awaited(host.world_, self), !host.world_.scenario.is_faulty(self)}) {}
 
   MeteredSignatures signatures;
   std::unique_ptr<CertificateScheme> certificates;
@@ -57,7 +71,8 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
           {world.members().identity, self}, random_.next(),
           [this](ByteView record) { on_durable(record); }, [this] { on_snapshot(); }),
       application_([this](const Execution& execution) { on_executed(execution); },
-                   world.scenario.guest) {
+                   world.scenario.guest),
+      program_(first_program(world.scenario, self)) {
   Journal::create(folder_.disk, folder_.owner, journal_options(world.members().settings, folder_));
   start();
   world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });
@@ -94,6 +109,10 @@ void ReplicaHost::open_inlets() {
 
 void ReplicaHost::on_peer_frame(ReplicaId from, Traffic traffic, SharedBytes frame) {
   inlets_[2 * raw(from) + raw(traffic)]->push(std::move(frame));
+}
+
+void ReplicaHost::on_peer_lost(ReplicaId peer) {
+  processor_.enqueue([this, peer] { process_->engine.on_peer_lost(peer); });
 }
 
 void ReplicaHost::feed(ReplicaId from, SharedBytes frame, Hold hold) {
@@ -234,6 +253,11 @@ ReplicaStatus ReplicaHost::status() const {
   return status;
 }
 
+void ReplicaHost::install(const Program& program, Instant end) {
+  program_ = program;
+  kill_until(end);
+}
+
 void ReplicaHost::crash() {
   doomed_ = true;
   processor_.stop();
@@ -314,6 +338,7 @@ void ReplicaHost::restart() {
 
 void ReplicaHost::start() {
   open_inlets();
+  application_.upgrade_to(program_.app_version);
   process_ = std::make_unique<Process>(*this, world_.keys, self_);
   // Records that were never synced may have survived, and recovery has synced them.
   process_->journal->replay([this](RecordId /*id*/, ByteView record) { on_durable(record); });

@@ -14,6 +14,12 @@
 
 namespace fnf::sim {
 
+// What an operator has installed.
+struct Program {
+  std::uint32_t app_version = 1;  // The newest that it can run.
+  Versions offer_max;
+};
+
 // Gives an Engine a virtual core, disk and clock.
 class ReplicaHost final : public Host {
  public:
@@ -21,6 +27,7 @@ class ReplicaHost final : public Host {
   ~ReplicaHost() override;
 
   void on_peer_frame(ReplicaId from, Traffic traffic, SharedBytes frame);
+  void on_peer_lost(ReplicaId peer);
   // Whether it has stopped reading that connection.
   [[nodiscard]] bool backed_up(ReplicaId from, Traffic traffic) const {
     return inlets_[2 * raw(from) + raw(traffic)]->backed_up();
@@ -42,6 +49,9 @@ class ReplicaHost final : public Host {
   [[nodiscard]] Folder& folder() { return folder_; }
   [[nodiscard]] CounterApplication& application() { return application_; }
   void before_each_start(Action action) { before_start_ = std::move(action); }
+
+  // It stops, and starts again with that program at `end`.
+  void install(const Program& program, Instant end);
 
   // For good.
   void crash();
@@ -108,6 +118,7 @@ class ReplicaHost final : public Host {
 
   Folder folder_;
   CounterApplication application_;
+  Program program_;  // For its next start.
   Epoch executed_ = kFirstEpoch;
   bool forgotten_ = false;
   Action before_start_;

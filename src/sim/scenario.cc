@@ -202,6 +202,13 @@ Scenario sweep_scenario(std::uint64_t seed, std::string_view adversary, bool rea
   // With fewer than f, others can lose their disks meanwhile.
   const std::uint32_t most = faults_max(scenario.replicas);
   choose_faulty(scenario, random.percent(25) ? random.between(1, most) : most, random);
+  // A third of the clusters are new. The others are release 1's, and move on in one step or two.
+  if (random.percent(67)) {
+    scenario.first_versions = {};
+    if (random.percent(50)) scenario.upgrades.push_back({kProtocolLevel, random.between(1U, 2U)});
+  }
+  if (scenario.first_versions == Versions{} || random.percent(50))
+    scenario.upgrades.push_back({kProtocolLevel, 3});
   return scenario;
 }
 

@@ -8,6 +8,7 @@
 #include "base/ids.h"
 #include "base/instant.h"
 #include "base/settings.h"
+#include "base/versions.h"
 #include "fnf/cluster.h"
 
 namespace fnf::sim {
@@ -49,6 +50,9 @@ struct Scenario {
   std::uint64_t seed = 1;
   std::uint32_t replicas = 4;
   Settings settings;
+  Versions first_versions{kProtocolLevel, 1};
+  std::vector<Versions>
+      upgrades;  // The programs that operators install during the chaos, in order.
   bool real_crypto = false;
   std::size_t chunk_bytes = 512;         // So that even these small states take many chunks.
   std::size_t buffer_bytes = 64 * kKiB;  // Of execution's writes.

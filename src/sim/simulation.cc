@@ -19,12 +19,14 @@ Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
       testbed_(world_, *adversary_),
       workload_(world_, testbed_),
       nemesis_(world_, testbed_),
+      upgrades_(world_, testbed_),
       trace_(world_.timeline),
       meter_(world_.timeline, testbed_),
       agreement_(world_.scenario.settings.order),
       linearizability_(world_.scenario.settings.order),
       pruning_(world_.scenario.settings.journal_bytes),
-      conduct_(world_.scenario.faulty) {
+      conduct_(world_.scenario.faulty),
+      versions_(world_.scenario.first_versions, testbed_.correct_ids()) {
   world_.observers.add(trace_);
   world_.observers.add(meter_);
   for (Checker* checker : checkers()) world_.observers.add(*checker);
@@ -33,9 +35,9 @@ Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
   meter_.open_window();
 }
 
-std::array<Checker*, 10> Simulation::checkers() {
-  return {&agreement_,  &exactly_once_, &linearizability_, &deadlines_, &double_vote_,
-          &durability_, &amnesia_,      &pruning_,         &conduct_,   &liveness_};
+std::array<Checker*, 11> Simulation::checkers() {
+  return {&agreement_, &exactly_once_, &linearizability_, &deadlines_, &double_vote_, &durability_,
+          &amnesia_,   &pruning_,      &conduct_,         &versions_,  &liveness_};
 }
 
 void Simulation::record_to(picture::Recording& recording) {

@@ -18,6 +18,8 @@
 #include "sim/picture/recorder.h"
 #include "sim/pruning_checker.h"
 #include "sim/trace.h"
+#include "sim/upgrade_plan.h"
+#include "sim/versions_checker.h"
 #include "sim/workload.h"
 
 namespace fnf::sim {
@@ -53,13 +55,14 @@ class Simulation {
   void run_liveness_phase();
   [[nodiscard]] bool same_contents(const std::vector<ReplicaId>& replicas);
   [[nodiscard]] std::vector<ReplicaStatus> statuses(const std::vector<ReplicaId>& replicas);
-  [[nodiscard]] std::array<Checker*, 10> checkers();
+  [[nodiscard]] std::array<Checker*, 11> checkers();
 
   World world_;
   std::unique_ptr<Adversary> adversary_;
   Testbed testbed_;
   Workload workload_;
   Nemesis nemesis_;
+  UpgradePlan upgrades_;
   Trace trace_;
   Meter meter_;
   std::optional<picture::Recorder> recorder_;
@@ -73,6 +76,7 @@ class Simulation {
   AmnesiaChecker amnesia_;
   PruningChecker pruning_;
   ConductChecker conduct_;
+  VersionsChecker versions_;
   LivenessChecker liveness_;
 };
 

@@ -94,6 +94,9 @@ void Testbed::send_to_client(ClientId id, SharedBytes frame) {
 }
 
 void Testbed::hang_up_all(ReplicaId replica) {
+  for (const ReplicaId peer : replica_ids_) {
+    if (peer != replica) replicas_[raw(peer)].on_peer_lost(replica);
+  }
   for (const ClientHost& each : clients_) {
     if (const std::optional<ClientId> id = each.connection_to(replica)) hang_up(*id);
   }

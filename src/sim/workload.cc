@@ -60,7 +60,8 @@ Increment Workload::draw_increment(std::uint32_t client, std::uint32_t bucket) {
   increment.guest_request = guest->make_request(random_.next());
   const std::optional<BucketId> routed =
       bucket_of(world_.members(), guest->application(), *increment.guest_request,
-                world_.keys.client_key(client).public_key(), BucketId{bucket});
+                world_.keys.client_key(client).public_key(), BucketId{bucket},
+                guest->application().newest_app_version());
   if (!routed) throw Error("the application names no partition for a request");
   increment.bucket = raw(*routed);
   return increment;

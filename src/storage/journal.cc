@@ -65,6 +65,13 @@ struct Journal::Parts {
     forgotten = still_forgotten;
   }
 
+  void set_forgotten(bool wanted) {
+    if (forgotten == wanted) return;
+    // Segments are named by their first record, so an empty one can have no successor.
+    FNF_INVARIANT(failure || !tip.writer.empty());
+    unless_failed([&] { start_segment(wanted); });
+  }
+
   // So that can_retire() counts it before the next group comes.
   void end_segment_if_full() {
     if (tip.writer.full()) index.begin_segment(tip.last + 1);
@@ -210,12 +217,10 @@ std::uint64_t Journal::position(RecordId id) const {
 
 bool Journal::forgotten() const { return parts_->forgotten; }
 
-void Journal::trust() {
-  if (!forgotten()) return;
-  // Segments are named by their first record, so an empty one can have no successor.
-  FNF_INVARIANT(parts_->failure || !parts_->tip.writer.empty());
-  parts_->unless_failed([this] { parts_->start_segment(/*still_forgotten=*/false); });
-}
+std::uint64_t Journal::salt() const { return parts_->salt; }
+
+void Journal::trust() { parts_->set_forgotten(false); }
+void Journal::distrust() { parts_->set_forgotten(true); }
 
 bool Journal::can_retire(RecordId floor) const {
   const RecordId oldest_kept = parts_->index.segment_of(floor);

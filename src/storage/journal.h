@@ -34,8 +34,8 @@ class JournalLost : public Error {
   using Error::Error;
 };
 
-// One thread at a time may call sync(), seal() and trust(). Any threads may call the rest, and
-// never wait for those.
+// One thread at a time may call sync(), seal(), trust() and distrust(). Any threads may call the
+// rest, and never wait for those.
 class Journal {
  public:
   // Durably writes the empty journal of a replica that has never voted. Refuses a folder that holds
@@ -79,6 +79,10 @@ class Journal {
   [[nodiscard]] bool forgotten() const;
   // Durably ends that.
   void trust();
+  // Durably makes it forgotten(), and keeps its records. Like trust(), it must follow a record.
+  void distrust();
+  // It tells this journal from any that the replica had before.
+  [[nodiscard]] std::uint64_t salt() const;
 
   // Whether retire() would let a further segment go, now or once the newest is full.
   [[nodiscard]] bool can_retire(RecordId floor) const;

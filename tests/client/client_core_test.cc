@@ -172,6 +172,25 @@ TEST(ClientReplies, NeedOneMoreThanTheFaultyReplicas) {
   }
 }
 
+TEST(ClientThatEnds, ReleasesLargeRepliesAndNoOthers) {
+  for (const std::size_t size : {std::size_t{10}, 10 * kKiB}) {
+    Caller caller;
+    caller.send("a");
+    caller.answer({0, 1}, caller.run(0, {Bytes(size, 'r')}));
+    caller.core.close();
+    caller.core.release();
+    if (size == 10) {
+      EXPECT_THAT(caller.step(), IsEmpty());
+    } else {
+      EXPECT_THAT(caller.step(), ElementsAre(bundle(1, "-", 1)));
+      EXPECT_TRUE(caller.core.releasing());
+      caller.answer({0, 1}, caller.run(1, {""}, false, ResultKind::withdrawn));
+    }
+    EXPECT_FALSE(caller.core.releasing());
+    EXPECT_THAT(caller.results, SizeIs(1));
+  }
+}
+
 TEST(ClientReplies, CountOncePerReplica) {
   Caller caller;
   caller.send("a");

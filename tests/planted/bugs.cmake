@@ -53,6 +53,12 @@ plant(execution/runner.cc [[const std::uint64_t first = session->next;]]
       [[if (planted("no_duplicate_check")) session->next = std::min(session->next, head.first);
         @OLD@]])
 
+plant(protocol/upgrades.cc [[votes.at(members.weak_quorum() - 1)]]
+      [[(planted("one_vote_rises") ? votes.front() : @OLD@)]])
+
+plant(execution/runner.cc [[position_.versions().app},]]
+      [[planted("newest_version_replays") ? application_.newest_app_version() : @OLD@]])
+
 plant(client/reply_tally.cc [[members_->weak_quorum()]]
       [[@OLD@ - (planted("f_replies") ? 1 : 0)]])
 

@@ -69,5 +69,33 @@ TEST_F(Divergence, StopsTheOddReplicaUntilItIsMended) {
   }));
 }
 
+// Its replies are the same everywhere, but what it writes is not.
+class Scribbler final : public Application {
+ public:
+  explicit Scribbler(std::string text) : text_(std::move(text)) {}
+
+  [[nodiscard]] std::string name() const override { return "scribbler"; }
+  [[nodiscard]] std::string execute(const Request& /*request*/, State& state) const override {
+    state.put("note", text_);
+    return "ok";
+  }
+
+ private:
+  std::string text_;
+};
+
+TEST_F(Divergence, InWritesAloneStopsTheOddReplicaToo) {
+  Cluster::create(
+      folder() / kDir,
+      {.base_port = base_port(),
+       .settings = {{"app", "scribbler"}, {"order", "total"}, {"epoch_timeout_ms", "300"}}});
+  const auto usual = std::make_shared<Scribbler>("usual");
+  const std::array<Node, 3> others{
+      {{cluster(), 0, usual}, {cluster(), 1, usual}, {cluster(), 2, usual}}};
+  Node odd(cluster(), 3, std::make_shared<Scribbler>("odd"));
+  EXPECT_EQ(Client(cluster(), usual).call("", {.timeout = kPatience}).reply, "ok");
+  EXPECT_THAT(cause_of_stop(odd), HasSubstr("its results have diverged"));
+}
+
 }  // namespace
 }  // namespace fnf::test

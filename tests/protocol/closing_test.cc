@@ -89,7 +89,8 @@ struct Scene {
       made.endings.push_back({{{kFirstEpoch, leader, {}}}, {}});
     EpochCertificate& proof = made.certificate;
     ++proof.configuration.epoch;
-    proof.endings = root_of(made.endings);
+    proof.configuration.standings[1].recent = {3};
+    proof.endings = root_of(made.endings, {});
     proof.ready = certified(Phase::ready,
                             closing_subject(kFirstEpoch, 0, proof.value,
                                             outcome_digest(proof.endings, proof.configuration)));
@@ -284,6 +285,13 @@ const std::vector<Lie> kProposalLies{
      }},
 };
 
+template <auto Alter>
+Message with_altered(const Scene& scene) {
+  Closing closing = scene.closing();
+  Alter(closing.certificate.configuration);
+  return closing;
+}
+
 const std::vector<Lie> kClosingLies{
     {"Forged", Reject::bad_certificate, kLiar,
      [](const Scene& s) {
@@ -303,6 +311,40 @@ const std::vector<Lie> kClosingLies{
      [](const Scene& s) {
        return edited(s.closing(), [](auto& m) { m.certificate.configuration.owners[0] = kLiar; });
      }},
+    {"WithAnotherPrimary", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { c.primary = kLiar; }>},
+    {"WithOtherSlotsBefore", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.slots_before; }>},
+    {"WithAnotherQuota", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].quota; }>},
+    {"WithALongerHistory", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { c.standings[1].recent.push_back(0); }>},
+    {"WithOtherRecentSlots", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].recent[0]; }>},
+    {"WithHistoryMovedToAnotherLeader", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) {
+       std::swap(c.standings[1].recent, c.standings[2].recent);
+     }>},
+    {"WithALeaderBenched", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { c.standings[1].benched = true; }>},
+    {"WithALongerBenching", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].benched_until; }>},
+    {"WithAnotherBackOff", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].back_off; }>},
+    {"WithAnotherLastTurn", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].last_turn; }>},
+    {"WithMoreTurns", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].turns; }>},
+    {"WithAnotherScore", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.standings[1].score; }>},
+    {"WithAnotherRound", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { c.round.push_back(kLiar); }>},
+    {"WithANonce", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { c.nonces.emplace_back(); }>},
+    {"WithOtherClientKeys", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { ++c.clients.changes; }>},
+    {"WithOtherVersions", Reject::wrong_digest, kLiar,
+     with_altered<[](Configuration& c) { c.versions.level = 2; }>},
     {"WithAnotherEnding", Reject::wrong_digest, kLiar,
      [](const Scene& s) {
        return edited(s.closing(), [](auto& m) { m.endings[0].slots.emplace_back(); });
@@ -366,6 +408,26 @@ TEST_F(Agreeing, AProposalForAnAttemptThatWeLeftIsStale) {
   EXPECT_EQ(victim.rejected(Reject::stale_attempt), kRepeats);
   EXPECT_THAT(votes(Phase::echo), IsEmpty());
   expect_the_closing_to_complete();
+}
+
+// Peers have four checks a tick. Here the victim changes attempt more often than that, and the last
+// attempt is its own. With one replica silent, the closing then needs each of its messages.
+TEST_F(Agreeing, OurOwnMessagesAreNeverRateLimited) {
+  deliver_reports();
+  // Each of these attempts has another candidate, so that no peer exceeds its rate.
+  for (const auto& [attempt, proposer] :
+       {std::pair{1, kSecond}, {2, kLiar}, {4, kFirst}, {5, kSecond}, {6, kLiar}})
+    cluster.inject(proposer, kVictim, proposal(attempt));
+  for (const ReplicaId sender : {kFirst, kSecond})
+    cluster.inject(sender, kVictim, change(7, {}, sender));
+
+  EXPECT_EQ(victim.rejected(Reject::over_limit), 0);
+  ASSERT_THAT(cluster.between<NewEpoch>(kVictim, kFirst), SizeIs(1));
+  EXPECT_EQ(attempt_of(votes(Phase::echo).back().header), 7);
+  cluster.sent.clear();
+  cluster.tick(2);
+  EXPECT_THAT(cluster.between<AttemptChange>(kVictim, kFirst), SizeIs(1));
+  EXPECT_THAT(cluster.between<NewEpoch>(kVictim, kFirst), SizeIs(1));
 }
 
 TEST_F(Agreeing, OneReplicaFarAheadMovesNobody) {

@@ -30,6 +30,8 @@ TEST_P(Against, ShortRunsWithFaultsFindNoViolation) {
   const SweepReport report = run_sweep({.seeds = 8, .adversary = adversary_});
   EXPECT_THAT(report.failures, IsEmpty());
   EXPECT_GT(report.attacks_fired, 0U);
+  EXPECT_GT(report.events.at("level_risen"), 0U);
+  EXPECT_GT(report.events.at("app_version_risen"), 0U);
 }
 
 std::vector<std::string_view> real_adversaries() {

@@ -53,6 +53,9 @@ class HandCluster {
     bool crashed = false;  // Then its inputs, ticks included, are lost.
     bool syncs = true;     // Otherwise the journal waits for sync().
     bool executes = true;  // Otherwise the backlog only grows.
+    // For its next restart.
+    UpgradePolicy upgrades;
+    bool guards_journal = false;
 
     std::vector<Input> inputs;
     std::vector<Message> journal;
@@ -121,7 +124,10 @@ class HandCluster {
   void restart(ReplicaId id, Epoch executed = kFirstEpoch,
                std::optional<Nonce> nonce = std::nullopt, RecordId first = RecordId{1}) {
     Node& node = (*this)[id];
-    node.replica = std::make_unique<Replica>(members, id, now_, executed, nonce);
+    std::optional<JournalGuard::Secrets> guard;
+    if (node.guards_journal) guard = {{static_cast<std::uint8_t>(id)}, {++starts_, 1}};
+    node.replica =
+        std::make_unique<Replica>(members, id, now_, executed, nonce, node.upgrades, guard);
     node.journal.resize(node.durable);
     for (RecordId record = first; raw(record) <= node.durable; ++record) {
       node.replica->replay(synced_to(raw(record)), node.journal[raw(record) - 1]);
@@ -239,6 +245,7 @@ class HandCluster {
   TestApplication application_;
   Instant now_;
   std::uint64_t next_number_ = 0;
+  std::uint8_t starts_ = 0;
 };
 
 constexpr ReplicaId kLeader{1};

@@ -55,10 +55,17 @@ class TestApplication final : public Application {
   }
 
   std::function<std::string(ByteView text, State& state)> behaviour = append;
+  // From version 2 on, a text that begins with this belongs in the next bucket.
+  static constexpr char kMoves = '>';
+  std::uint32_t newest = 1;
+  mutable std::uint32_t last_version = 0;  // Of the last request that it ran.
+
+  [[nodiscard]] std::uint32_t newest_app_version() const override { return newest; }
 
   [[nodiscard]] std::string name() const override { return "test"; }
 
   [[nodiscard]] std::string execute(const Request& request, State& state) const override {
+    if (newest > 1) last_version = request.app_version;
     return behaviour(request.data.substr(1), state);
   }
 
@@ -66,6 +73,13 @@ class TestApplication final : public Application {
     if (request.empty()) return Partition::by_session();
     if (request[0] == kUnroutable) throw std::invalid_argument("unroutable");
     return Partition::by_bucket(static_cast<std::uint8_t>(request[0]));
+  }
+
+  [[nodiscard]] std::optional<Partition> partition_in_version(
+      std::string_view request, std::uint32_t app_version) const override {
+    std::optional<Partition> found = partition(request);
+    if (app_version > 1 && request.size() > 1 && request[1] == kMoves) ++found->bucket;
+    return found;
   }
 };
 

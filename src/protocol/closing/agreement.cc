@@ -4,6 +4,7 @@
 #include "protocol/closing/digests.h"
 #include "protocol/closing/evidence.h"
 #include "protocol/schedule/primaries.h"
+#include "protocol/upgrades.h"
 
 namespace fnf {
 namespace {
@@ -41,9 +42,11 @@ bool Agreement::admit(ReplicaId from, const AttemptChange& change) {
   return attempts_.is_news(from, change.attempt) && within_rate(from);
 }
 
-// Valid attempt-changes for ever higher attempts cost their sender next to nothing.
+// Valid attempt-changes for ever higher attempts cost their sender next to nothing. Our own
+// messages are exempt: each comes only once, and we repeat to peers only what we have taken in
+// ourselves.
 bool Agreement::within_rate(ReplicaId from) {
-  if (++checks_this_tick_[from] <= kChecksPerTickMax) return true;
+  if (from == context_.self || ++checks_this_tick_[from] <= kChecksPerTickMax) return true;
   context_.reject(Reject::over_limit);
   return false;
 }
@@ -112,8 +115,12 @@ void Agreement::restore(const Verified<AttemptChange>& change) {
 // We echo it again afterwards, and can echo nothing else in its attempt.
 void Agreement::restore(const Verified<NewEpoch>& proposal) {
   if (proposal->attempt > attempts_.current()) enter(proposal->attempt);
-  if (proposal->attempt == attempts_.current()) round_.proposed = true;
+  if (proposal->attempt == attempts_.current()) round_.proposed = round_.restored = true;
   add(proposal);
+}
+
+void Agreement::restore(const RiseEchoed& echoed) {
+  first_rise_ = first_rise_.value_or(echoed.attempt);
 }
 
 // The proposal and its reports came before it, so this makes the same lock again.
@@ -180,6 +187,33 @@ void Agreement::propose() {
   context_.announce(std::move(proposal));
 }
 
+// Rule N4. Release 1 ignores the votes for a rise, so it draws another outcome from the same value.
+// We echo that one where we may have echoed it ourselves before an upgrade, or where a quorum may
+// have decided it. A replica thus has one outcome for each attempt, and a lock binds the outcome as
+// well as the value, whichever releases the replicas move between.
+ClosingOutcome Agreement::outcome_to_echo(std::span<const Verified<EpochChange>> reports) {
+  const NewEpoch& proposal = **round_.proposal;
+  const auto outcome_with = [&](const Versions& versions) {
+    return compute_outcome(context_.members, configuration_, proposal.value, reports, versions);
+  };
+  const Versions& agreed = configuration_.versions;
+  const Versions next = next_versions(context_.members, agreed, reports);
+  if (agreed.are_recorded() || next == agreed) return outcome_with(next);
+
+  ClosingOutcome unchanged = outcome_with(agreed);
+  const Lock* lock = highest_lock(proposal.justification);
+  const bool upgraded_by_then = first_rise_ && *first_rise_ <= proposal.attempt;
+  if ((lock != nullptr && lock->outcome == unchanged.digest) ||
+      (round_.restored && !upgraded_by_then)) {
+    return unchanged;
+  }
+  if (!first_rise_) {
+    first_rise_ = proposal.attempt;
+    context_.persist_lazily(RiseEchoed{proposal.epoch, proposal.attempt});
+  }
+  return outcome_with(next);
+}
+
 // Rule E7: once per attempt, with V validated and on disk.
 void Agreement::echo() {
   if (!round_.proposal || round_.judged) return;
@@ -192,8 +226,7 @@ void Agreement::echo() {
   }
   round_.judged = true;
   if (!senders_ascend(*reports)) return context_.suspect(proposer, Reject::duplicate_sender);
-  ClosingOutcome outcome =
-      compute_outcome(context_.members, configuration_, proposal.value, *reports);
+  ClosingOutcome outcome = outcome_to_echo(*reports);
   round_.echoed =
       closing_subject(proposal.epoch, proposal.attempt, digest_of(proposal.value), outcome.digest);
   outcomes_.emplace(round_.echoed->digest, std::move(outcome));

@@ -30,6 +30,7 @@ class Agreement {
   void restore(const Verified<AttemptChange>& change);
   void restore(const Verified<NewEpoch>& proposal);
   void restore(const Verified<Certificate>& lock);
+  void restore(const RiseEchoed& echoed);
   // Follows the last of them.
   void vote_again();
 
@@ -47,6 +48,7 @@ class Agreement {
   struct Round {
     bool proposed = false;
     std::optional<Verified<NewEpoch>> proposal;
+    bool restored = false;  // The proposal came from the journal.
     bool asked_proposer = false;
     bool judged = false;           // The proposal has been echoed, or refused.
     std::optional<Header> echoed;  // What we echoed.
@@ -60,6 +62,7 @@ class Agreement {
   void enter(std::uint64_t attempt);
   void change_attempt(std::uint64_t attempt);
   void propose();
+  ClosingOutcome outcome_to_echo(std::span<const Verified<EpochChange>> reports);
   void echo();
   void ready();
   std::optional<Closing> decide();
@@ -74,6 +77,7 @@ class Agreement {
   std::map<ReplicaId, unsigned> checks_this_tick_;
   Round round_;
   std::optional<Lock> lock_;
+  std::optional<std::uint64_t> first_rise_;  // The first attempt that has a RiseEchoed record.
   std::map<Digest, ClosingOutcome>
       outcomes_;  // Of the values we echoed, by their subject's digest.
   std::map<std::uint64_t, Verified<Certificate>> echo_certificates_;  // By attempt.

@@ -41,16 +41,19 @@ Digest digest_of(const ClosingValue& value) {
 
 Digest slot_leaf(const Header& slot) { return merkle_leaf("s", header_bytes(slot)); }
 
-std::vector<Digest> leaves_of(std::span<const LaneEnding> endings) {
+std::vector<Digest> leaves_of(std::span<const LaneEnding> endings, const Versions& next) {
   std::vector<Digest> leaves;
   for (const LaneEnding& ending : endings) {
     leaves.push_back(merkle_leaf("k", header_bytes(ending.checkpoint)));
     for (const Header& slot : ending.slots) leaves.push_back(slot_leaf(slot));
   }
+  if (next.are_recorded()) leaves.push_back(merkle_leaf("v", versions_tag(next)));
   return leaves;
 }
 
-Digest root_of(std::span<const LaneEnding> endings) { return merkle_root(leaves_of(endings)); }
+Digest root_of(std::span<const LaneEnding> endings, const Versions& next) {
+  return merkle_root(leaves_of(endings, next));
+}
 
 Digest outcome_digest(const Digest& endings, const Digest& next) {
   return sha256({view(endings), view(next)});

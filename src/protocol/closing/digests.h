@@ -14,9 +14,11 @@ Digest digest_of(const AttemptChange& change);
 Digest digest_of(const ClosingValue& value);
 
 // The Merkle tree of O has, for each lane in turn, a leaf for its checkpoint and one for each slot.
+// If the `next` epoch is above level 1, a last leaf holds its versions. Release 1's replicas cannot
+// compute that root, so none can be led into such an epoch. Its clients take the root as given.
 Digest slot_leaf(const Header& slot);
-std::vector<Digest> leaves_of(std::span<const LaneEnding> endings);
-Digest root_of(std::span<const LaneEnding> endings);
+std::vector<Digest> leaves_of(std::span<const LaneEnding> endings, const Versions& next);
+Digest root_of(std::span<const LaneEnding> endings, const Versions& next);
 
 Digest outcome_digest(const Digest& endings, const Configuration& next);
 Digest outcome_digest(const Digest& endings, const Digest& next);

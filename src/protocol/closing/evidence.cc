@@ -154,7 +154,7 @@ Evidence evidence_of(const Membership& members, const NewEpoch& proposal) {
 Evidence evidence_of(const Membership& /*members*/, const Closing& closing) {
   const EpochCertificate& certificate = closing.certificate;
   if (certificate.ready.header.slot.epoch != closing.epoch || !is_consistent(certificate) ||
-      certificate.endings != root_of(closing.endings)) {
+      certificate.endings != root_of(closing.endings, certificate.configuration.versions)) {
     return flawed(Reject::wrong_digest);
   }
   return {std::nullopt, {}, {&certificate.ready}};

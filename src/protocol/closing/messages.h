@@ -107,6 +107,16 @@ struct Closing {
   bool operator==(const Closing&) const = default;
 };
 
+// A journal record, never sent: in this attempt we echoed a closing that rises from level 1.
+// Release 1 would compute another outcome from the same value. It cannot read this record, and so
+// cannot start on this journal and contradict our vote (rule N4).
+struct RiseEchoed {
+  Epoch epoch{};
+  std::uint64_t attempt = 0;
+
+  bool operator==(const RiseEchoed&) const = default;
+};
+
 struct FetchClosing {
   Epoch epoch{};
 

@@ -98,7 +98,8 @@ ClientKeys next_clients(const Membership& members, const ClientKeys& current,
 
 ClosingOutcome compute_outcome(const Membership& members, const Configuration& current,
                                const ClosingValue& value,
-                               std::span<const Verified<EpochChange>> reports) {
+                               std::span<const Verified<EpochChange>> reports,
+                               const Versions& versions) {
   ClosingOutcome outcome{value, start_at_checkpoints(members, current.epoch, reports)};
   for (const auto& report : reports) {
     for (const Certificate& certificate : report->certificates) {
@@ -109,7 +110,8 @@ ClosingOutcome compute_outcome(const Membership& members, const Configuration& c
   outcome.next = next_configuration(members, current, record_of(members, outcome, reports));
   outcome.next.nonces = quoted_nonces(members, reports);
   outcome.next.clients = next_clients(members, current.clients, reports);
-  outcome.endings_root = root_of(outcome.endings);
+  outcome.next.versions = versions;
+  outcome.endings_root = root_of(outcome.endings, versions);
   outcome.digest = outcome_digest(outcome.endings_root, outcome.next);
   outcome.hanging = hanging_slots(outcome.endings, reports);
   return outcome;

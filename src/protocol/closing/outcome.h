@@ -17,9 +17,11 @@ struct ClosingOutcome {
   std::vector<Slot> hanging;  // Those of O that V has no commit certificate for, nulls apart.
 };
 
-// Rule E5. `reports` are the value's EPOCH-CHANGE messages, from distinct senders.
+// Rule E5. `reports` are the value's EPOCH-CHANGE messages, from distinct senders. The next epoch
+// gets `versions`.
 ClosingOutcome compute_outcome(const Membership& members, const Configuration& current,
                                const ClosingValue& value,
-                               std::span<const Verified<EpochChange>> reports);
+                               std::span<const Verified<EpochChange>> reports,
+                               const Versions& versions);
 
 }  // namespace fnf

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "engine/data_folder.h"
+
+namespace fnf {
+
+// A small file in the state store's folder that says how far the journal has been durable. If the
+// journal is later replaced by an old copy, or loses its end, the file shows it (rule F4). It is no
+// part of the replicated state, and release 1 ignores it.
+class JournalWitness {
+ public:
+  // Empty if the file is missing, damaged or of another format: then it shows nothing.
+  static std::optional<JournalReach> read(const std::filesystem::path& state_folder);
+
+  // Durably replaces what the file said. Throws Error if it cannot.
+  JournalWitness(const std::filesystem::path& state_folder, const JournalReach& reach);
+  ~JournalWitness();
+  JournalWitness(const JournalWitness&) = delete;
+  JournalWitness& operator=(const JournalWitness&) = delete;
+
+  // Follows each sync of the journal. It needs no sync of its own, and may fail unnoticed, because
+  // whatever the file said before stays true.
+  void advance(RecordId durable);
+
+ private:
+  [[nodiscard]] bool write() const;
+
+  JournalReach reach_;
+  int descriptor_;
+};
+
+}  // namespace fnf

@@ -1,0 +1,34 @@
+#include "sim/upgrade_plan.h"
+
+namespace fnf::sim {
+
+// The upgrades fill the first three quarters of the chaos, so that faults meet the last one too.
+UpgradePlan::UpgradePlan(World& world, Testbed& testbed)
+    : world_(world), testbed_(testbed), random_(world.scenario.seed + 1) {
+  const std::vector<Versions>& upgrades = world.scenario.upgrades;
+  if (upgrades.empty()) return;
+  const Duration round = world.scenario.chaos * 3 / 4 / std::ssize(upgrades);
+  for (const ReplicaId replica : testbed.correct_ids()) {
+    Versions previous = world.scenario.first_versions;
+    Duration start{};
+    for (const Versions& next : upgrades) {
+      const Duration time = start + random_.up_to(round / 2);
+      install_at(time, replica, {next.app, next});
+      if (random_.percent(15)) {
+        install_at(time + round / 8, replica, {next.app, previous});
+        install_at(time + round / 4, replica, {next.app, next});
+      }
+      previous = next;
+      start += round;
+    }
+  }
+}
+
+void UpgradePlan::install_at(Duration time, ReplicaId replica, const Program& program) {
+  const Duration outage = random_.up_to(world_.members().progress_timeout() / 10);
+  world_.timeline.after(time, [this, replica, program, outage] {
+    testbed_.replica(replica).install(program, world_.timeline.now() + outage);
+  });
+}
+
+}  // namespace fnf::sim
