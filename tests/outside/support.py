@@ -15,6 +15,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("FNF_BUILD", ROOT / "build"))
 FNF = BUILD / "bin" / "fnf"
+CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "fnf"
+RELEASE_1 = CACHE / "release-1" / "bin" / "fnf"  # scripts/build-release-1.sh puts it there.
 SANITIZED = bool(os.environ.get("FNF_SANITIZE"))
 PATIENCE = 60
 SERVING = "Serving until Ctrl-C.\n"
@@ -115,19 +117,20 @@ class Case(unittest.TestCase):
         self.assertEqual(ended.returncode, status, ended.stdout + ended.stderr)
         return ended.stderr if status else ended.stdout
 
-    def init(self, *flags):
-        self.execute(self.program, "init", "cluster", "--base-port", self.base_port, *flags)
+    def init(self, *flags, program=None):
+        program = program or self.program
+        self.execute(program, "init", "cluster", "--base-port", self.base_port, *flags)
 
-    def node(self, number):
-        process = self.spawn(self.program, "node", "cluster", "--id", number)
+    def node(self, number, program=None):
+        process = self.spawn(program or self.program, "node", "cluster", "--id", number)
         eventually(lambda: accepts(self.base_port + 3 * number + 1))
         return process
 
     def nodes(self):
         return [self.node(number) for number in range(4)]
 
-    def gateway(self, *flags, **options):
-        command = (FNF, "gateway", "cluster", "--listen", self.address, *flags)
+    def gateway(self, *flags, program=None, **options):
+        command = (program or FNF, "gateway", "cluster", "--listen", self.address, *flags)
         return self.spawn(*command, **options).await_output(SERVING)
 
     def dev(self, *flags):
