@@ -1,4 +1,5 @@
-// Against published vectors, which are kept outside the repository.
+// Judges our BLS against vectors that py_ecc computed (see tests/outside/bls_vectors.py), and also
+// against published vectors where there is a copy of those.
 #include <gtest/gtest.h>
 
 #include <bit>
@@ -6,6 +7,7 @@
 #include <filesystem>
 #include <fstream>
 #include <nlohmann/json.hpp>
+#include <stdexcept>
 
 #include "base/codec.h"
 #include "base/quorum.h"
@@ -26,36 +28,47 @@ Bytes unhex(const std::string& text) {
   return from_hex(text.starts_with("0x") ? text.substr(2) : text).value();
 }
 
-class Vectors : public testing::Test {
- protected:
-  void SetUp() override {
-    const char* chosen = std::getenv("FNF_VECTORS");
-    folder_ = chosen != nullptr ? chosen : FNF_DEFAULT_VECTORS;
-    if (!std::filesystem::is_directory(folder_)) {
-      GTEST_SKIP() << "no vectors in " << folder_ << "; FNF_VECTORS may name their folder";
-    }
-  }
+struct VectorSource {
+  std::filesystem::path folder;
+  const char* beacon_file;
+};
 
-  nlohmann::json json(const char* name) const {
-    return nlohmann::json::parse(std::ifstream(folder_ / name));
+std::vector<VectorSource> vector_sources() {
+  std::vector<VectorSource> sources{{FNF_PY_ECC_VECTORS, "beacon.json"}};
+  // A folder that was asked for by name must be there.
+  const char* chosen = std::getenv("FNF_VECTORS");
+  if (chosen != nullptr || std::filesystem::is_directory(FNF_DEFAULT_VECTORS)) {
+    sources.push_back({chosen != nullptr ? chosen : FNF_DEFAULT_VECTORS, "drand-quicknet.json"});
   }
+  return sources;
+}
 
-  std::vector<SigningVector> signing_vectors() const {
-    std::ifstream file(folder_ / "sign-g1.txt");
-    std::vector<SigningVector> vectors;
+std::ifstream open_vectors(const std::filesystem::path& path) {
+  std::ifstream file(path);
+  if (!file) throw std::runtime_error("cannot read the vectors in " + path.string());
+  return file;
+}
+
+nlohmann::json read_json(const std::filesystem::path& path) {
+  return nlohmann::json::parse(open_vectors(path));
+}
+
+// Those of every source.
+std::vector<SigningVector> signing_vectors() {
+  std::vector<SigningVector> vectors;
+  for (const VectorSource& source : vector_sources()) {
+    std::ifstream file = open_vectors(source.folder / "sign-g1.txt");
+    const std::size_t before = vectors.size();
     std::string secret;
     std::string message;
     std::string signature;
     while (getline(file, secret, ':') && getline(file, message, ':') && getline(file, signature)) {
       vectors.push_back({unhex(secret), unhex(message), unhex(signature)});
     }
-    EXPECT_FALSE(vectors.empty());
-    return vectors;
+    EXPECT_GT(vectors.size(), before) << source.folder;
   }
-
- private:
-  std::filesystem::path folder_;
-};
+  return vectors;
+}
 
 Committee split(const SigningVector& vector, std::uint32_t replicas, std::uint32_t threshold) {
   return Committee(bls_deal(replicas, threshold, vector.secret, Bytes(32, 's')));
@@ -78,8 +91,7 @@ std::vector<Bytes> combine_subsets(const Committee& committee, ByteView message,
   return results;
 }
 
-TEST_F(Vectors, HashingToTheCurveFollowsRfc9380) {
-  const nlohmann::json file = json("hash-to-g1.json");
+void expect_listed_hashes(const nlohmann::json& file) {
   ASSERT_FALSE(file.at("vectors").empty());
   for (const nlohmann::json& vector : file.at("vectors")) {
     const curve::G1 point =
@@ -90,7 +102,14 @@ TEST_F(Vectors, HashingToTheCurveFollowsRfc9380) {
   }
 }
 
-TEST_F(Vectors, AWholeSecretGivesTheListedSignature) {
+TEST(Vectors, HashingToTheCurveFollowsRfc9380) {
+  for (const VectorSource& source : vector_sources()) {
+    SCOPED_TRACE(source.folder);
+    expect_listed_hashes(read_json(source.folder / "hash-to-g1.json"));
+  }
+}
+
+TEST(Vectors, AWholeSecretGivesTheListedSignature) {
   for (const SigningVector& vector : signing_vectors()) {
     const Committee alone = split(vector, 1, 1);
     EXPECT_EQ(alone.member(0).sign(vector.message), vector.signature);
@@ -98,7 +117,7 @@ TEST_F(Vectors, AWholeSecretGivesTheListedSignature) {
   }
 }
 
-TEST_F(Vectors, EveryQuorumGivesTheListedSignatureAndOneShareFewerDoesNot) {
+TEST(Vectors, EveryQuorumGivesTheListedSignatureAndOneShareFewerDoesNot) {
   std::uint32_t turn = 0;
   for (const SigningVector& vector : signing_vectors()) {
     const std::uint32_t replicas = 4 + turn++ % 5;
@@ -112,8 +131,7 @@ TEST_F(Vectors, EveryQuorumGivesTheListedSignatureAndOneShareFewerDoesNot) {
   }
 }
 
-TEST_F(Vectors, ARealBeaconsThresholdSignaturesVerify) {
-  const nlohmann::json file = json("drand-quicknet.json");
+void expect_valid_beacon(const nlohmann::json& file) {
   const auto group = to_array<BlsPublicKey>(unhex(file.at("public_key"))).value();
   const auto scheme = make_bls_scheme({.group = group}, {});
   std::vector<Bytes> messages;
@@ -129,6 +147,43 @@ TEST_F(Vectors, ARealBeaconsThresholdSignaturesVerify) {
   using Claims = std::vector<CertificateScheme::Claim>;
   EXPECT_TRUE(scheme->verify(Claims{{messages[0], signatures[0]}, {messages[1], signatures[1]}}));
   EXPECT_FALSE(scheme->verify(Claims{{messages[0], signatures[1]}, {messages[1], signatures[0]}}));
+}
+
+TEST(Vectors, ABeaconsThresholdSignaturesVerify) {
+  for (const VectorSource& source : vector_sources()) {
+    SCOPED_TRACE(source.folder);
+    expect_valid_beacon(read_json(source.folder / source.beacon_file));
+  }
+}
+
+TEST(Vectors, SharesDealtByPyEccGiveItsKeysAndSignatures) {
+  const nlohmann::json file = read_json(FNF_PY_ECC_VECTORS "/dealing.json");
+  const auto key_of = [](const nlohmann::json& holder) {
+    return to_array<BlsPublicKey>(unhex(holder.at("public_key"))).value();
+  };
+  const Bytes message = unhex(file.at("message"));
+  const Bytes certificate = unhex(file.at("group").at("signature"));
+  const auto threshold = file.at("threshold").get<std::uint32_t>();
+
+  BlsDealing dealing{.keys = {.threshold = threshold, .group = key_of(file.at("group"))}};
+  std::vector<Bytes> signatures;
+  for (const nlohmann::json& share : file.at("shares")) {
+    dealing.shares.emplace_back(unhex(share.at("secret")));
+    dealing.keys.shares.push_back(key_of(share));
+    signatures.push_back(unhex(share.at("signature")));
+    EXPECT_EQ(bls_public_key(dealing.shares.back()), key_of(share));
+  }
+
+  const Committee committee(dealing);
+  EXPECT_EQ(committee.sign(message), signatures);
+  for (const CertificateScheme::Share& share : Committee::as_shares(signatures)) {
+    EXPECT_TRUE(committee.member(0).verify_share(message, share));
+    EXPECT_FALSE(verify_one(committee.member(0), message, share.bytes));
+  }
+  // Seven replicas have 21 quorums of five.
+  EXPECT_EQ(combine_subsets(committee, message, threshold), std::vector<Bytes>(21, certificate));
+  EXPECT_TRUE(verify_one(committee.member(0), message, certificate));
+  EXPECT_FALSE(verify_one(committee.member(0), message + "!", certificate));
 }
 
 }  // namespace
