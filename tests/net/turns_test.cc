@@ -131,7 +131,14 @@ TEST(Loop, HelpersTasksAndTimersNeverOverlapAndKeepTheirOrder) {
   constexpr int kTasks = 3000;
   std::array<std::vector<int>, 3> ran;
   std::atomic<int> inside = 0;
+  std::atomic<int> waiting = 0;
   int helped = 0;
+  // On a busy machine a fixed pause would be too short, and the loop would never catch up.
+  const auto let_loop_fall_idle = [&] {
+    do {
+      std::this_thread::sleep_for(1ms);
+    } while (waiting > 0);
+  };
   const auto alone = [&] {
     EXPECT_EQ(++inside, 1);
     std::this_thread::yield();
@@ -146,10 +153,12 @@ TEST(Loop, HelpersTasksAndTimersNeverOverlapAndKeepTheirOrder) {
     for (std::vector<int>& own : ran) {
       helpers.emplace_back([&] {
         for (int i = 0; i < kTasks; ++i) {
-          if (i % 10 == 0) std::this_thread::sleep_for(1ms);  // So that the loop falls idle.
+          if (i % 10 == 0) let_loop_fall_idle();
+          ++waiting;
           loop.hold();
           loop.post([&, i, helper = std::this_thread::get_id()] {
             alone();
+            --waiting;
             own.push_back(i);
             if (std::this_thread::get_id() == helper) ++helped;
           });
