@@ -19,6 +19,7 @@ WITH_TESTS := -DFNF_BUILD_TESTS=ON
 TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
 .PHONY: build run test install package fuzz test-fetch sweep attacks chaos sanitize lint format bench microbench measure model clean help
+.PHONY: check test-long long-test-tools test-asan test-tsan tsan-programs
 .NOTPARALLEL:
 .SILENT:
 
@@ -30,13 +31,29 @@ build: ## Build the optimised program, build/bin/fnf
 run: build ## Build, then serve a local cluster until Ctrl-C
 	exec build/bin/fnf dev
 
-test: ## Build everything and run all tests
-	scripts/install-deps.sh build test clients package chaos
+check: ## Build and run the unit tests, the stories and a few simulator seeds
+	scripts/install-deps.sh build test
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,check_programs)
+	ctest --preset check
+
+test: ## Build and run all tests but the long ones
+	scripts/install-deps.sh build test clients package
 	scripts/python-env.sh
-	scripts/unpack-prometheus.sh
 	$(call configure,release,$(WITH_TESTS))
 	$(call compile,release,all)
 	ctest --preset release
+
+test-long: long-test-tools ## Run the tests that are slow, or need Go, Prometheus or release 1
+	$(call configure,release,$(WITH_TESTS))
+	$(call compile,release,all long_programs)
+	ctest --preset long
+
+long-test-tools:
+	scripts/install-deps.sh build test clients package chaos
+	scripts/python-env.sh
+	scripts/unpack-prometheus.sh
+	JOBS=$(JOBS) scripts/build-release-1.sh
 
 install: build ## Install the program and the C++ package; PREFIX=/usr/local says where
 	cmake --install build --prefix "$(PREFIX)"
@@ -66,19 +83,24 @@ attacks: build ## Print simulated throughput under each adversary; ARGS="..." is
 chaos: ## As root, judge real replicas under faults for DURATION=600 seconds; SEED=N repeats them
 	scripts/install-deps.sh build test chaos
 	$(call configure,release,$(WITH_TESTS))
-	$(call compile,release,chaos_test)
+	$(call compile,release,chaos_test long_programs)
 	FNF_CHAOS_SECONDS=$(DURATION) FNF_CHAOS_SEED=$(or $(SEED),$$(date +%s)) \
 	  FNF_CHAOS_REPLICAS=$(REPLICAS) exec build/bin/chaos_test
 
-sanitize: ## Run most tests under ASan and UBSan, and those with threads under TSan
-	scripts/install-deps.sh build test clients
-	scripts/python-env.sh
+sanitize: test-asan test-tsan ## Run both of the next two goals
+
+test-asan: long-test-tools ## Run most tests, the long ones too, under ASan and UBSan
 	$(call configure,asan,$(WITH_TESTS))
 	$(call compile,asan,all)
 	ctest --preset asan
-	$(call configure,tsan,$(WITH_TESTS))
-	$(call compile,tsan,fnf net_test node_test process_test)
+
+test-tsan: tsan-programs ## Run the tests that have threads under TSan
 	ctest --preset tsan
+
+tsan-programs:
+	scripts/install-deps.sh build test
+	$(call configure,tsan,$(WITH_TESTS))
+	$(call compile,tsan,net_test node_test process_test storage_test)
 
 lint: ## Check formatting, and run clang-tidy, go vet, clippy, ruff and mypy; FILES="..." checks only those
 	scripts/install-deps.sh build test lint

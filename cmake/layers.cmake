@@ -61,16 +61,30 @@ function(fnf_layer name)
   target_link_libraries(fnf_${name} PUBLIC ${ARGN})
 endfunction()
 
-# fnf_tests(NAME libraries...): the program NAME_test, from every source file under the current folder.
-# Its tests carry the label NAME.
+# fnf_tests(NAME [TIER check|test|long] libraries...): the program NAME_test, from every source file
+# in the current folder. Its tests carry the label TIER/NAME; tests/CMakeLists.txt explains the tiers.
+# The default tier is check. A suite whose name begins with Long is always in the tier long.
 function(fnf_tests name)
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" TIER "")
+  if(NOT arg_TIER)
+    set(arg_TIER check)
+  endif()
   file(GLOB sources CONFIGURE_DEPENDS *.cc)
   add_executable(${name}_test ${sources})
   fnf_configure(${name}_test)
   target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   # Test bodies gain nothing from the optimiser, and take three times as long to build with it.
   target_compile_options(${name}_test PRIVATE -O0)
-  target_link_libraries(${name}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main rapidcheck)
-  gtest_discover_tests(${name}_test DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60
-                       PROPERTIES LABELS ${name} TIMEOUT 300)
+  target_link_libraries(${name}_test PRIVATE ${arg_UNPARSED_ARGUMENTS} GTest::gmock
+                                             GTest::gtest_main rapidcheck)
+  if(arg_TIER STREQUAL check)
+    add_dependencies(check_programs ${name}_test)
+  endif()
+
+  set(long_suites "Long*:*/Long*.*")
+  set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
+  gtest_discover_tests(${name}_test ${discovery} TEST_FILTER -${long_suites}
+                       PROPERTIES LABELS ${arg_TIER}/${name} TIMEOUT 300)
+  gtest_discover_tests(${name}_test ${discovery} TEST_FILTER ${long_suites}
+                       PROPERTIES LABELS long/${name} TIMEOUT 600)
 endfunction()

@@ -103,10 +103,7 @@ for group in "$@"; do
       if needs_cargo; then wanted+=(cargo-web ca-certificates); fi
       ;;
     test) wanted+=("${test_packages[@]}") ;;
-    clients)
-      wanted+=("${client_packages[@]}")
-      want_go
-      ;;
+    clients) wanted+=("${client_packages[@]}") ;;
     package) wanted+=("${package_packages[@]}") ;;
     fuzz) wanted+=("${fuzz_packages[@]}") ;;
     chaos)

@@ -2,6 +2,14 @@ find_package(GTest REQUIRED)
 find_package(rapidcheck REQUIRED)
 include(GoogleTest)
 
+# A test's label begins with its tier, by which the presets in CMakePresets.json select it:
+#   check/  quick, and needs only this build. Both `make check` and `make test` run it.
+#   test/   `make test` runs it, as it does a test without a label.
+#   long/   slow, or needs programs from elsewhere. `make test-long` runs it.
+add_custom_target(check_programs)  # All that `make check` builds.
+add_custom_target(long_programs)  # What `make test-long` builds besides the default target.
+add_dependencies(check_programs fnf)
+
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)

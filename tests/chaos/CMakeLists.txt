@@ -2,7 +2,7 @@ add_library(chaos_clocks MODULE preload/shifted_clocks.cc)
 fnf_configure(chaos_clocks)
 target_include_directories(chaos_clocks PRIVATE ${PROJECT_SOURCE_DIR}/tests)
 
-fnf_tests(chaos process_harness)
+fnf_tests(chaos TIER long process_harness)
 add_dependencies(chaos_test chaos_clocks)
 
 set(sanitized 0)
@@ -19,10 +19,10 @@ if(FNF_GO AND NOT FNF_SANITIZE)
                      COMMAND ${FNF_GO} build -buildvcs=false -o ${judge}
                      WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/judge VERBATIM)
   add_custom_target(chaos_judge_program DEPENDS ${judge})
-  add_dependencies(chaos_test chaos_judge_program)
+  add_dependencies(long_programs chaos_judge_program)
   add_test(NAME Judge.GoTests COMMAND ${FNF_GO} test
            WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/judge)
-  set_tests_properties(Judge.GoTests PROPERTIES LABELS chaos TIMEOUT 300)
+  set_tests_properties(Judge.GoTests PROPERTIES LABELS long/chaos TIMEOUT 300)
 endif()
 
 target_compile_definitions(chaos_test PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"

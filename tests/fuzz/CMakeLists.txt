@@ -14,5 +14,5 @@ endif()
 fnf_configure(fnf_fuzz)
 target_link_libraries(fnf_fuzz PRIVATE fuzz_targets)
 
-fnf_tests(fuzz fuzz_targets)
+fnf_tests(fuzz TIER test fuzz_targets)
 target_compile_definitions(fuzz_test PRIVATE FNF_CORPUS="${CMAKE_CURRENT_SOURCE_DIR}/corpus")

@@ -15,7 +15,7 @@ def add_under_watch(pipe):
     pipe.set("py:watched", count + 1)
 
 
-class RedisClients(Case):
+class LongRedisLibraries(Case):
     def use_redis_py(self, stop, progress):
         with redis.Redis("127.0.0.1", self.port) as client, ThreadPoolExecutor(3) as rivals:
             while not stop.is_set():
@@ -63,6 +63,8 @@ class RedisClients(Case):
         printed = self.execute("redis-cli", "-p", self.port, "--pipe", input="INCR p\r\n" * 10000)
         self.assertIn("errors: 0, replies: 10000", printed)
 
+
+class RedisClients(Case):
     def test_redis_benchmark(self):
         _, _, victim, *_ = self.dev()
         count = 400 if SANITIZED else 2000

@@ -22,7 +22,7 @@ def fetch(port, path):
             return error.code, error.read().decode()
 
 
-class Prometheus(Case):
+class LongPrometheus(Case):
     def setUp(self):
         super().setUp()
         if not PROMTOOL:

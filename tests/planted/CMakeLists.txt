@@ -20,4 +20,4 @@ target_compile_options(planted_copies PRIVATE -Wno-misleading-indentation)
 target_link_libraries(planted_copies PUBLIC fnf_sim)
 set_target_properties(planted_copies PROPERTIES EXPORT_COMPILE_COMMANDS OFF)
 
-fnf_tests(planted planted_copies)
+fnf_tests(planted TIER test planted_copies)

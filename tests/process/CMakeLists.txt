@@ -18,7 +18,7 @@ set_source_files_properties(harness/traitor_process.cc PROPERTIES COMPILE_DEFINI
                             FNF_TRAITOR_PROGRAM="$<TARGET_FILE:fnf_traitor>")
 add_dependencies(process_harness fnf fnf_traitor)
 
-fnf_tests(process process_harness nlohmann_json::nlohmann_json OpenSSL::SSL)
+fnf_tests(process TIER test process_harness nlohmann_json::nlohmann_json OpenSSL::SSL)
 target_sources(process_test PRIVATE ../net/raw_client.cc ../net/support.cc)
 target_compile_definitions(process_test PRIVATE FNF_PROGRAM="$<TARGET_FILE:fnf>"
                                                 FNF_COUNTER_PROGRAM="$<TARGET_FILE:counter>"

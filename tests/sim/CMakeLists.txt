@@ -1,1 +1,4 @@
-fnf_tests(sim fnf_sim)
+fnf_tests(sim TIER test fnf_sim)
+
+add_test(NAME Simulation.AFewSeedsFindNoViolation COMMAND fnf sim --sweep 24 --adversary all)
+set_tests_properties(Simulation.AFewSeedsFindNoViolation PROPERTIES LABELS check/sim TIMEOUT 300)
