@@ -78,6 +78,7 @@ class Client {
   void submit(std::string request, Callback done, const CallOptions& options = {});
 
  private:
+  friend struct Withdrawal;
   class Impl;
   std::unique_ptr<Impl> impl_;
 };

@@ -19,7 +19,8 @@ struct Call {
   Instant deadline;
   std::uint32_t stream = 0;
   bool receipt = false;
-  std::uint64_t order = 0;  // Among all that the client has been given.
+  std::uint64_t caller = 0;  // See Withdrawal.
+  std::uint64_t order = 0;   // Among all that the client has been given.
 };
 
 // What a call that has its result needs to get its receipt.

@@ -1,12 +1,14 @@
 #include "fnf/client.h"
 
 #include <algorithm>
+#include <atomic>
 #include <deque>
 #include <future>
 
 #include "base/mailbox.h"
 #include "client/allowance.h"
 #include "client/client_core.h"
+#include "client/withdrawal.h"
 #include "cluster/certificates.h"
 #include "cluster/membership.h"
 #include "cluster/secrets.h"
@@ -77,6 +79,12 @@ class Client::Impl {
     if (wake) loop_.post([this] { schedule_work(); });
   }
 
+  void withdraw(std::uint64_t caller) {
+    if (withdrawals_.post(caller)) loop_.post([this] { schedule_work(); });
+  }
+
+  [[nodiscard]] bool cut_off() const { return cut_off_; }
+
  private:
   void dial(const net::Identity& identity, const ReplicaDescription& replica,
             const ClientOptions& options) {
@@ -112,7 +120,11 @@ class Client::Impl {
   }
 
   void work() {
+    // Taken first, so that every call submitted before a withdrawal is there to be withdrawn.
+    const std::vector<std::uint64_t> withdrawals = withdrawals_.take();
     for (Call& call : calls_.take()) core_.submit(std::move(call));
+    for (const std::uint64_t caller : withdrawals) core_.withdraw(caller);
+    cut_off_ = core_.cut_off();
     finish_refused();
     finish(core_.take_completions());
     ClientEffects effects = core_.take_effects(now());
@@ -166,6 +178,8 @@ class Client::Impl {
   Mailbox<Call> calls_;
   Mailbox<Callback> refused_;
   std::promise<void> released_;
+  Mailbox<std::uint64_t> withdrawals_;
+  std::atomic<bool> cut_off_ = false;
 
   // For the loop's thread only.
   ClientCore core_;
@@ -188,6 +202,16 @@ void Client::submit(std::string request, Callback done, const CallOptions& optio
   impl_->submit({std::move(request), std::move(done), deadline_after(options.timeout),
                  options.stream, options.receipt});
 }
+
+void Withdrawal::submit(Client& client, std::uint64_t caller, std::string request,
+                        Client::Callback done, const CallOptions& options) {
+  client.impl_->submit({std::move(request), std::move(done), deadline_after(options.timeout),
+                        options.stream, options.receipt, caller});
+}
+
+void Withdrawal::withdraw(Client& client, std::uint64_t caller) { client.impl_->withdraw(caller); }
+
+bool Withdrawal::cut_off(const Client& client) { return client.impl_->cut_off(); }
 
 Result Client::call(std::string request, const CallOptions& options) {
   if (impl_->in_callback()) throw Error("Client::call() would never return inside a callback");

@@ -45,6 +45,11 @@ class ClientCore {
   void on_connected(ReplicaId replica);
   void on_disconnected(ReplicaId replica, std::string reason);
   void on_frame(Instant now, ReplicaId from, ByteView frame);
+  // These two are for Withdrawal.
+  void withdraw(std::uint64_t caller) {
+    for (auto& [bucket, stream] : streams_) stream.withdraw(caller, effects_.completions);
+  }
+  [[nodiscard]] bool cut_off() const { return view_.cut_off(); }
   // Ends every open call.
   void close();
   // After close(): asks the replicas to drop the replies that they store for us (rule C9). That

@@ -83,6 +83,11 @@ std::uint32_t ClusterView::serving() const {
 
 bool ClusterView::ready() const { return serving() >= members_.quorum(); }
 
+bool ClusterView::cut_off() const {
+  const auto down = std::ranges::count(replicas_, Link::down, &Replica::link);
+  return members_.size() - down < members_.quorum();
+}
+
 std::optional<std::string> ClusterView::refusal() const {
   std::map<std::string, std::uint32_t> counts;
   for (const Replica& replica : replicas_) {

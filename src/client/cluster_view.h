@@ -26,6 +26,8 @@ class ClusterView {
   // Whether a quorum serves us. Until then nothing could commit, and a request that stays here can
   // be reported as certainly not executed.
   [[nodiscard]] bool ready() const;
+  // Whether a quorum is known to be out of reach, and is not just being dialled for the first time.
+  [[nodiscard]] bool cut_off() const;
   // Set if f+1 replicas refuse us, so that waiting is of no use.
   [[nodiscard]] std::optional<std::string> refusal() const;
   // For an error message.
@@ -36,9 +38,9 @@ class ClusterView {
   [[nodiscard]] const Configuration& configuration() const { return configuration_; }
 
  private:
-  enum class Link : std::uint8_t { down, connected, serving };
+  enum class Link : std::uint8_t { untried, down, connected, serving };
   struct Replica {
-    Link link = Link::down;
+    Link link = Link::untried;
     bool refused = false;
     std::string trouble = "no connection yet";
     EpochNotice notice;  // Its latest, unverified.

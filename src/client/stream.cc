@@ -158,6 +158,18 @@ unsigned Stream::check_timeout(Instant now, Duration patience) {
   return ++timeouts_;
 }
 
+void Stream::withdraw(std::uint64_t caller, Completions& completions) {
+  const auto unsent = calls_.begin() + static_cast<std::ptrdiff_t>(numbered_);
+  for (auto call = unsent; call != calls_.end(); ++call) {
+    if (call->caller != caller) continue;
+    unsent_bytes_ -= call->request.size();
+    complete(*call, {Outcome::not_executed, {}, "its connection was closed while it waited"},
+             completions);
+  }
+  calls_.erase(std::remove_if(unsent, calls_.end(), [](const Call& call) { return !call.done; }),
+               calls_.end());
+}
+
 void Stream::expire(Instant now, const std::string& cause, Completions& completions) {
   next_deadline_ = Instant::max();
   for (std::size_t at = 0; at < calls_.size(); ++at) {

@@ -59,6 +59,8 @@ class Stream {
 
   // Ends the calls whose deadline is not after `now`.
   void expire(Instant now, const std::string& cause, Completions& completions);
+  // Ends the calls of `caller` that never left.
+  void withdraw(std::uint64_t caller, Completions& completions);
   [[nodiscard]] Instant next_deadline() const { return next_deadline_; }
 
  private:

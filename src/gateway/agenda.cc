@@ -25,6 +25,7 @@ void Agenda::add(Step step) {
     reply_bytes_ += part.reply.size();
   }
   steps_.push_back(std::move(step));
+  for (Part& part : steps_.back().parts) answer_if_refused(part);
 }
 
 bool Agenda::full() const { return steps_.size() >= kPartsMax || bytes_ >= kBytesMax; }
@@ -66,35 +67,82 @@ Instant Agenda::gather() {
   return arrival;
 }
 
-Agenda::Round Agenda::begin_round(Instant now) {
+KeyUses Agenda::plan_round(Instant now) {
   const Instant arrival = gather();
   // What has been waiting behind a round that timed out does not begin its wait afresh.
-  const Instant deadline =
-      (outage_began_ ? std::max(*outage_began_, arrival) : now) + site_.timeout;
-  Round round{.timeout = std::chrono::ceil<std::chrono::milliseconds>(deadline - now)};
-  if (deadline <= now) {
-    for (const Group& group : groups_)
-      answer_all(group, "not executed: it timed out behind earlier commands");
-    return round;
+  deadline_ = (outage_began_ ? std::max(*outage_began_, arrival) : now) + site_.timeout;
+  planned_ = true;
+  planned_at_ = now;
+  KeyUses uses;
+  for (const Group& group : groups_) {
+    for (const Part* part : group) uses.insert(uses.end(), part->uses.begin(), part->uses.end());
   }
+  return uses;
+}
+
+std::vector<std::string> Agenda::begin_round() {
+  std::vector<std::string> requests;
   const std::string reply_bytes = std::to_string(kRoundReplyBytes / groups_.size());
   for (const Group& group : groups_) {
-    std::string& request = round.requests.emplace_back(kv::make_request(
+    std::string& request = requests.emplace_back(kv::make_request(
         kv::Opcode::pipeline, {std::to_string(group.front()->partition), reply_bytes}));
-    for (const Part* part : group) kv::append_item(request, part->request);
+    for (Part* part : group) {
+      kv::append_item(request, part->request);
+      part->flight = group.size() == 1 ? Part::Flight::sent_alone : Part::Flight::sent_in_pipeline;
+    }
   }
+  planned_ = false;
   awaited_ = groups_.size();
   window_ = std::min(2 * window_, kPartsMax);
   spread_ = site_.partitions();
-  round_began_ = now;
-  return round;
+  return requests;
+}
+
+void Agenda::expire_round(Instant now) {
+  planned_ = false;
+  if (!outage_began_) outage_began_ = planned_at_;
+  for (Step& step : steps_) {
+    if (step.arrival + site_.timeout > now) return;
+    for (Part& part : step.parts) {
+      if (!is_answered(part))
+        answer(part, kv::reply::error("ERR not executed: it timed out behind earlier commands"));
+    }
+  }
+}
+
+Agenda::PendingWrites Agenda::pending_writes() const {
+  PendingWrites writes;
+  for (const Step& step : steps_) {
+    for (const Part& part : step.parts) {
+      if (part.flight == Part::Flight::sent_alone) continue;
+      KeyUses& list = part.flight == Part::Flight::unsent ? writes.unsent : writes.may_return;
+      std::ranges::copy_if(part.uses, std::back_inserter(list), &KeyUse::writes);
+    }
+  }
+  return writes;
+}
+
+void Agenda::refuse_writes() {
+  if (std::exchange(refuses_writes_, true)) return;
+  planned_ = false;
+  for (Step& step : steps_) {
+    for (Part& part : step.parts) answer_if_refused(part);
+  }
+}
+
+void Agenda::answer_if_refused(Part& part) {
+  if (refuses_writes_ && part.flight == Part::Flight::unsent &&
+      std::ranges::any_of(part.uses, &KeyUse::writes)) {
+    answer(part, kv::reply::error("ERR not executed: its connection was closed while it waited"));
+  }
 }
 
 void Agenda::answer(Part& part, std::string reply) {
-  bytes_ = bytes_ - part.request.size() + reply.size();
+  bytes_ -= part.footprint();
   reply_bytes_ += reply.size();
   --unanswered_;
   part = {.reply = std::move(reply)};
+  bytes_ += part.footprint();
 }
 
 void Agenda::answer_all(const Group& group, const std::string& error) {
@@ -114,10 +162,18 @@ void Agenda::on_replies(const Group& group, std::string_view replies) {
 void Agenda::on_result(std::size_t index, const Result& result) {
   const Group& group = groups_.at(index);
   --awaited_;
+  take_result(group, result);
+  for (Part* part : group) {
+    part->flight = Part::Flight::unsent;
+    answer_if_refused(*part);
+  }
+}
+
+void Agenda::take_result(const Group& group, const Result& result) {
   if (result.outcome == Outcome::executed || result.outcome == Outcome::failed) {
     outage_began_.reset();
   } else if (!outage_began_) {
-    outage_began_ = round_began_;
+    outage_began_ = planned_at_;
   }
   switch (result.outcome) {
     case Outcome::executed:

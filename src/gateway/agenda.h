@@ -18,9 +18,10 @@ class Agenda {
   // What a request needs around a single part.
   static constexpr std::size_t kFramingBytes = 32;
 
-  struct Round {
-    std::vector<std::string> requests;
-    std::chrono::milliseconds timeout{};
+  // The writes that another connection's round could still get ahead of.
+  struct PendingWrites {
+    KeyUses unsent;
+    KeyUses may_return;  // They are in a pipeline, of which the replicas may run only a part.
   };
 
   explicit Agenda(const Site& site) : site_(site) {}
@@ -29,10 +30,24 @@ class Agenda {
   // The oldest step's reply, if it has all that it needs.
   std::optional<std::string> take_reply();
 
-  [[nodiscard]] bool round_due() const { return awaited_ == 0 && unanswered_ > 0; }
-  Round begin_round(Instant now);
+  // A round is planned once it is due. It then either begins or expires.
+  [[nodiscard]] bool round_due() const { return !planned_ && awaited_ == 0 && unanswered_ > 0; }
+  // Chooses the round's parts, and returns their keys.
+  KeyUses plan_round(Instant now);
+  [[nodiscard]] bool round_planned() const { return planned_; }
+  [[nodiscard]] Instant deadline() const { return deadline_; }
+  // Returns the round's requests.
+  std::vector<std::string> begin_round();
+  void expire_round(Instant now);
+  [[nodiscard]] bool round_under_way() const { return awaited_ > 0; }
   // `index` is the request's place in the round.
   void on_result(std::size_t index, const Result& result);
+
+  [[nodiscard]] PendingWrites pending_writes() const;
+  // From now on every write that would have to be sent gets an error instead. If a round is
+  // planned, it must be planned anew.
+  void refuse_writes();
+  [[nodiscard]] bool refuses_writes() const { return refuses_writes_; }
 
   [[nodiscard]] bool empty() const { return steps_.empty(); }
   [[nodiscard]] bool full() const;
@@ -46,7 +61,9 @@ class Agenda {
   // Fills `groups_`, and returns when the last of their parts arrived.
   Instant gather();
   void answer(Part& part, std::string reply);
+  void answer_if_refused(Part& part);
   void answer_all(const Group& group, const std::string& error);
+  void take_result(const Group& group, const Result& result);
   void on_replies(const Group& group, std::string_view replies);
 
   const Site& site_;
@@ -54,13 +71,16 @@ class Agenda {
   std::size_t bytes_ = 0;
   std::size_t reply_bytes_ = 0;
   std::size_t unanswered_ = 0;
+  bool refuses_writes_ = false;
 
   std::vector<Group> groups_;  // Those of the latest round.
+  bool planned_ = false;
   std::size_t awaited_ = 0;
   std::size_t window_ = kPartsMax;  // How many parts a round may have.
   // And how many requests, since each brings at least one reply, however large.
   std::size_t spread_ = 2;
-  Instant round_began_;
+  Instant planned_at_;
+  Instant deadline_;
   std::optional<Instant> outage_began_;
 };
 

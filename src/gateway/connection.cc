@@ -23,10 +23,10 @@ Connection::Connection(net::Reactor& reactor, net::Descriptor descriptor, const 
       conversation_(site, id) {}
 
 bool Connection::serve(Instant now, bool read_ahead) {
-  if (farewell_over_ || (std::exchange(readable_, false) && !read()) || !write(now)) return false;
-  if (conversation_.idle() && input_closed_) return false;
+  if (farewell_over_ || failed_ || !write(now)) return false;
+  if (conversation_.idle() && conversation_.input_complete()) return false;
   if (conversation_.idle() && conversation_.ended() && !farewell_) begin_farewell();
-  if (wants_input(read_ahead)) {
+  if (!readable_ && wants_input(read_ahead)) {
     socket_.when_readable([this, wake = wake_] {
       readable_ = true;
       wake();
@@ -36,18 +36,26 @@ bool Connection::serve(Instant now, bool read_ahead) {
 }
 
 bool Connection::wants_input(bool read_ahead) const {
-  if (input_closed_) return false;
+  if (conversation_.input_complete()) return false;
   const bool ahead = read_ahead && conversation_.held_back() && conversation_.trusted();
   return conversation_.backlog() < (ahead ? kReadAheadBytesMax : ChunkQueue::kChunkBytes);
 }
 
-bool Connection::read() {
+bool Connection::receive(Instant now) {
+  if (!std::exchange(readable_, false)) return false;
   char* const buffer = reactor_.scratch().received.get();
   const ssize_t count = ::recv(socket_.number(), buffer, ChunkQueue::kChunkBytes, 0);
-  if (count < 0) return may_retry();
-  input_closed_ = count == 0;
+  if (count < 0 && !may_retry()) failed_ = true;
+  if (count == 0) conversation_.note_end_of_input();
+  if (count <= 0) return false;
   conversation_.receive({buffer, static_cast<std::size_t>(count)});
+  last_traffic_ = now;
   return true;
+}
+
+void Connection::note_hangup() {
+  conversation_.note_hangup();
+  if (wants_input(false)) readable_ = true;
 }
 
 // One batch of replies at a time, so that a fast reader leaves the others their turns.
@@ -61,6 +69,7 @@ bool Connection::write(Instant now) {
     if (count < 0 && !may_retry()) return false;
     if (count < 0) break;
     output.pop(static_cast<std::size_t>(count));
+    last_traffic_ = now;
   }
   if (!output.empty() || was_held_back) socket_.when_writable(wake_);
   return true;

@@ -8,20 +8,27 @@ namespace fnf::gateway {
 // Moves bytes between a socket and its conversation. Loop thread only.
 class Connection {
  public:
-  // `wake` asks for a call to serve(), and may destroy this.
+  // `wake` asks for calls to receive() and serve().
   Connection(net::Reactor& reactor, net::Descriptor descriptor, const Site& site, std::uint64_t id,
              net::Task wake);
 
-  // Does what can be done at once. Returns false when the connection is over. `read_ahead` says
-  // whether there is memory for the commands of a client that reads no replies just now.
+  // Reads some input, if the socket has been reported readable, and returns whether there was any.
+  bool receive(Instant now);
+  // The socket's last input has come, though it may not have been reported yet.
+  void note_hangup();
+
+  // Does what can be done with the input received. Returns false when the connection is over.
+  // `read_ahead` says whether there is memory for the commands of a client that reads no replies
+  // just now.
   [[nodiscard]] bool serve(Instant now, bool read_ahead);
 
   Conversation& conversation() { return conversation_; }
+  // When bytes last moved in either direction.
+  [[nodiscard]] Instant last_traffic() const { return last_traffic_; }
 
  private:
   [[nodiscard]] bool wants_input(bool read_ahead) const;
-  // These two return false if the socket has failed.
-  bool read();
+  // Returns false if the socket has failed.
   bool write(Instant now);
   void begin_farewell();
 
@@ -30,7 +37,8 @@ class Connection {
   const net::Task wake_;
   Conversation conversation_;
   bool readable_ = false;
-  bool input_closed_ = false;
+  bool failed_ = false;
+  Instant last_traffic_;
   std::optional<net::Timer> farewell_;
   bool farewell_over_ = false;
 };

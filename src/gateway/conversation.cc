@@ -13,6 +13,24 @@ constexpr std::size_t kStrangerBytesMax = 16 * kKiB;
 
 bool Conversation::held_back() const { return output_.size() >= kOutputBytesMax; }
 
+void Conversation::on_result(std::size_t index, const Result& result) {
+  agenda_.on_result(index, result);
+  const bool outage = result.outcome == Outcome::not_executed || result.outcome == Outcome::unknown;
+  if (outage && hung_up_) agenda_.refuse_writes();
+}
+
+bool Conversation::has_unparsed_input() const {
+  return !ended_ && (!input_.empty() || (hung_up_ && !input_complete_));
+}
+
+bool Conversation::holds_up_others() const {
+  if (!trusted() || agenda_.refuses_writes() || (agenda_.empty() && !has_unparsed_input()))
+    return false;
+  // An open connection could keep others waiting without end by not reading its replies, or for
+  // long with the many commands that were read ahead while it did so.
+  return hung_up_ || (!held_back() && input_.size() < 2 * ChunkQueue::kChunkBytes);
+}
+
 bool Conversation::takes_commands() const {
   return !held_back() && !agenda_.full() && (agenda_.empty() || !interpreter_.needs_results());
 }

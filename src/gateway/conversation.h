@@ -6,6 +6,12 @@
 
 namespace fnf::gateway {
 
+// When a connection's input was read. No two connections have the same `order`.
+struct Arrival {
+  std::uint64_t order = 0;
+  Instant time;
+};
+
 // One connection, short of its socket and the cluster: bytes in, rounds of requests, bytes out.
 class Conversation {
  public:
@@ -14,13 +20,28 @@ class Conversation {
   void receive(std::string_view bytes) {
     if (!ended_) input_.push(bytes);
   }
+  void note_arrival(Arrival arrival) { last_arrival_ = arrival; }
+  [[nodiscard]] Arrival last_arrival() const { return last_arrival_; }
+
+  // The client has closed at least its own half of the connection, perhaps behind unread input.
+  void note_hangup() { hung_up_ = true; }
+  [[nodiscard]] bool hung_up() const { return hung_up_; }
+  // All of its input has been received.
+  void note_end_of_input() { hung_up_ = input_complete_ = true; }
+  [[nodiscard]] bool input_complete() const { return input_complete_; }
+
   // Reads commands and writes replies, as far as there is room.
   void advance(Instant now);
   ChunkQueue& output() { return output_; }
 
   [[nodiscard]] bool round_due() const { return agenda_.round_due() && !held_back(); }
-  Agenda::Round begin_round(Instant now) { return agenda_.begin_round(now); }
-  void on_result(std::size_t index, const Result& result) { agenda_.on_result(index, result); }
+  Agenda& agenda() { return agenda_; }
+  void on_result(std::size_t index, const Result& result);
+
+  // Whether later commands of other connections must wait for this one's writes.
+  [[nodiscard]] bool holds_up_others() const;
+  // Whether commands have arrived whose keys are not known yet.
+  [[nodiscard]] bool has_unparsed_input() const;
 
   [[nodiscard]] std::size_t backlog() const { return input_.size(); }
   // Whether nothing more happens until the client reads some replies.
@@ -42,6 +63,9 @@ class Conversation {
   Interpreter interpreter_;
   Agenda agenda_;
   ChunkQueue output_;
+  Arrival last_arrival_;
+  bool hung_up_ = false;
+  bool input_complete_ = false;
   bool ended_ = false;
 };
 

@@ -3,13 +3,18 @@
 #include <sys/socket.h>
 
 #include <algorithm>
+#include <cerrno>
+#include <deque>
 #include <map>
 #include <set>
 
 #include "apps/kv.h"
 #include "base/mailbox.h"
+#include "client/withdrawal.h"
 #include "fnf/error.h"
 #include "gateway/connection.h"
+#include "gateway/dispatcher.h"
+#include "gateway/socket_watch.h"
 #include "net/listener.h"
 #include "net/loop.h"
 
@@ -17,13 +22,14 @@ namespace fnf::gateway {
 namespace {
 
 constexpr int kAcceptsPerTurn = 64;
+constexpr std::size_t kReadsPerTurn = 64;
+constexpr Duration kTickInterval = std::chrono::milliseconds(50);
 // For all connections together: beyond the first nobody is read ahead of, and beyond the second the
 // connection that holds most is closed.
 constexpr std::size_t kAllReadAheadBytesMax = 96 * kMiB;
 constexpr std::size_t kHeldBytesMax = 256 * kMiB;
-// No round begins while this much is with the cluster.
-constexpr std::size_t kRequestsOutMax = 8192;
-constexpr std::size_t kBytesOutMax = 16 * kMiB;
+// How long a client that has hung up may wait before it is taken to be gone.
+constexpr Duration kHangupPatience = std::chrono::seconds(1);
 
 const Cluster& running_kv(const Cluster& cluster) {
   if (cluster.application() == kv::kName) return cluster;
@@ -40,10 +46,12 @@ net::Descriptor open_port(const Options& options) {
   return net::listen_on(options.address);
 }
 
-// Room for a whole round beyond the gateway's own limits, so that submitting never blocks.
+// Room for a whole round, and for one request of the dispatcher's own on each stream, beyond the
+// dispatcher's limits. So submitting never blocks.
 ClientOptions client_options(const Cluster& cluster) {
-  return {.outstanding_requests_max = kRequestsOutMax + cluster.buckets(),
-          .outstanding_bytes_max = 2 * (kBytesOutMax + cluster.request_bytes_max())};
+  return {
+      .outstanding_requests_max = Dispatcher::kRequestsOutMax + 2 * std::size_t{cluster.buckets()},
+      .outstanding_bytes_max = 2 * (Dispatcher::kBytesOutMax + cluster.request_bytes_max())};
 }
 
 }  // namespace
@@ -58,7 +66,10 @@ class Gateway::Impl {
                   }}),
         client_(cluster, std::make_shared<kv::Store>(), client_options(cluster)) {
     site_.port = address().port;
+    if (!watch_.add_listener(listener_.socket()))
+      throw Error("cannot watch the gateway's port: " + net::error_text(errno));
     loop_.post([this] { listener_.start(); });
+    loop_.every(kTickInterval, [this] { tick(); });
     loop_.start("fnf-gateway");
   }
 
@@ -69,126 +80,203 @@ class Gateway::Impl {
   [[nodiscard]] const Address& address() const { return listener_.address(); }
 
  private:
+  using Id = Dispatcher::Id;
+
   struct Seat {
     std::unique_ptr<Connection> connection;
     std::size_t bytes = 0;
-    std::optional<std::uint64_t> turn;  // While its round waits for room.
   };
 
   struct Answer {
-    std::uint64_t seat = 0;
-    std::size_t index = 0;
-    std::size_t request_bytes = 0;
+    std::uint64_t request = 0;
     Result result;
   };
 
   net::Reactor& reactor() { return *loop_.reactor(); }
 
+  // Null if it has been closed.
+  Connection* find(Id id) {
+    const auto found = seats_.find(id);
+    return found == seats_.end() ? nullptr : found->second.connection.get();
+  }
+
   void admit(net::Descriptor descriptor) {
     if (seats_.size() >= kConnectionsMax && !strangers_.empty()) close(*strangers_.begin());
-    if (seats_.size() >= kConnectionsMax) {
+    if (seats_.size() >= kConnectionsMax ||
+        !watch_.add_connection(descriptor.get(), last_id_ + 1)) {
       constexpr std::string_view kFull = "-ERR max number of clients reached\r\n";
       ::send(descriptor.get(), kFull.data(), kFull.size(), MSG_NOSIGNAL);
       return;
     }
     net::tolerate_slow_reader(descriptor.get());
-    const std::uint64_t id = ++last_id_;
-    seats_[id].connection = std::make_unique<Connection>(reactor(), std::move(descriptor), site_,
-                                                         id, [this, id] { attend(id); });
+    const Id id = ++last_id_;
+    seats_[id].connection =
+        std::make_unique<Connection>(reactor(), std::move(descriptor), site_, id, [this, id] {
+          woken_.push_back(id);
+          next_turn_.signal();
+        });
     strangers_.insert(id);
     site_.connections = seats_.size();
-    attend(id);
-  }
-
-  void attend(std::uint64_t id) {
     serve(id);
-    while (held_bytes_ > kHeldBytesMax)
-      close(strangers_.empty() ? greediest() : *strangers_.begin());
-    if (held_bytes_ < kAllReadAheadBytesMax) {
-      for (const std::uint64_t unread : std::exchange(unread_, {})) serve(unread);
+  }
+
+  // The order of these steps matters. Replies are written before we look for hang-ups, since a
+  // reply makes a closed socket reset the connection, whose remaining commands are then dropped.
+  // Input is read before we look, too: if its sender had closed another connection first, we see
+  // that, and give that connection's input the earlier place in line.
+  void take_turn() {
+    now_ = std::chrono::steady_clock::now();
+    take_answers();
+    std::vector<std::pair<Id, bool>> attended;
+    for (; !woken_.empty() && attended.size() < kReadsPerTurn; woken_.pop_front()) {
+      if (Connection* connection = find(woken_.front()))
+        attended.emplace_back(woken_.front(), connection->receive(now_));
     }
-    while (!waiting_.empty() && requests_out_ < kRequestsOutMax && bytes_out_ < kBytesOutMax) {
-      const std::uint64_t next = waiting_.extract(waiting_.begin()).mapped();
-      begin_round(next);
+    if (!woken_.empty()) next_turn_.signal();
+    take_hangups(attended);
+    for (const auto& [id, received] : attended) {
+      if (received) note_arrival(id);
+    }
+    for (const auto& [id, received] : attended) serve(id);
+    if (held_bytes_ < kAllReadAheadBytesMax) {
+      for (const Id unread : std::exchange(unread_, {})) serve(unread);
+    }
+    give_up_on_the_departed();
+    dispatcher_.dispatch(now_);
+  }
+
+  void tick() {
+    now_ = std::chrono::steady_clock::now();
+    for (const Id id : dispatcher_.tick(now_)) serve(id);
+    take_turn();
+  }
+
+  // A connection is served once for all its answers, so that it writes them together.
+  void take_answers() {
+    std::set<Id> answered;
+    for (const Answer& answer : answers_.take()) {
+      if (const auto id = dispatcher_.on_result(answer.request, answer.result))
+        answered.insert(*id);
+    }
+    for (const Id id : answered) serve(id);
+  }
+
+  // `attended` says which connections have received input in this turn.
+  void take_hangups(const std::vector<std::pair<Id, bool>>& attended) {
+    SocketWatch::News news = watch_.take_news();
+    if (news.callers_wait) {
+      // A client may have come and gone without being accepted.
+      listener_.accept_waiting();
+      const SocketWatch::News more = watch_.take_news();
+      news.hangups.insert(news.hangups.end(), more.hangups.begin(), more.hangups.end());
+    }
+    for (const auto [id, reset] : news.hangups) {
+      if (reset) close(id);
+      Connection* connection = find(id);
+      if (connection == nullptr || hung_up_.contains(id)) continue;
+      connection->note_hangup();
+      if (connection->receive(now_) || std::ranges::count(attended, std::pair(id, true)) > 0)
+        note_arrival(id);
+      hung_up_.insert(id);
+      serve(id);
     }
   }
 
-  [[nodiscard]] std::uint64_t greediest() const {
+  // Whatever is still read after a hang-up arrived before it, so the connection keeps its place.
+  void note_arrival(Id id) {
+    Connection* connection = find(id);
+    if (connection != nullptr && !hung_up_.contains(id))
+      connection->conversation().note_arrival({++last_arrival_, now_});
+  }
+
+  // A client that has hung up may be gone, or may have closed only its half and await its replies,
+  // as `nc` does. Only a reply can tell them apart. So its commands run while the cluster answers,
+  // and are dropped when they would have to wait.
+  void give_up_on_the_departed() {
+    if (hung_up_.empty()) return;
+    const bool cut_off = Withdrawal::cut_off(client_);
+    const bool stalled = dispatcher_.longest_wait_for_result(now_) >= kHangupPatience;
+    const bool others_wait = dispatcher_.longest_wait_in_line(now_) >= kHangupPatience;
+    std::vector<Id> refused;
+    for (const Id id : hung_up_) {
+      Conversation& conversation = find(id)->conversation();
+      Agenda& agenda = conversation.agenda();
+      const bool overdue = now_ - find(id)->last_traffic() >= kHangupPatience;
+      const bool outage = cut_off || (overdue && stalled);
+      const bool obstructs = others_wait && conversation.held_back();
+      if (agenda.round_under_way()) {
+        if (outage && withdrawn_.insert(id).second) Withdrawal::withdraw(client_, id);
+        continue;
+      }
+      withdrawn_.erase(id);
+      if ((outage || obstructs) && !agenda.refuses_writes()) {
+        agenda.refuse_writes();
+        refused.push_back(id);
+      }
+    }
+    for (const Id id : refused) serve(id);
+  }
+
+  [[nodiscard]] Id greediest() const {
     const auto bytes = [](const auto& seat) { return seat.second.bytes; };
     return std::ranges::max_element(seats_, {}, bytes)->first;
   }
 
-  void serve(std::uint64_t id) {
+  void serve(Id id) {
     const auto found = seats_.find(id);
     if (found == seats_.end()) return;
     Seat& seat = found->second;
     const bool read_ahead = held_bytes_ < kAllReadAheadBytesMax;
-    if (!seat.connection->serve(std::chrono::steady_clock::now(), read_ahead)) return close(id);
-    const Conversation& conversation = seat.connection->conversation();
+    if (!seat.connection->serve(now_, read_ahead)) return close(id);
+    Conversation& conversation = seat.connection->conversation();
     if (!read_ahead && conversation.held_back()) unread_.insert(id);
     if (conversation.trusted()) strangers_.erase(id);
+    dispatcher_.update(id, conversation, now_);
     held_bytes_ -= std::exchange(seat.bytes, conversation.footprint());
     held_bytes_ += seat.bytes;
-    if (seat.turn || !conversation.round_due()) return;
-    seat.turn = ++last_turn_;
-    waiting_.emplace(last_turn_, id);
+    while (held_bytes_ > kHeldBytesMax)
+      close(strangers_.empty() ? greediest() : *strangers_.begin());
   }
 
-  void close(std::uint64_t id) {
-    const Seat seat = std::move(seats_.extract(id).mapped());
+  void close(Id id) {
+    const auto closed = seats_.extract(id);
+    if (!closed) return;
+    const Seat& seat = closed.mapped();
+    if (seat.connection->conversation().agenda().round_under_way())
+      Withdrawal::withdraw(client_, id);
+    dispatcher_.remove(id);
     held_bytes_ -= seat.bytes;
-    if (seat.turn) waiting_.erase(*seat.turn);
-    strangers_.erase(id);
-    unread_.erase(id);
+    for (std::set<Id>* ids : {&strangers_, &unread_, &hung_up_, &withdrawn_}) ids->erase(id);
     site_.connections = seats_.size();
   }
 
-  void begin_round(std::uint64_t id) {
-    Seat& seat = seats_.at(id);
-    seat.turn.reset();
-    Agenda::Round round =
-        seat.connection->conversation().begin_round(std::chrono::steady_clock::now());
-    if (round.requests.empty()) return serve(id);
-    for (std::size_t index = 0; index < round.requests.size(); ++index) {
-      const std::size_t bytes = round.requests[index].size();
-      ++requests_out_;
-      bytes_out_ += bytes;
-      const auto done = [this, id, index, bytes](Result result) {
-        if (answers_.post({id, index, bytes, std::move(result)}))
-          loop_.post([this] { take_answers(); });
-      };
-      client_.submit(std::move(round.requests[index]), done,
-                     {round.timeout, static_cast<std::uint32_t>(id)});
-    }
-  }
-
-  // A connection is attended once for all its answers, so that it writes them together.
-  void take_answers() {
-    std::set<std::uint64_t> answered;
-    for (const Answer& answer : answers_.take()) {
-      --requests_out_;
-      bytes_out_ -= answer.request_bytes;
-      answered.insert(answer.seat);
-      if (const auto found = seats_.find(answer.seat); found != seats_.end())
-        found->second.connection->conversation().on_result(answer.index, answer.result);
-    }
-    for (const std::uint64_t id : answered) attend(id);
+  void submit(Dispatcher::Request request) {
+    const auto done = [this, number = request.number](Result result) {
+      if (answers_.post({number, std::move(result)})) next_turn_.signal();
+    };
+    Withdrawal::submit(client_, request.connection, std::move(request.bytes), done,
+                       request.options);
   }
 
   net::Loop loop_;
   Site site_;
   net::Listener listener_;
+  net::Wakeup next_turn_{reactor(), [this] { take_turn(); }};
+  SocketWatch watch_{reactor(), [this] { next_turn_.signal(); }};
+  Instant now_ = std::chrono::steady_clock::now();  // When the latest turn began.
 
-  std::map<std::uint64_t, Seat> seats_;
-  std::uint64_t last_id_ = 0;
+  std::map<Id, Seat> seats_;
+  Id last_id_ = 0;
+  std::uint64_t last_arrival_ = 0;
   std::size_t held_bytes_ = 0;
-  std::set<std::uint64_t> strangers_;  // They have not given the password, and are closed first.
-  std::set<std::uint64_t> unread_;     // They wait for memory to be read ahead of.
+  std::deque<Id> woken_;    // Their sockets are ready.
+  std::set<Id> strangers_;  // They have not given the password, and are closed first.
+  std::set<Id> unread_;     // They wait for memory to be read ahead of.
+  std::set<Id> hung_up_;
+  std::set<Id> withdrawn_;  // The client has been asked to withdraw their latest round.
 
-  std::map<std::uint64_t, std::uint64_t> waiting_;  // Connections, by turn.
-  std::uint64_t last_turn_ = 0;
-  std::size_t requests_out_ = 0;
-  std::size_t bytes_out_ = 0;
+  Dispatcher dispatcher_{site_,
+                         [this](Dispatcher::Request request) { submit(std::move(request)); }};
   Mailbox<Answer> answers_;
   Client client_;
 };

@@ -65,14 +65,18 @@ Step plan(const Site& site, const kv::Command& command, kv::Items arguments) {
     if (request.size() > Agenda::kFramingBytes)
       return Step::replying(reply::error(reply::kSyntaxError));
     for (std::uint32_t partition = 0; partition < site.partitions(); ++partition)
-      step.parts.push_back({partition, request});
+      step.parts.push_back({partition, request, {{KeyUse::kEveryKey, command.writes}}});
     step.finish = command.opcode == kv::Opcode::dbsize ? add_up : common_reply;
     return step;
   }
   KeyGroup keys(site.cluster);
-  for (const std::string_view key : command.keys_among(arguments)) keys.add(key);
+  KeyUses uses;
+  for (const std::string_view key : command.keys_among(arguments)) {
+    keys.add(key);
+    uses.push_back(KeyUse::of(key, command.writes));
+  }
   if (keys.mixed()) throw reply::Refusal(kCrossSlot);
-  step.parts.push_back({keys.partition(), std::move(request)});
+  step.parts.push_back({keys.partition(), std::move(request), std::move(uses)});
   return step;
 }
 

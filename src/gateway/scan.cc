@@ -69,7 +69,7 @@ Step make_step(const Scan& scan, std::uint64_t partitions) {
     const std::uint64_t next = position == 0 ? (partition + 1) % partitions : partition;
     return make_page(next << kPositionBits | position, keys);
   };
-  return {.parts = {{static_cast<std::uint32_t>(partition), request}},
+  return {.parts = {{static_cast<std::uint32_t>(partition), request, {{KeyUse::kEveryKey}}}},
           .finish = finish,
           .finish_bytes = scan.pattern.size()};
 }

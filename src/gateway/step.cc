@@ -14,7 +14,7 @@ std::string Step::conclude() {
 
 std::size_t Step::footprint() const {
   std::size_t bytes = sizeof(Step) + finish_bytes;
-  for (const Part& part : parts) bytes += sizeof(Part) + part.request.size() + part.reply.size();
+  for (const Part& part : parts) bytes += part.footprint();
   return bytes;
 }
 

@@ -7,14 +7,24 @@
 #include <vector>
 
 #include "base/instant.h"
+#include "gateway/key_use.h"
 
 namespace fnf::gateway {
 
 // A command or a transaction, for the replicas to run in one partition.
 struct Part {
+  enum class Flight : std::uint8_t { unsent, sent_alone, sent_in_pipeline };
+
   std::uint32_t partition = 0;
-  std::string request;  // Until it has a reply.
+  // These two until it has a reply.
+  std::string request;
+  KeyUses uses;
   std::string reply;
+  Flight flight = Flight::unsent;
+
+  [[nodiscard]] std::size_t footprint() const {
+    return sizeof(Part) + request.size() + uses.size() * sizeof(KeyUse) + reply.size();
+  }
 };
 
 // What one command asks of the cluster, and how its reply is made from theirs.

@@ -52,11 +52,13 @@ void Transaction::queue(Step step, kv::Items keys) {
   require_room(*cluster_, kHeadBytes + bytes);
   bytes_ = bytes;
   for (const std::string_view key : keys) keys_.add(key);
+  keys_named_ += keys.size();
   steps_.push_back(std::move(step));
 }
 
 std::size_t Transaction::footprint() const {
-  return bytes_ + (steps_.size() + marks_.size()) * kBookkeepingBytes;
+  return bytes_ + (steps_.size() + marks_.size()) * kBookkeepingBytes +
+         keys_named_ * sizeof(KeyUse);
 }
 
 Step Transaction::execute() && {
@@ -67,15 +69,20 @@ Step Transaction::execute() && {
   if (unguarded_) return Step::replying(reply::make(reply::Type::aborted));
 
   std::string watched;
+  KeyUses uses;
   for (const auto& [key, mark] : marks_) {
+    uses.push_back(KeyUse::of(key, false));
     kv::append_item(watched, key);
     kv::append_item(watched, mark);
   }
-  Part part{keys_.partition(), kv::make_request(kv::Opcode::transaction, {watched})};
+  Part part{keys_.partition(), kv::make_request(kv::Opcode::transaction, {watched}),
+            std::move(uses)};
   bool needs_replicas = !marks_.empty();
   for (const Step& step : steps_) {
     if (!is_remote(step)) continue;
-    kv::append_item(part.request, step.parts.front().request);
+    const Part& command = step.parts.front();
+    kv::append_item(part.request, command.request);
+    part.uses.insert(part.uses.end(), command.uses.begin(), command.uses.end());
     needs_replicas = true;
   }
   if (!needs_replicas) part = {.reply = reply::make(reply::Type::array)};

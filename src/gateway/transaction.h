@@ -32,6 +32,7 @@ class Transaction {
   std::map<std::string, std::string, std::less<>> marks_;
   std::vector<Step> steps_;
   std::size_t bytes_ = 0;
+  std::size_t keys_named_ = 0;
   bool open_ = false;
   bool spoiled_ = false;
   bool unguarded_ = false;

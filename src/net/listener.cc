@@ -7,12 +7,12 @@
 namespace fnf::net {
 
 void Listener::start() {
-  socket_.when_readable([this] { accept_some(); });
+  socket_.when_readable([this] { accept_some(per_turn_); });
 }
 
-void Listener::accept_some() {
+void Listener::accept_some(int most) {
   constexpr Duration kPauseAfterFailure = std::chrono::milliseconds(50);
-  for (int i = 0; i < per_turn_; ++i) {
+  for (int i = 0; i < most; ++i) {
     Endpoint caller;
     Opened opened = accept_from(socket_.number(), caller);
     if (opened.descriptor) {

@@ -27,9 +27,13 @@ class Listener {
 
   // On the loop's thread.
   void start();
+  // Accepts at once all the callers that wait. On the loop's thread.
+  void accept_waiting() { accept_some(SOMAXCONN); }
+
+  [[nodiscard]] int socket() const { return socket_.number(); }
 
  private:
-  void accept_some();
+  void accept_some(int most);
 
   const Address address_;
   Socket socket_;

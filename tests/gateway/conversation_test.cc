@@ -2,10 +2,10 @@
 
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
-#include <unistd.h>
 
 #include "apps/kv.h"
 #include "apps/map_state.h"
+#include "gateway/test_cluster.h"
 
 namespace fnf::gateway {
 namespace {
@@ -16,14 +16,6 @@ using testing::HasSubstr;
 using testing::StartsWith;
 
 constexpr std::size_t kReplyBytesMax = 200000;
-
-Cluster make_cluster(const std::string& order) {
-  const std::string folder = testing::TempDir() + "fnf-gateway-" + std::to_string(getpid());
-  Cluster cluster =
-      Cluster::create(folder, {.settings = {{"order", order}, {"request_bytes_max", "131072"}}});
-  std::filesystem::remove_all(folder);
-  return cluster;
-}
 
 // A conversation with a store in memory.
 struct Talk {
@@ -45,11 +37,17 @@ struct Talk {
 
   void work() {
     for (conversation.advance(now); conversation.round_due(); conversation.advance(now)) {
-      const Agenda::Round round = conversation.begin_round(now);
-      if (outage && !round.requests.empty()) now += round.timeout;
-      requests += round.requests.size();
-      for (std::size_t index = round.requests.size(); index-- > 0;)
-        conversation.on_result(index, execute(round.requests[index]));
+      Agenda& agenda = conversation.agenda();
+      agenda.plan_round(now);
+      if (agenda.deadline() <= now) {
+        agenda.expire_round(now);
+        continue;
+      }
+      const std::vector<std::string> round = agenda.begin_round();
+      if (outage) now = agenda.deadline();
+      requests += round.size();
+      for (std::size_t index = round.size(); index-- > 0;)
+        conversation.on_result(index, execute(round[index]));
     }
   }
 

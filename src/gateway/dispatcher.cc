@@ -1,0 +1,170 @@
+#include "gateway/dispatcher.h"
+
+#include "apps/kv/commands.h"
+
+namespace fnf::gateway {
+namespace {
+
+// Replicas may run only the beginning of a pipeline, and its rest is then sent again. To be sure of
+// coming after it, a round must wait for its answer. That would let only one pipeline at a time
+// write a popular key, so a round just follows a pipeline whose connection is open and which
+// arrived less than this much earlier. No client is expected to give up so soon without closing.
+constexpr Duration kShortestClientTimeout = std::chrono::milliseconds(250);
+
+}  // namespace
+
+Dispatcher::Dispatcher(const Site& site, std::function<void(Request)> send)
+    : site_(site), send_(std::move(send)) {
+  if (!site.cluster.partitioned()) in_flight_.emplace(site.cluster.buckets());
+}
+
+void Dispatcher::update(Id id, Conversation& conversation, Instant now) {
+  Member& member = members_.try_emplace(id, Member{id, &conversation}).first->second;
+  const Arrival arrival = conversation.last_arrival();
+  if (!conversation.agenda().round_planned()) forget_round(member);
+  if (conversation.round_due()) {
+    member.round = {arrival, conversation.agenda().plan_round(now)};
+    line_.emplace(Place(arrival.order, Role::round), &member);
+    ++waiting_rounds_;
+  }
+  member.writes.reset();
+  const auto place = conversation.holds_up_others()
+                         ? std::optional(Place(arrival.order, Role::writes))
+                         : std::nullopt;
+  if (place == member.place_of_writes) return;
+  if (member.place_of_writes) line_.erase(*member.place_of_writes);
+  if (place) line_.emplace(*place, &member);
+  member.place_of_writes = place;
+}
+
+void Dispatcher::remove(Id id) {
+  auto removed = members_.extract(id);
+  if (!removed) return;
+  Member& member = removed.mapped();
+  forget_round(member);
+  if (member.place_of_writes) line_.erase(*member.place_of_writes);
+}
+
+void Dispatcher::forget_round(Member& member) {
+  if (!member.round) return;
+  line_.erase({member.round->arrival.order, Role::round});
+  member.round.reset();
+  --waiting_rounds_;
+}
+
+bool Dispatcher::has_room() const {
+  return sent_.size() < kRequestsOutMax && bytes_out_ < kBytesOutMax;
+}
+
+// A round waits only for connections ahead of it, whose own rounds are further ahead still. So the
+// first round in line waits for nothing but the cluster.
+void Dispatcher::dispatch(Instant now) {
+  claimed_.clear();
+  std::deque<const Member*> followed;  // Their pipelines are in flight, and claim no keys yet.
+  auto next = line_.begin();
+  for (std::size_t left = waiting_rounds_; left > 0 && has_room() && !claimed_.has_every_key();) {
+    const Role role = next->first.second;
+    Member& member = *(next++)->second;
+    if (role == Role::writes) {
+      claim_keys(member, followed);
+      continue;
+    }
+    const Instant old = member.round->arrival.time - kShortestClientTimeout;
+    while (!followed.empty() && followed.front()->conversation->last_arrival().time <= old) {
+      claimed_.add_writes(followed.front()->writes->may_return);
+      followed.pop_front();
+    }
+    try_round(member, now);
+    --left;
+  }
+}
+
+void Dispatcher::claim_keys(Member& member, std::deque<const Member*>& followed) {
+  Conversation& conversation = *member.conversation;
+  if (conversation.has_unparsed_input()) return claimed_.add_every_key();
+  if (!member.writes) member.writes = conversation.agenda().pending_writes();
+  claimed_.add_writes(member.writes->unsent);
+  if (conversation.hung_up()) {
+    claimed_.add_writes(member.writes->may_return);
+  } else if (!member.writes->may_return.empty()) {
+    followed.push_back(&member);
+  } else if (member.writes->unsent.empty()) {
+    line_.erase(*std::exchange(member.place_of_writes, std::nullopt));
+  }
+}
+
+void Dispatcher::try_round(Member& member, Instant now) {
+  Agenda& agenda = member.conversation->agenda();
+  const KeyUses& uses = member.round->uses;
+  if (agenda.deadline() <= now || claimed_.overlaps(uses)) return;
+  const std::optional<std::uint32_t> stream = choose_stream(member);
+  // Later writes to its keys could otherwise keep it waiting for ever.
+  if (!stream) return claimed_.add_writes(uses);
+  const auto timeout = std::chrono::ceil<std::chrono::milliseconds>(agenda.deadline() - now);
+  std::size_t index = 0;
+  for (std::string& request : agenda.begin_round()) {
+    const Sent sent{member.id, index++, request.size(), *stream, now};
+    send(sent, std::move(request), timeout, uses);
+  }
+  member.writes.reset();
+  forget_round(member);
+}
+
+// Its reads need not follow the writes that were sent after its turn came. Its writes must, so that
+// the unsettled writes to one key stay on one stream.
+std::optional<std::uint32_t> Dispatcher::choose_stream(Member& member) {
+  const auto own = static_cast<std::uint32_t>(member.id % site_.cluster.buckets());
+  if (!in_flight_) return own;
+  WaitingRound& round = *member.round;
+  in_flight_->find_predecessors(round.uses, !round.predecessors.empty(), round.predecessors);
+  return in_flight_->stream_after(round.predecessors, own);
+}
+
+void Dispatcher::send(const Sent& sent, std::string bytes, std::chrono::milliseconds timeout,
+                      const KeyUses& uses) {
+  sent_.emplace_hint(sent_.end(), ++last_number_, sent);
+  bytes_out_ += sent.bytes;
+  if (in_flight_) in_flight_->on_sent(sent.stream, last_number_, uses);
+  send_({last_number_, sent.connection, std::move(bytes), {timeout, sent.stream}});
+}
+
+std::optional<Dispatcher::Id> Dispatcher::on_result(std::uint64_t number, const Result& result) {
+  const Sent sent = sent_.extract(number).mapped();
+  bytes_out_ -= sent.bytes;
+  if (in_flight_) in_flight_->on_result(sent.stream, number, result.outcome);
+  const auto found = members_.find(sent.connection);
+  if (found == members_.end()) return std::nullopt;
+  found->second.conversation->on_result(sent.index, result);
+  return sent.connection;
+}
+
+std::vector<Dispatcher::Id> Dispatcher::tick(Instant now) {
+  if (in_flight_) {
+    // The answer to an empty pipeline settles whatever was sent before it.
+    for (const std::uint32_t stream : in_flight_->streams_in_doubt()) {
+      send({.stream = stream, .time = now}, kv::make_request(kv::Opcode::pipeline, {"0", "0"}),
+           site_.timeout, {});
+    }
+  }
+  std::vector<Id> expired;
+  for (const auto& [place, member] : line_) {
+    Agenda& agenda = member->conversation->agenda();
+    if (place.second != Role::round || !agenda.round_planned() || agenda.deadline() > now) continue;
+    agenda.expire_round(now);
+    expired.push_back(member->id);
+  }
+  return expired;
+}
+
+Duration Dispatcher::longest_wait_in_line(Instant now) const {
+  for (const auto& [place, member] : line_) {
+    if (place.second == Role::round) return now - member->round->arrival.time;
+  }
+  return {};
+}
+
+Duration Dispatcher::longest_wait_for_result(Instant now) const {
+  return sent_.empty() ? Duration() : now - sent_.begin()->second.time;
+}
+
+}  // namespace fnf::gateway

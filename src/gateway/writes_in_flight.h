@@ -1,0 +1,55 @@
+#pragma once
+
+#include <deque>
+#include <optional>
+
+#include "fnf/client.h"
+#include "gateway/key_use.h"
+
+namespace fnf::gateway {
+
+// In total order the client has one stream for each bucket. The requests of a stream execute in the
+// order sent, but one stream can overtake another. So this remembers which stream last wrote each
+// key, and a later request on that key must follow on the same stream until the write is *settled*:
+// until it has executed or never will.
+//
+// Requests are numbered from 1 in the order sent, over all streams.
+class WritesInFlight {
+ public:
+  // For each stream, the last request that must come first, or 0.
+  using Predecessors = std::vector<std::uint64_t>;
+
+  explicit WritesInFlight(std::uint32_t streams) : streams_(streams) {}
+
+  // Adds the unsettled writes to the keys in `uses`.
+  void find_predecessors(const KeyUses& uses, bool only_for_writes, Predecessors& found) const;
+  // The stream on which a request comes after all of `predecessors`: `preferred`, if any would do.
+  // Empty while they are unsettled on several streams.
+  [[nodiscard]] std::optional<std::uint32_t> stream_after(const Predecessors& predecessors,
+                                                          std::uint32_t preferred) const;
+
+  void on_sent(std::uint32_t stream, std::uint64_t request, const KeyUses& uses);
+  void on_result(std::uint32_t stream, std::uint64_t request, Outcome outcome);
+
+  // A write whose outcome is unknown is settled only by the answer to a later request on its
+  // stream. These are the streams that have such a write and no such request.
+  [[nodiscard]] std::vector<std::uint32_t> streams_in_doubt() const;
+
+ private:
+  struct Stream {
+    std::deque<std::uint64_t> unsettled;  // Its requests that write, oldest first.
+    std::size_t unanswered = 0;           // All of its requests that have no result yet.
+  };
+
+  struct Write {
+    std::uint64_t request = 0;
+    std::uint32_t stream = 0;
+  };
+
+  [[nodiscard]] bool settled_through(std::uint32_t stream, std::uint64_t request) const;
+
+  std::vector<Stream> streams_;
+  std::vector<Write> last_writes_ = std::vector<Write>(KeyUse::kSlots + 1);
+};
+
+}  // namespace fnf::gateway
