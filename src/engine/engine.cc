@@ -19,13 +19,6 @@ UpgradePolicy upgrade_policy(const EngineParts& parts) {
   return {supported, common_versions(supported, parts.offer_max), parts.not_awaited};
 }
 
-// Ed25519 is deterministic, so signing a text that is never sent gives a lasting secret.
-std::optional<JournalGuard::Secrets> guard_secrets(const EngineParts& parts) {
-  if (!parts.guards_journal) return std::nullopt;
-  const Signature secret = parts.signatures.sign(parts.key, "key for marks of the journal");
-  return JournalGuard::Secrets{sha256({view(secret), view(parts.members.identity)}), parts.nonce};
-}
-
 }  // namespace
 
 Engine::Engine(EngineParts parts)
@@ -35,7 +28,6 @@ Engine::Engine(EngineParts parts)
       journal_(parts.journal),
       store_(parts.store),
       upgrades_(upgrade_policy(parts)),
-      guard_secrets_(guard_secrets(parts)),
       desk_(members_, parts.greeting, parts.signatures, host_, board_),
       execution_(parts, desk_, board_, inputs_,
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
@@ -46,9 +38,9 @@ Engine::Engine(EngineParts parts)
       signatures_(members_, host_, parts.workers, certifier_, inputs_),
       replica_(members_, self_, host_.now(), execution_.epoch(),
                journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt, upgrades_,
-               guard_secrets_) {
+               parts.guards_journal ? std::optional(parts.nonce) : std::nullopt) {
   require_application(members_, parts.application);
-  require_support(upgrades_.supported, execution_.versions());
+  require_runnable(members_, upgrades_.supported, execution_.versions());
   board_.update([&](ReplicaStatus& status) {
     status.version = FNF_VERSION;
     status.protocol_level_offered = upgrades_.offered.level;

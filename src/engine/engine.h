@@ -74,7 +74,6 @@ class Engine {
   Journal& journal_;
   StateStore& store_;
   const UpgradePolicy upgrades_;
-  const std::optional<JournalGuard::Secrets> guard_secrets_;
   StatusBoard board_;
   ClientDesk desk_;
 

@@ -9,6 +9,7 @@ constexpr std::uint8_t kApplication = 'a';
 constexpr std::uint8_t kDigests = 'd';
 constexpr std::uint8_t kPosition = 'p';
 constexpr std::uint8_t kReplyAccounts = 'q';
+constexpr std::uint8_t kReplyTickets = 't';
 constexpr std::uint8_t kReplies = 'r';
 constexpr std::uint8_t kSessions = 's';
 constexpr std::uint8_t kSessionCounts = 'n';

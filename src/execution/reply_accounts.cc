@@ -6,73 +6,90 @@
 namespace fnf {
 namespace {
 
-// A key may store as much as this many sessions can, each at its own limit. Replicas must agree on
-// it, so another number needs another protocol level.
-constexpr std::uint64_t kFullSessionsPerKey = 6;
+Bytes account_key(const ReplyAccounts::Owner& owner) {
+  return static_cast<char>(key_space::kReplyAccounts) + owner;
+}
+
+Bytes ticket_key(const ReplyAccounts::Owner& owner, std::uint64_t ticket) {
+  Bytes key;
+  ByteWriter(key).u8(key_space::kReplyTickets).bytes(owner).u64(ticket);
+  return key;
+}
 
 }  // namespace
 
-Bytes ReplyAccounts::account_key(const SessionId& session) const {
+ReplyAccounts::Owner ReplyAccounts::owner_of(const SessionId& session) const {
   const std::uint32_t partition = settings_.order == Order::total ? 0 : raw(session.bucket);
-  Bytes key;
-  ByteWriter(key).u8(key_space::kReplyAccounts).u32(partition).bytes(view(session.client));
-  return key;
+  Owner owner;
+  ByteWriter(owner).u32(partition).bytes(view(session.client));
+  return owner;
 }
 
-Bytes ReplyAccounts::ticket_key(const SessionId& session, std::uint64_t ticket) const {
-  Bytes key = account_key(session);
-  ByteWriter(key).u64(ticket);
-  return key;
+std::vector<ReplyAccounts::Owner> ReplyAccounts::owners() {
+  std::vector<Owner> all;
+  const Bytes end(1, static_cast<char>(key_space::kReplyAccounts + 1));
+  transaction_.scan(account_key({}), end, [&](ByteView key, ByteView /*value*/) {
+    all.emplace_back(key.substr(1));
+    return true;
+  });
+  return all;
 }
 
-ReplyAccounts::Account ReplyAccounts::read(const SessionId& session) const {
-  const Bytes stored = transaction_.get(account_key(session)).value_or(Bytes());
+ReplyAccounts::Account ReplyAccounts::read(const Owner& owner) const {
+  const Bytes stored = transaction_.get(account_key(owner)).value_or(Bytes());
   ByteReader reader(stored);
   return {reader.u64(), reader.u64(), reader.u64()};
 }
 
-void ReplyAccounts::write(const SessionId& session, const Account& account) {
-  if (account.bytes == 0) return transaction_.erase(account_key(session));
+void ReplyAccounts::write(const Owner& owner, const Account& account) {
+  if (account.bytes == 0) return transaction_.erase(account_key(owner));
   Bytes value;
   ByteWriter(value).u64(account.bytes).u64(account.first_ticket).u64(account.next_ticket);
-  transaction_.put(account_key(session), value);
+  transaction_.put(account_key(owner), value);
 }
 
-ReplyAccounts::Charge ReplyAccounts::charge(const SessionId& session, std::uint64_t bytes) {
-  Account account = read(session);
+ReplyAccounts::Charge ReplyAccounts::charge(const SessionId& session, std::uint64_t bytes,
+                                            Epoch now) {
+  const Owner owner = owner_of(session);
+  Account account = read(owner);
   const Charge charge{account.next_ticket++, bytes};
   account.bytes += bytes;
-  write(session, account);
-  Bytes owner;
-  ByteWriter(owner).u64(raw(session.expiry)).u32(raw(session.bucket)).bytes(view(session.instance));
-  transaction_.put(ticket_key(session, charge.ticket), owner);
+  write(owner, account);
+  Bytes ticket;
+  ByteWriter out(ticket);
+  out.u64(raw(now)).u64(raw(session.expiry)).u32(raw(session.bucket));
+  out.bytes(view(session.client)).bytes(view(session.instance));
+  transaction_.put(ticket_key(owner, charge.ticket), ticket);
   return charge;
 }
 
 void ReplyAccounts::refund(const SessionId& session, const Charge& charge) {
-  Account account = read(session);
+  const Owner owner = owner_of(session);
+  Account account = read(owner);
   account.bytes -= charge.bytes;
-  write(session, account);
-  transaction_.erase(ticket_key(session, charge.ticket));
+  write(owner, account);
+  transaction_.erase(ticket_key(owner, charge.ticket));
 }
 
-std::optional<SessionId> ReplyAccounts::next_to_drop(const SessionId& session) {
-  Account account = read(session);
-  const std::uint64_t full_session = settings_.session_reply_bytes_max + settings_.reply_bytes_max;
-  if (account.bytes <= kFullSessionsPerKey * full_session) return std::nullopt;
-  std::optional<SessionId> oldest;
+std::optional<SessionId> ReplyAccounts::next_to_drop(const Owner& owner, std::uint64_t bytes_max,
+                                                     Epoch idle_since) {
+  Account account = read(owner);
+  if (account.bytes <= bytes_max) return std::nullopt;
+  std::optional<Bytes> oldest;
   const auto take = [&](ByteView key, ByteView value) {
-    account.first_ticket = ByteReader(key.substr(key.size() - sizeof(std::uint64_t))).u64();
-    ByteReader owner(value);
-    oldest = {Epoch{owner.u64()}, BucketId{owner.u32()}, session.client, owner.array<Instance>()};
+    account.first_ticket = ByteReader(key.substr(1 + owner.size())).u64();
+    oldest = value;
     return false;
   };
-  transaction_.scan(ticket_key(session, account.first_ticket),
-                    ticket_key(session, account.next_ticket), take);
+  transaction_.scan(ticket_key(owner, account.first_ticket), ticket_key(owner, account.next_ticket),
+                    take);
   if (!oldest) throw Error("the state store has lost a client key's queue of sessions");
   // The next scan then need not step over the tickets that have been erased.
-  write(session, account);
-  return oldest;
+  write(owner, account);
+  ByteReader ticket(*oldest);
+  if (Epoch{ticket.u64()} >= idle_since) return std::nullopt;
+  return SessionId{Epoch{ticket.u64()}, BucketId{ticket.u32()}, ticket.array<PublicKey>(),
+                   ticket.array<Instance>()};
 }
 
 }  // namespace fnf

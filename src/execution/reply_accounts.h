@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <optional>
+#include <vector>
 
 #include "protocol/bundle.h"
 #include "storage/transaction.h"
@@ -13,6 +14,9 @@ namespace fnf {
 // In partitioned order each bucket has its own accounts, since lanes execute in no common order.
 class ReplyAccounts {
  public:
+  // An account's partition and client key, as they stand in the store's keys.
+  using Owner = Bytes;
+
   // A session's place in its key's queue, and the bytes for which the key is charged.
   struct Charge {
     std::uint64_t ticket = 0;
@@ -22,11 +26,18 @@ class ReplyAccounts {
   ReplyAccounts(const Settings& settings, Transaction& transaction)
       : settings_(settings), transaction_(transaction) {}
 
+  [[nodiscard]] Owner owner_of(const SessionId& session) const;
+  // Those that are charged for anything.
+  std::vector<Owner> owners();
+
   // Puts the session at the back of the queue.
-  Charge charge(const SessionId& session, std::uint64_t bytes);
+  Charge charge(const SessionId& session, std::uint64_t bytes, Epoch now);
   void refund(const SessionId& session, const Charge& charge);
-  // If the key of `session` is over its limit, the one of its sessions that has been idle longest.
-  std::optional<SessionId> next_to_drop(const SessionId& session);
+
+  // If the owner is charged for more than `bytes_max`: the session that has been idle longest,
+  // provided that it was last used before the epoch `idle_since`.
+  std::optional<SessionId> next_to_drop(const Owner& owner, std::uint64_t bytes_max,
+                                        Epoch idle_since);
 
  private:
   struct Account {
@@ -35,10 +46,8 @@ class ReplyAccounts {
     std::uint64_t next_ticket = 0;
   };
 
-  [[nodiscard]] Bytes account_key(const SessionId& session) const;
-  [[nodiscard]] Bytes ticket_key(const SessionId& session, std::uint64_t ticket) const;
-  [[nodiscard]] Account read(const SessionId& session) const;
-  void write(const SessionId& session, const Account& account);
+  [[nodiscard]] Account read(const Owner& owner) const;
+  void write(const Owner& owner, const Account& account);
 
   const Settings& settings_;
   Transaction& transaction_;

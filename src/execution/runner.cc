@@ -82,12 +82,12 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
   if (head.first < first) repeat(bundle, *session);
   const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
   if (first < head.first || first >= head.end() || held_back) {
-    if (trimmed) sessions_.save(*session, position_.versions());
+    if (trimmed) sessions_.save(*session, position_.versions(), epoch);
     return;
   }
 
   Bytes results = run(bundle, {header.slot, position}, *session);
-  sessions_.save(*session, position_.versions());
+  sessions_.save(*session, position_.versions(), epoch);
   // The batch's digest and the position stand for the requests, and spare hashing them again.
   Bytes where;
   ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);

@@ -7,6 +7,12 @@
 namespace fnf {
 namespace {
 
+// Rule X8: what a client key may store, counted in sessions that are each at their own limit. A
+// live client may have to ask for a reply again, so recent ones get far more room than those that
+// have lain for a whole epoch. Replicas must agree on both numbers, so a change needs a new level.
+constexpr std::uint64_t kFullSessionsMax = 32;
+constexpr std::uint64_t kIdleFullSessionsMax = 2;
+
 // The expiry comes first, so that the sessions that end together lie together.
 Bytes prefix_of(std::uint8_t space, Epoch expiry) {
   Bytes key;
@@ -73,15 +79,22 @@ void Sessions::set_count(const SessionId& id, std::uint64_t sessions) {
   transaction_.put(count_key(id), value);
 }
 
-// Rule X8. The session that has just run is at the back of the queue, and alone it is within the
-// limit, so its replies stay.
-void Sessions::save(Session& session, const Versions& versions) {
+void Sessions::save(Session& session, const Versions& versions, Epoch now) {
   refund(session);
   if (versions.bounds_replies_by_key() && session.stored_bytes > kSmallRepliesBytes)
-    session.charge = accounts_.charge(session.id, session.stored_bytes);
+    session.charge = accounts_.charge(session.id, session.stored_bytes, now);
   write(session);
-  if (!session.charge) return;
-  while (const std::optional<SessionId> oldest = accounts_.next_to_drop(session.id)) {
+  // This session is at the back of the queue, and alone it is within the limit, so its replies
+  // stay.
+  if (session.charge) drop_replies(accounts_.owner_of(session.id), kFullSessionsMax, now + 1);
+}
+
+void Sessions::drop_replies(const ReplyAccounts::Owner& owner, std::uint64_t full_sessions,
+                            Epoch idle_since) {
+  const std::uint64_t bytes_max =
+      full_sessions * (settings_.session_reply_bytes_max + settings_.reply_bytes_max);
+  while (const std::optional<SessionId> oldest =
+             accounts_.next_to_drop(owner, bytes_max, idle_since)) {
     Session idle = find(*oldest).value();
     acknowledge(idle, idle.next);
     refund(idle);
@@ -161,6 +174,10 @@ void Sessions::expire(Epoch epoch) {
       }
       transaction_.commit();
     }
+  }
+  for (const ReplyAccounts::Owner& owner : accounts_.owners()) {
+    drop_replies(owner, kIdleFullSessionsMax, epoch);
+    transaction_.commit();
   }
 }
 

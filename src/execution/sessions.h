@@ -30,7 +30,7 @@ class Sessions {
   // Empty if the client key has too many sessions in that bucket.
   std::optional<Session> open(const SessionId& id);
   // Where `versions` bound each key's replies, this may drop those of its other sessions.
-  void save(Session& session, const Versions& versions);
+  void save(Session& session, const Versions& versions, Epoch now);
 
   // Drops the stored runs that lie wholly below `number`. Returns whether there were any.
   bool acknowledge(Session& session, std::uint64_t number);
@@ -39,12 +39,14 @@ class Sessions {
   // The stored runs from the one that starts at `first`, up to the one that reaches `end`.
   [[nodiscard]] std::vector<Run> recall(const SessionId& id, std::uint64_t first,
                                         std::uint64_t end) const;
-  // Forgets the sessions whose last epoch this was.
+  // Forgets the sessions whose last epoch this was, and drops replies that have lain too long.
   void expire(Epoch epoch);
 
  private:
   void write(const Session& session);
   void refund(Session& session);
+  void drop_replies(const ReplyAccounts::Owner& owner, std::uint64_t full_sessions,
+                    Epoch idle_since);
   void forget(const SessionId& id);
   // The sessions that the client key of `id` has in its bucket.
   [[nodiscard]] std::uint64_t count(const SessionId& id) const;

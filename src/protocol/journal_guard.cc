@@ -1,14 +1,6 @@
 #include "protocol/journal_guard.h"
 
-#include "base/codec.h"
-
 namespace fnf {
-
-JournalMark JournalGuard::Secrets::mark(const JournalEnd& end) const {
-  Bytes bytes;
-  ByteWriter(bytes).bytes(view(key)).u64(raw(end.epoch)).u64(raw(end.record));
-  return {end, ByteReader(view(sha256(bytes))).array<JournalMark::Tag>()};
-}
 
 void JournalGuard::note_proposed(const Slot& slot) {
   if (slot.index > SlotIndex{0}) proposed_ = std::max(proposed_, slot);
@@ -20,19 +12,15 @@ bool JournalGuard::is_unknown_proposal(Epoch epoch, SlotIndex index) const {
 }
 
 bool JournalGuard::on_heartbeat(ReplicaId from, const Progress& progress) {
-  if (!waiting()) return false;
-  const bool answers = progress.answer && progress.answer->start == secrets_.start;
-  // Release 1 offers no versions and keeps no marks, so any heartbeat is all that it can tell us.
-  if (answers || !progress.offer) answered_.insert(from);
-  // We make no marks while we wait, so this one is from an earlier start.
-  if (answers && progress.answer->mark) {
-    const JournalMark& mark = *progress.answer->mark;
-    if (mark.end > started_at_ && mark == secrets_.mark(mark.end)) return true;
-  }
-  const auto committed = [&](ReplicaId peer) {
-    return peers_.committed(peer, progress.epoch, context_.self);
-  };
-  return is_unknown_proposal(progress.epoch, SlotIndex{peers_.vouched(committed)});
+  // Release 1 offers no versions and answers no questions, so any heartbeat of its own must do.
+  const bool answers = progress.answer ? progress.answer->start == start_ : !progress.offer;
+  if (!answers || has_answered(from) || progress.committed.size() != context_.members.size())
+    return false;
+  const std::optional<JournalMark> mark = progress.answer ? progress.answer->mark : std::nullopt;
+  const bool objects = (mark && mark->start != start_ && mark->end > started_at_) ||
+                       is_unknown_proposal(progress.epoch, progress.committed[raw(context_.self)]);
+  (objects ? objecting_ : agreeing_).insert(from);
+  return objecting_.size() >= context_.members.weak_quorum();
 }
 
 bool JournalGuard::on_closing(const Closing& closing) const {

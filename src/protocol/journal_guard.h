@@ -2,40 +2,33 @@
 
 #include <set>
 
-#include "protocol/peers.h"
+#include "protocol/context.h"
 
 namespace fnf {
 
 // Finds out from peers whether this replica has started on an old copy of its journal, in which
-// case it could vote twice (rule F4). No f peers can make a current journal look old: each piece of
-// evidence is authenticated by this replica itself, certified by a quorum, or given by f+1 peers.
+// case it could vote twice (rule F4). It takes f+1 peers or a certified closing to show that, so f
+// faulty peers cannot make a current journal look old, even after the whole cluster was restored.
 class JournalGuard {
  public:
-  struct Secrets {
-    Digest key{};  // The same at every start, and known to no one else.
-    Nonce start;   // Random, and new at each start.
-
-    // For our heartbeats, once the wait is over: how far the journal is durable.
-    [[nodiscard]] JournalMark mark(const JournalEnd& end) const;
-  };
-
   // The journal has been replayed, and reaches `end`. `proposed` is the last slot that it shows us
-  // to have proposed in that epoch.
-  JournalGuard(const Context& context, const Peers& peers, const Secrets& secrets,
-               const JournalEnd& end, SlotIndex proposed)
+  // to have proposed in that epoch. `start` is random, and new at each start.
+  JournalGuard(const Context& context, const Nonce& start, const JournalEnd& end,
+               SlotIndex proposed)
       : context_(context),
-        peers_(peers),
-        secrets_(secrets),
+        start_(start),
         started_at_(end),
         proposed_{end.epoch, context.self, proposed} {}
 
-  // Until enough peers have answered its question, the replica signs and records nothing.
-  [[nodiscard]] bool waiting() const { return answered_.size() + 1 < context_.members.quorum(); }
+  // Until enough peers have found no fault with the journal, the replica signs nothing.
+  [[nodiscard]] bool waiting() const { return agreeing_.size() + 1 < context_.members.quorum(); }
+  [[nodiscard]] bool has_answered(ReplicaId peer) const {
+    return agreeing_.contains(peer) || objecting_.contains(peer);
+  }
 
   void note_proposed(const Slot& slot);
 
-  // Each returns whether the message proves that the journal is old. A heartbeat must have gone to
-  // Peers first.
+  // Each returns whether the journal has now been shown to be old.
   [[nodiscard]] bool on_heartbeat(ReplicaId from, const Progress& progress);
   [[nodiscard]] bool on_closing(const Closing& closing) const;
 
@@ -43,11 +36,11 @@ class JournalGuard {
   [[nodiscard]] bool is_unknown_proposal(Epoch epoch, SlotIndex index) const;
 
   const Context& context_;
-  const Peers& peers_;
-  const Secrets secrets_;
+  const Nonce start_;
   const JournalEnd started_at_;
   Slot proposed_;
-  std::set<ReplicaId> answered_;
+  std::set<ReplicaId> agreeing_;
+  std::set<ReplicaId> objecting_;
 };
 
 }  // namespace fnf

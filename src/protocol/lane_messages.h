@@ -49,10 +49,8 @@ struct JournalEnd {
 
 // A replica's note to its future self, which its peers keep for it (rule F4).
 struct JournalMark {
-  using Tag = ByteArray<16>;
-
   JournalEnd end;
-  Tag tag{};  // Only its author can make or check this.
+  Nonce start{};  // Of the process that made it.
 
   bool operator==(const JournalMark&) const = default;
 };

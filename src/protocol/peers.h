@@ -108,8 +108,7 @@ class Peers {
   // What a peer says it has committed in a lane, and the most that any does.
   [[nodiscard]] SlotIndex committed(ReplicaId peer, Epoch epoch, ReplicaId leader) const {
     const Progress& progress = peers_[raw(peer)].progress;
-    return has_reported(peer) && progress.epoch == epoch ? progress.committed[raw(leader)]
-                                                         : SlotIndex{0};
+    return progress.epoch == epoch ? progress.committed[raw(leader)] : SlotIndex{0};
   }
   [[nodiscard]] SlotIndex committed_max(Epoch epoch, ReplicaId leader) const {
     SlotIndex most{};

@@ -8,13 +8,12 @@
 namespace fnf {
 
 Replica::Replica(const Membership& members, ReplicaId self, Instant now, Epoch executed,
-                 std::optional<Nonce> nonce, UpgradePolicy upgrades,
-                 std::optional<JournalGuard::Secrets> guard)
+                 std::optional<Nonce> nonce, UpgradePolicy upgrades, std::optional<Nonce> start)
     : context_(members, self, now),
       upgrades_(std::move(upgrades)),
-      guard_secrets_(guard),
+      start_(start),
       catch_up_(context_, peers_, history_, backlog_, executed) {
-  require_support(upgrades_.supported, members.first_versions);
+  require_runnable(members, upgrades_.supported, members.first_versions);
   context_.nonce = nonce;
   begin_roles();
 }
@@ -79,9 +78,9 @@ void Replica::end_replay() {
   if (first_replayed_ > RecordId{1}) history_.lose_first_epoch();
   context_.end_replay();
   backlog_.restart_count();
-  if (!guard_secrets_ || forgotten()) return current_->vote_again();
-  guard_.emplace(context_, peers_, *guard_secrets_,
-                 JournalEnd{configuration().epoch, context_.last_durable()}, last_proposed().index);
+  if (!start_ || forgotten()) return current_->vote_again();
+  guard_.emplace(context_, *start_, JournalEnd{configuration().epoch, context_.last_durable()},
+                 last_proposed().index);
   send_heartbeat();
 }
 
@@ -93,7 +92,7 @@ Slot Replica::last_proposed() {
 // Rule F4. What the journal holds is true, so we keep it, but from here on rules F1 to F3 apply.
 void Replica::forget_votes() {
   guard_.reset();
-  context_.nonce = guard_secrets_->start;
+  context_.nonce = start_;
   // The journal can note this only behind a record. No replay looks at one of epoch 0.
   context_.persist(EpochCall{Epoch{0}});
   context_.out.forgot = true;
@@ -187,7 +186,8 @@ void Replica::take_commits() {
 }
 
 void Replica::open_epoch(const Closing& closing, std::optional<ReplicaId> donor) {
-  require_support(upgrades_.supported, closing.certificate.configuration.versions);
+  require_runnable(context_.members, upgrades_.supported,
+                   closing.certificate.configuration.versions);
   const bool entering = closing.epoch >= configuration().epoch;
   if (guard_) guard_->note_proposed(last_proposed());
   history_.open(closing);
@@ -261,9 +261,11 @@ void Replica::receive(ReplicaId from, Progress& progress, Hold& /*hold*/) {
     answer.answer = {*progress.question, peers_.mark(from)};
     context_.send(from, std::move(answer));
   }
-  if (!checking_journal()) return;
+  if (!guard_) return;
+  const bool was_checking = checking_journal();
+  guard_->note_proposed(last_proposed());
   if (guard_->on_heartbeat(from, progress)) forget_votes();
-  if (checking_journal()) return;
+  if (!was_checking || checking_journal()) return;
   current_->vote_again();
   for (Input& input : early_.take()) dispatch(input);
 }
@@ -417,14 +419,18 @@ Progress Replica::progress() {
 
 void Replica::send_heartbeat() {
   Progress heartbeat = progress();
-  if (checking_journal()) {
-    heartbeat.question = guard_secrets_->start;
-    return context_.broadcast(std::move(heartbeat));
+  for (const ReplicaId peer : context_.members.ids()) {
+    if (!guard_ || peer == context_.self || guard_->has_answered(peer)) continue;
+    Progress asking = heartbeat;
+    asking.question = start_;
+    context_.send(peer, std::move(asking));
   }
-  if (guard_secrets_ && !forgotten() && context_.durable(history_.opening_record(heartbeat.epoch)))
-    heartbeat.mark = guard_secrets_->mark({heartbeat.epoch, context_.last_durable()});
+  // A mark of a journal that may be old would replace the one that shows it.
+  const bool sound = start_ && !checking_journal() && !forgotten();
+  if (sound && context_.durable(history_.opening_record(heartbeat.epoch)))
+    heartbeat.mark = {{heartbeat.epoch, context_.last_durable()}, *start_};
   context_.broadcast(std::move(heartbeat));
-  current_->repeat();
+  if (!checking_journal()) current_->repeat();
 }
 
 Vitals Replica::vitals() {

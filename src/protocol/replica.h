@@ -18,12 +18,12 @@ namespace fnf {
 class Replica {
  public:
   // `members` must outlive the replica. The state store has reached the epoch `executed`. A replica
-  // whose journal follows a lost one needs a `nonce` that nobody could have foreseen. With
-  // `guard`, any other journal is first checked against what peers know (rule F4). Throws Error,
-  // here or later, if the cluster runs versions that `upgrades` does not support.
+  // whose journal follows a lost one needs a `nonce` that nobody could have foreseen. With such a
+  // value as `start`, any other journal is first checked against what peers know (rule F4). Throws
+  // Error, here or later, if the cluster runs versions that `upgrades` does not support.
   Replica(const Membership& members, ReplicaId self, Instant now, Epoch executed = kFirstEpoch,
           std::optional<Nonce> nonce = std::nullopt, UpgradePolicy upgrades = {},
-          std::optional<JournalGuard::Secrets> guard = std::nullopt);
+          std::optional<Nonce> start = std::nullopt);
   Replica(const Replica&) = delete;
   Replica& operator=(const Replica&) = delete;
 
@@ -104,7 +104,7 @@ class Replica {
 
   Context context_;
   const UpgradePolicy upgrades_;
-  const std::optional<JournalGuard::Secrets> guard_secrets_;
+  const std::optional<Nonce> start_;
   std::optional<JournalGuard> guard_;  // Empty once our votes have been forgotten.
   Tolls tolls_{context_.members, context_.now};
   Peers peers_{context_};

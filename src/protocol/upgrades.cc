@@ -45,7 +45,15 @@ Versions next_versions(const Membership& members, const Versions& agreed,
   return next.are_recorded() ? next : agreed;
 }
 
-void require_support(const Versions& supported, const Versions& agreed) {
+void require_runnable(const Membership& members, const Versions& supported,
+                      const Versions& agreed) {
+  // Release 1 ignores the first versions, so on its own it starts any cluster at level 1.
+  if (!agreed.covers(members.first_versions)) {
+    throw Error("the cluster file says that the cluster began with " +
+                to_text(members.first_versions) + ", but it has run with " + to_text(agreed) +
+                ". If release 0.1.0 started it, remove the line `ceremony` from every copy of the "
+                "cluster file");
+  }
   if (supported.covers(agreed)) return;
   throw Error("the cluster runs " + to_text(agreed) + ", but this program supports only up to " +
               to_text(supported) + ". Upgrade it, and start it again: it has lost nothing");

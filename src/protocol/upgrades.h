@@ -28,7 +28,8 @@ void add_upgrade_vote(EpochChange& change, const Versions& vote);
 Versions next_versions(const Membership& members, const Versions& agreed,
                        std::span<const Verified<EpochChange>> reports);
 
-// Rule N5. Throws Error, saying what to do, unless `supported` covers `agreed`.
-void require_support(const Versions& supported, const Versions& agreed);
+// Rule N5. Throws Error, saying what to do, unless `supported` covers the `agreed` versions of some
+// epoch, and those cover the cluster's first.
+void require_runnable(const Membership& members, const Versions& supported, const Versions& agreed);
 
 }  // namespace fnf

@@ -40,11 +40,11 @@ void write(const Certificate& certificate, pb::Message& out) {
 void write(const JournalMark& mark, pb::JournalMark* out) {
   out->set_epoch(raw(mark.end.epoch));
   out->set_record(raw(mark.end.record));
-  out->set_tag(Bytes(view(mark.tag)));
+  out->set_start(Bytes(view(mark.start)));
 }
 
 JournalMark read(const pb::JournalMark& in) {
-  return {{Epoch{in.epoch()}, RecordId{in.record()}}, wire::read_array<JournalMark::Tag>(in.tag())};
+  return {{Epoch{in.epoch()}, RecordId{in.record()}}, wire::read_array<Nonce>(in.start())};
 }
 
 void write(const Progress& progress, pb::Message& out) {

@@ -86,7 +86,7 @@ TEST(Digests, OfLevel2StayTheSameFromReleaseToRelease) {
 
 // Each client makes one call, gets 2,000 bytes, and is never heard from again.
 struct CrashedClients : testing::TestWithParam<Order> {
-  static constexpr std::size_t kKeyLimit = 6 * (kKiB + 2 * kKiB);
+  static constexpr std::size_t kFullSession = kKiB + 2 * kKiB;
 
   void begin(const Versions& versions) {
     machine.application.behaviour = [](ByteView text, State& /*state*/) {
@@ -119,14 +119,19 @@ TEST_P(CrashedClients, LeaveNoMoreRepliesThanTheirKeyMayHave) {
   const Draft of_another_key{.bucket = kOne, .client = 1};
   run(of_another_key);
   crash(1, 200);
-  EXPECT_LE(stored_bytes('r'), kKeyLimit + 2 * kKiB);
-  EXPECT_GT(stored_bytes('r'), kKeyLimit / 2);
-  EXPECT_THAT(run(of_another_key), SizeIs(2));
+  EXPECT_LE(stored_bytes('r'), 32 * kFullSession + 2 * kKiB);
+  // They are recent, so a client that missed its own can still ask for it.
+  machine.executor.end_epoch(kSecondEpoch, kLevel2);
+  EXPECT_GT(stored_bytes('r'), 31 * kFullSession);
+  machine.executor.end_epoch(Epoch{3}, kLevel2);
+  EXPECT_LE(stored_bytes('r'), 2 * kFullSession + 2 * kKiB);
+
+  EXPECT_THAT(machine.run(of_another_key, Epoch{4}), SizeIs(2));
   const BucketId last{GetParam() == Order::total ? 200U % 16 : 1U};
-  EXPECT_THAT(run({.bucket = last, .instance = 200}), SizeIs(2));
+  EXPECT_THAT(machine.run({.bucket = last, .instance = 200}, Epoch{4}), SizeIs(2));
 
   machine.executor.end_epoch(kSessionExpiry, kLevel2);
-  for (const char space : {'n', 'q', 'r', 's'}) EXPECT_EQ(stored_bytes(space), 0) << space;
+  for (const char space : {'n', 'q', 'r', 's', 't'}) EXPECT_EQ(stored_bytes(space), 0) << space;
 }
 
 TEST_P(CrashedClients, KeepThemAllAtLevel1) {
@@ -139,7 +144,7 @@ TEST_P(CrashedClients, KeepThemAllAtLevel1) {
 TEST_P(CrashedClients, ALiveOneThatLostItsReplyGetsNoFalseOneAndMovesOn) {
   begin(kLevel2);
   run({.bucket = kOne});
-  crash(1, 20);
+  crash(1, 60);
   const std::uint64_t executed = machine.executor.executed_requests();
   EXPECT_THAT(run({.bucket = kOne}), IsEmpty());
   EXPECT_THAT(run({.bucket = kOne, .texts = {std::nullopt, "small"}}),

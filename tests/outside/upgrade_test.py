@@ -1,6 +1,7 @@
 """Clusters that the real release 1 made, upgraded in service."""
 
 import itertools
+import re
 import shutil
 import threading
 import time
@@ -162,6 +163,20 @@ class LongLeftBehind(Upgrading, Case):
         self.assertEqual(self.column("protocol_level")[0], 2)
         self.node(1, RELEASE_1)
         first.await_output(self.REFUSAL)
+
+    def test_a_new_cluster_that_it_started_alone_is_noticed_and_can_be_mended(self):
+        self.create(FNF, "partitioned", "ed25519")
+        replicas = self.start_replicas([RELEASE_1] * 4)
+        self.kv(RELEASE_1, "incr", "n")
+        self.await_agreement()
+        self.end(replicas[0])
+        refusal = self.execute(FNF, "node", "cluster", "--id", 0, status=2)
+        self.assertIn("remove the line `ceremony`", refusal)
+        file = self.folder / "cluster/cluster.toml"
+        file.write_text(re.sub("(?m)^ceremony = .*", "", file.read_text()))
+        self.node(0, FNF)
+        self.assertEqual(self.kv(FNF, "incr", "n"), "2\n")
+        self.assertEqual(self.await_agreement()[0], 2)
 
     def test_its_closings_may_hold_a_vote_for_the_rise(self):
         self.create(RELEASE_1, "total", "bls", "epoch_timeout_ms=300")

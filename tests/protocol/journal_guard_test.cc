@@ -30,6 +30,17 @@ struct OldJournal : testing::Test {
   bool forgotten() { return cluster[kThird].replica->forgotten(); }
   std::vector<Vote> votes() { return cluster.between<Vote>(kThird, kLeader); }
 
+  // To its latest question.
+  Progress answer(std::optional<JournalMark> mark, SlotIndex committed) {
+    Nonce question{};
+    for (const Progress& sent : cluster.between<Progress>(kThird, kBackup))
+      question = sent.question.value_or(question);
+    return {.epoch = kFirstEpoch,
+            .committed = Cut(4, committed),
+            .offer = Versions{},
+            .answer = MarkAnswer{question, mark}};
+  }
+
   HandCluster cluster;
   std::size_t copied = 0;
 };
@@ -44,12 +55,12 @@ TEST_F(OldJournal, ACurrentOneIsTrusted) {
   EXPECT_EQ(votes().size(), 2);
 }
 
-TEST_F(OldJournal, OneMarkFromOnePeerShowsIt) {
+TEST_F(OldJournal, TheMarksThatPeersKeepShowIt) {
   cluster.request(kLeader, 2);
   cluster.tick(2);
   restore_copy();
   cluster.sent.clear();
-  cluster.loses = [](const Envelope& sent) { return sent.to == kThird && sent.from != kBackup; };
+  cluster.loses = [](const Envelope& sent) { return sent.to == kThird && sent.from == kBackup; };
   cluster.restart(kThird);
   EXPECT_TRUE(forgotten());
 
@@ -78,6 +89,24 @@ TEST_F(OldJournal, ItSignsNothingUntilEnoughPeersHaveAnswered) {
   EXPECT_EQ(cluster[kLeader].committed.size(), 3);
 }
 
+TEST_F(OldJournal, AFaultyPeersDenialDoesNotLetItVoteBeforeASlowPeerAnswers) {
+  cluster.request(kLeader, 2);
+  cluster.tick(2);
+  restore_copy();
+  cluster.sent.clear();
+  cluster.loses = [](const Envelope& sent) {
+    return sent.to == kThird && is<Progress>(sent) && sent.from != kLeader;
+  };
+  cluster.restart(kThird);
+  cluster.inject(kBackup, kThird, answer(std::nullopt, SlotIndex{0}));
+  cluster.request(kLeader);
+  EXPECT_THAT(votes(), IsEmpty());
+  cluster.loses = nothing;
+  cluster.tick(2);
+  EXPECT_TRUE(forgotten());
+  EXPECT_THAT(votes(), IsEmpty());
+}
+
 TEST_F(OldJournal, PeersThatHaveRestartedTooShowItsOwnSlots) {
   cluster.request(kThird, 2);
   cluster.tick(2);
@@ -100,21 +129,12 @@ TEST_F(OldJournal, AClosingShowsItsOwnSlots) {
 }
 
 TEST_F(OldJournal, AFaultyPeerCannotMakeACurrentOneLookOld) {
-  cluster.tick(2);
-  const JournalMark real = cluster.between<Progress>(kThird, kBackup).back().mark.value();
-  const JournalMark foreign = cluster.between<Progress>(kLeader, kBackup).back().mark.value();
   cluster.loses = everything;
   cluster.restart(kThird);
-  const Nonce question = cluster.between<Progress>(kThird, kBackup).back().question.value();
-  for (const Epoch epoch : {Epoch{0}, kFirstEpoch, Epoch{9}}) {
-    for (const JournalMark& mark :
-         {JournalMark{{Epoch{9}, RecordId{99}}, real.tag}, real, foreign}) {
-      cluster.inject(kBackup, kThird,
-                     Progress{.epoch = epoch,
-                              .committed = Cut(4, SlotIndex{99}),
-                              .offer = Versions{},
-                              .answer = MarkAnswer{question, mark}});
-    }
+  Progress lie = answer(JournalMark{{Epoch{9}, RecordId{99}}, {7}}, SlotIndex{99});
+  for (const std::size_t lanes : {0, 4, 4}) {
+    lie.committed.resize(lanes, SlotIndex{99});
+    cluster.inject(kBackup, kThird, lie);
   }
   cluster.loses = nothing;
   cluster.tick(2);

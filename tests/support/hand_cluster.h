@@ -124,10 +124,10 @@ class HandCluster {
   void restart(ReplicaId id, Epoch executed = kFirstEpoch,
                std::optional<Nonce> nonce = std::nullopt, RecordId first = RecordId{1}) {
     Node& node = (*this)[id];
-    std::optional<JournalGuard::Secrets> guard;
-    if (node.guards_journal) guard = {{static_cast<std::uint8_t>(id)}, {++starts_, 1}};
+    std::optional<Nonce> start;
+    if (node.guards_journal) start = Nonce{++starts_, 1};
     node.replica =
-        std::make_unique<Replica>(members, id, now_, executed, nonce, node.upgrades, guard);
+        std::make_unique<Replica>(members, id, now_, executed, nonce, node.upgrades, start);
     node.journal.resize(node.durable);
     for (RecordId record = first; raw(record) <= node.durable; ++record) {
       node.replica->replay(synced_to(raw(record)), node.journal[raw(record) - 1]);
