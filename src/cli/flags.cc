@@ -86,7 +86,7 @@ void declare(CLI::App& app, NodeCommand& command) {
 }
 
 void add_gateway_flags(CLI::App& app, GatewayFlags& flags) {
-  app.add_option("--listen", flags.listen, "Where Redis clients connect (default 127.0.0.1:6379)")
+  app.add_option("--listen", flags.listen, "Where Redis clients connect (default localhost:6379)")
       ->type_name("HOST:PORT");
   app.add_option("--password-file", flags.password_file, "Their password; or set FNF_PASSWORD")
       ->type_name("FILE");

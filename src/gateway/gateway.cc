@@ -9,7 +9,10 @@
 #include <set>
 
 #include "apps/kv.h"
+#include "base/descriptor_budget.h"
+#include "base/log.h"
 #include "base/mailbox.h"
+#include "base/pace.h"
 #include "client/withdrawal.h"
 #include "fnf/error.h"
 #include "gateway/connection.h"
@@ -23,6 +26,7 @@ namespace {
 
 constexpr int kAcceptsPerTurn = 64;
 constexpr std::size_t kReadsPerTurn = 64;
+constexpr Duration kWarningInterval = std::chrono::seconds(10);
 constexpr Duration kTickInterval = std::chrono::milliseconds(50);
 // For all connections together: beyond the first nobody is read ahead of, and beyond the second the
 // connection that holds most is closed.
@@ -37,13 +41,19 @@ const Cluster& running_kv(const Cluster& cluster) {
               cluster.application());
 }
 
-net::Descriptor open_port(const Options& options) {
-  const std::vector<net::Endpoint> endpoints = net::resolve(options.address).endpoints;
+const Address& checked_address(const Options& options) {
+  const std::vector<net::Endpoint> endpoints =
+      net::resolve_for_listening(options.address).endpoints;
   if (!options.password && !std::ranges::all_of(endpoints, &net::Endpoint::is_loopback)) {
     throw Error(options.address.text() + " is not a loopback address, so the gateway needs a " +
                 "password: give --password-file, or set FNF_PASSWORD");
   }
-  return net::listen_on(options.address);
+  return options.address;
+}
+
+// The event loops and the listening sockets, and for each replica a connection and a name look-up.
+std::size_t own_descriptors(const Cluster& cluster) {
+  return 16 + 2 * std::size_t{cluster.replicas()};
 }
 
 // Room for a whole round, and for one request of the dispatcher's own on each stream, beyond the
@@ -59,15 +69,20 @@ ClientOptions client_options(const Cluster& cluster) {
 class Gateway::Impl {
  public:
   Impl(const Cluster& cluster, const Options& options)
-      : site_{running_kv(cluster), options.password, options.timeout},
-        listener_(reactor(), open_port(options), kAcceptsPerTurn,
-                  {[this](net::Descriptor descriptor, const net::Endpoint& /*caller*/) {
-                    admit(std::move(descriptor));
-                  }}),
+      : descriptors_("the gateway", own_descriptors(cluster)),
+        site_{running_kv(cluster), options.password, options.timeout},
+        listener_(
+            reactor(), checked_address(options), kAcceptsPerTurn,
+            {[this](net::Descriptor descriptor, const net::Endpoint& /*caller*/) {
+               admit(std::move(descriptor));
+             },
+             [this](int error) { warn("cannot accept a connection: " + net::error_text(error)); }}),
         client_(cluster, std::make_shared<kv::Store>(), client_options(cluster)) {
     site_.port = address().port;
-    if (!watch_.add_listener(listener_.socket()))
-      throw Error("cannot watch the gateway's port: " + net::error_text(errno));
+    for (const int socket : listener_.sockets()) {
+      if (!watch_.add_listener(socket))
+        throw Error("cannot watch the gateway's port: " + net::error_text(errno));
+    }
     loop_.post([this] { listener_.start(); });
     loop_.every(kTickInterval, [this] { tick(); });
     loop_.start("fnf-gateway");
@@ -100,10 +115,24 @@ class Gateway::Impl {
     return found == seats_.end() ? nullptr : found->second.connection.get();
   }
 
+  void warn(const std::string& message) {
+    if (warnings_.take(now_, kWarningInterval, {})) log::warn("gateway: " + message);
+  }
+
+  // Closes the oldest connection without the password if it must.
+  bool make_room() {
+    const std::size_t limit = DescriptorShare{&descriptors_}.limit(kConnectionsMax);
+    site_.connections_max = limit;
+    if (seats_.size() < limit) return true;
+    warn(std::string(strangers_.empty() ? "refusing new connections"
+                                        : "closing connections that have not given the password") +
+         ": max number of clients reached" + descriptor_note(limit, kConnectionsMax));
+    if (!strangers_.empty()) close(*strangers_.begin());
+    return seats_.size() < limit;
+  }
+
   void admit(net::Descriptor descriptor) {
-    if (seats_.size() >= kConnectionsMax && !strangers_.empty()) close(*strangers_.begin());
-    if (seats_.size() >= kConnectionsMax ||
-        !watch_.add_connection(descriptor.get(), last_id_ + 1)) {
+    if (!make_room() || !watch_.add_connection(descriptor.get(), last_id_ + 1)) {
       constexpr std::string_view kFull = "-ERR max number of clients reached\r\n";
       ::send(descriptor.get(), kFull.data(), kFull.size(), MSG_NOSIGNAL);
       return;
@@ -258,12 +287,15 @@ class Gateway::Impl {
                        request.options);
   }
 
+  const DescriptorBudget descriptors_;
   net::Loop loop_;
   Site site_;
   net::Listener listener_;
   net::Wakeup next_turn_{reactor(), [this] { take_turn(); }};
   SocketWatch watch_{reactor(), [this] { next_turn_.signal(); }};
   Instant now_ = std::chrono::steady_clock::now();  // When the latest turn began.
+
+  Pace warnings_;
 
   std::map<Id, Seat> seats_;
   Id last_id_ = 0;

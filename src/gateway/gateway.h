@@ -11,7 +11,7 @@
 namespace fnf::gateway {
 
 struct Options {
-  Address address{"127.0.0.1", 6379};
+  Address address{"localhost", 6379};
   std::optional<std::string> password;
   // How long a command is retried.
   std::chrono::milliseconds timeout = std::chrono::seconds(60);
@@ -20,8 +20,8 @@ struct Options {
 // A server of the Redis protocol that is a client of a kv cluster. It serves on threads of its own.
 class Gateway {
  public:
-  // Throws Error if the cluster runs another application, the address is taken, or the address is
-  // not loopback and there is no password.
+  // Throws Error if the cluster runs another application, the address is taken, the address is
+  // not loopback and there is no password, or the limit on open files is too low.
   Gateway(const Cluster& cluster, const Options& options);
   ~Gateway();
 

@@ -30,7 +30,7 @@ std::string run_info(Profile& profile, Items wanted) {
   section("Server", {"redis_version:" + std::string(kRedisVersion), "redis_mode:standalone",
                      "tcp_port:" + std::to_string(site.port)});
   section("Clients", {"connected_clients:" + std::to_string(site.connections),
-                      "maxclients:" + std::to_string(kConnectionsMax)});
+                      "maxclients:" + std::to_string(site.connections_max)});
   section("Persistence", {"loading:0"});
   section("Replication", {"role:master"});
   section("Cluster", {"cluster_enabled:0"});
@@ -54,7 +54,7 @@ std::string run_config_get(Profile& profile, Items arguments) {
   parameter("appendonly", "yes");
   parameter("appendfsync", "always");
   parameter("databases", "1");
-  parameter("maxclients", std::to_string(kConnectionsMax));
+  parameter("maxclients", std::to_string(profile.site.connections_max));
   parameter("maxmemory", "0");
   parameter("maxmemory-policy", "noeviction");
   parameter("port", std::to_string(profile.site.port));

@@ -20,6 +20,7 @@ struct Site {
   std::chrono::milliseconds timeout{};
   std::uint16_t port = 0;
   std::size_t connections = 0;
+  std::size_t connections_max = kConnectionsMax;  // Less, where file descriptors are scarce.
 
   // How many separate sets of keys there are.
   [[nodiscard]] std::uint32_t partitions() const {

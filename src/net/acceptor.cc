@@ -19,7 +19,7 @@ Acceptor::Acceptor(Reactor& reactor, Identity identity, Options options, Handler
       identity_(std::move(identity)),
       options_(std::move(options)),
       handlers_(std::move(handlers)),
-      listener_(reactor, listen_on(options_.address), kAcceptsPerTurn, listening_handlers()) {
+      listener_(reactor, options_.address, kAcceptsPerTurn, listening_handlers()) {
   FNF_INVARIANT(options_.handshakes_max > 0);
 }
 
@@ -58,8 +58,11 @@ Connection& Acceptor::least_deserving() {
 
 void Acceptor::admit(Descriptor descriptor, const Address& caller) {
   // Refusing the newcomer instead would let idle strangers lock everyone out.
-  if (pending_.size() >= options_.handshakes_max) {
-    drop(least_deserving(), {Fault::too_many_handshakes, "displaced by a newer handshake"});
+  const std::size_t limit = options_.handshakes_share.limit(options_.handshakes_max);
+  while (pending_.size() >= limit) {
+    drop(least_deserving(),
+         {Fault::too_many_handshakes,
+          "displaced by a newer handshake" + descriptor_note(limit, options_.handshakes_max)});
   }
   Connection::Setup setup{
       .secured = handlers_.secured,

@@ -7,6 +7,7 @@
 #include <string>
 
 #include "base/address.h"
+#include "base/descriptor_budget.h"
 #include "net/connection.h"
 #include "net/listener.h"
 
@@ -19,6 +20,7 @@ class Acceptor {
     Address address;
     std::size_t handshakes_max = 0;
     Duration handshake_timeout{};
+    DescriptorShare handshakes_share;
   };
 
   struct Handlers {

@@ -1,13 +1,14 @@
 #pragma once
 
 #include <functional>
+#include <list>
 
 #include "net/reactor.h"
 #include "net/tcp.h"
 
 namespace fnf::net {
 
-// Accepts the callers of a listening socket, a few in each turn of the loop.
+// Accepts the callers of a port, a few in each turn of the loop.
 class Listener {
  public:
   struct Handlers {
@@ -15,31 +16,34 @@ class Listener {
     std::function<void(int error)> failed;  // May be empty. The listener tries again by itself.
   };
 
-  // On any thread.
-  Listener(Reactor& reactor, Descriptor listening, int per_turn, Handlers handlers)
-      : address_(local_address(listening.get())),
-        socket_(reactor, std::move(listening)),
-        per_turn_(per_turn),
-        handlers_(std::move(handlers)),
-        pause_(reactor) {}
+  // On any thread. Binds as listen_on_all() does, or throws Error.
+  Listener(Reactor& reactor, const Address& address, int per_turn, Handlers handlers);
 
+  // The first of the numeric addresses that it listens on.
   [[nodiscard]] const Address& address() const { return address_; }
+  [[nodiscard]] std::vector<int> sockets() const;
 
-  // On the loop's thread.
+  // These two on the loop's thread.
   void start();
-  // Accepts at once all the callers that wait. On the loop's thread.
-  void accept_waiting() { accept_some(SOMAXCONN); }
-
-  [[nodiscard]] int socket() const { return socket_.number(); }
+  // Accepts at once all the callers that wait.
+  void accept_waiting();
 
  private:
-  void accept_some(int most);
+  struct Binding {
+    Binding(Reactor& reactor, Descriptor listening)
+        : socket(reactor, std::move(listening)), pause(reactor) {}
 
-  const Address address_;
-  Socket socket_;
+    Socket socket;
+    Timer pause;
+  };
+
+  void await_callers(Binding& binding);
+  void accept_some(Binding& binding, int most);
+
+  Address address_;
+  std::list<Binding> bindings_;
   const int per_turn_;
   const Handlers handlers_;
-  Timer pause_;
 };
 
 }  // namespace fnf::net

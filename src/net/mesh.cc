@@ -17,7 +17,8 @@ class Mesh::Impl {
         options_(std::move(options)),
         handlers_(std::move(handlers)),
         acceptor_(*reactor_, identity,
-                  {options_.listen, options_.handshakes_max, options_.handshake_timeout},
+                  {options_.listen, options_.handshakes_max, options_.handshake_timeout,
+                   options_.handshakes_share},
                   accepting_handlers()),
         peers_(options_.members.size()),
         starter_(*reactor_, [this] { connect_all(); }) {

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/address.h"
+#include "base/descriptor_budget.h"
 #include "base/ids.h"
 #include "net/fault.h"
 #include "net/frame.h"
@@ -45,6 +46,7 @@ class Mesh {
     Duration handshake_timeout = std::chrono::seconds(5);
     // Unfinished incoming handshakes. A new one displaces the oldest of the host that has most.
     std::size_t handshakes_max = 512;
+    DescriptorShare handshakes_share;
   };
 
   struct Handlers {

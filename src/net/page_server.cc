@@ -2,6 +2,7 @@
 
 #include <cerrno>
 
+#include "net/notify.h"
 #include "net/tcp.h"
 
 namespace fnf::net {
@@ -16,19 +17,28 @@ bool try_again() { return errno == EAGAIN || errno == EINTR; }
 
 }  // namespace
 
-PageServer::PageServer(Loop& loop, const Address& address, Handler handler)
+PageServer::PageServer(Loop& loop, const Address& address, Handler handler, DescriptorShare share,
+                       Warn warn)
     : reactor_(loop.reactor()),
       handler_(std::move(handler)),
-      listener_(*reactor_, listen_on(address), kVisitsPerTurn,
-                {[this](Descriptor descriptor, const Endpoint& /*caller*/) {
-                  admit(std::move(descriptor));
-                }}),
+      share_(share),
+      warn_(std::move(warn)),
+      listener_(
+          *reactor_, address, kVisitsPerTurn,
+          {[this](Descriptor descriptor, const Endpoint& /*caller*/) {
+             admit(std::move(descriptor));
+           },
+           [this](int error) { notify(warn_, "cannot accept a caller: " + error_text(error)); }}),
       starter_(*reactor_, [this] { listener_.start(); }) {
   starter_.signal();
 }
 
 void PageServer::admit(Descriptor descriptor) {
-  if (visits_.size() == kVisitsMax) visits_.erase(visits_.begin());
+  const std::size_t limit = share_.limit(kVisitsMax);
+  while (visits_.size() >= limit) {
+    visits_.erase(visits_.begin());
+    notify(warn_, "a caller was displaced by a newer one" + descriptor_note(limit, kVisitsMax));
+  }
   const std::uint64_t id = ++last_id_;
   Visit& visit = visits_.try_emplace(id, *reactor_, std::move(descriptor)).first->second;
   visit.deadline.set(kVisitMax, [this, id] { visits_.erase(id); });

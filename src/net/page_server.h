@@ -4,6 +4,7 @@
 #include <map>
 
 #include "base/address.h"
+#include "base/descriptor_budget.h"
 #include "net/listener.h"
 #include "net/loop.h"
 
@@ -19,8 +20,12 @@ class PageServer {
   };
   using Handler = std::function<Page(std::string_view path)>;
 
-  // Throws Error, naming the address, if it cannot listen.
-  PageServer(Loop& loop, const Address& address, Handler handler);
+  using Warn = std::function<void(const std::string& message)>;
+
+  // Throws Error, naming the address, if it cannot listen. `warn` hears of callers that were not
+  // served, as often as strangers like.
+  PageServer(Loop& loop, const Address& address, Handler handler, DescriptorShare share = {},
+             Warn warn = {});
 
  private:
   struct Visit {
@@ -39,6 +44,8 @@ class PageServer {
 
   const std::shared_ptr<Reactor> reactor_;
   const Handler handler_;
+  const DescriptorShare share_;
+  const Warn warn_;
   Listener listener_;
   std::map<std::uint64_t, Visit> visits_;
   std::uint64_t last_id_ = 0;

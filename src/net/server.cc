@@ -19,7 +19,8 @@ class Server::Impl {
         options_(std::move(options)),
         handlers_(std::move(handlers)),
         acceptor_(*reactor_, identity,
-                  {options_.listen, options_.handshakes_max, options_.handshake_timeout},
+                  {options_.listen, options_.handshakes_max, options_.handshake_timeout,
+                   options_.handshakes_share},
                   {.secured = [this](Connection& connection) { admit(connection); },
                    .fault =
                        [this](Fault fault, const std::string& detail) {
@@ -113,12 +114,15 @@ class Server::Impl {
   }
 
   void admit(Connection& connection) {
-    if (clients_.size() >= options_.connections_max) {
+    const std::size_t limit = options_.connections_share.limit(options_.connections_max);
+    if (clients_.size() >= limit) {
+      const std::string note = descriptor_note(limit, options_.connections_max);
       const std::optional<ConnectionId> victim = displaceable_for(connection.peer_key());
       if (!victim) {
-        return connection.end({Fault::too_many_connections, "refused at the connection limit"});
+        return connection.end(
+            {Fault::too_many_connections, "refused at the connection limit" + note});
       }
-      remove(*victim, {Fault::too_many_connections, "displaced at the connection limit"});
+      remove(*victim, {Fault::too_many_connections, "displaced at the connection limit" + note});
     }
     const ConnectionId id{++admitted_};
     Client& client = add(id);

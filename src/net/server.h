@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/address.h"
+#include "base/descriptor_budget.h"
 #include "net/fault.h"
 #include "net/frame.h"
 #include "net/identity.h"
@@ -37,6 +38,9 @@ class Server {
     Duration handshake_timeout = std::chrono::seconds(5);
     // How long close() waits for the client to take the last frames and hang up.
     Duration close_timeout = std::chrono::seconds(2);
+    // These lower `connections_max` and `handshakes_max` where file descriptors are scarce.
+    DescriptorShare connections_share;
+    DescriptorShare handshakes_share;
   };
 
   // The terms on which one connection is served.

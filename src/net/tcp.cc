@@ -3,10 +3,12 @@
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
+#include <strings.h>
 
 #include <array>
 #include <cerrno>
 #include <cstring>
+#include <set>
 #include <system_error>
 
 #include "fnf/error.h"
@@ -24,6 +26,14 @@ sockaddr* raw_address(Endpoint& endpoint) { return reinterpret_cast<sockaddr*>(&
 
 const sockaddr* raw_address(const Endpoint& endpoint) {
   return reinterpret_cast<const sockaddr*>(&endpoint.storage);
+}
+
+void set_port(Endpoint& endpoint, std::uint16_t port) {
+  if (endpoint.storage.ss_family == AF_INET) {
+    reinterpret_cast<sockaddr_in&>(endpoint.storage).sin_port = htons(port);
+  } else {
+    reinterpret_cast<sockaddr_in6&>(endpoint.storage).sin6_port = htons(port);
+  }
 }
 
 template <class Value>
@@ -99,18 +109,37 @@ Resolution parse_numeric(const Address& address) { return look_up(address, AI_NU
 
 Resolution resolve(const Address& address) { return look_up(address, 0); }
 
-Descriptor listen_on(const Address& address) {
-  const Resolution resolution = resolve(address);
-  std::string failure = resolution.failure;
-  for (const Endpoint& endpoint : resolution.endpoints) {
-    Opened opened = open_listener(endpoint);
-    if (opened.descriptor) return std::move(opened.descriptor);
-    failure = error_text(opened.error);
-    // Moving on to a name's next address would let two replicas share one port unnoticed.
-    if (opened.error == EADDRINUSE) break;
-  }
-  throw Error("cannot listen on " + address.text() + ": " + failure);
+Resolution resolve_for_listening(const Address& address) {
+  if (::strcasecmp(address.host.c_str(), "localhost") != 0) return resolve(address);
+  Resolution both = parse_numeric({"127.0.0.1", address.port});
+  for (const Endpoint& endpoint : parse_numeric({"::1", address.port}).endpoints)
+    both.endpoints.push_back(endpoint);
+  return both;
 }
+
+std::vector<Descriptor> listen_on_all(const Address& address) {
+  Resolution resolution = resolve_for_listening(address);
+  std::string failure = resolution.failure;
+  std::vector<Descriptor> sockets;
+  std::set<std::string> hosts;  // A hosts file may list an address twice.
+  for (Endpoint& endpoint : resolution.endpoints) {
+    if (!hosts.insert(endpoint.address().host).second) continue;
+    if (!sockets.empty()) set_port(endpoint, local_address(sockets.front().get()).port);
+    Opened opened = open_listener(endpoint);
+    if (opened.descriptor) {
+      sockets.push_back(std::move(opened.descriptor));
+      continue;
+    }
+    failure = error_text(opened.error);
+    // Otherwise two servers could share one name and port unnoticed.
+    if (opened.error == EADDRINUSE)
+      throw Error("cannot listen on " + address.text() + ": " + failure);
+  }
+  if (sockets.empty()) throw Error("cannot listen on " + address.text() + ": " + failure);
+  return sockets;
+}
+
+Descriptor listen_on(const Address& address) { return std::move(listen_on_all(address).front()); }
 
 Opened accept_from(int listener, Endpoint& caller) {
   Descriptor socket(::accept4(listener, raw_address(caller), &caller.size, kSocketFlags));

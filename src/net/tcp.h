@@ -35,7 +35,12 @@ struct Opened {
   int error = 0;
 };
 
-// Throws Error, naming the address and the cause.
+// `localhost` stands for 127.0.0.1 and then ::1, since hosts files and clients disagree about it.
+Resolution resolve_for_listening(const Address& address);
+// Listens on each of a name's addresses that this host has, all with one port. Throws Error, naming
+// the address and the cause, if the host has none or the port is taken on any.
+std::vector<Descriptor> listen_on_all(const Address& address);
+// The first of those.
 Descriptor listen_on(const Address& address);
 Opened accept_from(int listener, Endpoint& caller);
 

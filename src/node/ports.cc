@@ -7,11 +7,13 @@ namespace fnf {
 namespace {
 
 net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Address& listen,
-                                const Membership& members, ReplicaId self) {
+                                const Membership& members, ReplicaId self,
+                                const ReplicaDescriptors& descriptors) {
   const FrameLimits frames = frame_limits(members);
   net::Mesh::Options options;
   options.self = self;
   options.listen = listen;
+  options.handshakes_share = descriptors.peer_handshakes();
   for (const ReplicaDescription& replica : cluster.replicas) {
     options.members.push_back({replica.peer_address, replica.key});
   }
@@ -35,9 +37,12 @@ net::Server::Admission admission_for(const Membership& members, bool authorized)
           std::nullopt};
 }
 
-net::Server::Options server_options(const Address& listen, const Membership& members) {
+net::Server::Options server_options(const Address& listen, const Membership& members,
+                                    const ReplicaDescriptors& descriptors) {
   const FrameLimits frames = frame_limits(members);
   net::Server::Options options{listen};
+  options.connections_share = descriptors.client_connections();
+  options.handshakes_share = descriptors.client_handshakes();
   options.key_buffered_bytes_max = std::max(
       options.key_buffered_bytes_max, 4 * (frames.to_client_bytes + frames.from_client_bytes));
   return options;
@@ -49,7 +54,8 @@ std::string replica_name(ReplicaId id) { return "replica " + std::to_string(raw(
 
 Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const LocalSettings& local,
              const Membership& members, ReplicaId self, const SigningKey& key, Engine& engine,
-             Intake& intake, NodeLog& log, Telemetry& telemetry)
+             Intake& intake, NodeLog& log, Telemetry& telemetry,
+             const ReplicaDescriptors& descriptors)
     : members_(members),
       engine_(engine),
       intake_(intake),
@@ -57,9 +63,10 @@ Ports::Ports(net::Loop& loop, const ClusterDescription& cluster, const LocalSett
       telemetry_(telemetry),
       level_(engine.status().read().protocol_level),
       identity_(key),
-      mesh_(loop, identity_, mesh_options(cluster, local.peer_listen, members, self),
+      mesh_(loop, identity_, mesh_options(cluster, local.peer_listen, members, self, descriptors),
             peer_handlers()),
-      server_(loop, identity_, server_options(local.client_listen, members), client_handlers()) {}
+      server_(loop, identity_, server_options(local.client_listen, members, descriptors),
+              client_handlers()) {}
 
 std::optional<std::string> Ports::objection_to(const Greeting& ours, ByteView theirs) const {
   const std::optional<Greeting> greeting = decode_greeting(theirs);

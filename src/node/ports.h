@@ -11,6 +11,7 @@
 #include "net/mesh.h"
 #include "net/server.h"
 #include "node/node_log.h"
+#include "node/replica_descriptors.h"
 #include "node/telemetry.h"
 
 namespace fnf {
@@ -31,7 +32,7 @@ class Ports {
   // Binds both ports. Nothing arrives until the loop starts.
   Ports(net::Loop& loop, const ClusterDescription& cluster, const LocalSettings& local,
         const Membership& members, ReplicaId self, const SigningKey& key, Engine& engine,
-        Intake& intake, NodeLog& log, Telemetry& telemetry);
+        Intake& intake, NodeLog& log, Telemetry& telemetry, const ReplicaDescriptors& descriptors);
 
   // Thread-safe.
   void send(ReplicaId to, Traffic traffic, SharedBytes frame);

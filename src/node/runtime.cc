@@ -83,9 +83,13 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
                .offer_max = local_.offer_max,
                .not_awaited = local_.upgrade_without}),
       ports_(loop_, ClusterDescription::of(cluster), local_, members_, self, secrets_.key, engine_,
-             *this, log_, telemetry_),
-      pages_(monitor_loop_, local_.metrics_listen,
-             [this](std::string_view path) { return serve_page(path); }) {
+             *this, log_, telemetry_, descriptors_),
+      pages_(
+          monitor_loop_, local_.metrics_listen,
+          [this](std::string_view path) { return serve_page(path); }, descriptors_.monitors(),
+          [this](const std::string& message) {
+            log_.warn("metrics", "the metrics port: " + message);
+          }) {
   telemetry_.on_start(Epoch{engine_.status().read().epoch});
   log_.info("serving " + members_.settings.app + " to clients on " + local_.client_listen.text());
 }

@@ -66,6 +66,7 @@ class Runtime : private Host, private Intake {
   const std::shared_ptr<const Application> application_;
   const ReplicaSecrets secrets_;
   const std::unique_ptr<CertificateScheme> certificates_;
+  const ReplicaDescriptors descriptors_{members_.size()};
   NodeLog log_;
   Telemetry telemetry_;
   const std::unique_ptr<Disk> disk_;

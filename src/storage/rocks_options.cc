@@ -7,6 +7,7 @@
 #include <rocksdb/table.h>
 
 #include "base/bytes.h"
+#include "base/descriptor_budget.h"
 
 namespace fnf {
 namespace {
@@ -58,7 +59,7 @@ void tune_writes(rocksdb::Options& options) {
 void bound_overheads(rocksdb::Options& options) {
   options.max_background_jobs = 2;
   options.max_file_opening_threads = 1;
-  options.max_open_files = 256;
+  options.max_open_files = static_cast<int>(state_files_max());
   options.table_cache_numshardbits = 0;
   // Leaves deleting the files of a replaced state to a background thread.
   options.avoid_unnecessary_blocking_io = true;

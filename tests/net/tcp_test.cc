@@ -6,6 +6,7 @@
 #include <netinet/tcp.h>
 #include <poll.h>
 
+#include "fnf/error.h"
 #include "net/support.h"
 
 namespace fnf::net {
@@ -56,6 +57,23 @@ TEST_F(Tcp, ASocketJoinedToItselfCountsAsRefused) {
   ASSERT_EQ(::getsockname(socket.get(), address, &own.size), 0);
   if (::connect(socket.get(), address, own.size) != 0) GTEST_SKIP() << "the kernel prevents it";
   EXPECT_EQ(finish_connect(socket.get()), ECONNREFUSED);
+}
+
+TEST(Listening, LocalhostMeansBothLoopbacksOnOnePort) {
+  const Descriptor probe(::socket(AF_INET6, SOCK_STREAM, 0));
+  const sockaddr_in6 any_port{.sin6_family = AF_INET6, .sin6_addr = in6addr_loopback};
+  const bool has_ipv6 =
+      ::bind(probe.get(), reinterpret_cast<const sockaddr*>(&any_port), sizeof(any_port)) == 0;
+
+  const std::vector<Descriptor> sockets = listen_on_all({"localhost", 0});
+  ASSERT_EQ(sockets.size(), has_ipv6 ? 2U : 1U);
+  const Address first = local_address(sockets.front().get());
+  EXPECT_EQ(first.host, "127.0.0.1");
+  if (!has_ipv6) return;
+  EXPECT_EQ(local_address(sockets.back().get()), (Address{"::1", first.port}));
+
+  const Descriptor rival = listen_on({"::1", 0});
+  EXPECT_THROW(listen_on_all({"localhost", local_address(rival.get()).port}), Error);
 }
 
 }  // namespace
