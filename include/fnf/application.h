@@ -6,6 +6,7 @@
 #include <optional>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace fnf {
 
@@ -28,6 +29,18 @@ class State {
   // erased keys takes time, so a close `end` is faster than a visitor that stops.
   virtual void scan(std::string_view first, std::string_view end, const Visitor& visit) = 0;
   void scan(std::string_view first, const Visitor& visit) { scan(first, {}, visit); }
+
+  // Erases every key that such a scan would visit. A replica overrides this, and then takes about
+  // the same time for any number of keys. Each call slows its reads a little for a while, so use
+  // erase() for up to a few hundred keys.
+  virtual void erase_range(std::string_view first, std::string_view end) {
+    std::vector<std::string> keys;
+    scan(first, end, [&keys](std::string_view key, std::string_view /*value*/) {
+      keys.emplace_back(key);
+      return true;
+    });
+    for (const std::string& key : keys) erase(key);
+  }
 };
 
 // A request as the application sees it. The views are valid during the call only.

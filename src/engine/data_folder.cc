@@ -36,7 +36,9 @@ void write_settings(Disk& disk, ReplicaId replica, const Greeting& greeting) {
 // Empty if the file is missing or damaged. Throws if it is newer, or someone else's.
 std::optional<Greeting> read_settings(Disk& disk, const JournalOwner& owner) try {
   if (!holds_file(disk, kFileName)) return std::nullopt;
-  const Bytes bytes = disk.open(kFileName)->read(0, kBlockBytes);
+  const std::unique_ptr<File> file = disk.open(kFileName);
+  file->drop_cache();
+  const Bytes bytes = file->read(0, kBlockBytes);
   ByteReader reader(bytes);
   if (reader.bytes(kMagic.size()) != kMagic) return std::nullopt;
   const std::uint32_t version = reader.u32();

@@ -289,6 +289,9 @@ void Engine::run_upkeep() {
 
 // Rule P1. The journal is the state store's redo log.
 void Engine::prune(RecordId floor) {
+  // This runs at every tick, so even an idle replica soon notices that its files have gone.
+  journal_.check_files();
+  store_.check_files();
   if (journal_.can_retire(floor)) {
     store_.make_durable();
     journal_.retire(floor);

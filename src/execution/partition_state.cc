@@ -74,6 +74,14 @@ void PartitionState::scan(std::string_view first, std::string_view end, const Vi
   if (from_visitor) std::rethrow_exception(from_visitor);
 }
 
+void PartitionState::erase_range(std::string_view first, std::string_view end) {
+  before_write(first, end.size());
+  if (!end.empty() && end <= first) return;
+  first_read_.reset();
+  const Bytes limit(end.empty() ? ByteView(end_) : prefixed(end));
+  use_store([&] { transaction_.erase_range({prefixed(first), limit}); });
+}
+
 void PartitionState::rethrow_store_failure() const {
   if (store_failure_) std::rethrow_exception(store_failure_);
 }

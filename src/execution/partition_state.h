@@ -20,6 +20,7 @@ class PartitionState final : public State {
   void put(std::string_view key, std::string_view value) override;
   void erase(std::string_view key) override;
   void scan(std::string_view first, std::string_view end, const Visitor& visit) override;
+  void erase_range(std::string_view first, std::string_view end) override;
 
   // A failure of the store is this replica's alone, so it must stop the replica and never become a
   // reply, even if the application caught the exception.

@@ -24,6 +24,11 @@ class WatchedDisk::WatchedFile final : public File {
     for (const Bytes& written : std::exchange(unsynced_, {})) report_records(written);
   }
 
+  void drop_cache() override {
+    disk_.fuse_.pass(Write::sync);
+    if (!disk_.lying_) file_->drop_cache();
+  }
+
   void reserve(std::uint64_t size) override {
     disk_.fuse_.pass(Write::write);
     file_->reserve(size);

@@ -43,6 +43,10 @@ class File {
   virtual void write_zeros(std::uint64_t offset, std::uint64_t size) = 0;
   // Makes the contents durable. A new file also needs Disk::sync().
   virtual void sync() = 0;
+  // Syncs, and then drops the file from the page cache, so that reads show what the device holds.
+  // Syncing is not enough: after a failed sync, Linux keeps the pages that it could not write and
+  // marks them clean, so later reads return them and later syncs skip them.
+  virtual void drop_cache() {}
 
   // Gives fewer bytes only at the end of the file. May throw Unreadable.
   [[nodiscard]] virtual Bytes read(std::uint64_t offset, std::size_t size) const = 0;
@@ -66,6 +70,12 @@ class Disk {
   virtual void rename(const std::string& from, const std::string& to) = 0;
   // Makes creations, removals and renamings durable. Until then a crash may keep any of them.
   virtual void sync() = 0;
+
+  // Throws if the folder, or an open file that has been written or synced, has been deleted, moved
+  // away, replaced or truncated. Writes and syncs themselves go on succeeding after any of those.
+  // Returns a number that changes when the folder gains or loses a file, though two changes within
+  // a few milliseconds may look like one.
+  virtual std::uint64_t check_in_place() { return 0; }
 };
 
 inline bool holds_file(const Disk& disk, const std::string& name) {
@@ -73,7 +83,8 @@ inline bool holds_file(const Disk& disk, const std::string& name) {
   return std::binary_search(names.begin(), names.end(), name);
 }
 
-// Locks the folder for as long as the Disk lives. Refuses one that is missing or in use.
+// Locks the folder for as long as the Disk lives, also against other hosts that share it over NFS.
+// Refuses one that is missing or in use.
 std::unique_ptr<Disk> open_disk(const std::filesystem::path& folder);
 
 }  // namespace fnf

@@ -11,6 +11,7 @@
 #include "storage/journal_folder.h"
 #include "storage/journal_format.h"
 #include "storage/journal_recovery.h"
+#include "storage/journal_watch.h"
 #include "storage/random_seed.h"
 #include "storage/segment_reader.h"
 
@@ -39,6 +40,7 @@ struct Journal::Parts {
         forgotten(tip.writer.header().forgotten),
         floor(tip.writer.header().floor),
         durable_floor(tip.writer.header().floor),
+        watch(disk, index, durable_floor, salt, tip.last),
         appended(tip.last) {
     FNF_INVARIANT(chosen.segment_bytes <= kSegmentBytesMax);
     end_segment_if_full();
@@ -88,6 +90,7 @@ struct Journal::Parts {
     durable = durable + group.size();
     group.clear();
     end_segment_if_full();
+    watch.check_after_sync(durable);
   }
 
   [[nodiscard]] bool removed(RecordId id) const { return id >= kFirstRecord && id < index.first(); }
@@ -113,6 +116,7 @@ struct Journal::Parts {
   std::atomic<bool> forgotten;
   std::atomic<RecordId> floor;
   std::atomic<RecordId> durable_floor;  // The newest segment's.
+  JournalWatch watch;
 
   std::mutex removal_mutex;
   RecordId removed_before{};
@@ -180,6 +184,8 @@ RecordId Journal::sync() {
   });
   return parts_->tip.last;
 }
+
+void Journal::check_files() { parts_->watch.check_regularly(); }
 
 void Journal::seal() {
   parts_->unless_failed([this] { parts_->tip.writer.seal(parts_->tip.last); });

@@ -61,8 +61,13 @@ class Journal {
   RecordId append(SharedBytes record);
 
   // Makes everything appended before the call durable, and returns the last durable id. After one
-  // failure every call throws: what the disk then holds is unknown.
+  // failure every call throws: what the disk then holds is unknown. It is also a failure if a
+  // restart would not find the records, because the folder or a segment is no longer in its place.
   RecordId sync();
+
+  // Throws if the folder or a segment has been deleted, moved away, replaced or overwritten. One
+  // thread should call it regularly, so that an idle replica notices too.
+  void check_files();
 
   // Notes, after the last group, that it was synced, so that damage to it cannot pass for a torn
   // tail. Does nothing if that is noted already.

@@ -62,6 +62,9 @@ SegmentReader index_segments(Disk& disk, const std::vector<std::string>& names,
 JournalTip recover_journal(Disk& disk, const JournalOwner& owner, std::uint64_t segment_bytes,
                            RecordIndex& index) try {
   std::vector<std::string> names = list_segments(disk);
+  // A killed process may have left records that it never synced, and one whose sync failed may have
+  // left some that only the page cache holds. We are about to rely on whatever we read.
+  for (const std::string& name : names) disk.open(name)->drop_cache();
   refuse_foreign_segments(disk, names, owner);
   if (is_partly_set_aside(disk)) {
     throw JournalLost(disk.path() + " holds a damaged journal that was being set aside");
@@ -79,8 +82,6 @@ JournalTip recover_journal(Disk& disk, const JournalOwner& owner, std::uint64_t 
   const std::uint64_t end = round_up_to_block(reader.end());
   std::unique_ptr<File> file = disk.open(names.back());
   if (remains_end > end) file->write_zeros(end, remains_end - end);
-  // A killed process may have written records that it never synced, and we are about to rely on
-  // them.
   file->sync();
   if (stillborn) disk.remove(*stillborn);
   disk.sync();

@@ -41,8 +41,15 @@ class MemoryDisk::Handle final : public File {
 
   void sync() override {
     const std::lock_guard lock(disk_.mutex_);
+    if (disk_.faults_.syncs) file_->fail_sync();
     fail_if(disk_.faults_.syncs, "sync", name_, kDeviceError);
     file_->sync();
+  }
+
+  void drop_cache() override {
+    sync();
+    const std::lock_guard lock(disk_.mutex_);
+    file_->drop_cache();
   }
 
   [[nodiscard]] Bytes read(std::uint64_t offset, std::size_t size) const override {

@@ -18,6 +18,7 @@ class MemoryDisk final : public Disk {
  public:
   struct Faults {
     bool writes = false;  // Writing, reserving and creating throw, as on a full disk.
+    // What a file's failed sync did not write stays readable until a crash or File::drop_cache().
     bool syncs = false;
     bool reads = false;  // They throw Unreadable.
   };

@@ -40,6 +40,17 @@ void MemoryFile::sync() {
   durable_size_ = size_;
 }
 
+void MemoryFile::fail_sync() {
+  for (const Write& write : unsynced_) {
+    for (std::uint64_t at = write.offset; at < write.offset + write.size; at += kBlockBytes) {
+      Bytes& block = cached_only_[at];
+      block.resize(kBlockBytes);
+      overlay(block, at, write.offset, write.bytes, write.size);
+    }
+  }
+  unsynced_.clear();
+}
+
 void MemoryFile::crash(std::mt19937_64& random) {
   enum Fate : std::uint8_t { lost, kept, torn, fates };
   if (random() % 2 == 0) durable_size_ = size_;
@@ -52,6 +63,7 @@ void MemoryFile::crash(std::mt19937_64& random) {
     }
   }
   unsynced_.clear();
+  drop_cache();
   size_ = durable_size_;
 }
 
@@ -62,6 +74,7 @@ Bytes MemoryFile::read(std::uint64_t offset, std::size_t size) const {
        block != durable_blocks_.end() && block->first < offset + window.size(); ++block) {
     overlay(window, offset, block->first, block->second, block->second.size());
   }
+  for (const auto& [at, block] : cached_only_) overlay(window, offset, at, block, block.size());
   for (const Write& write : unsynced_)
     overlay(window, offset, write.offset, write.bytes, write.size);
   return window;
@@ -74,6 +87,8 @@ std::uint64_t MemoryFile::unsynced_bytes() const {
 }
 
 void MemoryFile::persist(const Write& write) {
+  cached_only_.erase(cached_only_.lower_bound(write.offset),
+                     cached_only_.lower_bound(write.offset + write.size));
   durable_blocks_.erase(durable_blocks_.lower_bound(write.offset),
                         durable_blocks_.lower_bound(write.offset + write.size));
   for (std::uint64_t start = 0; start < write.bytes.size(); start += kBlockBytes) {

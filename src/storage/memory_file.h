@@ -16,6 +16,10 @@ class MemoryFile {
   void write(std::uint64_t offset, Bytes bytes, std::uint64_t size);
   void reserve(std::uint64_t size);
   void sync();
+  // As on Linux, the unsynced writes stay readable in the cache, but no later sync persists them.
+  void fail_sync();
+  // Forgets those.
+  void drop_cache() { cached_only_.clear(); }
   // Keeps, drops or tears each unsynced write.
   void crash(std::mt19937_64& random);
 
@@ -35,6 +39,7 @@ class MemoryFile {
   // By offset. Zeros at the end of a block are left out, as are blocks of nothing else.
   std::map<std::uint64_t, Bytes> durable_blocks_;
   std::uint64_t durable_size_ = 0;
+  std::map<std::uint64_t, Bytes> cached_only_;  // Whole blocks, by offset.
   std::vector<Write> unsynced_;
   std::uint64_t size_ = 0;
 };

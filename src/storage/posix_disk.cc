@@ -1,5 +1,4 @@
 #include <fcntl.h>
-#include <sys/file.h>
 #include <unistd.h>
 
 #include <algorithm>
@@ -7,11 +6,16 @@
 #include <cstdio>
 #include <cstdlib>
 #include <cstring>
-#include <system_error>
+#include <map>
+#include <mutex>
+#include <optional>
+#include <utility>
 
 #include "base/invariant.h"
 #include "fnf/error.h"
 #include "storage/disk.h"
+#include "storage/folder_lock.h"
+#include "storage/open_path.h"
 
 namespace fnf {
 namespace {
@@ -19,29 +23,30 @@ namespace {
 // Holds a full batch with the records around it, so that most groups take one system call.
 constexpr std::size_t kTransferBytesMax = 2 * kMiB;
 
-[[noreturn]] void fail(std::string_view action, const std::filesystem::path& path, int cause) {
-  const std::string message = "cannot " + std::string(action) + " " + path.string() + ": " +
-                              std::generic_category().message(cause);
-  if (action == "read" && cause == EIO) throw Unreadable(message);
-  throw Error(message);
-}
-
-class Descriptor {
+// The open files that have been written, and the size that each is known to have. Thread-safe.
+class WrittenFiles {
  public:
-  Descriptor(std::filesystem::path path, int flags)
-      : path_(std::move(path)), number_(::open(path_.c_str(), flags | O_CLOEXEC, 0600)) {
-    if (number_ < 0) fail((flags & O_CREAT) != 0 ? "create" : "open", path_, errno);
+  void note(const OpenPath& file, std::uint64_t size) {
+    const std::lock_guard lock(mutex_);
+    sizes_[&file] = size;
   }
-  Descriptor(const Descriptor&) = delete;
-  Descriptor& operator=(const Descriptor&) = delete;
-  ~Descriptor() { ::close(number_); }
 
-  [[nodiscard]] const std::filesystem::path& path() const { return path_; }
-  [[nodiscard]] int number() const { return number_; }
+  void forget(const OpenPath& file) {
+    const std::lock_guard lock(mutex_);
+    sizes_.erase(&file);
+  }
+
+  void check_in_place() {
+    const std::lock_guard lock(mutex_);
+    for (const auto& [file, size] : sizes_) {
+      if (file->size_in_place() < size)
+        throw Error(file->path().string() + " was truncated while it was in use");
+    }
+  }
 
  private:
-  std::filesystem::path path_;
-  int number_;
+  std::mutex mutex_;
+  std::map<const OpenPath*, std::uint64_t> sizes_;
 };
 
 // Direct I/O needs memory that starts on a block. Pages that are never touched cost nothing.
@@ -57,8 +62,14 @@ BlockBuffer allocate_blocks(std::size_t size) {
 // would cost more than the copy into an aligned buffer and evict the state store's pages.
 class PosixFile final : public File {
  public:
-  PosixFile(const std::filesystem::path& path, int flags) : file_(path, O_RDWR | flags) {
-    ::fcntl(file_.number(), F_SETFL, O_DIRECT);
+  PosixFile(const OpenPath& folder, const std::string& name, int flags, WrittenFiles& written)
+      : file_(folder, name, O_RDWR | flags), written_(written) {
+    ::fcntl(file_.descriptor(), F_SETFL, O_DIRECT);
+  }
+  PosixFile(const PosixFile&) = delete;
+  PosixFile& operator=(const PosixFile&) = delete;
+  ~PosixFile() override {
+    if (size_) written_.forget(file_);
   }
 
   void write(std::uint64_t offset, std::span<const ByteView> parts) override {
@@ -87,17 +98,28 @@ class PosixFile final : public File {
   }
 
   void reserve(std::uint64_t size) override {
-    const off_t length = ::lseek(file_.number(), 0, SEEK_END);
-    if (length < 0) fail("measure", file_.path(), errno);
+    const off_t length = ::lseek(file_.descriptor(), 0, SEEK_END);
+    if (length < 0) fail_on_path("measure", file_.path(), errno);
+    // Lengthening it would hide that it has been truncated.
+    if (size_ && std::cmp_less(length, *size_)) written_.check_in_place();
     const auto wanted = static_cast<off_t>(size);
     if (wanted <= length) return;
-    int result = retry([&] { return ::fallocate(file_.number(), 0, length, wanted - length); });
-    if (result != 0 && errno == EOPNOTSUPP) result = ::ftruncate(file_.number(), wanted);
-    if (result != 0) fail("reserve space for", file_.path(), errno);
+    int result = retry([&] { return ::fallocate(file_.descriptor(), 0, length, wanted - length); });
+    if (result != 0 && errno == EOPNOTSUPP) result = ::ftruncate(file_.descriptor(), wanted);
+    if (result != 0) fail_on_path("reserve space for", file_.path(), errno);
+    note_written(size);
   }
 
   void sync() override {
-    if (::fdatasync(file_.number()) != 0) fail("sync", file_.path(), errno);
+    sync_data();
+    note_written(0);
+  }
+
+  // Some file systems accept O_DIRECT and use the cache all the same, so this does not ask.
+  void drop_cache() override {
+    sync_data();
+    const int cause = ::posix_fadvise(file_.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
+    if (cause != 0) fail_on_path("drop the cached pages of", file_.path(), cause);
   }
 
   [[nodiscard]] Bytes read(std::uint64_t offset, std::size_t size) const override {
@@ -109,7 +131,7 @@ class PosixFile final : public File {
       const std::size_t missing = size - bytes.size();
       const std::size_t wanted = transfer_size(skip + missing);
       const std::size_t got = transfer("read", [&] {
-        return ::pread(file_.number(), buffer.get(), wanted, static_cast<off_t>(offset));
+        return ::pread(file_.descriptor(), buffer.get(), wanted, static_cast<off_t>(offset));
       });
       if (got > skip) bytes.append(buffer.get() + skip, std::min(got - skip, missing));
       if (got < wanted) break;
@@ -134,11 +156,23 @@ class PosixFile final : public File {
   std::size_t transfer(const char* action, const Call& call) const {
     ssize_t result = retry(call);
     // Some file systems accept the flag and then refuse our alignment.
-    if (result < 0 && errno == EINVAL && ::fcntl(file_.number(), F_SETFL, 0) == 0) {
+    if (result < 0 && errno == EINVAL && ::fcntl(file_.descriptor(), F_SETFL, 0) == 0) {
       result = retry(call);
     }
-    if (result < 0) fail(action, file_.path(), errno);
+    if (result < 0) fail_on_path(action, file_.path(), errno);
     return static_cast<std::size_t>(result);
+  }
+
+  void sync_data() {
+    if (::fdatasync(file_.descriptor()) != 0) fail_on_path("sync", file_.path(), errno);
+  }
+
+  // The file now reaches at least to `end`.
+  void note_written(std::uint64_t end) {
+    if (size_ && end <= *size_) return;
+    if (!size_) FolderLock::extend_to(file_);
+    size_ = std::max(end, size_.value_or(file_.size_when_opened()));
+    written_.note(file_, *size_);
   }
 
   char* write_buffer() {
@@ -150,64 +184,76 @@ class PosixFile final : public File {
     FNF_INVARIANT(offset % kBlockBytes == 0 && size % kBlockBytes == 0);
     for (std::size_t done = 0; done < size;) {
       done += transfer("write", [&] {
-        return ::pwrite(file_.number(), write_buffer_.get() + done, size - done,
+        return ::pwrite(file_.descriptor(), write_buffer_.get() + done, size - done,
                         static_cast<off_t>(offset + done));
       });
     }
+    if (size > 0) note_written(offset + size);
   }
 
-  Descriptor file_;
+  OpenPath file_;
+  WrittenFiles& written_;
+  std::optional<std::uint64_t> size_;  // Once it is among the written files.
   BlockBuffer write_buffer_;
 };
 
 class PosixDisk final : public Disk {
  public:
-  // Locking the folder itself leaves no lock file, so a refused folder stays untouched.
   explicit PosixDisk(const std::filesystem::path& folder)
-      : folder_(folder, O_RDONLY | O_DIRECTORY) {
-    if (::flock(folder_.number(), LOCK_EX | LOCK_NB) == 0) return;
-    if (errno == EWOULDBLOCK) throw Error(folder.string() + " is in use by another replica");
-    fail("lock", folder, errno);
-  }
+      : folder_(folder, O_RDONLY | O_DIRECTORY), lock_(folder_, list()) {}
 
   [[nodiscard]] std::string path() const override { return folder_.path().string(); }
 
-  [[nodiscard]] std::vector<std::string> list() const override try {
+  [[nodiscard]] std::vector<std::string> list() const override {
     std::vector<std::string> names;
-    for (const auto& entry : std::filesystem::directory_iterator(folder_.path())) {
-      if (!entry.is_directory()) names.push_back(entry.path().filename().string());
+    std::error_code error;
+    for (std::filesystem::directory_iterator entry(folder_.path(), error), end; entry != end;
+         entry.increment(error)) {
+      std::error_code gone;
+      std::string name = entry->path().filename().string();
+      if (!entry->is_directory(gone) && name != FolderLock::kFileName)
+        names.push_back(std::move(name));
     }
+    // Or these would be the files of some other folder.
+    std::ignore = folder_.size_in_place();
+    if (error) fail_on_path("list", folder_.path(), error.value());
     std::sort(names.begin(), names.end());
     return names;
-  } catch (const std::filesystem::filesystem_error& error) {
-    fail("list", folder_.path(), error.code().value());
   }
 
   [[nodiscard]] std::unique_ptr<File> create(const std::string& name) override {
-    return std::make_unique<PosixFile>(folder_.path() / name, O_CREAT | O_EXCL);
+    return std::make_unique<PosixFile>(folder_, name, O_CREAT | O_EXCL, written_);
   }
 
   [[nodiscard]] std::unique_ptr<File> open(const std::string& name) override {
-    return std::make_unique<PosixFile>(folder_.path() / name, 0);
+    return std::make_unique<PosixFile>(folder_, name, 0, written_);
   }
 
   void remove(const std::string& name) override {
-    const std::filesystem::path file = folder_.path() / name;
-    if (::unlink(file.c_str()) != 0) fail("remove", file, errno);
+    if (::unlinkat(folder_.descriptor(), name.c_str(), 0) != 0)
+      fail_on_path("remove", folder_.path() / name, errno);
   }
 
   void rename(const std::string& from, const std::string& to) override {
-    if (::renameat(folder_.number(), from.c_str(), folder_.number(), to.c_str()) != 0) {
-      fail("rename", folder_.path() / from, errno);
+    if (::renameat(folder_.descriptor(), from.c_str(), folder_.descriptor(), to.c_str()) != 0) {
+      fail_on_path("rename", folder_.path() / from, errno);
     }
   }
 
   void sync() override {
-    if (::fsync(folder_.number()) != 0) fail("sync", folder_.path(), errno);
+    if (::fsync(folder_.descriptor()) != 0) fail_on_path("sync", folder_.path(), errno);
+  }
+
+  std::uint64_t check_in_place() override {
+    const std::uint64_t modified = folder_.modified_in_place();
+    written_.check_in_place();
+    return modified;
   }
 
  private:
-  Descriptor folder_;
+  OpenPath folder_;
+  FolderLock lock_;
+  WrittenFiles written_;
 };
 
 }  // namespace

@@ -5,11 +5,13 @@
 #include <charconv>
 #include <optional>
 #include <string>
+#include <tuple>
 #include <vector>
 
 #include "fnf/error.h"
 #include "storage/rocks_damage.h"
 #include "storage/rocks_options.h"
+#include "storage/rocks_versions.h"
 #include "storage/state_store.h"
 
 namespace fnf {
@@ -46,7 +48,7 @@ template <class Edit>
 rocksdb::Status edit_manifest(rocksdb::DB& db, const Edit& edit) {
   rocksdb::Status status = db.DisableFileDeletions();
   if (status.ok()) status = edit();
-  if (status.ok()) status = db.EnableFileDeletions(/*force=*/false);
+  if (status.ok()) status = enable_file_deletions(db);
   return status;
 }
 
@@ -71,12 +73,13 @@ std::optional<Bytes> peek_rocks_store(const std::filesystem::path& folder, ByteV
   if (states.empty()) return std::nullopt;
 
   std::vector<rocksdb::ColumnFamilyHandle*> handles;
-  rocksdb::DB* opened = nullptr;
   const std::vector<rocksdb::ColumnFamilyDescriptor> families{
       {rocksdb::kDefaultColumnFamilyName, options}, {states.begin()->second, options}};
-  if (!rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, &opened).ok())
-    return std::nullopt;
-  const std::unique_ptr<rocksdb::DB> db(opened);
+  std::unique_ptr<rocksdb::DB> db;
+  const rocksdb::Status status = open_into(db, [&](auto* opened) {
+    return rocksdb::DB::OpenForReadOnly(options, folder, families, &handles, opened);
+  });
+  if (!status.ok()) return std::nullopt;
   const RocksFamily unused(handles.front());
   const RocksFamily state(handles.back());
   Bytes value;
@@ -87,6 +90,7 @@ RocksDatabase::RocksDatabase(std::filesystem::path folder)
     : folder_(std::move(folder)), options_(rocks_options()) {
   options_.listeners.push_back(std::make_shared<StopOnError>());
   options_.max_bgerror_resume_count = 0;
+  options_.avoid_flush_during_shutdown = true;  // The destructor decides.
 
   std::optional<std::string> damage = evident_damage(folder_);
   if (!damage) {
@@ -102,6 +106,7 @@ RocksDatabase::RocksDatabase(std::filesystem::path folder)
     check("open", set_state_aside(folder_, *damage));
     check("open", open());
   }
+  watch_.emplace(folder_);
   sync_parent(folder_, *this);
 
   remove_scratch_files();
@@ -110,6 +115,17 @@ RocksDatabase::RocksDatabase(std::filesystem::path folder)
   current_ = drafts_.extract(drafts_.begin()).mapped();
   for (const auto& [number, family] : drafts_) check("open", drop(family));
   drafts_.clear();
+}
+
+// RocksDB names its files by their paths. If another folder has taken this one's place, closing
+// would write a table there, and delete those that it does not know.
+RocksDatabase::~RocksDatabase() {
+  try {
+    flush();
+  } catch (const Error&) {
+    // The journal has whatever was not flushed.
+    std::ignore = db_->DisableFileDeletions();
+  }
 }
 
 rocksdb::Status RocksDatabase::open() {
@@ -122,10 +138,10 @@ rocksdb::Status RocksDatabase::open() {
   families.reserve(names.size());
   for (const std::string& name : names) families.emplace_back(name, options_);
   std::vector<rocksdb::ColumnFamilyHandle*> handles;
-  rocksdb::DB* opened = nullptr;
-  rocksdb::Status status = rocksdb::DB::Open(options_, folder_, families, &handles, &opened);
+  rocksdb::Status status = open_into(db_, [&](auto* opened) {
+    return rocksdb::DB::Open(options_, folder_, families, &handles, opened);
+  });
   if (!status.ok()) return status;
-  db_.reset(opened);
   for (rocksdb::ColumnFamilyHandle* handle : handles) {
     const RocksFamily family(handle);
     if (const auto number = family_number(family->GetName())) drafts_[*number] = family;
@@ -147,6 +163,8 @@ void RocksDatabase::remove_scratch_files() const {
 
 void RocksDatabase::check(const char* action, const rocksdb::Status& status) const {
   if (status.ok()) return;
+  // That is the better explanation, and a folder that has taken our place is not damaged.
+  if (watch_) watch_->check_folder();
   if (db_ && is_damage(status)) mark_damaged(folder_, status.ToString());
   throw Error(std::string("cannot ") + action + " the state in " + folder_.string() + ": " +
               status.ToString());
@@ -157,7 +175,15 @@ void RocksDatabase::flush() {
   // Or it would wait for compaction first.
   options.allow_write_stall = true;
   const std::lock_guard lock(current_mutex_);
+  // Before, so that no table goes to another folder, and after, since the journal is then pruned.
+  watch_->check_folder();
   check("write", db_->Flush(options, current_.get()));
+  watch_->check_folder();
+}
+
+RocksFamily RocksDatabase::hold_current() {
+  const std::lock_guard lock(current_mutex_);
+  return current_;
 }
 
 RocksDatabase::Draft RocksDatabase::begin_draft() {

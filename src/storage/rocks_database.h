@@ -7,6 +7,9 @@
 #include <map>
 #include <memory>
 #include <mutex>
+#include <optional>
+
+#include "storage/rocks_watch.h"
 
 namespace fnf {
 
@@ -25,13 +28,23 @@ class RocksDatabase {
 
   // Drops every draft. Starts empty if the folder is damaged.
   explicit RocksDatabase(std::filesystem::path folder);
+  RocksDatabase(const RocksDatabase&) = delete;
+  RocksDatabase& operator=(const RocksDatabase&) = delete;
+  // Flushes, if it can.
+  ~RocksDatabase();
 
+  [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
   [[nodiscard]] rocksdb::DB& db() const { return *db_; }
   [[nodiscard]] const rocksdb::Options& options() const { return options_; }
   [[nodiscard]] const RocksFamily& current() const { return current_; }
+  // Slower, but safe against promote().
+  [[nodiscard]] RocksFamily hold_current();
 
   // Throws Error unless `status` is fine. Damage also marks the folder for the next opening.
   void check(const char* action, const rocksdb::Status& status) const;
+
+  // As StateStore::check_files.
+  void check_files() { watch_->check_files(*db_); }
 
   void flush();
 
@@ -51,6 +64,7 @@ class RocksDatabase {
   const std::filesystem::path folder_;
   rocksdb::Options options_;
   std::unique_ptr<rocksdb::DB> db_;
+  std::optional<RocksWatch> watch_;  // Once it is open.
 
   std::mutex current_mutex_;  // Keeps the state from being dropped while it is flushed.
   RocksFamily current_;

@@ -5,6 +5,7 @@
 #include <rocksdb/filter_policy.h>
 #include <rocksdb/slice_transform.h>
 #include <rocksdb/table.h>
+#include <rocksdb/version.h>
 
 #include "base/bytes.h"
 #include "base/descriptor_budget.h"
@@ -27,11 +28,37 @@ class NoLog final : public rocksdb::Logger {
             va_list /*arguments*/) override {}
 };
 
+// Gives all keys one insertion hint, but for those that end with a zero byte. Before 9.2, RocksDB
+// would use the same hint for erased ranges, which lie in another list, and so corrupt the
+// memtable. erase_rocks_range() therefore begins every range with such a key.
+class SharedHint final : public rocksdb::SliceTransform {
+ public:
+  [[nodiscard]] const char* Name() const override { return "fnf.SharedHint"; }
+  [[nodiscard]] rocksdb::Slice Transform(const rocksdb::Slice& key) const override {
+    return {key.data(), 0};
+  }
+  [[nodiscard]] bool InDomain(const rocksdb::Slice& key) const override {
+    return !key.ToStringView().ends_with('\0');
+  }
+};
+
+// Later releases have defaults that RocksDB 7.8 cannot read, and a state must be able to move
+// between hosts. So every choice that shapes a table's format is made here.
+void pin_format(rocksdb::BlockBasedTableOptions& table) {
+  table.format_version = 5;
+  table.checksum = rocksdb::kXXH3;
+  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
+  table.data_block_index_type = rocksdb::BlockBasedTableOptions::kDataBlockBinarySearch;
+#if ROCKSDB_MAJOR > 11 || (ROCKSDB_MAJOR == 11 && ROCKSDB_MINOR >= 8)
+  table.separate_key_value_in_data_block = false;
+  table.uniform_cv_threshold = -1;
+#endif
+}
+
 rocksdb::BlockBasedTableOptions table_options() {
   rocksdb::BlockBasedTableOptions table;
+  pin_format(table);
   table.block_cache = rocksdb::NewLRUCache(kCacheBytes, /*num_shard_bits=*/0);
-  table.filter_policy.reset(rocksdb::NewBloomFilterPolicy(10));
-  table.checksum = rocksdb::kXXH3;
   table.block_size = 8 * kKiB;
   // Indexes and filters grow with the state, so they must live in the cache, in small pieces.
   table.cache_index_and_filter_blocks = true;
@@ -47,7 +74,7 @@ void tune_writes(rocksdb::Options& options) {
   options.max_write_buffer_number = 2;
   // Keys arrive sorted from one thread, so each insertion starts from where the last one ended.
   options.allow_concurrent_memtable_write = false;
-  options.memtable_insert_with_hint_prefix_extractor.reset(rocksdb::NewCappedPrefixTransform(0));
+  options.memtable_insert_with_hint_prefix_extractor = std::make_shared<SharedHint>();
   // Spares most reads the walk through a memtable.
   options.memtable_whole_key_filtering = true;
   options.memtable_prefix_bloom_size_ratio = 0.02;
@@ -79,6 +106,14 @@ rocksdb::Options rocks_options() {
   tune_writes(options);
   bound_overheads(options);
   return options;
+}
+
+rocksdb::Status erase_rocks_range(rocksdb::WriteBatch& batch, rocksdb::ColumnFamilyHandle* family,
+                                  KeyRange range) {
+  const Bytes second = Bytes(range.first) + '\0';
+  rocksdb::Status status = batch.Delete(family, range.first);
+  if (status.ok() && second < range.end) status = batch.DeleteRange(family, second, range.end);
+  return status;
 }
 
 }  // namespace fnf

@@ -1,6 +1,8 @@
 #include <rocksdb/write_batch.h>
 
 #include "storage/rocks_database.h"
+#include "storage/rocks_options.h"
+#include "storage/rocks_reclaimer.h"
 #include "storage/rocks_replacement.h"
 #include "storage/state_store.h"
 
@@ -21,15 +23,12 @@ void scan_family(const RocksDatabase& database, const RocksFamily& family,
 
 class RocksSnapshot final : public StateSnapshot {
  public:
-  explicit RocksSnapshot(const RocksDatabase& database)
-      : database_(database), family_(database.current()), moment_(database.db().GetSnapshot()) {}
-  RocksSnapshot(const RocksSnapshot&) = delete;
-  RocksSnapshot& operator=(const RocksSnapshot&) = delete;
-  ~RocksSnapshot() override { database_.db().ReleaseSnapshot(moment_); }
+  RocksSnapshot(const RocksDatabase& database, RocksReclaimer::Snapshot moment)
+      : database_(database), family_(database.current()), moment_(std::move(moment)) {}
 
   void scan(ByteView first, const ScanVisitor& visit) const override {
     rocksdb::ReadOptions options;
-    options.snapshot = moment_;
+    options.snapshot = moment_.get();
     // One pass over everything would evict what execution needs.
     options.fill_cache = false;
     options.readahead_size = kReadaheadBytes;
@@ -39,14 +38,15 @@ class RocksSnapshot final : public StateSnapshot {
  private:
   const RocksDatabase& database_;
   RocksFamily family_;
-  const rocksdb::Snapshot* moment_;
+  RocksReclaimer::Snapshot moment_;
 };
 
 // Writes go to one column family, and there is no write-ahead log. Memtables reach the disk whole
 // and in order, so a crash leaves a prefix of the applied sets, and the journal supplies the rest.
 class RocksStore final : public StateStore {
  public:
-  explicit RocksStore(const std::filesystem::path& folder) : database_(folder) {
+  RocksStore(const std::filesystem::path& folder, std::chrono::milliseconds reclaim_interval)
+      : database_(folder), reclaimer_(database_, reclaim_interval) {
     write_options_.disableWAL = true;
   }
 
@@ -67,19 +67,25 @@ class RocksStore final : public StateStore {
     scan_family(database_, database_.current(), options, first, visit);
   }
 
-  void apply(std::span<const StateChange> changes) override {
+  void apply(std::span<const StateChange> changes) override { erase_and_apply({}, changes); }
+
+  void erase_and_apply(std::span<const KeyRange> ranges,
+                       std::span<const StateChange> changes) override {
     rocksdb::ColumnFamilyHandle* const family = database_.current().get();
     batch_.Clear();
+    for (const KeyRange& range : ranges)
+      database_.check("write", erase_rocks_range(batch_, family, range));
     for (const auto& [key, value] : changes) {
       database_.check("write",
                       value ? batch_.Put(family, key, *value) : batch_.Delete(family, key));
     }
     database_.check("write", database_.db().Write(write_options_, &batch_));
+    reclaimer_.note_write(ranges, changes);
     if (batch_.GetDataSize() > kBatchBytesKeptMax) batch_ = rocksdb::WriteBatch();
   }
 
   [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
-    return std::make_unique<RocksSnapshot>(database_);
+    return std::make_unique<RocksSnapshot>(database_, reclaimer_.take_snapshot());
   }
 
   void make_durable() override { database_.flush(); }
@@ -88,8 +94,11 @@ class RocksStore final : public StateStore {
     return begin_rocks_replacement(database_);
   }
 
+  void check_files() override { database_.check_files(); }
+
  private:
   RocksDatabase database_;
+  mutable RocksReclaimer reclaimer_;
   rocksdb::ReadOptions read_options_;
   rocksdb::WriteOptions write_options_;
   rocksdb::WriteBatch batch_;
@@ -97,8 +106,9 @@ class RocksStore final : public StateStore {
 
 }  // namespace
 
-std::unique_ptr<StateStore> open_rocks_store(const std::filesystem::path& folder) {
-  return std::make_unique<RocksStore>(folder);
+std::unique_ptr<StateStore> open_rocks_store(const std::filesystem::path& folder,
+                                             std::chrono::milliseconds reclaim_interval) {
+  return std::make_unique<RocksStore>(folder, reclaim_interval);
 }
 
 }  // namespace fnf

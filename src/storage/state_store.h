@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <functional>
 #include <memory>
@@ -19,6 +20,12 @@ inline bool precedes_end(ByteView key, ByteView end) { return end.empty() || key
 struct StateChange {
   ByteView key;
   std::optional<ByteView> value;  // None erases the key.
+};
+
+// The keys from `first` up to, and without, `end`, which is greater.
+struct KeyRange {
+  ByteView first;
+  ByteView end;
 };
 
 // A store's contents at one moment. Any one thread at a time may use it, and it stays as it is
@@ -61,6 +68,11 @@ class StateStore {
   // leaves the effect of some prefix of the calls.
   virtual void apply(std::span<const StateChange> changes) = 0;
 
+  // Erases `ranges` and then applies `changes`, as one call of apply() would. The ranges ascend and
+  // do not overlap. On disk, the cost does not depend on how many keys they hold.
+  virtual void erase_and_apply(std::span<const KeyRange> ranges,
+                               std::span<const StateChange> changes);
+
   // On disk, its cost does not depend on the store's size.
   [[nodiscard]] virtual std::unique_ptr<StateSnapshot> snapshot() const = 0;
 
@@ -69,12 +81,19 @@ class StateStore {
 
   // Thread-safe.
   [[nodiscard]] virtual std::unique_ptr<StateReplacement> begin_replacement() = 0;
+
+  // Throws if the store's folder, or a file in it, has been deleted, moved away or replaced. Any
+  // one thread may call it, also while others use the store.
+  virtual void check_files() {}
 };
 
 // Creates `folder` if it is missing, but not its parents. Keeps about 64 MiB in memory.
 // A damaged store is moved to `folder`.damaged, with a warning, and an empty one takes its place.
 // Several threads may get and scan at once, also while one applies changes to other keys.
-std::unique_ptr<StateStore> open_rocks_store(const std::filesystem::path& folder);
+// Once in each `reclaim_interval` it considers giving back the space of erased and replaced values.
+std::unique_ptr<StateStore> open_rocks_store(
+    const std::filesystem::path& folder,
+    std::chrono::milliseconds reclaim_interval = std::chrono::seconds(5));
 
 // Reads one key without writing to the folder. Empty also if the store cannot be read.
 std::optional<Bytes> peek_rocks_store(const std::filesystem::path& folder, ByteView key);

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "fnf/error.h"
+#include "storage/erased_ranges.h"
 #include "storage/write_buffer.h"
 
 namespace fnf {
@@ -104,6 +105,8 @@ struct Transaction::Parts {
   }
 
   StateStore& store;
+  // The ranges hide keys of the store, and the buffer's changes lie on top of both.
+  ErasedRanges erased;
   WriteBuffer buffer;
   KeyOrder order{buffer};
   bool scanning = false;
@@ -117,7 +120,9 @@ Transaction::~Transaction() = default;
 
 std::optional<Bytes> Transaction::get(ByteView key) const {
   const std::optional<StateChange> change = parts_->buffer.find(key);
-  return change ? std::optional<Bytes>(change->value) : parts_->store.get(key);
+  if (change) return std::optional<Bytes>(change->value);
+  if (parts_->erased.contains(key)) return std::nullopt;
+  return parts_->store.get(key);
 }
 
 void Transaction::put(ByteView key, ByteView value) {
@@ -130,26 +135,39 @@ void Transaction::erase(ByteView key) {
   parts_->buffer.write({key, std::nullopt});
 }
 
+void Transaction::erase_range(KeyRange range) {
+  parts_->refuse_during_scan();
+  WriteBuffer& buffer = parts_->buffer;
+  for (auto next = parts_->order.from(range.first);
+       next != parts_->order.end() && buffer.key(*next) < range.end; ++next) {
+    if (buffer.change(*next).value) buffer.write({Bytes(buffer.key(*next)), std::nullopt});
+  }
+  parts_->erased.add(range);
+}
+
 void Transaction::scan(ByteView first, ByteView end, const ScanVisitor& visit) {
   const Raised scanning(parts_->scanning);
   MergedScan merged(parts_->buffer, parts_->order, first, visit);
-  parts_->store.scan(first, end,
-                     [&](ByteView key, ByteView value) { return merged.visit_stored(key, value); });
+  parts_->erased.scan_around(parts_->store, first, end, [&](ByteView key, ByteView value) {
+    return merged.visit_stored(key, value);
+  });
   merged.visit_buffered_while([&](ByteView key) { return precedes_end(key, end); });
 }
 
 void Transaction::mark() {
   parts_->refuse_during_scan();
   parts_->buffer.mark();
+  parts_->erased.mark();
 }
 
 void Transaction::rollback() {
   parts_->refuse_during_scan();
   parts_->order.keep_oldest(parts_->buffer.marked_size());
   parts_->buffer.rollback();
+  parts_->erased.rollback();
 }
 
-std::size_t Transaction::bytes() const { return parts_->buffer.bytes(); }
+std::size_t Transaction::bytes() const { return parts_->buffer.bytes() + parts_->erased.bytes(); }
 
 void Transaction::commit() {
   parts_->refuse_during_scan();
@@ -159,7 +177,12 @@ void Transaction::commit() {
   for (Number number = 0; number < buffer.size(); ++number) sorted.push_back(buffer.change(number));
   std::sort(sorted.begin(), sorted.end(),
             [](const StateChange& left, const StateChange& right) { return left.key < right.key; });
-  if (!sorted.empty()) parts_->store.apply(sorted);
+  if (!parts_->erased.empty()) {
+    parts_->store.erase_and_apply(parts_->erased.list(), sorted);
+    parts_->erased = {};
+  } else if (!sorted.empty()) {
+    parts_->store.apply(sorted);
+  }
   if (buffer.bytes() > kept_bytes_max_) {
     parts_ = std::make_unique<Parts>(parts_->store);
     return;

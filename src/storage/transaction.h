@@ -21,6 +21,8 @@ class Transaction {
   [[nodiscard]] std::optional<Bytes> get(ByteView key) const;
   void put(ByteView key, ByteView value);
   void erase(ByteView key);
+  // Its cost does not depend on how many of the store's keys are in the range.
+  void erase_range(KeyRange range);
 
   // As StateStore::scan. The visitor may call get and scan; any call that changes the transaction
   // throws Error.

@@ -47,6 +47,19 @@ TEST(NewDataFolder, SettingsMayChangeUntilItIsUsed) {
   EXPECT_THAT([&] { open_with(disk, "4"); }, fails_with("buckets (8 against 4)"));
 }
 
+TEST(NewDataFolder, SettingsThatOnlyTheCacheHoldsAreWrittenAgain) {
+  MemoryDisk first_attempt;
+  use_folder(first_attempt);
+  MemoryDisk disk;
+  Journal::create(disk, kOwner, kTwoGroupSegments);
+  disk.set_faults({.syncs = true});
+  EXPECT_THROW(put_file(disk, "settings", contents(first_attempt).at("settings")), Error);
+  disk.set_faults({});
+  write_up_to(*open_with(disk).journal, 1);
+  disk.crash(1);
+  EXPECT_THAT([&] { open_with(disk, "8"); }, fails_with("buckets (4 against 8)"));
+}
+
 TEST(NewDataFolder, AnEmptyOneHasForgottenItsVotes) {
   MemoryDisk disk;
   const OpenedJournal opened = open_with(disk);

@@ -141,6 +141,28 @@ TEST(Buckets, SeeNothingOfEachOther) {
   EXPECT_EQ(last_seen(BucketId{machine.members.buckets() - 1}, 0, "last"), "");
 }
 
+TEST(ErasingARange, StaysInItsBucketAndIsUndoneByAThrow) {
+  Machine machine;
+  machine.application.behaviour = [](ByteView text, State& state) {
+    std::ignore = state.get("b");  // A first read is remembered.
+    if (text == "fill") {
+      for (const char* key : {"a", "b", "c"}) state.put(key, "!");
+    }
+    if (text == "erase" || text == "fail") state.erase_range("b", {});
+    if (text == "fail") throw std::runtime_error("no");
+    return list_keys(state) + state.get("b").value_or("");
+  };
+  machine.run({kOne, 0, {"fill"}});
+  machine.run({kTwo, 0, {"fill"}});
+  machine.executor.flush();
+  EXPECT_THAT(machine.run({kOne, 1, {"fail", "list"}}),
+              ElementsAre("1 failed: no", "2=[a][b][c]!"));
+  EXPECT_THAT(machine.run({kOne, 3, {"erase"}}), ElementsAre("3=[a]"));
+  machine.executor.flush();
+  EXPECT_THAT(machine.run({kOne, 4, {"list"}}), ElementsAre("4=[a]"));
+  EXPECT_THAT(machine.run({kTwo, 1, {"list"}}), ElementsAre("1=[a][b][c]!"));
+}
+
 TEST(Buckets, AScanStopsBeforeItsEnd) {
   Machine machine;
   machine.application.behaviour = [](ByteView end, State& state) {

@@ -1,2 +1,2 @@
-fnf_tests(storage fnf_storage)
+fnf_tests(storage fnf_storage ${FNF_ROCKSDB_LIBRARY})
 target_include_directories(storage_test SYSTEM PRIVATE ${FNF_ROCKSDB_INCLUDE})

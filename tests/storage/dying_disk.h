@@ -41,6 +41,7 @@ class DyingDisk final : public Disk {
       disk_.step(*file_).write_zeros(offset, size);
     }
     void sync() override { disk_.step(*file_).sync(); }
+    void drop_cache() override { disk_.step(*file_).drop_cache(); }
     [[nodiscard]] Bytes read(std::uint64_t offset, std::size_t size) const override {
       return file_->read(offset, size);
     }

@@ -44,7 +44,8 @@ class Twin {
     const int choice = pick(20);
     if (choice < 3) return put(pick_key(), pattern(8, pick(100)));
     if (choice < 7) return put(pick_key(), pattern(pick(40), pick(100)));
-    if (choice < 10) return erase(pick_key());
+    if (choice < 9) return erase(pick_key());
+    if (choice < 10) return erase_range(pick_key(), pick_key());
     if (choice < 12) return compare_get(pick_key());
     if (choice < 15) return compare_scan(pick_key(), pick_key(), pick(5));
     if (choice < 17) return mark();
@@ -68,6 +69,11 @@ class Twin {
   void erase(const Bytes& key) {
     transaction_.erase(key);
     current_.erase(key);
+  }
+  void erase_range(const Bytes& first, const Bytes& end) {
+    if (end <= first) return;
+    transaction_.erase_range({first, end});
+    current_.erase(current_.lower_bound(first), current_.lower_bound(end));
   }
   void mark() {
     transaction_.mark();
@@ -130,6 +136,7 @@ TEST_P(AnyStore, AVisitorMayReadButNotWrite) {
     EXPECT_EQ(scan(transaction_), all);
     EXPECT_THAT([&] { transaction_.put("c", ""); }, fails_with("during a scan"));
     EXPECT_THROW(transaction_.erase("a"), Error);
+    EXPECT_THROW(transaction_.erase_range({"a", "b"}), Error);
     EXPECT_THROW(transaction_.rollback(), Error);
     EXPECT_THROW(transaction_.commit(), Error);
     seen.emplace_back(key, value);

@@ -30,10 +30,16 @@ Hash read_hash(std::string_view contents) {
 
 }  // namespace
 
-void Database::finish() {
-  const bool discarded = records_.header.garbage_end != opening_.garbage_end;
+void Database::finish(std::uint32_t app_version) {
+  const std::uint64_t discarded = records_.header.garbage_end - opening_.garbage_end;
   records_.lift_limits();
-  garbage::sweep(records_, (discarded ? kSweptAtOnce : 0) + kSweptPerWrite * records_.writes());
+  if (app_version >= 2) {
+    // Version 1 may have left some behind.
+    garbage::collect(records_, discarded + kSweptAtOnce);
+  } else {
+    garbage::sweep(records_,
+                   (discarded > 0 ? kSweptAtOnce : 0) + kSweptPerWrite * records_.writes());
+  }
   records_.save_header();
 }
 

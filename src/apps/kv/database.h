@@ -22,7 +22,7 @@ class Database {
 
   [[nodiscard]] Records& records() { return records_; }
   // Ends the request.
-  void finish();
+  void finish(std::uint32_t app_version);
 
   std::optional<ValueType> type_of(std::string_view key);
   // Returns whether it existed.

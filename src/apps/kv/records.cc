@@ -19,6 +19,13 @@ constexpr std::array kHeaderFields{&Header::generation, &Header::hashes,  &Heade
                                    &Header::watches,    &Header::tickets, &Header::garbage_begin,
                                    &Header::garbage_end};
 
+// The first key after all those with this prefix. Every prefix begins with a letter.
+std::string end_of_prefix(std::string_view prefix) {
+  std::string end(prefix.substr(0, prefix.find_last_not_of('\xff') + 1));
+  ++end.back();
+  return end;
+}
+
 }  // namespace
 
 std::string make_key(Space space, std::string_view rest) {
@@ -75,13 +82,17 @@ void Records::erase(std::string_view key) {
   written_bytes_ += kRecordBytes + key.size();
 }
 
+void Records::erase_prefix(std::string_view prefix) {
+  check_limits();
+  state_.erase_range(prefix, end_of_prefix(prefix));
+  ++writes_;
+  written_bytes_ += kRecordBytes + prefix.size();
+}
+
 void Records::scan(std::string_view prefix, std::string_view first, const State::Visitor& visit) {
   check_limits();
   read_bytes_ += 64 * kRecordBytes;  // For the seek.
-  // Every prefix begins with a letter.
-  std::string end(prefix.substr(0, prefix.find_last_not_of('\xff') + 1));
-  ++end.back();
-  state_.scan(std::string(prefix).append(first), end,
+  state_.scan(std::string(prefix).append(first), end_of_prefix(prefix),
               [&](std::string_view key, std::string_view value) {
                 read_bytes_ += kRecordBytes + key.size() + value.size();
                 return visit(key.substr(prefix.size()), value);

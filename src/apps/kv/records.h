@@ -41,6 +41,8 @@ class Records {
   std::optional<std::string> get(std::string_view key);
   void put(std::string_view key, std::string_view value);
   void erase(std::string_view key);
+  // Erases every key that begins with `prefix`, in one write.
+  void erase_prefix(std::string_view prefix);
   // Visits the keys from `first` on that begin with `prefix`. The visitor sees them without it.
   void scan(std::string_view prefix, std::string_view first, const State::Visitor& visit);
 

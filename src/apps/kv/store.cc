@@ -82,7 +82,7 @@ std::string Store::execute(const Request& request, State& state) const {
   Database database(state, request.reply_bytes_max);
   std::string answer =
       pipeline ? run_pipeline(database, parsed.arguments) : run_command(database, parsed);
-  database.finish();
+  database.finish(request.app_version);
   return answer;
 }
 

@@ -1,0 +1,29 @@
+#include "storage/state_store.h"
+
+#include <algorithm>
+#include <iterator>
+#include <vector>
+
+namespace fnf {
+
+// For stores that have no quicker way than to erase the keys one by one.
+void StateStore::erase_and_apply(std::span<const KeyRange> ranges,
+                                 std::span<const StateChange> changes) {
+  std::vector<Bytes> keys;
+  for (const KeyRange& range : ranges) {
+    scan(range.first, range.end, [&](ByteView key, ByteView /*value*/) {
+      keys.emplace_back(key);
+      return true;
+    });
+  }
+  std::vector<StateChange> erasures;
+  erasures.reserve(keys.size());
+  for (const Bytes& key : keys) erasures.push_back({key, std::nullopt});
+  // Where both have a key, the union takes it from the first.
+  std::vector<StateChange> all;
+  std::ranges::set_union(changes, erasures, std::back_inserter(all), {}, &StateChange::key,
+                         &StateChange::key);
+  apply(all);
+}
+
+}  // namespace fnf
