@@ -20,6 +20,7 @@ TESTS_AS_BEFORE = $(if $(wildcard build/CMakeCache.txt),,-DFNF_BUILD_TESTS=OFF)
 
 .PHONY: build run test install package fuzz test-fetch sweep attacks chaos sanitize lint format bench microbench measure model clean help
 .PHONY: check test-long long-test-tools test-asan test-tsan tsan-programs
+.PHONY: test-conda
 .NOTPARALLEL:
 .SILENT:
 
@@ -73,6 +74,12 @@ test-fetch: build ## Build the bank example through this repository's git URL, a
 	scripts/python-env.sh
 	cd tests/outside && FNF_BUILD="$(CURDIR)/build" FNF_WHOLE_FETCH=1 \
 	  ../../build/venv/bin/python -B -m unittest package_test.Fetched
+
+test-conda: ## Build and test with conda-forge's current compilers and libraries; ARGS="..." goes to ctest
+	scripts/install-deps.sh build clients package chaos
+	scripts/python-env.sh
+	scripts/unpack-prometheus.sh
+	JOBS=$(JOBS) scripts/test-conda.sh $(ARGS)
 
 sweep: build ## Simulate many short runs with faults; SEEDS=N says how many
 	build/bin/fnf sim --sweep $(SEEDS) --adversary $(ADVERSARY) --jobs $(JOBS)
