@@ -100,8 +100,7 @@ class PosixFile final : public File {
   void reserve(std::uint64_t size) override {
     const off_t length = ::lseek(file_.descriptor(), 0, SEEK_END);
     if (length < 0) fail_on_path("measure", file_.path(), errno);
-    // Lengthening it would hide that it has been truncated.
-    if (size_ && std::cmp_less(length, *size_)) written_.check_in_place();
+    check_before_reaching(size);
     const auto wanted = static_cast<off_t>(size);
     if (wanted <= length) return;
     int result = retry([&] { return ::fallocate(file_.descriptor(), 0, length, wanted - length); });
@@ -167,6 +166,12 @@ class PosixFile final : public File {
     if (::fdatasync(file_.descriptor()) != 0) fail_on_path("sync", file_.path(), errno);
   }
 
+  // A write to the very end would hide that someone has truncated the file. That is rare, since
+  // space is reserved ahead.
+  void check_before_reaching(std::uint64_t end) {
+    if (size_ && end >= *size_) written_.check_in_place();
+  }
+
   // The file now reaches at least to `end`.
   void note_written(std::uint64_t end) {
     if (size_ && end <= *size_) return;
@@ -182,6 +187,7 @@ class PosixFile final : public File {
 
   void write_buffered(std::uint64_t offset, std::size_t size) {
     FNF_INVARIANT(offset % kBlockBytes == 0 && size % kBlockBytes == 0);
+    check_before_reaching(offset + size);
     for (std::size_t done = 0; done < size;) {
       done += transfer("write", [&] {
         return ::pwrite(file_.descriptor(), write_buffer_.get() + done, size - done,
