@@ -76,18 +76,23 @@ TlsSession::Status TlsSession::decrypt(ByteView input, std::span<char>& plaintex
   while (!used_up && SSL_read_ex(ssl_.get(), plaintext.data() + filled, plaintext.size() - filled,
                                  &size) == 1) {
     filled += size;
+    ++records_received_;
     used_up = input_.empty() && SSL_has_pending(ssl_.get()) == 0;
   }
   plaintext = plaintext.first(filled);
-  if (used_up) return Status::needs_input;
-  const int error = SSL_get_error(ssl_.get(), 0);
-  if (error == SSL_ERROR_WANT_READ) return Status::needs_input;
+  const int error = used_up ? SSL_ERROR_WANT_READ : SSL_get_error(ssl_.get(), 0);
   if (error == SSL_ERROR_ZERO_RETURN) return Status::done;
-  return fail(take_tls_error());
+  if (error != SSL_ERROR_WANT_READ) return fail(take_tls_error());
+  if (records_received_ < kRecordsPerKey) return Status::needs_input;
+  // A peer of release 1 updates its key only when it is asked to.
+  records_received_ = 0;
+  return update_keys(SSL_KEY_UPDATE_REQUESTED) ? Status::needs_input : Status::failed;
 }
 
 bool TlsSession::encrypt(ByteView plaintext, Bytes& wire) {
   begin({}, wire);
+  if (records_sent_ >= kRecordsPerKey && !update_keys(SSL_KEY_UPDATE_NOT_REQUESTED)) return false;
+  records_sent_ += (plaintext.size() + SSL3_RT_MAX_PLAIN_LENGTH - 1) / SSL3_RT_MAX_PLAIN_LENGTH;
   std::size_t written = 0;
   if (SSL_write_ex(ssl_.get(), plaintext.data(), plaintext.size(), &written) == 1) return true;
   fail(take_tls_error());
@@ -104,6 +109,14 @@ void TlsSession::begin(ByteView input, Bytes& wire) {
   if (ERR_peek_error() != 0) ERR_clear_error();
   input_ = input;
   wire_ = &wire;
+}
+
+// Sends a KeyUpdate at once, and changes our own key. `type` says whether the peer must do so too.
+bool TlsSession::update_keys(int type) {
+  records_sent_ = 0;
+  if (SSL_key_update(ssl_.get(), type) == 1 && SSL_do_handshake(ssl_.get()) == 1) return true;
+  fail("cannot update the TLS keys: " + take_tls_error());
+  return false;
 }
 
 TlsSession::Status TlsSession::identify_peer() {

@@ -20,6 +20,10 @@ class TlsSession {
  public:
   enum class Status : std::uint8_t { needs_input, done, failed };
 
+  // Each direction gets a new key after about this many records, which hold 256 MiB at most. RFC
+  // 8446, section 5.5, allows an AES-GCM key 2^24.5 of them.
+  static constexpr std::uint64_t kRecordsPerKey = 1U << 14U;
+
   TlsSession(const Identity& identity, Role role);
   TlsSession(const TlsSession&) = delete;
   TlsSession& operator=(const TlsSession&) = delete;
@@ -41,6 +45,7 @@ class TlsSession {
   struct Transport;
 
   void begin(ByteView input, Bytes& wire);
+  bool update_keys(int type);
   Status identify_peer();
   Status fail(std::string reason);
 
@@ -48,6 +53,8 @@ class TlsSession {
   // These two are good only during a call.
   ByteView input_;
   Bytes* wire_ = nullptr;
+  std::uint64_t records_sent_ = 0;      // Since our last key update.
+  std::uint64_t records_received_ = 0;  // Since we last asked the peer for one.
   PublicKey peer_key_{};
   std::string failure_;
 };
