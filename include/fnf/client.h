@@ -54,6 +54,9 @@ struct CallOptions {
 // A request that has executed is durable: it survives all replicas losing power at once.
 // One client's requests to one bucket execute in the order submitted. Where no partition key picks
 // the bucket, the stream does.
+//
+// As a Node does, it opens /dev/null in the place of a closed standard stream, and leaves it to the
+// program to keep its secret key out of core dumps: see fnf/node.h.
 class Client {
  public:
   // Runs exactly once, on the client's own thread. It must not throw, block or destroy the client;

@@ -11,6 +11,14 @@ namespace fnf {
 // One replica. It serves, on threads of its own, from construction until stop(), and sends no vote
 // that is not on its disk. It logs to standard error. Its ports and folder are free again only once
 // it is destroyed.
+//
+// A log that cannot be written loses lines, and neither stalls the replica nor raises a signal. If
+// descriptor 0, 1 or 2 is closed, the constructor opens /dev/null in its place, so that no file of
+// the replica gets that number. Do not close them later: redirect them with dup2().
+//
+// The process holds the replica's secret keys, and a Node changes no setting of the process. To
+// keep the keys out of core dumps and debuggers, call prctl(PR_SET_DUMPABLE, 0) as run_program()
+// does.
 class Node {
  public:
   // Reads `replica-ID/` in the cluster's folder, with any local.toml but for its log settings, and

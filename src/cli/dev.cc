@@ -8,6 +8,7 @@
 #include "launch/check.h"
 #include "launch/descriptors.h"
 #include "launch/dev_folder.h"
+#include "launch/process_setup.h"
 #include "launch/replica_processes.h"
 
 namespace fnf::cli {
@@ -66,6 +67,7 @@ void print_advice(const DevCommand& command, const Cluster& cluster, const std::
 
 int run(const DevCommand& command) {
   const launch::StopSignals signals;
+  launch::protect_from_broken_output();
   const bool built_in = !command.cluster.catalogue.own;
   const gateway::Options options = built_in ? to_options(command.gateway) : gateway::Options();
   const DevFolder folder = DevFolder::open_or_create(command.folder, command.cluster);

@@ -3,12 +3,14 @@
 #include "cli/gateway_options.h"
 #include "launch/descriptors.h"
 #include "launch/dev_folder.h"
+#include "launch/process_setup.h"
 #include "launch/signals.h"
 
 namespace fnf::cli {
 
 int run(const GatewayCommand& command) {
-  const launch::StopSignals signals;
+  const launch::StopSignals signals(launch::Hangup::is_ignored);
+  launch::protect_from_broken_output();
   const gateway::Options options = to_options(command.gateway);
   launch::allow_all_descriptors();
   const gateway::Gateway gateway(launch::await_cluster(command.folder, options.timeout), options);

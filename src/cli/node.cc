@@ -1,10 +1,12 @@
 #include "cli/commands.h"
 #include "cluster/local_settings.h"
+#include "launch/process_setup.h"
 #include "launch/serve.h"
 
 namespace fnf::cli {
 
 int run(const NodeCommand& command) {
+  launch::protect_from_broken_output();
   const Cluster cluster = Cluster::open(command.folder);
   const log::Style style = read_local_settings(cluster, ReplicaId{command.id}).log;
   log::set_style(style);

@@ -1,18 +1,26 @@
 #include "fnf/program.h"
 
+#include <csignal>
 #include <exception>
 #include <iostream>
 
+#include "base/standard_streams.h"
 #include "cli/commands.h"
 #include "cli/flags.h"
 #include "cli/text.h"
+#include "launch/process_setup.h"
 
 namespace fnf {
 
 int cli::run_main(int argc, const char* const* argv, const Catalogue& catalogue) {
   if (argc < 1) return kExitFailure;
+  // Only the simulator never sees a secret, and its core dumps help to debug it.
+  if (argc < 2 || std::string_view(argv[1]) != "sim") launch::protect_secrets_in_memory();
+  // A limit on the size of files is then an error with a cause, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
   try {
     if (catalogue.own) complain_as(catalogue.own->name());
+    fill_closed_standard_streams();
     const int status = dispatch(argv[0], {argv + 1, argv + argc}, catalogue);
     if (std::cout.flush()) return status;
     complain("cannot write to standard output");

@@ -10,6 +10,7 @@
 #include <fstream>
 #include <thread>
 
+#include "base/log.h"
 #include "fnf/error.h"
 #include "net/descriptor.h"
 #include "net/tcp.h"
@@ -36,7 +37,22 @@ constexpr int kCannotRun = 127;
   _exit(kCannotRun);
 }
 
+// A child runs without its log rather than not at all.
+net::Descriptor open_log(const std::filesystem::path& path) {
+  // O_NONBLOCK, or opening a named pipe would wait for a reader.
+  constexpr int kFlags = O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
+  net::Descriptor file(open(path.c_str(), kFlags, 0666));
+  if (file) return file;
+  const std::string problem = "cannot write " + path.string() + ": " + net::error_text(errno);
+  net::Descriptor nowhere(open("/dev/null", O_WRONLY | O_CLOEXEC));
+  if (!nowhere) throw Error(problem);
+  log::warn(problem + "; that log is discarded");
+  return nowhere;
+}
+
 std::string last_line(const std::filesystem::path& path) {
+  // Reading a pipe or a device might never end.
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return {};
   std::ifstream file(path);
   std::string last;
   for (std::string line; std::getline(file, line);) {
@@ -50,9 +66,7 @@ std::string last_line(const std::filesystem::path& path) {
 Child::Child(const std::filesystem::path& program, std::vector<std::string> arguments,
              std::filesystem::path log)
     : log_(std::move(log)) {
-  const net::Descriptor output(open(log_.c_str(), O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC, 0666));
-  if (output.get() < 0)
-    throw Error("cannot write " + log_.string() + ": " + net::error_text(errno));
+  const net::Descriptor output = open_log(log_);
   std::vector<char*> pointers(arguments.size() + 1);
   for (std::size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
 

@@ -1,6 +1,5 @@
 #include "launch/serve.h"
 
-#include <csignal>
 #include <future>
 
 #include "fnf/node.h"
@@ -12,10 +11,8 @@ namespace fnf::launch {
 void serve(const Cluster& cluster, std::uint32_t id,
            std::shared_ptr<const Application> application) {
   using namespace std::chrono_literals;
-  const StopSignals signals;
+  const StopSignals signals(Hangup::is_ignored);
   allow_all_descriptors();
-  // A limit on the size of files is then an error with a cause, like a full disk.
-  std::signal(SIGXFSZ, SIG_IGN);
   Node node(cluster, id, std::move(application));
   std::future<void> ended = std::async(std::launch::async, [&node] { node.wait(); });
   while (ended.wait_for(0s) != std::future_status::ready && !signals.wait_for(500ms)) {

@@ -1,5 +1,7 @@
 #include "launch/signals.h"
 
+#include "base/log.h"
+
 namespace fnf::launch {
 namespace {
 
@@ -11,7 +13,7 @@ bool ignored(int signal) {
 
 }  // namespace
 
-StopSignals::StopSignals() {
+StopSignals::StopSignals(Hangup hangup) : hangup_(hangup) {
   sigemptyset(&signals_);
   sigaddset(&signals_, SIGINT);
   sigaddset(&signals_, SIGTERM);
@@ -22,7 +24,10 @@ StopSignals::StopSignals() {
 
 bool StopSignals::wait_for(std::chrono::milliseconds timeout) const {
   const timespec span{timeout.count() / 1000, timeout.count() % 1000 * 1'000'000};
-  return sigtimedwait(&signals_, nullptr, &span) > 0;
+  const int arrived = sigtimedwait(&signals_, nullptr, &span);
+  if (arrived != SIGHUP || hangup_ == Hangup::stops) return arrived > 0;
+  log::info("ignoring SIGHUP: settings are read only at the start, and SIGTERM stops the server");
+  return false;
 }
 
 }  // namespace fnf::launch

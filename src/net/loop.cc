@@ -5,11 +5,15 @@
 #include <utility>
 
 #include "base/invariant.h"
+#include "base/standard_streams.h"
 #include "net/reactor.h"
 
 namespace fnf::net {
 
-Loop::Loop() : reactor_(std::make_shared<Reactor>()) {}
+Loop::Loop() {
+  fill_closed_standard_streams();
+  reactor_ = std::make_shared<Reactor>();
+}
 
 Loop::~Loop() { stop(); }
 
