@@ -8,6 +8,13 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The replica does not answer.
+      # FnfDown misses a replica that answers now and then. One that dies early may never be scraped
+      # twice, so this looks at both signs.
+      - alert: FnfCrashLooping
+        expr: changes(process_start_time_seconds{job="fnf"}[15m]) > 2 or changes(up{job="fnf"}[15m]) > 5
+        labels: {severity: critical}
+        annotations:
+          summary: The replica has restarted three times or more in 15 minutes.
       - alert: FnfNoQuorum
         expr: sum without (peer) (fnf_peer_heard) < fnf_quorum
         for: 1m
@@ -48,3 +55,8 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: Syncs of the journal take over 250 ms on average.
+      - alert: FnfRevokedKeyIsBack
+        expr: fnf_revived_client_keys > 0
+        labels: {severity: critical}
+        annotations:
+          summary: A restored backup has authorized a revoked client key again.

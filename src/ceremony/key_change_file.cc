@@ -2,6 +2,7 @@
 
 #include <set>
 
+#include "cluster/public_keys.h"
 #include "fnf/error.h"
 
 namespace fnf::ceremony {
@@ -13,13 +14,13 @@ KeyChange make_key_change(const ClusterDescription& cluster, std::uint64_t numbe
   if (count == 0 || count > kKeysPerChangeMax)
     throw Error("a change adds or revokes from 1 to " + std::to_string(kKeysPerChangeMax) +
                 " keys");
+  for (const PublicKey& key : added) require_public_key(key, "a key to add");
   std::set<PublicKey> seen;
   for (const ReplicaDescription& replica : cluster.replicas) seen.insert(replica.key);
   for (std::vector<PublicKey>* keys : {&added, &revoked}) {
     std::ranges::sort(*keys);
     for (const PublicKey& key : *keys) {
-      if (!seen.insert(key).second)
-        throw Error(to_hex(view(key)) + " is named twice, or is a replica's key");
+      if (!seen.insert(key).second) throw Error("a key is named twice, or is a replica's key");
     }
   }
   return {number, std::move(added), std::move(revoked)};
@@ -46,7 +47,7 @@ KeyChange parse_key_change(const ClusterDescription& cluster, const Paper& paper
   PaperReader in(paper, "key-change");
   if (in.array<Digest>("cluster") != cluster.identity) in.fail("it is for another cluster");
   KeyChange change{in.number("number", UINT64_MAX)};
-  while (in.at("add")) change.added.push_back(in.array<PublicKey>("add"));
+  while (in.at("add")) change.added.push_back(in.public_key("add"));
   while (in.at("revoke")) change.revoked.push_back(in.array<PublicKey>("revoke"));
   try {
     change = make_key_change(cluster, change.number, change.added, change.revoked);

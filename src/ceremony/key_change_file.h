@@ -7,6 +7,7 @@
 namespace fnf::ceremony {
 
 // Sorts the keys. Throws Error if there are none or too many, or one comes twice or is a replica's.
+// A key to add must be valid. One to revoke need not be, since release 1 let invalid keys in.
 KeyChange make_key_change(const ClusterDescription& cluster, std::uint64_t number,
                           std::vector<PublicKey> added, std::vector<PublicKey> revoked);
 

@@ -2,6 +2,7 @@
 
 #include "cluster/files.h"
 #include "cluster/parse_address.h"
+#include "cluster/public_keys.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
 
@@ -25,6 +26,9 @@ PaperWriter& PaperWriter::text(std::string_view name, std::string_view value) {
 }
 
 Paper Paper::read(const std::filesystem::path& path) {
+  // The usual message would repeat it, and it may be a secret.
+  if (to_array<PublicKey>(from_hex(path.string()).value_or(Bytes())) && !name_is_taken(path))
+    throw Error("a key stands where a file is expected; each key needs a flag of its own");
   return {path.string(), read_text_file(path, 2 * kMiB)};
 }
 
@@ -69,6 +73,16 @@ Bytes PaperReader::hex(std::string_view name, std::size_t bytes) {
   if (value.size() != bytes)
     fail(std::string(name) + " must be " + std::to_string(2 * bytes) + " hex digits");
   return value;
+}
+
+PublicKey PaperReader::public_key(std::string_view name) {
+  const auto key = array<PublicKey>(name);
+  try {
+    require_public_key(key, "the key");
+  } catch (const Error& error) {
+    fail(error.what());
+  }
+  return key;
 }
 
 Address PaperReader::address(std::string_view name) {

@@ -8,6 +8,7 @@
 
 #include "base/address.h"
 #include "base/bytes.h"
+#include "crypto/signature.h"
 
 namespace fnf::ceremony {
 
@@ -47,6 +48,8 @@ class PaperReader {
   std::string_view text(std::string_view name);
   std::uint64_t number(std::string_view name, std::uint64_t max);
   Bytes hex(std::string_view name, std::size_t bytes);
+  // It must be a valid one.
+  PublicKey public_key(std::string_view name);
   Address address(std::string_view name);
   template <class Array>
   Array array(std::string_view name) {

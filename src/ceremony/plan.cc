@@ -3,6 +3,7 @@
 #include <map>
 
 #include "base/quorum.h"
+#include "cluster/public_keys.h"
 #include "cluster/settings_table.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
@@ -38,8 +39,10 @@ Identity read(PaperReader& in) {
   identity.replica.peer_address = in.address("peer_address");
   identity.replica.client_address = in.address("client_address");
   identity.replica.metrics_address = in.address("metrics_address");
-  identity.replica.key = in.array<PublicKey>("key");
+  identity.replica.key = in.public_key("key");
   identity.ceremony_key = in.array<BoxKey>("ceremony_key");
+  if (!is_valid_box_key(identity.ceremony_key))
+    in.fail("ceremony_key is not a valid X25519 public key");
   identity.signature = in.array<Signature>("signature");
   if (!ed25519().verify(identity.replica.key, signed_text(identity), identity.signature))
     in.fail("the identity of " + name_of(identity) + " was changed after it was signed");
@@ -51,7 +54,8 @@ void require_distinct(const Plan& plan) {
   std::map<std::string, std::string> owners;
   const auto claim = [&](const std::string& what, const std::string& owner) {
     const auto [earlier, fresh] = owners.try_emplace(what, owner);
-    if (!fresh) throw Error(earlier->second + " and " + owner + " have the same " + what);
+    if (!fresh)
+      throw Error(earlier->second + " and " + owner + " have the same " + hide_keys(what));
   };
   for (const Identity& identity : plan.operators) {
     const ReplicaDescription& replica = identity.replica;
@@ -94,6 +98,7 @@ Plan Plan::make(std::vector<Identity> operators, std::vector<PublicKey> clients,
   check_replica_count(operators.size());
   if (clients.size() > kClientKeysMax)
     throw Error("there may be " + std::to_string(kClientKeysMax) + " client keys at most");
+  for (const PublicKey& key : clients) require_public_key(key, "a client key");
   options.replicas = static_cast<std::uint32_t>(operators.size());
   Plan plan{std::move(operators), std::move(clients), make_settings(options)};
   require_distinct(plan);
@@ -111,7 +116,7 @@ Plan Plan::parse(const Paper& paper) {
                                   trim(setting.substr(equals + 1)));
   }
   std::vector<PublicKey> clients;
-  while (in.at("client")) clients.push_back(in.array<PublicKey>("client"));
+  while (in.at("client")) clients.push_back(in.public_key("client"));
   std::vector<Identity> operators;
   while (in.at("replica") && operators.size() < kReplicasMax) operators.push_back(read(in));
   in.finish();

@@ -4,6 +4,7 @@
 #include "cluster/cluster_file.h"
 #include "cluster/files.h"
 #include "cluster/local_settings.h"
+#include "cluster/public_keys.h"
 #include "cluster/secrets.h"
 #include "fnf/error.h"
 
@@ -11,8 +12,6 @@ namespace fnf::ceremony {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr std::string_view kBoxKind = "ceremony-key";
 
 fs::path box_path(const Seat& seat) { return ceremony_key_path(seat.folder, seat.id); }
 
@@ -29,8 +28,10 @@ void require_no_cluster(const Seat& seat) {
 // Whoever made the plan could have put keys of its own in our place.
 OwnKeys read_own_keys(const Seat& seat, const Plan& plan) {
   require_no_cluster(seat);
+  const KnownSecrets secrets({seat.folder}, plan.clients);
+  for (const PublicKey& key : plan.clients) secrets.refuse(key, "a client key in the plan");
   OwnKeys own{read_signing_key(signing_key_path(seat.folder, seat.id)),
-              read_secret(box_path(seat), kBoxKind)};
+              read_secret(box_path(seat), kCeremonyKeyKind)};
   const Identity* listed = raw(seat.id) < plan.size() ? &plan.operators[raw(seat.id)] : nullptr;
   if (listed != nullptr && listed->replica.key == own.signing.public_key() &&
       listed->ceremony_key == box_key_of(own.box))
@@ -65,7 +66,7 @@ void make_identity(const Seat& seat, const Address& first) {
   const fs::path home = replica_folder(seat.folder, seat.id);
   files.add_folder(home);
   write_signing_key(files, signing_key_path(seat.folder, seat.id), own.signing);
-  write_secret(files, box_path(seat), kBoxKind, own.box.view());
+  write_secret(files, box_path(seat), kCeremonyKeyKind, own.box.view());
   files.add_file(home / "local.toml", local_settings_template(first.port),
                  NewFiles::Access::everyone);
   files.commit(seat.identity_path(), identity.text());

@@ -2,6 +2,7 @@
 #include <iostream>
 
 #include "ceremony/steps.h"
+#include "cli/key_flags.h"
 #include "cli/operator_commands.h"
 #include "cluster/cluster_file.h"
 #include "cluster/parse_address.h"
@@ -47,12 +48,19 @@ int run(const IdentityCommand& command) {
 }
 
 int run(const PlanCommand& command) {
+  const std::vector<PublicKey> clients = parse_keys("--client", command.clients);
   std::vector<ceremony::Identity> operators;
-  for (const std::string& path : command.identities)
+  std::vector<PublicKey> known = clients;
+  std::set<std::filesystem::path> near{".", std::filesystem::path(command.plan).parent_path()};
+  for (const std::string& path : command.identities) {
     operators.push_back(ceremony::Identity::parse(Paper::read(path)));
+    known.push_back(operators.back().replica.key);
+    near.insert(std::filesystem::path(path).parent_path());
+  }
+  require_public_keys("--client", clients, KnownSecrets(near, known));
   launch::ClusterWishes wishes = command.cluster;
   if (operators.size() >= 4) wishes.replicas = static_cast<std::uint32_t>(operators.size());
-  const Plan plan = Plan::make(operators, parse_keys(command.clients), launch::to_options(wishes));
+  const Plan plan = Plan::make(operators, clients, launch::to_options(wishes));
   ceremony::publish(command.plan, plan.text());
   print(plan);
   std::cout << "Publish " << command.plan << "\n";

@@ -3,13 +3,13 @@
 
 #include "ceremony/key_change_file.h"
 #include "ceremony/steps.h"
+#include "cli/key_flags.h"
 #include "cli/operator_commands.h"
 #include "cli/output_file.h"
 #include "cli/text.h"
 #include "client/ask_all.h"
 #include "cluster/files.h"
 #include "cluster/secrets.h"
-#include "cluster/text.h"
 #include "fnf/error.h"
 
 namespace fnf::cli {
@@ -61,8 +61,21 @@ std::string signatures_of(const Cluster& cluster, const KeyChange& change) {
          std::to_string(weak_quorum(cluster.replicas())) + " signatures needed";
 }
 
+// The secrets that the user may have at hand, and those of the keys that the cluster knows.
+KnownSecrets secrets_near(const Cluster& cluster, const std::filesystem::path& file,
+                          std::vector<PublicKey> known) {
+  const ClusterDescription& description = ClusterDescription::of(cluster);
+  known.insert(known.end(), description.clients.begin(), description.clients.end());
+  for (const ReplicaDescription& replica : description.replicas) known.push_back(replica.key);
+  return {{cluster.folder(), file.parent_path(), "."}, known};
+}
+
 KeyChange read_change(const Cluster& cluster, const std::string& file) {
-  return ceremony::parse_key_change(ClusterDescription::of(cluster), ceremony::Paper::read(file));
+  KeyChange change =
+      ceremony::parse_key_change(ClusterDescription::of(cluster), ceremony::Paper::read(file));
+  const KnownSecrets secrets = secrets_near(cluster, file, change.revoked);
+  for (const PublicKey& key : change.added) secrets.refuse(key, "a key that " + file + " adds");
+  return change;
 }
 
 int report(const KeyChange& change, const ClientKeys& now) {
@@ -77,18 +90,6 @@ int report(const KeyChange& change, const ClientKeys& now) {
 
 }  // namespace
 
-std::vector<PublicKey> parse_keys(const std::vector<std::string>& texts) {
-  std::vector<PublicKey> keys;
-  for (const std::string& text : texts) {
-    const std::optional<PublicKey> key =
-        to_array<PublicKey>(from_hex(trim(text)).value_or(Bytes()));
-    // It is not quoted, in case a secret was pasted.
-    if (!key) throw Error("a client's public key is 64 hex digits, as `fnf keygen` prints it");
-    keys.push_back(*key);
-  }
-  return keys;
-}
-
 int run(const KeygenCommand& command) {
   const std::filesystem::path path = command.file;
   if (!name_is_taken(path)) {
@@ -101,22 +102,32 @@ int run(const KeygenCommand& command) {
 }
 
 int run(const ListKeysCommand& command) {
-  for (const PublicKey& key : current_keys(Cluster::open(command.folder)).keys)
+  for (const PublicKey& key : current_keys(Cluster::open(command.folder)).keys) {
     std::cout << to_hex(view(key)) << "\n";
+    if (!is_valid_public_key(key))
+      complain("the key that begins " + to_hex(view(key).substr(0, 4)) +
+               " is not a valid Ed25519 public key: revoke it");
+  }
   return kExitOk;
 }
 
 int run(const ProposeKeysCommand& command) {
   const Cluster cluster = Cluster::open(command.folder);
-  KeyChange change = ceremony::make_key_change(
-      ClusterDescription::of(cluster), 1, parse_keys(command.added), parse_keys(command.revoked));
+  const std::vector<PublicKey> added = parse_keys("--add", command.added);
+  const std::vector<PublicKey> revoked = parse_keys("--revoke", command.revoked);
+  require_public_keys("--add", added, secrets_near(cluster, command.file, added));
+  KeyChange change = ceremony::make_key_change(ClusterDescription::of(cluster), 1, added, revoked);
   const ClientKeys now = current_keys(cluster);
+  require_public_keys("--add", added, KnownSecrets({}, now.keys));
   change.number = now.changes + 1;
   for (const PublicKey& key : change.added) {
     if (lists(now, key)) throw Error(to_hex(view(key)) + " is authorized already");
   }
-  for (const PublicKey& key : change.revoked) {
-    if (!lists(now, key)) throw Error(to_hex(view(key)) + " is not authorized");
+  for (std::size_t at = 0; at < revoked.size(); ++at) {
+    if (!lists(now, revoked[at])) {
+      throw Error(key_name("--revoke", at, revoked.size()) +
+                  " is not authorized; `fnf clients list` prints the keys that are");
+    }
   }
   if (now.keys.size() + change.added.size() - change.revoked.size() > kClientKeysMax)
     throw Error("there may be " + std::to_string(kClientKeysMax) + " client keys at most");
@@ -133,8 +144,8 @@ int run(const SignKeysCommand& command) {
   const SigningKey key = read_replica_secrets(cluster, self).key;
   KeyChange change = read_change(cluster, command.file);
   // The file comes from others, and a signature cannot be taken back.
-  if (!std::ranges::is_permutation(change.added, parse_keys(command.added)) ||
-      !std::ranges::is_permutation(change.revoked, parse_keys(command.revoked))) {
+  if (!std::ranges::is_permutation(change.added, parse_keys("--add", command.added)) ||
+      !std::ranges::is_permutation(change.revoked, parse_keys("--revoke", command.revoked))) {
     print(change);
     throw Error("nothing was signed: --add and --revoke must name exactly the keys in " +
                 command.file);
@@ -145,7 +156,7 @@ int run(const SignKeysCommand& command) {
   ceremony::add_approval(
       change,
       {self, ed25519().sign(key, statement(ClusterDescription::of(cluster).identity, change))});
-  OutputFile(command.file)
+  OutputFile(command.file, OutputFile::kKeyChange)
       .write(ceremony::key_change_text(ClusterDescription::of(cluster), change));
   print(change);
   std::cout << command.file << " has " << signatures_of(cluster, change) << ".\n";

@@ -3,12 +3,16 @@
 
 #include <CLI/CLI.hpp>
 #include <algorithm>
+#include <charconv>
 #include <functional>
+#include <sstream>
 
 #include "cli/commands.h"
+#include "cli/key_flags.h"
 #include "cli/kv_operands.h"
 #include "cli/operator_commands.h"
 #include "cli/text.h"
+#include "cluster/text.h"
 
 namespace fnf::cli {
 namespace {
@@ -16,13 +20,23 @@ namespace {
 constexpr double kSecondsMin = 0.001;
 constexpr double kSecondsMax = 10'000'000;
 
-// CLI::Range lets NaN through.
+// Every numeric flag needs this. By itself CLI11 reads 010 as octal and 0x10 as hex, and its Range
+// lets NaN through.
 CLI::Validator between(double min, double max) {
-  const auto check = [min, max](const std::string& text) -> std::string {
-    char* end = nullptr;
-    const double number = std::strtod(text.c_str(), &end);
-    if (!text.empty() && *end == '\0' && number >= min && number <= max) return {};
-    return "must be a number from " + decimal(min) + " to " + decimal(max) + ", not " + text;
+  const auto check = [min, max](std::string& text) -> std::string {
+    std::string_view digits = trim(text);
+    if (digits.starts_with('+')) digits.remove_prefix(1);
+    while (digits.size() > 1 && digits[0] == '0' && digits[1] >= '0' && digits[1] <= '9')
+      digits.remove_prefix(1);
+    double number = 0;
+    const char* end = digits.data() + digits.size();
+    const auto [stop, error] = std::from_chars(digits.data(), end, number);
+    if (error == std::errc() && stop == end && number >= min && number <= max) {
+      text = std::string(digits);
+      return {};
+    }
+    return "must be a number from " + decimal(min) + " to " + decimal(max) + " in decimal, not " +
+           printable(text);
   };
   return {check, ""};
 }
@@ -35,7 +49,7 @@ void add_id(CLI::App& app, std::uint32_t& id) {
   app.add_option("--id", id, "Which replica, from 0")
       ->required()
       ->type_name("I")
-      ->check(between(0, 1e9));
+      ->transform(between(0, 1e9));
 }
 
 void add_json(CLI::App& app, bool& json) { app.add_flag("--json", json, "Print one JSON object"); }
@@ -44,14 +58,14 @@ void add_timeout(CLI::App& app, double& seconds) {
   app.add_option("--timeout", seconds,
                  "How long to keep trying a request (default " + decimal(seconds) + ")")
       ->type_name("SECONDS")
-      ->check(between(kSecondsMin, kSecondsMax));
+      ->transform(between(kSecondsMin, kSecondsMax));
 }
 
 // The flags that shape a cluster, wherever it is to run.
 void add_cluster_flags(CLI::App& app, launch::ClusterWishes& cluster) {
   app.add_option("--replicas", cluster.replicas, "How many replicas (default 4)")
       ->type_name("N")
-      ->check(between(0, 1e9));
+      ->transform(between(0, 1e9));
   if (!cluster.catalogue.own)
     app.add_option("--app", cluster.app, "The application (default kv)")->type_name("kv|noop");
   const std::string orders =
@@ -69,7 +83,7 @@ void add_cluster_flags(CLI::App& app, launch::ClusterWishes& cluster) {
 void add_base_port(CLI::App& app, launch::ClusterWishes& cluster) {
   app.add_option("--base-port", cluster.base_port, "Use ports P to P+3N-1 (default 7400)")
       ->type_name("P")
-      ->check(between(1, 65535));
+      ->transform(between(1, 65535));
 }
 
 void declare(CLI::App& app, InitCommand& command) {
@@ -164,25 +178,25 @@ void declare(CLI::App& app, BenchCommand& command) {
   add_folder(app, command.folder);
   app.add_option("--seconds", load.seconds, "How long to send (default 10)")
       ->type_name("S")
-      ->check(between(kSecondsMin, kSecondsMax));
+      ->transform(between(kSecondsMin, kSecondsMax));
   app.add_option("--payload", load.payload_bytes, "Size of a request or kv value (default 128)")
       ->type_name("BYTES")
-      ->check(between(0, 1e12));
+      ->transform(between(0, 1e12));
   app.add_option("--outstanding", load.outstanding, "Requests in flight (default up to 32768)")
       ->type_name("N")
-      ->check(between(1, 1e7));
+      ->transform(between(1, 1e7));
   app.add_option("--clients", load.clients, "Separate clients that share them (default 1)")
       ->type_name("N")
-      ->check(between(1, 1024));
+      ->transform(between(1, 1024));
   app.add_option("--warm-up", load.warm_up_seconds, "Send for this long before measuring")
       ->type_name("S")
-      ->check(between(0, 1e6));
+      ->transform(between(0, 1e6));
   app.add_option("--rate", load.rate, "Send at this pace; latency counts from when each was due")
       ->type_name("PER_SECOND")
-      ->check(between(0.001, 1e9));
+      ->transform(between(0.001, 1e9));
   app.add_option("--keys", load.keys, "kv: write keys bench:0 to bench:N-1 (default 100000)")
       ->type_name("N")
-      ->check(between(1, 1e12));
+      ->transform(between(1, 1e12));
   add_timeout(app, command.timeout_seconds);
   add_json(app, command.json);
   app.footer("A run that finishes exits 0, and reports its failed requests as errors.");
@@ -191,14 +205,14 @@ void declare(CLI::App& app, BenchCommand& command) {
 void add_sweep_flags(CLI::App& app, SimCommand& command) {
   CLI::Option* sweep = app.add_option("--sweep", command.sweep_seeds, "Run this many short seeds")
                            ->type_name("COUNT")
-                           ->check(between(1, 1e12));
+                           ->transform(between(1, 1e12));
   for (const char* drawn : {"--replicas", "--order", "--preset", "--set", "--faults", "--link",
                             "--latency", "--payload", "--roaming", "--seconds"}) {
     sweep->excludes(drawn);
   }
   app.add_option("--jobs", command.jobs, "Seeds to run at once (default 1)")
       ->type_name("J")
-      ->check(between(1, 1024))
+      ->transform(between(1, 1024))
       ->needs(sweep);
 }
 
@@ -206,7 +220,7 @@ void declare(CLI::App& app, SimCommand& command) {
   app.description("Run a cluster in virtual time, and check that it is safe and live");
   app.add_option("--seed", command.seed, "Decides the whole run; a sweep's first (default 1)")
       ->type_name("S")
-      ->check(between(0, 1e19));
+      ->transform(between(0, 1e19));
   add_cluster_flags(app, command.cluster);
   app.remove_option(app.get_option("--app"));  // The checkers need the simulator's own.
   app.add_option("--adversary", command.adversary, "How faulty replicas behave (default none)")
@@ -214,16 +228,16 @@ void declare(CLI::App& app, SimCommand& command) {
   app.add_flag("--faults", command.faults, "Inject crashes, partitions and disk faults");
   app.add_option("--link", command.link_megabits, "Each replica's bandwidth (default 1000)")
       ->type_name("MBIT_PER_SECOND")
-      ->check(between(1, 1e6));
+      ->transform(between(1, 1e6));
   app.add_option("--latency", command.latency_ms, "One-way delay of every link (default 0.2)")
       ->type_name("MS")
-      ->check(between(0, 1000));
+      ->transform(between(0, 1000));
   app.add_option("--seconds", command.seconds, "Virtual time to measure (default: g epochs)")
       ->type_name("S")
-      ->check(between(0.001, 1e5));
+      ->transform(between(0.001, 1e5));
   app.add_option("--payload", command.payload, "Size of a request (default 64)")
       ->type_name("BYTES")
-      ->check(between(1, 1U << 20U));
+      ->transform(between(1, 1U << 20U));
   app.add_flag("--roaming", command.roaming, "Closed-loop users pick any bucket for each request");
   add_sweep_flags(app, command);
   app.add_flag("--real-crypto", command.real_crypto, "Use BLS and Ed25519, and not their models");
@@ -271,7 +285,7 @@ void declare(CLI::App& app, IdentityCommand& command) {
       ->type_name("HOST");
   app.add_option("--base-port", command.base_port, "Use ports P to P+2 (default 7400)")
       ->type_name("P")
-      ->check(between(1, 65533));
+      ->transform(between(1, 65533));
 }
 
 void declare(CLI::App& app, PlanCommand& command) {
@@ -362,6 +376,7 @@ void add_operator_commands(CLI::App& app, const Catalogue& catalogue, Action& ch
 
 int dispatch(const std::string& program, std::vector<std::string> arguments,
              const Catalogue& catalogue) {
+  refuse_pasted_secret(arguments);
   const bool built_in = !catalogue.own;
   CLI::App app(built_in ? "Byzantine fault-tolerant replication in which every replica leads"
                         : "A service that fnf replicates",
@@ -392,7 +407,10 @@ int dispatch(const std::string& program, std::vector<std::string> arguments,
     std::reverse(arguments.begin(), arguments.end());  // As CLI11 wants them.
     app.parse(arguments);
   } catch (const CLI::ParseError& error) {
-    return app.exit(error) == 0 ? kExitOk : kExitFailure;
+    std::ostringstream complaint;
+    const int status = app.exit(error, std::cout, complaint);
+    std::cerr << hide_keys(complaint.str());
+    return status == 0 ? kExitOk : kExitFailure;
   }
   return chosen();
 }

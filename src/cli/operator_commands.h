@@ -2,12 +2,8 @@
 #pragma once
 
 #include "cli/commands.h"
-#include "crypto/signature.h"
 
 namespace fnf::cli {
-
-// Each is 64 hex digits. Throws Error.
-std::vector<PublicKey> parse_keys(const std::vector<std::string>& texts);
 
 struct KeygenCommand {
   std::string file;

@@ -1,28 +1,40 @@
 #pragma once
 
+#include <filesystem>
 #include <fstream>
 #include <string>
+#include <string_view>
 
 namespace fnf::cli {
 
-// A file for the result of long work. It is opened first, so that a bad path costs no wait, but
-// work that fails leaves the path as it was. Both functions throw Error.
+// A file, named by the user, for the result of a command. The path is checked before the work is
+// done, and whatever fails later leaves it as it was. It replaces only an empty file or one of the
+// same kind, so that a slip of the hand cannot destroy a key. A pipe or a terminal is written to.
+// Both functions throw Error.
 class OutputFile {
  public:
-  explicit OutputFile(std::string path);
-  OutputFile(const OutputFile&) = delete;
-  OutputFile& operator=(const OutputFile&) = delete;
-  ~OutputFile();
+  struct Kind {
+    std::string_view name;
+    // Whether a file that begins with these bytes, 16 KiB at most, is of this kind.
+    bool (*begins)(std::string_view start);
+  };
+  static const Kind kReceipt;
+  static const Kind kReport;
+  static const Kind kKeyChange;
+
+  OutputFile(std::string path, const Kind& kind);
 
   // Call it once.
   void write(const std::string& contents);
 
  private:
+  void require_replaceable() const;
   [[noreturn]] void fail(int cause) const;
 
   const std::string path_;
-  bool keep_ = false;
-  std::ofstream stream_;
+  const Kind& kind_;
+  std::filesystem::path target_;  // Where the path leads, if it is a symbolic link.
+  std::ofstream stream_;          // Open only for a pipe or a character device.
 };
 
 }  // namespace fnf::cli

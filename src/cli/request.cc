@@ -63,7 +63,7 @@ int send_request(const Cluster& cluster, std::shared_ptr<const Application> appl
                  std::string request, const RequestFlags& flags,
                  const std::function<int(const std::string&)>& print_reply) {
   std::optional<OutputFile> file;
-  if (flags.receipt) file.emplace(*flags.receipt);
+  if (flags.receipt) file.emplace(*flags.receipt, OutputFile::kReceipt);
   Client client(cluster, std::move(application));
   const Result result =
       client.call(std::move(request),

@@ -85,7 +85,7 @@ Json run_sweep(const SimCommand& command, std::string* page) {
 
 int run(const SimCommand& command) {
   std::optional<OutputFile> file;
-  if (command.report) file.emplace(*command.report);
+  if (command.report) file.emplace(*command.report, OutputFile::kReport);
   std::string html;
   std::string* page = file ? &html : nullptr;
   const Json json = command.sweep_seeds > 0 ? run_sweep(command, page) : run_once(command, page);

@@ -15,8 +15,11 @@ inline std::filesystem::path cluster_file_path(const std::filesystem::path& fold
   return folder / "cluster.toml";
 }
 
-// Throws Error, naming the file and, where there is one, the line at fault. Of the curve points
-// only the group key is checked, so that a short-lived client starts fast.
+// Throws Error, naming the file and, where there is one, the line at fault.
+//
+// A client key that is invalid, or is a secret, is refused if the file's folder shows that the
+// cluster has never run. Release 1 let such keys in, and the list cannot change once a cluster has
+// run, so everywhere else the file must still open. Replicas then warn until the key is revoked.
 ClusterDescription read_cluster_file(const std::filesystem::path& path);
 
 ClusterDescription parse_cluster_file(std::string_view text, const std::string& name);

@@ -8,7 +8,9 @@
 #include <cstdio>
 #include <set>
 #include <system_error>
+#include <tuple>
 
+#include "base/standard_streams.h"
 #include "cluster/encoding.h"
 #include "crypto/secret.h"
 #include "fnf/error.h"
@@ -25,8 +27,10 @@ namespace fs = std::filesystem;
 
 class OpenFile {
  public:
-  OpenFile(const fs::path& path, int flags, mode_t mode = 0)
-      : path_(path), descriptor_(::open(path.c_str(), flags | O_CLOEXEC, mode)) {
+  // Messages call it `name`, if that is given.
+  OpenFile(const fs::path& path, int flags, mode_t mode = 0, const fs::path& name = {})
+      : path_(name.empty() ? path : name),
+        descriptor_(::open(path.c_str(), flags | O_CLOEXEC, mode)) {
     if (descriptor_ < 0) fail((flags & O_CREAT) != 0 ? "create" : "read", path_);
   }
   ~OpenFile() { ::close(descriptor_); }
@@ -50,6 +54,12 @@ class OpenFile {
       if (count < 0 && errno != EINTR) fail("write", path_);
       if (count > 0) bytes.remove_prefix(count);
     }
+  }
+
+  // As far as this user and the file system allow.
+  void take_access_of(const struct stat& other) const {
+    std::ignore = ::fchown(descriptor_, other.st_uid, other.st_gid);
+    ::fchmod(descriptor_, other.st_mode & ACCESSPERMS);
   }
 
   void sync() const {
@@ -91,12 +101,30 @@ std::string read_text_file(const fs::path& path, std::size_t bytes_max) {
   return std::move(*text);
 }
 
+void replace_file(const fs::path& path, ByteView contents) {
+  const fs::path draft = folder_of(path) / (".fnf-" + to_hex(random_bytes(8)));
+  const OpenFile file(draft, O_WRONLY | O_CREAT | O_EXCL, 0666, path);
+  try {
+    if (struct stat old{}; ::stat(path.c_str(), &old) == 0) file.take_access_of(old);
+    file.write(contents);
+    file.sync();
+    if (std::rename(draft.c_str(), path.c_str()) != 0) fail("write", path);
+  } catch (const Error&) {
+    ::unlink(draft.c_str());
+    throw;
+  }
+  // A user may be allowed to write to a folder, but not to open it.
+  if (::access(folder_of(path).c_str(), R_OK) == 0)
+    OpenFile(folder_of(path), O_RDONLY | O_DIRECTORY).sync();
+}
+
 bool name_is_taken(const fs::path& path) {
   std::error_code ignored;
   return fs::exists(fs::symlink_status(path, ignored));
 }
 
 NewFiles::NewFiles(const fs::path& root) {
+  fill_closed_standard_streams();
   try {
     make_root(root);
   } catch (...) {

@@ -14,6 +14,9 @@ Bytes read_whole_file(const std::filesystem::path& path, std::size_t bytes_max);
 // As decode_text() gives it.
 std::string read_text_file(const std::filesystem::path& path, std::size_t bytes_max);
 
+// Puts a new file in the place of any old one, atomically and durably, and keeps its permissions.
+void replace_file(const std::filesystem::path& path, ByteView contents);
+
 // True also for a link that leads nowhere.
 bool name_is_taken(const std::filesystem::path& path);
 

@@ -45,6 +45,7 @@ class LocalReader : TomlReader {
       local.metrics_listen = host_and_port(entry);
     } else if (entry.name == "data_folder") {
       if (text(entry).empty()) fail(entry.line(), "data_folder is empty");
+      local.data_folder_setting = text(entry);
       local.data_folder = path_.parent_path() / text(entry);
     } else if (entry.name == "journal_bytes") {
       local.journal_bytes = journal_bytes(entry);
@@ -134,22 +135,6 @@ LocalSettings read_local_settings(const ClusterDescription& cluster,
   const std::filesystem::path path = home / "local.toml";
   if (name_is_taken(path)) LocalReader(path, cluster.size()).read(local);
   return local;
-}
-
-void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSettings& local) {
-  namespace fs = std::filesystem;
-  const fs::path ceremony_key = ceremony_key_path(cluster.folder(), id);
-  if (name_is_taken(ceremony_key))
-    throw Error(ceremony_key.string() +
-                " is left over from the ceremony: delete it, and every copy");
-  const fs::path usual = data_folder(cluster, id);
-  std::error_code ignored;
-  if (!fs::is_directory(usual, ignored) || fs::is_empty(usual, ignored) ||
-      fs::equivalent(usual, local.data_folder, ignored))
-    return;
-  throw Error("data_folder is " + local.data_folder.string() + ", but " + usual.string() +
-              " holds data too. Move it there if that is empty; otherwise delete both, and the "
-              "replica will rejoin");
 }
 
 std::string local_settings_template(std::uint16_t base_port) {

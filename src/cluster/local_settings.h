@@ -23,16 +23,13 @@ struct LocalSettings {
   log::Style log;
   Versions offer_max{kVersionMax, kVersionMax};
   std::vector<ReplicaId> upgrade_without;
+  std::filesystem::path data_folder_setting = "data";  // As local.toml spells it.
 };
 
 // Throws Error, naming the file and the line at fault.
 LocalSettings read_local_settings(const Cluster& cluster, ReplicaId id);
 LocalSettings read_local_settings(const ClusterDescription& cluster,
                                   const std::filesystem::path& folder, ReplicaId id);
-
-// Throws Error if the replica's folder holds something that could later pass for a journal in which
-// it has never voted.
-void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSettings& local);
 
 // Comments only: each setting, with an example.
 std::string local_settings_template(std::uint16_t base_port);

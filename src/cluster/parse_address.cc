@@ -27,6 +27,8 @@ std::optional<std::string> parse_host_name(std::string_view text) {
   if (name.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") != std::string::npos) {
     return std::nullopt;
   }
+  // The resolver would take a name such as 0x7f.1 for an address in hex or octal.
+  if (in_addr unused{}; inet_aton(name.c_str(), &unused) != 0) return std::nullopt;
   return name;
 }
 

@@ -6,7 +6,10 @@
 
 #include "base/quorum.h"
 #include "cluster/cluster_file.h"
+#include "cluster/data_location.h"
 #include "cluster/files.h"
+#include "cluster/public_keys.h"
+#include "cluster/secrets.h"
 #include "cluster/settings_table.h"
 #include "cluster/text.h"
 #include "cluster/toml_reader.h"
@@ -36,18 +39,20 @@ std::string advice_for(std::string_view unknown, std::span<const std::string_vie
 
 class Reader : TomlReader {
  public:
-  explicit Reader(std::string file) : TomlReader(std::move(file)) {}
+  Reader(std::string file, std::optional<std::filesystem::path> folder)
+      : TomlReader(std::move(file)), folder_(std::move(folder)) {}
 
   ClusterDescription read(std::string_view text) {
     const toml::table top = parse(text);
     // First, because a newer format may differ in everything else.
     check_format(required(top, "format"));
     check_names(top, kTopNames);
-    read_group_key(required(top, "group_key"));
+    result_.certificate_keys.group = bls_key(required(top, "group_key"));
     read_replicas(required(top, "replicas"));
     read_clients(required(top, "clients"));
     if (top.contains("ceremony")) result_.ceremony = key<Digest>(required(top, "ceremony"));
     if (top.contains("settings")) read_settings(required(top, "settings"));
+    if (folder_ && is_unstarted(result_, *folder_)) check_clients(required(top, "clients"));
     result_.certificate_keys.threshold = quorum(result_.size());
     result_.identity = derive_identity(result_);
     return std::move(result_);
@@ -72,11 +77,17 @@ class Reader : TomlReader {
     }
   }
 
-  void read_group_key(const Entry& entry) {
-    result_.certificate_keys.group = key<BlsPublicKey>(entry);
-    if (!bls_valid_key(result_.certificate_keys.group)) {
-      fail(entry.line(), "group_key is not a valid BLS12-381 public key");
-    }
+  BlsPublicKey bls_key(const Entry& entry) {
+    const auto parsed = key<BlsPublicKey>(entry);
+    if (!bls_valid_key(parsed))
+      fail(entry.line(), entry.name + " is not a valid BLS12-381 public key");
+    return parsed;
+  }
+
+  PublicKey replica_key(const Entry& entry) {
+    const auto parsed = key<PublicKey>(entry);
+    at_line(entry.line(), [&] { require_public_key(parsed, entry.name); });
+    return parsed;
   }
 
   void read_replicas(const Entry& entry) {
@@ -96,10 +107,10 @@ class Reader : TomlReader {
     if (number(field("id")) != result_.size()) {
       fail(field("id").line(), "expected id = " + id + ": replicas are listed in order, from 0");
     }
-    result_.replicas.push_back({key<PublicKey>(field("key")), address(field("peer_address")),
+    result_.replicas.push_back({replica_key(field("key")), address(field("peer_address")),
                                 address(field("client_address")),
                                 address(field("metrics_address"))});
-    result_.certificate_keys.shares.push_back(key<BlsPublicKey>(field("certificate_key")));
+    result_.certificate_keys.shares.push_back(bls_key(field("certificate_key")));
   }
 
   void read_clients(const Entry& entry) {
@@ -108,6 +119,24 @@ class Reader : TomlReader {
     }
     if (result_.clients.size() > kClientKeysMax)
       fail(entry.line(), "there may be " + std::to_string(kClientKeysMax) + " client keys at most");
+  }
+
+  void check_clients(const Entry& entry) const {
+    const KnownSecrets secrets({*folder_}, result_.clients);
+    auto key = result_.clients.begin();
+    for (const toml::node& node : as<toml::array>(entry, "a list of keys in [ ]")) {
+      try {
+        secrets.refuse(*key, "a client key");
+        require_public_key(*key, "a client key");
+      } catch (const Error& error) {
+        fail(node.source().begin.line,
+             error.what() +
+                 std::string(
+                     ". If the cluster has already run on other machines, do not edit the list: "
+                     "move the unused data folders away from here, and revoke the key"));
+      }
+      ++key;
+    }
   }
 
   void read_settings(const Entry& entry) {
@@ -137,11 +166,12 @@ class Reader : TomlReader {
   template <class Key>
   Key key(const Entry& entry) {
     std::string digits = text(entry);
+    if (has_secret_heading(digits)) fail(entry.line(), entry.name + " is a secret key's file");
     std::erase(digits, ' ');
     const std::optional<Key> parsed = to_array<Key>(from_hex(digits).value_or(Bytes()));
     if (!parsed) {
       fail(entry.line(), entry.name + " must be " + std::to_string(2 * sizeof(Key)) +
-                             " hex digits, not " + quote(digits));
+                             " hex digits, and nothing else");
     }
     claim("key", Bytes(view(*parsed)), entry);
     return *parsed;
@@ -165,6 +195,7 @@ class Reader : TomlReader {
                              first->name + " on line " + std::to_string(first->line()));
   }
 
+  const std::optional<std::filesystem::path> folder_;
   ClusterDescription result_;
   std::map<std::pair<std::string, Bytes>, Entry> claimed_;
 };
@@ -172,11 +203,11 @@ class Reader : TomlReader {
 }  // namespace
 
 ClusterDescription parse_cluster_file(std::string_view text, const std::string& name) {
-  return Reader(name).read(text);
+  return Reader(name, std::nullopt).read(text);
 }
 
 ClusterDescription read_cluster_file(const std::filesystem::path& path) {
-  return parse_cluster_file(read_text_file(path, kClusterFileBytesMax), path.string());
+  return Reader(path.string(), path.parent_path()).read(read_text_file(path, kClusterFileBytesMax));
 }
 
 }  // namespace fnf

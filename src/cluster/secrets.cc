@@ -1,5 +1,7 @@
 #include "cluster/secrets.h"
 
+#include <algorithm>
+#include <array>
 #include <cstring>
 #include <string>
 #include <string_view>
@@ -20,6 +22,7 @@ constexpr std::size_t kSecretFileBytesMax = 4 * kKiB;
 constexpr std::size_t kSecretBytes = 32;
 constexpr std::string_view kSigningKeyKind = "signing-key";
 constexpr std::string_view kShareKind = "certificate-share";
+constexpr std::array kSecretKinds{kSigningKeyKind, kShareKind, kCeremonyKeyKind};
 
 struct WipedBytes {
   Bytes bytes;
@@ -71,6 +74,23 @@ Secret read_secret(const fs::path& path, std::string_view kind) {
     throw Error(path.string() + " is damaged: its second line must be 64 hex digits");
   }
   return Secret(secret.bytes);
+}
+
+std::optional<Secret> try_read_any_secret(const fs::path& path) {
+  for (const std::string_view kind : kSecretKinds) {
+    try {
+      return read_secret(path, kind);
+    } catch (const Error&) {
+      continue;
+    }
+  }
+  return std::nullopt;
+}
+
+bool has_secret_heading(std::string_view text) {
+  return std::ranges::any_of(kSecretKinds, [&](std::string_view kind) {
+    return text.find("fnf " + std::string(kind) + " ") != std::string_view::npos;
+  });
 }
 
 void write_secret(NewFiles& files, const fs::path& path, std::string_view kind, ByteView secret) {

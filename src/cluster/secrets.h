@@ -3,6 +3,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 
 #include "base/ids.h"
 #include "cluster/description.h"
@@ -29,8 +30,14 @@ void write_replica_secrets(NewFiles& files, const Cluster& cluster, ReplicaId id
                            const ReplicaSecrets& secrets);
 void write_signing_key(NewFiles& files, const std::filesystem::path& path, const SigningKey& key);
 
-// Any other 32 bytes, such as those of a "ceremony-key". Reading throws Error, naming the file.
+constexpr std::string_view kCeremonyKeyKind = "ceremony-key";
+
+// Any other 32 bytes, such as those of a ceremony key. Reading throws Error, naming the file.
 Secret read_secret(const std::filesystem::path& path, std::string_view kind);
+// Empty unless the file can be read, and holds a secret of some kind.
+std::optional<Secret> try_read_any_secret(const std::filesystem::path& path);
+// Whether `text` has the first words of a secret's file in it.
+bool has_secret_heading(std::string_view text);
 void write_secret(NewFiles& files, const std::filesystem::path& path, std::string_view kind,
                   ByteView secret);
 void write_certificate_share(NewFiles& files, const std::filesystem::path& folder, ReplicaId id,

@@ -56,7 +56,23 @@ std::optional<std::uint64_t> parse_number(std::string_view text) {
   return number;
 }
 
-std::string quote(std::string_view text) { return '"' + printable(text, kTypedBytesMax) + '"'; }
+std::string hide_keys(std::string_view text) {
+  constexpr std::size_t kHiddenDigitsMin = 32;
+  std::string shown;
+  while (!text.empty()) {
+    const std::string_view digits =
+        text.substr(0, text.find_first_not_of("0123456789abcdefABCDEF"));
+    const std::string_view part = digits.empty() ? text.substr(0, 1) : digits;
+    shown += part.size() < kHiddenDigitsMin ? std::string(part)
+                                            : "<" + std::to_string(part.size()) + " hex digits>";
+    text.remove_prefix(part.size());
+  }
+  return shown;
+}
+
+std::string quote(std::string_view text) {
+  return '"' + printable(hide_keys(text), kTypedBytesMax) + '"';
+}
 
 std::string_view nearest_name(std::string_view typed, std::span<const std::string_view> names) {
   typed = typed.substr(0, kTypedBytesMax);

@@ -33,7 +33,7 @@ class TomlReader {
     try {
       return toml::parse(text);
     } catch (const toml::parse_error& error) {
-      fail(error.source().begin.line, printable(error.description()));
+      fail(error.source().begin.line, printable(hide_keys(error.description())));
     }
   }
 
@@ -51,7 +51,13 @@ class TomlReader {
   }
 
   std::int64_t number(const Entry& entry) const {
-    return as<toml::value<std::int64_t>>(entry, "a whole number").get();
+    const auto& value = as<toml::value<std::int64_t>>(entry, "a whole number");
+    // The parser sets a flag for each of the prefixes 0x, 0o and 0b.
+    if (value.flags() != toml::value_flags::none) {
+      fail(entry.line(), entry.name + " must be written in decimal, where this number is " +
+                             std::to_string(value.get()));
+    }
+    return value.get();
   }
 
   std::string text(const Entry& entry) const {

@@ -17,6 +17,19 @@ BoxKey box_key_of(const Secret& box_secret) {
   return key;
 }
 
+bool is_valid_box_key(const BoxKey& key) {
+  start_sodium();
+  BoxKey prime;  // 2^255 - 19, little-endian as keys are.
+  prime.fill(0xff);
+  prime.front() = 0xed;
+  prime.back() = 0x7f;
+  // X25519 fails on a point of small order, whatever the scalar.
+  const BoxKey scalar{};
+  BoxKey product;
+  return sodium_compare(key.data(), prime.data(), key.size()) < 0 &&
+         crypto_scalarmult(product.data(), scalar.data(), key.data()) == 0;
+}
+
 std::optional<Bytes> seal(const Secret& contents, const BoxKey& to) {
   start_sodium();
   const ByteView plain = contents.view();

@@ -36,10 +36,18 @@ class Ed25519 final : public SignatureScheme {
 
 }  // namespace
 
+bool is_valid_public_key(const PublicKey& key) {
+  start_sodium();
+  return crypto_core_ed25519_is_valid_point(key.data()) == 1;
+}
+
 SigningKey SigningKey::generate() {
   start_sodium();
   Wiped<ByteArray<32>> seed;
-  randombytes_buf(seed.value.data(), seed.value.size());
+  // This rejects one seed in 16, which costs a tenth of a bit.
+  do {
+    randombytes_buf(seed.value.data(), seed.value.size());
+  } while (is_valid_public_key(seed.value));
   return from_seed(seed.value);
 }
 

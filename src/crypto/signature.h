@@ -9,9 +9,14 @@ namespace fnf {
 using PublicKey = ByteArray<32>;
 using Signature = ByteArray<64>;
 
+// Whether a key pair can have this public key: it is the canonical encoding of a point of the
+// prime-order subgroup, other than the identity.
+bool is_valid_public_key(const PublicKey& key);
+
 // An Ed25519 key pair.
 class SigningKey {
  public:
+  // Its seed is never a valid public key, so it is refused if someone mistakes it for one.
   static SigningKey generate();
   static SigningKey from_seed(const ByteArray<32>& seed);
 

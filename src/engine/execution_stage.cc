@@ -101,7 +101,11 @@ void ExecutionStage::execute(std::vector<CommittedSlot> round) {
     if (!executor_.has_executed(slot.batch.header.slot)) batches.push_back(batch_of(slot));
   }
   if (!batches.empty()) {
+    const std::uint64_t before = executor_.executed_requests();
     executor_.execute(batches);
+    board_.measure([&](Measures& measures) {
+      measures.requests_executed_here += executor_.executed_requests() - before;
+    });
     executed_since_tick_ = true;
     publish_status();  // First, so that a client that has its reply finds it counted.
     if (due_.empty() && states.size() == 0) host_.wind_up();

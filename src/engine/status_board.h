@@ -23,6 +23,7 @@ struct Measures {
   Vitals vitals;
   std::optional<Instant> vitals_taken;
   std::map<ReplicaId, Lane> lanes;  // Committed since the start, the journal's replay included.
+  std::uint64_t requests_executed_here = 0;  // By this process, so none that a transfer brought.
   std::map<std::pair<std::string, ReplicaId>, std::uint64_t> rejects_of_peers;
 };
 

@@ -4,7 +4,9 @@
 #include <functional>
 #include <limits>
 
+#include "base/log.h"
 #include "node/checkup.h"
+#include "node/process_usage.h"
 
 namespace fnf {
 namespace {
@@ -16,12 +18,13 @@ double seconds(Duration length) { return std::chrono::duration<double>(length).c
 
 class Sheet {
  public:
-  // Begins a family. By convention a counter's name ends in _total.
-  Sheet& add(const std::string& name, const char* help) {
-    families_.push_back({"fnf_" + name,
-                         help,
-                         name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge,
-                         {}});
+  // Begins a family of our own.
+  Sheet& add(const std::string& name, const char* help) { return add_named("fnf_" + name, help); }
+
+  // By convention a counter's name ends in _total.
+  Sheet& add_named(const std::string& name, const char* help) {
+    families_.push_back(
+        {name, help, name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge, {}});
     return *this;
   }
 
@@ -77,11 +80,22 @@ void add_health(Sheet& sheet, const Checkup& checkup) {
   sheet.add("app_version", "The version of the application that the cluster has agreed on.")
       .sample(checkup.status.app_version);
   sheet.add("key_changes_total", "Changes of the client keys.").sample(checkup.status.key_changes);
+  sheet
+      .add("revived_client_keys",
+           "Revoked client keys that a restored backup has authorized again.")
+      .sample(checkup.readings.revived_keys);
+  sheet.add("log_dropped_lines_total", "Lines of the log that could not be written.")
+      .sample(log::dropped_lines());
 }
 
 void add_lanes(Sheet& sheet, const Checkup& checkup) {
   const ReplicaStatus& status = checkup.status;
-  sheet.add("executed_requests_total", "Requests executed.").sample(status.executed_requests);
+  sheet
+      .add("executed_requests_total",
+           "Requests that the state reflects. It survives a restart, and leaps after a transfer.")
+      .sample(status.executed_requests);
+  sheet.add("local_executed_requests_total", "Requests executed since the start. Use it for rates.")
+      .sample(checkup.measures.requests_executed_here);
   sheet.add("led_requests_total", "Requests committed under this leader.")
       .sample(status.led_requests);
   sheet.add("commit_seconds", "From its proposal of a batch to the commit.")
@@ -165,11 +179,27 @@ void add_stages(Sheet& sheet, const Checkup& checkup) {
             &Telemetry::StageTimes::help_cpu);
 }
 
+// Under the names that Prometheus's client libraries use.
+void add_process(Sheet& sheet, const Checkup& /*checkup*/) {
+  const ProcessUsage usage = ProcessUsage::read();
+  const auto add = [&](const std::string& name, const char* help, std::optional<double> value) {
+    if (value) sheet.add_named("process_" + name, help).sample(*value);
+  };
+  add("start_time_seconds", "When the process started, since 1970.", usage.start_time_seconds);
+  add("cpu_seconds_total", "Its CPU time, in user and system mode.", usage.cpu_seconds);
+  add("resident_memory_bytes", "Its resident memory.", usage.resident_bytes);
+  add("virtual_memory_bytes", "Its virtual memory.", usage.virtual_bytes);
+  add("virtual_memory_max_bytes", "The limit on its virtual memory.", usage.virtual_bytes_max);
+  add("threads", "Its threads.", usage.threads);
+  add("open_fds", "Its open file descriptors.", usage.open_descriptors);
+  add("max_fds", "The limit on its file descriptors.", usage.descriptors_max);
+}
+
 }  // namespace
 
 std::string metrics_text(const Checkup& checkup) {
   Sheet sheet;
-  for (const auto add : {add_health, add_lanes, add_events, add_rejects, add_stages})
+  for (const auto add : {add_health, add_lanes, add_events, add_rejects, add_stages, add_process})
     add(sheet, checkup);
   return sheet.text();
 }

@@ -1,6 +1,8 @@
 #include "node/runtime.h"
 
+#include "base/standard_streams.h"
 #include "cluster/certificates.h"
+#include "cluster/data_location.h"
 #include "cluster/membership.h"
 #include "engine/data_folder.h"
 #include "fnf/error.h"
@@ -10,6 +12,7 @@ namespace fnf {
 namespace {
 
 LocalSettings checked_local_settings(const Cluster& cluster, ReplicaId self) {
+  fill_closed_standard_streams();  // This is the first thing that a replica does.
   LocalSettings local = read_local_settings(cluster, self);
   require_single_journal(cluster, self, local);
   return local;
@@ -64,6 +67,7 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
       certificates_(make_certificates(ClusterDescription::of(cluster), &secrets_)),
       log_(self),
       telemetry_(self),
+      key_watch_(cluster, self, log_, telemetry_),
       disk_(open_data_folder(local_.data_folder, members_)),
       journal_(open_and_report(*disk_, members_, self, local_, log_)),
       store_(open_rocks_store(local_.data_folder / "state")),
@@ -90,12 +94,19 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
           [this](const std::string& message) {
             log_.warn("metrics", "the metrics port: " + message);
           }) {
+  try {
+    note_data_folder(cluster, self, local_);
+  } catch (const Error& error) {
+    log_.warn("data location", std::string("cannot note where the data is: ") + error.what());
+  }
+  key_watch_.check(engine_.status().read());
   telemetry_.on_start(Epoch{engine_.status().read().epoch});
   log_.info("serving " + members_.settings.app + " to clients on " + local_.client_listen.text());
 }
 
 Runtime::~Runtime() {
   join();
+  key_watch_.check(engine_.status().read());
   try {
     journal_->seal();
     if (!thrown_) engine_.flush();
@@ -160,6 +171,7 @@ Checkup Runtime::examine() {
 }
 
 void Runtime::publish_health() {
+  key_watch_.check(engine_.status().read());
   const std::string trouble = examine().trouble();
   engine_.status().update([&](ReplicaStatus& status) { status.trouble = trouble; });
   if (now() - started_ < members_.progress_timeout()) return;  // Its peers are still connecting.

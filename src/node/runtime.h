@@ -8,6 +8,7 @@
 #include "net/page_server.h"
 #include "node/checkup.h"
 #include "node/journal_witness.h"
+#include "node/key_watch.h"
 #include "node/ports.h"
 #include "node/scheduler.h"
 #include "node/worker_pool.h"
@@ -69,6 +70,7 @@ class Runtime : private Host, private Intake {
   const ReplicaDescriptors descriptors_{members_.size()};
   NodeLog log_;
   Telemetry telemetry_;
+  KeyWatch key_watch_;
   const std::unique_ptr<Disk> disk_;
   const std::unique_ptr<Journal> journal_;
   const std::unique_ptr<StateStore> store_;

@@ -61,6 +61,11 @@ void Telemetry::on_link(ReplicaId peer, std::string failure) {
   readings_.link_failures[peer] = std::move(failure);
 }
 
+void Telemetry::on_revived_keys(std::size_t count) {
+  const std::lock_guard lock(mutex_);
+  readings_.revived_keys = count;
+}
+
 Telemetry::Readings Telemetry::read() const {
   const std::lock_guard lock(mutex_);
   return readings_;

@@ -42,6 +42,7 @@ class Telemetry {
     Epoch joined_in{};
     // Why the link to a peer last failed, unless it has come up since.
     std::map<ReplicaId, std::string> link_failures;
+    std::size_t revived_keys = 0;
   };
 
   explicit Telemetry(ReplicaId self) : self_(self) {}
@@ -54,6 +55,7 @@ class Telemetry {
   void on_help(Stage stage, Duration cpu);
   // `failure` is empty if the link is up.
   void on_link(ReplicaId peer, std::string failure);
+  void on_revived_keys(std::size_t count);
 
   [[nodiscard]] Readings read() const;
 

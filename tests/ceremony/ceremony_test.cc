@@ -148,7 +148,8 @@ TEST(Paper, SurvivesBeingSavedInAnotherWay) {
 TEST(KeyChangeFile, ASignatureHoldsForOneChangeOfOneCluster) {
   const TestCeremony test;
   const ClusterDescription cluster = test.conclude_as(0).cluster;
-  KeyChange change = make_key_change(cluster, 1, {{1}}, {{2}});
+  KeyChange change = make_key_change(cluster, 1, {SigningKey::generate().public_key()},
+                                     {SigningKey::generate().public_key()});
   add_approval(change,
                {ReplicaId{3}, ed25519().sign(test.keys[3], statement(cluster.identity, change))});
   const Paper paper{"change", key_change_text(cluster, change)};

@@ -90,9 +90,11 @@ TEST_F(ClusterFile, TheIdentityFollowsOnlyTheReplicasKeys) {
   };
   EXPECT_EQ(identity_after("127.0.0.1", "[::1]"), original.identity);
   EXPECT_EQ(identity_after("leaders = 0", "leaders = 1"), original.identity);
-  EXPECT_EQ(identity_after(to_hex(view(original.clients[0])), Bytes(64, '1')), original.identity);
-  EXPECT_NE(identity_after(replica_key(3), Bytes(64, '1')), original.identity);
-  EXPECT_NE(identity_after(to_hex(view(original.certificate_keys.shares[3])), Bytes(192, '1')),
+  const std::string other_key = to_hex(view(SigningKey::generate().public_key()));
+  const std::string other_share = to_hex(view(bls_deal(4, 3).keys.group));
+  EXPECT_EQ(identity_after(to_hex(view(original.clients[0])), other_key), original.identity);
+  EXPECT_NE(identity_after(replica_key(3), other_key), original.identity);
+  EXPECT_NE(identity_after(to_hex(view(original.certificate_keys.shares[3])), other_share),
             original.identity);
 }
 
@@ -127,6 +129,23 @@ TEST_F(ClusterFile, ADuplicateIsNamedWithItsLine) {
 TEST_F(ClusterFile, AnInvalidGroupKeyIsNamedWithItsLine) {
   expect_error(to_hex(view(original.certificate_keys.group)), "c0" + Bytes(190, '0'),
                "group_key is not a valid");
+}
+
+TEST_F(ClusterFile, AnInvalidKeyOfAReplicaIsNamedWithItsLine) {
+  for (const Bytes& key : {Bytes(64, '0'), "01" + Bytes(62, '0'), Bytes(64, 'f')})
+    expect_error(replica_key(2), key, "replica 2's key is not a valid Ed25519 public key");
+  for (const Bytes& key : {Bytes(192, '0'), "c0" + Bytes(190, '0')}) {
+    expect_error(to_hex(view(original.certificate_keys.shares[1])), key,
+                 "replica 1's certificate_key is not a valid");
+  }
+}
+
+TEST(GeneratedSecret, NeverPassesForAPublicKey) {
+  for (int count = 0; count < 300; ++count) {
+    const SigningKey key = SigningKey::generate();
+    EXPECT_TRUE(is_valid_public_key(key.public_key()));
+    EXPECT_FALSE(is_valid_public_key(to_array<PublicKey>(key.seed()).value()));
+  }
 }
 
 TEST_F(ClusterFile, ANewerFormatIsRefusedBeforeAnythingElse) {

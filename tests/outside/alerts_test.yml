@@ -13,6 +13,25 @@ tests:
           - exp_labels: {instance: bad, severity: critical, job: fnf}
             exp_annotations:
               summary: The replica does not answer.
+  # "bad" is up at every scrape, and "worse" dies before it is scraped. "good" was upgraded once.
+  - interval: 1m
+    input_series:
+      - {series: 'process_start_time_seconds{instance="bad",job="fnf"}', values: 0+60x20}
+      - {series: 'up{instance="bad",job="fnf"}', values: 1x20}
+      - {series: 'up{instance="worse",job="fnf"}', values: 1x8 0 1 0 1 0 1 0 1}
+      - {series: 'process_start_time_seconds{instance="good",job="fnf"}', values: 0x9 _ 600x10}
+      - {series: 'up{instance="good",job="fnf"}', values: 1x9 0 1x10}
+      - {series: 'process_start_time_seconds{instance="other",job="node"}', values: 0+60x20}
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: FnfCrashLooping
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: critical, job: fnf}
+            exp_annotations:
+              summary: The replica has restarted three times or more in 15 minutes.
+          - exp_labels: {instance: worse, severity: critical, job: fnf}
+            exp_annotations:
+              summary: The replica has restarted three times or more in 15 minutes.
   - interval: 1m
     input_series:
       - {series: 'fnf_quorum{instance="bad"}', values: 3x20}
@@ -98,3 +117,14 @@ tests:
           - exp_labels: {instance: bad, severity: warning}
             exp_annotations:
               summary: Syncs of the journal take over 250 ms on average.
+  - interval: 1m
+    input_series:
+      - {series: 'fnf_revived_client_keys{instance="bad"}', values: 0x5 1x15}
+      - {series: 'fnf_revived_client_keys{instance="good"}', values: 0x20}
+    alert_rule_test:
+      - eval_time: 15m
+        alertname: FnfRevokedKeyIsBack
+        exp_alerts:
+          - exp_labels: {instance: bad, severity: critical}
+            exp_annotations:
+              summary: A restored backup has authorized a revoked client key again.
