@@ -25,6 +25,7 @@ install(EXPORT fnf NAMESPACE fnf:: FILE fnf-targets.cmake DESTINATION ${scripts}
 install(FILES packaging/fnf.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions
         RENAME fnf)
 install(FILES packaging/alerts.yml DESTINATION ${CMAKE_INSTALL_DATADIR}/fnf)
+install(FILES packaging/fnf.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
 install(DIRECTORY docs/ TYPE DOC)
 
 get_target_property(blst_links blst::blst INTERFACE_LINK_LIBRARIES)

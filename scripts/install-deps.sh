@@ -74,6 +74,17 @@ as_root() {
   if ((EUID == 0)); then "$@"; else sudo "$@"; fi
 }
 
+# apt settles a conflict by removing packages, and that is for the machine's owner to decide.
+explain_removals() {
+  local removals
+  removals=$(apt-get --simulate install --no-install-recommends "$@" 2>/dev/null |
+    awk '$1 == "Remv" { printf " %s", $2 }') || true
+  [[ -n $removals ]] || return 0
+  echo "Nothing was installed, because apt would have to remove these packages:$removals" >&2
+  echo "If you can do without them, run this as root, and then try again:" >&2
+  echo "  apt-get install --no-install-recommends $*" >&2
+}
+
 install() {
   local packages=("$@")
   echo "Installing with apt-get: ${packages[*]}"
@@ -83,15 +94,18 @@ install() {
     exit 1
   fi
   local apt_get=(env DEBIAN_FRONTEND=noninteractive apt-get -qq -o DPkg::Lock::Timeout=120)
+  local install=(install --no-install-recommends --no-remove)
   # The package lists may be absent or stale. Refreshing them is slow, so try without it first.
-  if as_root "${apt_get[@]}" install --no-install-recommends "${packages[@]}" 2>/dev/null; then
+  if as_root "${apt_get[@]}" "${install[@]}" "${packages[@]}" 2>/dev/null; then
     return
   fi
   echo "Updating the package lists"
   as_root "${apt_get[@]}" update || echo "Some lists were not updated; trying with the rest." >&2
   # Only Debian 12 has its recent Rust under these names.
   apt-cache show cargo-web >/dev/null 2>&1 || packages=("${packages[@]/-web/}")
-  as_root "${apt_get[@]}" install --no-install-recommends "${packages[@]}"
+  as_root "${apt_get[@]}" "${install[@]}" "${packages[@]}" && return
+  explain_removals "${packages[@]}"
+  exit 1
 }
 
 (($# > 0)) || usage

@@ -1,12 +1,16 @@
+import gzip
 import json
 import os
 import re
+import resource
 import shutil
 import signal
+import socket
+import time
 import urllib.error
 import urllib.request
 
-from support import BUILD, FNF, ROOT, SANITIZED, Case, accepts, eventually
+from support import BUILD, FNF, ROOT, SANITIZED, Case, accepts, eventually, peak_mebibytes
 
 TOOLS = f"{ROOT}/build/prometheus/usr/bin:{os.environ['PATH']}"
 PROMTOOL = shutil.which("promtool", path=TOOLS)
@@ -79,8 +83,65 @@ class LongPrometheus(Case):
             for name in re.findall(r"`(\w+)`", row.split("|")[1])
         }
         self.assertEqual(listed, names | {"rejects_total"})
+        self.assertEqual(total("fnf_local_executed_requests_total"), 80)
+        self.assertEqual(total("count(process_start_time_seconds)"), 4)
         for name in re.findall(r"fnf_(\w+)", (ROOT / "packaging/alerts.yml").read_text()):
             self.assertIn(re.sub("_(sum|count)$", "", name), names)
+
+
+class ProcessMetrics(Case):
+    def metrics(self):
+        text = fetch(self.base_port + 2, "/metrics")[1]
+        return {name: float(value) for name, value in re.findall(r"(?m)^(\w+) (\S+)$", text)}
+
+    def test_one_counts_only_what_this_process_executed(self):
+        self.init("--set", "journal_bytes=65536", "--set", "progress_timeout_ms=400")
+        nodes = self.nodes()
+
+        def write_and_count(requests, total):
+            for _ in range(requests):
+                self.execute(FNF, "kv", "cluster", "set", "k", "--stdin", input="x" * 50000)
+            eventually(lambda: self.metrics()["fnf_executed_requests_total"] == total)
+            return self.metrics()["fnf_local_executed_requests_total"]
+
+        self.assertEqual(write_and_count(3, 3), 3)
+        nodes[0].terminate()
+        nodes[0].wait()
+        restarted = self.node(0).await_output("serving")
+        self.assertEqual(write_and_count(1, 4), 1)
+
+        restarted.terminate()
+        restarted.wait()
+        total = 4
+        data = [self.folder / f"cluster/replica-{number}/data" for number in range(4)]
+        oldest = [min(folder.glob("journal*")) for folder in data[1:]]
+        while any(segment.exists() for segment in oldest):
+            self.execute(FNF, "kv", "cluster", "set", "k", "--stdin", input="x" * 50000)
+            total += 1
+            self.assertLess(total, 1000)
+        shutil.rmtree(data[0])
+        self.node(0).await_output("installed the state")
+        self.assertLess(write_and_count(1, total + 1), total + 1)
+
+    def test_the_process_metrics_agree_with_the_kernel(self):
+        self.init()
+        before = time.time()
+        pid = self.node(0).await_output("serving").pid
+        first = self.metrics()
+        self.assertTrue(before - 1 < first["process_start_time_seconds"] < time.time() + 1)
+        self.assertEqual(first["process_max_fds"], resource.prlimit(pid, resource.RLIMIT_NOFILE)[0])
+        resident = first["process_resident_memory_bytes"]
+        self.assertTrue(2**20 < resident <= (peak_mebibytes(pid) + 2) * 2**20)
+        self.assertGreater(first["process_virtual_memory_bytes"], resident)
+        threads = f"/proc/{pid}/task"
+        eventually(lambda: self.metrics()["process_threads"] == len(os.listdir(threads)))
+
+        for _ in range(20):
+            self.enterContext(socket.create_connection(("127.0.0.1", self.base_port + 2)))
+        second = self.metrics()
+        self.assertAlmostEqual(second["process_open_fds"], first["process_open_fds"] + 20, delta=5)
+        self.assertGreater(second["process_cpu_seconds_total"], first["process_cpu_seconds_total"])
+        self.assertEqual(second["process_start_time_seconds"], first["process_start_time_seconds"])
 
 
 class Health(Case):
@@ -148,7 +209,7 @@ class LocalSettings(Case):
                 "\npeer_lisen = 'a:1'",
                 'line 2: unknown name "peer_lisen"; the nearest valid name is "peer_listen"',
             ),
-            ("data_folder = 'elsewhere'", "holds data too"),
+            ("data_folder = 'elsewhere'", "data is in cluster/replica-0/data"),
             ("order = 'total'", "belongs in cluster.toml"),
             ("log_level = 'loud'", "info or warning"),
             ("journal_bytes = 1", "journal_bytes"),
@@ -161,6 +222,19 @@ class LocalSettings(Case):
 
 
 class DebianPackage(Case):
+    def check_documents(self, share):
+        page = gzip.decompress((share / "man/man1/fnf.1.gz").read_bytes())
+        self.assertEqual(page, (ROOT / "packaging/fnf.1").read_bytes())
+        self.assertIn("has not chosen a licence", (share / "doc/fnf/copyright").read_text())
+        notices = (share / "doc/fnf/THIRD-PARTY-NOTICES").read_text()
+        holders = ["University of Cincinnati", "Kohlhoff", "Niels Lohmann", "Supranational"]
+        if (BUILD / "src/crypto/blst/libfnf_crates.a").exists():
+            holders += ["isis agora lovecruft", "RustCrypto"]
+            standard = "".join(file.read_text() for file in share.glob("doc/fnf/rust-std/*"))
+            self.assertIn("Rust Project", standard)
+        for text in [*holders, "Redistributions in binary form", "TERMS AND CONDITIONS FOR USE"]:
+            self.assertTrue(text in notices, text)
+
     def test_its_program_unit_and_completion_work(self):
         if SANITIZED or not shutil.which("dpkg-deb"):
             self.skipTest("it needs dpkg, and a plain build")
@@ -172,6 +246,11 @@ class DebianPackage(Case):
         self.assertTrue(
             list(usr.glob("lib/**/fnf-config.cmake")) and (usr / "include/fnf/client.h").exists()
         )
+
+        self.check_documents(usr / "share")
+        for script in ("postinst", "prerm", "postrm"):
+            shipped = self.execute("dpkg-deb", "--info", package, script)
+            self.assertEqual(shipped, (ROOT / "packaging" / script).read_text())
 
         self.program = usr / "bin/fnf"
         self.init()
