@@ -30,10 +30,9 @@ ByteView PartitionState::prefixed(ByteView key) {
   return key_;
 }
 
-void PartitionState::before_write(ByteView key, std::optional<ByteView> value) {
+void PartitionState::before_write(ByteView key, std::size_t value_bytes) {
   if (scans_ > 0) throw std::logic_error("the application wrote to its state during a scan");
-  written_bytes_ += kPrefixBytes + key.size() + value.value_or(ByteView()).size();
-  if (digest_ != nullptr) digest_->add(key, value);
+  written_bytes_ += kPrefixBytes + key.size() + value_bytes;
   if (first_read_ && first_read_->key == key) first_read_.reset();
 }
 
@@ -47,12 +46,14 @@ std::optional<std::string> PartitionState::get(std::string_view key) {
 }
 
 void PartitionState::put(std::string_view key, std::string_view value) {
-  before_write(key, value);
+  before_write(key, value.size());
+  if (digest_ != nullptr) digest_->add(key, value);
   use_store([&] { transaction_.put(prefixed(key), value); });
 }
 
 void PartitionState::erase(std::string_view key) {
-  before_write(key, std::nullopt);
+  before_write(key, 0);
+  if (digest_ != nullptr) digest_->add(key, std::nullopt);
   use_store([&] { transaction_.erase(prefixed(key)); });
 }
 
@@ -77,6 +78,7 @@ void PartitionState::scan(std::string_view first, std::string_view end, const Vi
 void PartitionState::erase_range(std::string_view first, std::string_view end) {
   before_write(first, end.size());
   if (!end.empty() && end <= first) return;
+  if (digest_ != nullptr) digest_->add_erased_range(first, end);
   first_read_.reset();
   const Bytes limit(end.empty() ? ByteView(end_) : prefixed(end));
   use_store([&] { transaction_.erase_range({prefixed(first), limit}); });

@@ -39,7 +39,7 @@ class PartitionState final : public State {
   };
 
   ByteView prefixed(ByteView key);
-  void before_write(ByteView key, std::optional<ByteView> value);
+  void before_write(ByteView key, std::size_t value_bytes);
   template <class Action>
   auto use_store(Action action);
 

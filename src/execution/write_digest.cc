@@ -11,6 +11,11 @@ void WriteDigest::add(ByteView key, std::optional<ByteView> value) {
   writes_.push_back({of_key, writes_.size(), value ? fast_hash(*value, of_key) : of_key});
 }
 
+void WriteDigest::add_erased_range(ByteView first, ByteView end) {
+  const std::uint64_t of_range = fast_hash(end, ~fast_hash(first));
+  writes_.push_back({of_range, writes_.size(), of_range});
+}
+
 void WriteDigest::keep() {
   // Any odd number would do. Multiplying makes the order of the requests count.
   constexpr std::uint64_t kMultiplier = 0x9e3779b97f4a7c15;

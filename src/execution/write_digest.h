@@ -14,6 +14,7 @@ class WriteDigest {
  public:
   // No value means that the key was erased.
   void add(ByteView key, std::optional<ByteView> value);
+  void add_erased_range(ByteView first, ByteView end);
   // One of these two ends each request.
   void keep();
   void undo() { writes_.clear(); }

@@ -40,7 +40,8 @@ TEST(AppVersion, ARequestThatWasRoutedForAnEarlierOneFailsAndWritesNothing) {
       ElementsAre(HasSubstr("1 failed: the request was routed for an earlier version"), "2=>a"));
 }
 
-// Each letter is a write: a key and a value. A `!` throws. The reply is always the same.
+// Each pair of letters is a key and its new value, where `_` is the empty one. `-` erases the key,
+// and `*` all from it on. A `!` throws. The reply is always the same.
 Digest digest_after(const Versions& versions, const std::string& writes) {
   Machine machine;
   machine.executor.end_epoch(kFirstEpoch, versions);
@@ -50,6 +51,8 @@ Digest digest_after(const Versions& versions, const std::string& writes) {
       const std::string key = writes.substr(at, 1);
       if (writes[at + 1] == '-') {
         state.erase(key);
+      } else if (writes[at + 1] == '*') {
+        state.erase_range(key, {});
       } else {
         state.put(key, writes[at + 1] == '_' ? "" : writes.substr(at + 1, 1));
       }
@@ -61,7 +64,7 @@ Digest digest_after(const Versions& versions, const std::string& writes) {
 }
 
 TEST(Digests, CoverWritesFromLevel2On) {
-  const std::vector<std::string> all{"", "a1", "a2", "b1", "a-", "a_", "a1b2", "a2b1"};
+  const std::vector<std::string> all{"", "a1", "a2", "b1", "a-", "a_", "a*", "b*", "a1b2", "a2b1"};
   std::set<Digest> at_level_1;
   std::set<Digest> at_level_2;
   for (const std::string& writes : all) {
