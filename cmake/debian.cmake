@@ -13,12 +13,14 @@ else()
 endif()
 
 # These steps need Debian's tools, so they run only when the package is made.
-install(CODE "if(CMAKE_INSTALL_PREFIX MATCHES \"/_CPack_Packages/\")
-  set(documents \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_DOCDIR}\")
-  file(INSTALL \"${PROJECT_SOURCE_DIR}/packaging/copyright\" DESTINATION \"\${documents}\")
-  execute_process(COMMAND \"${PROJECT_SOURCE_DIR}/packaging/collect-notices.sh\" \"\${documents}\"
-                          \"${blst_source}\" COMMAND_ERROR_IS_FATAL ANY)
-  execute_process(COMMAND gzip -9nf \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_MANDIR}/man1/fnf.1\"
+install(CODE "set(staged \"\$ENV{DESTDIR}\${CMAKE_INSTALL_PREFIX}\")
+if(staged MATCHES \"/_CPack_Packages/\")
+  file(INSTALL \"${PROJECT_SOURCE_DIR}/packaging/copyright\"
+       DESTINATION \"\${CMAKE_INSTALL_PREFIX}/${CMAKE_INSTALL_DOCDIR}\")
+  execute_process(COMMAND \"${PROJECT_SOURCE_DIR}/packaging/collect-notices.sh\"
+                          \"\${staged}/${CMAKE_INSTALL_DOCDIR}\" \"${blst_source}\"
+                  COMMAND_ERROR_IS_FATAL ANY)
+  execute_process(COMMAND gzip -9nf \"\${staged}/${CMAKE_INSTALL_MANDIR}/man1/fnf.1\"
                   COMMAND_ERROR_IS_FATAL ANY)
 endif()")
 
