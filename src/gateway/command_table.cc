@@ -9,18 +9,15 @@ namespace {
 
 constexpr std::size_t kQuotedBytesMax = 128;
 
+// The replicas see it as HSET, so it works at every version.
+constexpr kv::Command kHmset{{"hmset", -4, "Writes fields of a hash", kv::Keys::first, true},
+                             kv::Opcode::hset};
+
 std::string_view name_of(const Entry& entry) { return entry.signature().name; }
 
 // As much of a word as Redis shows in an error.
 std::string in_quotes(std::string_view word, std::size_t bytes_max = kQuotedBytesMax) {
   return "'" + std::string(word.substr(0, std::min(word.find('\0'), bytes_max))) + "'";
-}
-
-std::string unknown_command(const Words& words) {
-  std::string shown;
-  for (std::size_t at = 1; at < words.size() && shown.size() < kQuotedBytesMax; ++at)
-    shown += in_quotes(words[at], kQuotedBytesMax - shown.size()) + " ";
-  return "ERR unknown command " + in_quotes(words[0]) + ", with args beginning with: " + shown;
 }
 
 bool has_subcommands(const Entry& entry) {
@@ -37,7 +34,7 @@ const kv::Signature& Entry::signature() const {
 
 const std::vector<Entry>& all_entries() {
   static const std::vector<Entry> all = [] {
-    std::vector<Entry> entries;
+    std::vector<Entry> entries{{.stored = &kHmset}};
     for (const kv::Command* command : kv::all_commands()) entries.push_back({.stored = command});
     for (const auto group : {connection_commands(), server_commands()}) {
       for (const LocalCommand& command : group) entries.push_back({.local = &command});
@@ -60,6 +57,13 @@ const Entry* find_entry(std::string_view name) {
   const std::string lower = lower_case(name.substr(0, kQuotedBytesMax));
   const auto found = std::ranges::lower_bound(all_entries(), lower, {}, name_of);
   return found != all_entries().end() && name_of(*found) == lower ? &*found : nullptr;
+}
+
+std::string unknown_command(const Words& words) {
+  std::string shown;
+  for (std::size_t at = 1; at < words.size() && shown.size() < kQuotedBytesMax; ++at)
+    shown += in_quotes(words[at], kQuotedBytesMax - shown.size()) + " ";
+  return "ERR unknown command " + in_quotes(words[0]) + ", with args beginning with: " + shown;
 }
 
 const Entry& identify(const Words& words) {

@@ -32,6 +32,9 @@ const Entry* find_entry(std::string_view name);
 // The command or subcommand that `words` name. Throws kv::reply::Refusal if there is none.
 const Entry& identify(const Words& words);
 
+// Redis's error for a command that it does not have.
+std::string unknown_command(const Words& words);
+
 std::string lower_case(std::string_view text);
 
 }  // namespace fnf::gateway

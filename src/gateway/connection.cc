@@ -4,6 +4,8 @@
 
 #include <cerrno>
 
+#include "net/tcp.h"
+
 namespace fnf::gateway {
 namespace {
 
@@ -15,12 +17,14 @@ bool may_retry() { return errno == EAGAIN || errno == EINTR; }
 
 }  // namespace
 
-Connection::Connection(net::Reactor& reactor, net::Descriptor descriptor, const Site& site,
-                       std::uint64_t id, net::Task wake)
+Connection::Connection(net::Reactor& reactor, net::Descriptor descriptor, Site& site,
+                       std::uint64_t id, const Address& caller, net::Task wake)
     : reactor_(reactor),
       socket_(reactor, std::move(descriptor)),
       wake_(std::move(wake)),
-      conversation_(site, id) {}
+      conversation_(
+          site, id,
+          {caller.text(), net::local_address(socket_.number()).text(), socket_.number()}) {}
 
 bool Connection::serve(Instant now, bool read_ahead) {
   if (farewell_over_ || failed_ || !write(now)) return false;

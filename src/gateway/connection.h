@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/address.h"
 #include "gateway/conversation.h"
 #include "net/reactor.h"
 
@@ -9,8 +10,8 @@ namespace fnf::gateway {
 class Connection {
  public:
   // `wake` asks for calls to receive() and serve().
-  Connection(net::Reactor& reactor, net::Descriptor descriptor, const Site& site, std::uint64_t id,
-             net::Task wake);
+  Connection(net::Reactor& reactor, net::Descriptor descriptor, Site& site, std::uint64_t id,
+             const Address& caller, net::Task wake);
 
   // Reads some input, if the socket has been reported readable, and returns whether there was any.
   bool receive(Instant now);

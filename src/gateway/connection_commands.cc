@@ -108,12 +108,23 @@ std::string run_setinfo(Profile& profile, Items arguments) {
   return reply::ok();
 }
 
+// Clients parse every field that Redis has. Those for its buffers and for features that the gateway
+// lacks are 0.
 std::string run_client_info(Profile& profile, Items /*arguments*/) {
-  return reply::make(reply::Type::text,
-                     "id=" + std::to_string(profile.id) + " name=" + profile.name +
-                         " db=0 resp=" + std::to_string(static_cast<int>(profile.dialect)) +
-                         " lib-name=" + profile.library_name +
-                         " lib-ver=" + profile.library_version + "\n");
+  using std::to_string;
+  const Origin& origin = profile.origin;
+  const auto age =
+      std::chrono::floor<std::chrono::seconds>(std::chrono::steady_clock::now() - origin.connected);
+  return reply::make(
+      reply::Type::text,
+      "id=" + to_string(profile.id) + " addr=" + origin.address + " laddr=" + origin.local_address +
+          " fd=" + to_string(origin.descriptor) + " name=" + profile.name +
+          " age=" + to_string(age.count()) +
+          " idle=0 flags=N db=0 sub=0 psub=0 ssub=0 multi=-1 qbuf=0 qbuf-free=0 argv-mem=0"
+          " multi-mem=0 rbs=0 rbp=0 obl=0 oll=0 omem=0 tot-mem=0 events=r cmd=client|info"
+          " user=default redir=-1 resp=" +
+          to_string(static_cast<int>(profile.dialect)) + " lib-name=" + profile.library_name +
+          " lib-ver=" + profile.library_version + "\n");
 }
 
 constexpr auto kConnectionCommands = std::to_array<LocalCommand>({

@@ -36,7 +36,15 @@ bool Conversation::takes_commands() const {
 }
 
 void Conversation::advance(Instant now) {
-  for (write_replies(); !input_.empty() && takes_commands(); write_replies()) read_command(now);
+  for (write_replies(); takes_commands(); write_replies()) {
+    if (const std::optional<Words> words = interpreter_.take_prepared()) {
+      take_up(*words, now);
+    } else if (!input_.empty()) {
+      read_command(now);
+    } else {
+      return;
+    }
+  }
 }
 
 void Conversation::write_replies() {
@@ -44,6 +52,7 @@ void Conversation::write_replies() {
   while (!held_back()) {
     const std::optional<std::string> reply = agenda_.take_reply();
     if (!reply) return;
+    if (reply->empty()) continue;
     bytes.clear();
     write_reply(bytes, *reply, interpreter_.profile().dialect);
     output_.push(bytes);
@@ -59,9 +68,8 @@ void Conversation::read_command(Instant now) {
     const std::optional<Words> words = reader_.read(rest, bytes_max);
     input_.pop(input_.front().size() - rest.size());
     if (!words) return;
-    Step step = interpreter_.interpret(*words);
-    step.arrival = now;
-    agenda_.add(std::move(step));
+    ++site_.commands;
+    take_up(*words, now);
     ended_ = interpreter_.done();
   } catch (const ProtocolError& error) {
     agenda_.add(
@@ -69,6 +77,12 @@ void Conversation::read_command(Instant now) {
     ended_ = true;
   }
   if (ended_) input_ = {};
+}
+
+void Conversation::take_up(const Words& words, Instant now) {
+  Step step = interpreter_.interpret(words);
+  step.arrival = now;
+  agenda_.add(std::move(step));
 }
 
 std::size_t Conversation::footprint() const {

@@ -15,7 +15,8 @@ struct Arrival {
 // One connection, short of its socket and the cluster: bytes in, rounds of requests, bytes out.
 class Conversation {
  public:
-  Conversation(const Site& site, std::uint64_t id) : interpreter_(site, id), agenda_(site) {}
+  Conversation(Site& site, std::uint64_t id, Origin origin = {})
+      : site_(site), interpreter_(site, id, std::move(origin)), agenda_(site) {}
 
   void receive(std::string_view bytes) {
     if (!ended_) input_.push(bytes);
@@ -57,7 +58,9 @@ class Conversation {
   void write_replies();
   [[nodiscard]] bool takes_commands() const;
   void read_command(Instant now);
+  void take_up(const Words& words, Instant now);
 
+  Site& site_;
   ChunkQueue input_;
   RequestReader reader_;
   Interpreter interpreter_;

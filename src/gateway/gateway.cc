@@ -73,8 +73,8 @@ class Gateway::Impl {
         site_{running_kv(cluster), options.password, options.timeout},
         listener_(
             reactor(), checked_address(options), kAcceptsPerTurn,
-            {[this](net::Descriptor descriptor, const net::Endpoint& /*caller*/) {
-               admit(std::move(descriptor));
+            {[this](net::Descriptor descriptor, const net::Endpoint& caller) {
+               admit(std::move(descriptor), caller);
              },
              [this](int error) { warn("cannot accept a connection: " + net::error_text(error)); }}),
         client_(cluster, std::make_shared<kv::Store>(), client_options(cluster)) {
@@ -131,20 +131,22 @@ class Gateway::Impl {
     return seats_.size() < limit;
   }
 
-  void admit(net::Descriptor descriptor) {
+  void admit(net::Descriptor descriptor, const net::Endpoint& caller) {
     if (!make_room() || !watch_.add_connection(descriptor.get(), last_id_ + 1)) {
       constexpr std::string_view kFull = "-ERR max number of clients reached\r\n";
       ::send(descriptor.get(), kFull.data(), kFull.size(), MSG_NOSIGNAL);
+      ++site_.connections_refused;
       return;
     }
     net::tolerate_slow_reader(descriptor.get());
     const Id id = ++last_id_;
-    seats_[id].connection =
-        std::make_unique<Connection>(reactor(), std::move(descriptor), site_, id, [this, id] {
-          woken_.push_back(id);
-          next_turn_.signal();
-        });
+    seats_[id].connection = std::make_unique<Connection>(reactor(), std::move(descriptor), site_,
+                                                         id, caller.address(), [this, id] {
+                                                           woken_.push_back(id);
+                                                           next_turn_.signal();
+                                                         });
     strangers_.insert(id);
+    ++site_.connections_accepted;
     site_.connections = seats_.size();
     serve(id);
   }

@@ -6,10 +6,12 @@ namespace fnf::gateway {
 namespace {
 
 constexpr std::string_view kSpaces = " \t\r\n\v\f";
+// As in Redis, a vertical tab or form feed may stand between words, but does not end a bare one.
+constexpr std::string_view kWordEnds = " \t\r\n";
 constexpr const char* kUnbalanced = "unbalanced quotes in request";
 
-bool at_word_end(std::string_view rest) {
-  return rest.empty() || kSpaces.find(rest.front()) != std::string_view::npos;
+bool ends_at(std::string_view rest, std::string_view separators) {
+  return rest.empty() || separators.find(rest.front()) != std::string_view::npos;
 }
 
 char take(std::string_view& rest) {
@@ -37,7 +39,7 @@ void take_quoted(std::string_view& rest, char quote, std::string& word) {
     const bool escape = next == '\\' && (quote == '"' || rest.starts_with(quote));
     word += escape ? take_escape(rest) : next;
   }
-  if (!at_word_end(rest)) throw ProtocolError(kUnbalanced);
+  if (!ends_at(rest, kSpaces)) throw ProtocolError(kUnbalanced);
 }
 
 }  // namespace
@@ -48,13 +50,13 @@ Words split_inline(std::string_view line) {
        (start = line.find_first_not_of(kSpaces)) != std::string_view::npos;) {
     line.remove_prefix(start);
     std::string& word = words.emplace_back();
-    while (!at_word_end(line)) {
+    while (!ends_at(line, kWordEnds)) {
       const char next = take(line);
       if (next == '"' || next == '\'') {
         take_quoted(line, next, word);
-      } else {
-        word += next;
+        break;
       }
+      word += next;
     }
   }
   return words;

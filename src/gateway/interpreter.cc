@@ -34,6 +34,9 @@ Step Interpreter::interpret(const Words& words) {
   }
   try {
     const Entry& entry = identify(words);
+    const bool new_command =
+        entry.stored != nullptr && entry.stored->since_version > profile_.site.app_version;
+    if (new_command && profile_.authenticated) return check_version(*entry.stored, words);
     require_fit(entry.signature(), words.size() - 1);
     if (std::optional<Step> step = steer(entry, words)) return std::move(*step);
     return transaction_.open() ? queue(entry, words) : make_step(entry, words);
@@ -81,6 +84,30 @@ std::optional<Step> Interpreter::steer(const Entry& entry, const Words& words) {
   return Step::replying(reply::ok());
 }
 
+// Until the cluster has a command, it is unknown whatever its arguments are, and it spoils a
+// transaction as it is queued. So the replicas are asked first. They get too few arguments to run
+// the command, and call that a syntax error only if they know its opcode.
+Step Interpreter::check_version(const kv::Command& command, const Words& words) {
+  KeyGroup key(profile_.site.cluster);
+  if (words.size() > 1) key.add(words[1]);
+  const std::vector<std::string_view> blanks(std::abs(command.arity) - 1);
+  Step step{.parts = {{key.partition(), kv::make_request(command.opcode, blanks)}},
+            .finish_bytes = bytes_in(words)};
+  waiting_ = true;
+  step.finish = [this, &command, words](std::span<Part> parts) {
+    waiting_ = false;
+    const std::string& answer = parts.front().reply;
+    if (answer == reply::error(reply::kSyntaxError)) {
+      profile_.site.app_version = std::max(profile_.site.app_version, command.since_version);
+      prepared_ = words;
+      return std::string();
+    }
+    if (transaction_.open()) transaction_.spoil();
+    return answer == reply::error(kv::kMalformed) ? reply::error(unknown_command(words)) : answer;
+  };
+  return step;
+}
+
 Step Interpreter::watch(const kv::Command& command, const Words& words) {
   Step step;
   try {
@@ -88,10 +115,10 @@ Step Interpreter::watch(const kv::Command& command, const Words& words) {
   } catch (const Refusal& refusal) {
     step = failing(refusal.what());
   }
-  watching_ = true;
+  waiting_ = true;
   step.finish_bytes = bytes_in(words);
   step.finish = [this, words](std::span<Part> parts) {
-    watching_ = false;
+    waiting_ = false;
     const std::string& marks = parts.front().reply;
     try {
       if (reply::type_of(marks) != reply::Type::array)

@@ -8,16 +8,18 @@ namespace fnf::gateway {
 // Turns one connection's commands into steps, which must not outlive it.
 class Interpreter {
  public:
-  Interpreter(const Site& site, std::uint64_t id)
-      : profile_{site, id}, transaction_(site.cluster) {}
+  Interpreter(Site& site, std::uint64_t id, Origin origin)
+      : profile_{site, id, std::move(origin)}, transaction_(site.cluster) {}
   Interpreter(const Interpreter&) = delete;
   Interpreter& operator=(const Interpreter&) = delete;
 
   Step interpret(const Words& words);
+  // A step whose reply is empty has only prepared its command, which must now be interpreted again.
+  std::optional<Words> take_prepared() { return std::exchange(prepared_, std::nullopt); }
 
   [[nodiscard]] const Profile& profile() const { return profile_; }
   // Whether the next command's meaning depends on the steps so far, which must then finish first.
-  [[nodiscard]] bool needs_results() const { return watching_ || !profile_.authenticated; }
+  [[nodiscard]] bool needs_results() const { return waiting_ || !profile_.authenticated; }
   // Whether the last command ends the conversation.
   [[nodiscard]] bool done() const { return done_; }
   [[nodiscard]] std::size_t footprint() const { return transaction_.footprint(); }
@@ -26,6 +28,7 @@ class Interpreter {
   void require_fit(const kv::Signature& command, std::size_t arguments) const;
   // Empty unless the command steers a transaction or the connection, and so is never queued.
   std::optional<Step> steer(const Entry& entry, const Words& words);
+  Step check_version(const kv::Command& command, const Words& words);
   Step watch(const kv::Command& command, const Words& words);
   Step make_step(const Entry& entry, const Words& words);
   Step queue(const Entry& entry, const Words& words);
@@ -33,7 +36,8 @@ class Interpreter {
 
   Profile profile_;
   Transaction transaction_;
-  bool watching_ = false;
+  bool waiting_ = false;  // For the result of WATCH or of a check of the cluster's version.
+  std::optional<Words> prepared_;
   bool done_ = false;
 };
 

@@ -21,6 +21,10 @@ void refuse_expiry(kv::Items options) {
 
 bool is_error(const Part& part) { return reply::type_of(part.reply) == reply::Type::error; }
 
+std::string ok_unless_error(std::span<Part> parts) {
+  return is_error(parts.front()) ? parts.front().reply : reply::ok();
+}
+
 std::string add_up(std::span<Part> parts) {
   std::int64_t sum = 0;
   for (const Part& part : parts) {
@@ -57,6 +61,10 @@ void require_room(const Cluster& cluster, std::size_t bytes) {
 
 Step plan(const Site& site, const kv::Command& command, kv::Items arguments) {
   if (command.opcode == kv::Opcode::scan) return plan_scan(site, arguments);
+  if (command.opcode == kv::Opcode::hscan) return plan_hscan(site, arguments);
+  const bool hmset = command.name == "hmset";
+  if (hmset && arguments.size() % 2 == 0)
+    return Step::replying(reply::error(reply::wrong_arity(command.name)));
   if (command.opcode == kv::Opcode::set) refuse_expiry(arguments.subspan(2));
   std::string request = kv::make_request(command.opcode, arguments);
   require_room(site.cluster, request.size());
@@ -77,6 +85,7 @@ Step plan(const Site& site, const kv::Command& command, kv::Items arguments) {
   }
   if (keys.mixed()) throw reply::Refusal(kCrossSlot);
   step.parts.push_back({keys.partition(), std::move(request), std::move(uses)});
+  if (hmset) step.finish = ok_unless_error;
   return step;
 }
 

@@ -1,10 +1,13 @@
 #include "gateway/scan.h"
 
-#include <charconv>
+#include <cctype>
+#include <cerrno>
+#include <cstdlib>
 
 #include "apps/kv/commands.h"
 #include "apps/kv/reply.h"
 #include "gateway/glob.h"
+#include "gateway/planner.h"
 
 namespace fnf::gateway {
 namespace {
@@ -14,19 +17,30 @@ namespace reply = kv::reply;
 constexpr std::size_t kPatternBytesMax = 4096;
 constexpr std::size_t kTypeBytesMax = 16;  // Longer than any type's name.
 constexpr unsigned kPositionBits = 32;
+// Redis has 10, but here every page costs a round of agreement.
+constexpr std::int64_t kDefaultCount = 1000;
 
 struct Scan {
   std::uint64_t cursor = 0;
-  std::int64_t count = 10;
+  std::int64_t count = kDefaultCount;
   std::string pattern = "*";
   std::optional<std::string_view> type;
 };
 
-Scan parse(kv::Items arguments) {
-  Scan scan;
-  const char* const end = arguments[0].data() + arguments[0].size();
-  const auto [stop, error] = std::from_chars(arguments[0].data(), end, scan.cursor);
-  if (error != std::errc() || stop != end) throw reply::Refusal("ERR invalid cursor");
+// Redis takes whatever strtoull() does, a sign and the empty string included.
+std::uint64_t parse_cursor(std::string_view word) {
+  const std::string text(word);
+  char* end = nullptr;
+  errno = 0;
+  const std::uint64_t cursor = std::strtoull(text.c_str(), &end, 10);
+  if (std::isspace(static_cast<unsigned char>(text[0])) != 0 || *end != '\0' || errno == ERANGE)
+    throw reply::Refusal("ERR invalid cursor");
+  return cursor;
+}
+
+// `arguments` begin with the cursor.
+Scan parse(kv::Items arguments, bool takes_type) {
+  Scan scan{parse_cursor(arguments[0])};
   for (std::size_t at = 1; at < arguments.size(); at += 2) {
     if (at + 1 == arguments.size()) throw reply::Refusal(reply::kSyntaxError);
     const std::string_view operand = arguments[at + 1];
@@ -35,7 +49,7 @@ Scan parse(kv::Items arguments) {
       if (scan.count < 1) throw reply::Refusal(reply::kSyntaxError);
     } else if (kv::is_word(arguments[at], "match")) {
       scan.pattern = operand;
-    } else if (kv::is_word(arguments[at], "type")) {
+    } else if (takes_type && kv::is_word(arguments[at], "type")) {
       scan.type = operand.substr(0, kTypeBytesMax);
     } else {
       throw reply::Refusal(reply::kSyntaxError);
@@ -74,15 +88,59 @@ Step make_step(const Scan& scan, std::uint64_t partitions) {
           .finish_bytes = scan.pattern.size()};
 }
 
+std::string finish_hscan(const std::string& page, const std::string& pattern,
+                         const std::string& mistake) {
+  if (page == reply::nil()) return make_page(0, reply::make(reply::Type::array));
+  if (reply::type_of(page) != reply::Type::array) return page;
+  if (!mistake.empty()) return reply::error(mistake);
+  const std::vector<std::string_view> items = reply::items_of(page);
+  const std::vector<std::string_view> fields = reply::items_of(items.at(1));
+  std::string matching = reply::make(reply::Type::array);
+  for (std::size_t at = 0; at + 1 < fields.size(); at += 2) {
+    if (!glob_matches(pattern, reply::data_of(fields[at]))) continue;
+    kv::append_item(matching, fields[at]);
+    kv::append_item(matching, fields[at + 1]);
+  }
+  return make_page(kv::parse_integer(reply::data_of(items[0])).value_or(0), matching);
+}
+
 }  // namespace
 
 // As in Redis, a wrong option is this command's reply, and spoils no transaction.
 Step plan_scan(const Site& site, kv::Items arguments) {
   try {
-    return make_step(parse(arguments), site.partitions());
+    return make_step(parse(arguments, true), site.partitions());
   } catch (const reply::Refusal& refusal) {
     return Step::replying(reply::error(refusal.what()));
   }
+}
+
+// Redis checks the cursor, then the key, and the options only if the key holds a hash.
+Step plan_hscan(const Site& site, kv::Items arguments) {
+  Scan scan{.count = 0};
+  try {
+    parse_cursor(arguments[1]);
+  } catch (const reply::Refusal& refusal) {
+    return Step::replying(reply::error(refusal.what()));
+  }
+  std::string mistake;
+  try {
+    scan = parse(arguments.subspan(1), false);
+  } catch (const reply::Refusal& refusal) {
+    mistake = refusal.what();
+  }
+  const std::string_view key = arguments[0];
+  std::string request = kv::make_request(
+      kv::Opcode::hscan, {key, std::to_string(scan.cursor), std::to_string(scan.count)});
+  require_room(site.cluster, request.size());
+  KeyGroup group(site.cluster);
+  group.add(key);
+  return {.parts = {{group.partition(), std::move(request), {KeyUse::of(key, false)}}},
+          .finish =
+              [pattern = scan.pattern, mistake](std::span<Part> parts) {
+                return finish_hscan(parts.front().reply, pattern, mistake);
+              },
+          .finish_bytes = scan.pattern.size() + mistake.size()};
 }
 
 }  // namespace fnf::gateway

@@ -10,4 +10,8 @@ namespace fnf::gateway {
 // go on from it. The gateway applies MATCH, so that no pattern can keep replicas busy.
 Step plan_scan(const Site& site, kv::Items arguments);
 
+// The cursor is the replicas' own. The gateway applies MATCH here too. Throws kv::reply::Refusal if
+// the key is too large to send.
+Step plan_hscan(const Site& site, kv::Items arguments);
+
 }  // namespace fnf::gateway

@@ -1,7 +1,10 @@
 // The commands that describe the gateway.
 
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
+#include <fstream>
 
 #include "apps/kv/reply.h"
 #include "gateway/command_table.h"
@@ -15,6 +18,14 @@ using kv::Items;
 using reply::Type;
 using reply::value;
 
+// Of this process, or 0 without /proc.
+std::size_t resident_bytes() {
+  std::size_t all_pages = 0;
+  std::size_t resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> all_pages >> resident_pages;
+  return resident_pages * static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
+}
+
 std::string run_info(Profile& profile, Items wanted) {
   const Site& site = profile.site;
   std::string text;
@@ -27,11 +38,19 @@ std::string run_info(Profile& profile, Items wanted) {
     text += (text.empty() ? "# " : "\r\n# ") + title + "\r\n";
     for (const std::string& line : lines) text += line + "\r\n";
   };
-  section("Server", {"redis_version:" + std::string(kRedisVersion), "redis_mode:standalone",
-                     "tcp_port:" + std::to_string(site.port)});
+  const auto uptime =
+      std::chrono::floor<std::chrono::seconds>(std::chrono::steady_clock::now() - site.started);
+  section("Server",
+          {"redis_version:" + std::string(kRedisVersion), "redis_mode:standalone",
+           "process_id:" + std::to_string(::getpid()), "tcp_port:" + std::to_string(site.port),
+           "uptime_in_seconds:" + std::to_string(uptime.count())});
   section("Clients", {"connected_clients:" + std::to_string(site.connections),
-                      "maxclients:" + std::to_string(site.connections_max)});
-  section("Persistence", {"loading:0"});
+                      "maxclients:" + std::to_string(site.connections_max), "blocked_clients:0"});
+  section("Memory", {"used_memory:" + std::to_string(resident_bytes()), "maxmemory:0"});
+  section("Persistence", {"loading:0", "rdb_bgsave_in_progress:0", "aof_rewrite_in_progress:0"});
+  section("Stats", {"total_connections_received:" + std::to_string(site.connections_accepted),
+                    "total_commands_processed:" + std::to_string(site.commands),
+                    "rejected_connections:" + std::to_string(site.connections_refused)});
   section("Replication", {"role:master"});
   section("Cluster", {"cluster_enabled:0"});
   section("Fnf", {std::string("fnf_version:") + FNF_VERSION,

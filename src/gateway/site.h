@@ -4,6 +4,7 @@
 #include <optional>
 #include <string>
 
+#include "base/instant.h"
 #include "fnf/cluster.h"
 #include "gateway/reply_writer.h"
 
@@ -19,8 +20,15 @@ struct Site {
   std::optional<std::string> password;
   std::chrono::milliseconds timeout{};
   std::uint16_t port = 0;
+  Instant started = std::chrono::steady_clock::now();
+  // The cluster is known to have reached this version of kv. It never goes back.
+  std::uint32_t app_version = 1;
+
   std::size_t connections = 0;
   std::size_t connections_max = kConnectionsMax;  // Less, where file descriptors are scarce.
+  std::uint64_t connections_accepted = 0;
+  std::uint64_t connections_refused = 0;
+  std::uint64_t commands = 0;
 
   // How many separate sets of keys there are.
   [[nodiscard]] std::uint32_t partitions() const {
@@ -28,10 +36,19 @@ struct Site {
   }
 };
 
-// What one connection has said about itself.
+// A connection's socket, as CLIENT INFO describes it.
+struct Origin {
+  std::string address;
+  std::string local_address;
+  int descriptor = -1;
+  Instant connected = std::chrono::steady_clock::now();
+};
+
+// What is known of one connection, and what it has said about itself.
 struct Profile {
-  const Site& site;
+  Site& site;
   std::uint64_t id = 0;
+  Origin origin;
   bool authenticated = !site.password;
   Dialect dialect = Dialect::resp2;
   std::string name;

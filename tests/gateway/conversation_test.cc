@@ -28,7 +28,8 @@ struct Talk {
     MapState& state = states[store.partition(request).value().bucket];
     const MapState before = state;
     try {
-      return {Outcome::executed, store.execute({request, {}, kReplyBytesMax}, state), {}};
+      return {
+          Outcome::executed, store.execute({request, {}, kReplyBytesMax, app_version}, state), {}};
     } catch (const std::exception& error) {
       state = before;
       return {Outcome::failed, {}, error.what()};
@@ -68,6 +69,7 @@ struct Talk {
   std::optional<Outcome> outage;
   Instant now;
   std::size_t requests = 0;
+  std::uint32_t app_version = 2;
 };
 
 std::string repeat(const std::string& text, std::size_t count) {
@@ -185,6 +187,26 @@ TEST(Conversation, AWatchThatFailedAbortsItsTransaction) {
   EXPECT_THAT(talk.say("WATCH k\n"), StartsWith("-ERR not executed"));
   talk.outage.reset();
   EXPECT_THAT(talk.say("MULTI\nSET k v\nEXEC\nGET k\n"), EndsWith("*-1\r\n$-1\r\n"));
+}
+
+TEST(Conversation, HscanIsAnUnknownCommandUntilTheClusterHasVersion2) {
+  Talk talk("partitioned");
+  talk.app_version = 1;
+  EXPECT_EQ(talk.say("HMSET h f v\n"), "+OK\r\n");
+  const std::string unknown = "-ERR unknown command 'hScan', with args beginning with: ";
+  EXPECT_EQ(talk.say("hScan h 0\nhScan h x\nhScan\n"),
+            unknown + "'h' '0' \r\n" + unknown + "'h' 'x' \r\n" + unknown + "\r\n");
+  const std::string transaction = "MULTI\nHSET h f w\nhScan h 0\nEXEC\n";
+  EXPECT_EQ(talk.say(transaction + "HGET h f\n"),
+            "+OK\r\n+QUEUED\r\n" + unknown + "'h' '0' \r\n" +
+                "-EXECABORT Transaction discarded because of previous errors.\r\n$1\r\nv\r\n");
+
+  talk.app_version = 2;
+  const std::string page = "*2\r\n$1\r\n0\r\n*2\r\n$1\r\nf\r\n$1\r\nw\r\n";
+  EXPECT_EQ(talk.say(transaction), "+OK\r\n+QUEUED\r\n+QUEUED\r\n*2\r\n:0\r\n" + page);
+  const std::size_t before = talk.requests;
+  EXPECT_EQ(talk.say("HSCAN h 0\n"), page);
+  EXPECT_EQ(talk.requests, before + 1);
 }
 
 TEST(Conversation, EveryCommandAnswersAnyArguments) {

@@ -1,11 +1,12 @@
 """The gateway gives the replies that Redis gives."""
 
 import os
+import random
 import shutil
 from collections import Counter
 
-from random_commands import Commands
-from resp import OK, Connection
+from random_commands import NAMES, PATTERNS, Commands
+from resp import OK, Connection, hscan
 from support import SANITIZED, Case, accepts, eventually
 
 COMMANDS = int(os.environ.get("FNF_COMMANDS", 10_000 if SANITIZED else 20_000))
@@ -81,6 +82,25 @@ class Comparison:
         for outcome in [(b"*", True), (b"_", False), (b"*", False), (b"-", False)]:
             self.assertGreater(self.seen[b"exec", *outcome], 0, outcome)
 
+    def test_hscan(self):
+        self.dev("--order", self.order)
+        pair = [self.enterContext(Connection(port)) for port in (self.port, self.start_redis())]
+        self.seen = Counter()
+        many = [word for number in range(700) for word in (b"a shared beginning %d" % number, b"v")]
+        few = [word for name in sorted(NAMES[:-1]) for word in (name, b"v" + name)]
+        self.compare(
+            pair, [[b"HMSET", b"many", *many], [b"HMSET", b"few", *few], [b"SET", b"text", b"v"]]
+        )
+        mistakes = "|x|1x|18446744073709551616|0 COUNT|0 COUNT 0|0 COUNT x|0 TYPE hash|0 MATCH"
+        for key in (b"few", b"text", b"missing"):
+            lines = [*mistakes.split("|"), "0", "0 COUNT 1", "+0", "7", "0 match a* COUNT 2"]
+            commands = [[b"HSCAN", key, *line.encode().split()] for line in lines]
+            commands += [[b"HSCAN", key, b"0", b"MATCH", pattern] for pattern in PATTERNS]
+            self.compare(pair, [*commands, [b"MULTI"], *commands[1:], [b"EXEC"]])
+        for options in [(), ("COUNT", 100), ("MATCH", "*7?", "COUNT", 300)]:
+            ours, theirs = (hscan([connection], "many", options) for connection in pair)
+            self.assertEqual(ours, theirs, options)
+
     def test_what_clients_send_first_and_malformed_input(self):
         self.dev("--order", self.order)
         ports = (self.port, self.start_redis())
@@ -88,6 +108,7 @@ class Comparison:
             HELLO two|HELLO 2 what|CLIENT|CLIENT GETNAME|CLIENT SETNAME|CLIENT SETNAME me
             CLIENT GETNAME|CLIENT SETNAME "a b"|CLIENT SETNAME ''|CLIENT GETNAME|CONFIG|CONFIG GET
             CONFIG GET save|CONFIG GET nonesuch|COMMAND INFO nonesuch|COMMAND DOCS nonesuch
+            HMSET h f|HMSET h f v g|SCAN -1|SCAN ' 0'|SCAN 18446744073709551616
             SCAN|SCAN x|SCAN 0 COUNT|SCAN 0 COUNT 0|SCAN 0 COUNT x|SCAN 0 WHAT 1|DBSIZE x
             ECHO "a\\x41\\n\\q"|ECHO 'it\\'s \\n'|ECHO a"b c"|\tECHO  ""  |nonesuch "a\\nb" c
             ECHO "open|ECHO "a"b|*x|*1\r\n+PING|*1\r\n$x|*1\r\n$-1|*0\r\nPING|*-1\r\nPING|QUIT"""
@@ -103,6 +124,42 @@ class Comparison:
 
 class SameAsRedisInTotalOrder(Comparison, Case):
     order = "total"
+
+    def test_inline_commands_are_split_alike(self):
+        """The error for an unknown command shows its words, and ECHO shows a word's bytes."""
+        self.init()
+        self.gateway()
+        ports = (self.port, self.start_redis())
+        pieces = [*(bytes([byte]) for byte in b" \t\r\v\f\"'\\ax4Fnb-\x85\xa0\xff"), b"\\x", b'""']
+        source = random.Random(SEED)
+        kinds = Counter()
+        for _ in range(1500):
+            tail = b"".join(source.choices(pieces, k=source.randint(0, 8)))
+            quote = source.choice([b"", b"", b'"', b"'"])
+            line = source.choice([b"ECHO ", b"ECHO", b"\vnonesuch "]) + quote + tail + quote
+            answers = []
+            for port in ports:
+                with Connection(port) as connection:
+                    connection.socket.sendall(line + b"\r\n")
+                    answers.append(connection.read())
+            self.assertEqual(*answers, line)
+            kinds[answers[0][1][:12] if answers[0][0] == b"-" else b"echoed"] += 1
+        for kind in (b"echoed", b"ERR Protocol", b"ERR unknown ", b"ERR wrong nu"):
+            self.assertGreater(kinds[kind], 10, kind)
+
+    def test_client_info_has_every_field(self):
+        self.init()
+        self.gateway()
+        described = []
+        for port in (self.port, self.start_redis()):
+            with Connection(port) as connection:
+                line = connection.call("CLIENT", "INFO")[1].decode()
+                fields = dict(pair.split("=") for pair in line.split())
+                self.assertEqual(fields["addr"], f"127.0.0.1:{connection.socket.getsockname()[1]}")
+                self.assertEqual(fields["laddr"], f"127.0.0.1:{port}")
+                described.append({name: value.isdigit() for name, value in fields.items()})
+        ours, theirs = described
+        self.assertEqual({name: ours.get(name) for name in theirs}, theirs)
 
 
 class SameAsRedisInPartitionedOrder(Comparison, Case):

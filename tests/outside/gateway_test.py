@@ -1,11 +1,13 @@
 import os
 import resource
 import signal
+import socket
 import time
 from concurrent.futures import ThreadPoolExecutor
 
-from resp import OK, Connection, encode
-from support import FNF, SANITIZED, Case, eventually, peak_mebibytes
+import redis
+from resp import OK, Connection, encode, hscan
+from support import FNF, SANITIZED, SERVING, Case, eventually, peak_mebibytes
 
 SHORT_TIMEOUTS = ("--set", "progress_timeout_ms=500", "--set", "epoch_timeout_ms=700")
 
@@ -51,6 +53,78 @@ class GatewayAccess(Case):
             self.assertRegex(bad.read()[1], b"^ERR Protocol error: invalid bulk length")
             self.assertIsNone(bad.read())
             self.assertEqual(good.call("GET", "k"), (b"$", b"v"))
+
+
+class GatewayWithTools(Case):
+    def test_redis_py_reads_client_info(self):
+        self.init()
+        self.gateway()
+        with redis.Redis("127.0.0.1", self.port, client_name="me") as client:
+            info = client.client_info()
+        self.assertEqual((info["name"], info["multi"], info["tot-mem"]), ("me", -1, 0))
+
+    def test_redis_cli_shows_statistics(self):
+        self.init()
+        self.gateway()
+        stat = self.spawn("stdbuf", "-oL", "redis-cli", "-p", self.port, "--stat", "-i", 0.05)
+        eventually(lambda: stat.output().count("\n") > 3)
+        # Keys, memory, clients, blocked clients, commands, their increase, and connections.
+        self.assertRegex(stat.output().splitlines()[3], r"^0 +[\d.]+[MG] +1 +0 +\d+ \(\+1\) +1 *$")
+
+    def test_redis_cli_scans_in_few_round_trips(self):
+        self.dev()
+        connection = self.enterContext(Connection(self.port))
+        keys = [f"key{number}" for number in range(3000)]
+        connection.pipeline([("SET", key, "v") for key in keys])
+        before = sum(status["led_requests"] for status in self.statuses())
+        self.assertCountEqual(self.execute("redis-cli", "-p", self.port, "--scan").split(), keys)
+        self.assertLess(sum(status["led_requests"] for status in self.statuses()) - before, 20)
+
+    def test_hscan_reads_a_large_hash_through_two_gateways(self):
+        self.dev()
+        self.address = f"127.0.0.1:{self.port + 1}"
+        self.gateway()
+        pair = [self.enterContext(Connection(port)) for port in (self.port, self.port + 1)]
+        fields = {b"a shared beginning %d" % number: os.urandom(10_000) for number in range(500)}
+        pair[0].pipeline([("HMSET", "h", *field) for field in fields.items()])
+        self.assertRegex(pair[0].call("HGETALL", "h")[1], b"reply_bytes_max")
+        self.assertTrue(hscan(pair, "h") == fields)
+
+    def test_localhost_is_both_loopbacks(self):
+        try:
+            socket.create_server(("::1", 0), family=socket.AF_INET6).close()
+        except OSError:
+            self.skipTest("it needs IPv6")
+        self.init()
+        self.address = f"localhost:{self.port}"
+        self.gateway()
+        for host in ("127.0.0.1", "::1"):
+            self.assertEqual(
+                self.execute("redis-cli", "-h", host, "-p", self.port, "ping"), "PONG\n"
+            )
+
+    def test_the_default_address_serves_with_and_without_ipv6(self):
+        if os.geteuid() != 0:
+            self.skipTest("it needs root, for a network namespace")
+        self.init()
+        for setup, hosts in [
+            ("true", ("127.0.0.1", "::1")),
+            ("ip -6 addr flush lo", ("127.0.0.1",)),
+        ]:
+            script = f'ip link set lo up && {setup} && exec "$0" gateway cluster'
+            gateway = self.spawn("unshare", "--net", "sh", "-c", script, FNF).await_output(SERVING)
+            for host in hosts:
+                ping = (
+                    "nsenter",
+                    "--net",
+                    "--target",
+                    gateway.pid,
+                    "redis-cli",
+                    "-h",
+                    host,
+                    "ping",
+                )
+                self.assertEqual(self.execute(*ping), "PONG\n")
 
 
 class GatewayThroughFaults(Case):

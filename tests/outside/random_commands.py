@@ -20,7 +20,8 @@ SHAPES = {
     **dict.fromkeys(["mset", "msetnx"], "+kv"),
     **dict.fromkeys(["hget", "hexists"], "kf"),
     **dict.fromkeys(["hmget", "hdel"], "k+f"),
-    **{"hset": "k+fv", "hincrby": "kfn", "set": "kv", "echo": "v", "ping": "", "select": "s"},
+    **dict.fromkeys(["hset", "hmset"], "k+fv"),
+    **{"hincrby": "kfn", "set": "kv", "echo": "v", "ping": "", "select": "s"},
 }
 
 

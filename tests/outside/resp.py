@@ -1,5 +1,6 @@
 """A bare Redis client that keeps each reply's type."""
 
+import itertools
 import socket
 
 from support import PATIENCE
@@ -48,3 +49,16 @@ class Connection:
 
     def call(self, *words):
         return self.pipeline([words])[0]
+
+
+def hscan(connections, key, options=()):
+    """Returns the hash's fields and values. The connections take turns to ask for a page."""
+    cursor, fields = b"0", {}
+    for connection in itertools.cycle(connections):
+        (_, cursor), (_, page) = connection.call("HSCAN", key, cursor, *options)[1]
+        assert cursor.isdigit() and int(cursor) < 2**64, cursor
+        words = [word for _, word in page]
+        fields.update(zip(words[::2], words[1::2], strict=True))
+        if cursor == b"0":
+            break
+    return fields

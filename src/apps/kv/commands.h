@@ -45,6 +45,9 @@ enum class Opcode : char {
   hincrby = 29,
   // Replies with a mark for each key.
   watch = 30,
+  // Since version 2. Takes a key, a cursor and a count. Replies with nil if the key is missing, and
+  // otherwise with the next cursor, or 0, and the fields and values in turn.
+  hscan = 31,
   // Takes the watched keys and their marks, in turn and packed as one argument, then the commands.
   transaction = 64,
   // Takes a bucket and a size, in decimal, and then commands and transactions. It runs them until
@@ -71,7 +74,12 @@ struct Command : Signature {
   Opcode opcode;
   // Returns the reply, or throws reply::Refusal.
   std::string (*run)(Database& database, Items arguments);
+  // Before this version of the application, its opcode is as unknown as any other.
+  std::uint32_t since_version = 1;
 };
+
+// The error for a request that is cut short, or has an unknown opcode or the wrong arity.
+constexpr const char* kMalformed = "ERR malformed request";
 
 std::span<const Command> string_commands();
 std::span<const Command> hash_commands();

@@ -7,7 +7,7 @@
 namespace fnf::kv {
 namespace {
 
-// After a generation's prefix.
+// After a generation's prefix. The bookmarks of HSCAN have 'b'.
 constexpr char kKeys = 'k';
 constexpr char kFields = 'f';
 
@@ -164,8 +164,8 @@ void Database::erase_field(const Hash& hash, std::string_view field) {
   records_.erase(field_key(hash, field));
 }
 
-void Database::scan_fields(const Hash& hash, const State::Visitor& visit) {
-  records_.scan(field_key(hash, {}), {}, visit);
+void Database::scan_fields(const Hash& hash, std::string_view first, const State::Visitor& visit) {
+  records_.scan(field_key(hash, {}), first, visit);
 }
 
 bool Database::can_reply_with(std::size_t bytes) const {

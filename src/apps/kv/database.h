@@ -17,9 +17,13 @@ struct Hash {
 // The keys of one bucket or, in total order, of the whole cluster, for the length of one request.
 class Database {
  public:
-  Database(State& state, std::size_t reply_bytes_max)
-      : records_(state), opening_(records_.header), reply_bytes_max_(reply_bytes_max) {}
+  Database(State& state, const Request& request)
+      : records_(state),
+        opening_(records_.header),
+        reply_bytes_max_(request.reply_bytes_max),
+        app_version_(request.app_version) {}
 
+  [[nodiscard]] std::uint32_t app_version() const { return app_version_; }
   [[nodiscard]] Records& records() { return records_; }
   // Ends the request.
   void finish(std::uint32_t app_version);
@@ -49,7 +53,11 @@ class Database {
   std::optional<std::string> get_field(const Hash& hash, std::string_view field);
   void put_field(const Hash& hash, std::string_view field, std::string_view value);
   void erase_field(const Hash& hash, std::string_view field);
-  void scan_fields(const Hash& hash, const State::Visitor& visit);
+  // In order, from `first` on.
+  void scan_fields(const Hash& hash, std::string_view first, const State::Visitor& visit);
+
+  // What the keys of all records that FLUSHDB discards begin with.
+  [[nodiscard]] std::string prefix() const;
 
   // Whether a string of this size could be read again.
   [[nodiscard]] bool can_reply_with(std::size_t bytes) const;
@@ -57,7 +65,6 @@ class Database {
   void extend_reply(std::string& list, std::string_view item) const;
 
  private:
-  [[nodiscard]] std::string prefix() const;
   [[nodiscard]] std::string field_key(const Hash& hash, std::string_view field) const;
   // Valid until the next call.
   std::string_view record_key(std::string_view key);
@@ -69,6 +76,7 @@ class Database {
   Records records_;
   const Header opening_;
   const std::size_t reply_bytes_max_;
+  const std::uint32_t app_version_;
   std::string key_;
 };
 

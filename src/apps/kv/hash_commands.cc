@@ -1,11 +1,17 @@
+#include <algorithm>
 #include <array>
 
 #include "apps/kv/arithmetic.h"
+#include "apps/kv/bookmarks.h"
 #include "apps/kv/commands.h"
 #include "apps/kv/database.h"
 
 namespace fnf::kv {
 namespace {
+
+constexpr std::size_t kHashPageBytesMax = std::size_t{256} << 10U;
+// As in Redis, a small hash comes in one page whatever the count.
+constexpr std::int64_t kSmallHashFieldsMax = 128;
 
 std::optional<std::string> field_of(Database& database, const std::optional<Hash>& hash,
                                     std::string_view field) {
@@ -61,13 +67,48 @@ std::string run_hlen(Database& database, Items arguments) {
 std::string run_hgetall(Database& database, Items arguments) {
   std::string fields = reply::make(Reply::Type::map);
   if (const std::optional<Hash> hash = database.find_hash(arguments[0])) {
-    database.scan_fields(*hash, [&](std::string_view field, std::string_view value) {
+    database.scan_fields(*hash, {}, [&](std::string_view field, std::string_view value) {
       database.extend_reply(fields, reply::value(field));
       database.extend_reply(fields, reply::value(value));
       return true;
     });
   }
   return fields;
+}
+
+// The shortest beginning of `next` that sorts after `last`.
+std::string_view separator(std::string_view last, std::string_view next) {
+  return next.substr(0, std::ranges::mismatch(last, next).in2 - next.begin() + 1);
+}
+
+// A count of 0 only asks whether the key holds a hash.
+std::string run_hscan(Database& database, Items arguments) {
+  if (arguments.size() != 3) throw reply::Refusal(reply::kSyntaxError);
+  const std::int64_t cursor = parse_integer(arguments[1]).value_or(0);
+  std::int64_t left = reply::require_integer(arguments[2]);
+  const std::optional<Hash> hash = database.find_hash(arguments[0]);
+  if (!hash) return reply::nil();
+  std::string fields = reply::make(Reply::Type::array);
+  if (left <= 0) return reply::list(Reply::Type::array, {reply::integer(0), fields});
+  if (hash->size <= kSmallHashFieldsMax) left = kSmallHashFieldsMax;
+
+  std::optional<std::string> last;
+  std::optional<std::string> rest;
+  const auto visit = [&](std::string_view field, std::string_view value) {
+    const std::size_t bytes = fields.size() + field.size() + value.size();
+    if (last && (left == 0 || bytes > kHashPageBytesMax || !database.can_reply_with(2 * bytes))) {
+      rest = separator(*last, field);
+      return false;
+    }
+    database.extend_reply(fields, reply::value(field));
+    database.extend_reply(fields, reply::value(value));
+    last = field;
+    --left;
+    return true;
+  };
+  database.scan_fields(*hash, bookmarks::find(database, *hash, cursor), visit);
+  const std::uint64_t next = rest ? bookmarks::add(database, *hash, *rest) : 0;
+  return reply::list(Reply::Type::array, {reply::integer(next), fields});
 }
 
 std::string run_hincrby(Database& database, Items arguments) {
@@ -90,6 +131,7 @@ constexpr auto kHashCommands = std::to_array<Command>({
     {{"hlen", 2, "Counts fields", Keys::first}, Opcode::hlen, run_hlen},
     {{"hgetall", 2, "Reads every field", Keys::first}, Opcode::hgetall, run_hgetall},
     {{"hincrby", 4, "Adds to a field", Keys::first, true}, Opcode::hincrby, run_hincrby},
+    {{"hscan", -3, "Reads fields, a page at a time", Keys::first}, Opcode::hscan, run_hscan, 2},
 });
 
 }  // namespace

@@ -7,8 +7,6 @@
 namespace fnf::kv {
 namespace {
 
-constexpr const char* kMalformed = "ERR malformed request";
-
 struct Parsed {
   explicit Parsed(std::string_view request) {
     if (!request.empty() && split_items(request.substr(1), arguments))
@@ -19,8 +17,14 @@ struct Parsed {
   std::vector<std::string_view> arguments;
 };
 
+// Null if that version has none.
+const Command* find_command_in(std::uint32_t app_version, Opcode opcode) {
+  const Command* command = find_command(opcode);
+  return command != nullptr && command->since_version <= app_version ? command : nullptr;
+}
+
 std::string run_command(Database& database, const Parsed& request) {
-  const Command* command = find_command(request.opcode);
+  const Command* command = find_command_in(database.app_version(), request.opcode);
   if (command == nullptr || !command->takes(request.arguments.size()))
     return reply::error(kMalformed);
   try {
@@ -59,8 +63,8 @@ std::string run_pipeline(Database& database, Items arguments) {
 }
 
 // Outside a pipeline the first argument picks the bucket, so it must be the only key.
-bool has_one_key(const Parsed& request) {
-  const Command* command = find_command(request.opcode);
+bool has_one_key(const Parsed& request, std::uint32_t app_version) {
+  const Command* command = find_command_in(app_version, request.opcode);
   if (command == nullptr || command->keys == Keys::none) return false;
   return command->keys == Keys::first || request.arguments.size() == 1;
 }
@@ -78,8 +82,8 @@ std::string_view partition_key(std::string_view key) {
 std::string Store::execute(const Request& request, State& state) const {
   const Parsed parsed(request.data);
   const bool pipeline = parsed.opcode == Opcode::pipeline;
-  if (!pipeline && !has_one_key(parsed)) return reply::error(kMalformed);
-  Database database(state, request.reply_bytes_max);
+  if (!pipeline && !has_one_key(parsed, request.app_version)) return reply::error(kMalformed);
+  Database database(state, request);
   std::string answer =
       pipeline ? run_pipeline(database, parsed.arguments) : run_command(database, parsed);
   database.finish(request.app_version);
