@@ -1,8 +1,10 @@
 #pragma once
 
+#include <cstdint>
 #include <list>
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace fnf::gateway {
 
@@ -28,9 +30,25 @@ class ChunkQueue {
   void pop(std::size_t count) {
     size_ -= count;
     taken_ += count;
+    popped_ += count;
     if (chunks_.empty() || taken_ < chunks_.front().size()) return;
     chunks_.pop_front();
     taken_ = 0;
+  }
+
+  // How many bytes have been popped in all.
+  [[nodiscard]] std::uint64_t popped() const { return popped_; }
+
+  // The bytes from the `first` that was ever pushed on, which must not have been popped.
+  [[nodiscard]] std::vector<std::string_view> pieces_from(std::uint64_t first) const {
+    std::vector<std::string_view> pieces;
+    std::uint64_t begin = popped_ - taken_;
+    for (const std::string_view chunk : chunks_) {
+      if (first < begin + chunk.size())
+        pieces.push_back(chunk.substr(first > begin ? first - begin : 0));
+      begin += chunk.size();
+    }
+    return pieces;
   }
 
   [[nodiscard]] std::size_t size() const { return size_; }
@@ -40,6 +58,7 @@ class ChunkQueue {
   std::list<std::string> chunks_;
   std::size_t taken_ = 0;
   std::size_t size_ = 0;
+  std::uint64_t popped_ = 0;
 };
 
 }  // namespace fnf::gateway

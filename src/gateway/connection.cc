@@ -41,7 +41,9 @@ bool Connection::serve(Instant now, bool read_ahead) {
 
 bool Connection::wants_input(bool read_ahead) const {
   if (conversation_.input_complete()) return false;
-  const bool ahead = read_ahead && conversation_.held_back() && conversation_.trusted();
+  // After a hang-up, others wait until we have seen which keys the rest of the input writes.
+  const bool ahead = read_ahead && conversation_.trusted() &&
+                     (conversation_.held_back() || conversation_.hung_up());
   return conversation_.backlog() < (ahead ? kReadAheadBytesMax : ChunkQueue::kChunkBytes);
 }
 

@@ -31,6 +31,17 @@ bool Conversation::holds_up_others() const {
   return hung_up_ || (!held_back() && input_.size() < 2 * ChunkQueue::kChunkBytes);
 }
 
+Agenda::PendingWrites Conversation::pending_writes() {
+  if (!has_unparsed_input()) return agenda_.pending_writes();
+  if ((hung_up_ && !input_complete_) || input_.size() > kLookaheadBytesMax)
+    return {.unsent = {{KeyUse::kEveryKey, true}}};
+  Agenda::PendingWrites writes = agenda_.pending_writes();
+  interpreter_.transaction().add_writes(writes.unsent);  // Its EXEC may be in the input.
+  if (!lookahead_) lookahead_ = std::make_unique<Lookahead>();
+  lookahead_->add_writes(reader_, input_, site_.cluster.request_bytes_max(), writes.unsent);
+  return writes;
+}
+
 bool Conversation::takes_commands() const {
   return !held_back() && !agenda_.full() && (agenda_.empty() || !interpreter_.needs_results());
 }
@@ -42,9 +53,10 @@ void Conversation::advance(Instant now) {
     } else if (!input_.empty()) {
       read_command(now);
     } else {
-      return;
+      break;
     }
   }
+  if (input_.empty()) lookahead_.reset();
 }
 
 void Conversation::write_replies() {
@@ -87,7 +99,7 @@ void Conversation::take_up(const Words& words, Instant now) {
 
 std::size_t Conversation::footprint() const {
   return input_.size() + reader_.footprint() + interpreter_.footprint() + agenda_.footprint() +
-         output_.size();
+         output_.size() + (lookahead_ ? lookahead_->footprint() : 0);
 }
 
 }  // namespace fnf::gateway

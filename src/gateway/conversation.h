@@ -1,8 +1,12 @@
 #pragma once
 
+#include <memory>
+
+#include "base/bytes.h"
 #include "gateway/agenda.h"
 #include "gateway/chunk_queue.h"
 #include "gateway/interpreter.h"
+#include "gateway/lookahead.h"
 
 namespace fnf::gateway {
 
@@ -15,6 +19,9 @@ struct Arrival {
 // One connection, short of its socket and the cluster: bytes in, rounds of requests, bytes out.
 class Conversation {
  public:
+  // While more input than this waits, it is taken to write every key.
+  static constexpr std::size_t kLookaheadBytesMax = 8 * kMiB;
+
   Conversation(Site& site, std::uint64_t id, Origin origin = {})
       : site_(site), interpreter_(site, id, std::move(origin)), agenda_(site) {}
 
@@ -41,8 +48,8 @@ class Conversation {
 
   // Whether later commands of other connections must wait for this one's writes.
   [[nodiscard]] bool holds_up_others() const;
-  // Whether commands have arrived whose keys are not known yet.
-  [[nodiscard]] bool has_unparsed_input() const;
+  // Those in the input that it has not yet taken up count as unsent.
+  Agenda::PendingWrites pending_writes();
 
   [[nodiscard]] std::size_t backlog() const { return input_.size(); }
   // Whether nothing more happens until the client reads some replies.
@@ -55,6 +62,7 @@ class Conversation {
   [[nodiscard]] std::size_t footprint() const;
 
  private:
+  [[nodiscard]] bool has_unparsed_input() const;
   void write_replies();
   [[nodiscard]] bool takes_commands() const;
   void read_command(Instant now);
@@ -63,6 +71,7 @@ class Conversation {
   Site& site_;
   ChunkQueue input_;
   RequestReader reader_;
+  std::unique_ptr<Lookahead> lookahead_;  // Only while input waits.
   Interpreter interpreter_;
   Agenda agenda_;
   ChunkQueue output_;

@@ -81,8 +81,7 @@ void Dispatcher::dispatch(Instant now) {
 
 void Dispatcher::claim_keys(Member& member, std::deque<const Member*>& followed) {
   Conversation& conversation = *member.conversation;
-  if (conversation.has_unparsed_input()) return claimed_.add_every_key();
-  if (!member.writes) member.writes = conversation.agenda().pending_writes();
+  if (!member.writes) member.writes = conversation.pending_writes();
   claimed_.add_writes(member.writes->unsent);
   if (conversation.hung_up()) {
     claimed_.add_writes(member.writes->may_return);

@@ -18,6 +18,7 @@ class Interpreter {
   std::optional<Words> take_prepared() { return std::exchange(prepared_, std::nullopt); }
 
   [[nodiscard]] const Profile& profile() const { return profile_; }
+  [[nodiscard]] const Transaction& transaction() const { return transaction_; }
   // Whether the next command's meaning depends on the steps so far, which must then finish first.
   [[nodiscard]] bool needs_results() const { return waiting_ || !profile_.authenticated; }
   // Whether the last command ends the conversation.

@@ -33,7 +33,6 @@ class KeySet {
       if (use.writes) added_in_[use.slot] = last_added_in_ = generation_;
     }
   }
-  void add_every_key() { added_in_[KeyUse::kEveryKey] = last_added_in_ = generation_; }
 
   [[nodiscard]] bool has_every_key() const { return added_in_[KeyUse::kEveryKey] == generation_; }
 

@@ -1,5 +1,7 @@
 #include "gateway/transaction.h"
 
+#include <algorithm>
+
 #include "apps/kv/reply.h"
 #include "base/bytes.h"
 
@@ -54,6 +56,13 @@ void Transaction::queue(Step step, kv::Items keys) {
   for (const std::string_view key : keys) keys_.add(key);
   keys_named_ += keys.size();
   steps_.push_back(std::move(step));
+}
+
+void Transaction::add_writes(KeyUses& writes) const {
+  for (const Step& step : steps_) {
+    for (const Part& part : step.parts)
+      std::ranges::copy_if(part.uses, std::back_inserter(writes), &KeyUse::writes);
+  }
 }
 
 std::size_t Transaction::footprint() const {

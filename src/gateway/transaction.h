@@ -22,6 +22,9 @@ class Transaction {
   void queue(Step step, kv::Items keys);
   void spoil() { spoiled_ = true; }
 
+  // Adds the keys that the queued commands write.
+  void add_writes(KeyUses& writes) const;
+
   Step execute() &&;
 
   [[nodiscard]] std::size_t footprint() const;

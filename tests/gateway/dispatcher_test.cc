@@ -200,6 +200,18 @@ TEST_P(Abandoning, AnOpenConnectionThatReadsNoRepliesHoldsNobodyUp) {
   EXPECT_EQ(board.ask(2, "STRLEN k\n"), ":60000\r\n");
 }
 
+TEST_P(Abandoning, ALongPipelineHoldsUpOnlyTheKeysThatItWrites) {
+  Switchboard board(cluster);
+  board.say(1, "GET a\n" + times(4092, "PING\n") + "MULTI\nINCR b\nPING\nPING\nEXEC\nINCR c\n");
+  ASSERT_GT(board.connection(1).backlog(), 0U);
+  board.say(2, "GET b\n");
+  board.say(3, "GET c\n");
+  board.say(4, "INCR a\n");
+  EXPECT_TRUE(board.connection(4).agenda().round_under_way());
+  board.finish();
+  EXPECT_EQ(board.replies[2] + board.replies[3], times(2, "$1\r\n1\r\n"));
+}
+
 TEST_P(Abandoning, ConnectionsThatShareAKeyDoNotWaitForEachOthersAnswers) {
   Switchboard board(cluster);
   for (Id id = 1; id <= 50; ++id) board.say(id, times(1 + id % 2, "INCR n\n"));

@@ -98,15 +98,18 @@ class Abandoning:
     def test_a_write_of_unknown_outcome_comes_before_commands_on_every_key(self):
         self.start("--timeout", 1, settings=("--set", "progress_timeout_ms=20000"))
         firsts = [self.connect() for _ in range(16)]
+        for number, first in enumerate(firsts):  # Until the gateway has reached every leader.
+            eventually(lambda first=first, number=number: first.call("GET", number) == NIL)
         with paused(self.replicas[1]):
             for number, first in enumerate(firsts):
                 first.send([("SET", number, "old")])
             replies = [first.read()[1] for first in firsts]
             self.assertIn(b"ERR outcome unknown", b"".join(replies))
-            flushers = [self.deliver(self.connect(), ("FLUSHDB",)) for _ in range(8)]
-            flushed = OK in [flusher.read() for flusher in flushers]
+            # If the paused replica is not the primary, other leaders still serve.
+            flusher = firsts[replies.index(b"OK") if b"OK" in replies else 0]
+            flushed = flusher.call("FLUSHDB") == OK
         if not flushed:
-            eventually(lambda: flushers[0].call("FLUSHDB") == OK)
+            eventually(lambda: flusher.call("FLUSHDB") == OK)
         for first in firsts:
             size = eventually(lambda one=first: (got := one.call("DBSIZE"))[0] == b":" and got)
             self.assertEqual(size, (b":", b"0"))

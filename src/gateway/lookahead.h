@@ -1,0 +1,36 @@
+#pragma once
+
+#include <deque>
+
+#include "gateway/chunk_queue.h"
+#include "gateway/key_use.h"
+#include "gateway/request_reader.h"
+
+namespace fnf::gateway {
+
+// Finds the keys that a connection will write in the input that it has not yet taken up, so that
+// only commands on those keys need wait for it. It parses each byte once.
+class Lookahead {
+ public:
+  // `reader` is the connection's own, which has taken everything before `input`.
+  void add_writes(const RequestReader& reader, const ChunkQueue& input, std::size_t bytes_max,
+                  KeyUses& writes);
+
+  [[nodiscard]] std::size_t footprint() const {
+    return reader_.footprint() + writes_.size() * sizeof(Write);
+  }
+
+ private:
+  struct Write {
+    std::uint64_t command_end = 0;  // An offset in all of the connection's input.
+    std::uint32_t slot = 0;
+  };
+
+  void note(const Words& words, std::uint64_t command_end);
+
+  RequestReader reader_;
+  std::uint64_t parsed_ = 0;
+  std::deque<Write> writes_;
+};
+
+}  // namespace fnf::gateway
