@@ -24,7 +24,10 @@ Cluster make_cluster(const std::string& order) {
 }
 
 Result execute(const std::string& request, MapState& state) try {
-  return {Outcome::executed, kv::Store().execute({request, {}, 4 * kKiB}, state), {}};
+  const kv::Store store;
+  return {Outcome::executed,
+          store.execute({request, {}, 4 * kKiB, store.newest_app_version()}, state),
+          {}};
 } catch (const std::length_error& error) {
   return {Outcome::failed, {}, error.what()};
 }
@@ -40,7 +43,8 @@ std::string converse(const gateway::Site& site, ByteView input, std::size_t piec
       for (auto& output = conversation.output(); !output.empty(); output.pop(output.front().size()))
         said += output.front();
       if (!conversation.round_due()) continue;
-      const std::vector<std::string> requests = conversation.begin_round({}).requests;
+      conversation.agenda().plan_round({});
+      const std::vector<std::string> requests = conversation.agenda().begin_round();
       for (std::size_t index = 0; index < requests.size(); ++index) {
         FNF_INVARIANT(requests[index].size() <= site.cluster.request_bytes_max());
         MapState& state = states[kv::Store().partition(requests[index]).value().bucket];
