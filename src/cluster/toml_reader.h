@@ -51,13 +51,7 @@ class TomlReader {
   }
 
   std::int64_t number(const Entry& entry) const {
-    const auto& value = as<toml::value<std::int64_t>>(entry, "a whole number");
-    // The parser sets a flag for each of the prefixes 0x, 0o and 0b.
-    if (value.flags() != toml::value_flags::none) {
-      fail(entry.line(), entry.name + " must be written in decimal, where this number is " +
-                             std::to_string(value.get()));
-    }
-    return value.get();
+    return as<toml::value<std::int64_t>>(entry, "a whole number").get();
   }
 
   std::string text(const Entry& entry) const {

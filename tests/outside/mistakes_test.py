@@ -228,14 +228,14 @@ class DecimalNumbers(Operator, Case):
         identity = ("ceremony", "identity", "x", "--id", 0, "--host")
         self.assertIn("--host takes", self.refusal(*identity, "0x7f.0.0.1"))
 
-    def test_nor_does_a_setting_in_a_file(self):
+    def test_a_file_keeps_the_forms_that_toml_has_and_refuses_a_leading_zero(self):
         self.init()
         file = self.folder / "cluster/cluster.toml"
         good = file.read_text()
-        for number in ("0x10", "0o20", "0b10000"):
-            file.write_text(good.replace("checkpoint_slots = 16", f"checkpoint_slots = {number}"))
-            refusal = self.refusal("ceremony", "fingerprint", file)
-            self.assertIn("in decimal, where this number is 16", refusal)
+        file.write_text(good.replace("checkpoint_slots = 16", "checkpoint_slots = 0x10"))
+        self.execute(self.program, "ceremony", "fingerprint", file)
+        file.write_text(good.replace("checkpoint_slots = 16", "checkpoint_slots = 016"))
+        self.assertIn("leading zero", self.refusal("ceremony", "fingerprint", file))
 
 
 class MistypedDataFolder(Operator, Case):
