@@ -32,7 +32,7 @@ Result execute(const std::string& request, MapState& state) try {
   return {Outcome::failed, {}, error.what()};
 }
 
-std::string converse(const gateway::Site& site, ByteView input, std::size_t piece_bytes) {
+std::string converse(gateway::Site site, ByteView input, std::size_t piece_bytes) {
   gateway::Conversation conversation(site, 1);
   std::map<std::uint32_t, MapState> states;
   std::string said;
