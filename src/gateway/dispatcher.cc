@@ -1,5 +1,7 @@
 #include "gateway/dispatcher.h"
 
+#include <algorithm>
+
 #include "apps/kv/commands.h"
 
 namespace fnf::gateway {
@@ -8,8 +10,13 @@ namespace {
 // Replicas may run only the beginning of a pipeline, and its rest is then sent again. To be sure of
 // coming after it, a round must wait for its answer. That would let only one pipeline at a time
 // write a popular key, so a round just follows a pipeline whose connection is open and which
-// arrived less than this much earlier. No client is expected to give up so soon without closing.
-constexpr Duration kShortestClientTimeout = std::chrono::milliseconds(250);
+// arrived only a moment earlier: two of the usual round trips, within these bounds. No client is
+// expected to give up so soon without closing.
+constexpr Duration kMomentMin = std::chrono::milliseconds(250);
+constexpr Duration kMomentMax = std::chrono::seconds(2);
+
+// How long writes keep to one stream after a round has had to follow several others.
+constexpr Duration kSharingPeriod = std::chrono::seconds(1);
 
 }  // namespace
 
@@ -23,7 +30,8 @@ void Dispatcher::update(Id id, Conversation& conversation, Instant now) {
   const Arrival arrival = conversation.last_arrival();
   if (!conversation.agenda().round_planned()) forget_round(member);
   if (conversation.round_due()) {
-    member.round = {arrival, conversation.agenda().plan_round(now)};
+    const Duration moment = std::clamp(2 * usual_round_trip_, kMomentMin, kMomentMax);
+    member.round = {arrival, conversation.agenda().plan_round(now), arrival.time - moment};
     line_.emplace(Place(arrival.order, Role::round), &member);
     ++waiting_rounds_;
   }
@@ -69,7 +77,7 @@ void Dispatcher::dispatch(Instant now) {
       claim_keys(member, followed);
       continue;
     }
-    const Instant old = member.round->arrival.time - kShortestClientTimeout;
+    const Instant old = member.round->abandoned_before;
     while (!followed.empty() && followed.front()->conversation->last_arrival().time <= old) {
       claimed_.add_writes(followed.front()->writes->may_return);
       followed.pop_front();
@@ -96,7 +104,7 @@ void Dispatcher::try_round(Member& member, Instant now) {
   Agenda& agenda = member.conversation->agenda();
   const KeyUses& uses = member.round->uses;
   if (agenda.deadline() <= now || claimed_.overlaps(uses)) return;
-  const std::optional<std::uint32_t> stream = choose_stream(member);
+  const std::optional<std::uint32_t> stream = choose_stream(member, now);
   // Later writes to its keys could otherwise keep it waiting for ever.
   if (!stream) return claimed_.add_writes(uses);
   const auto timeout = std::chrono::ceil<std::chrono::milliseconds>(agenda.deadline() - now);
@@ -111,12 +119,23 @@ void Dispatcher::try_round(Member& member, Instant now) {
 
 // Its reads need not follow the writes that were sent after its turn came. Its writes must, so that
 // the unsettled writes to one key stay on one stream.
-std::optional<std::uint32_t> Dispatcher::choose_stream(Member& member) {
+std::optional<std::uint32_t> Dispatcher::choose_stream(Member& member, Instant now) {
   const auto own = static_cast<std::uint32_t>(member.id % site_.cluster.buckets());
   if (!in_flight_) return own;
   WaitingRound& round = *member.round;
   in_flight_->find_predecessors(round.uses, !round.predecessors.empty(), round.predecessors);
-  return in_flight_->stream_after(round.predecessors, own);
+  if (std::ranges::none_of(round.uses, &KeyUse::writes))
+    return in_flight_->stream_after(round.predecessors, own);
+  // Pipelines that overlap would keep waiting for each other on separate streams, and need not on
+  // one.
+  if (in_flight_->follows_several(round.uses)) {
+    if (now >= shared_until_) shared_stream_ = own;
+    shared_until_ = now + kSharingPeriod;
+  }
+  const bool sharing = now < shared_until_;
+  const auto stream = in_flight_->stream_after(round.predecessors, sharing ? shared_stream_ : own);
+  if (sharing && stream) shared_stream_ = *stream;
+  return stream;
 }
 
 void Dispatcher::send(const Sent& sent, std::string bytes, std::chrono::milliseconds timeout,
@@ -127,9 +146,12 @@ void Dispatcher::send(const Sent& sent, std::string bytes, std::chrono::millisec
   send_({last_number_, sent.connection, std::move(bytes), {timeout, sent.stream}});
 }
 
-std::optional<Dispatcher::Id> Dispatcher::on_result(std::uint64_t number, const Result& result) {
+std::optional<Dispatcher::Id> Dispatcher::on_result(std::uint64_t number, const Result& result,
+                                                    Instant now) {
   const Sent sent = sent_.extract(number).mapped();
   bytes_out_ -= sent.bytes;
+  if (result.ok())
+    usual_round_trip_ += (std::min(now - sent.time, kMomentMax) - usual_round_trip_) / 64;
   if (in_flight_) in_flight_->on_result(sent.stream, number, result.outcome);
   const auto found = members_.find(sent.connection);
   if (found == members_.end()) return std::nullopt;

@@ -44,7 +44,7 @@ class Dispatcher {
   // Sends the rounds that may go.
   void dispatch(Instant now);
   // Returns the connection that took the result, if it is still there.
-  std::optional<Id> on_result(std::uint64_t number, const Result& result);
+  std::optional<Id> on_result(std::uint64_t number, const Result& result, Instant now);
   // For every few dozen milliseconds. Fails the rounds that have waited here for the whole timeout,
   // and returns their connections.
   std::vector<Id> tick(Instant now);
@@ -63,6 +63,8 @@ class Dispatcher {
   struct WaitingRound {
     Arrival arrival;
     KeyUses uses;
+    Instant
+        abandoned_before;  // It follows a pipeline that arrived later without awaiting its answer.
     WritesInFlight::Predecessors predecessors;  // Empty until its turn has come.
   };
 
@@ -85,7 +87,7 @@ class Dispatcher {
   [[nodiscard]] bool has_room() const;
   void claim_keys(Member& member, std::deque<const Member*>& followed);
   void try_round(Member& member, Instant now);
-  std::optional<std::uint32_t> choose_stream(Member& member);
+  std::optional<std::uint32_t> choose_stream(Member& member, Instant now);
   void send(const Sent& sent, std::string bytes, std::chrono::milliseconds timeout,
             const KeyUses& uses);
   void forget_round(Member& member);
@@ -98,6 +100,9 @@ class Dispatcher {
   KeySet claimed_;  // During dispatch(), the keys that the connections further ahead will write.
   // Only in total order. In partitioned order all requests on a key share a stream anyway.
   std::optional<WritesInFlight> in_flight_;
+  std::uint32_t shared_stream_ = 0;
+  Instant shared_until_;
+  Duration usual_round_trip_{};
   std::map<std::uint64_t, Sent> sent_;
   std::uint64_t last_number_ = 0;
   std::size_t bytes_out_ = 0;

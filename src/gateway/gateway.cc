@@ -186,7 +186,7 @@ class Gateway::Impl {
   void take_answers() {
     std::set<Id> answered;
     for (const Answer& answer : answers_.take()) {
-      if (const auto id = dispatcher_.on_result(answer.request, answer.result))
+      if (const auto id = dispatcher_.on_result(answer.request, answer.result, now_))
         answered.insert(*id);
     }
     for (const Id id : answered) serve(id);

@@ -38,6 +38,17 @@ std::optional<std::uint32_t> WritesInFlight::stream_after(const Predecessors& pr
   return required.value_or(preferred);
 }
 
+bool WritesInFlight::follows_several(const KeyUses& uses) const {
+  std::uint64_t first = 0;
+  for (const KeyUse use : uses) {
+    const Write write = last_writes_[use.slot];
+    if (write.request == first || settled_through(write.stream, write.request)) continue;
+    if (first != 0) return true;
+    first = write.request;
+  }
+  return false;
+}
+
 void WritesInFlight::on_sent(std::uint32_t stream, std::uint64_t request, const KeyUses& uses) {
   ++streams_[stream].unanswered;
   if (std::ranges::none_of(uses, &KeyUse::writes)) return;

@@ -28,6 +28,9 @@ class WritesInFlight {
   [[nodiscard]] std::optional<std::uint32_t> stream_after(const Predecessors& predecessors,
                                                           std::uint32_t preferred) const;
 
+  // Whether the keys that `uses` names have unsettled writes in more than one request.
+  [[nodiscard]] bool follows_several(const KeyUses& uses) const;
+
   void on_sent(std::uint32_t stream, std::uint64_t request, const KeyUses& uses);
   void on_result(std::uint32_t stream, std::uint64_t request, Outcome outcome);
 

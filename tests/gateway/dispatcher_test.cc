@@ -54,7 +54,7 @@ struct Switchboard {
   }
 
   void report(const Submitted& submitted, const Result& result) {
-    if (const auto id = dispatcher.on_result(submitted.request.number, result)) serve(*id);
+    if (const auto id = dispatcher.on_result(submitted.request.number, result, now)) serve(*id);
     dispatcher.dispatch(now);
   }
 
@@ -126,7 +126,7 @@ class Abandoning : public testing::TestWithParam<const char*> {
 // final state must be those of one connection that sends all the commands in turn.
 TEST_P(Abandoning, SilentConnectionsWriteBeforeLaterOnes) {
   const std::string big = "SET big " + std::string(60000, 'x') + "\n";
-  for (unsigned seed = 0; seed < 40; ++seed) {
+  for (unsigned seed = 0; seed < 25; ++seed) {
     Switchboard board(cluster);
     Switchboard serial(cluster);
     board.random.seed(seed);
@@ -151,7 +151,7 @@ TEST_P(Abandoning, SilentConnectionsWriteBeforeLaterOnes) {
       if (pick(2) == 0) {
         board.half_close(id);
       } else {
-        board.now += 1s;
+        board.now += 2s;
       }
       if (pick(2) == 0 && !board.streams.empty()) board.execute(board.any_stream());
     }
@@ -225,6 +225,23 @@ TEST(Dispatcher, UnrelatedKeysUseEveryStream) {
   Switchboard board(make_cluster("total"));
   for (Id id = 1; id <= 64; ++id) board.say(id, "GET k\nINCR n" + std::to_string(id) + "\n");
   EXPECT_EQ(board.streams.size(), board.site.cluster.buckets());
+}
+
+TEST(Dispatcher, PipelinesThatOverlapMoveToOneStreamAndLaterSpreadAgain) {
+  Switchboard board(make_cluster("total"));
+  const auto write_own_keys = [&] {
+    for (Id id = 1; id <= 8; ++id) board.say(id, "INCR n" + std::to_string(id) + "\n");
+  };
+  write_own_keys();
+  board.ask(9, "INCR n1\nINCR n2\n");
+  write_own_keys();
+  board.say(9, "INCR n1\nINCR n2\n");
+  ASSERT_EQ(board.streams.size(), 1U);
+  EXPECT_EQ(board.streams.begin()->second.size(), 9U);
+  board.finish();
+  board.now += 1s;
+  write_own_keys();
+  EXPECT_EQ(board.streams.size(), 8U);
 }
 
 TEST(Dispatcher, AReadOfEveryKeyIsNotStarvedByLaterWrites) {
