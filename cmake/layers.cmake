@@ -84,7 +84,7 @@ function(fnf_tests name)
   set(long_suites "Long*:*/Long*.*")
   set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   gtest_discover_tests(${name}_test ${discovery} TEST_FILTER -${long_suites}
-                       PROPERTIES LABELS ${arg_TIER}/${name} TIMEOUT 300)
+                       PROPERTIES LABELS ${arg_TIER}/${name} TIMEOUT ${FNF_TEST_TIMEOUT})
   gtest_discover_tests(${name}_test ${discovery} TEST_FILTER ${long_suites}
-                       PROPERTIES LABELS long/${name} TIMEOUT 600)
+                       PROPERTIES LABELS long/${name} TIMEOUT ${FNF_LONG_TEST_TIMEOUT})
 endfunction()

@@ -10,6 +10,15 @@ add_custom_target(check_programs)  # All that `make check` builds.
 add_custom_target(long_programs)  # What `make test-long` builds besides the default target.
 add_dependencies(check_programs fnf)
 
+# The seconds after which a test is taken to hang. The long limit is for the tier long, and for the
+# Python classes, which hold several tests each. A sanitizer slows the simulator about tenfold.
+set(FNF_TEST_TIMEOUT 300)
+set(FNF_LONG_TEST_TIMEOUT 600)
+if(FNF_SANITIZE)
+  set(FNF_TEST_TIMEOUT 1200)
+  set(FNF_LONG_TEST_TIMEOUT 2400)
+endif()
+
 file(GLOB suites CONFIGURE_DEPENDS */CMakeLists.txt)
 foreach(suite ${suites})
   get_filename_component(folder ${suite} DIRECTORY)

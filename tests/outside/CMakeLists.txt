@@ -17,7 +17,8 @@ foreach(path ${modules})
     endif()
     add_test(NAME Outside.${class} COMMAND ${python} -B -m unittest -v ${module}.${class}
              WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
-    set_tests_properties(Outside.${class} PROPERTIES LABELS ${tier}/outside TIMEOUT 600
+    set_tests_properties(Outside.${class} PROPERTIES LABELS ${tier}/outside
+                         TIMEOUT ${FNF_LONG_TEST_TIMEOUT}
                          ENVIRONMENT "FNF_BUILD=${PROJECT_BINARY_DIR};FNF_SANITIZE=${FNF_SANITIZE}"
                          SKIP_REGULAR_EXPRESSION "OK \\(skipped")
   endforeach()
