@@ -62,7 +62,7 @@ void WritesInFlight::on_result(std::uint32_t stream, std::uint64_t request, Outc
   --streams_[stream].unanswered;
   if (outcome == Outcome::unknown) return;
   std::deque<std::uint64_t>& unsettled = streams_[stream].unsettled;
-  const auto [own, later] = std::ranges::equal_range(unsettled, request);
+  const auto [own, later] = std::equal_range(unsettled.begin(), unsettled.end(), request);
   // A request that never left says nothing about those before it.
   unsettled.erase(outcome == Outcome::not_executed ? own : unsettled.begin(), later);
 }
