@@ -1,10 +1,12 @@
 #include "gateway/gateway.h"
 
 #include <sys/socket.h>
+#include <unistd.h>
 
 #include <algorithm>
 #include <cerrno>
 #include <deque>
+#include <fstream>
 #include <map>
 #include <set>
 
@@ -64,6 +66,14 @@ ClientOptions client_options(const Cluster& cluster) {
       .outstanding_bytes_max = 2 * (Dispatcher::kBytesOutMax + cluster.request_bytes_max())};
 }
 
+// Of this process, or 0 without /proc.
+std::size_t resident_bytes() {
+  std::size_t all_pages = 0;
+  std::size_t resident_pages = 0;
+  std::ifstream("/proc/self/statm") >> all_pages >> resident_pages;
+  return resident_pages * static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
+}
+
 }  // namespace
 
 class Gateway::Impl {
@@ -79,6 +89,7 @@ class Gateway::Impl {
              [this](int error) { warn("cannot accept a connection: " + net::error_text(error)); }}),
         client_(cluster, std::make_shared<kv::Store>(), client_options(cluster)) {
     site_.port = address().port;
+    site_.memory_used = resident_bytes;
     for (const int socket : listener_.sockets()) {
       if (!watch_.add_listener(socket))
         throw Error("cannot watch the gateway's port: " + net::error_text(errno));

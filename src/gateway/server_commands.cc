@@ -4,7 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <fstream>
 
 #include "apps/kv/reply.h"
 #include "gateway/command_table.h"
@@ -17,14 +16,6 @@ namespace reply = kv::reply;
 using kv::Items;
 using reply::Type;
 using reply::value;
-
-// Of this process, or 0 without /proc.
-std::size_t resident_bytes() {
-  std::size_t all_pages = 0;
-  std::size_t resident_pages = 0;
-  std::ifstream("/proc/self/statm") >> all_pages >> resident_pages;
-  return resident_pages * static_cast<std::size_t>(::sysconf(_SC_PAGESIZE));
-}
 
 std::string run_info(Profile& profile, Items wanted) {
   const Site& site = profile.site;
@@ -46,7 +37,7 @@ std::string run_info(Profile& profile, Items wanted) {
            "uptime_in_seconds:" + std::to_string(uptime.count())});
   section("Clients", {"connected_clients:" + std::to_string(site.connections),
                       "maxclients:" + std::to_string(site.connections_max), "blocked_clients:0"});
-  section("Memory", {"used_memory:" + std::to_string(resident_bytes()), "maxmemory:0"});
+  section("Memory", {"used_memory:" + std::to_string(site.memory_used()), "maxmemory:0"});
   section("Persistence", {"loading:0", "rdb_bgsave_in_progress:0", "aof_rewrite_in_progress:0"});
   section("Stats", {"total_connections_received:" + std::to_string(site.connections_accepted),
                     "total_commands_processed:" + std::to_string(site.commands),

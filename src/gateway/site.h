@@ -1,6 +1,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <optional>
 #include <string>
 
@@ -29,6 +30,8 @@ struct Site {
   std::uint64_t connections_accepted = 0;
   std::uint64_t connections_refused = 0;
   std::uint64_t commands = 0;
+  // In bytes. The gateway supplies it, since a conversation does no I/O.
+  std::function<std::size_t()> memory_used = [] { return std::size_t{0}; };
 
   // How many separate sets of keys there are.
   [[nodiscard]] std::uint32_t partitions() const {
