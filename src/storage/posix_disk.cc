@@ -26,6 +26,8 @@ constexpr std::size_t kTransferBytesMax = 2 * kMiB;
 // The open files that have been written, and the size that each is known to have. Thread-safe.
 class WrittenFiles {
  public:
+  explicit WrittenFiles(const OpenPath& folder) : folder_(folder) {}
+
   void note(const OpenPath& file, std::uint64_t size) {
     const std::lock_guard lock(mutex_);
     sizes_[&file] = size;
@@ -36,15 +38,19 @@ class WrittenFiles {
     sizes_.erase(&file);
   }
 
-  void check_in_place() {
+  // As Disk::check_in_place. The folder comes first, so that the error names what was taken.
+  std::uint64_t check_in_place() {
+    const std::uint64_t modified = folder_.modified_in_place();
     const std::lock_guard lock(mutex_);
     for (const auto& [file, size] : sizes_) {
       if (file->size_in_place() < size)
         throw Error(file->path().string() + " was truncated while it was in use");
     }
+    return modified;
   }
 
  private:
+  const OpenPath& folder_;
   std::mutex mutex_;
   std::map<const OpenPath*, std::uint64_t> sizes_;
 };
@@ -250,16 +256,12 @@ class PosixDisk final : public Disk {
     if (::fsync(folder_.descriptor()) != 0) fail_on_path("sync", folder_.path(), errno);
   }
 
-  std::uint64_t check_in_place() override {
-    const std::uint64_t modified = folder_.modified_in_place();
-    written_.check_in_place();
-    return modified;
-  }
+  std::uint64_t check_in_place() override { return written_.check_in_place(); }
 
  private:
   OpenPath folder_;
   FolderLock lock_;
-  WrittenFiles written_;
+  WrittenFiles written_{folder_};
 };
 
 }  // namespace
