@@ -75,8 +75,10 @@ class Installed(BankUser, Case):
     def test_the_bank_conserves_its_total_through_kills(self):
         self.execute("cmake", "--install", BUILD, "--prefix", self.folder / "first")
         prefix = (self.folder / "first").rename(self.folder / "moved here")
+        # The package names the libraries that it needs, and `make test-conda` keeps them here.
+        dependencies = str(ROOT / "build/conda/env/lib")
         for script in prefix.glob("**/*.cmake"):
-            self.assertNotIn(str(ROOT), script.read_text(), script)
+            self.assertNotIn(str(ROOT), script.read_text().replace(dependencies, ""), script)
         self.configure(f"-DCMAKE_PREFIX_PATH={prefix}")
         self.build("all")
         refusal = self.execute(self.program, "init", "x", "--order", "partitioned", status=2)
