@@ -197,7 +197,7 @@ class ForeignClients(TwoReleases):
         self.use_cluster("total", "ed25519")
 
     def use_cluster(self, order, certificates):
-        self.create(self.creator, order, certificates, "epoch_timeout_ms=500")
+        self.create(self.creator, order, certificates)
         self.start_replicas([self.server] * 4)
         if self.server == FNF:
             self.await_newest_level()
