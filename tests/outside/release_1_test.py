@@ -95,7 +95,7 @@ class TwoReleases:
     def await_newest_level(self):
         def risen():
             rows = json.loads(self.execute(FNF, "status", "cluster", "--json"))["replicas"]
-            return all(row["reachable"] and row.get("protocol_level") != 1 for row in rows)
+            return all(row["reachable"] and row["protocol_level"] == 2 for row in rows)
 
         eventually(risen)
 

@@ -36,7 +36,7 @@ std::vector<Bug> all_bugs() {
       {"second_prepare", against("equivocate"), "^double vote: .* contradicted itself"},
       {"vote_after_leaving", against("none"), "^double vote: .* after promising not to"},
       {"no_duplicate_check", against("none"), "^exactly-once: .* ran twice"},
-      {"one_vote_rises", against("slow"), "^versions: .* never offered"},
+      {"one_vote_rises", against("slow"), "^conduct: .* halted: the cluster runs"},
       {"newest_version_replays", against("none"), "^versions: .* ran request"},
       {"f_replies", run_with_false_replies, "^linearizability: "},
       {"no_request_timer", run_censored_in_endless_epoch, "^deadline: "},

@@ -10,6 +10,7 @@
 #include "sim/fingerprint.h"
 #include "sim/liveness_checker.h"
 #include "sim/pruning_checker.h"
+#include "sim/versions_checker.h"
 
 namespace fnf::sim {
 namespace {
@@ -33,6 +34,22 @@ TEST(AgreementChecker, CatchesTwoDigestsForOneSlot) {
   EXPECT_THAT(checker.violations(), IsEmpty());
   checker.on_event(ReplicaId{2}, {EventKind::committed, kSlot, kRival.digest});
   EXPECT_THAT(checker.violations(), only("replica 2 has committed 1/0/1"));
+}
+
+TEST(VersionsChecker, CatchesARiseThatOneReplicaNeverOfferedAndAFall) {
+  const auto opening = [](std::uint64_t epoch, const Versions& versions) {
+    return Closing{.certificate = {.configuration = {.epoch = Epoch{epoch}, .versions = versions}}};
+  };
+  for (const auto& [wrong, words] : {std::pair{Versions{2, 2}, "which replica 1 never offered"},
+                                     {Versions{1, 1}, "less than an earlier one"}}) {
+    VersionsChecker checker({}, {kLeader, kBackup});
+    checker.on_sent(kLeader, kBackup, Progress{.offer = Versions{2, 2}});
+    checker.on_sent(kBackup, kLeader, Progress{.offer = Versions{2, 1}});
+    checker.on_durable(kLeader, opening(2, {2, 1}));
+    EXPECT_THAT(checker.violations(), IsEmpty());
+    checker.on_durable(kLeader, opening(3, wrong));
+    EXPECT_THAT(checker.violations(), only(words));
+  }
 }
 
 TEST(AgreementChecker, CatchesAnotherRequestOrResult) {
