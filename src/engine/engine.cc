@@ -156,8 +156,10 @@ void Engine::perform(Effects effects) {
 }
 
 void Engine::write(Effects& effects) {
-  for (Message& record : effects.records) unsynced_.emplace_back(std::move(record));
-  if (effects.forgot) unsynced_.emplace_back(JournalChore::distrust);
+  for (std::size_t count = 0; Message & record : effects.records) {
+    unsynced_.emplace_back(std::move(record));
+    if (++count == effects.forgot_after) unsynced_.emplace_back(JournalChore::distrust);
+  }
   if (effects.rejoined) unsynced_.emplace_back(JournalChore::trust);
   if (effects.sync) {
     journal_jobs_.post_all(std::exchange(unsynced_, {}));
@@ -223,18 +225,22 @@ void Engine::send(const Send& send) {
 
 // Everything that came in during the last sync shares the next one.
 void Engine::run_journal() {
-  std::optional<JournalChore> change_of_trust;
+  bool trust = false;
   bool seal = false;
   for (const JournalJob& job : journal_jobs_.take()) {
     const auto* chore = std::get_if<JournalChore>(&job);
     if (chore == nullptr) journal_.append(encode(std::get<Message>(job)));
     seal = chore != nullptr && *chore == JournalChore::seal;
-    if (chore != nullptr && !seal) change_of_trust = *chore;
+    trust = trust || (chore != nullptr && *chore == JournalChore::trust);
+    // At once, since a later record could make the journal look current after a crash.
+    if (chore != nullptr && *chore == JournalChore::distrust) {
+      journal_.sync();
+      journal_.distrust();
+    }
   }
   const RecordId last = journal_.sync();
   // Only now that the new epoch's opening is durable, and before any vote in it can leave.
-  if (change_of_trust == JournalChore::trust) journal_.trust();
-  if (change_of_trust == JournalChore::distrust) journal_.distrust();
+  if (trust) journal_.trust();
   host_.on_synced(last);
   if (!seal) host_.wind_up();
   inputs_.post(Synced{last, journal_.position(last)});

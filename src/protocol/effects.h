@@ -247,8 +247,8 @@ struct Effects {
   bool sync = false;             // Whether to make all records durable now, and answer with Synced.
   // Before that answer, the journal must stop calling itself forgotten (rule F3).
   bool rejoined = false;
-  // Or it must begin to (rule F4).
-  bool forgot = false;
+  // Or it must begin to, behind this many of `records` and before it takes the rest (rule F4).
+  std::optional<std::size_t> forgot_after;
   std::optional<Upkeep> upkeep;
   std::vector<Send> sends;
   std::vector<SendRecord> record_sends;

@@ -32,13 +32,15 @@ class Peers {
     if (progress.mark && (!known.mark || progress.mark->end > known.mark->end))
       known.mark = progress.mark;
     known.progress = std::move(progress);
+    known.reported = context_.now;
   }
 
   // An offer lapses with its connection, because the peer may come back with an older program.
   void on_disconnected(ReplicaId peer) { peers_[raw(peer)].progress.offer.reset(); }
   [[nodiscard]] Versions offer(ReplicaId peer) const {
-    if (silence(peer) > context_.members.progress_timeout() / 2) return {};
-    return peers_[raw(peer)].progress.offer.value_or(Versions{});
+    const Peer& known = peers_[raw(peer)];
+    if (context_.now - known.reported > context_.members.progress_timeout() / 2) return {};
+    return known.progress.offer.value_or(Versions{});
   }
 
   [[nodiscard]] const std::optional<JournalMark>& mark(ReplicaId peer) const {
@@ -123,6 +125,7 @@ class Peers {
     Progress progress;
     Epoch epoch{};
     std::optional<JournalMark> mark;  // The highest.
+    Instant reported;                 // When `progress` came.
   };
 
   Context& context_;

@@ -95,7 +95,7 @@ void Replica::forget_votes() {
   context_.nonce = start_;
   // The journal can note this only behind a record. No replay looks at one of epoch 0.
   context_.persist(EpochCall{Epoch{0}});
-  context_.out.forgot = true;
+  context_.out.forgot_after = context_.out.records.size();
   context_.note(EventKind::journal_outdated, {configuration().epoch, context_.self, {}});
   begin_roles();
 }

@@ -48,6 +48,7 @@ class ReplicaHost final : public Host {
   // For planted bugs.
   [[nodiscard]] Folder& folder() { return folder_; }
   [[nodiscard]] CounterApplication& application() { return application_; }
+  void trust_any_journal() { guards_journal_ = false; }
   void before_each_start(Action action) { before_start_ = std::move(action); }
 
   // It stops, and starts again with that program at `end`.
@@ -118,6 +119,7 @@ class ReplicaHost final : public Host {
 
   Folder folder_;
   CounterApplication application_;
+  bool guards_journal_ = !world_.scenario.is_faulty(self_);
   Program program_;  // For its next start.
   Epoch executed_ = kFirstEpoch;
   bool forgotten_ = false;

@@ -136,9 +136,10 @@ void RocksReclaimer::survey() {
 
 void RocksReclaimer::examine(const Region& region) {
   const std::uint64_t live_bytes = measure(region, nullptr);
-  if (!is_worth_compacting(state().disk_bytes(region), live_bytes)) return;
+  const std::uint64_t disk_bytes = state().disk_bytes(region);
+  if (!is_worth_compacting(disk_bytes, live_bytes)) return;
   const rocksdb::SequenceNumber sequence = database_.db().GetLatestSequenceNumber();
-  candidates_.push_back({region, live_bytes, sequence});
+  candidates_.push_back({region, live_bytes, disk_bytes, sequence});
 
   // An old snapshot can last as long as an epoch. It need not delay what it has never seen.
   std::uint64_t pinned_bytes = 0;
@@ -160,8 +161,11 @@ std::uint64_t RocksReclaimer::measure(const Region& region, const rocksdb::Snaps
 void RocksReclaimer::compact_candidates() {
   for (auto next = candidates_.begin();
        next != candidates_.end() && interval_bytes_ <= kQuietBytesMax;) {
+    // Whatever the region has gained since it was measured may be live.
+    const std::uint64_t gained_bytes =
+        std::max(state().disk_bytes(next->region), next->disk_bytes) - next->disk_bytes;
     const bool done = snapshots_before(next->sequence).empty() &&
-                      compact_if_worthwhile(next->region, next->live_bytes);
+                      compact_if_worthwhile(next->region, next->live_bytes + gained_bytes);
     next = done ? candidates_.erase(next) : std::next(next);
   }
 }

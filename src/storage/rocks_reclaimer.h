@@ -46,7 +46,9 @@ class RocksReclaimer {
   // A region that is worth compacting, once no snapshot is older than `sequence`.
   struct Candidate {
     Region region;
+    // As they were when it was measured.
     std::uint64_t live_bytes = 0;
+    std::uint64_t disk_bytes = 0;
     rocksdb::SequenceNumber sequence = 0;
   };
 

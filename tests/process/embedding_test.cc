@@ -47,5 +47,15 @@ TEST_F(Embedding, NoFileOrSocketTakesTheNumberOfAClosedStream) {
   EXPECT_THAT(streams_beside<Client>(cluster(), application), testing::Each("/dev/null"));
 }
 
+TEST_F(Embedding, AReplicaOutlivesAChangeOfDirectory) {
+  init();
+  start({1, 2});
+  const std::filesystem::path before = std::filesystem::current_path();
+  std::filesystem::current_path(folder());
+  const Node node(Cluster::open(kDir), 0, make_application("kv"));
+  std::filesystem::current_path(before);
+  EXPECT_THAT(kv({"incr", "n"}), Prints("1\n"));
+}
+
 }  // namespace
 }  // namespace fnf::test

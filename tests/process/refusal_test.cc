@@ -75,9 +75,9 @@ TEST_F(Refusal, OfANewerState) {
   const Bytes key{static_cast<char>(key_space::kPosition)};
   const auto open = [&] { return open_rocks_store(data(3) / "state"); };
   Bytes position = open()->get(key).value_or(Bytes());
-  position.at(3) = 2;
+  position.at(3) = 3;
   open()->apply(std::array{StateChange{key, position}});
-  expect_refused_untouched("state has format 2, newer");
+  expect_refused_untouched("state has format 3, newer");
 }
 
 TEST_F(Refusal, OfAnotherClustersState) {

@@ -218,6 +218,7 @@ TEST(PlantedBug, AWipedReplicaThatVotesAtOnceIsSeen) {
   Folder& folder = host.folder();
   host.before_each_start(
       [&] { Journal::create(folder.disk, folder.owner, {.salt = folder.disk.salt()}); });
+  host.trust_any_journal();
   host.lose(Loss::everything, host.now() + 1ms);
   EXPECT_THAT(
       simulation.finish().violations,
