@@ -27,12 +27,16 @@ if(NOT DEFINED CMAKE_UNITY_BUILD)
 endif()
 set(CMAKE_UNITY_BUILD_BATCH_SIZE 12)
 
-# The files in which tests plant bugs stay out of the groups, so that a linker can replace them.
-function(plant file)
-  set(FNF_PLANTED_FILES ${FNF_PLANTED_FILES} ${file} PARENT_SCOPE)
-endfunction()
-include(${PROJECT_SOURCE_DIR}/tests/planted/bugs.cmake)
-list(REMOVE_DUPLICATES FNF_PLANTED_FILES)
+# The files that have hooks for planted bugs stay out of the groups, so that the linker can replace
+# them in the test of those bugs. A new hook is found when CMake next runs.
+file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/src/*.cc)
+set(FNF_PLANTED_FILES "")
+foreach(source ${all_sources})
+  file(STRINGS ${source} hooks REGEX "^#include \"base/planted.h\"" LIMIT_COUNT 1)
+  if(hooks)
+    list(APPEND FNF_PLANTED_FILES ${source})
+  endif()
+endforeach()
 
 function(fnf_configure target)
   target_include_directories(${target} PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
@@ -54,10 +58,7 @@ function(fnf_layer name)
   add_library(fnf_${name} STATIC ${sources})
   fnf_configure(fnf_${name})
   target_compile_options(fnf_${name} PRIVATE "${FNF_FORTIFY}")
-  foreach(file ${FNF_PLANTED_FILES})
-    set_source_files_properties(${PROJECT_SOURCE_DIR}/src/${file}
-                                PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  endforeach()
+  set_source_files_properties(${FNF_PLANTED_FILES} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_link_libraries(fnf_${name} PUBLIC ${ARGN})
 endfunction()
 

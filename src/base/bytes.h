@@ -54,7 +54,7 @@ class SharedBytes {
 
 // A claim on some bounded resource, such as a connection's allowance of unprocessed bytes. Whoever
 // keeps the last copy keeps the claim.
-using Hold = std::shared_ptr<void>;
+using Permit = std::shared_ptr<void>;
 
 std::string to_hex(ByteView bytes);
 // Takes either letter case.

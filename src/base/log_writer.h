@@ -8,7 +8,7 @@
 #include <string>
 
 #include "base/bytes.h"
-#include "base/pace.h"
+#include "base/token_bucket.h"
 
 namespace fnf::log {
 
@@ -55,7 +55,7 @@ class Writer {
   std::size_t queued_bytes_ = 0;
   std::uint64_t dropped_since_entry_ = 0;
   std::uint64_t dropped_lines_ = 0;
-  Pace waiting_;
+  TokenBucket waiting_;
   bool stuck_ = false;  // A wait has timed out, and the queue has not been empty since.
   bool started_ = false;
 

@@ -2,7 +2,7 @@
 
 #include "ceremony/paper.h"
 #include "cluster/description.h"
-#include "protocol/client_keys.h"
+#include "protocol/messages/client_keys.h"
 
 namespace fnf::ceremony {
 

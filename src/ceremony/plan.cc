@@ -7,7 +7,7 @@
 #include "cluster/settings_table.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
-#include "protocol/client_keys.h"
+#include "protocol/messages/client_keys.h"
 
 namespace fnf::ceremony {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "fnf/status.h"
-#include "protocol/client_messages.h"
+#include "protocol/messages/client_messages.h"
 
 namespace fnf {
 

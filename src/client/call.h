@@ -8,8 +8,8 @@
 #include "base/bytes.h"
 #include "base/instant.h"
 #include "fnf/client.h"
-#include "protocol/bundle.h"
-#include "protocol/place.h"
+#include "protocol/messages/bundle.h"
+#include "protocol/messages/place.h"
 
 namespace fnf {
 

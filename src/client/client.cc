@@ -16,7 +16,7 @@
 #include "net/dialer.h"
 #include "net/identity.h"
 #include "net/loop.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 namespace {

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <bit>
 
-#include "protocol/routing.h"
-#include "protocol/wire.h"
+#include "protocol/messages/routing.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 namespace {
@@ -104,11 +104,12 @@ void ClientCore::note_wait(Duration& usual, Duration wait) const {
 }
 
 // Rule C3. Where every leader is slow the cluster is overloaded, and retries would only add to it.
-Duration ClientCore::patience() const {
-  const Duration timeout = parts_.members.progress_timeout();
+Duration ClientCore::retry_timeout() const {
+  const Timeouts timeouts = parts_.members.timeouts();
   // Answers that come in bursts are close together, however slow each is.
-  const Duration for_one = std::min(2 * usual_waits_.since_sent, timeout / 2);
-  return std::clamp(std::max(3 * usual_waits_.since_last, for_one), timeout / 4, timeout);
+  const Duration for_one = std::min(2 * usual_waits_.since_sent, timeouts.client_retry_slow);
+  return std::clamp(std::max(3 * usual_waits_.since_last, for_one), timeouts.client_retry_min,
+                    timeouts.progress);
 }
 
 void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
@@ -151,7 +152,7 @@ bool ClientCore::releasing() const {
 
 ClientEffects ClientCore::take_effects(Instant now) {
   expire(now);
-  if (now - last_hellos_ >= parts_.members.progress_timeout() / 4) {
+  if (now - last_hellos_ >= parts_.members.timeouts().client_retry_min) {
     last_hellos_ = now;
     for (std::uint32_t id = 0; id < parts_.members.size(); ++id) {
       if (view_.awaits_hello(ReplicaId{id})) say_hello(ReplicaId{id});
@@ -162,14 +163,14 @@ ClientEffects ClientCore::take_effects(Instant now) {
   if (view_.ready()) {
     std::vector<std::pair<const Stream*, unsigned>> late;
     for (auto& [bucket, stream] : streams_) {
-      if (const unsigned timeouts = stream.check_timeout(now, patience()))
+      if (const unsigned timeouts = stream.check_timeout(now, retry_timeout()))
         late.emplace_back(&stream, timeouts);
     }
     sign_new_bundles(now, outgoing);
     for (const auto& [stream, timeouts] : late) retry(*stream, timeouts, outgoing);
   }
   send(outgoing);
-  for (const auto& [replica, query] : receipts_.take_queries(now, patience()))
+  for (const auto& [replica, query] : receipts_.take_queries(now, retry_timeout()))
     effects_.frames.push_back({replica, encode(ClientMessage(query))});
   return std::exchange(effects_, {});
 }

@@ -72,7 +72,7 @@ class ClientCore {
   void on_notice(ReplicaId from, EpochNotice notice);
   void follow_epoch();
   void note_wait(Duration& usual, Duration wait) const;
-  [[nodiscard]] Duration patience() const;
+  [[nodiscard]] Duration retry_timeout() const;
   void say_hello(ReplicaId replica);
   void expire(Instant now);
   void sign_new_bundles(Instant now, Outgoing& outgoing);

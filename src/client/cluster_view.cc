@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "protocol/closing/evidence.h"
+#include "protocol/verify/evidence.h"
 
 namespace fnf {
 
@@ -63,8 +63,9 @@ bool ClusterView::follow_epoch() {
 }
 
 bool ClusterView::proves(const EpochCertificate& certificate) {
-  const Bytes message = statement(members_.identity, Phase::ready, certificate.ready.header);
-  const CertificateScheme::Claim claim{message, certificate.ready.signature};
+  const Bytes message =
+      statement(members_.identity, Phase::epoch_commit, certificate.commit.header);
+  const CertificateScheme::Claim claim{message, certificate.commit.signature};
   return is_consistent(certificate) && certificates_.verify({&claim, 1});
 }
 

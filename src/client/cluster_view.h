@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "crypto/certificate_scheme.h"
-#include "protocol/client_messages.h"
-#include "protocol/configuration.h"
+#include "protocol/messages/client_messages.h"
+#include "protocol/messages/configuration.h"
 
 namespace fnf {
 

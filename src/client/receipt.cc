@@ -3,7 +3,7 @@
 #include "cluster/certificates.h"
 #include "cluster/cluster_file.h"
 #include "fnf/error.h"
-#include "protocol/receipt.h"
+#include "protocol/verify/receipt.h"
 
 namespace fnf {
 namespace {

@@ -1,7 +1,7 @@
 #include "client/receipt_fetcher.h"
 
 #include "fnf/error.h"
-#include "protocol/receipt.h"
+#include "protocol/verify/receipt.h"
 
 namespace fnf {
 namespace {
@@ -79,8 +79,8 @@ std::optional<ReplicaId> ReceiptFetcher::choose(ReplicaId leader, Errand& errand
   return std::nullopt;
 }
 
-std::vector<std::pair<ReplicaId, ReceiptQuery>> ReceiptFetcher::take_queries(Instant now,
-                                                                             Duration patience) {
+std::vector<std::pair<ReplicaId, ReceiptQuery>> ReceiptFetcher::take_queries(
+    Instant now, Duration retry_timeout) {
   std::vector<std::pair<ReplicaId, ReceiptQuery>> queries;
   for (auto at = errands_.begin(); at != errands_.end();) {
     const Slot lane = at->first.slot;
@@ -91,7 +91,7 @@ std::vector<std::pair<ReplicaId, ReceiptQuery>> ReceiptFetcher::take_queries(Ins
       const auto next = errand.next_try <= now ? choose(lane.leader, errand) : std::nullopt;
       if (!next) continue;
       errand.asked.insert(*next);
-      errand.next_try = now + patience;
+      errand.next_try = now + retry_timeout;
       queries.emplace_back(*next, ReceiptQuery{place});
     }
     at = end;

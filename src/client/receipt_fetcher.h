@@ -8,7 +8,7 @@
 
 namespace fnf {
 
-// Holds calls back until they have their receipts, and asks one replica after another for those
+// Permits calls back until they have their receipts, and asks one replica after another for those
 // (rule C8).
 class ReceiptFetcher {
  public:
@@ -21,7 +21,7 @@ class ReceiptFetcher {
   void on_answer(Instant now, ReplicaId from, ReceiptAnswer answer, Completions& completions);
   // Gives up on those whose deadline is not after `now`.
   void expire(Instant now, Completions& completions);
-  std::vector<std::pair<ReplicaId, ReceiptQuery>> take_queries(Instant now, Duration patience);
+  std::vector<std::pair<ReplicaId, ReceiptQuery>> take_queries(Instant now, Duration retry_timeout);
 
  private:
   // For each lane, so that a leader that does not answer holds up only its own.

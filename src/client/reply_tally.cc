@@ -2,7 +2,8 @@
 
 #include <algorithm>
 
-#include "protocol/wire.h"
+#include "base/planted.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 
@@ -26,7 +27,7 @@ std::optional<Bytes> ReplyTally::take(std::uint64_t first) {
   while (!runs_.empty() && runs_.begin()->first < first) forget_first();
   if (runs_.empty() || runs_.begin()->first != first) return std::nullopt;
   for (Version& version : runs_.begin()->second.versions) {
-    if (version.votes < members_->weak_quorum()) continue;
+    if (version.votes < members_->weak_quorum() - (planted(Bug::f_replies) ? 1 : 0)) continue;
     bytes_introduced_[version.introduced_by] -= version.results.size();
     Bytes agreed = std::exchange(version.results, {});
     forget_first();

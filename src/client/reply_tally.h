@@ -5,7 +5,7 @@
 #include <set>
 #include <vector>
 
-#include "protocol/membership.h"
+#include "protocol/messages/membership.h"
 
 namespace fnf {
 

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "protocol/results.h"
+#include "protocol/messages/results.h"
 
 namespace fnf {
 
@@ -149,8 +149,8 @@ void Stream::deliver(ByteView results, Completions& completions) {
   if (head.held_back) sent_.clear();
 }
 
-unsigned Stream::check_timeout(Instant now, Duration patience) {
-  if (numbered_ == 0 || now - std::max(waiting_since_, timed_out_) < patience) return 0;
+unsigned Stream::check_timeout(Instant now, Duration retry_timeout) {
+  if (numbered_ == 0 || now - std::max(waiting_since_, timed_out_) < retry_timeout) return 0;
   timed_out_ = now;
   // Replicas look stored replies up by a bundle's first number.
   const bool misaligned = !sent_.empty() && sent_.front().first != answered_;

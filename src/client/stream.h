@@ -6,7 +6,7 @@
 
 #include "client/call.h"
 #include "client/reply_tally.h"
-#include "protocol/client_messages.h"
+#include "protocol/messages/client_messages.h"
 
 namespace fnf {
 
@@ -53,9 +53,9 @@ class Stream {
   // Gives up on what is unanswered, if the session has expired.
   void on_epoch(Epoch epoch, Completions& completions);
 
-  // Counts a timeout if there has been no answer for `patience`, and returns how many there
+  // Counts a timeout if there has been no answer for `retry_timeout`, and returns how many there
   // have been in a row; otherwise 0. Call make_bodies() before repeating anything.
-  unsigned check_timeout(Instant now, Duration patience);
+  unsigned check_timeout(Instant now, Duration retry_timeout);
 
   // Ends the calls whose deadline is not after `now`.
   void expire(Instant now, const std::string& cause, Completions& completions);

@@ -2,7 +2,7 @@
 
 #include "cluster/cluster_file.h"
 #include "cluster/description.h"
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 
 namespace fnf {
 

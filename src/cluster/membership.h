@@ -3,8 +3,8 @@
 
 #include "cluster/description.h"
 #include "fnf/cluster.h"
-#include "protocol/client_messages.h"
-#include "protocol/membership.h"
+#include "protocol/messages/client_messages.h"
+#include "protocol/messages/membership.h"
 
 namespace fnf {
 

@@ -14,7 +14,7 @@
 #include "cluster/text.h"
 #include "cluster/toml_reader.h"
 #include "fnf/error.h"
-#include "protocol/client_keys.h"
+#include "protocol/messages/client_keys.h"
 
 namespace fnf {
 namespace {

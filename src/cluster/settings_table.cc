@@ -7,7 +7,7 @@
 #include "base/quorum.h"
 #include "cluster/text.h"
 #include "fnf/error.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 namespace {

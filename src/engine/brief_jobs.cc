@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "protocol/bundle.h"
+#include "protocol/messages/bundle.h"
 
 namespace fnf {
 

@@ -1,6 +1,6 @@
 #include "engine/client_desk.h"
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 namespace {

@@ -7,7 +7,7 @@
 #include "engine/host.h"
 #include "engine/status_board.h"
 #include "execution/executor.h"
-#include "protocol/reject.h"
+#include "protocol/messages/reject.h"
 
 namespace fnf {
 

@@ -4,7 +4,7 @@
 #include <optional>
 
 #include "fnf/error.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 #include "storage/journal_format.h"
 
 namespace fnf {

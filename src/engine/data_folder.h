@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "protocol/client_messages.h"
+#include "protocol/messages/client_messages.h"
 #include "storage/disk.h"
 #include "storage/journal.h"
 

@@ -3,8 +3,8 @@
 #include "base/fair_queue.h"
 #include "base/overloaded.h"
 #include "engine/records.h"
-#include "protocol/routing.h"
-#include "protocol/wire.h"
+#include "protocol/messages/routing.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 namespace {
@@ -62,22 +62,22 @@ void Engine::replay() {
   replay_time_ = host_.now() - start;
 }
 
-void Engine::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
+void Engine::on_peer_frame(ReplicaId from, ByteView frame, Permit permit) {
   std::optional<Message> message = decode_message(frame);
-  if (!message) return inputs_.post(Garbled{from, frame.size(), std::move(hold)});
-  Received received{from, std::move(*message), frame.size(), std::move(hold)};
+  if (!message) return inputs_.post(Garbled{from, frame.size(), std::move(permit)});
+  Received received{from, std::move(*message), frame.size(), std::move(permit)};
   // The core sees these too, to charge their toll, and because a snapshot may take an epoch change.
   if (std::holds_alternative<StateMessage>(received.message)) upkeep_jobs_.post(received);
   inputs_.post(std::move(received));
 }
 
-void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
+void Engine::on_client_frame(ClientId id, ByteView frame, const Permit& permit) {
   std::optional<ClientDesk::Accepted> accepted = desk_.on_frame(id, frame);
   if (!accepted) return;
   if (const auto* query = std::get_if<ReceiptQuery>(&accepted->message))
-    return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), hold});
+    return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), permit});
   if (auto* change = std::get_if<KeyChange>(&accepted->message))
-    return inputs_.post(KeysApproved{std::move(*change), hold});
+    return inputs_.post(KeysApproved{std::move(*change), permit});
   auto& submit = std::get<Submit>(accepted->message);
   // Or one client could fill another's turns with replays.
   const auto foreign = [&](const SharedBytes& bytes) {
@@ -92,13 +92,14 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Hold& hold) {
     const std::optional<BundleView> bundle = parse_bundle(submit.bundles.front().view());
     if (bundle &&
         Recipient(bundle->head.session.client, bundle->head.session.instance) == accepted->from) {
-      execution_.jobs.post(ExecutionStage::Recall{bundle->head.session, bundle->head.first, hold});
+      execution_.jobs.post(
+          ExecutionStage::Recall{bundle->head.session, bundle->head.first, permit});
     }
   }
   const Origin origin{submit.broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
                       submit.epoch};
   verification_.jobs.post(
-      {accepted->from.first, CheckBundles{std::move(submit.bundles), origin, hold}});
+      {accepted->from.first, CheckBundles{std::move(submit.bundles), origin, permit}});
 }
 
 void Engine::run(Stage stage) {
@@ -189,8 +190,8 @@ void Engine::measure(const Effects& effects) {
   if (effects.committed.empty() && !effects.upkeep) return;
   board_.measure([&](Measures& measures) {
     if (effects.upkeep) {
-      measures.vitals = replica_.vitals();
-      measures.vitals_taken = host_.now();
+      measures.core_health = replica_.core_health();
+      measures.core_health_taken = host_.now();
     }
     for (const Committed& committed : effects.committed) {
       const auto* slot = std::get_if<CommittedSlot>(&committed);
@@ -256,7 +257,7 @@ void Engine::run_donation() {
       if (reads.size(read.to) < kReadsPerPeerMax) reads.push(read.to, read);
     }
     for (const MakeReceipt& job : receipt_jobs_.take()) {
-      ReceiptAnswer answer{job.sought.place, notary_.make(host_.now(), job)};
+      ReceiptAnswer answer{job.sought.place, receipt_builder_.make(host_.now(), job)};
       host_.send(ClientId{job.sought.connection}, encode(ServerMessage(std::move(answer))));
     }
     if (reads.empty()) return;

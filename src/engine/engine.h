@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/execution_stage.h"
-#include "engine/notary.h"
+#include "engine/receipt_builder.h"
 #include "engine/signature_stage.h"
 #include "engine/verification_stage.h"
 #include "protocol/replica.h"
@@ -16,19 +16,19 @@ namespace fnf {
 // to stage, and carries out the core's effects. A node and the simulator both run exactly this.
 //
 // Different stages may run at once, each on one thread at a time. Every other method is
-// thread-safe. The queues between stages are bounded by the Holds that come with the frames, and by
-// the core's watermarks.
+// thread-safe. The queues between stages are bounded by the Permits that come with the frames, and
+// by the core's watermarks.
 class Engine {
  public:
   // Replays the journal; the first run of the protocol stage acts on it. Throws Error if that or
   // the state store is not fit for use, or the application does not suit the cluster.
   explicit Engine(EngineParts parts);
 
-  void on_peer_frame(ReplicaId from, ByteView frame, Hold hold);
+  void on_peer_frame(ReplicaId from, ByteView frame, Permit permit);
   void on_peer_lost(ReplicaId peer) { inputs_.post(PeerLost{peer}); }
   // Returns whether the key is authorized.
   bool on_client_opened(ClientId id, const PublicKey& key) { return desk_.on_opened(id, key); }
-  void on_client_frame(ClientId id, ByteView frame, const Hold& hold);
+  void on_client_frame(ClientId id, ByteView frame, const Permit& permit);
   void on_client_closed(ClientId id) { desk_.on_closed(id); }
   // Due every Replica::tick_interval().
   void on_tick() { inputs_.post(Tick{}); }
@@ -89,7 +89,7 @@ class Engine {
   VerificationStage verification_;
   Certifier certifier_;
   SignatureStage signatures_;
-  Notary notary_{members_, journal_};
+  ReceiptBuilder receipt_builder_{members_, journal_};
 
   Replica replica_;
   std::vector<JournalJob> unsynced_;  // Records that nothing waits for yet.

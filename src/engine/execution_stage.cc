@@ -52,13 +52,13 @@ void ExecutionStage::take(const Recall& asked) {
   constexpr Duration kPerByte = 20ns;
   constexpr Duration kCreditMax = 200ms;
   const Instant now = host_.now();
-  Pace& pace = recalls_[asked.session.client];
-  if (!pace.take(now, kPerRun, kCreditMax)) return board_.count_reject(name(Reject::over_limit));
+  TokenBucket& limit = recalls_[asked.session.client];
+  if (!limit.take(now, kPerRun, kCreditMax)) return board_.count_reject(name(Reject::over_limit));
 
   executor_.recall(asked.session, asked.first);
   ReplyQueues replies = executor_.take_replies();
   for (const auto& [recipient, runs] : replies) {
-    for (const Run& run : runs) pace.charge(now, kPerRun + kPerByte * std::ssize(run.results));
+    for (const Run& run : runs) limit.charge(now, kPerRun + kPerByte * std::ssize(run.results));
   }
   desk_.send(std::move(replies));
 }
@@ -124,7 +124,7 @@ Batch ExecutionStage::batch_of(CommittedSlot& slot) {
 
 // Clients hear of an epoch after the replies of the last, and so repeat only what it dropped.
 void ExecutionStage::execute(EpochEnd& end) {
-  const Epoch ended = end.certificate.ready.header.slot.epoch;
+  const Epoch ended = end.certificate.commit.header.slot.epoch;
   FNF_INVARIANT(ended <= executor_.epoch());
   const bool news = ended == executor_.epoch();
   executor_.end_epoch(ended, end.certificate.configuration.versions);

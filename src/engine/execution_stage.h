@@ -5,7 +5,7 @@
 #include <map>
 #include <variant>
 
-#include "base/pace.h"
+#include "base/token_bucket.h"
 #include "engine/client_desk.h"
 #include "engine/parts.h"
 #include "engine/stage_queue.h"
@@ -22,7 +22,7 @@ class ExecutionStage {
   struct Recall {
     SessionId session;
     std::uint64_t first = 0;
-    Hold hold;
+    Permit permit;
   };
   using Job = std::variant<Committed, Recall, Tick>;
 
@@ -63,7 +63,7 @@ class ExecutionStage {
   std::deque<Committed> due_;
   Executor executor_;
   bool executed_since_tick_ = false;
-  std::map<PublicKey, Pace> recalls_;
+  std::map<PublicKey, TokenBucket> recalls_;
 };
 
 }  // namespace fnf

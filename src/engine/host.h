@@ -4,8 +4,8 @@
 #include <cstdint>
 
 #include "base/instant.h"
-#include "protocol/event.h"
-#include "protocol/messages.h"
+#include "protocol/messages/event.h"
+#include "protocol/messages/messages.h"
 
 namespace fnf {
 

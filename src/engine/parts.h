@@ -3,8 +3,8 @@
 #include "engine/host.h"
 #include "execution/executor.h"
 #include "fnf/application.h"
-#include "protocol/certifier.h"
-#include "protocol/client_messages.h"
+#include "protocol/messages/client_messages.h"
+#include "protocol/verify/certifier.h"
 #include "storage/journal.h"
 #include "storage/state_store.h"
 

@@ -3,7 +3,7 @@
 #include <string>
 
 #include "fnf/error.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 

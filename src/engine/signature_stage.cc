@@ -34,7 +34,7 @@ void SignatureStage::handle(std::vector<CertifierJob> taken, Workers& workers) {
 void SignatureStage::track(const CertifierJob& job, Instant now) {
   const auto reach = [&](Step LaneProgress::*which, const auto& about) {
     Step& step = lanes_[about.header.slot.leader].*which;
-    if (!is_closing(about.phase)) step = std::max(step, {about.header.slot, about.phase});
+    if (!is_epoch_change(about.phase)) step = std::max(step, {about.header.slot, about.phase});
   };
   if (const auto* vote = std::get_if<SignShare>(&job)) {
     reach(&LaneProgress::voted, *vote);
@@ -49,7 +49,8 @@ void SignatureStage::track(const CertifierJob& job, Instant now) {
 bool SignatureStage::expects_more(Instant now) const {
   return std::ranges::any_of(lanes_, [&](const auto& each) {
     const LaneProgress& lane = each.second;
-    return lane.voted > lane.certified && now - lane.voted_at < members_.progress_timeout() / 8;
+    return lane.voted > lane.certified &&
+           now - lane.voted_at < members_.timeouts().certificates_expected;
   });
 }
 
@@ -59,7 +60,7 @@ bool SignatureStage::waits(Instant now) {
   if (!uses_pairings()) return false;
   const Instant end =
       waiting_since_ + std::min(std::chrono::floor<Duration>(kWaitPerCrowding * host_.crowding()),
-                                members_.progress_timeout() / 64);
+                                members_.timeouts().certificates_held);
   if (now >= end || !std::ranges::all_of(unchecked_, lane_certificate) || !expects_more(now))
     return false;
   host_.set_alarm(Stage::signatures, end);

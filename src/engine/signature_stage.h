@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "engine/stage_queue.h"
-#include "protocol/certifier.h"
+#include "protocol/verify/certifier.h"
 
 namespace fnf {
 

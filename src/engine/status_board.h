@@ -9,7 +9,7 @@
 
 #include "base/instant.h"
 #include "fnf/status.h"
-#include "protocol/vitals.h"
+#include "protocol/core_health.h"
 
 namespace fnf {
 
@@ -20,8 +20,8 @@ struct Measures {
     std::uint64_t requests = 0;
   };
 
-  Vitals vitals;
-  std::optional<Instant> vitals_taken;
+  CoreHealth core_health;
+  std::optional<Instant> core_health_taken;
   std::map<ReplicaId, Lane> lanes;  // Committed since the start, the journal's replay included.
   std::uint64_t requests_executed_here = 0;  // By this process, so none that a transfer brought.
   std::map<std::pair<std::string, ReplicaId>, std::uint64_t> rejects_of_peers;

@@ -3,7 +3,7 @@
 #include "base/workers.h"
 #include "engine/brief_jobs.h"
 #include "engine/stage_queue.h"
-#include "protocol/verifier.h"
+#include "protocol/verify/verifier.h"
 
 namespace fnf {
 

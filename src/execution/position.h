@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "protocol/membership.h"
+#include "protocol/messages/membership.h"
 #include "storage/transaction.h"
 
 namespace fnf {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "protocol/bundle.h"
+#include "protocol/messages/bundle.h"
 #include "storage/transaction.h"
 
 namespace fnf {

@@ -5,8 +5,9 @@
 #include <new>
 
 #include "base/invariant.h"
+#include "base/planted.h"
 #include "fnf/error.h"
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 
 namespace fnf {
 namespace {
@@ -78,6 +79,7 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
   if (!session) return;
 
   const bool trimmed = sessions_.acknowledge(*session, head.acknowledged);
+  if (planted(Bug::no_duplicate_check)) session->next = std::min(session->next, head.first);
   const std::uint64_t first = session->next;
   if (head.first < first) repeat(bundle, *session);
   const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
@@ -146,10 +148,11 @@ void Runner::call(ByteView request, const SessionId& session, PartitionState& st
   std::string error;
   try {
     require_bucket(request, session);
-    const std::string reply =
-        application_.execute({request, view(session.client), members_.settings.reply_bytes_max,
-                              position_.versions().app},
-                             state);
+    const std::uint32_t version = planted(Bug::newest_version_replays)
+                                      ? application_.newest_app_version()
+                                      : position_.versions().app;
+    const std::string reply = application_.execute(
+        {request, view(session.client), members_.settings.reply_bytes_max, version}, state);
     state.rethrow_store_failure();
     if (reply.size() <= members_.settings.reply_bytes_max) {
       writes_.keep();

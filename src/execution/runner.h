@@ -9,8 +9,8 @@
 #include "execution/partition_state.h"
 #include "execution/position.h"
 #include "execution/sessions.h"
-#include "protocol/messages.h"
-#include "protocol/results.h"
+#include "protocol/messages/messages.h"
+#include "protocol/messages/results.h"
 
 namespace fnf {
 

@@ -4,6 +4,7 @@
 #include <functional>
 
 #include "base/invariant.h"
+#include "base/planted.h"
 
 namespace fnf {
 
@@ -25,6 +26,10 @@ void Sequencer::add(Committed committed, std::deque<Committed>& due) {
   if (epoch == epoch_) {
     add_current(std::move(slot), due);
   } else {
+    if (planted(Bug::no_barrier)) {
+      due.emplace_back(slot);
+      slot.weight = 0;
+    }
     later_[epoch].push_back(std::move(slot));
   }
 }
@@ -40,7 +45,8 @@ void Sequencer::add_current(CommittedSlot slot, std::deque<Committed>& due) {
   }
   waiting_[raw(position.leader)].push_back(std::move(slot));
   std::deque<CommittedSlot>& cuts = waiting_[raw(primary_)];
-  while (!cuts.empty() && has_all_under(cuts.front().batch.cut)) {
+  while (!cuts.empty() &&
+         (planted(Bug::cut_not_awaited) || has_all_under(cuts.front().batch.cut))) {
     release_under(cuts.front().batch.cut, due);
     due.emplace_back(std::move(cuts.front()));
     cuts.pop_front();

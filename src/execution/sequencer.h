@@ -4,7 +4,7 @@
 #include <map>
 #include <vector>
 
-#include "protocol/effects.h"
+#include "protocol/messages/effects.h"
 
 namespace fnf {
 

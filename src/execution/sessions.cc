@@ -2,7 +2,7 @@
 
 #include "execution/key_space.h"
 #include "fnf/error.h"
-#include "protocol/results.h"
+#include "protocol/messages/results.h"
 
 namespace fnf {
 namespace {

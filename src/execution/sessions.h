@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "execution/reply_accounts.h"
-#include "protocol/client_messages.h"
+#include "protocol/messages/client_messages.h"
 #include "storage/transaction.h"
 
 namespace fnf {

@@ -14,7 +14,7 @@
 #include "base/descriptor_budget.h"
 #include "base/log.h"
 #include "base/mailbox.h"
-#include "base/pace.h"
+#include "base/token_bucket.h"
 #include "client/withdrawal.h"
 #include "fnf/error.h"
 #include "gateway/connection.h"
@@ -35,7 +35,7 @@ constexpr Duration kTickInterval = std::chrono::milliseconds(50);
 constexpr std::size_t kAllReadAheadBytesMax = 96 * kMiB;
 constexpr std::size_t kHeldBytesMax = 256 * kMiB;
 // How long a client that has hung up may wait before it is taken to be gone.
-constexpr Duration kHangupPatience = std::chrono::seconds(1);
+constexpr Duration kHangupTimeout = std::chrono::seconds(1);
 
 const Cluster& running_kv(const Cluster& cluster) {
   if (cluster.application() == kv::kName) return cluster;
@@ -237,13 +237,13 @@ class Gateway::Impl {
   void give_up_on_the_departed() {
     if (hung_up_.empty()) return;
     const bool cut_off = Withdrawal::cut_off(client_);
-    const bool stalled = dispatcher_.longest_wait_for_result(now_) >= kHangupPatience;
-    const bool others_wait = dispatcher_.longest_wait_in_line(now_) >= kHangupPatience;
+    const bool stalled = dispatcher_.longest_wait_for_result(now_) >= kHangupTimeout;
+    const bool others_wait = dispatcher_.longest_wait_in_line(now_) >= kHangupTimeout;
     std::vector<Id> refused;
     for (const Id id : hung_up_) {
       Conversation& conversation = find(id)->conversation();
       Agenda& agenda = conversation.agenda();
-      const bool overdue = now_ - find(id)->last_traffic() >= kHangupPatience;
+      const bool overdue = now_ - find(id)->last_traffic() >= kHangupTimeout;
       const bool outage = cut_off || (overdue && stalled);
       const bool obstructs = others_wait && conversation.held_back();
       if (agenda.round_under_way()) {
@@ -308,7 +308,7 @@ class Gateway::Impl {
   SocketWatch watch_{reactor(), [this] { next_turn_.signal(); }};
   Instant now_ = std::chrono::steady_clock::now();  // When the latest turn began.
 
-  Pace warnings_;
+  TokenBucket warnings_;
 
   std::map<Id, Seat> seats_;
   Id last_id_ = 0;

@@ -48,8 +48,8 @@ DevFolder DevFolder::open_or_create(const std::optional<fs::path>& chosen,
 Cluster await_cluster(const fs::path& folder, std::chrono::milliseconds timeout) {
   const auto start = std::chrono::steady_clock::now();
   while (!name_is_taken(cluster_file_path(folder))) {
-    const auto patience = name_is_taken(folder / "client.key") ? 2000ms : 200ms;
-    if (std::chrono::steady_clock::now() - start >= std::min(patience, timeout)) break;
+    const auto wait = name_is_taken(folder / "client.key") ? 2000ms : 200ms;
+    if (std::chrono::steady_clock::now() - start >= std::min(wait, timeout)) break;
     std::this_thread::sleep_for(10ms);
   }
   return Cluster::open(folder);

@@ -39,7 +39,7 @@ Allowance::Allowance(std::size_t bytes_max, std::function<void()> on_room)
 
 void Allowance::join(const Allowance& whole) { whole_ = whole.account_; }
 
-Hold Allowance::claim(std::size_t bytes) {
+Permit Allowance::claim(std::size_t bytes) {
   if (!whole_) return std::make_shared<Claim>(account_, bytes);
   return std::make_shared<std::pair<Claim, Claim>>(
       std::piecewise_construct, std::tie(account_, bytes), std::tie(whole_, bytes));

@@ -17,7 +17,7 @@ class Allowance {
   // From now on each claim counts against `whole` too, and either can be exceeded.
   void join(const Allowance& whole);
 
-  Hold claim(std::size_t bytes);
+  Permit claim(std::size_t bytes);
   [[nodiscard]] bool exceeded() const;
 
  private:

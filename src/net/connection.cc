@@ -157,8 +157,8 @@ void Connection::deliver(ByteView& plaintext) {
   while (!flow_->allowance().exceeded()) {
     std::optional<Bytes> bytes = next_frame(plaintext, flow_->limits().frame_bytes_max);
     if (!bytes) break;
-    Hold hold = flow_->allowance().claim(bytes->size() + kFrameOverheadBytes);
-    frames.push_back({std::move(*bytes), std::move(hold)});
+    Permit permit = flow_->allowance().claim(bytes->size() + kFrameOverheadBytes);
+    frames.push_back({std::move(*bytes), std::move(permit)});
   }
   if (!frames.empty()) service_.frames(std::move(frames));
 }

@@ -40,7 +40,7 @@ void Loop::every(Duration period, std::function<void()> task) {
 
 bool Loop::in_loop_thread() const { return reactor_->turns().in_turn(); }
 
-void Loop::hold() { reactor_->turns().hold(); }
+void Loop::permit() { reactor_->turns().permit(); }
 
 bool Loop::holds() const { return reactor_->turns().holds(); }
 

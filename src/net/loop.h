@@ -44,7 +44,7 @@ class Loop {
   // release(), what it posts does not wake the loop. Unless the loop is busy, it then runs the
   // loop's tasks itself, for a moment and while it is `idle`. So it must hold no lock that they
   // take, and must have returned before the Loop or any of its objects is destroyed.
-  void hold();
+  void permit();
   [[nodiscard]] bool holds() const;
   void release(const std::function<bool()>& idle);
 

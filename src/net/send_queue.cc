@@ -33,9 +33,9 @@ void SendQueue::clear() {
   bytes_ = 0;
 }
 
-void SendQueue::drop_if_stuck(Instant now, Duration patience) {
+void SendQueue::drop_if_stuck(Instant now, Duration timeout) {
   const std::lock_guard lock(mutex_);
-  if (still_since_ && now - *still_since_ <= patience) return;
+  if (still_since_ && now - *still_since_ <= timeout) return;
   while (still_since_ && !frames_.empty()) pop_oldest();
   still_since_ = now;
 }

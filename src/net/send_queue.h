@@ -27,8 +27,8 @@ class SendQueue {
   void push(SharedBytes frame);
   std::optional<SharedBytes> pop();
   void clear();
-  // Clears it if nothing has left since a call that was over `patience` ago.
-  void drop_if_stuck(Instant now, Duration patience);
+  // Clears it if nothing has left since a call that was over `timeout` ago.
+  void drop_if_stuck(Instant now, Duration timeout);
   // Makes push() do nothing from now on.
   void seal();
 

@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "net/acceptor.h"
-#include "net/key_shares.h"
+#include "net/buffer_quotas.h"
 #include "net/notify.h"
 
 namespace fnf::net {
@@ -58,7 +58,7 @@ class Server::Impl {
     Flow flow;
     Timer lifetime;
     std::unique_ptr<Connection> connection;
-    KeyShare* share = nullptr;  // Unless it has a lifetime.
+    BufferQuota* share = nullptr;  // Unless it has a lifetime.
   };
 
   std::optional<ConnectionId> displaceable_for(const PublicKey& key) const {
@@ -71,9 +71,9 @@ class Server::Impl {
     return most->second.buffered.rbegin()->first;
   }
 
-  KeyShare& share_of(const PublicKey& key) {
+  BufferQuota& share_of(const PublicKey& key) {
     const auto resume_all = [this, key] {
-      KeyShare& share = shares_.at(key);
+      BufferQuota& share = shares_.at(key);
       // In a circle, or the first would take all the room each time.
       std::vector<ConnectionId> turns;
       for (const auto& [id, bytes] : share.buffered) turns.push_back(id);
@@ -89,7 +89,7 @@ class Server::Impl {
   // Runs whenever a connection may have grown.
   void account(ConnectionId id, Client& client) {
     if (client.share == nullptr) return;
-    KeyShare& share = *client.share;
+    BufferQuota& share = *client.share;
     share.note(id, client.buffered_bytes());
     const auto key_is_over = [&] { return share.bytes > options_.key_buffered_bytes_max; };
     const auto all_are_over = [&] { return buffered_bytes_ > 2 * options_.key_buffered_bytes_max; };
@@ -103,7 +103,7 @@ class Server::Impl {
     while (all_are_over()) drop_largest(std::ranges::max_element(shares_, {}, bytes)->second);
   }
 
-  void drop_largest(KeyShare& share) {
+  void drop_largest(BufferQuota& share) {
     const ConnectionId largest = share.greediest();
     Client& victim = *clients_.at(largest);
     share.forget(largest);
@@ -189,7 +189,7 @@ class Server::Impl {
   Acceptor acceptor_;
   std::uint64_t admitted_ = 0;
   std::set<ConnectionId> displaceable_;
-  std::map<PublicKey, KeyShare> shares_;
+  std::map<PublicKey, BufferQuota> shares_;
   std::size_t buffered_bytes_ = 0;
   // Only the loop thread changes the map, so only its changes and other threads' reads need a lock.
   std::mutex mutex_;

@@ -30,7 +30,7 @@ class Turns {
   [[nodiscard]] bool in_turn() const { return current == this; }
 
   // As Loop::hold() and Loop::release().
-  void hold() const { holding = this; }
+  void permit() const { holding = this; }
   [[nodiscard]] bool holds() const { return holding == this; }
   void release(const std::function<bool()>& idle);
 

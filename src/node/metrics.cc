@@ -5,7 +5,7 @@
 #include <limits>
 
 #include "base/log.h"
-#include "node/checkup.h"
+#include "node/health_check.h"
 #include "node/process_usage.h"
 
 namespace fnf {
@@ -61,50 +61,51 @@ typename Map::mapped_type entry_of(const Map& map, const typename Map::key_type&
   return found == map.end() ? typename Map::mapped_type{} : found->second;
 }
 
-void add_health(Sheet& sheet, const Checkup& checkup) {
-  const Vitals& vitals = checkup.measures.vitals;
-  sheet.add("healthy", "Whether /health would pass.").sample(checkup.trouble().empty());
+void add_health(Sheet& sheet, const HealthCheck& health_check) {
+  const CoreHealth& core_health = health_check.measures.core_health;
+  sheet.add("healthy", "Whether /health would pass.").sample(health_check.trouble().empty());
   sheet.add("forgotten", "Whether it has lost its votes and waits to be readmitted.")
-      .sample(checkup.status.forgotten);
-  sheet.add("quorum", "Replicas needed for progress.").sample(checkup.members.quorum());
+      .sample(health_check.status.forgotten);
+  sheet.add("quorum", "Replicas needed for progress.").sample(health_check.members.quorum());
   sheet.add("peer_heard", "Whether a replica has spoken within the progress timeout.");
-  for (const ReplicaId peer : checkup.members.ids())
-    sheet.sample(std::ranges::count(vitals.silent, peer) == 0,
+  for (const ReplicaId peer : health_check.members.ids())
+    sheet.sample(std::ranges::count(core_health.silent, peer) == 0,
                  {{"peer", std::to_string(raw(peer))}});
   sheet.add("lag_epochs", "How far its execution is behind f+1 peers.")
-      .sample(checkup.epochs_behind());
+      .sample(health_check.epochs_behind());
   sheet.add("lag_slots", "Slots of this epoch that f+1 peers have and it lacks.")
-      .sample(vitals.slots_behind);
+      .sample(core_health.slots_behind);
   sheet.add("protocol_level", "The protocol level that the cluster has agreed on.")
-      .sample(checkup.status.protocol_level);
+      .sample(health_check.status.protocol_level);
   sheet.add("app_version", "The version of the application that the cluster has agreed on.")
-      .sample(checkup.status.app_version);
-  sheet.add("key_changes_total", "Changes of the client keys.").sample(checkup.status.key_changes);
+      .sample(health_check.status.app_version);
+  sheet.add("key_changes_total", "Changes of the client keys.")
+      .sample(health_check.status.key_changes);
   sheet
       .add("revived_client_keys",
            "Revoked client keys that a restored backup has authorized again.")
-      .sample(checkup.readings.revived_keys);
+      .sample(health_check.readings.revived_keys);
   sheet.add("log_dropped_lines_total", "Lines of the log that could not be written.")
       .sample(log::dropped_lines());
 }
 
-void add_lanes(Sheet& sheet, const Checkup& checkup) {
-  const ReplicaStatus& status = checkup.status;
+void add_lanes(Sheet& sheet, const HealthCheck& health_check) {
+  const ReplicaStatus& status = health_check.status;
   sheet
       .add("executed_requests_total",
            "Requests that the state reflects. It survives a restart, and leaps after a transfer.")
       .sample(status.executed_requests);
   sheet.add("local_executed_requests_total", "Requests executed since the start. Use it for rates.")
-      .sample(checkup.measures.requests_executed_here);
+      .sample(health_check.measures.requests_executed_here);
   sheet.add("led_requests_total", "Requests committed under this leader.")
       .sample(status.led_requests);
   sheet.add("commit_seconds", "From its proposal of a batch to the commit.")
-      .sample(checkup.readings.commits);
+      .sample(health_check.readings.commits);
   sheet.add("buckets", "Buckets led in this epoch.").sample(status.standing.buckets);
   const auto by_leader = [&](const char* name, const char* help, const auto& measure) {
     sheet.add(name, help);
     for (std::uint32_t id = 0; id < status.leaders.size(); ++id) {
-      const Measures::Lane lane = entry_of(checkup.measures.lanes, ReplicaId{id});
+      const Measures::Lane lane = entry_of(health_check.measures.lanes, ReplicaId{id});
       sheet.sample(measure(lane, status.leaders[id]), {{"leader", std::to_string(id)}});
     }
   };
@@ -118,21 +119,21 @@ void add_lanes(Sheet& sheet, const Checkup& checkup) {
             [](const auto&, const auto& leader) { return leader.benched; });
 }
 
-void add_events(Sheet& sheet, const Checkup& checkup) {
+void add_events(Sheet& sheet, const HealthCheck& health_check) {
   static const std::map<EventKind, const char*> causes{
-      {EventKind::called_on_timer, "timer"},
-      {EventKind::called_on_quotas, "quotas"},
-      {EventKind::called_on_no_progress, "no_progress"},
-      {EventKind::called_on_overdue, "overdue"},
-      {EventKind::called_on_journal_size, "journal_size"},
-      {EventKind::called_for_peer, "peer"},
-      {EventKind::called_for_keys, "keys"},
-      {EventKind::called_for_upgrade, "upgrade"},
-      {EventKind::called_with_others, "others"}};
-  const auto count = [&](EventKind kind) { return entry_of(checkup.readings.events, kind); };
-  sheet.add("epoch", "The current epoch.").sample(checkup.status.epoch);
+      {EventKind::requested_on_timer, "timer"},
+      {EventKind::requested_on_quotas, "quotas"},
+      {EventKind::requested_on_no_progress, "no_progress"},
+      {EventKind::requested_on_overdue, "overdue"},
+      {EventKind::requested_on_journal_size, "journal_size"},
+      {EventKind::requested_for_peer, "peer"},
+      {EventKind::requested_for_keys, "keys"},
+      {EventKind::requested_for_upgrade, "upgrade"},
+      {EventKind::requested_with_others, "others"}};
+  const auto count = [&](EventKind kind) { return entry_of(health_check.readings.events, kind); };
+  sheet.add("epoch", "The current epoch.").sample(health_check.status.epoch);
   sheet.add("epoch_change_seconds", "From its last vote in an epoch to the next epoch.")
-      .sample(checkup.readings.epoch_changes);
+      .sample(health_check.readings.epoch_changes);
   sheet.add("epoch_calls_total", "Its calls for the end of an epoch.");
   for (const auto& [kind, cause] : causes) sheet.sample(count(kind), {{"cause", cause}});
   sheet.add("events_total", "Other steps of the protocol.");
@@ -142,11 +143,11 @@ void add_events(Sheet& sheet, const Checkup& checkup) {
   }
 }
 
-void add_rejects(Sheet& sheet, const Checkup& checkup) {
+void add_rejects(Sheet& sheet, const HealthCheck& health_check) {
   sheet.add("rejects_total",
             "Input turned away. The peer is none unless a replica is known to have sent it.");
-  std::map<std::string, std::uint64_t> others = checkup.status.rejects;
-  for (const auto& [source, count] : checkup.measures.rejects_of_peers) {
+  std::map<std::string, std::uint64_t> others = health_check.status.rejects;
+  for (const auto& [source, count] : health_check.measures.rejects_of_peers) {
     sheet.sample(count, {{"reason", source.first}, {"peer", std::to_string(raw(source.second))}});
     others[source.first] -= count;
   }
@@ -154,22 +155,23 @@ void add_rejects(Sheet& sheet, const Checkup& checkup) {
     sheet.sample(count, {{"reason", reason}, {"peer", "none"}});
 }
 
-void add_stages(Sheet& sheet, const Checkup& checkup) {
+void add_stages(Sheet& sheet, const HealthCheck& health_check) {
   sheet.add("journal_sync_seconds", "Writing and syncing a group of records.")
-      .sample(checkup.readings.syncs);
+      .sample(health_check.readings.syncs);
   sheet.add("queued_jobs", "Jobs that a stage has yet to take.");
   for (const Stage stage : kStages)
-    sheet.sample(checkup.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
+    sheet.sample(health_check.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
   const auto add_times = [&](const char* name, const char* help, const auto& time_of) {
     sheet.add(name, help);
     for (const Stage stage : kStages) {
-      sheet.sample(seconds(std::invoke(time_of, checkup.readings.stages.at(raw(stage)))),
+      sheet.sample(seconds(std::invoke(time_of, health_check.readings.stages.at(raw(stage)))),
                    {{"stage", kStageNames.at(raw(stage))}});
     }
   };
   add_times("busy_seconds_total", "Time that a stage has spent on its jobs.",
             [&](const Telemetry::StageTimes& times) {
-              return times.busy + (checkup.now - times.running_since.value_or(checkup.now));
+              return times.busy +
+                     (health_check.now - times.running_since.value_or(health_check.now));
             });
   add_times("stand_in_cpu_seconds_total",
             "CPU time that the network's tasks have spent on a stage, by sampling.",
@@ -180,7 +182,7 @@ void add_stages(Sheet& sheet, const Checkup& checkup) {
 }
 
 // Under the names that Prometheus's client libraries use.
-void add_process(Sheet& sheet, const Checkup& /*checkup*/) {
+void add_process(Sheet& sheet, const HealthCheck& /*checkup*/) {
   const ProcessUsage usage = ProcessUsage::read();
   const auto add = [&](const std::string& name, const char* help, std::optional<double> value) {
     if (value) sheet.add_named("process_" + name, help).sample(*value);
@@ -197,10 +199,10 @@ void add_process(Sheet& sheet, const Checkup& /*checkup*/) {
 
 }  // namespace
 
-std::string metrics_text(const Checkup& checkup) {
+std::string metrics_text(const HealthCheck& health_check) {
   Sheet sheet;
   for (const auto add : {add_health, add_lanes, add_events, add_rejects, add_stages, add_process})
-    add(sheet, checkup);
+    add(sheet, health_check);
   return sheet.text();
 }
 

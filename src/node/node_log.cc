@@ -33,11 +33,11 @@ void NodeLog::observe(const Event& event) {
       return log::warn(prefix_ + replica() + " is benched from " + epoch() + ": it leads nothing");
     case EventKind::leader_returned:
       return info(replica() + " leads again from " + epoch());
-    case EventKind::attempt_failed:
+    case EventKind::round_failed:
       return caution("attempt", replica() + " did not close " + epoch() + " in time");
-    case EventKind::called_on_overdue:
+    case EventKind::requested_on_overdue:
       return caution("overdue", "a request is overdue: calling for the end of " + epoch());
-    case EventKind::called_on_no_progress:
+    case EventKind::requested_on_no_progress:
       return caution("stalled", "the leaders make no progress: calling for the end of " + epoch());
     case EventKind::peer_forgot:
       return caution("forgot " + replica(),

@@ -6,7 +6,7 @@
 #include <string_view>
 
 #include "base/instant.h"
-#include "protocol/event.h"
+#include "protocol/messages/event.h"
 
 namespace fnf {
 

@@ -1,7 +1,7 @@
 #include "node/ports.h"
 
 #include "cluster/membership.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 namespace {
@@ -92,7 +92,7 @@ net::Mesh::Handlers Ports::peer_handlers() {
   handlers.frames = [this](ReplicaId peer, net::Channel /*channel*/,
                            std::vector<net::Frame> frames) {
     for (net::Frame& frame : frames)
-      intake_.on_peer_frame(peer, frame.bytes, std::move(frame.hold));
+      intake_.on_peer_frame(peer, frame.bytes, std::move(frame.permit));
   };
   handlers.up = [this](ReplicaId peer) { telemetry_.on_link(peer, {}); };
   handlers.down = [this](ReplicaId peer, const std::string& reason) {
@@ -115,7 +115,7 @@ net::Server::Handlers Ports::client_handlers() {
   };
   handlers.frames = [this](net::ConnectionId id, const std::vector<net::Frame>& frames) {
     for (const net::Frame& frame : frames) {
-      intake_.on_client_frame(ClientId{raw(id)}, frame.bytes, frame.hold);
+      intake_.on_client_frame(ClientId{raw(id)}, frame.bytes, frame.permit);
     }
   };
   handlers.closed = [this](net::ConnectionId id) { engine_.on_client_closed(ClientId{raw(id)}); };

@@ -21,8 +21,8 @@ class Intake {
  public:
   virtual ~Intake() = default;
 
-  virtual void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) = 0;
-  virtual void on_client_frame(ClientId from, ByteView frame, const Hold& hold) = 0;
+  virtual void on_peer_frame(ReplicaId from, ByteView frame, Permit permit) = 0;
+  virtual void on_client_frame(ClientId from, ByteView frame, const Permit& permit) = 0;
 };
 
 // A replica's two TLS ports, one for its peers and one for clients, with their limits. Frames go to

@@ -6,7 +6,7 @@
 #include "cluster/membership.h"
 #include "engine/data_folder.h"
 #include "fnf/error.h"
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 
 namespace fnf {
 namespace {
@@ -122,7 +122,7 @@ void Runtime::start() {
   wake(Stage::protocol);
   loop_.every(Replica::tick_interval(members_), [this] { engine_.on_tick(); });
   loop_.start();
-  monitor_loop_.every(members_.progress_timeout() / 8, [this] { publish_health(); });
+  monitor_loop_.every(members_.timeouts().health_interval, [this] { publish_health(); });
   monitor_loop_.start("fnf-monitor");
 }
 
@@ -148,12 +148,12 @@ void Runtime::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
   ports_.send(to, traffic, std::move(frame));
 }
 
-void Runtime::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
-  engine_.on_peer_frame(from, frame, std::move(hold));
+void Runtime::on_peer_frame(ReplicaId from, ByteView frame, Permit permit) {
+  engine_.on_peer_frame(from, frame, std::move(permit));
 }
 
-void Runtime::on_client_frame(ClientId from, ByteView frame, const Hold& hold) {
-  engine_.on_client_frame(from, frame, hold);
+void Runtime::on_client_frame(ClientId from, ByteView frame, const Permit& permit) {
+  engine_.on_client_frame(from, frame, permit);
 }
 
 void Runtime::observe(const Event& event) {
@@ -163,12 +163,12 @@ void Runtime::observe(const Event& event) {
     ports_.require_level(static_cast<std::uint32_t>(raw(event.slot.index)));
 }
 
-Checkup Runtime::examine() {
+HealthCheck Runtime::examine() {
   auto [status, measures] = engine_.status().read_all();
-  Checkup checkup{members_, {}, std::move(status), std::move(measures), telemetry_.read()};
-  checkup.now = now();
-  for (const Stage stage : kStages) checkup.waiting.at(raw(stage)) = engine_.waiting(stage);
-  return checkup;
+  HealthCheck health_check{members_, {}, std::move(status), std::move(measures), telemetry_.read()};
+  health_check.now = now();
+  for (const Stage stage : kStages) health_check.waiting.at(raw(stage)) = engine_.waiting(stage);
+  return health_check;
 }
 
 void Runtime::publish_health() {

@@ -6,7 +6,7 @@
 
 #include "cluster/secrets.h"
 #include "net/page_server.h"
-#include "node/checkup.h"
+#include "node/health_check.h"
 #include "node/journal_witness.h"
 #include "node/key_watch.h"
 #include "node/ports.h"
@@ -35,8 +35,8 @@ class Runtime : private Host, private Intake {
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
   void observe(const Event& event) override;
 
-  void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) override;
-  void on_client_frame(ClientId from, ByteView frame, const Hold& hold) override;
+  void on_peer_frame(ReplicaId from, ByteView frame, Permit permit) override;
+  void on_client_frame(ClientId from, ByteView frame, const Permit& permit) override;
 
   // Ends the threads. A subclass's destructor must call it, since they use its overrides.
   void join();
@@ -58,7 +58,7 @@ class Runtime : private Host, private Intake {
   bool run_if_brief(Stage stage);
   template <class Work>
   void guard(Stage stage, Work work);
-  Checkup examine();
+  HealthCheck examine();
   void publish_health();
   net::PageServer::Page serve_page(std::string_view path);
 

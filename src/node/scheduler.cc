@@ -41,7 +41,7 @@ void Scheduler::wake(Stage stage) {
 }
 
 void Scheduler::wind_up() {
-  if (spare_time_.any()) network_.hold();
+  if (spare_time_.any()) network_.permit();
 }
 
 bool Scheduler::run(Stage stage) {

@@ -2,7 +2,7 @@
 
 #include <atomic>
 
-#include "base/pace.h"
+#include "base/token_bucket.h"
 
 namespace fnf {
 
@@ -32,7 +32,7 @@ class SpareTime {
   Instant reviewed_;
   Duration cpu_{};
   Instant busy_until_;
-  Pace checks_;
+  TokenBucket checks_;
 };
 
 }  // namespace fnf

@@ -7,7 +7,7 @@ endif()
 
 # Generated code is a target of its own, outside our warnings.
 add_library(fnf_wire_generated STATIC)
-protobuf_generate(TARGET fnf_wire_generated PROTOS wire.proto)
+protobuf_generate(TARGET fnf_wire_generated PROTOS messages/wire.proto)
 target_include_directories(fnf_wire_generated SYSTEM
                            PUBLIC $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>)
 target_link_libraries(fnf_wire_generated PUBLIC protobuf::libprotobuf-lite)

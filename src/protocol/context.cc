@@ -1,6 +1,7 @@
 #include "protocol/context.h"
 
 #include "base/invariant.h"
+#include "base/planted.h"
 
 namespace fnf {
 
@@ -34,7 +35,8 @@ RecordId Context::sync() {
 }
 
 void Context::send_after(RecordId record, Send send) {
-  if (durable(record)) return release(std::move(send));
+  const bool early = planted(Bug::vote_before_sync) && std::holds_alternative<Vote>(send.message);
+  if (early || durable(record)) return release(std::move(send));
   if (sync_asked_ < record) sync();
   withheld_.emplace(record, std::move(send));
 }
@@ -48,7 +50,7 @@ void Context::announce(Message message) {
 void Context::on_synced(RecordId record) {
   FNF_INVARIANT(durable_ <= record && record <= appended_);
   durable_ = record;
-  holds_.erase(holds_.begin(), holds_.upper_bound(record));
+  permits_.erase(permits_.begin(), permits_.upper_bound(record));
   while (!withheld_.empty() && durable(withheld_.begin()->first)) {
     release(std::move(withheld_.begin()->second));
     withheld_.erase(withheld_.begin());

@@ -6,8 +6,8 @@
 
 #include "base/fading_peak.h"
 #include "base/invariant.h"
-#include "base/pace.h"
-#include "protocol/effects.h"
+#include "base/token_bucket.h"
+#include "protocol/messages/effects.h"
 
 namespace fnf {
 
@@ -45,7 +45,9 @@ class Context {
   // take_own_messages(), so that our own votes count no sooner than our peers would see them.
   void send_after(RecordId record, Send send);
   // Keeps `hold` until `record` is durable, so that peers cannot outrun our disk.
-  void hold_until(RecordId record, Hold hold) { holds_.emplace(record, std::move(hold)); }
+  void keep_permit_until(RecordId record, Permit permit) {
+    permits_.emplace(record, std::move(permit));
+  }
   void on_synced(RecordId record);
   std::vector<Message> take_own_messages() { return std::exchange(own_messages_, {}); }
 
@@ -53,9 +55,9 @@ class Context {
   void announce(Message message);
   // Signs a message of our own, and then announces it.
   template <class Change>
-  void endorse(Change change) {
+  void sign_message(Change change) {
     FNF_INVARIANT(!nonce);
-    out.certifier_jobs.emplace_back(Endorse{std::move(change)});
+    out.certifier_jobs.emplace_back(SignMessage{std::move(change)});
   }
 
   void wake_at(Instant time) { out.alarm = std::min(time, out.alarm.value_or(time)); }
@@ -85,12 +87,12 @@ class Context {
   bool take_suspect_check();
 
   // The rates of rule W4, by peer. They outlast epochs.
-  struct PeerPaces {
-    Pace timing;      // Of the bundles that we time against it.
-    Pace forwarding;  // Of the others that we send it. Our own entry is for relays.
-    Pace priority;    // Of the bundles that it times against us.
+  struct PeerLimits {
+    TokenBucket timing;      // Of the bundles that we time against it.
+    TokenBucket forwarding;  // Of the others that we send it. Our own entry is for relays.
+    TokenBucket priority;    // Of the bundles that it times against us.
   };
-  std::vector<PeerPaces> paces = std::vector<PeerPaces>(members.size());
+  std::vector<PeerLimits> limits = std::vector<PeerLimits>(members.size());
   // A leader that has committed nothing for this long is timed without those limits.
   [[nodiscard]] Duration idle_after() const { return members.progress_timeout() / 2; }
   [[nodiscard]] Duration timing_interval() const {
@@ -105,10 +107,10 @@ class Context {
   RecordId sync_asked_{};
   RecordId durable_{};
   std::multimap<RecordId, Send> withheld_;
-  std::multimap<RecordId, Hold> holds_;
+  std::multimap<RecordId, Permit> permits_;
   std::vector<Message> own_messages_;
   std::vector<bool> suspects_;
-  Pace suspect_checks_;
+  TokenBucket suspect_checks_;
 };
 
 }  // namespace fnf

@@ -11,15 +11,15 @@ CurrentEpoch::CurrentEpoch(Context& context, const Peers& peers, CheckBudget& ch
       lanes_(lanes),
       leader_(context, lanes.lane(context.self)),
       requests_(context, lanes.configuration()),
-      triggers_(context, peers, lanes, requests_),
+      pacemaker_(context, peers, lanes, requests_),
       calls_(context, epoch()),
-      reports_(context, epoch()),
-      agreement_(context, lanes.configuration(), reports_) {
+      epoch_changes_(context, epoch()),
+      agreement_(context, lanes.configuration(), epoch_changes_) {
   if (context.nonce) lanes_.leave();  // Rule F1.
 }
 
-void CurrentEpoch::receive(ReplicaId from, Vote& vote, Hold& /*hold*/) {
-  if (is_closing(vote.phase)) {
+void CurrentEpoch::receive(ReplicaId from, Vote& vote, Permit& /*hold*/) {
+  if (is_epoch_change(vote.phase)) {
     agreement_.on_vote(from, std::move(vote));
   } else if (vote.header.slot.leader == context_.self) {
     leader_.on_vote(from, std::move(vote));
@@ -28,41 +28,41 @@ void CurrentEpoch::receive(ReplicaId from, Vote& vote, Hold& /*hold*/) {
   }
 }
 
-void CurrentEpoch::receive(ReplicaId from, EpochCall& /*call*/, Hold& /*hold*/) {
+void CurrentEpoch::receive(ReplicaId from, EpochChangeRequest& /*call*/, Permit& /*hold*/) {
   calls_.on_call(from);
 }
 
-void CurrentEpoch::receive(ReplicaId from, EpochChange& change, Hold& hold) {
-  if (checks_.allows(from) && reports_.admit(from, change)) {
-    checks_.start(from, std::move(change), std::move(hold));
+void CurrentEpoch::receive(ReplicaId from, EpochChange& change, Permit& permit) {
+  if (checks_.allows(from) && epoch_changes_.admit(from, change)) {
+    checks_.start(from, std::move(change), std::move(permit));
   }
 }
 
-void CurrentEpoch::receive(ReplicaId from, AttemptChange& change, Hold& hold) {
+void CurrentEpoch::receive(ReplicaId from, RoundChange& change, Permit& permit) {
   if (checks_.allows(from) && agreement_.admit(from, change)) {
-    checks_.start(from, std::move(change), std::move(hold));
+    checks_.start(from, std::move(change), std::move(permit));
   }
 }
 
-void CurrentEpoch::receive(ReplicaId from, NewEpoch& proposal, Hold& hold) {
+void CurrentEpoch::receive(ReplicaId from, NewEpoch& proposal, Permit& permit) {
   if (checks_.allows(from) && agreement_.admit(from, proposal)) {
-    checks_.start(from, std::move(proposal), std::move(hold));
+    checks_.start(from, std::move(proposal), std::move(permit));
   }
 }
 
 void CurrentEpoch::add(const Verified<EpochChange>& change) {
-  reports_.add(change);
+  epoch_changes_.add(change);
   calls_.on_call(change->sender);
 }
 
 // Whoever changes attempt has left the epoch, so that too counts as a call.
-void CurrentEpoch::add(const Verified<AttemptChange>& change) {
+void CurrentEpoch::add(const Verified<RoundChange>& change) {
   calls_.on_call(change->sender);
   agreement_.add(change);
 }
 
 void CurrentEpoch::add(const Verified<NewEpoch>& proposal) {
-  for (const AttemptChange& change : proposal->justification) calls_.on_call(change.sender);
+  for (const RoundChange& change : proposal->justification) calls_.on_call(change.sender);
   leave_if_called();
   agreement_.add(proposal);
 }
@@ -98,7 +98,7 @@ void CurrentEpoch::add(KeyChange change) {
 }
 
 void CurrentEpoch::on_combined(const SharesCombined& result) {
-  if (is_closing(result.phase)) {
+  if (is_epoch_change(result.phase)) {
     agreement_.on_combined(result);
   } else {
     leader_.on_combined(result);
@@ -108,25 +108,25 @@ void CurrentEpoch::on_combined(const SharesCombined& result) {
 void CurrentEpoch::on_committed(const ParsedBatch& batch) {
   if (batch.header.slot.leader == context_.self) leader_.on_committed(batch);
   requests_.on_committed(batch);
-  triggers_.on_committed(batch);
+  pacemaker_.on_committed(batch);
 }
 
 void CurrentEpoch::on_tick() {
   leader_.on_tick();
   agreement_.on_tick();
   if (!left_) requests_.on_tick();
-  if (triggers_.timer_nearly_over()) lanes_.prepare_to_leave();
+  if (pacemaker_.timer_nearly_over()) lanes_.prepare_to_leave();
 }
 
 bool CurrentEpoch::may_call() const {
   return !context_.nonce && !calls_.called() &&
-         triggers_.age() >= context_.members.progress_timeout();
+         pacemaker_.age() >= context_.members.progress_timeout();
 }
 
 void CurrentEpoch::repeat() {
   calls_.repeat();
   if (!left_ || context_.now - *left_ < context_.members.progress_timeout() / 20) return;
-  if (!reports_.from_a_quorum()) reports_.fetch_unseen();
+  if (!epoch_changes_.from_a_quorum()) epoch_changes_.fetch_unseen();
   agreement_.repeat();
 }
 
@@ -138,10 +138,10 @@ void CurrentEpoch::restore(RecordId record, const Batch& batch) {
 }
 
 void CurrentEpoch::restore(const Verified<EpochChange>& change) {
-  reports_.restore(change);
+  epoch_changes_.restore(change);
   calls_.on_call(change->sender);
   if (change->sender != context_.self) return;
-  calls_.call(EventKind::called_with_others);
+  calls_.call(EventKind::requested_with_others);
   left_ = context_.now;
   lanes_.leave();
 }
@@ -154,7 +154,7 @@ void CurrentEpoch::vote_again() {
 std::optional<Closing> CurrentEpoch::advance(std::size_t room) {
   if (context_.nonce) return std::nullopt;
   if (!left_) {
-    if (const std::optional<EventKind> reason = triggers_.check()) calls_.call(*reason);
+    if (const std::optional<EventKind> reason = pacemaker_.check()) calls_.call(*reason);
     leave_if_called();
   }
   if (left_) return agreement_.advance();
@@ -169,10 +169,11 @@ void CurrentEpoch::leave_if_called() {
   if (left_ || !calls_.from_a_quorum()) return;
   left_ = context_.now;
   context_.note(EventKind::epoch_left, {epoch(), context_.self, {}});
-  EpochChange change{epoch(), context_.self,   lanes_.leave(), triggers_.named(), triggers_.heard(),
-                     {},      peers_.nonces(), key_change_};
+  EpochChange change{
+      epoch(), context_.self,   lanes_.leave(), pacemaker_.accused(), pacemaker_.heard(),
+      {},      peers_.nonces(), key_change_};
   if (const std::optional<Versions> vote = wanted_upgrade()) add_upgrade_vote(change, *vote);
-  context_.endorse(std::move(change));
+  context_.sign_message(std::move(change));
 }
 
 }  // namespace fnf

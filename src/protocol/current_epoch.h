@@ -2,12 +2,12 @@
 
 #include <optional>
 
-#include "protocol/check_budget.h"
-#include "protocol/closing/agreement.h"
-#include "protocol/closing/calls.h"
-#include "protocol/leader.h"
-#include "protocol/triggers.h"
-#include "protocol/upgrades.h"
+#include "protocol/epoch_change/agreement.h"
+#include "protocol/epoch_change/epoch_change_requests.h"
+#include "protocol/epoch_change/upgrades.h"
+#include "protocol/policy/check_budget.h"
+#include "protocol/policy/leader.h"
+#include "protocol/policy/pacemaker.h"
 
 namespace fnf {
 
@@ -21,14 +21,14 @@ class CurrentEpoch {
   CurrentEpoch& operator=(const CurrentEpoch&) = delete;
 
   // Messages of this epoch. Our own come this way too, once they are durable.
-  void receive(ReplicaId from, Vote& vote, Hold& hold);
-  void receive(ReplicaId from, EpochCall& call, Hold& hold);
-  void receive(ReplicaId from, EpochChange& change, Hold& hold);
-  void receive(ReplicaId from, AttemptChange& change, Hold& hold);
-  void receive(ReplicaId from, NewEpoch& proposal, Hold& hold);
+  void receive(ReplicaId from, Vote& vote, Permit& permit);
+  void receive(ReplicaId from, EpochChangeRequest& call, Permit& permit);
+  void receive(ReplicaId from, EpochChange& change, Permit& permit);
+  void receive(ReplicaId from, RoundChange& change, Permit& permit);
+  void receive(ReplicaId from, NewEpoch& proposal, Permit& permit);
 
   void add(const Verified<EpochChange>& change);
-  void add(const Verified<AttemptChange>& change);
+  void add(const Verified<RoundChange>& change);
   void add(const Verified<NewEpoch>& proposal);
   void add(Submitted submitted);
   // It must have been checked.
@@ -49,15 +49,15 @@ class CurrentEpoch {
   void restore(RecordId record, const Batch& batch);
   void restore(const Verified<Certificate>& lock) { agreement_.restore(lock); }
   void restore(const Verified<EpochChange>& change);
-  void restore(const Verified<AttemptChange>& change) { agreement_.restore(change); }
+  void restore(const Verified<RoundChange>& change) { agreement_.restore(change); }
   void restore(const Verified<NewEpoch>& proposal) { agreement_.restore(proposal); }
-  void restore(const RiseEchoed& echoed) { agreement_.restore(echoed); }
+  void restore(const RisePrepared& prepared) { agreement_.restore(prepared); }
   void vote_again();
 
   // Takes every step that is due. Returns the closing once it is decided. `room` is the leader's.
   std::optional<Closing> advance(std::size_t room);
 
-  [[nodiscard]] const Reports& reports() const { return reports_; }
+  [[nodiscard]] const EpochChangeSet& epoch_changes() const { return epoch_changes_; }
   [[nodiscard]] bool has_key_change() const { return key_change_.has_value(); }
   [[nodiscard]] std::optional<Versions> wanted_upgrade() const {
     return upgrade_vote(context_, peers_, upgrades_, lanes_.configuration().versions);
@@ -75,10 +75,10 @@ class CurrentEpoch {
   const UpgradePolicy& upgrades_;
   EpochLanes& lanes_;
   Leader leader_;
-  RequestWatch requests_;
-  Triggers triggers_;
-  Calls calls_;
-  Reports reports_;
+  RequestTimers requests_;
+  Pacemaker pacemaker_;
+  EpochChangeRequests calls_;
+  EpochChangeSet epoch_changes_;
   Agreement agreement_;
   std::optional<Instant> left_;
   std::optional<KeyChange> key_change_;

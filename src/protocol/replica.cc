@@ -2,8 +2,8 @@
 
 #include "base/overloaded.h"
 #include "fnf/error.h"
-#include "protocol/verifier.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
+#include "protocol/verify/verifier.h"
 
 namespace fnf {
 
@@ -57,15 +57,15 @@ void Replica::restore(RecordId id, Message& record) {
             if (current) current_->restore(id, batch);
           },
           [&](Certificate& certificate) {
-            if (is_closing(certificate.phase)) return restore_closing_step(certificate);
+            if (is_epoch_change(certificate.phase)) return restore_closing_step(certificate);
             Lane* lane = find_lane(certificate.header.slot);
             lane->on_certificate(Verifier::from_journal(std::move(certificate)));
           },
           [&](EpochChange& change) { restore_closing_step(change); },
-          [&](AttemptChange& change) { restore_closing_step(change); },
+          [&](RoundChange& change) { restore_closing_step(change); },
           [&](NewEpoch& proposal) { restore_closing_step(proposal); },
-          [&](RiseEchoed& echoed) {
-            if (current) current_->restore(echoed);
+          [&](RisePrepared& prepared) {
+            if (current) current_->restore(prepared);
           },
           [&](auto& /*other*/) {
             throw Error("journal record " + std::to_string(raw(id)) + " is of no known kind");
@@ -94,7 +94,7 @@ void Replica::forget_votes() {
   guard_.reset();
   context_.nonce = start_;
   // The journal can note this only behind a record. No replay looks at one of epoch 0.
-  context_.persist(EpochCall{Epoch{0}});
+  context_.persist(EpochChangeRequest{Epoch{0}});
   context_.out.forgot_after = context_.out.records.size();
   context_.note(EventKind::journal_outdated, {configuration().epoch, context_.self, {}});
   begin_roles();
@@ -129,21 +129,22 @@ bool Replica::is_plausible(const Slot& slot) {
 void Replica::charge(const Received& received) {
   const auto* state = std::get_if<StateMessage>(&received.message);
   if (state != nullptr && std::holds_alternative<Chunk>(state->body) &&
-      tolls_.take_prepaid(received.from)) {
+      rate_limiter_.take_prepaid(received.from)) {
     return;
   }
   const auto* batch = std::get_if<Batch>(&received.message);
   if (batch != nullptr && !context_.suspects(received.from) &&
       ((is_plausible(batch->header.slot) &&
-        tolls_.is_first_copy(received.from, batch->header.slot)) ||
-       tolls_.take_prepaid(received.from))) {
+        rate_limiter_.is_first_copy(received.from, batch->header.slot)) ||
+       rate_limiter_.take_prepaid(received.from))) {
     return;
   }
-  tolls_.charge(received.from, Tolls::of(received.message, received.bytes), received.hold);
+  rate_limiter_.charge(received.from, PeerRateLimiter::of(received.message, received.bytes),
+                       received.permit);
 }
 
 void Replica::on(Garbled& garbled) {
-  tolls_.charge(garbled.from, Tolls::of_frame(garbled.bytes), garbled.hold);
+  rate_limiter_.charge(garbled.from, PeerRateLimiter::of_frame(garbled.bytes), garbled.permit);
   context_.reject(Reject::malformed);
 }
 
@@ -155,7 +156,8 @@ Effects Replica::take_effects(Instant now) {
   for (const auto& [donor, closing] : std::exchange(fetched_closings_, {})) {
     if (!catch_up_.wants(*closing)) continue;
     context_.note(EventKind::closing_fetched, {closing->epoch, donor, {}});
-    tolls_.refund(donor, Tolls::of_frame(encode(*closing).size()) + tolls_.of_certificate());
+    rate_limiter_.refund(
+        donor, PeerRateLimiter::of_frame(encode(*closing).size()) + rate_limiter_.of_certificate());
     if (guard_) guard_->note_proposed(last_proposed());
     if (guard_ && guard_->on_closing(*closing)) forget_votes();
     open_epoch(*closing, donor);
@@ -167,12 +169,12 @@ Effects Replica::take_effects(Instant now) {
     const std::optional<Closing> closing =
         current_->advance(catch_up_.lagging() ? backlog_.window() : backlog_.room());
     if (!closing) break;
-    context_.note(EventKind::closing_decided, closing->certificate.ready.header.slot);
+    context_.note(EventKind::closing_decided, closing->certificate.commit.header.slot);
     open_epoch(*closing, std::nullopt);
   }
   backlog_.release();
   for (const auto& [to, message] : context_.out.sends) {
-    if (to && std::holds_alternative<FetchBatch>(message)) tolls_.prepay(*to);
+    if (to && std::holds_alternative<FetchBatch>(message)) rate_limiter_.prepay(*to);
   }
   return std::exchange(context_.out, {});
 }
@@ -217,8 +219,8 @@ bool Replica::is_current(Epoch epoch) {
 }
 
 template <class Body>
-void Replica::receive(ReplicaId from, Body& body, Hold& hold) {
-  if (is_current(epoch_of(body)) && !forgotten()) current_->receive(from, body, hold);
+void Replica::receive(ReplicaId from, Body& body, Permit& permit) {
+  if (is_current(epoch_of(body)) && !forgotten()) current_->receive(from, body, permit);
 }
 
 void Replica::on(Received& received) {
@@ -227,9 +229,10 @@ void Replica::on(Received& received) {
   if (!of_state) peers_.heard(received.from, epoch);
   const bool timely =
       epoch <= configuration().epoch || std::holds_alternative<Closing>(received.message);
-  if (of_state || std::holds_alternative<Progress>(received.message) ||
+  if (of_state || std::holds_alternative<Heartbeat>(received.message) ||
       (timely && !checking_journal())) {
-    std::visit([&](auto& body) { receive(received.from, body, received.hold); }, received.message);
+    std::visit([&](auto& body) { receive(received.from, body, received.permit); },
+               received.message);
   } else if (timely || epoch == configuration().epoch + 1) {
     early_.keep(std::move(received));
   } else {
@@ -237,80 +240,80 @@ void Replica::on(Received& received) {
   }
 }
 
-void Replica::receive(ReplicaId from, Batch& batch, Hold& hold) {
+void Replica::receive(ReplicaId from, Batch& batch, Permit& permit) {
   Lane* lane = find_lane(batch.header.slot);
   if (lane == nullptr || !checks_.allows(from) || !lane->admit(from, batch)) return;
   const Configuration& rules = history_.find(batch.header.slot.epoch)->configuration();
   context_.out.verifier_jobs.emplace_back(
-      CheckBatch{from, std::move(batch), std::move(hold), rules.clients, rules.versions.app});
+      CheckBatch{from, std::move(batch), std::move(permit), rules.clients, rules.versions.app});
 }
 
-void Replica::receive(ReplicaId from, Certificate& certificate, Hold& hold) {
-  if (is_closing(certificate.phase)) return context_.reject(Reject::malformed);
+void Replica::receive(ReplicaId from, Certificate& certificate, Permit& permit) {
+  if (is_epoch_change(certificate.phase)) return context_.reject(Reject::malformed);
   const Lane* lane = find_lane(certificate.header.slot);
   if (lane == nullptr || !lane->wants(certificate.phase, certificate.header.slot.index)) return;
   if (!checks_.allows(from)) return;
-  tolls_.charge(from, tolls_.of_certificate(), hold);
-  checks_.start(from, std::move(certificate), std::move(hold));
+  rate_limiter_.charge(from, rate_limiter_.of_certificate(), permit);
+  checks_.start(from, std::move(certificate), std::move(permit));
 }
 
-void Replica::receive(ReplicaId from, Progress& progress, Hold& /*hold*/) {
-  peers_.on_progress(from, progress);
-  if (progress.question) {
-    Progress answer = this->progress();
-    answer.answer = {*progress.question, peers_.mark(from)};
+void Replica::receive(ReplicaId from, Heartbeat& heartbeat, Permit& /*hold*/) {
+  peers_.on_heartbeat(from, heartbeat);
+  if (heartbeat.question) {
+    Heartbeat answer = this->heartbeat();
+    answer.answer = {*heartbeat.question, peers_.mark(from)};
     context_.send(from, std::move(answer));
   }
   if (!guard_) return;
   const bool was_checking = checking_journal();
   guard_->note_proposed(last_proposed());
-  if (guard_->on_heartbeat(from, progress)) forget_votes();
+  if (guard_->on_heartbeat(from, heartbeat)) forget_votes();
   if (!was_checking || checking_journal()) return;
   current_->vote_again();
   for (Input& input : early_.take()) dispatch(input);
 }
 
-void Replica::receive(ReplicaId /*from*/, RiseEchoed& /*echoed*/, Hold& /*hold*/) {
+void Replica::receive(ReplicaId /*from*/, RisePrepared& /*echoed*/, Permit& /*hold*/) {
   context_.reject(Reject::malformed);
 }
 
-void Replica::receive(ReplicaId from, FetchCertificates& fetch, Hold& /*hold*/) {
+void Replica::receive(ReplicaId from, FetchCertificates& fetch, Permit& /*hold*/) {
   if (const Lane* lane = find_lane(fetch.first)) donor_.serve(from, *lane, fetch);
 }
 
-void Replica::receive(ReplicaId from, FetchBatch& fetch, Hold& /*hold*/) {
+void Replica::receive(ReplicaId from, FetchBatch& fetch, Permit& /*hold*/) {
   if (const Lane* lane = find_lane(fetch.slot)) donor_.serve(from, *lane, fetch);
 }
 
-void Replica::receive(ReplicaId from, Forward& forward, Hold& hold) {
+void Replica::receive(ReplicaId from, Forward& forward, Permit& permit) {
   if (!is_current(forward.epoch) || !checks_.allows(from)) return;
   const Origin origin{forward.timed ? Origin::Kind::timed : Origin::Kind::forwarded, forward.epoch,
                       from};
   context_.out.verifier_jobs.emplace_back(
-      CheckBundles{{std::move(forward.bundle)}, origin, std::move(hold)});
+      CheckBundles{{std::move(forward.bundle)}, origin, std::move(permit)});
 }
 
-void Replica::receive(ReplicaId from, FetchEpochChange& fetch, Hold& /*hold*/) {
-  if (is_current(fetch.epoch)) donor_.serve(from, current_->reports(), fetch);
+void Replica::receive(ReplicaId from, FetchEpochChange& fetch, Permit& /*hold*/) {
+  if (is_current(fetch.epoch)) donor_.serve(from, current_->epoch_changes(), fetch);
 }
 
-void Replica::receive(ReplicaId from, Closing& closing, Hold& hold) {
+void Replica::receive(ReplicaId from, Closing& closing, Permit& permit) {
   if (!catch_up_.wants(closing)) return context_.reject(Reject::stale_epoch);
   if (!checks_.allows(from)) return;
-  tolls_.charge(from, tolls_.of_certificate(), hold);
-  checks_.start(from, std::move(closing), std::move(hold));
+  rate_limiter_.charge(from, rate_limiter_.of_certificate(), permit);
+  checks_.start(from, std::move(closing), std::move(permit));
 }
 
-void Replica::receive(ReplicaId from, FetchClosing& fetch, Hold& /*hold*/) {
+void Replica::receive(ReplicaId from, FetchClosing& fetch, Permit& /*hold*/) {
   const Epoch next = fetch.epoch + 1;
   if (next > kFirstEpoch && history_.find(next) != nullptr) {
     donor_.serve_closing(from, history_.opening_record(next));
   }
 }
 
-void Replica::receive(ReplicaId from, StateMessage& message, Hold& /*hold*/) {
+void Replica::receive(ReplicaId from, StateMessage& message, Permit& /*hold*/) {
   if (std::holds_alternative<FetchOffer>(message.body)) {
-    petitions_.on_snapshot_sought(from, message.epoch);
+    rejoin_requests_.on_snapshot_sought(from, message.epoch);
   }
 }
 
@@ -336,7 +339,7 @@ void Replica::on(ShareSigned& share) {
       std::min(context_.now - share.asked, context_.members.progress_timeout() / 4);
   context_.signing_delay.note(context_.now, delay);
   const Vote& vote = share.vote;
-  if (is_closing(vote.phase)) {
+  if (is_epoch_change(vote.phase)) {
     context_.send_after(share.after, {context_.self, vote});
     context_.send_after(share.after, {std::nullopt, vote});
   } else {
@@ -346,7 +349,7 @@ void Replica::on(ShareSigned& share) {
 
 void Replica::on(SharesCombined& combined) {
   for (const ReplicaId culprit : combined.culprits) context_.suspect(culprit, Reject::bad_share);
-  if (combined.certificate) tolls_.refund_votes();
+  if (combined.certificate) rate_limiter_.refund_votes();
   if (combined.slot.epoch == configuration().epoch && !forgotten()) current_->on_combined(combined);
 }
 
@@ -359,8 +362,9 @@ void Replica::on(MessageChecked& checked) {
                    Lane* lane = find_lane(certificate->header.slot);
                    // It may be a copy that came while the first was being checked.
                    if (lane == nullptr || !lane->on_certificate(certificate))
-                     return tolls_.cancel(checked.from, tolls_.saved_on_copy());
-                   tolls_.refund(checked.from, Tolls::of_frame(0) + tolls_.of_certificate());
+                     return rate_limiter_.cancel(checked.from, rate_limiter_.saved_on_copy());
+                   rate_limiter_.refund(
+                       checked.from, PeerRateLimiter::of_frame(0) + rate_limiter_.of_certificate());
                  },
                  [&](Verified<Closing>& closing) {
                    fetched_closings_.emplace_back(checked.from, closing);
@@ -372,9 +376,9 @@ void Replica::on(MessageChecked& checked) {
              checked.result);
 }
 
-void Replica::on(Endorsed& endorsed) {
-  if (epoch_of(endorsed.message) == configuration().epoch && !forgotten()) {
-    context_.announce(std::move(endorsed.message));
+void Replica::on(MessageSigned& signed_message) {
+  if (epoch_of(signed_message.message) == configuration().epoch && !forgotten()) {
+    context_.announce(std::move(signed_message.message));
   }
 }
 
@@ -400,28 +404,28 @@ void Replica::on(ReceiptSought& sought) {
 
 void Replica::on(Tick& /*tick*/) {
   context_.sync();
-  tolls_.on_tick(context_.now);
+  rate_limiter_.on_tick(context_.now);
   context_.out.upkeep = catch_up_.on_tick();
   if (!checking_journal()) {
     history_.current().on_tick();
     current_->on_tick();
-    petitions_.note_epoch(configuration().epoch);
+    rejoin_requests_.note_epoch(configuration().epoch);
     call_for_upkeep();
   }
   if (++ticks_ % kTicksPerHeartbeat == 0) send_heartbeat();
-  if (ticks_ % kTicksPerTimeout == 0) petitions_.check_quorum(configuration().epoch);
+  if (ticks_ % kTicksPerTimeout == 0) rejoin_requests_.check_quorum(configuration().epoch);
 }
 
-Progress Replica::progress() {
+Heartbeat Replica::heartbeat() {
   return {configuration().epoch, current_->announced(), history_.current().committed(),
           history_.base(),       context_.nonce,        upgrades_.offered};
 }
 
 void Replica::send_heartbeat() {
-  Progress heartbeat = progress();
+  Heartbeat heartbeat = this->heartbeat();
   for (const ReplicaId peer : context_.members.ids()) {
     if (!guard_ || peer == context_.self || guard_->has_answered(peer)) continue;
-    Progress asking = heartbeat;
+    Heartbeat asking = heartbeat;
     asking.question = start_;
     context_.send(peer, std::move(asking));
   }
@@ -433,40 +437,40 @@ void Replica::send_heartbeat() {
   if (!checking_journal()) current_->repeat();
 }
 
-Vitals Replica::vitals() {
+CoreHealth Replica::core_health() {
   const Epoch epoch = configuration().epoch;
   const auto excess = [](std::uint64_t theirs, std::uint64_t ours) {
     return std::max(theirs, ours) - ours;
   };
-  Vitals vitals;
-  vitals.epochs_behind =
+  CoreHealth core_health;
+  core_health.epochs_behind =
       excess(peers_.vouched([&](ReplicaId peer) { return peers_.epoch(peer); }), raw(epoch));
-  vitals.closing_for = context_.now - current_->left().value_or(context_.now);
+  core_health.closing_for = context_.now - current_->left().value_or(context_.now);
   for (const ReplicaId id : context_.members.ids()) {
     const auto reached = [&](ReplicaId peer) { return peers_.reached(peer, epoch, id); };
-    vitals.slots_behind +=
+    core_health.slots_behind +=
         excess(peers_.vouched(reached), raw(history_.current().lane(id).committed()));
     if (id == context_.self) continue;
     if (!peers_.has_reported(id) || peers_.silence(id) >= context_.members.progress_timeout()) {
-      vitals.silent.push_back(id);
+      core_health.silent.push_back(id);
     } else if (peers_.nonce(id)) {
-      vitals.forgetful.push_back(id);
+      core_health.forgetful.push_back(id);
     }
   }
-  return vitals;
+  return core_health;
 }
 
 // Rules P2, F2, U1 and N2.
 void Replica::call_for_upkeep() {
   if (!current_->may_call()) return;
   if (history_.bytes_since(configuration().epoch) >= context_.members.settings.journal_bytes) {
-    current_->call(EventKind::called_on_journal_size);
-  } else if (petitions_.grant(configuration())) {
-    current_->call(EventKind::called_for_peer);
+    current_->call(EventKind::requested_on_journal_size);
+  } else if (rejoin_requests_.grant(configuration())) {
+    current_->call(EventKind::requested_for_peer);
   } else if (current_->has_key_change()) {
-    current_->call(EventKind::called_for_keys);
-  } else if (current_->wanted_upgrade() && petitions_.affordable()) {
-    current_->call(EventKind::called_for_upgrade);
+    current_->call(EventKind::requested_for_keys);
+  } else if (current_->wanted_upgrade() && rejoin_requests_.affordable()) {
+    current_->call(EventKind::requested_for_upgrade);
   }
 }
 

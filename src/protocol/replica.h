@@ -2,14 +2,14 @@
 
 #include <optional>
 
-#include "protocol/catch_up.h"
+#include "protocol/core_health.h"
 #include "protocol/current_epoch.h"
-#include "protocol/donor.h"
-#include "protocol/early_inputs.h"
-#include "protocol/journal_guard.h"
-#include "protocol/petitions.h"
-#include "protocol/tolls.h"
-#include "protocol/vitals.h"
+#include "protocol/policy/early_inputs.h"
+#include "protocol/policy/fetch_server.h"
+#include "protocol/policy/peer_rate_limiter.h"
+#include "protocol/policy/rejoin_requests.h"
+#include "protocol/sync/catch_up.h"
+#include "protocol/sync/journal_guard.h"
 
 namespace fnf {
 
@@ -42,7 +42,7 @@ class Replica {
   [[nodiscard]] const Configuration& configuration() const { return history_.configuration(); }
   [[nodiscard]] bool forgotten() const { return context_.nonce.has_value(); }
   [[nodiscard]] std::uint64_t led_requests() const { return backlog_.led_requests(); }
-  [[nodiscard]] Vitals vitals();
+  [[nodiscard]] CoreHealth core_health();
 
  private:
   static constexpr unsigned kTicksPerHeartbeat = 2;
@@ -57,33 +57,33 @@ class Replica {
   void on(ShareSigned& share);
   void on(SharesCombined& combined);
   void on(MessageChecked& checked);
-  void on(Endorsed& endorsed);
+  void on(MessageSigned& signed_message);
   void on(Rejected& rejected);
   void on(Synced& synced);
   void on(Executed& executed);
   void on(StateReached& reached);
-  void on(ChunkAsked& asked) { tolls_.prepay(asked.donor); }
+  void on(ChunkAsked& asked) { rate_limiter_.prepay(asked.donor); }
   void on(ReceiptSought& sought);
   void on(KeysApproved& approved) { current_->add(std::move(approved.change)); }
   void on(PeerLost& lost) { peers_.on_disconnected(lost.peer); }
   void on(Tick& tick);
 
   // Messages of any epoch.
-  void receive(ReplicaId from, Progress& progress, Hold& hold);
-  void receive(ReplicaId from, Closing& closing, Hold& hold);
-  void receive(ReplicaId from, StateMessage& message, Hold& hold);
+  void receive(ReplicaId from, Heartbeat& heartbeat, Permit& permit);
+  void receive(ReplicaId from, Closing& closing, Permit& permit);
+  void receive(ReplicaId from, StateMessage& message, Permit& permit);
   // Messages of the current epoch or an earlier one. The last takes those that only the current
   // epoch has a use for.
-  void receive(ReplicaId from, Batch& batch, Hold& hold);
-  void receive(ReplicaId from, Certificate& certificate, Hold& hold);
-  void receive(ReplicaId from, FetchCertificates& fetch, Hold& hold);
-  void receive(ReplicaId from, FetchBatch& fetch, Hold& hold);
-  void receive(ReplicaId from, Forward& forward, Hold& hold);
-  void receive(ReplicaId from, FetchEpochChange& fetch, Hold& hold);
-  void receive(ReplicaId from, FetchClosing& fetch, Hold& hold);
-  void receive(ReplicaId from, RiseEchoed& echoed, Hold& hold);
+  void receive(ReplicaId from, Batch& batch, Permit& permit);
+  void receive(ReplicaId from, Certificate& certificate, Permit& permit);
+  void receive(ReplicaId from, FetchCertificates& fetch, Permit& permit);
+  void receive(ReplicaId from, FetchBatch& fetch, Permit& permit);
+  void receive(ReplicaId from, Forward& forward, Permit& permit);
+  void receive(ReplicaId from, FetchEpochChange& fetch, Permit& permit);
+  void receive(ReplicaId from, FetchClosing& fetch, Permit& permit);
+  void receive(ReplicaId from, RisePrepared& prepared, Permit& permit);
   template <class Body>
-  void receive(ReplicaId from, Body& body, Hold& hold);
+  void receive(ReplicaId from, Body& body, Permit& permit);
 
   // Null, with a counted reason, if there is no such lane.
   Lane* find_lane(const Slot& slot);
@@ -95,7 +95,7 @@ class Replica {
   void begin_roles();
   void call_for_upkeep();
 
-  [[nodiscard]] Progress progress();
+  [[nodiscard]] Heartbeat heartbeat();
   void send_heartbeat();
   // Whether we have yet to learn that our journal is current. Meanwhile input waits in `early_`.
   [[nodiscard]] bool checking_journal() const { return guard_ && guard_->waiting(); }
@@ -106,13 +106,13 @@ class Replica {
   const UpgradePolicy upgrades_;
   const std::optional<Nonce> start_;
   std::optional<JournalGuard> guard_;  // Empty once our votes have been forgotten.
-  Tolls tolls_{context_.members, context_.now};
+  PeerRateLimiter rate_limiter_{context_.members, context_.now};
   Peers peers_{context_};
   CheckBudget checks_{context_};
-  Donor donor_{context_};
+  FetchServer donor_{context_};
   Backlog backlog_{context_};
   EarlyInputs early_{context_};
-  Petitions petitions_{context_, peers_};
+  RejoinRequests rejoin_requests_{context_, peers_};
   History history_{context_, peers_};
   CatchUp catch_up_;
   std::optional<CurrentEpoch> current_;  // Empty only while it is being replaced.

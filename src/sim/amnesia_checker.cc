@@ -10,7 +10,7 @@ namespace {
 // Batches are left out: it may pass on one of its own that it has fetched.
 bool binds(ReplicaId from, const Message& message) {
   if (const auto* report = std::get_if<EpochChange>(&message)) return report->sender == from;
-  return std::holds_alternative<Vote>(message) || std::holds_alternative<AttemptChange>(message) ||
+  return std::holds_alternative<Vote>(message) || std::holds_alternative<RoundChange>(message) ||
          std::holds_alternative<NewEpoch>(message);
 }
 
@@ -51,7 +51,7 @@ void AmnesiaChecker::on_trusted(ReplicaId replica) {
 void AmnesiaChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) {
   Memory& memory = memories_[from];
   const bool binding = binds(from, message);
-  const bool early_call = std::holds_alternative<EpochCall>(message) && !memory.rejoining;
+  const bool early_call = std::holds_alternative<EpochChangeRequest>(message) && !memory.rejoining;
   if (memory.forgotten && (binding || early_call)) {
     violate(describe(from) + " has forgotten its votes, and yet sent " + describe(message));
   } else if (binding && epoch_of(message) <= memory.last_forgotten) {

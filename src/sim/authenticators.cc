@@ -1,7 +1,7 @@
 #include "sim/authenticators.h"
 
 #include "crypto/quorum_scheme.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf::sim {
 namespace {
@@ -18,29 +18,29 @@ std::uint64_t count(const Certificate& certificate) {
   return std::max<std::uint64_t>(1, certificate.signature.size() / kQuorumEntryBytes);
 }
 std::uint64_t count(const Forward& /*forward*/) { return 1; }
-std::uint64_t count(const Progress& /*progress*/) { return 0; }
+std::uint64_t count(const Heartbeat& /*progress*/) { return 0; }
 std::uint64_t count(const FetchCertificates& /*fetch*/) { return 0; }
 std::uint64_t count(const FetchBatch& /*fetch*/) { return 0; }
 
-std::uint64_t count(const EpochCall& /*call*/) { return 0; }
+std::uint64_t count(const EpochChangeRequest& /*call*/) { return 0; }
 std::uint64_t count(const EpochChange& change) {
   std::uint64_t total = 1;
   for (const Certificate& certificate : change.certificates) total += count(certificate);
   return total;
 }
 std::uint64_t count(const FetchEpochChange& /*fetch*/) { return 0; }
-std::uint64_t count(const AttemptChange& change) {
+std::uint64_t count(const RoundChange& change) {
   return 1 + (change.lock ? count(change.lock->certificate) : 0);
 }
-std::uint64_t count(const Closing& closing) { return count(closing.certificate.ready); }
-std::uint64_t count(const RiseEchoed& /*echoed*/) { return 0; }
+std::uint64_t count(const Closing& closing) { return count(closing.certificate.commit); }
+std::uint64_t count(const RisePrepared& /*echoed*/) { return 0; }
 std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
 
 std::uint64_t count(const StateMessage& /*message*/) { return 0; }
 
 std::uint64_t count(const NewEpoch& proposal) {
   std::uint64_t total = 0;
-  for (const AttemptChange& change : proposal.justification) total += count(change);
+  for (const RoundChange& change : proposal.justification) total += count(change);
   return total;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/messages.h"
+#include "protocol/messages/messages.h"
 
 namespace fnf::sim {
 

@@ -1,6 +1,6 @@
 #include "sim/bad_client.h"
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf::sim {
 

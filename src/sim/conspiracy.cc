@@ -1,7 +1,7 @@
 #include "sim/conspiracy.h"
 
 #include "cluster/membership.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf::sim {
 

@@ -2,7 +2,7 @@
 
 #include <array>
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf::sim {
 namespace {
@@ -38,12 +38,12 @@ std::string words(const Certificate& certificate) {
   return words(certificate.phase) + " certificate " + words(certificate.header);
 }
 
-std::string words(const Progress& progress) {
-  std::string text = "progress in epoch " + to_string(raw(progress.epoch)) + ", proposed " +
-                     to_string(raw(progress.proposed)) + ", committed";
-  for (const SlotIndex index : progress.committed) text += " " + to_string(raw(index));
-  return text + ", keeps from " + to_string(raw(progress.base)) +
-         (progress.nonce ? ", has forgotten" : "");
+std::string words(const Heartbeat& heartbeat) {
+  std::string text = "progress in epoch " + to_string(raw(heartbeat.epoch)) + ", proposed " +
+                     to_string(raw(heartbeat.proposed)) + ", committed";
+  for (const SlotIndex index : heartbeat.committed) text += " " + to_string(raw(index));
+  return text + ", keeps from " + to_string(raw(heartbeat.base)) +
+         (heartbeat.nonce ? ", has forgotten" : "");
 }
 
 std::string words(const FetchCertificates& fetch) {
@@ -56,16 +56,18 @@ std::string words(const Forward& forward) {
 }
 
 std::string words(Epoch epoch) { return "epoch " + to_string(raw(epoch)); }
-std::string words(const EpochCall& call) { return "call in " + words(call.epoch); }
+std::string words(const EpochChangeRequest& call) { return "call in " + words(call.epoch); }
 std::string words(const Closing& closing) { return "closing of " + words(closing.epoch); }
-std::string words(const RiseEchoed& echoed) { return "rise echoed in " + words(echoed.epoch); }
+std::string words(const RisePrepared& prepared) {
+  return "rise echoed in " + words(prepared.epoch);
+}
 std::string words(const FetchClosing& fetch) { return "fetch closing of " + words(fetch.epoch); }
 
 std::string words(const EpochChange& change) {
   std::string text = "epoch-change of replica " + to_string(raw(change.sender)) + " in " +
                      words(change.epoch) + " with " + to_string(change.certificates.size()) +
                      " certificates";
-  for (const ReplicaId named : change.named) text += ", naming " + to_string(raw(named));
+  for (const ReplicaId accused : change.accused) text += ", naming " + to_string(raw(accused));
   return text;
 }
 
@@ -74,14 +76,14 @@ std::string words(const FetchEpochChange& fetch) {
          words(fetch.epoch);
 }
 
-std::string words(const AttemptChange& change) {
-  return "attempt-change to " + to_string(change.attempt) + " in " + words(change.epoch) +
+std::string words(const RoundChange& change) {
+  return "attempt-change to " + to_string(change.round) + " in " + words(change.epoch) +
          (change.lock ? " with lock " + words(change.lock->certificate.header) : "");
 }
 
 std::string words(const NewEpoch& proposal) {
-  return "new-epoch in " + words(proposal.epoch) + ", attempt " + to_string(proposal.attempt) +
-         ", value of attempt " + to_string(proposal.value.attempt);
+  return "new-epoch in " + words(proposal.epoch) + ", attempt " + to_string(proposal.round) +
+         ", value of attempt " + to_string(proposal.value.round);
 }
 
 std::string words(const FetchOffer& /*fetch*/) { return "fetch offer"; }

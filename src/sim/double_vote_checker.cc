@@ -1,6 +1,6 @@
 #include "sim/double_vote_checker.h"
 
-#include "protocol/closing/digests.h"
+#include "protocol/messages/digests.h"
 #include "sim/describe.h"
 
 namespace fnf::sim {
@@ -9,14 +9,14 @@ void DoubleVoteChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message&
   if (const auto* vote = std::get_if<Vote>(&message)) {
     check(from, vote->phase, vote->header, message);
     // Lane votes count as an attempt before the first.
-    const std::uint64_t round = is_closing(vote->phase) ? attempt_of(vote->header) + 1 : 0;
+    const std::uint64_t round = is_epoch_change(vote->phase) ? round_of(vote->header) + 1 : 0;
     if (round < rounds_[{vote->header.slot.epoch, from}]) {
       violate(describe(from) + " sent " + describe(message) + " after promising not to");
     }
   } else if (const auto* report = std::get_if<EpochChange>(&message)) {
     if (report->sender == from) promise(from, report->epoch, 1);
-  } else if (const auto* change = std::get_if<AttemptChange>(&message)) {
-    promise(from, change->epoch, change->attempt + 1);
+  } else if (const auto* change = std::get_if<RoundChange>(&message)) {
+    promise(from, change->epoch, change->round + 1);
   } else if (const auto* batch = std::get_if<Batch>(&message)) {
     if (batch->header.slot.leader == from) check(from, std::nullopt, batch->header, message);
   }

@@ -19,9 +19,9 @@ bool DurabilityChecker::Records::back(const Vote& vote) const {
     case Phase::checkpoint:
       // The journal is synced in order, so the last slot stands for those before it.
       return committed && hold_batch(*committed);
-    case Phase::echo:
+    case Phase::epoch_prepare:
       return proposal;
-    case Phase::ready:
+    case Phase::epoch_commit:
       return lock == vote.header;
   }
   return false;
@@ -34,13 +34,13 @@ void DurabilityChecker::on_durable(ReplicaId replica, const Message& record) {
     Records& records = durable_[{certificate->header.slot, replica}];
     if (certificate->phase == Phase::prepare) records.prepared = certificate->header;
     if (certificate->phase == Phase::commit) records.committed = certificate->header;
-    if (certificate->phase == Phase::echo) records.lock = certificate->header;
+    if (certificate->phase == Phase::epoch_prepare) records.lock = certificate->header;
   } else if (const auto* proposal = std::get_if<NewEpoch>(&record)) {
-    of_attempt(replica, proposal->epoch, proposal->attempt).proposal = true;
-  } else if (const auto* change = std::get_if<AttemptChange>(&record)) {
-    of_attempt(replica, change->epoch, change->attempt).change = true;
+    of_round(replica, proposal->epoch, proposal->round).proposal = true;
+  } else if (const auto* change = std::get_if<RoundChange>(&record)) {
+    of_round(replica, change->epoch, change->round).change = true;
   } else if (const auto* report = std::get_if<EpochChange>(&record)) {
-    if (report->sender == replica) of_attempt(replica, report->epoch, 0).change = true;
+    if (report->sender == replica) of_round(replica, report->epoch, 0).change = true;
   }
 }
 
@@ -58,21 +58,21 @@ bool DurabilityChecker::backed(ReplicaId from, const Message& message) {
     return header.slot.leader != from || durable_[{header.slot, from}].hold_batch(header);
   }
   if (const auto* proposal = std::get_if<NewEpoch>(&message)) {
-    return of_attempt(from, proposal->epoch, proposal->attempt).proposal;
+    return of_round(from, proposal->epoch, proposal->round).proposal;
   }
-  if (const auto* change = std::get_if<AttemptChange>(&message)) {
-    return of_attempt(from, change->epoch, change->attempt).change;
+  if (const auto* change = std::get_if<RoundChange>(&message)) {
+    return of_round(from, change->epoch, change->round).change;
   }
   if (const auto* report = std::get_if<EpochChange>(&message)) {
-    return report->sender != from || of_attempt(from, report->epoch, 0).change;
+    return report->sender != from || of_round(from, report->epoch, 0).change;
   }
   return true;
 }
 
 // Filed under the slot that the attempt's votes name.
-DurabilityChecker::Records& DurabilityChecker::of_attempt(ReplicaId replica, Epoch epoch,
-                                                          std::uint64_t attempt) {
-  return durable_[{{epoch, ReplicaId{0}, SlotIndex{attempt}}, replica}];
+DurabilityChecker::Records& DurabilityChecker::of_round(ReplicaId replica, Epoch epoch,
+                                                        std::uint64_t round) {
+  return durable_[{{epoch, ReplicaId{0}, SlotIndex{round}}, replica}];
 }
 
 void DurabilityChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) {

@@ -33,7 +33,7 @@ class DurabilityChecker final : public Checker {
     [[nodiscard]] bool back(const Vote& vote) const;
   };
 
-  Records& of_attempt(ReplicaId replica, Epoch epoch, std::uint64_t attempt);
+  Records& of_round(ReplicaId replica, Epoch epoch, std::uint64_t round);
   [[nodiscard]] bool backed(ReplicaId from, const Message& message);
 
   std::map<std::pair<Slot, ReplicaId>, Records> durable_;

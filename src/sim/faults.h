@@ -17,7 +17,7 @@ struct Strike {
 };
 
 // What a fault costs the cluster.
-enum class Toll : std::uint8_t {
+enum class Charge : std::uint8_t {
   time,
   data,     // Its victim counts among the f faulty until it has recovered.
   replica,  // For good.
@@ -25,7 +25,7 @@ enum class Toll : std::uint8_t {
 
 struct Fault {
   std::string_view name;
-  Toll toll;
+  Charge cost;
   // May be called from inside an engine, so it only sets flags and schedules.
   void (*inject)(const Strike& strike);
 };

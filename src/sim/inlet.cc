@@ -15,7 +15,7 @@ void Inlet::pump() {
     unread_.pop_front();
     const std::size_t bytes = frame.size() + net::kFrameOverheadBytes;
     held_ += bytes;
-    read_(std::move(frame), Hold(nullptr, [inlet = weak_from_this(), bytes](void* /*nothing*/) {
+    read_(std::move(frame), Permit(nullptr, [inlet = weak_from_this(), bytes](void* /*nothing*/) {
             if (const auto alive = inlet.lock()) alive->release(bytes);
           }));
   }

@@ -9,11 +9,11 @@
 
 namespace fnf::sim {
 
-// The receiving end of a connection. Like a real one, it is not read while the frames whose Holds
+// The receiving end of a connection. Like a real one, it is not read while the frames whose Permits
 // are alive exceed its allowance.
 class Inlet : public std::enable_shared_from_this<Inlet> {
  public:
-  using Reader = std::function<void(SharedBytes, Hold)>;
+  using Reader = std::function<void(SharedBytes, Permit)>;
 
   Inlet(Timeline& timeline, std::size_t allowance, Reader read)
       : timeline_(timeline), allowance_(allowance), read_(std::move(read)) {}

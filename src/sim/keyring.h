@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "crypto/bls.h"
-#include "protocol/membership.h"
+#include "protocol/messages/membership.h"
 #include "sim/modelled_crypto.h"
 #include "sim/processor.h"
 #include "sim/random.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "base/instant.h"
-#include "protocol/messages.h"
+#include "protocol/messages/messages.h"
 
 namespace fnf::sim {
 

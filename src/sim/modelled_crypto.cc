@@ -5,6 +5,7 @@
 
 #include "base/codec.h"
 #include "base/invariant.h"
+#include "base/planted.h"
 
 namespace fnf::sim {
 namespace {
@@ -59,7 +60,8 @@ std::optional<Bytes> ModelledCertificates::combine(std::span<const Share> shares
     if (share.bytes == seal(subject, share.signer)) signers.insert(share.signer);
   }
   // As with BLS, one bad share spoils the result, and only verifying shows it.
-  const bool good = signers.size() == shares.size() && signers.size() >= threshold_;
+  const bool good = signers.size() == shares.size() &&
+                    signers.size() >= threshold_ - (planted(Bug::small_quorum) ? 1 : 0);
   return good ? seal(subject, std::nullopt) : Bytes(kSealBytes, '\0');
 }
 

@@ -10,11 +10,11 @@ namespace {
 std::vector<Fault> draw_repertoire(Random& random) {
   const bool all = random.percent(50);
   std::vector<Fault> faults;
-  const auto harmless = [](const Fault& fault) { return fault.toll == Toll::time; };
+  const auto harmless = [](const Fault& fault) { return fault.cost == Charge::time; };
   while (std::none_of(faults.begin(), faults.end(), harmless)) {
     faults.clear();
     for (const Fault& fault : all_faults()) {
-      if (all || random.percent(fault.toll == Toll::data ? 60 : 20)) faults.push_back(fault);
+      if (all || random.percent(fault.cost == Charge::data ? 60 : 20)) faults.push_back(fault);
     }
   }
   return faults;
@@ -50,7 +50,7 @@ void Nemesis::lay_ambush(const Aim& aim) {
 template <class Matches>
 void Nemesis::spring(ReplicaId victim, Matches matches) {
   for (auto ambush = ambushes_.begin(); ambush != ambushes_.end(); ++ambush) {
-    if (!matches(*ambush->aim) || ambush->patience-- > 0) continue;
+    if (!matches(*ambush->aim) || ambush->events_to_skip-- > 0) continue;
     world_.observers.tell(&Observer::on_fault, ambush->aim->name, victim);
     ambushes_.erase(ambush);
     return strike(victim);
@@ -68,11 +68,11 @@ void Nemesis::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) 
 void Nemesis::strike(ReplicaId victim) {
   const bool expendable = can_lose(victim);
   Fault fault = random_.pick(repertoire_);
-  while (fault.toll != Toll::time && !expendable) fault = random_.pick(repertoire_);
+  while (fault.cost != Charge::time && !expendable) fault = random_.pick(repertoire_);
   const Instant end = world_.timeline.now() + random_.up_to(world_.scenario.fault_length_max);
   world_.observers.tell(&Observer::on_fault, fault.name, victim);
   fault.inject({testbed_, random_, victim, end, world_.members().progress_timeout()});
-  if (fault.toll != Toll::data) return;
+  if (fault.cost != Charge::data) return;
   for (const Aim& aim : all_aims()) {
     if (aim.of_recovery && random_.percent(20)) lay_ambush(aim);
   }

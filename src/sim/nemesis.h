@@ -29,7 +29,7 @@ class Nemesis final : public Observer {
   struct Ambush {
     const Aim* aim = nullptr;
     // Moments to let pass, so that a fault can fall in the middle of a broadcast.
-    std::uint32_t patience = 0;
+    std::uint32_t events_to_skip = 0;
   };
 
   void schedule();

@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "fnf/client.h"
-#include "protocol/event.h"
-#include "protocol/messages.h"
+#include "protocol/messages/event.h"
+#include "protocol/messages/messages.h"
 
 namespace fnf::sim {
 

@@ -34,7 +34,7 @@ void PruningChecker::on_boundary(ReplicaId replica, Epoch epoch, std::uint64_t /
 
 void PruningChecker::on_sent(ReplicaId from, ReplicaId to, const Message& message) {
   const ReplicaId witness{from == ReplicaId{0} ? 1U : 0U};
-  if (to != witness || !std::holds_alternative<Progress>(message)) return;
+  if (to != witness || !std::holds_alternative<Heartbeat>(message)) return;
   if (std::optional<Debt>& debt = accounts_[from].debt) ++debt->heartbeats;
 }
 

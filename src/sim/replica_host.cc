@@ -4,7 +4,7 @@
 #include "engine/data_folder.h"
 #include "engine/engine.h"
 #include "execution/position.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 #include "sim/metered_crypto.h"
 
 namespace fnf::sim {
@@ -100,8 +100,8 @@ void ReplicaHost::open_inlets() {
   for (const ReplicaId from : world_.members().ids()) {
     for (const Traffic traffic : {Traffic::control, Traffic::bulk}) {
       inlets_.push_back(std::make_shared<Inlet>(world_.timeline, unprocessed_bytes_max(traffic),
-                                                [this, from](SharedBytes frame, Hold hold) {
-                                                  feed(from, std::move(frame), std::move(hold));
+                                                [this, from](SharedBytes frame, Permit permit) {
+                                                  feed(from, std::move(frame), std::move(permit));
                                                 }));
     }
   }
@@ -115,10 +115,10 @@ void ReplicaHost::on_peer_lost(ReplicaId peer) {
   processor_.enqueue([this, peer] { process_->engine.on_peer_lost(peer); });
 }
 
-void ReplicaHost::feed(ReplicaId from, SharedBytes frame, Hold hold) {
-  processor_.enqueue([this, from, frame = std::move(frame), hold = std::move(hold)] {
+void ReplicaHost::feed(ReplicaId from, SharedBytes frame, Permit permit) {
+  processor_.enqueue([this, from, frame = std::move(frame), permit = std::move(permit)] {
     charge_for_receiving(frame);
-    process_->engine.on_peer_frame(from, frame.view(), hold);
+    process_->engine.on_peer_frame(from, frame.view(), permit);
   });
 }
 

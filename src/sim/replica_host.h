@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "fnf/status.h"
-#include "protocol/configuration.h"
+#include "protocol/messages/configuration.h"
 #include "sim/convalescence.h"
 #include "sim/counter_application.h"
 #include "sim/folder.h"
@@ -43,7 +43,7 @@ class ReplicaHost final : public Host {
   void watch(std::function<void(const Event&, const Configuration&)> watcher) {
     watcher_ = std::move(watcher);
   }
-  void feed(ReplicaId from, SharedBytes frame, Hold hold = {});
+  void feed(ReplicaId from, SharedBytes frame, Permit permit = {});
 
   // For planted bugs.
   [[nodiscard]] Folder& folder() { return folder_; }
@@ -136,7 +136,7 @@ class ReplicaHost final : public Host {
   Instant stalled_until_;
 
   std::unique_ptr<Process> process_;  // Null after a start that failed.
-  // By peer and traffic. They go first, so that the Holds that go after them wake nothing.
+  // By peer and traffic. They go first, so that the Permits that go after them wake nothing.
   std::vector<std::shared_ptr<Inlet>> inlets_;
 };
 

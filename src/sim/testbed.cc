@@ -1,6 +1,6 @@
 #include "sim/testbed.h"
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 #include "sim/authenticators.h"
 
 namespace fnf::sim {

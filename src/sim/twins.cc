@@ -1,6 +1,6 @@
 #include "sim/twins.h"
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf::sim {
 

@@ -17,9 +17,9 @@ class VersionsChecker final : public Checker {
   }
 
   void on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) override {
-    const auto* progress = std::get_if<Progress>(&message);
-    if (progress != nullptr && progress->offer && progress->offer->covers(offered_[from]))
-      offered_[from] = *progress->offer;
+    const auto* heartbeat = std::get_if<Heartbeat>(&message);
+    if (heartbeat != nullptr && heartbeat->offer && heartbeat->offer->covers(offered_[from]))
+      offered_[from] = *heartbeat->offer;
   }
 
   void on_durable(ReplicaId /*replica*/, const Message& record) override {

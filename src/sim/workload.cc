@@ -1,7 +1,7 @@
 #include "sim/workload.h"
 
 #include "fnf/error.h"
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 #include "sim/guest.h"
 
 namespace fnf::sim {

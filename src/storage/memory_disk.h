@@ -31,7 +31,7 @@ class MemoryDisk final : public Disk {
   void rename(const std::string& from, const std::string& to) override;
   void sync() override;
 
-  // Holds until the next call.
+  // Permits until the next call.
   void set_faults(Faults faults);
 
   // A power cut. `seed` decides whether each unsynced write, creation, removal and renaming is kept

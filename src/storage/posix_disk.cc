@@ -20,7 +20,7 @@
 namespace fnf {
 namespace {
 
-// Holds a full batch with the records around it, so that most groups take one system call.
+// Permits a full batch with the records around it, so that most groups take one system call.
 constexpr std::size_t kTransferBytesMax = 2 * kMiB;
 
 // The open files that have been written, and the size that each is known to have. Thread-safe.

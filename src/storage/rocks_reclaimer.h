@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "base/pace.h"
+#include "base/token_bucket.h"
 #include "storage/rocks_survey.h"
 #include "storage/state_store.h"
 
@@ -77,7 +77,7 @@ class RocksReclaimer {
   // The thread's own.
   std::vector<Candidate> candidates_;
   std::uint64_t least_disk_bytes_ = 0;  // Since the last survey began.
-  Pace reading_;
+  TokenBucket reading_;
 
   std::thread thread_;
 };

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "base/codec.h"
+#include "base/planted.h"
 #include "transfer/snapshot_image.h"
 
 namespace fnf {
@@ -11,9 +12,9 @@ namespace {
 
 constexpr std::uint64_t kWindowChunks = 16;
 constexpr std::size_t kAskedPerDonorMax = 3;
-constexpr unsigned kTicksToAskAgain = 2 * kTicksPerTimeout;
-constexpr unsigned kTicksPerChunkMax = kTicksPerTimeout / 10;
-constexpr unsigned kTicksToGiveUp = 10 * kTicksPerTimeout;
+constexpr unsigned kTicksToAskAgain = in_ticks(&Timeouts::chunk_retry);
+constexpr unsigned kTicksPerChunkMax = in_ticks(&Timeouts::chunk_interval);
+constexpr unsigned kTicksToGiveUp = in_ticks(&Timeouts::download_stalled);
 
 }  // namespace
 
@@ -47,8 +48,9 @@ void Download::on_chunk(ReplicaId from, Chunk chunk) {
   if (donor->second.asked.erase(chunk.index) > 0) donor->second.silent_ticks = 0;
   if (!wanted(chunk.index)) return ask();
 
-  if (merkle_root_from_path(merkle_leaf(chunk.bytes.view()), chunk.index, chunks_, chunk.path) !=
-      vouched_.root) {
+  if (!planted(Bug::chunk_unverified) &&
+      merkle_root_from_path(merkle_leaf(chunk.bytes.view()), chunk.index, chunks_, chunk.path) !=
+          vouched_.root) {
     outbox_.reject(Reject::bad_chunk);
     outbox_.note(EventKind::donor_lied, epoch_, from);
     liars_.insert(from);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "protocol/effects.h"
-#include "protocol/membership.h"
+#include "protocol/messages/effects.h"
+#include "protocol/messages/membership.h"
 
 namespace fnf {
 

@@ -6,8 +6,8 @@ namespace fnf {
 
 namespace {
 
-constexpr unsigned kTicksPerQuery = kTicksPerTimeout / 10;
-constexpr unsigned kTicksForAnswers = kTicksPerTimeout / 4;
+constexpr unsigned kTicksPerQuery = in_ticks(&Timeouts::snapshot_query);
+constexpr unsigned kTicksForAnswers = in_ticks(&Timeouts::snapshot_answers);
 
 }  // namespace
 
@@ -21,7 +21,7 @@ void SnapshotFetcher::seek(Epoch epoch) {
 
 void SnapshotFetcher::stop() {
   sought_.reset();
-  patience_ticks_ = kFirstPatienceTicks;
+  timeout_ticks_ = kFirstTimeoutTicks;
   download_.reset();
 }
 
@@ -47,9 +47,9 @@ bool SnapshotFetcher::promising() const {
 // Peers that have restarted hold no snapshot. Asking for the next makes them end the epoch.
 void SnapshotFetcher::tick_search(Epoch current) {
   if (*sought_ > current) return;
-  if (ticks_ >= patience_ticks_) {
+  if (ticks_ >= timeout_ticks_) {
     // A liar may be preparing for ever, but a large state takes an honest peer long too.
-    patience_ticks_ *= 2;
+    timeout_ticks_ *= 2;
   } else if (ticks_ < kTicksForAnswers || promising()) {
     return;
   }

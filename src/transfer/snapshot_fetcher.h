@@ -29,7 +29,7 @@ class SnapshotFetcher {
   [[nodiscard]] std::optional<TransferStatus> status() const;
 
  private:
-  static constexpr std::uint64_t kFirstPatienceTicks = std::uint64_t{10} * kTicksPerTimeout;
+  static constexpr std::uint64_t kFirstTimeoutTicks = in_ticks(&Timeouts::snapshot_search);
 
   void seek(Epoch epoch);
   void stop();
@@ -42,7 +42,7 @@ class SnapshotFetcher {
 
   std::optional<Epoch> sought_;
   std::uint64_t ticks_ = 0;  // Since it was first sought.
-  std::uint64_t patience_ticks_ = kFirstPatienceTicks;
+  std::uint64_t timeout_ticks_ = kFirstTimeoutTicks;
   std::map<ReplicaId, Offer> offers_;
   std::optional<Download> download_;
 };

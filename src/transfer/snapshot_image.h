@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "crypto/merkle.h"
-#include "protocol/state_messages.h"
+#include "protocol/messages/state_messages.h"
 #include "storage/state_store.h"
 
 namespace fnf {

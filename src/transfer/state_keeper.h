@@ -1,8 +1,8 @@
 #pragma once
 
 #include "transfer/digest_watch.h"
-#include "transfer/snapshot_donor.h"
 #include "transfer/snapshot_fetcher.h"
+#include "transfer/snapshot_server.h"
 
 namespace fnf {
 
@@ -37,7 +37,7 @@ class StateKeeper {
 
  private:
   Outbox outbox_;
-  SnapshotDonor donor_;
+  SnapshotServer donor_;
   SnapshotFetcher fetcher_;
   DigestWatch digests_{outbox_};
 };

@@ -4,10 +4,10 @@
 
 #include <set>
 
-#include "protocol/closing/digests.h"
-#include "protocol/results.h"
-#include "protocol/verifier.h"
-#include "protocol/wire.h"
+#include "protocol/messages/digests.h"
+#include "protocol/messages/results.h"
+#include "protocol/messages/wire.h"
+#include "protocol/verify/verifier.h"
 #include "support/signer.h"
 
 namespace fnf {
@@ -68,8 +68,8 @@ class Caller {
     EpochCertificate proof{.configuration = first_configuration(members)};
     proof.configuration.epoch = Epoch{epoch};
     proof.configuration.owners.assign(members.buckets(), owner);
-    proof.ready =
-        certify(members, dealing, Phase::ready,
+    proof.commit =
+        certify(members, dealing, Phase::epoch_commit,
                 closing_subject(Epoch{epoch - 1}, 0, {}, outcome_digest({}, proof.configuration)));
     return {proof};
   }
@@ -482,8 +482,8 @@ TEST(ClientEpochs, ANewClientStartsInTheLatestProvenEpochAndNeverGoesBack) {
 TEST(ClientEpochs, AForgedNoticeIsIgnoredAndCheckedOnce) {
   std::vector<void (*)(EpochCertificate&)> forgeries{
       [](EpochCertificate& proof) { proof.configuration.owners.clear(); },
-      [](EpochCertificate& proof) { proof.ready.signature.clear(); },
-      [](EpochCertificate& proof) { ++proof.ready.header.slot.index; }};
+      [](EpochCertificate& proof) { proof.commit.signature.clear(); },
+      [](EpochCertificate& proof) { ++proof.commit.header.slot.index; }};
   for (const auto& forge : forgeries) {
     Caller caller;
     EpochNotice forged = caller.notice(9, ReplicaId{2});

@@ -132,7 +132,7 @@ TEST(BriefJobs, AreAFewPlainSignatures) {
   EXPECT_FALSE(are_brief(test_members(plain), std::vector(9, check)));
   EXPECT_FALSE(are_brief(test_members(plain, 40), {check}));
   EXPECT_FALSE(are_brief(test_members(plain), {check, CheckMessage{ReplicaId{1}, EpochChange{}}}));
-  EXPECT_FALSE(are_brief(test_members(plain), {Endorse{}}));
+  EXPECT_FALSE(are_brief(test_members(plain), {SignMessage{}}));
 }
 
 TEST(BriefJobs, AreAFewSmallRequests) {

@@ -6,7 +6,7 @@
 #include "apps/apps.h"
 #include "cluster/membership.h"
 #include "load/workload.h"
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 
 namespace fnf::test {
 namespace {

@@ -137,7 +137,7 @@ TEST_F(DialerTest, SendsWhatIsQueuedWhenDestroyed) {
   EXPECT_THAT(inbox.frames.at_least(1), ElementsAre("last"));
 }
 
-TEST_F(DialerTest, AHoldMayOutliveItsLoop) {
+TEST_F(DialerTest, APermitMayOutliveItsLoop) {
   on_open = [this](ConnectionId id) { server->send(id, SharedBytes("kept")); };
   serve();
   dialer_inbox.holding = true;
@@ -151,9 +151,9 @@ TEST_F(DialerTest, AHoldMayOutliveItsLoop) {
     dialer_inbox.frames.at_least(1);
     brief.stop();
   }
-  const std::weak_ptr<void> hold = dialer_inbox.holds.now().at(0);
+  const std::weak_ptr<void> permit = dialer_inbox.holds.now().at(0);
   dialer_inbox.release();
-  EXPECT_TRUE(hold.expired());
+  EXPECT_TRUE(permit.expired());
 }
 
 }  // namespace

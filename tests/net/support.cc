@@ -10,7 +10,7 @@ namespace fnf::net {
 
 void Inbox::add(std::vector<Frame> received) {
   for (Frame& frame : received) {
-    if (holding) holds.add(std::move(frame.hold));
+    if (holding) holds.add(std::move(frame.permit));
     frames.add(std::move(frame.bytes));
   }
 }

@@ -61,14 +61,14 @@ class Recorder {
   std::vector<Item> items_;
 };
 
-// Received frames, whose Holds are kept while `holding` is set.
+// Received frames, whose Permits are kept while `holding` is set.
 struct Inbox {
   void add(std::vector<Frame> received);
   void release();
 
   std::atomic<bool> holding = false;
   Recorder<Bytes> frames;
-  Recorder<Hold> holds;
+  Recorder<Permit> holds;
 };
 
 struct Party {

@@ -48,7 +48,7 @@ TEST_F(TakingTurns, AHandlersTasksWaitBehindTheOtherHandlers) {
 
 TEST_F(TakingTurns, AHelperRunsWhatItHeldAndWakesNobody) {
   turns_.answer();
-  turns_.hold();
+  turns_.permit();
   post(1);
   EXPECT_THAT(ran_, ElementsAre());
   turns_.release(idle);
@@ -61,7 +61,7 @@ TEST_F(TakingTurns, WhatWasHeldGoesToTheLoopWithoutHelpOrBeforeItStarts) {
   for (const bool help : {true, false}) {
     ran_.clear();
     rings_ = 0;
-    turns_.hold();
+    turns_.permit();
     post(1);
     turns_.release([help] { return help; });
     EXPECT_THAT(ran_, ElementsAre());
@@ -73,7 +73,7 @@ TEST_F(TakingTurns, WhatWasHeldGoesToTheLoopWithoutHelpOrBeforeItStarts) {
 
 TEST_F(TakingTurns, AHelperLeavesTheRestOnceItHasWorkOfItsOwn) {
   turns_.answer();
-  turns_.hold();
+  turns_.permit();
   post(1);
   post(2);
   turns_.release([this] { return ran_.empty(); });
@@ -85,7 +85,7 @@ TEST_F(TakingTurns, AHelperDoesNotWaitForABusyLoop) {
   turns_.answer();
   turns_.take([this] {
     std::jthread([this] {
-      turns_.hold();
+      turns_.permit();
       post(1);
       turns_.release(idle);
     }).join();
@@ -96,7 +96,7 @@ TEST_F(TakingTurns, AHelperDoesNotWaitForABusyLoop) {
 
 TEST_F(TakingTurns, HoldingOneLoopsTasksDoesNotHoldAnothers) {
   Turns other([] {});
-  other.hold();
+  other.permit();
   post(1);
   EXPECT_EQ(rings_, 1);
   other.release(idle);
@@ -105,7 +105,7 @@ TEST_F(TakingTurns, HoldingOneLoopsTasksDoesNotHoldAnothers) {
 TEST_F(TakingTurns, TasksThatNeverEndLetGoOfTheThread) {
   Task again = [&] { turns_.post(again); };
   turns_.answer();
-  turns_.hold();
+  turns_.permit();
   again();
   turns_.release(idle);
   EXPECT_EQ(rings_, 1);
@@ -119,7 +119,7 @@ TEST_F(TakingTurns, NothingRunsOrIsKeptAfterClosing) {
   turns_.post([this, captured] { ran_.push_back(1); });
   turns_.answer();
   EXPECT_EQ(captured.use_count(), 1);
-  turns_.hold();
+  turns_.permit();
   post(2);
   turns_.release(idle);
   turns_.take([this] { ran_.push_back(3); });
@@ -155,7 +155,7 @@ TEST(Loop, HelpersTasksAndTimersNeverOverlapAndKeepTheirOrder) {
         for (int i = 0; i < kTasks; ++i) {
           if (i % 10 == 0) let_loop_fall_idle();
           ++waiting;
-          loop.hold();
+          loop.permit();
           loop.post([&, i, helper = std::this_thread::get_id()] {
             alone();
             --waiting;
@@ -180,7 +180,7 @@ TEST(Loop, AHelperMayWatchAndCloseSocketsAndStopIt) {
   std::optional<Socket> socket;
   loop.start();
   const auto help = [&](Task task) {
-    loop.hold();
+    loop.permit();
     loop.post(std::move(task));
     loop.release(idle);
   };
@@ -199,7 +199,7 @@ TEST(Loop, AHelperMayWatchAndCloseSocketsAndStopIt) {
     }
     help([&] { socket.reset(); });
   }
-  loop.hold();
+  loop.permit();
   loop.reactor()->stop();
   loop.post([&] { read.add(-1); });
   loop.release(idle);

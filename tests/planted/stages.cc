@@ -1,7 +1,7 @@
 #include "planted/stages.h"
 
-#include "protocol/closing/digests.h"
-#include "protocol/wire.h"
+#include "protocol/messages/digests.h"
+#include "protocol/messages/wire.h"
 #include "sim/simulation.h"
 
 namespace fnf::sim {
@@ -66,7 +66,7 @@ Report run_with_lone_decider(std::uint64_t seed) {
   const auto loses = [](const PeerFrame& frame, const Message& message) {
     const auto* vote = std::get_if<Vote>(&message);
     const bool ready =
-        vote != nullptr && vote->phase == Phase::ready && attempt_of(vote->header) == 0;
+        vote != nullptr && vote->phase == Phase::epoch_commit && round_of(vote->header) == 0;
     return frame.to != kOdd && (ready || std::holds_alternative<Closing>(message));
   };
   return Simulation(calm(seed), std::make_unique<Sieve>(loses)).finish();

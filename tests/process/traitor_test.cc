@@ -3,7 +3,7 @@
 #include "cluster/membership.h"
 #include "process/harness/incrementer.h"
 #include "process/harness/traitor_process.h"
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 #include "traitor/adversaries.h"
 
 namespace fnf::test {

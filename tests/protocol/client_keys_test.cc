@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
-#include "protocol/closing/digests.h"
-#include "protocol/wire.h"
+#include "protocol/messages/digests.h"
+#include "protocol/messages/wire.h"
 #include "support/hand_cluster.h"
 
 namespace fnf {
@@ -35,7 +35,7 @@ struct KeyChanges : testing::Test {
     return cluster[kBackup].committed.size() > before;
   }
 
-  [[nodiscard]] EpochChange report(const KeyChange& carried) const {
+  [[nodiscard]] EpochChange change(const KeyChange& carried) const {
     EpochChange made{.epoch = kFirstEpoch, .sender = kLeader, .key_change = carried};
     made.signature =
         ed25519().sign(replica_key(kLeader),
@@ -85,10 +85,10 @@ TEST_F(KeyChanges, OneThatIsOutOfTurnDoesNothing) {
   hand_in(change(2), cluster.members.ids());
   EXPECT_EQ(cluster[kBackup].epoch(), kFirstEpoch);
   for (const ReplicaId to : {kBackup, kThird, kFourth})
-    cluster.inject(kLeader, to, report(change(2)));
+    cluster.inject(kLeader, to, change(change(2)));
   for (const ReplicaId to : cluster.members.ids()) {
     for (const ReplicaId from : {kBackup, kThird, kFourth})
-      cluster.inject(from, to, EpochCall{kFirstEpoch});
+      cluster.inject(from, to, EpochChangeRequest{kFirstEpoch});
   }
   EXPECT_EQ(cluster[kBackup].epoch(), kFirstEpoch + 1);
   EXPECT_EQ(cluster[kBackup].replica->configuration().clients, ClientKeys());
@@ -104,16 +104,17 @@ TEST_F(KeyChanges, AReportWithTooFewTrueSignaturesIsRefused) {
       {forged, Reject::bad_signature}};
   for (const auto& [carried, reason] : cases) {
     const std::vector<Input> results =
-        cluster[kBackup].signer.run({CheckMessage{kLeader, report(carried)}});
+        cluster[kBackup].signer.run({CheckMessage{kLeader, change(carried)}});
     EXPECT_EQ(std::get<Reject>(std::get<MessageChecked>(results.at(0)).result), reason);
   }
 }
 
 TEST_F(KeyChanges, CrossTheWireAndCountInDigests) {
-  const EpochChange carrying = report(change(1));
+  const EpochChange carrying = change(change(1));
   EXPECT_EQ(decode_message(encode(Message(carrying)).view()), Message(carrying));
-  EXPECT_NE(digest_of(carrying), digest_of(report(change(1, {0, 3}))));
-  Closing closing{kFirstEpoch, {{Phase::ready}, {}, {}, first_configuration(cluster.members)}};
+  EXPECT_NE(digest_of(carrying), digest_of(change(change(1, {0, 3}))));
+  Closing closing{kFirstEpoch,
+                  {{Phase::epoch_commit}, {}, {}, first_configuration(cluster.members)}};
   Configuration& configuration = closing.certificate.configuration;
   const Digest before = digest_of(configuration);
   configuration.clients = configuration.clients.after(cluster.members, change(1));

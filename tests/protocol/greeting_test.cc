@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "protocol/client_messages.h"
+#include "protocol/messages/client_messages.h"
 
 namespace fnf {
 namespace {

@@ -1,4 +1,4 @@
-#include "protocol/journal_guard.h"
+#include "protocol/sync/journal_guard.h"
 
 #include <gmock/gmock.h>
 
@@ -31,9 +31,9 @@ struct OldJournal : testing::Test {
   std::vector<Vote> votes() { return cluster.between<Vote>(kThird, kLeader); }
 
   // To its latest question.
-  Progress answer(std::optional<JournalMark> mark, SlotIndex committed) {
+  Heartbeat answer(std::optional<JournalMark> mark, SlotIndex committed) {
     Nonce question{};
-    for (const Progress& sent : cluster.between<Progress>(kThird, kBackup))
+    for (const Heartbeat& sent : cluster.between<Heartbeat>(kThird, kBackup))
       question = sent.question.value_or(question);
     return {.epoch = kFirstEpoch,
             .committed = Cut(4, committed),
@@ -74,7 +74,7 @@ TEST_F(OldJournal, TheMarksThatPeersKeepShowIt) {
 
 TEST_F(OldJournal, ItSignsNothingUntilEnoughPeersHaveAnswered) {
   cluster.loses = [](const Envelope& sent) {
-    return is<Progress>(sent) && sent.from != kBackup && sent.to == kThird;
+    return is<Heartbeat>(sent) && sent.from != kBackup && sent.to == kThird;
   };
   cluster.restart(kThird);
   cluster.sent.clear();
@@ -95,7 +95,7 @@ TEST_F(OldJournal, AFaultyPeersDenialDoesNotLetItVoteBeforeASlowPeerAnswers) {
   restore_copy();
   cluster.sent.clear();
   cluster.loses = [](const Envelope& sent) {
-    return sent.to == kThird && is<Progress>(sent) && sent.from != kLeader;
+    return sent.to == kThird && is<Heartbeat>(sent) && sent.from != kLeader;
   };
   cluster.restart(kThird);
   cluster.inject(kBackup, kThird, answer(std::nullopt, SlotIndex{0}));
@@ -119,7 +119,7 @@ TEST_F(OldJournal, AClosingShowsItsOwnSlots) {
   cluster.request(kThird, 2);
   for (const ReplicaId caller : {kThird, kFourth}) {
     for (const ReplicaId to : {kLeader, kBackup})
-      cluster.inject(caller, to, EpochCall{kFirstEpoch});
+      cluster.inject(caller, to, EpochChangeRequest{kFirstEpoch});
   }
   restore_copy();
   restart_all();
@@ -131,7 +131,7 @@ TEST_F(OldJournal, AClosingShowsItsOwnSlots) {
 TEST_F(OldJournal, AFaultyPeerCannotMakeACurrentOneLookOld) {
   cluster.loses = everything;
   cluster.restart(kThird);
-  Progress lie = answer(JournalMark{{Epoch{9}, RecordId{99}}, {7}}, SlotIndex{99});
+  Heartbeat lie = answer(JournalMark{{Epoch{9}, RecordId{99}}, {7}}, SlotIndex{99});
   for (const std::size_t lanes : {0, 4, 4}) {
     lie.committed.resize(lanes, SlotIndex{99});
     cluster.inject(kBackup, kThird, lie);

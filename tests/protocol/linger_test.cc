@@ -1,4 +1,4 @@
-#include "protocol/linger.h"
+#include "protocol/policy/linger.h"
 
 #include <gtest/gtest.h>
 

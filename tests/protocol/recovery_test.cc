@@ -18,7 +18,7 @@ class Recovery : public testing::Test {
 
   void end_epochs(int count) {
     for (int i = 0; i < count; ++i) {
-      const EpochCall call{cluster_[kLeader].epoch()};
+      const EpochChangeRequest call{cluster_[kLeader].epoch()};
       for (const ReplicaId to : {kFourth, kLeader, kBackup}) {
         for (const ReplicaId from : {kFourth, kLeader, kBackup}) {
           if (from != to) cluster_.inject(from, to, call);
@@ -34,8 +34,8 @@ class Recovery : public testing::Test {
     const std::vector<Envelope> sent = std::exchange(cluster_.sent, {});
     return std::any_of(sent.begin(), sent.end(), [](const Envelope& envelope) {
       return envelope.from == kLoser &&
-             (is<Vote>(envelope) || is<Batch>(envelope) || is<EpochCall>(envelope) ||
-              is<EpochChange>(envelope) || is<AttemptChange>(envelope) || is<NewEpoch>(envelope));
+             (is<Vote>(envelope) || is<Batch>(envelope) || is<EpochChangeRequest>(envelope) ||
+              is<EpochChange>(envelope) || is<RoundChange>(envelope) || is<NewEpoch>(envelope));
     });
   }
 
@@ -47,7 +47,7 @@ class Recovery : public testing::Test {
 
   Epoch base_of(ReplicaId replica) {
     cluster_.tick(2);
-    return cluster_.between<Progress>(replica, kFourth).back().base;
+    return cluster_.between<Heartbeat>(replica, kFourth).back().base;
   }
 
   HandCluster cluster_;

@@ -114,9 +114,9 @@ TEST(Repair, OnePeersWordDoesNotHurryABusyReplica) {
   const auto stalls_with = [](const std::vector<ReplicaId>& claimants) {
     HandCluster cluster;
     cluster.tick(100);
-    Progress claim = cluster.between<Progress>(kThird, kBackup).back();
+    Heartbeat claim = cluster.between<Heartbeat>(kThird, kBackup).back();
     claim.committed.at(raw(kLeader)) = SlotIndex{1};
-    cluster.loses = [](const Envelope& sent) { return is<Vote>(sent) || is<Progress>(sent); };
+    cluster.loses = [](const Envelope& sent) { return is<Vote>(sent) || is<Heartbeat>(sent); };
     const Header other_lane = cluster.batch(kThird, 1).header;
     cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, {}, Instant()});
     cluster.request(kLeader);
@@ -168,7 +168,7 @@ TEST(Repair, AClusterWithNothingMissingFetchesNothing) {
   cluster.sent.clear();
   cluster.tick(kRepairTicks);
   EXPECT_FALSE(cluster.sent.empty());
-  EXPECT_TRUE(std::all_of(cluster.sent.begin(), cluster.sent.end(), kind<Progress>));
+  EXPECT_TRUE(std::all_of(cluster.sent.begin(), cluster.sent.end(), kind<Heartbeat>));
 }
 
 TEST(Fetches, ShareOneRate) {
@@ -192,7 +192,8 @@ TEST(Fetches, ShareOneRate) {
 TEST(Fetches, ForAClosingPayForEveryCertificateThatItMayHold) {
   HandCluster cluster;
   for (const ReplicaId to : {kFourth, kBackup}) {
-    for (const ReplicaId from : {kLeader, kThird}) cluster.inject(from, to, EpochCall{kFirstEpoch});
+    for (const ReplicaId from : {kLeader, kThird})
+      cluster.inject(from, to, EpochChangeRequest{kFirstEpoch});
   }
   ASSERT_EQ(cluster[kBackup].epoch(), kFirstEpoch + 1);
   cluster.tick(4);

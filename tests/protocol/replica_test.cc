@@ -186,11 +186,11 @@ TEST(Durability, ABatchKeepsItsHoldUntilItIsSynced) {
   HandCluster cluster;
   cluster.loses = everything;
   cluster[kBackup].syncs = false;
-  const Hold hold = std::make_shared<int>();
-  cluster.inject(kLeader, kBackup, cluster.batch(kLeader, 1), hold);
-  EXPECT_GT(hold.use_count(), 1);
+  const Permit permit = std::make_shared<int>();
+  cluster.inject(kLeader, kBackup, cluster.batch(kLeader, 1), permit);
+  EXPECT_GT(permit.use_count(), 1);
   cluster.sync(kBackup);
-  EXPECT_EQ(hold.use_count(), 1);
+  EXPECT_EQ(permit.use_count(), 1);
 }
 
 TEST(Replica, CommitsALaneInOrderAndOtherLanesMeanwhile) {
@@ -241,10 +241,10 @@ TEST(Checkpoints, ComeMoreOftenAsTheEpochTimerEndsAndSoShortenTheReports) {
   EXPECT_THAT(cluster.between<Vote>(kBackup, kLeader, Phase::checkpoint), SizeIs(0));
   cluster.request(kLeader, 14);
   cluster.tick(2);
-  const auto report = cluster.between<EpochChange>(kBackup, kLeader).at(0).certificates;
-  ASSERT_THAT(report, SizeIs(3));
-  EXPECT_EQ(report[0].phase, Phase::checkpoint);
-  EXPECT_EQ(report[0].header.slot.index, SlotIndex{32});
+  const auto change = cluster.between<EpochChange>(kBackup, kLeader).at(0).certificates;
+  ASSERT_THAT(change, SizeIs(3));
+  EXPECT_EQ(change[0].phase, Phase::checkpoint);
+  EXPECT_EQ(change[0].header.slot.index, SlotIndex{32});
   EXPECT_THAT(cluster.commits(), Each(34U));
   EXPECT_EQ(cluster[kBackup].replica->configuration().epoch, kFirstEpoch + 1);
 }
@@ -299,7 +299,7 @@ TEST(Batches, HoldAPendingBundleOnce) {
   EXPECT_THAT(requests_per_slot(cluster[kBackup]), ElementsAre(1, 1));
 }
 
-TEST(Pool, LimitsEachClientKeyAndThenAll) {
+TEST(Mempool, LimitsEachClientKeyAndThenAll) {
   HandCluster cluster;
   const HandCluster::Node& leader = cluster[kLeader];
   cluster.loses = everything;
@@ -313,22 +313,22 @@ TEST(Pool, LimitsEachClientKeyAndThenAll) {
     }
     return count;
   };
-  const std::size_t fit = Pool::kBytesPerClientMax / kMiB - 1;
+  const std::size_t fit = Mempool::kBytesPerClientMax / kMiB - 1;
   const std::size_t first = accepted(0);
   EXPECT_EQ(first - cluster.between<Batch>(kLeader, kBackup).size(), fit);
   EXPECT_EQ(accepted(1), fit);
-  EXPECT_EQ(accepted(2), Pool::kBytesMax / kMiB - 1 - 2 * fit);
+  EXPECT_EQ(accepted(2), Mempool::kBytesMax / kMiB - 1 - 2 * fit);
 }
 
 // The hold is a share of the connection on which that peer's own batches arrive.
-TEST(Pool, KeepsNoHoldOnAForwardingPeer) {
+TEST(Mempool, KeepsNoPermitOfAForwardingPeer) {
   HandCluster cluster;
   cluster.loses = everything;
   cluster.request(kLeader);
-  const Hold hold = std::make_shared<int>();
+  const Permit permit = std::make_shared<int>();
   const SharedBytes bundle = sign(cluster.members, {cluster.bucket_of(kLeader), 1});
-  cluster.inject(kBackup, kLeader, Forward{kFirstEpoch, false, bundle}, hold);
-  EXPECT_EQ(hold.use_count(), 1);
+  cluster.inject(kBackup, kLeader, Forward{kFirstEpoch, false, bundle}, permit);
+  EXPECT_EQ(permit.use_count(), 1);
 }
 
 TEST(Backlog, ThrottlesALeaderUntilItsExecutionCatchesUp) {

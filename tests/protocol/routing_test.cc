@@ -1,4 +1,4 @@
-#include "protocol/routing.h"
+#include "protocol/messages/routing.h"
 
 #include <gtest/gtest.h>
 

@@ -1,11 +1,11 @@
-#include "protocol/upgrades.h"
+#include "protocol/epoch_change/upgrades.h"
 
 #include <gmock/gmock.h>
 
 #include "fnf/error.h"
-#include "protocol/closing/digests.h"
-#include "protocol/closing/evidence.h"
-#include "protocol/wire.h"
+#include "protocol/messages/digests.h"
+#include "protocol/messages/wire.h"
+#include "protocol/verify/evidence.h"
 #include "support/hand_cluster.h"
 
 namespace fnf {
@@ -32,7 +32,7 @@ struct Upgrade : testing::Test {
   }
 
   void end_epoch() {
-    const EpochCall call{cluster[kLeader].epoch()};
+    const EpochChangeRequest call{cluster[kLeader].epoch()};
     for (const ReplicaId caller : {kThird, kFourth}) {
       for (const ReplicaId to : {kLeader, kBackup}) cluster.inject(caller, to, call);
     }
@@ -65,7 +65,7 @@ TEST_F(Upgrade, RisesByItselfOnceTheLastReplicaOffersIt) {
   end_epoch();
   ASSERT_EQ(cluster[kLeader].epoch(), Epoch{2});
   EXPECT_THAT(agreed(), Each(kRelease1));
-  EXPECT_THAT(records<RiseEchoed>(kLeader), IsEmpty());
+  EXPECT_THAT(records<RisePrepared>(kLeader), IsEmpty());
 
   install(kFourth);
   cluster.tick(kAWhile);
@@ -97,8 +97,8 @@ TEST_F(Upgrade, AnOfferLapsesWithItsConnection) {
   for (const ReplicaId id : {kLeader, kBackup}) cluster.step(id, PeerLost{kThird});
   install(kFourth);
   cluster.tick(2);
-  cluster.inject(kThird, kLeader, EpochCall{kFirstEpoch});
-  cluster.inject(kThird, kBackup, EpochCall{kFirstEpoch});
+  cluster.inject(kThird, kLeader, EpochChangeRequest{kFirstEpoch});
+  cluster.inject(kThird, kBackup, EpochChangeRequest{kFirstEpoch});
   end_epoch();
   ASSERT_EQ(cluster[kLeader].epoch(), Epoch{2});
   EXPECT_THAT(agreed(), Each(kRelease1));
@@ -170,16 +170,18 @@ struct UpgradeInDoubt : Upgrade {
     cluster.tick(2);
     cluster.loses = [](const Envelope& sent) { return is<Vote>(sent); };
     end_epoch();
-    risen = last_echo();
+    risen = last_prepare();
   }
 
-  Header last_echo() { return cluster.between<Vote>(kFourth, kLeader, Phase::echo).back().header; }
+  Header last_prepare() {
+    return cluster.between<Vote>(kFourth, kLeader, Phase::epoch_prepare).back().header;
+  }
 
   // Leaves the journal that release 1 would have written, and upgrades again.
-  void pretend_release_1_echoed(ReplicaId id) {
+  void pretend_release_1_prepared(ReplicaId id) {
     HandCluster::Node& node = cluster[id];
     node.durable -= std::erase_if(node.journal, [](const Message& record) {
-      return std::holds_alternative<RiseEchoed>(record);
+      return std::holds_alternative<RisePrepared>(record);
     });
     cluster.restart(id);
   }
@@ -187,33 +189,35 @@ struct UpgradeInDoubt : Upgrade {
   Header risen;
 };
 
-TEST_F(UpgradeInDoubt, ARestartRepeatsTheSameEcho) {
-  EXPECT_EQ(records<RiseEchoed>(kFourth).size(), 1);
+TEST_F(UpgradeInDoubt, ARestartRepeatsTheSamePrepare) {
+  EXPECT_EQ(records<RisePrepared>(kFourth).size(), 1);
   cluster.sent.clear();
   cluster.restart(kFourth);
-  EXPECT_EQ(last_echo(), risen);
+  EXPECT_EQ(last_prepare(), risen);
 }
 
 TEST_F(UpgradeInDoubt, AnUpgradeDoesNotContradictWhatRelease1Echoed) {
-  pretend_release_1_echoed(kFourth);
-  EXPECT_EQ(last_echo().slot, risen.slot);
-  EXPECT_NE(last_echo().digest, risen.digest);
-  EXPECT_THAT(records<RiseEchoed>(kFourth), IsEmpty());
+  pretend_release_1_prepared(kFourth);
+  EXPECT_EQ(last_prepare().slot, risen.slot);
+  EXPECT_NE(last_prepare().digest, risen.digest);
+  EXPECT_THAT(records<RisePrepared>(kFourth), IsEmpty());
 }
 
 TEST_F(UpgradeInDoubt, ALockThatRelease1MadeKeepsTheLevelInLaterAttempts) {
-  for (const ReplicaId id : cluster.members.ids()) pretend_release_1_echoed(id);
-  cluster.loses = [](const Envelope& sent) { return is<Vote>(sent, Phase::ready); };
+  for (const ReplicaId id : cluster.members.ids()) pretend_release_1_prepared(id);
+  cluster.loses = [](const Envelope& sent) { return is<Vote>(sent, Phase::epoch_commit); };
   cluster.tick(4);
-  ASSERT_THAT(cluster.between<Vote>(kFourth, kLeader, Phase::ready), testing::Not(IsEmpty()));
-  const Header locked = last_echo();
+  ASSERT_THAT(cluster.between<Vote>(kFourth, kLeader, Phase::epoch_commit),
+              testing::Not(IsEmpty()));
+  const Header locked = last_prepare();
   cluster.loses = [](const Envelope& sent) {
-    return is<Vote>(sent, Phase::ready) && attempt_of(std::get<Vote>(sent.message).header) == 0;
+    return is<Vote>(sent, Phase::epoch_commit) &&
+           round_of(std::get<Vote>(sent.message).header) == 0;
   };
   for (int tick = 0; tick < kAWhile && cluster[kFourth].epoch() == kFirstEpoch; ++tick)
     cluster.tick();
-  EXPECT_EQ(attempt_of(last_echo()), 1);
-  EXPECT_EQ(last_echo().digest, locked.digest);
+  EXPECT_EQ(round_of(last_prepare()), 1);
+  EXPECT_EQ(last_prepare().digest, locked.digest);
   EXPECT_THAT(agreed(), Each(kRelease1));
 
   cluster.loses = nothing;

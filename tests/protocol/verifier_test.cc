@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 #include "support/batches.h"
 
 namespace fnf {

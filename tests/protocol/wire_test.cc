@@ -1,13 +1,13 @@
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 #include <gmock/gmock.h>
 #include <rapidcheck.h>
 
 #include <set>
 
-#include "protocol/closing/digests.h"
-#include "protocol/results.h"
-#include "protocol/routing.h"
+#include "protocol/messages/digests.h"
+#include "protocol/messages/results.h"
+#include "protocol/messages/routing.h"
 #include "support/requests.h"
 
 namespace fnf {
@@ -27,7 +27,7 @@ Greeting sample_greeting() { return {filled(0xcc), {{"app", "kv"}, {"\xff", ""}}
 EpochCertificate sample_certificate() {
   const Standing standing{1, {2, 3}, true, Epoch{4}, 5, Epoch{6}, 7, 8};
   return {
-      {Phase::ready, sample_header(), "signature"},
+      {Phase::epoch_commit, sample_header(), "signature"},
       filled(1),
       filled(2),
       {Epoch{7}, ReplicaId{1}, 9, {standing, {}}, {ReplicaId{2}}, {ReplicaId{3}, ReplicaId{0}}}};
@@ -36,20 +36,20 @@ EpochCertificate sample_certificate() {
 std::vector<Message> replica_messages() {
   const SharedBytes bytes(Bytes("\0\xff", 2));
   const Header header = sample_header();
-  const Certificate echoed{Phase::echo, header, "signature"};
+  const Certificate prepared{Phase::epoch_prepare, header, "signature"};
   const ClosingValue value{2, {filled(1), filled(2)}};
-  const AttemptChange locked{Epoch{1}, 3, ReplicaId{2}, Lock{echoed, value, filled(3)}, {4}};
-  const AttemptChange unlocked{Epoch{1}, 3, ReplicaId{3}, std::nullopt, {5}};
+  const RoundChange locked{Epoch{1}, 3, ReplicaId{2}, Lock{prepared, value, filled(3)}, {4}};
+  const RoundChange unlocked{Epoch{1}, 3, ReplicaId{3}, std::nullopt, {5}};
   return {Batch{header, {SlotIndex{0}, SlotIndex{UINT64_MAX}}, bytes},
           Vote{Phase::prepare, header, "\xff share"},
           Certificate{Phase::checkpoint, header, "\xff signature"},
-          Progress{Epoch{6}, SlotIndex{7}, {SlotIndex{8}, SlotIndex{0}}},
-          Progress{Epoch{6}, SlotIndex{7}, {}, Epoch{2}, Nonce{9}},
-          Progress{.offer = Versions{2, 7}, .mark = JournalMark{{Epoch{1}, RecordId{2}}, {3}}},
-          Progress{.question = Nonce{4},
-                   .answer = MarkAnswer{{5}, JournalMark{{Epoch{6}, RecordId{7}}, {8}}}},
-          Progress{.answer = MarkAnswer{{5}, std::nullopt}},
-          RiseEchoed{Epoch{4}, 2},
+          Heartbeat{Epoch{6}, SlotIndex{7}, {SlotIndex{8}, SlotIndex{0}}},
+          Heartbeat{Epoch{6}, SlotIndex{7}, {}, Epoch{2}, Nonce{9}},
+          Heartbeat{.offer = Versions{2, 7}, .mark = JournalMark{{Epoch{1}, RecordId{2}}, {3}}},
+          Heartbeat{.question = Nonce{4},
+                    .answer = MarkAnswer{{5}, JournalMark{{Epoch{6}, RecordId{7}}, {8}}}},
+          Heartbeat{.answer = MarkAnswer{{5}, std::nullopt}},
+          RisePrepared{Epoch{4}, 2},
           StateMessage{Epoch{3}, FetchOffer{}},
           StateMessage{Epoch{3}, Offer{Offer::Kind::ready, 5, filled(2)}},
           StateMessage{Epoch{3}, FetchChunk{0}},
@@ -60,12 +60,12 @@ std::vector<Message> replica_messages() {
           FetchBatch{},
           Forward{Epoch{UINT64_MAX}, false, bytes},
           Forward{Epoch{1}, true, bytes},
-          Vote{Phase::ready, header, "share"},
-          EpochCall{},
-          EpochCall{Epoch{2}},
+          Vote{Phase::epoch_commit, header, "share"},
+          EpochChangeRequest{},
+          EpochChangeRequest{Epoch{2}},
           EpochChange{Epoch{1},
                       ReplicaId{2},
-                      {echoed, echoed},
+                      {prepared, prepared},
                       {ReplicaId{3}},
                       {ReplicaId{0}, ReplicaId{1}},
                       {6}},
@@ -169,7 +169,7 @@ TEST(Wire, RefusesUnknownPhasesAndOverlongLists) {
   EXPECT_FALSE(decodes(Vote{Phase{0}, sample_header(), "share"}));
   EXPECT_FALSE(decodes(Certificate{Phase{200}, sample_header(), "signature"}));
   EXPECT_FALSE(decodes(Batch{sample_header(), Cut(kReplicasMax + 1), {}}));
-  EXPECT_FALSE(decodes(Progress{Epoch{1}, SlotIndex{1}, Cut(kReplicasMax + 1)}));
+  EXPECT_FALSE(decodes(Heartbeat{Epoch{1}, SlotIndex{1}, Cut(kReplicasMax + 1)}));
   const Submit submit{Epoch{1}, false, std::vector<SharedBytes>(kItemsPerFrameMax + 1)};
   EXPECT_FALSE(decode_client_message(encode(ClientMessage(submit)).view()));
   const Replies replies{std::vector<fnf::Run>(kItemsPerFrameMax + 1)};
@@ -215,13 +215,14 @@ TEST(Layout, OfStatements) {
   EXPECT_EQ(to_hex(statement(cluster, Phase::prepare, sample_header())), start + "01" + header);
   EXPECT_EQ(to_hex(statement(cluster, Phase::commit, sample_header())), start + "02" + header);
   EXPECT_EQ(to_hex(statement(cluster, Phase::checkpoint, sample_header())), start + "03" + header);
-  EXPECT_EQ(to_hex(statement(cluster, Phase::echo, sample_header())), start + "04" + header);
-  EXPECT_EQ(to_hex(statement(cluster, Phase::ready, sample_header())), start + "05" + header);
+  EXPECT_EQ(to_hex(statement(cluster, Phase::epoch_prepare, sample_header())),
+            start + "04" + header);
+  EXPECT_EQ(to_hex(statement(cluster, Phase::epoch_commit, sample_header())),
+            start + "05" + header);
   const std::string digest(64, 'd');
   EXPECT_EQ(to_hex(statement(cluster, Signed::requests, filled(0xdd))), start + "10" + digest);
   EXPECT_EQ(to_hex(statement(cluster, Signed::epoch_change, filled(0xdd))), start + "11" + digest);
-  EXPECT_EQ(to_hex(statement(cluster, Signed::attempt_change, filled(0xdd))),
-            start + "12" + digest);
+  EXPECT_EQ(to_hex(statement(cluster, Signed::round_change, filled(0xdd))), start + "12" + digest);
 }
 
 TEST(Layout, OfAClosingsValueAndSubject) {

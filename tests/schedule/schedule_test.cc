@@ -47,7 +47,7 @@ struct Timeline {
   }
 
   void open() {
-    record = {std::vector<Header>(n), std::vector<Testimony>(n, {0, n}), 0};
+    record = {std::vector<Header>(n), std::vector<AccusationTally>(n, {0, n}), 0};
     for (const ReplicaId id : members.ids()) lead(id, 0);
   }
 
@@ -139,7 +139,7 @@ TEST(Buckets, AreDividedAmongTheServingLeadersByWeight) {
       }
       RC_ASSERT(shares == naive_shares(quotas, timeline.members.buckets()));
       timeline.lead_at_random();
-      timeline.record.testimonies[pick(0, timeline.n - 1)].named =
+      timeline.record.testimonies[pick(0, timeline.n - 1)].accused =
           static_cast<std::uint32_t>(pick(0, timeline.f + 1));
     }
   }));
@@ -211,15 +211,15 @@ class NaiveRotation {
     std::iota(all.begin(), all.end(), 0);
     std::stable_sort(all.begin(), all.end(), [&](auto a, auto b) { return unseen(a) > unseen(b); });
     const std::uint32_t oldest = all.front();
-    if (turns_.size() >= all.size() && round_.empty()) {
+    if (turns_.size() >= all.size() && shortlist_.empty()) {
       std::stable_sort(all.begin(), all.end(),
                        [&](auto a, auto b) { return scores_[a] > scores_[b]; });
-      round_.assign(all.begin(), all.begin() + 2 * ((std::ssize(all) - 1) / 3) + 1);
-      std::sort(round_.begin(), round_.end(),
+      shortlist_.assign(all.begin(), all.begin() + 2 * ((std::ssize(all) - 1) / 3) + 1);
+      std::sort(shortlist_.begin(), shortlist_.end(),
                 [&](auto a, auto b) { return unseen(a) > unseen(b); });
     }
-    turns_.push_back(unseen(oldest) >= window_ ? oldest : round_.front());
-    std::erase(round_, turns_.back());
+    turns_.push_back(unseen(oldest) >= window_ ? oldest : shortlist_.front());
+    std::erase(shortlist_, turns_.back());
     return turns_.back();
   }
 
@@ -234,7 +234,7 @@ class NaiveRotation {
   std::uint64_t window_;
   Numbers scores_;
   std::vector<std::uint32_t> turns_;
-  std::vector<std::uint32_t> round_;
+  std::vector<std::uint32_t> shortlist_;
 };
 
 TEST(Primaries, RotateAsInThePaper) {
@@ -261,17 +261,17 @@ TEST(Primaries, FailedCandidatesScoreBelowIdleOnesAndAreTriedAgain) {
     const std::uint64_t window = 10 * std::uint64_t{timeline.f};
     std::map<ReplicaId, std::uint64_t> tried;
     for (std::uint64_t epoch = 2; epoch < 4 * window; ++epoch) {
-      const std::vector<ReplicaId> line = candidates(timeline.members, timeline.now);
+      const std::vector<ReplicaId> line = proposers(timeline.members, timeline.now);
       RC_ASSERT(std::set(line.begin(), line.end()).size() == timeline.n);
-      std::uint64_t attempt = 0;
-      for (; dead.contains(line[attempt]); ++attempt) {
-        RC_ASSERT(tried[line[attempt]] == 0U || epoch - tried[line[attempt]] >= window);
-        tried[line[attempt]] = epoch;
+      std::uint64_t round = 0;
+      for (; dead.contains(line[round]); ++round) {
+        RC_ASSERT(tried[line[round]] == 0U || epoch - tried[line[round]] >= window);
+        tried[line[round]] = epoch;
       }
-      tried[line[attempt]] = epoch;
-      timeline.record.attempt = attempt;
+      tried[line[round]] = epoch;
+      timeline.record.round = round;
       timeline.close();
-      RC_ASSERT(raw(timeline.now.primary) == raw(line[attempt]));
+      RC_ASSERT(raw(timeline.now.primary) == raw(line[round]));
       for (const ReplicaId id : line) RC_ASSERT(epoch - tried[id] <= window + timeline.n);
     }
   }));
@@ -288,9 +288,8 @@ TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
       const auto witnesses = [&] {
         return static_cast<std::uint32_t>(pick(timeline.f, timeline.f + 1));
       };
-      for (Testimony& testimony : timeline.record.testimonies)
-        testimony = {witnesses(), witnesses()};
-      const std::vector<Testimony> said = timeline.record.testimonies;
+      for (AccusationTally& tally : timeline.record.testimonies) tally = {witnesses(), witnesses()};
+      const std::vector<AccusationTally> said = timeline.record.testimonies;
       const Configuration before = timeline.now;
       timeline.close();
       std::uint32_t benched = 0;
@@ -300,18 +299,18 @@ TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
         if (before.standings[v].benched) {
           RC_ASSERT(sits == (epoch < earliest_return[v] || said[v].heard <= timeline.f));
         } else if (sits) {
-          RC_ASSERT(said[v].named > timeline.f);
+          RC_ASSERT(said[v].accused > timeline.f);
           back_off[v] *= 2;
           earliest_return[v] = epoch + back_off[v];
         } else {
-          spared = spared || said[v].named > timeline.f;
+          spared = spared || said[v].accused > timeline.f;
         }
         RC_ASSERT(sits == (timeline.now.buckets_of(ReplicaId{v}) == 0));
         benched += sits ? 1 : 0;
       }
       RC_ASSERT(benched <= seats);
       if (spared) RC_ASSERT(benched == seats);
-      const std::vector<ReplicaId> line = candidates(timeline.members, timeline.now);
+      const std::vector<ReplicaId> line = proposers(timeline.members, timeline.now);
       for (std::uint32_t i = 0; i < timeline.n; ++i) {
         RC_ASSERT(timeline.now.standing(line[i]).benched == (i >= timeline.n - benched));
       }
@@ -321,14 +320,14 @@ TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
 
 TEST(Benching, CanBeTurnedOff) {
   Timeline timeline({.benching = false}, 4);
-  timeline.record.testimonies[3].named = 3;
+  timeline.record.testimonies[3].accused = 3;
   timeline.close();
   EXPECT_FALSE(timeline.now.standings[3].benched);
 }
 
 TEST(Benching, NeverLeavesALoneLeaderBothBenchedAndServing) {
   Timeline timeline({.leaders = 1}, 4);
-  timeline.record.testimonies[1].named = 3;
+  timeline.record.testimonies[1].accused = 3;
   timeline.close();
   EXPECT_FALSE(timeline.now.standings[1].benched && timeline.now.buckets_of(ReplicaId{1}) > 0);
 }

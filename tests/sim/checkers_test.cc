@@ -43,8 +43,8 @@ TEST(VersionsChecker, CatchesARiseThatOneReplicaNeverOfferedAndAFall) {
   for (const auto& [wrong, words] : {std::pair{Versions{2, 2}, "which replica 1 never offered"},
                                      {Versions{1, 1}, "less than an earlier one"}}) {
     VersionsChecker checker({}, {kLeader, kBackup});
-    checker.on_sent(kLeader, kBackup, Progress{.offer = Versions{2, 2}});
-    checker.on_sent(kBackup, kLeader, Progress{.offer = Versions{2, 1}});
+    checker.on_sent(kLeader, kBackup, Heartbeat{.offer = Versions{2, 2}});
+    checker.on_sent(kBackup, kLeader, Heartbeat{.offer = Versions{2, 1}});
     checker.on_durable(kLeader, opening(2, {2, 1}));
     EXPECT_THAT(checker.violations(), IsEmpty());
     checker.on_durable(kLeader, opening(3, wrong));
@@ -250,7 +250,7 @@ TEST(PruningChecker, CatchesASegmentThatStays) {
       checker.on_durable(kBackup, Closing{Epoch{epoch}});
       checker.on_event(kBackup, {EventKind::epoch_entered, {Epoch{epoch + 1}}});
       checker.on_boundary(kBackup, Epoch{epoch + 1}, 0);
-      for (int beat = 0; beat < 3; ++beat) checker.on_sent(kBackup, kLeader, Progress{});
+      for (int beat = 0; beat < 3; ++beat) checker.on_sent(kBackup, kLeader, Heartbeat{});
       const std::uint64_t end = 100 * epoch;
       checker.on_journal(kBackup, {prunes && end > 400 ? end - 300 : 100, end - 100, end});
     }

@@ -90,7 +90,7 @@ TEST(Picture, ALongRunCountsEachSlotOnceInBoundedMemory) {
     for (Epoch epoch = kFirstEpoch; raw(epoch) <= kEpochs; ++epoch) {
       world.timeline.run_until(world.timeline.now() + 1s);
       for (const EventKind kind :
-           {EventKind::epoch_entered, EventKind::committed, EventKind::attempt_failed}) {
+           {EventKind::epoch_entered, EventKind::committed, EventKind::round_failed}) {
         recorder.on_event(ReplicaId{0}, {kind, {epoch, ReplicaId{2}, SlotIndex{1}}});
         recorder.on_event(ReplicaId{1}, {kind, {epoch, ReplicaId{2}, SlotIndex{1}}});
         recorder.on_event(ReplicaId{3}, {kind, {kFirstEpoch, ReplicaId{2}, SlotIndex{1}}});
@@ -101,7 +101,7 @@ TEST(Picture, ALongRunCountsEachSlotOnceInBoundedMemory) {
   EXPECT_EQ(recording.lanes[2].total(), kEpochs);
   EXPECT_LE(recording.lanes[2].bins().size(), Series::kBinsMax);
   EXPECT_EQ(recording.epochs.size(), Recording::kRecordsMax);
-  EXPECT_EQ(recording.failed_attempts.size(), Recording::kRecordsMax);
+  EXPECT_EQ(recording.failed_rounds.size(), Recording::kRecordsMax);
   EXPECT_EQ(recording.faults.size(), Recording::kRecordsMax);
   EXPECT_THAT(page("", {}, recording), HasSubstr("some are missing after 2001 s"));
 }

@@ -1,4 +1,4 @@
-#include "protocol/receipt.h"
+#include "protocol/verify/receipt.h"
 
 #include <gmock/gmock.h>
 

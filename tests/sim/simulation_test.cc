@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "fnf/error.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 #include "sim/costs.h"
 #include "sim/run.h"
 
@@ -238,7 +238,7 @@ TEST(PlantedBug, AVoteAfterLeavingIsSeen) {
 }
 
 TEST(PlantedBug, AReadyWithoutItsLockIsSeenOnTheWire) {
-  const auto ready = [](Vote& vote) { vote.phase = Phase::ready; };
+  const auto ready = [](Vote& vote) { vote.phase = Phase::epoch_commit; };
   EXPECT_THAT(violations_with(ready), Contains(HasSubstr("durability: replica 1 sent ready vote")));
 }
 

@@ -20,11 +20,11 @@ const std::map<std::string, bool (*)(const Envelope&)> kKinds{
     {"prepare-vote", kind<Vote, Phase::prepare>},
     {"commit-vote", kind<Vote, Phase::commit>},
     {"forward", kind<Forward>},
-    {"call", kind<EpochCall>},
+    {"call", kind<EpochChangeRequest>},
     {"epoch-change", kind<EpochChange>},
     {"new-epoch", kind<NewEpoch>},
-    {"echo", kind<Vote, Phase::echo>},
-    {"ready", kind<Vote, Phase::ready>},
+    {"echo", kind<Vote, Phase::epoch_prepare>},
+    {"ready", kind<Vote, Phase::epoch_commit>},
 };
 
 std::string take(std::deque<std::string>& words) {
@@ -166,7 +166,7 @@ void Interpreter::broadcast(Words& words) {
 
 void Interpreter::call(Words& words) {
   for (const ReplicaId caller : take_replicas(words)) {
-    const EpochCall call{(*cluster_)[caller].epoch()};
+    const EpochChangeRequest call{(*cluster_)[caller].epoch()};
     for (const ReplicaId to : cluster_->members.ids()) {
       if (to != caller) cluster_->inject(caller, to, call);
     }

@@ -57,9 +57,9 @@ class Interpreter {
   std::optional<HandCluster> cluster_;
   std::vector<Rule> rules_;
   std::vector<Envelope> held_;
-  std::set<EventKind> hidden_{EventKind::proposed,       EventKind::checkpoint_stable,
-                              EventKind::lane_stalled,   EventKind::epoch_left,
-                              EventKind::closing_echoed, EventKind::closing_locked,
+  std::set<EventKind> hidden_{EventKind::proposed,         EventKind::checkpoint_stable,
+                              EventKind::lane_stalled,     EventKind::epoch_left,
+                              EventKind::closing_prepared, EventKind::closing_locked,
                               EventKind::closing_decided};
   std::uint8_t broadcasts_ = 0;
   std::ostringstream out_;

@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "protocol/verifier.h"
+#include "protocol/verify/verifier.h"
 #include "support/requests.h"
 
 namespace fnf {

@@ -111,8 +111,8 @@ class HandCluster {
   }
 
   // Delivers a message, whatever `loses` says.
-  void inject(ReplicaId from, ReplicaId to, Message message, Hold hold = {}) {
-    step(to, Received{from, std::move(message), 0, std::move(hold)});
+  void inject(ReplicaId from, ReplicaId to, Message message, Permit permit = {}) {
+    step(to, Received{from, std::move(message), 0, std::move(permit)});
   }
 
   void step(ReplicaId id, Input input) {

@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "fnf/application.h"
-#include "protocol/bundle.h"
-#include "protocol/configuration.h"
+#include "protocol/messages/bundle.h"
+#include "protocol/messages/configuration.h"
 
 namespace fnf {
 

@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "crypto/bls.h"
-#include "protocol/certifier.h"
+#include "protocol/verify/certifier.h"
 #include "support/requests.h"
 
 namespace fnf {

@@ -48,14 +48,14 @@ void FaultyRuntime::observe(const Event& event) {
   traitor_.on_event(event);
 }
 
-void FaultyRuntime::on_peer_frame(ReplicaId from, ByteView frame, Hold hold) {
+void FaultyRuntime::on_peer_frame(ReplicaId from, ByteView frame, Permit permit) {
   if (const std::lock_guard lock(mutex_); !traitor_.on_receive(from, frame)) return;
-  Runtime::on_peer_frame(from, frame, std::move(hold));
+  Runtime::on_peer_frame(from, frame, std::move(permit));
 }
 
-void FaultyRuntime::on_client_frame(ClientId from, ByteView frame, const Hold& hold) {
+void FaultyRuntime::on_client_frame(ClientId from, ByteView frame, const Permit& permit) {
   if (const std::lock_guard lock(mutex_); !traitor_.on_client_frame(frame)) return;
-  Runtime::on_client_frame(from, frame, hold);
+  Runtime::on_client_frame(from, frame, permit);
 }
 
 }  // namespace fnf::test

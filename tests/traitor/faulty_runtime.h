@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "node/runtime.h"
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 #include "sim/attacks/attacks.h"
 
 namespace fnf::test {
@@ -45,8 +45,8 @@ class FaultyRuntime final : public Runtime {
 
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
   void observe(const Event& event) override;
-  void on_peer_frame(ReplicaId from, ByteView frame, Hold hold) override;
-  void on_client_frame(ClientId from, ByteView frame, const Hold& hold) override;
+  void on_peer_frame(ReplicaId from, ByteView frame, Permit permit) override;
+  void on_client_frame(ClientId from, ByteView frame, const Permit& permit) override;
 
   Hands hands_{*this};
   mutable std::mutex mutex_;

@@ -20,16 +20,16 @@ void bench(Standing& standing, Epoch epoch) {
 }  // namespace
 
 void update_bench(const Membership& members, Configuration& next,
-                  std::span<const Testimony> testimonies) {
+                  std::span<const AccusationTally> testimonies) {
   if (!members.settings.benching) return;
   std::uint32_t seats = members.size() - members.quorum();
   std::vector<ReplicaId> accused;
   for (const ReplicaId replica : members.ids()) {
     Standing& standing = next.standings[raw(replica)];
-    const Testimony& testimony = testimonies[raw(replica)];
+    const AccusationTally& tally = testimonies[raw(replica)];
     if (!standing.benched) {
-      if (testimony.named >= members.weak_quorum()) accused.push_back(replica);
-    } else if (next.epoch >= standing.benched_until && testimony.heard >= members.weak_quorum()) {
+      if (tally.accused >= members.weak_quorum()) accused.push_back(replica);
+    } else if (next.epoch >= standing.benched_until && tally.heard >= members.weak_quorum()) {
       standing.benched = false;
       standing.benched_until = next.epoch;
     } else {
@@ -37,7 +37,7 @@ void update_bench(const Membership& members, Configuration& next,
     }
   }
   std::stable_sort(accused.begin(), accused.end(), [&](ReplicaId a, ReplicaId b) {
-    return testimonies[raw(a)].named > testimonies[raw(b)].named;
+    return testimonies[raw(a)].accused > testimonies[raw(b)].accused;
   });
   accused.resize(std::min<std::size_t>(accused.size(), seats));
   for (const ReplicaId replica : accused) bench(next.standings[raw(replica)], next.epoch);

@@ -4,6 +4,8 @@
 #include <numeric>
 #include <optional>
 
+#include "base/planted.h"
+
 namespace fnf {
 namespace {
 
@@ -69,7 +71,7 @@ std::vector<ReplicaId> deal_buckets(const Membership& members, const Configurati
     positions[raw(serving[i]) * members.settings.buckets_per_replica] = serving[i];
     --counts[i];
   }
-  const std::uint32_t offset = rotation(members, configuration);
+  const std::uint32_t offset = planted(Bug::no_rotation) ? 0 : rotation(members, configuration);
   std::size_t next = 0;
   for (std::uint32_t position = 0; position < buckets; ++position) {
     if (!positions[position]) {

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "protocol/configuration.h"
+#include "protocol/messages/configuration.h"
 
 namespace fnf {
 

@@ -16,7 +16,8 @@ std::vector<ReplicaId> longest_unseen_first(const Configuration& configuration,
 }
 
 // The best 2f+1 by their last score. Empty while any replica awaits its first turn.
-std::vector<ReplicaId> new_round(const Membership& members, const Configuration& configuration) {
+std::vector<ReplicaId> new_shortlist(const Membership& members,
+                                     const Configuration& configuration) {
   std::vector<ReplicaId> best = longest_unseen_first(configuration, members.ids());
   std::erase_if(best, [&](ReplicaId id) { return configuration.standing(id).benched; });
   if (configuration.standing(best.front()).last_turn == Epoch{0}) return {};
@@ -34,16 +35,17 @@ std::uint64_t primary_window(const Membership& members) {
   return window != 0 ? window : std::uint64_t{10} * faults_max(members.size());
 }
 
-std::vector<ReplicaId> candidates(const Membership& members, const Configuration& configuration) {
-  enum Rank : std::uint8_t { due_for_trial, in_round, other, benched };
+std::vector<ReplicaId> proposers(const Membership& members, const Configuration& configuration) {
+  enum Rank : std::uint8_t { due_for_trial, in_shortlist, other, benched };
   const auto rank = [&](ReplicaId id) {
     const Standing& standing = configuration.standing(id);
     if (standing.benched) return benched;
     const bool out_of_window =
         standing.last_turn + primary_window(members) <= configuration.epoch + 1;
     if (standing.last_turn == Epoch{0} || out_of_window) return due_for_trial;
-    const std::vector<ReplicaId>& round = configuration.round;
-    return std::find(round.begin(), round.end(), id) != round.end() ? in_round : other;
+    const std::vector<ReplicaId>& shortlist = configuration.shortlist;
+    return std::find(shortlist.begin(), shortlist.end(), id) != shortlist.end() ? in_shortlist
+                                                                                : other;
   };
   std::vector<ReplicaId> order = longest_unseen_first(configuration, members.ids());
   std::stable_sort(order.begin(), order.end(),
@@ -51,11 +53,11 @@ std::vector<ReplicaId> candidates(const Membership& members, const Configuration
   return order;
 }
 
-void fail_turn(Configuration& next, ReplicaId candidate) {
-  Standing& standing = next.standings[raw(candidate)];
+void fail_turn(Configuration& next, ReplicaId proposer) {
+  Standing& standing = next.standings[raw(proposer)];
   standing.last_turn = next.epoch;
   standing.score = 0;
-  std::erase(next.round, candidate);
+  std::erase(next.shortlist, proposer);
 }
 
 void begin_turn(const Membership& members, Configuration& next, ReplicaId primary) {
@@ -65,9 +67,9 @@ void begin_turn(const Membership& members, Configuration& next, ReplicaId primar
   ++standing.turns;
   // Its true score comes with the closing; until then it has at least not failed.
   standing.score = std::max<std::uint64_t>(standing.score, 1);
-  std::erase_if(next.round,
+  std::erase_if(next.shortlist,
                 [&](ReplicaId id) { return id == primary || next.standing(id).benched; });
-  if (next.round.empty()) next.round = new_round(members, next);
+  if (next.shortlist.empty()) next.shortlist = new_shortlist(members, next);
 }
 
 }  // namespace fnf

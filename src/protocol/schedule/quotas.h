@@ -1,7 +1,7 @@
 // Rule H2.
 #pragma once
 
-#include "protocol/configuration.h"
+#include "protocol/messages/configuration.h"
 
 namespace fnf {
 

@@ -30,11 +30,11 @@ Configuration next_configuration(const Membership& members, const Configuration&
   next.standings[raw(current.primary)].score = 1 + requests;
   update_bench(members, next, record.testimonies);
 
-  const std::vector<ReplicaId> line = candidates(members, current);
-  for (std::uint64_t failed = 0; failed < std::min(record.attempt, line.size()); ++failed) {
+  const std::vector<ReplicaId> line = proposers(members, current);
+  for (std::uint64_t failed = 0; failed < std::min(record.round, line.size()); ++failed) {
     fail_turn(next, line[failed]);
   }
-  const ReplicaId primary = line[record.attempt % line.size()];
+  const ReplicaId primary = line[record.round % line.size()];
   // A lone leader cannot sit out.
   if (members.settings.leaders == 1) next.standings[raw(primary)].benched = false;
   begin_turn(members, next, primary);

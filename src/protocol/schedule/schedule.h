@@ -4,16 +4,16 @@
 #include <span>
 #include <vector>
 
+#include "protocol/messages/statement.h"
 #include "protocol/schedule/benching.h"
-#include "protocol/statement.h"
 
 namespace fnf {
 
 // What a closing decided, as far as the schedule cares.
 struct EpochRecord {
-  std::vector<Header> totals;          // Of each lane, up to its last slot.
-  std::vector<Testimony> testimonies;  // By replica.
-  std::uint64_t attempt = 0;           // In which the decided value was first proposed.
+  std::vector<Header> totals;                // Of each lane, up to its last slot.
+  std::vector<AccusationTally> testimonies;  // By replica.
+  std::uint64_t round = 0;                   // In which the decided value was first proposed.
 };
 
 // The paper's global sequence number of a slot in a closed epoch, from 1 (rule H1).

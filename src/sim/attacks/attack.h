@@ -1,8 +1,8 @@
 #pragma once
 
-#include "protocol/client_messages.h"
-#include "protocol/event.h"
-#include "protocol/messages.h"
+#include "protocol/messages/client_messages.h"
+#include "protocol/messages/event.h"
+#include "protocol/messages/messages.h"
 
 namespace fnf::sim {
 

@@ -13,7 +13,7 @@ class BadSync final : public Attack {
       : traitor_(traitor), random_(traitor.plot.random), forges_batches_(random_.percent(30)) {}
 
   bool on_send(ReplicaId to, Message& message) override {
-    if (auto* progress = std::get_if<Progress>(&message)) return boast(to, *progress);
+    if (auto* heartbeat = std::get_if<Heartbeat>(&message)) return boast(to, *heartbeat);
     if (auto* state = std::get_if<StateMessage>(&message)) return lie(*state);
     if (std::holds_alternative<Closing>(message)) return traitor_.fire();
     if (const auto* certificate = std::get_if<Certificate>(&message)) {
@@ -27,13 +27,13 @@ class BadSync final : public Attack {
   }
 
  private:
-  bool boast(ReplicaId to, Progress& progress) {
+  bool boast(ReplicaId to, Heartbeat& heartbeat) {
     traitor_.fire();
-    traitor_.send(to, StateMessage{progress.epoch + 1, FetchOffer{}});
-    for (SlotIndex& committed : progress.committed) committed = committed + 1000;
-    progress.base = random_.percent(50) ? kFirstEpoch : progress.epoch + 1000;
-    if (random_.percent(10)) progress.epoch = progress.epoch + 1000;
-    progress.nonce = Nonce{static_cast<std::uint8_t>(raw(traitor_.configuration.epoch))};
+    traitor_.send(to, StateMessage{heartbeat.epoch + 1, FetchOffer{}});
+    for (SlotIndex& committed : heartbeat.committed) committed = committed + 1000;
+    heartbeat.base = random_.percent(50) ? kFirstEpoch : heartbeat.epoch + 1000;
+    if (random_.percent(10)) heartbeat.epoch = heartbeat.epoch + 1000;
+    heartbeat.nonce = Nonce{static_cast<std::uint8_t>(raw(traitor_.configuration.epoch))};
     return true;
   }
 

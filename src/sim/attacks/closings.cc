@@ -1,7 +1,7 @@
 // Attacks on the epoch change.
 #include <algorithm>
 
-#include "protocol/closing/digests.h"
+#include "protocol/messages/digests.h"
 #include "sim/attacks/attacks.h"
 
 namespace fnf::sim {
@@ -18,8 +18,8 @@ class Slander final : public Attack {
       *change = forgery_of(*change);
       traitor_.fire();
     } else if (auto* proposal = std::get_if<NewEpoch>(&message);
-               proposal != nullptr && proposal->value.attempt == proposal->attempt) {
-      for (Digest& report : proposal->value.reports) {
+               proposal != nullptr && proposal->value.round == proposal->round) {
+      for (Digest& report : proposal->value.epoch_changes) {
         const auto found = plot_.forgeries.find({proposal->epoch, report});
         if (found != plot_.forgeries.end()) report = digest_of(found->second);
       }
@@ -37,10 +37,10 @@ class Slander final : public Attack {
 
  private:
   EpochChange forgery_of(const EpochChange& change) {
-    std::vector<ReplicaId> named = plot_.correct;
-    std::sort(named.begin(), named.end());
+    std::vector<ReplicaId> accused = plot_.correct;
+    std::sort(accused.begin(), accused.end());
     EpochChange forged =
-        plot_.sign(EpochChange{change.epoch, change.sender, {}, named, plot_.faulty});
+        plot_.sign(EpochChange{change.epoch, change.sender, {}, accused, plot_.faulty});
     plot_.forgeries.erase(plot_.forgeries.begin(),
                           plot_.forgeries.lower_bound({Epoch{raw(change.epoch) - 1}, {}}));
     for (const Digest& digest : {digest_of(change), digest_of(forged)}) {
@@ -60,21 +60,21 @@ class Mirror final : public Attack {
   explicit Mirror(Traitor& traitor) : traitor_(traitor) {}
 
   bool on_send(ReplicaId /*to*/, Message& message) override {
-    if (auto* change = std::get_if<AttemptChange>(&message); change != nullptr && change->lock) {
+    if (auto* change = std::get_if<RoundChange>(&message); change != nullptr && change->lock) {
       change->lock.reset();
       *change = traitor_.plot.sign(*change);
     }
     const auto* vote = std::get_if<Vote>(&message);
-    return vote == nullptr || !is_closing(vote->phase);
+    return vote == nullptr || !is_epoch_change(vote->phase);
   }
 
   bool on_receive(ReplicaId from, const Message& message) override {
     const auto* vote = std::get_if<Vote>(&message);
-    if (vote == nullptr || !is_closing(vote->phase)) return true;
+    if (vote == nullptr || !is_epoch_change(vote->phase)) return true;
     // The same for all the faulty replicas.
-    const Slot& attempt = vote->header.slot;
-    const std::uint64_t lot = mix(mix(mix(raw(attempt.epoch)) + raw(attempt.index)) + raw(from));
-    if (lot % 4 >= (vote->phase == Phase::echo ? 1U : 3U)) {
+    const Slot& round = vote->header.slot;
+    const std::uint64_t lot = mix(mix(mix(raw(round.epoch)) + raw(round.index)) + raw(from));
+    if (lot % 4 >= (vote->phase == Phase::epoch_prepare ? 1U : 3U)) {
       traitor_.send(from, traitor_.plot.vote(traitor_.self, vote->phase, vote->header));
     }
     return true;
@@ -102,7 +102,7 @@ class BadProposals final : public Attack {
       return plot_.is_faulty(traitor_.configuration.primary);
     const auto* proposal = std::get_if<NewEpoch>(&message);
     if (proposal == nullptr) return true;
-    if (!chosen_ || chosen_->epoch != proposal->epoch || chosen_->attempt != proposal->attempt)
+    if (!chosen_ || chosen_->epoch != proposal->epoch || chosen_->round != proposal->round)
       choose(*proposal);
     if (ploy_ != Ploy::to_few || !plot_.is_spare(to)) {
       const Duration delay = ploy_ == Ploy::late ? traitor_.timeout() * 3 / 10 : Duration(0);
@@ -117,10 +117,10 @@ class BadProposals final : public Attack {
 
   void choose(const NewEpoch& proposal) {
     chosen_ = proposal;
-    const bool carried = proposal.value.attempt != proposal.attempt;
+    const bool carried = proposal.value.round != proposal.round;
     ploy_ = carried ? Ploy::ignored_lock : static_cast<Ploy>(std::min(plot_.random.below(10U), 2U));
     if (std::optional<ClosingValue> value = worst_value(proposal)) chosen_->value = *value;
-    if (ploy_ == Ploy::unknown_report) chosen_->value.reports.back() = Digest{1};
+    if (ploy_ == Ploy::unknown_report) chosen_->value.epoch_changes.back() = Digest{1};
   }
 
   // A bare quorum: the forgeries, and the correct reports with the fewest certificates.
@@ -140,8 +140,8 @@ class BadProposals final : public Attack {
     reports.resize(plot_.members.quorum());
     std::sort(reports.begin(), reports.end(),
               [](const auto& a, const auto& b) { return a.sender < b.sender; });
-    ClosingValue value{proposal.attempt, {}};
-    for (const EpochChange& report : reports) value.reports.push_back(digest_of(report));
+    ClosingValue value{proposal.round, {}};
+    for (const EpochChange& report : reports) value.epoch_changes.push_back(digest_of(report));
     return value;
   }
 

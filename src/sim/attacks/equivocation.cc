@@ -1,5 +1,5 @@
-#include "protocol/closing/digests.h"
-#include "protocol/verifier.h"
+#include "protocol/messages/digests.h"
+#include "protocol/verify/verifier.h"
 #include "sim/attacks/attacks.h"
 #include "sim/counter_application.h"
 
@@ -28,9 +28,9 @@ class Equivocation final : public Attack {
       *change = plot_.sign(EpochChange{change->epoch, traitor_.self});
       other_report_ = digest_of(*change);
     } else if (auto* proposal = std::get_if<NewEpoch>(&message)) {
-      if (proposal->value.attempt != proposal->attempt) return false;
-      std::replace(proposal->value.reports.begin(), proposal->value.reports.end(), true_report_,
-                   other_report_);
+      if (proposal->value.round != proposal->round) return false;
+      std::replace(proposal->value.epoch_changes.begin(), proposal->value.epoch_changes.end(),
+                   true_report_, other_report_);
     } else {
       return true;
     }

@@ -1,8 +1,8 @@
 // Attacks that make work for the correct replicas, without a message that would prove a fault.
 
-#include "base/pace.h"
-#include "protocol/tolls.h"
-#include "protocol/wire.h"
+#include "base/token_bucket.h"
+#include "protocol/messages/wire.h"
+#include "protocol/policy/peer_rate_limiter.h"
 #include "sim/attacks/attacks.h"
 
 namespace fnf::sim {
@@ -65,7 +65,7 @@ class Flood final : public Attack {
  private:
   bool has_room(ReplicaId to, Traffic traffic) {
     return traitor_.hands.has_room(to, traffic) &&
-           (flat_out_ || paces_[to].allows(traitor_.hands.now(), {}));
+           (flat_out_ || limits_[to].allows(traitor_.hands.now(), {}));
   }
 
   // Copies spare the simulator, and not the receiver.
@@ -73,8 +73,9 @@ class Flood final : public Attack {
     const SharedBytes frame = encode(message);
     for (int copies = flat_out_ ? 16 : 1; copies > 0; --copies)
       traitor_.hands.send(to, traffic_of(message), frame);
-    paces_[to].charge(traitor_.hands.now(),
-                      Tolls::time_to_earn(plot_.members, Tolls::of(message, frame.size())));
+    limits_[to].charge(
+        traitor_.hands.now(),
+        PeerRateLimiter::time_to_earn(plot_.members, PeerRateLimiter::of(message, frame.size())));
     traitor_.fire();
   }
 
@@ -84,15 +85,15 @@ class Flood final : public Attack {
     const Header future{{epoch + plot_.random.between(1, 2), traitor_.self, SlotIndex{1}}};
     switch (plot_.random.below(8U)) {
       case 0:
-        return EpochCall{epoch};
+        return EpochChangeRequest{epoch};
       case 1:
         return FetchBatch{known_};
       case 2:
         return FetchClosing{Epoch{raw(epoch) - 1}};
       case 3:
-        return EpochCall{future.slot.epoch};
+        return EpochChangeRequest{future.slot.epoch};
       case 4:
-        return plot_.sign(AttemptChange{epoch, ++attempt_, traitor_.self, std::nullopt, {}});
+        return plot_.sign(RoundChange{epoch, ++round_, traitor_.self, std::nullopt, {}});
       case 5:
         return StateMessage{epoch + plot_.random.below(2U), FetchOffer{}};
       default:
@@ -113,9 +114,9 @@ class Flood final : public Attack {
   Traitor& traitor_;
   Plot& plot_;
   const bool flat_out_;
-  std::map<ReplicaId, Pace> paces_;
+  std::map<ReplicaId, TokenBucket> limits_;
   Slot known_{kFirstEpoch, {}, SlotIndex{1}};
-  std::uint64_t attempt_ = 0;
+  std::uint64_t round_ = 0;
 };
 
 }  // namespace

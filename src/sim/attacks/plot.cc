@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "protocol/closing/digests.h"
+#include "protocol/messages/digests.h"
 
 namespace fnf::sim {
 
@@ -47,10 +47,10 @@ EpochChange Plot::sign(EpochChange change) const {
   return change;
 }
 
-AttemptChange Plot::sign(AttemptChange change) const {
+RoundChange Plot::sign(RoundChange change) const {
   change.signature =
       signatures.sign(secrets_.at(change.sender).key,
-                      statement(members.identity, Signed::attempt_change, digest_of(change)));
+                      statement(members.identity, Signed::round_change, digest_of(change)));
   return change;
 }
 

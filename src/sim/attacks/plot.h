@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "crypto/certificate_scheme.h"
-#include "protocol/bundle.h"
-#include "protocol/membership.h"
-#include "protocol/messages.h"
+#include "protocol/messages/bundle.h"
+#include "protocol/messages/membership.h"
+#include "protocol/messages/messages.h"
 #include "sim/random.h"
 
 namespace fnf::sim {
@@ -44,7 +44,7 @@ class Plot {
   std::optional<Certificate> certify(Phase phase, const Header& header,
                                      std::map<ReplicaId, Bytes> shares);
   [[nodiscard]] EpochChange sign(EpochChange change) const;
-  [[nodiscard]] AttemptChange sign(AttemptChange change) const;
+  [[nodiscard]] RoundChange sign(RoundChange change) const;
   [[nodiscard]] SharedBytes sign(const BundleHead& head, ByteView requests) const;
 
   // A valid bundle, never seen before, with as many requests as a batch takes. None executes.

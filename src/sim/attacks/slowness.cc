@@ -29,7 +29,7 @@ class Slowness final : public Attack {
       // A slot can just miss one cut, and wait for the whole of the next.
       return delay(to, message, leeway(traitor_.timeout() * 3 / 4) / 3);
     }
-    return !std::holds_alternative<EpochCall>(message);
+    return !std::holds_alternative<EpochChangeRequest>(message);
   }
 
   void on_event(const Event& event) override {

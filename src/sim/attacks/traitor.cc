@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf::sim {
 

@@ -22,7 +22,7 @@ class Abstention final : public Attack {
  public:
   bool on_send(ReplicaId /*to*/, Message& message) override {
     const auto* vote = std::get_if<Vote>(&message);
-    return vote == nullptr || is_closing(vote->phase);
+    return vote == nullptr || is_epoch_change(vote->phase);
   }
 };
 
@@ -36,7 +36,7 @@ class Hanging final : public Attack {
     if (const auto* certificate = std::get_if<Certificate>(&message)) {
       return certificate->phase == Phase::prepare || traitor_.fire();
     }
-    return std::holds_alternative<Batch>(message) || std::holds_alternative<Progress>(message);
+    return std::holds_alternative<Batch>(message) || std::holds_alternative<Heartbeat>(message);
   }
 
  private:
@@ -50,9 +50,9 @@ class Starving final : public Attack {
 
   bool on_send(ReplicaId to, Message& message) override {
     if (!traitor_.plot.is_spare(to)) return true;
-    if (auto* progress = std::get_if<Progress>(&message)) {
-      progress->proposed = {};
-      progress->committed.assign(progress->committed.size(), {});
+    if (auto* heartbeat = std::get_if<Heartbeat>(&message)) {
+      heartbeat->proposed = {};
+      heartbeat->committed.assign(heartbeat->committed.size(), {});
     }
     const bool of_a_lane =
         std::holds_alternative<Batch>(message) || std::holds_alternative<Certificate>(message);

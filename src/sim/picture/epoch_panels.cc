@@ -109,8 +109,8 @@ Markup epochs_panel(const Recording& recording) {
     chart.bar(record->entered, left, row, side_of(recording, record->primary), name_of(epoch));
     chart.bar(left, end, row, "closing", "closing " + name_of(epoch));
   }
-  for (const auto& [which, attempt] : recording.failed_attempts) {
-    chart.mark(attempt.when, rows.of(attempt.candidate).middle(), cross(),
+  for (const auto& [which, round] : recording.failed_rounds) {
+    chart.mark(round.when, rows.of(round.proposer).middle(), cross(),
                "attempt " + std::to_string(which.second) + " to close " + name_of(which.first));
   }
   return panel("Epochs and their primaries",

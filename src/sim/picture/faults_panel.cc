@@ -4,16 +4,16 @@
 namespace fnf::sim::picture {
 namespace {
 
-Toll toll_of(const FaultRecord& record) {
+Charge cost_of(const FaultRecord& record) {
   for (const Fault& fault : all_faults()) {
-    if (fault.name == record.name) return fault.toll;
+    if (fault.name == record.name) return fault.cost;
   }
-  return Toll::time;
+  return Charge::time;
 }
 
-Markup shape_of(Toll toll) {
-  if (toll == Toll::data) return shape("data", "M0 -6L6 0L0 6L-6 0Z");
-  if (toll == Toll::replica) return shape("fatal", "M-4.5 -4.5H4.5V4.5H-4.5Z");
+Markup shape_of(Charge cost) {
+  if (cost == Charge::data) return shape("data", "M0 -6L6 0L0 6L-6 0Z");
+  if (cost == Charge::replica) return shape("fatal", "M-4.5 -4.5H4.5V4.5H-4.5Z");
   return shape("passing", "M-5.5 -5H5.5L0 5.5Z");
 }
 
@@ -53,15 +53,16 @@ Markup faults_panel(const Recording& recording) {
   for (std::size_t i = recording.faults.size(); i-- > 0;) {
     const FaultRecord& fault = recording.faults[i];
     const double y = rows.of(fault.victim).middle();
-    chart.mark(fault.when, y, shape_of(toll_of(fault)), fault.name);
+    chart.mark(fault.when, y, shape_of(cost_of(fault)), fault.name);
     chart.label_after(fault.when, next[raw(fault.victim)], y, fault.name);
     next[raw(fault.victim)] = fault.when;
   }
   return panel("Faults",
                "Each is in its victim's row, when it was injected. Partitions and some power cuts "
                "reach other replicas too.",
-               key(shape_of(Toll::time), "costs time") + key(shape_of(Toll::data), "loses data") +
-                   key(shape_of(Toll::replica), "stops the replica for good"),
+               key(shape_of(Charge::time), "costs time") +
+                   key(shape_of(Charge::data), "loses data") +
+                   key(shape_of(Charge::replica), "stops the replica for good"),
                chart.finish() + list_of(recording.faults));
 }
 

@@ -45,7 +45,7 @@ void Recorder::on_event(ReplicaId /*replica*/, const Event& event) {
   if (event.kind == EventKind::committed) on_committed(event.slot);
   if (event.kind == EventKind::epoch_entered) enter(event.slot.epoch, event.slot.leader);
   if (event.kind == EventKind::epoch_left) on_left(event.slot.epoch);
-  if (event.kind == EventKind::attempt_failed) on_attempt_failed(event.slot);
+  if (event.kind == EventKind::round_failed) on_round_failed(event.slot);
 }
 
 void Recorder::on_durable(ReplicaId /*replica*/, const Message& record) {
@@ -90,12 +90,12 @@ void Recorder::on_left(Epoch epoch) {
   if (found != recording_.epochs.end() && !found->second.left) found->second.left = now();
 }
 
-void Recorder::on_attempt_failed(const Slot& attempt) {
-  const std::pair key(attempt.epoch, raw(attempt.index));
-  if (recording_.failed_attempts.contains(key) || !has_room(recording_.failed_attempts.size())) {
+void Recorder::on_round_failed(const Slot& round) {
+  const std::pair key(round.epoch, raw(round.index));
+  if (recording_.failed_rounds.contains(key) || !has_room(recording_.failed_rounds.size())) {
     return;
   }
-  recording_.failed_attempts[key] = {now(), attempt.leader};
+  recording_.failed_rounds[key] = {now(), round.leader};
 }
 
 void Recorder::configure(const Configuration& configuration) {

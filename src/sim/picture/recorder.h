@@ -1,6 +1,6 @@
 #pragma once
 
-#include "protocol/configuration.h"
+#include "protocol/messages/configuration.h"
 #include "sim/picture/recording.h"
 #include "sim/world.h"
 
@@ -29,7 +29,7 @@ class Recorder final : public Observer {
   [[nodiscard]] bool has_room(std::size_t records);
   void on_committed(const Slot& slot);
   void on_left(Epoch epoch);
-  void on_attempt_failed(const Slot& attempt);
+  void on_round_failed(const Slot& round);
   void configure(const Configuration& configuration);
   // Null if there is no room for it.
   EpochRecord* enter(Epoch epoch, ReplicaId primary);

@@ -26,9 +26,9 @@ struct EpochRecord {
   std::vector<Share> shares;  // By leader. Empty until a correct replica has it on its disk.
 };
 
-struct FailedAttempt {
+struct FailedRound {
   Duration when{};
-  ReplicaId candidate{};
+  ReplicaId proposer{};
 };
 
 struct FaultRecord {
@@ -51,7 +51,7 @@ struct Recording {
   Series answers;
   std::vector<Series> lanes;  // Committed slots, by leader.
   std::map<Epoch, EpochRecord> epochs;
-  std::map<std::pair<Epoch, std::uint64_t>, FailedAttempt> failed_attempts;
+  std::map<std::pair<Epoch, std::uint64_t>, FailedRound> failed_rounds;
   std::vector<FaultRecord> faults;
   std::optional<Duration> full_since;  // When the first record was not kept.
 };

@@ -3,9 +3,9 @@
 #include <cstdio>
 
 #include "fuzz/targets/targets.h"
-#include "protocol/closing/digests.h"
-#include "protocol/verifier.h"
-#include "protocol/wire.h"
+#include "protocol/messages/digests.h"
+#include "protocol/messages/wire.h"
+#include "protocol/verify/verifier.h"
 #include "sim/simulation.h"
 
 namespace fnf::fuzz {
@@ -44,8 +44,8 @@ class Forger {
   void operator()(Vote& vote) const {
     vote.share = shares_->sign(statement(cluster(), vote.phase, vote.header));
   }
-  void operator()(EpochChange& change) const { endorse(change, Signed::epoch_change); }
-  void operator()(AttemptChange& change) const { endorse(change, Signed::attempt_change); }
+  void operator()(EpochChange& change) const { sign_message(change, Signed::epoch_change); }
+  void operator()(RoundChange& change) const { sign_message(change, Signed::round_change); }
 
   void operator()(Batch& batch) const {
     const sim::CounterApplication application;
@@ -66,7 +66,7 @@ class Forger {
   [[nodiscard]] const Digest& cluster() const { return keys_.members().identity; }
 
   template <class Change>
-  void endorse(Change& change, Signed kind) const {
+  void sign_message(Change& change, Signed kind) const {
     change.sender = kTraitor;
     change.signature = keys_.signatures().sign(keys_.replica_key(kTraitor),
                                                statement(cluster(), kind, digest_of(change)));

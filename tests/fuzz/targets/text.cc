@@ -58,9 +58,9 @@ std::string converse(gateway::Site site, ByteView input, std::size_t piece_bytes
   return said;
 }
 
-template <class Attempt>
-void refused_or(Attempt attempt) try {
-  attempt();
+template <class Round>
+void refused_or(Round round) try {
+  round();
 } catch (const Error&) {
   return;
 }

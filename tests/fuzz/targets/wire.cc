@@ -1,12 +1,12 @@
-#include "protocol/wire.h"
+#include "protocol/messages/wire.h"
 
 #include "apps/kv.h"
 #include "execution/executor.h"
 #include "fnf/error.h"
 #include "fuzz/targets/targets.h"
 #include "net/framing.h"
-#include "protocol/receipt.h"
-#include "protocol/verifier.h"
+#include "protocol/verify/receipt.h"
+#include "protocol/verify/verifier.h"
 #include "support/requests.h"
 
 namespace fnf::fuzz {

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <algorithm>
+#include <map>
+
+#include "crypto/signature.h"
+#include "net/allowance.h"
+#include "net/reactor.h"
+#include "net/server.h"
+
+namespace fnf::net {
+
+// What all the connections of one client key hold together. Loop thread only.
+struct BufferQuota {
+  // `on_room` runs on the loop thread once the key's unprocessed frames are within their limit
+  // again.
+  BufferQuota(Reactor& reactor, std::size_t unprocessed_bytes_max, Task on_room,
+              std::size_t& of_all_keys)
+      : wakeup(reactor, std::move(on_room)),
+        unprocessed(unprocessed_bytes_max, wakeup.signaller()),
+        total(of_all_keys) {}
+
+  void note(ConnectionId id, std::size_t now_buffered) {
+    const std::size_t before = std::exchange(buffered[id], now_buffered);
+    bytes = bytes - before + now_buffered;
+    total = total - before + now_buffered;
+  }
+
+  void forget(ConnectionId id) {
+    note(id, 0);
+    buffered.erase(id);
+  }
+
+  [[nodiscard]] ConnectionId greediest() const {
+    return std::ranges::max_element(buffered, {}, [](const auto& entry) { return entry.second; })
+        ->first;
+  }
+
+  Wakeup wakeup;
+  Allowance unprocessed;  // It outlasts the connections, as their frames may.
+  std::map<ConnectionId, std::size_t> buffered;  // Half-read frames, and frames to be sent.
+  std::size_t bytes = 0;
+  std::size_t& total;
+  ConnectionId last_read{};
+};
+
+}  // namespace fnf::net

@@ -1,0 +1,265 @@
+// The replica core's inputs, and the effects by which it asks its host to act.
+#pragma once
+
+#include <optional>
+#include <variant>
+#include <vector>
+
+#include "protocol/messages/event.h"
+#include "protocol/messages/place.h"
+#include "protocol/messages/reject.h"
+#include "protocol/messages/verified.h"
+
+namespace fnf {
+
+// A message from an authenticated peer.
+struct Received {
+  ReplicaId from{};
+  Message message;
+  std::size_t bytes = 0;  // Its size on the wire.
+  Permit permit;
+};
+
+// A frame from an authenticated peer that is no message.
+struct Garbled {
+  ReplicaId from{};
+  std::size_t bytes = 0;
+  Permit permit;
+};
+
+// How a bundle came to us.
+struct Origin {
+  enum class Kind : std::uint8_t { client, broadcast, forwarded, timed };
+
+  Kind kind{};
+  Epoch epoch{};          // As the sender knew it.
+  ReplicaId forwarder{};  // For the last two kinds.
+
+  [[nodiscard]] bool from_peer() const { return kind >= Kind::forwarded; }
+};
+
+struct Submitted {
+  Verified<Bundle> bundle;
+  Origin origin;
+  Permit permit;
+
+  // Whose limits it counts against: the peer's that forwarded it, or else its client's.
+  [[nodiscard]] const PublicKey& sender(const Membership& members) const {
+    return origin.from_peer() ? members.replicas[raw(origin.forwarder)] : bundle->client;
+  }
+};
+
+struct BatchChecked {
+  ReplicaId from{};
+  Slot slot;
+  std::variant<Reject, Verified<ParsedBatch>> result;
+  Permit permit;
+};
+
+struct ShareSigned {
+  Vote vote;
+  RecordId after{};
+  Instant asked;
+};
+
+struct SharesCombined {
+  Phase phase{};
+  Slot slot;
+  std::optional<Verified<Certificate>> certificate;
+  std::vector<ReplicaId> culprits;  // Those whose shares were bad, if there is no certificate.
+};
+
+struct MessageChecked {
+  ReplicaId from{};
+  std::variant<Reject, Verified<Certificate>, Verified<EpochChange>, Verified<RoundChange>,
+               Verified<NewEpoch>, Verified<Closing>>
+      result;
+};
+
+// A message of our own, now signed. It comes back like a peer's once it is durable.
+struct MessageSigned {
+  Message message;
+};
+
+// A bundle was bad.
+struct Rejected {
+  Reject reason{};
+  Origin origin;
+};
+
+// Every record up to this one is durable.
+struct Synced {
+  RecordId record{};
+  std::uint64_t journal_bytes = 0;  // Up to there, from some fixed origin.
+};
+
+// A committed slot has been executed.
+struct Executed {
+  ReplicaId leader{};
+  std::size_t weight = 0;
+};
+
+// The state store holds the effects of every epoch before this one, by execution or by transfer.
+struct StateReached {
+  Epoch epoch{};
+};
+
+// A peer is about to be asked for a chunk of a snapshot.
+struct ChunkAsked {
+  ReplicaId donor{};
+};
+
+// An authorized client asks for a receipt.
+struct ReceiptSought {
+  Place place;
+  PublicKey client{};
+  std::uint64_t connection = 0;
+  Permit permit;
+};
+
+// A change of the clients' keys, whose signatures have been checked.
+struct KeysApproved {
+  KeyChange change;
+  Permit permit;
+};
+
+// A connection to a peer has ended.
+struct PeerLost {
+  ReplicaId peer{};
+};
+
+// Due every Replica::tick_interval().
+struct Tick {};
+
+using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
+                           MessageChecked, MessageSigned, Rejected, Synced, Executed, StateReached,
+                           ChunkAsked, ReceiptSought, KeysApproved, PeerLost, Tick>;
+
+// Work for the Verifier.
+struct CheckBatch {
+  ReplicaId from{};
+  Batch batch;
+  Permit permit;
+  // Of its epoch.
+  ClientKeys clients;
+  std::uint32_t app_version = 1;
+};
+
+struct CheckBundles {
+  std::vector<SharedBytes> bundles;
+  Origin origin;
+  Permit permit;
+};
+
+using VerifierJob = std::variant<CheckBatch, CheckBundles>;
+
+// Work for the Certifier.
+struct SignShare {
+  Phase phase{};
+  Header header;
+  RecordId after{};  // The vote may leave once this record is durable.
+  bool repeated = false;
+  Instant asked;
+};
+
+struct CombineShares {
+  struct Share {
+    ReplicaId signer{};
+    Bytes bytes;
+    bool suspect = false;
+  };
+
+  Phase phase{};
+  Header header;
+  std::vector<Share> shares;
+};
+
+struct SignMessage {
+  std::variant<EpochChange, RoundChange> message;
+};
+
+struct CheckMessage {
+  ReplicaId from{};
+  std::variant<Certificate, EpochChange, RoundChange, NewEpoch, Closing> message;
+  bool suspect = false;
+  Permit permit;
+};
+
+using CertifierJob = std::variant<SignShare, SignMessage, CombineShares, CheckMessage>;
+
+// Null unless the job is to check one certificate from a peer.
+inline const Certificate* lane_certificate(const CertifierJob& job) {
+  const auto* check = std::get_if<CheckMessage>(&job);
+  return check != nullptr ? std::get_if<Certificate>(&check->message) : nullptr;
+}
+
+// A slot for execution. Those of one lane come in order.
+struct CommittedSlot {
+  Batch batch;
+  // If set, the bundles were left out to save memory, and are in this durable journal record.
+  std::optional<RecordId> spilled;
+  std::size_t weight = 0;  // Its share of the execution backlog.
+};
+
+// Follows the last slot of each lane of an epoch. Epochs end in order, but slots of later ones may
+// come before this. Only epochs whose effects the state store holds already are left out.
+struct EpochEnd {
+  EpochCertificate certificate;
+};
+
+using Committed = std::variant<CommittedSlot, EpochEnd>;
+
+struct Send {
+  std::optional<ReplicaId> to;  // Empty: to every other replica.
+  Message message;
+};
+
+// Sends a durable journal record as it is.
+struct SendRecord {
+  ReplicaId to{};
+  RecordId record{};
+};
+
+// What a replica has of a committed slot. A record that is missing or not yet durable is 0.
+struct SlotRecords {
+  RecordId batch{};
+  std::variant<RecordId, Certificate> certificate;  // Prepared, or commit.
+  RecordId closing{};
+};
+
+struct MakeReceipt {
+  ReceiptSought sought;
+  SlotRecords records;
+};
+
+// What the core has to say about the state store, once in each tick.
+struct Upkeep {
+  Epoch epoch{};                // The current one.
+  Epoch executed{};             // From the last StateReached.
+  bool needs_snapshot = false;  // Rule G3.
+  // Once the state store is durable, the records before this one are of no more use.
+  RecordId floor{};
+};
+
+struct Effects {
+  std::vector<Message> records;  // To append, in order. The journal numbers them from 1.
+  bool sync = false;             // Whether to make all records durable now, and answer with Synced.
+  // Before that answer, the journal must stop calling itself forgotten (rule F3).
+  bool rejoined = false;
+  // Or it must begin to, behind this many of `records` and before it takes the rest (rule F4).
+  std::optional<std::size_t> forgot_after;
+  std::optional<Upkeep> upkeep;
+  std::vector<Send> sends;
+  std::vector<SendRecord> record_sends;
+  std::vector<MakeReceipt> receipts;
+  std::vector<VerifierJob> verifier_jobs;
+  std::vector<CertifierJob> certifier_jobs;
+  std::vector<Committed> committed;
+  std::vector<Event> events;
+  std::vector<Reject> rejects;
+  std::vector<std::pair<Reject, ReplicaId>> rejects_of_peers;  // Those of them that a peer sent.
+  // Asks for a call of take_effects() at this time, where a tick would come too late.
+  std::optional<Instant> alarm;
+};
+
+}  // namespace fnf

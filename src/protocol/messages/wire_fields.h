@@ -1,0 +1,83 @@
+// What the files of the wire code share. Only they include the generated header.
+#pragma once
+
+#include <messages/wire.pb.h>
+
+#include <climits>
+#include <optional>
+#include <vector>
+
+#include "protocol/messages/epoch_change_messages.h"
+#include "protocol/messages/state_messages.h"
+
+namespace fnf::wire {
+
+// Thrown by the readers below, and caught by parse().
+struct Malformed {};
+
+inline void require(bool condition) {
+  if (!condition) throw Malformed{};
+}
+
+template <class Value>
+Value required(std::optional<Value> value) {
+  if (!value) throw Malformed{};
+  return std::move(*value);
+}
+
+template <class Array>
+Array read_array(const std::string& bytes) {
+  const std::optional<Array> array = to_array<Array>(bytes);
+  if (!array) throw Malformed{};
+  return *array;
+}
+
+template <class Id, class Field>
+std::vector<Id> read_ids(const Field& field) {
+  std::vector<Id> ids;
+  ids.reserve(field.size());
+  for (const auto value : field) ids.push_back(Id{value});
+  return ids;
+}
+
+template <class Id, class Field>
+void write_ids(const std::vector<Id>& ids, Field* field) {
+  for (const Id id : ids) field->Add(raw(id));
+}
+
+void write(const Slot& slot, pb::Slot* out);
+void write(const Header& header, pb::Header* out);
+void write(const Certificate& certificate, pb::Attestation* out);
+void write(const EpochChange& change, pb::EpochChange* out);
+void write(const FetchEpochChange& fetch, pb::FetchEpochChange* out);
+void write(const RoundChange& change, pb::RoundChange* out);
+void write(const NewEpoch& proposal, pb::NewEpoch* out);
+void write(const EpochCertificate& certificate, pb::EpochCertificate* out);
+void write(const Closing& closing, pb::Closing* out);
+void write(const StateMessage& message, pb::StateMessage* out);
+
+Slot read(const pb::Slot& in);
+Header read(const pb::Header& in);
+Certificate read(const pb::Attestation& in);
+EpochChange read(const pb::EpochChange& in);
+FetchEpochChange read(const pb::FetchEpochChange& in);
+RoundChange read(const pb::RoundChange& in);
+NewEpoch read(const pb::NewEpoch& in);
+EpochCertificate read(const pb::EpochCertificate& in);
+Closing read(const pb::Closing& in);
+StateMessage take(pb::StateMessage& in);
+
+template <class Proto, class Read>
+auto parse(ByteView bytes, Read convert)
+    -> std::optional<decltype(convert(std::declval<Proto&>()))> {
+  Proto proto;
+  if (bytes.size() > INT_MAX) return std::nullopt;
+  if (!proto.ParseFromArray(bytes.data(), static_cast<int>(bytes.size()))) return std::nullopt;
+  try {
+    return convert(proto);
+  } catch (const Malformed&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace fnf::wire

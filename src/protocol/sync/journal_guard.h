@@ -1,0 +1,46 @@
+#pragma once
+
+#include <set>
+
+#include "protocol/context.h"
+
+namespace fnf {
+
+// Finds out from peers whether this replica has started on an old copy of its journal, in which
+// case it could vote twice (rule F4). It takes f+1 peers or a certified closing to show that, so f
+// faulty peers cannot make a current journal look old, even after the whole cluster was restored.
+class JournalGuard {
+ public:
+  // The journal has been replayed, and reaches `end`. `proposed` is the last slot that it shows us
+  // to have proposed in that epoch. `start` is random, and new at each start.
+  JournalGuard(const Context& context, const Nonce& start, const JournalEnd& end,
+               SlotIndex proposed)
+      : context_(context),
+        start_(start),
+        started_at_(end),
+        proposed_{end.epoch, context.self, proposed} {}
+
+  // Until enough peers have found no fault with the journal, the replica signs nothing.
+  [[nodiscard]] bool waiting() const { return agreeing_.size() + 1 < context_.members.quorum(); }
+  [[nodiscard]] bool has_answered(ReplicaId peer) const {
+    return agreeing_.contains(peer) || objecting_.contains(peer);
+  }
+
+  void note_proposed(const Slot& slot);
+
+  // Each returns whether the journal has now been shown to be old.
+  [[nodiscard]] bool on_heartbeat(ReplicaId from, const Heartbeat& heartbeat);
+  [[nodiscard]] bool on_closing(const Closing& closing) const;
+
+ private:
+  [[nodiscard]] bool is_unknown_proposal(Epoch epoch, SlotIndex index) const;
+
+  const Context& context_;
+  const Nonce start_;
+  const JournalEnd started_at_;
+  Slot proposed_;
+  std::set<ReplicaId> agreeing_;
+  std::set<ReplicaId> objecting_;
+};
+
+}  // namespace fnf

@@ -1,0 +1,140 @@
+#include "protocol/verify/verifier.h"
+
+#include "protocol/messages/batch_tree.h"
+#include "protocol/messages/routing.h"
+
+namespace fnf {
+namespace {
+
+Header header_of(const Slot& slot, const ParsedBatch& batch, std::uint64_t requests) {
+  std::vector<Digest> leaves{cut_leaf(batch.cut)};
+  for (const BundleSummary& bundle : batch.contents) leaves.push_back(bundle.leaf);
+  return {slot, requests, requests > 0 ? 1U : 0U, merkle_root(leaves)};
+}
+
+}  // namespace
+
+void Verifier::run(VerifierJob job, std::vector<Input>& results) {
+  if (auto* work = std::get_if<CheckBatch>(&job)) {
+    const Slot slot = work->batch.header.slot;
+    results.emplace_back(BatchChecked{
+        work->from, slot, check(std::move(work->batch), work->clients, work->app_version),
+        work->permit});
+    return;
+  }
+  auto& work = std::get<CheckBundles>(job);
+  for (SharedBytes& bytes : work.bundles) {
+    auto result = check(std::move(bytes));
+    if (auto* bundle = std::get_if<Verified<Bundle>>(&result)) {
+      results.emplace_back(Submitted{std::move(*bundle), work.origin, work.permit});
+    } else {
+      // No correct sender mixes bad bundles with good, so the rest is not worth the signatures.
+      results.emplace_back(Rejected{std::get<Reject>(result), work.origin});
+      return;
+    }
+  }
+}
+
+std::variant<Reject, Verified<Bundle>> Verifier::check(SharedBytes bundle) {
+  auto result = inspect(bundle.view(), nullptr);
+  if (const auto* reason = std::get_if<Reject>(&result)) return *reason;
+  auto& inspected = std::get<Bundle>(result);
+  inspected.bytes = std::move(bundle);
+  return Verified<Bundle>(std::move(inspected));
+}
+
+std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch, const ClientKeys& clients,
+                                                            std::uint32_t app_version) {
+  if (batch.bundles.size() > batch_bytes_limit(members_.settings)) return Reject::oversized_batch;
+  ParsedBatch parsed{std::move(batch), {}};
+  std::uint64_t requests = 0;
+  for (ByteReader bundles(parsed.bundles.view()); !bundles.finished();) {
+    const auto result = inspect(bundles.sized(), &clients);
+    if (const auto* reason = std::get_if<Reject>(&result)) return *reason;
+    const auto& bundle = std::get<Bundle>(result);
+    if (bundle.app_version > app_version) return Reject::wrong_bucket;
+    requests += bundle.requests;
+    if (requests > members_.settings.batch_requests_max) return Reject::oversized_batch;
+    parsed.contents.push_back({bundle.bucket, bundle.leaf});
+  }
+  if (parsed.header != header_of(parsed.header.slot, parsed, requests)) return Reject::wrong_digest;
+  return Verified<ParsedBatch>(std::move(parsed));
+}
+
+Verified<ParsedBatch> Verifier::assemble(const Slot& slot, Cut cut,
+                                         std::span<const Verified<Bundle>> bundles) {
+  std::size_t size = 0;
+  for (const auto& bundle : bundles) size += bundle->bytes.size() + kRequestOverheadBytesMax;
+  Bytes bytes;
+  bytes.reserve(size);
+  ParsedBatch batch;
+  std::uint64_t requests = 0;
+  for (const auto& bundle : bundles) {
+    ByteWriter(bytes).sized(bundle->bytes.view());
+    batch.contents.push_back({bundle->bucket, bundle->leaf});
+    requests += bundle->requests;
+  }
+  batch.cut = std::move(cut);
+  batch.bundles = SharedBytes(std::move(bytes));
+  batch.header = header_of(slot, batch, requests);
+  return Verified<ParsedBatch>(std::move(batch));
+}
+
+std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes, const ClientKeys* clients) {
+  const std::optional<BundleView> bundle = parse_bundle(bytes);
+  if (!bundle) return Reject::malformed;
+  const BundleHead& head = bundle->head;
+  const Settings& settings = members_.settings;
+  if (clients != nullptr && !clients->authorizes(members_, head.session.client))
+    return Reject::unknown_client;
+  if (raw(head.session.bucket) >= members_.buckets()) return Reject::wrong_bucket;
+  if (head.first < head.acknowledged || head.end() - head.acknowledged > settings.client_window) {
+    return Reject::outside_client_window;
+  }
+  const Digest body_leaf = merkle_leaf(bundle->body);
+  if (!check_signature(*bundle, body_leaf)) return Reject::bad_signature;
+  std::uint32_t app_version = 1;
+  if (const auto reason = check_requests(*bundle, app_version)) return *reason;
+  // A valid bundle must fit a batch, or it could make a correct leader late.
+  if (head.count > settings.batch_requests_max ||
+      bundle->requests.size() + kBundleOverheadBytesMax > batch_bytes_limit(settings)) {
+    return Reject::oversized_batch;
+  }
+  return Bundle{{head.session.bucket, batch_leaf(body_leaf, bundle->proof)},
+                head.session.client,
+                head.count,
+                {},
+                app_version};
+}
+
+std::optional<Reject> Verifier::check_requests(const BundleView& bundle,
+                                               std::uint32_t& app_version) const {
+  const SessionId& session = bundle.head.session;
+  ByteReader requests(bundle.requests);
+  for (std::uint32_t i = 0; i < bundle.head.count; ++i) {
+    const std::optional<ByteView> request = next_request(requests);
+    if (!requests.ok()) return Reject::malformed;
+    if (!request) continue;
+    if (request->size() > members_.settings.request_bytes_max) return Reject::oversized_request;
+    // A request may have been routed just before the version rose, so any version so far will do.
+    std::uint32_t version = 1;
+    while (bucket_of(members_, application_, *request, session.client, session.bucket, version) !=
+           session.bucket) {
+      if (++version > application_.newest_app_version()) return Reject::wrong_bucket;
+    }
+    app_version = std::max(app_version, version);
+  }
+  if (!requests.finished()) return Reject::malformed;
+  return std::nullopt;
+}
+
+bool Verifier::check_signature(const BundleView& bundle, const Digest& body_leaf) const {
+  const std::optional<Digest> root =
+      merkle_root_from_path(body_leaf, bundle.leaf_index, bundle.leaf_count, bundle.path);
+  if (!root) return false;
+  return signatures_.verify(bundle.head.session.client,
+                            bundles_statement(members_.identity, bundle.leaf_count, *root),
+                            bundle.signature);
+}
+
+}  // namespace fnf
