@@ -52,14 +52,20 @@ function(fnf_configure target)
   endif()
 endfunction()
 
-# fnf_layer(NAME libraries...): the library fnf_NAME, from every source file under the current folder.
+# fnf_layer(NAME libraries... [SOURCES files...]): the library fnf_NAME, by default from every source
+# file under the current folder. The global property FNF_LAYERS lists these libraries, so that
+# package.cmake can install them.
 function(fnf_layer name)
-  file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
-  add_library(fnf_${name} STATIC ${sources})
+  cmake_parse_arguments(PARSE_ARGV 1 arg "" "" SOURCES)
+  if(NOT arg_SOURCES)
+    file(GLOB_RECURSE arg_SOURCES CONFIGURE_DEPENDS *.cc)
+  endif()
+  add_library(fnf_${name} STATIC ${arg_SOURCES})
+  set_property(GLOBAL APPEND PROPERTY FNF_LAYERS fnf_${name})
   fnf_configure(fnf_${name})
   target_compile_options(fnf_${name} PRIVATE "${FNF_FORTIFY}")
   set_source_files_properties(${FNF_PLANTED_FILES} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  target_link_libraries(fnf_${name} PUBLIC ${ARGN})
+  target_link_libraries(fnf_${name} PUBLIC ${arg_UNPARSED_ARGUMENTS})
 endfunction()
 
 # fnf_tests(NAME [TIER check|test|long] libraries...): the program NAME_test, from every source file

@@ -15,7 +15,7 @@ include(CMakePackageConfigHelpers)
 set(archives ${CMAKE_INSTALL_LIBDIR}/fnf)
 set(scripts ${CMAKE_INSTALL_LIBDIR}/cmake/fnf)
 
-list(TRANSFORM layers PREPEND fnf_ OUTPUT_VARIABLE layer_targets)
+get_property(layer_targets GLOBAL PROPERTY FNF_LAYERS)
 install(TARGETS fnf_package ${layer_targets} fnf_wire_generated EXPORT fnf
         ARCHIVE DESTINATION ${archives} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS fnf)

@@ -98,10 +98,11 @@ TEST(Repair, WaitsAgainOnceTheNextSlotIsPrepared) {
 TEST(Repair, WaitsLongerWhileOurOwnSharesAreSlowToBeSigned) {
   const auto ticks_after = [](int slow_ticks) {
     HandCluster cluster;
+    cluster.request(kThird);
     cluster.tick(slow_ticks);
     cluster.loses = [](const Envelope& sent) { return is<Vote>(sent); };
     const Header other_lane = cluster.batch(kThird, 1).header;
-    cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, {}, Instant()});
+    cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, RecordId{1}, Instant()});
     cluster.request(kLeader);
     return ticks_until_backup_fetches(cluster);
   };
@@ -113,12 +114,13 @@ TEST(Repair, WaitsLongerWhileOurOwnSharesAreSlowToBeSigned) {
 TEST(Repair, OnePeersWordDoesNotHurryABusyReplica) {
   const auto stalls_with = [](const std::vector<ReplicaId>& claimants) {
     HandCluster cluster;
+    cluster.request(kThird);
     cluster.tick(100);
     Heartbeat claim = cluster.between<Heartbeat>(kThird, kBackup).back();
     claim.committed.at(raw(kLeader)) = SlotIndex{1};
     cluster.loses = [](const Envelope& sent) { return is<Vote>(sent) || is<Heartbeat>(sent); };
     const Header other_lane = cluster.batch(kThird, 1).header;
-    cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, {}, Instant()});
+    cluster.step(kBackup, ShareSigned{{Phase::prepare, other_lane, {}}, RecordId{1}, Instant()});
     cluster.request(kLeader);
     for (const ReplicaId peer : claimants) cluster.inject(peer, kBackup, claim);
     cluster.tick(9);

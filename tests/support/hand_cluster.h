@@ -37,7 +37,9 @@ class HandCluster {
         : id(self),
           replica(std::make_unique<Replica>(members, self, Instant())),
           verifier(members, application, ed25519()),
-          signer(members, dealing, self) {}
+          signer(members, dealing, self) {
+      replica->end_replay();
+    }
 
     [[nodiscard]] std::ptrdiff_t rejected(Reject reason) const {
       return std::count(rejects.begin(), rejects.end(), reason);
@@ -54,7 +56,7 @@ class HandCluster {
     bool syncs = true;     // Otherwise the journal waits for sync().
     bool executes = true;  // Otherwise the backlog only grows.
     // For its next restart.
-    UpgradePolicy upgrades;
+    UpgradeOptions upgrades;
     bool guards_journal = false;
 
     std::vector<Input> inputs;
@@ -127,7 +129,7 @@ class HandCluster {
     std::optional<Nonce> start;
     if (node.guards_journal) start = Nonce{++starts_, 1};
     node.replica =
-        std::make_unique<Replica>(members, id, now_, executed, nonce, node.upgrades, start);
+        std::make_unique<Replica>(members, id, now_, Start{executed, nonce, node.upgrades, start});
     node.journal.resize(node.durable);
     for (RecordId record = first; raw(record) <= node.durable; ++record) {
       node.replica->replay(synced_to(raw(record)), node.journal[raw(record) - 1]);

@@ -7,82 +7,95 @@
 #include "protocol/epoch_change/epoch_change_set.h"
 #include "protocol/epoch_change/outcome.h"
 #include "protocol/epoch_change/rounds.h"
-#include "protocol/policy/collector.h"
+#include "protocol/voting/voter.h"
 
 namespace fnf {
 
-// One replica's part in agreeing on one epoch's closing: propose, echo, ready. The rules that its
-// safety rests on (E6 to E9) are here and in evidence.cc.
+// One replica's part in agreeing on how an epoch ends (rules E6 to E9). This is single-shot PBFT.
+// In each round one proposer sends a value, which is a quorum of EPOCH-CHANGE messages, and all
+// replicas vote to prepare and then to commit it. A replica that votes to commit is locked on the
+// value, and reports that lock when it changes round. verify/evidence.cc checks that the next
+// proposer repeats the highest lock of a quorum, so a value that may have been decided is never
+// replaced.
 class Agreement {
  public:
-  Agreement(Context& context, const Configuration& configuration, EpochChangeSet& epoch_changes);
+  Agreement(const Membership& members, DurableOutbox& outbox, const Configuration& configuration,
+            EpochChangeSet& epoch_changes);
 
-  // Whether a message is worth checking.
+  [[nodiscard]] std::uint64_t round() const { return rounds_.current(); }
+  // Whether a quorum has reached our round. Only then is it worth timing the round.
+  [[nodiscard]] bool round_has_quorum() const;
+  [[nodiscard]] bool decided() const;
+
+  // Whether the message could be of use, and so is worth verifying or collecting.
+  [[nodiscard]] bool wants(ReplicaId from, const RoundChange& change) const;
+  [[nodiscard]] bool wants(ReplicaId from, const NewEpoch& proposal) const;
+  [[nodiscard]] bool wants(Phase phase, std::uint64_t round) const;
+  // The same, but these also count the reason for a refusal.
   bool admit(ReplicaId from, const RoundChange& change);
   bool admit(ReplicaId from, const NewEpoch& proposal);
+  bool admit(ReplicaId from, const Vote& vote);
 
   void add(const Verified<RoundChange>& change);
-  void add(const Verified<NewEpoch>& proposal);
-  void on_vote(ReplicaId from, Vote vote);
-  void on_combined(const SharesCombined& result);
+  void add(const Verified<NewEpoch>& proposal, Voter& voter);
+  void add(const Verified<Certificate>& certificate);
 
-  // From the journal: our attempt-changes, the proposals that we made or echoed, and our locks.
+  // From the journal: our ROUND-CHANGE messages, the proposals that we made or prepared, and our
+  // locks.
   void restore(const Verified<RoundChange>& change);
   void restore(const Verified<NewEpoch>& proposal);
   void restore(const Verified<Certificate>& lock);
   void restore(const RisePrepared& prepared);
-  // Follows the last of them.
-  void vote_again();
+  // Makes advance() cast again the votes that the journal shows we may have cast.
+  void vote_again() { current_.judged = current_.locked = false; }
 
-  // Takes every step that is due. Returns the closing once it is decided.
-  std::optional<Closing> advance();
-  void on_tick();
-  // Says again what we last said in this attempt, and asks again for what we lack.
+  // Joins the highest round that f+1 replicas have reached. If ours `timed_out`, it moves on
+  // anyway.
+  void update_round(bool timed_out, Voter& voter);
+  // Proposes and votes as far as it can. Returns the closing once it is decided.
+  std::optional<Closing> advance(Voter& voter);
+  // Sends again what we have sent in this round, and asks again for what we lack.
   void repeat();
 
  private:
-  // Of one peer's attempt-changes and proposals. It repeats any that are dropped.
-  static constexpr unsigned kChecksPerTickMax = 4;
-
-  // All of it starts afresh with each attempt.
+  // All of this starts afresh in each round.
   struct RoundState {
     bool proposed = false;
     std::optional<Verified<NewEpoch>> proposal;
     bool restored = false;  // The proposal came from the journal.
     bool asked_proposer = false;
-    bool judged = false;             // The proposal has been echoed, or refused.
-    std::optional<Header> prepared;  // What we echoed.
-    bool ready = false;
-    std::vector<Message> said;  // Durably, so it may be repeated.
+    bool judged = false;             // We have prepared the proposal, or refused it.
+    std::optional<Header> prepared;  // The subject of our prepare vote.
+    bool locked = false;
+    std::vector<Message> sent;  // These are durable, so they may be repeated.
   };
 
-  [[nodiscard]] ReplicaId proposer(std::uint64_t round) const;
-  bool within_rate(ReplicaId from);
+  [[nodiscard]] ReplicaId proposer(std::uint64_t round) const {
+    return proposers_[round % proposers_.size()];
+  }
   void note(EventKind kind);
   void enter(std::uint64_t round);
-  void change_round(std::uint64_t round);
+  void change_round(std::uint64_t round, Voter& voter);
+  void take(const Verified<NewEpoch>& proposal);
   void propose();
   ClosingOutcome outcome_to_prepare(std::span<const Verified<EpochChange>> epoch_changes);
-  void echo();
-  void ready();
-  std::optional<Closing> decide();
+  // These two make a step durable, and then cast its vote. During replay `voter` is null.
+  void prepare(Voter* voter);
+  void lock(Voter* voter);
 
-  Context& context_;
+  const Membership& members_;
+  DurableOutbox& outbox_;
   const Configuration& configuration_;
   EpochChangeSet& epoch_changes_;
   const std::vector<ReplicaId> proposers_;
   Rounds rounds_;
-  Collector collector_;
-
-  std::map<ReplicaId, unsigned> checks_this_tick_;
   RoundState current_;
   std::optional<Lock> lock_;
-  std::optional<std::uint64_t> first_rise_;  // The first attempt that has a RisePrepared record.
-  std::map<Digest, ClosingOutcome>
-      outcomes_;  // Of the values we echoed, by their subject's digest.
-  std::map<std::uint64_t, Verified<Certificate>> prepared_certificates_;  // By attempt.
+  std::optional<std::uint64_t> first_rise_;    // The first round that has a RisePrepared record.
+  std::map<Digest, ClosingOutcome> outcomes_;  // Those that we prepared, by their subject's digest.
+  std::map<std::uint64_t, Verified<Certificate>> prepared_certificates_;  // By round.
   std::optional<Verified<Certificate>> commit_certificate_;
-  ReplicaId donor_;  // Whom we last asked for a proposal's reports.
+  ReplicaId last_asked_;  // For the EPOCH-CHANGE messages of a proposal.
 };
 
 }  // namespace fnf

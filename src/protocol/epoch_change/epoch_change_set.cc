@@ -7,11 +7,11 @@
 namespace fnf {
 
 bool EpochChangeSet::admit(ReplicaId from, const EpochChange& change) {
-  if (from == change.sender && offered_.insert(from).second) return true;
+  if (is_first_offer(from, change)) return offered_.insert(from).second;
   const Digest digest = digest_of(change);
-  if (wanted_.contains(digest) && !context_.suspects(from)) return true;
+  if (wanted_.contains(digest)) return true;
   // A repeat is harmless, and so is a late answer to a fetch.
-  if (!by_digest_.contains(digest)) context_.reject(Reject::duplicate_sender);
+  if (!by_digest_.contains(digest)) outbox_.reject(Reject::duplicate_sender);
   return false;
 }
 
@@ -20,7 +20,7 @@ void EpochChangeSet::add(const Verified<EpochChange>& change) {
   by_digest_.emplace(digest, change);
   first_.emplace(change->sender, digest);
   wanted_.erase(digest);
-  if (change->sender == context_.self) persisted_.insert(digest);
+  if (change->sender == outbox_.self) persisted_.insert(digest);
 }
 
 void EpochChangeSet::restore(const Verified<EpochChange>& change) {
@@ -51,34 +51,35 @@ std::optional<std::vector<Verified<EpochChange>>> EpochChangeSet::collect(
 }
 
 void EpochChangeSet::fetch_missing(ReplicaId peer) {
-  if (peer == context_.self) return;
-  // The peer may ration its answers. Replicas that start at different places can help each other.
+  if (peer == outbox_.self) return;
+  // The peer may limit its answers. So each replica starts at another place in the list, and can
+  // then pass on what the others lack.
   std::vector<Digest> digests(wanted_.begin(), wanted_.end());
-  const std::ptrdiff_t first = std::ssize(digests) * raw(context_.self) / context_.members.size();
+  const std::ptrdiff_t first = std::ssize(digests) * raw(outbox_.self) / members_.size();
   std::rotate(digests.begin(), digests.begin() + first, digests.end());
-  for (const Digest& digest : digests) context_.send(peer, FetchEpochChange{epoch_, digest});
+  for (const Digest& digest : digests) outbox_.send(peer, FetchEpochChange{epoch_, digest});
 }
 
 void EpochChangeSet::fetch_unseen() {
-  for (const ReplicaId peer : context_.members.ids()) {
-    if (peer != context_.self && !offered_.contains(peer)) {
-      context_.send(peer, FetchEpochChange{epoch_, std::nullopt});
+  for (const ReplicaId peer : members_.ids()) {
+    if (peer != outbox_.self && !offered_.contains(peer)) {
+      outbox_.send(peer, FetchEpochChange{epoch_, std::nullopt});
     }
   }
 }
 
 void EpochChangeSet::persist(const ClosingValue& value) {
   for (const Digest& digest : value.epoch_changes) {
-    if (persisted_.insert(digest).second) context_.persist_lazily(*by_digest_.at(digest));
+    if (persisted_.insert(digest).second) outbox_.persist_lazily(*by_digest_.at(digest));
   }
 }
 
-std::size_t EpochChangeSet::serve(ReplicaId to, const FetchEpochChange& fetch) const {
-  const auto own = first_.find(context_.self);
+std::size_t EpochChangeSet::send(ReplicaId to, const FetchEpochChange& fetch) {
+  const auto own = first_.find(outbox_.self);
   if (!fetch.digest && own == first_.end()) return 0;
   const auto found = by_digest_.find(fetch.digest ? *fetch.digest : own->second);
   if (found == by_digest_.end()) return 0;
-  context_.send(to, *found->second);
+  outbox_.send(to, *found->second);
   return found->second->certificates.size();
 }
 

@@ -6,16 +6,10 @@
 #include "base/invariant.h"
 
 namespace fnf {
-namespace {
-
-constexpr std::uint64_t kDoublingsMax = 10;
-
-}  // namespace
 
 void Rounds::enter(std::uint64_t round) {
-  FNF_INVARIANT(round > current_);
+  FNF_INVARIANT(round > current_);  // Rule E8: we never return to a round that we have left.
   current_ = round;
-  deadline_.reset();
 }
 
 bool Rounds::is_news(ReplicaId sender, std::uint64_t round) const {
@@ -42,16 +36,6 @@ std::vector<RoundChange> Rounds::changes() const {
     if (change->round == current_) changes.push_back(*change);
   }
   return changes;
-}
-
-// It doubles only after f failures, so that f faulty candidates in a row cannot run it up.
-void Rounds::start_timer() {
-  if (deadline_) return;
-  const std::uint64_t faults = faults_max(context_.members.size());
-  const std::uint64_t doublings = current_ < faults ? 0 : current_ - faults + 1;
-  const int factor = 1 << std::min(doublings, kDoublingsMax);
-  deadline_ = context_.now + context_.members.progress_timeout() / 2 * factor;
-  context_.wake_at(*deadline_);
 }
 
 }  // namespace fnf

@@ -18,22 +18,15 @@ Versions vote_in(const EpochChange& change) {
 
 }  // namespace
 
-std::optional<Versions> upgrade_vote(const Context& context, const Peers& peers,
-                                     const UpgradePolicy& policy, const Versions& agreed) {
-  Versions vote = policy.offered;
-  for (const ReplicaId peer : context.members.ids()) {
-    if (peer == context.self || std::ranges::count(policy.not_awaited, peer) > 0) continue;
-    vote = common_versions(vote, peers.offer(peer));
-  }
-  return agreed.covers(vote) ? std::nullopt : std::optional(vote);
-}
-
-void add_upgrade_vote(EpochChange& change, const Versions& vote) {
-  change.nonces.push_back({change.sender, nonce_of(vote)});
+void set_upgrade_vote(EpochChange& change, const std::optional<Versions>& vote) {
+  std::erase_if(change.nonces,
+                [&](const QuotedNonce& each) { return each.replica == change.sender; });
+  if (vote) change.nonces.push_back({change.sender, nonce_of(*vote)});
   std::ranges::sort(change.nonces);
 }
 
-// Of f+1 votes one is a correct replica's, which has seen every awaited member offer that much.
+// Among f+1 votes at least one is from a correct replica, and that replica has seen every awaited
+// member offer those versions.
 Versions next_versions(const Membership& members, const Versions& agreed,
                        std::span<const Verified<EpochChange>> epoch_changes) {
   const auto backed = [&](std::uint32_t Versions::*number) {

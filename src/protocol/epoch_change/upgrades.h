@@ -5,24 +5,21 @@
 #include <span>
 #include <vector>
 
-#include "protocol/sync/peers.h"
+#include "protocol/messages/verified.h"
 
 namespace fnf {
 
 // What one replica's program can run, and what its operator allows.
-struct UpgradePolicy {
+struct UpgradeOptions {
   Versions supported{kProtocolLevel, 1};
   Versions offered;                    // What it announces, and votes for at most.
   std::vector<ReplicaId> not_awaited;  // Members whose offers it does not wait for.
 };
 
-// Rule N2: the versions to vote for, if every awaited member offers more than `agreed`.
-std::optional<Versions> upgrade_vote(const Context& context, const Peers& peers,
-                                     const UpgradePolicy& policy, const Versions& agreed);
-
-// A vote travels in an EPOCH-CHANGE as a nonce that the sender quotes for itself, which it never
-// does otherwise. Release 1 verifies and stores that, and so keeps the signature valid.
-void add_upgrade_vote(EpochChange& change, const Versions& vote);
+// Puts our vote for higher versions, if any, into our EPOCH-CHANGE (rule N2). The vote has the form
+// of a nonce that the sender quotes for itself, which it never does otherwise. Release 1 verifies
+// and stores such a nonce, so the message's signature stays valid when release 1 passes it on.
+void set_upgrade_vote(EpochChange& change, const std::optional<Versions>& vote);
 
 // Rule N3: the versions of the epoch that a closing with these EPOCH-CHANGE messages opens.
 Versions next_versions(const Membership& members, const Versions& agreed,

@@ -7,31 +7,36 @@
 
 namespace fnf {
 
-// The epochs that a replica keeps. The latest is the current one, and the only one in which it ever
-// votes. There are gaps where it has joined a later epoch without those between (rule R3).
+// The epochs that a replica keeps. The latest is the current epoch, and the only one in which the
+// replica votes. Older ones are kept for execution and for peers that lag. There is a gap wherever
+// the replica has joined a later epoch without having seen those between (rule R3).
 class History {
  public:
-  History(Context& context, const Peers& peers);
+  History(const Membership& members, DurableOutbox& outbox);
 
   [[nodiscard]] EpochLanes& current() { return epochs_.rbegin()->second.lanes; }
-  [[nodiscard]] const Configuration& configuration() const {
-    return epochs_.rbegin()->second.lanes.configuration();
-  }
+  [[nodiscard]] const EpochLanes& current() const { return epochs_.rbegin()->second.lanes; }
+  [[nodiscard]] const Configuration& configuration() const { return current().configuration(); }
   // The oldest epoch that peers can ask us for.
   [[nodiscard]] Epoch base() const;
-  // After replaying a journal whose beginning was pruned.
+  // Called after the replay of a journal whose beginning was pruned.
   void lose_first_epoch();
   // Null for an epoch that is not kept.
-  [[nodiscard]] EpochLanes* find(Epoch epoch);
+  [[nodiscard]] const EpochLanes* find(Epoch epoch) const;
+  [[nodiscard]] EpochLanes* find(Epoch epoch) {
+    return const_cast<EpochLanes*>(std::as_const(*this).find(epoch));
+  }
 
-  // How a kept epoch, other than the first, began.
+  // The certificate and the journal record of the closing that opened a kept epoch.
   [[nodiscard]] const EpochCertificate& certificate(Epoch epoch) const {
     return epochs_.at(epoch).opening.certificate;
   }
   [[nodiscard]] RecordId opening_record(Epoch epoch) const { return epochs_.at(epoch).record; }
-  // How far the journal has grown since then.
+  // The record of the closing of `closed`, if we keep it and it is durable.
+  [[nodiscard]] std::optional<RecordId> closing_record(Epoch closed) const;
+  // How far the journal has grown since a kept epoch was opened.
   [[nodiscard]] std::uint64_t bytes_since(Epoch epoch) const {
-    return context_.journal_bytes - epochs_.at(epoch).journal_bytes;
+    return outbox_.journal_bytes() - epochs_.at(epoch).journal_bytes;
   }
 
   [[nodiscard]] SlotRecords records_of(const Slot& slot) const;
@@ -47,8 +52,8 @@ class History {
   static constexpr std::size_t kEpochsMax = 1024;
 
   struct Kept {
-    Kept(Context& context, const Peers& peers, const Configuration& configuration)
-        : lanes(context, peers, configuration), journal_bytes(context.journal_bytes) {}
+    Kept(const Membership& members, DurableOutbox& outbox, const Configuration& configuration)
+        : lanes(members, outbox, configuration), journal_bytes(outbox.journal_bytes()) {}
 
     EpochLanes lanes;
     Closing opening;    // Its endings are kept only until the epoch before has taken them.
@@ -57,13 +62,13 @@ class History {
   };
 
   [[nodiscard]] Epoch oldest() const { return epochs_.begin()->first; }
-  // Closes `epoch`, if it and its closing are here.
+  // Closes the lanes of `epoch`, if we have both them and their closing.
   void close(Epoch epoch);
   [[nodiscard]] Epoch first_wanted(Epoch executed) const;
   void note_standings(const Configuration& before, const Configuration& after);
 
-  Context& context_;
-  const Peers& peers_;
+  const Membership& members_;
+  DurableOutbox& outbox_;
   std::map<Epoch, Kept> epochs_;
   RecordId last_opening_{};
   bool first_epoch_lost_ = false;

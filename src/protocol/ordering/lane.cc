@@ -10,12 +10,11 @@
 
 namespace fnf {
 
-Lane::Lane(Context& context, const Configuration& configuration, ReplicaId leader)
-    : context_(context), configuration_(configuration), leader_(leader) {
+Lane::Lane(const Membership& members, DurableOutbox& outbox, const Configuration& configuration,
+           ReplicaId leader)
+    : members_(members), outbox_(outbox), configuration_(configuration), leader_(leader) {
   totals_.slot = slot(SlotIndex{0});
 }
-
-std::uint64_t Lane::checkpoint_slots() const { return context_.members.settings.checkpoint_slots; }
 
 SlotIndex Lane::low_watermark() const {
   return stable_ ? (*stable_)->header.slot.index : SlotIndex{0};
@@ -52,8 +51,9 @@ const Lane::Archived* Lane::find_archived(SlotIndex index) const {
   return index > SlotIndex{0} && index <= committed() ? &archive_[raw(index) - 1] : nullptr;
 }
 
-// A slot takes the batch that its certificate names, from anyone; without a certificate, only the
-// first that its leader offers (rule L3).
+// Rule L3. A slot that has a certificate takes the certified batch, from any sender. Any other slot
+// takes only the first batch that its leader sends, so an equivocating leader gets one vote from
+// us.
 bool Lane::needs(ReplicaId from, const Header& header) {
   const SlotIndex index = header.slot.index;
   if (index <= committed()) return false;
@@ -63,44 +63,40 @@ bool Lane::needs(ReplicaId from, const Header& header) {
   if (planted(Bug::second_prepare) && held != nullptr && *held != header) held = nullptr;
   const Header* expected = fixed != nullptr ? fixed : held;
   if (!in_reach(index)) {
-    context_.reject(ending_ ? Reject::stale_epoch : Reject::outside_watermarks);
+    outbox_.reject(ending_ ? Reject::stale_epoch : Reject::outside_watermarks);
   } else if (fixed == nullptr && from != leader_) {
-    context_.reject(Reject::wrong_leader);
+    outbox_.reject(Reject::wrong_leader);
   } else if (expected != nullptr && header != *expected) {
-    context_.reject(ending_ ? Reject::stale_epoch : Reject::conflicting_batch);
+    outbox_.reject(ending_ ? Reject::stale_epoch : Reject::conflicting_batch);
   } else {
     return held == nullptr;
   }
   return false;
 }
 
-bool Lane::admit(ReplicaId from, const Batch& batch) {
-  if (!needs(from, batch.header)) return false;
-  // A suspect's junk must not put off fetching the real batch.
-  if (!context_.suspects(from)) entries_[batch.header.slot.index].checking = true;
-  return true;
-}
-
 void Lane::on_batch_checked(const BatchChecked& checked) {
   const SlotIndex index = checked.slot.index;
   if (const auto found = entries_.find(index); found != entries_.end())
     found->second.checking = false;
-  if (const auto* reason = std::get_if<Reject>(&checked.result)) {
-    return context_.suspect(checked.from, *reason);
-  }
+  const auto blame = [&](Reject reason) { outbox_.misconduct.push_back({checked.from, reason}); };
+  if (const auto* reason = std::get_if<Reject>(&checked.result)) return blame(*reason);
   const auto& batch = std::get<Verified<ParsedBatch>>(checked.result);
   if (!needs(checked.from, batch->header)) return;
   if (certified(index) == nullptr) {
-    if (const auto reason = check_mandate(*batch)) return context_.suspect(checked.from, *reason);
+    // Rule L3: only a certificate replaces a batch that we may have voted for.
+    FNF_INVARIANT(find(index) == nullptr || !find(index)->voted_prepare ||
+                  planted(Bug::second_prepare));
+    if (const auto reason = check_leaders_rights(*batch)) return blame(*reason);
   }
-  if (checked.from != leader_) context_.note(EventKind::batch_fetched, checked.slot);
+  if (checked.from != leader_) outbox_.note(EventKind::batch_fetched, checked.slot);
   Entry& entry = entries_[index];
   store(entry, batch);
-  context_.keep_permit_until(entry.batch_record, checked.permit);
+  outbox_.keep_permit_until(entry.batch_record, checked.permit);
 }
 
-// Rule L3. We never know of more filled slots than the leader does, so no correct one fails this.
-std::optional<Reject> Lane::check_mandate(const ParsedBatch& batch) const {
+// Rule L3: the buckets must be the leader's, and its quota must allow the batch. We never know of
+// more filled slots than the leader does, so no correct leader fails this check.
+std::optional<Reject> Lane::check_leaders_rights(const ParsedBatch& batch) const {
   for (const BundleSummary& bundle : batch.contents) {
     if (configuration_.owner(bundle.bucket) != leader_) return Reject::wrong_bucket;
   }
@@ -109,15 +105,14 @@ std::optional<Reject> Lane::check_mandate(const ParsedBatch& batch) const {
   if (!carries_cuts()) {
     if (raw(batch.header.slot.index) > quota()) return Reject::over_quota;
     if (!batch.cut.empty()) return Reject::bad_cut;
-  } else if (batch.cut.size() != context_.members.size() ||
-             batch.cut[raw(leader_)] != SlotIndex{0}) {
+  } else if (batch.cut.size() != members_.size() || batch.cut[raw(leader_)] != SlotIndex{0}) {
     return Reject::bad_cut;
   }
   return std::nullopt;
 }
 
 bool Lane::carries_cuts() const {
-  return context_.members.uses_cuts() && leader_ == configuration_.primary;
+  return members_.uses_cuts() && leader_ == configuration_.primary;
 }
 
 std::uint64_t Lane::filled_slots() const {
@@ -128,11 +123,16 @@ std::uint64_t Lane::filled_slots() const {
   return filled;
 }
 
-RecordId Lane::propose(const Verified<ParsedBatch>& batch) {
-  Entry& entry = entries_[batch->header.slot.index];
-  FNF_INVARIANT(leader_ == context_.self && !entry.batch && !entry.voted_prepare);
-  last_proposed_ = batch->header.slot.index;
+std::optional<RecordId> Lane::propose(const Verified<ParsedBatch>& batch) {
+  const Slot& next = batch->header.slot;
+  if (left_ || next != slot(highest() + 1) || next.index > high_watermark()) return std::nullopt;
+  Entry& entry = entries_[next.index];
+  // A leader never proposes twice for one slot.
+  FNF_INVARIANT(leader_ == outbox_.self && !entry.batch && !entry.voted_prepare);
+  last_proposed_ = next.index;
   store(entry, batch);
+  outbox_.send_after(entry.batch_record, {std::nullopt, static_cast<const Batch&>(*batch)});
+  outbox_.note(EventKind::proposed, next);
   return entry.batch_record;
 }
 
@@ -148,7 +148,7 @@ void Lane::store(Entry& entry, const Verified<ParsedBatch>& batch) {
   entry.batch = batch;
   if (planted(Bug::second_prepare)) entry.voted_prepare = false;
   entry.batch_bytes = batch->bundles.size();
-  entry.batch_record = context_.persist(static_cast<const Batch&>(*batch));
+  entry.batch_record = outbox_.persist(static_cast<const Batch&>(*batch));
   votes_due_ = true;
 }
 
@@ -159,124 +159,131 @@ bool Lane::wants(Phase phase, SlotIndex index) const {
   return entry == nullptr || !entry->certificate || (*entry->certificate)->phase < phase;
 }
 
-bool Lane::on_certificate(const Verified<Certificate>& certificate) {
+void Lane::on_certificate(const Verified<Certificate>& certificate) {
   const Header& header = certificate->header;
-  if (!wants(certificate->phase, header.slot.index)) return false;
+  if (!wants(certificate->phase, header.slot.index)) return;
   votes_due_ = true;
-  if (certificate->phase == Phase::checkpoint) {
-    on_checkpoint(certificate);
-    return true;
-  }
+  if (certificate->phase == Phase::checkpoint) return on_checkpoint(certificate);
   Entry& entry = entries_[header.slot.index];
   // The leader showed us another batch than the one that a quorum prepared.
   if (entry.batch && (*entry.batch)->header != header) entry.batch.reset();
   entry.certificate = certificate;
   // A commit certificate can be made again from durable prepared ones, so nothing waits for it.
   entry.certificate_record = certificate->phase == Phase::prepare
-                                 ? context_.persist(*certificate)
-                                 : context_.persist_lazily(*certificate);
-  return true;
+                                 ? outbox_.persist(*certificate)
+                                 : outbox_.persist_lazily(*certificate);
 }
 
-// Rule K2.
+// Rule K2. A stable checkpoint moves the watermarks up.
 void Lane::on_checkpoint(const Verified<Certificate>& certificate) {
+  FNF_INVARIANT(certificate->header.slot.index > low_watermark());
   stable_ = certificate;
-  stable_record_ = context_.persist_lazily(*certificate);
-  context_.note(EventKind::checkpoint_stable, certificate->header.slot);
+  stable_record_ = outbox_.persist_lazily(*certificate);
+  outbox_.note(EventKind::checkpoint_stable, certificate->header.slot);
   checkpoints_.erase(checkpoints_.begin(), checkpoints_.upper_bound(low_watermark()));
   std::erase_if(entries_, [&](const auto& entry) {
     return entry.first <= low_watermark() && !in_reach(entry.first);
   });
 }
 
-// Rule L6.
-void Lane::take_commits(std::vector<Commit>& commits) {
+// Rule L6. A slot commits once we hold its batch, a commit certificate or the epoch change has
+// decided it, and all slots before it have committed.
+void Lane::take_commits(std::vector<Commit>& commits, Voter* voter) {
   for (auto next = entries_.find(committed() + 1); next != entries_.end();
        next = entries_.find(committed() + 1)) {
     Entry& entry = next->second;
     const bool has_commit = entry.certificate && (*entry.certificate)->phase == Phase::commit;
     if (!entry.batch || (!has_commit && decided(next->first) == nullptr)) return;
     const Verified<ParsedBatch> batch = *std::exchange(entry.batch, std::nullopt);
+    FNF_INVARIANT(batch->header == *certified(next->first));
     totals_ = accumulate(totals_, batch->header);
     archive_.push_back({entry.batch_record, entry.certificate_record, entry.batch_bytes});
     commits.push_back({batch, entry.batch_record, entry.batch_bytes});
-    context_.note(EventKind::committed, totals_.slot, batch->header.digest);
+    outbox_.note(EventKind::committed, totals_.slot, batch->header.digest);
     if (batch->header.requests == 0 && batch->cut.empty()) {
-      context_.note(EventKind::slot_nulled, totals_.slot);
+      outbox_.note(EventKind::slot_nulled, totals_.slot);
     }
     if (ending_ || committed() <= low_watermark()) {
       entries_.erase(next);
     } else if (!left_) {
-      vote_on_checkpoint();
+      vote_on_checkpoint(voter);
     }
   }
 }
 
-// Rule K1: this vote promises that we can supply every batch and certificate up to here. Others may
-// not vote for an extra checkpoint, so repair never waits for one.
-void Lane::vote_on_checkpoint() {
+// Rule K1. A vote for a checkpoint promises that we can supply every batch and certificate up to
+// it, so it waits for a sync. An extra checkpoint may never get a quorum, so we do not wait for it.
+void Lane::vote_on_checkpoint(Voter* voter) {
   const auto every = [&](std::uint64_t slots) { return raw(committed()) % slots == 0; };
   const bool usual = every(checkpoint_slots());
-  if (!usual && !(leaving_soon_ && every(std::max<std::uint64_t>(4, checkpoint_slots() / 6))))
-    return;
+  const bool extra =
+      extra_checkpoints_ && every(std::max<std::uint64_t>(4, checkpoint_slots() / 6));
   if (usual) checkpoints_.emplace(committed(), totals_);
-  context_.vote(Phase::checkpoint, totals_, context_.sync());
+  if (voter != nullptr && (usual || extra)) voter->vote(Phase::checkpoint, totals_, outbox_.sync());
 }
 
-void Lane::vote(const Cut& seen) {
-  const bool votes_on = planted(Bug::vote_after_leaving) && !ending_ && !context_.nonce;
-  if ((left_ && !votes_on) || !std::exchange(votes_due_, false)) return;
+// We vote only between the watermarks, and never after leaving the epoch. Our EPOCH-CHANGE
+// therefore covers every slot that we have voted to commit (rule E3).
+void Lane::vote(const Cut& seen, Voter& voter) {
+  const bool ignores_leaving = planted(Bug::vote_after_leaving) && !ending_;
+  if ((left_ && !ignores_leaving) || !std::exchange(votes_due_, false)) return;
   const auto end = entries_.upper_bound(high_watermark());
   for (auto at = entries_.upper_bound(low_watermark()); at != end; ++at) {
-    vote_on(at->second, seen);
+    vote_on(at->second, seen, voter);
   }
 }
 
-void Lane::vote_on(Entry& entry, const Cut& seen) {
+// Decides whether to vote for one slot.
+void Lane::vote_on(Entry& entry, const Cut& seen, Voter& voter) {
   if (!entry.batch) return;
   const Header& header = (*entry.batch)->header;
   if (!entry.certificate) {
-    // Rule T2.
+    // Rule T2. A batch with a cut waits until we have committed everything that the cut covers.
     const Cut& cut = (*entry.batch)->cut;
     if (!std::equal(cut.begin(), cut.end(), seen.begin(), std::less_equal())) {
       votes_due_ = true;
       return;
     }
-    // Rule L4. Only a certificate ever replaces a slot's batch, so this is our one choice for it.
+    // Rule L4. We vote to prepare the batch once it is durable. Only a certificate ever replaces a
+    // slot's batch, so we never prepare another for this slot, not even after a restart.
     if (std::exchange(entry.voted_prepare, true)) return;
-    context_.vote(Phase::prepare, header, entry.batch_record, entry.stalled);
+    voter.vote(Phase::prepare, header, entry.batch_record, entry.repeating);
   } else if ((*entry.certificate)->phase == Phase::prepare) {
-    // Rule L5. Without the checkpoint, a restart could leave the slot above the watermarks, and so
-    // out of our report.
+    // Rule L5. We vote to commit once the batch and its prepared certificate are durable, so that
+    // our EPOCH-CHANGE will carry that certificate. The stable checkpoint must be durable too, or a
+    // restart could leave the slot above the watermarks, and so out of that message.
+    FNF_INVARIANT(header == (*entry.certificate)->header);
     if (std::exchange(entry.voted_commit, true)) return;
-    context_.vote(Phase::commit, header,
-                  std::max({entry.batch_record, entry.certificate_record, stable_record_}),
-                  entry.stalled);
+    voter.vote(Phase::commit, header,
+               std::max({entry.batch_record, entry.certificate_record, stable_record_}),
+               entry.repeating);
   }
 }
 
-void Lane::vote_again() {
+void Lane::vote_again(Voter& voter) {
   for (auto& [index, entry] : entries_) {
     entry.voted_prepare = entry.voted_commit = false;
-    entry.stalled = true;
+    entry.repeating = true;
   }
   votes_due_ = true;
+  FNF_INVARIANT(!left_ || checkpoints_.empty());  // Rule E3.
   for (const auto& [index, totals] : checkpoints_) {
-    context_.vote(Phase::checkpoint, totals, context_.sync(), true);
+    voter.vote(Phase::checkpoint, totals, outbox_.sync(), true);
   }
 }
 
-void Lane::leave(std::vector<Certificate>& change) {
+void Lane::leave(std::vector<Certificate>& certificates) {
   left_ = true;
   checkpoints_.clear();
-  if (stable_) change.push_back(**stable_);
+  if (stable_) certificates.push_back(**stable_);
   const auto end = entries_.upper_bound(high_watermark());
   for (auto at = entries_.upper_bound(low_watermark()); at != end; ++at) {
-    if (at->second.certificate) change.push_back(**at->second.certificate);
+    if (at->second.certificate) certificates.push_back(**at->second.certificate);
   }
 }
 
 void Lane::close(LaneEnding ending) {
+  FNF_INVARIANT(!ending_);  // Rule E10: an epoch is decided once.
   left_ = true;
   checkpoints_.clear();
   ending_ = std::move(ending);
@@ -321,7 +328,7 @@ bool Lane::has_batch(SlotIndex index) const {
 
 // A null slot has no records, and a slot that a closing committed may have none for a certificate.
 bool Lane::servable(RecordId record) const {
-  return record != RecordId{0} && context_.durable(record);
+  return record != RecordId{0} && outbox_.durable(record);
 }
 
 SlotRecords Lane::records_of(SlotIndex index) const {
@@ -337,34 +344,34 @@ SlotRecords Lane::records_of(SlotIndex index) const {
   return records;
 }
 
-void Lane::serve_checkpoint(ReplicaId to) const {
-  if (stable_) context_.send(to, **stable_);
+void Lane::send_checkpoint(ReplicaId to) {
+  if (stable_) outbox_.send(to, **stable_);
 }
 
-void Lane::serve_certificate(ReplicaId to, SlotIndex index) const {
+void Lane::send_certificate(ReplicaId to, SlotIndex index) {
   const Entry* entry = find(index);
   const Archived* archived = find_archived(index);
   if (entry != nullptr && entry->certificate) {
-    context_.send(to, **entry->certificate);
+    outbox_.send(to, **entry->certificate);
   } else if (archived != nullptr && servable(archived->certificate)) {
-    context_.out.record_sends.push_back({to, archived->certificate});
+    outbox_.effects.record_sends.push_back({to, archived->certificate});
   }
 }
 
-// Only what is durable is served: from the leader, a batch is a proposal (rule D1).
-std::size_t Lane::serve_batch(ReplicaId to, SlotIndex index) const {
+// We send only durable batches, because a batch that comes from its leader is a proposal (rule D1).
+std::size_t Lane::send_batch(ReplicaId to, SlotIndex index) {
   const Entry* entry = find(index);
   const Archived* archived = find_archived(index);
   if (entry != nullptr && entry->batch && servable(entry->batch_record)) {
     if ((*entry->batch)->bundles.size() == entry->batch_bytes) {
-      context_.send(to, static_cast<const Batch&>(**entry->batch));
+      outbox_.send(to, static_cast<const Batch&>(**entry->batch));
     } else {
-      context_.out.record_sends.push_back({to, entry->batch_record});
+      outbox_.effects.record_sends.push_back({to, entry->batch_record});
     }
     return entry->batch_bytes;
   }
   if (archived != nullptr && servable(archived->batch)) {
-    context_.out.record_sends.push_back({to, archived->batch});
+    outbox_.effects.record_sends.push_back({to, archived->batch});
     return archived->batch_bytes;
   }
   return 0;

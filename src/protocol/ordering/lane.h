@@ -4,8 +4,8 @@
 #include <optional>
 #include <vector>
 
-#include "protocol/context.h"
 #include "protocol/messages/configuration.h"
+#include "protocol/voting/voter.h"
 
 namespace fnf {
 
@@ -13,76 +13,81 @@ namespace fnf {
 struct Commit {
   Verified<ParsedBatch> batch;
   RecordId record{};
-  std::size_t bytes = 0;  // Of its bundles, which are left out if the batch was shelved.
+  std::size_t bytes = 0;  // The size of its bundles, even if they were left to the journal.
 };
 
-// One leader's slots in one epoch, as one replica sees them. The rules for voting on batches and
-// checkpoints (L3 to L6, K1, K2 and T2) are all here. The leader is a backup in its own lane.
+// A lane is one leader's log in one epoch. This class is one replica's copy of it, and plays the
+// part of a PBFT backup: it takes the leader's batches, votes to prepare and to commit them, and
+// votes for checkpoints (rules L3 to L6, K1, K2 and T2). A leader is a backup in its own lane too.
+//
+// vote_on() is where a replica decides to vote.
 class Lane {
  public:
-  Lane(Context& context, const Configuration& configuration, ReplicaId leader);
+  Lane(const Membership& members, DurableOutbox& outbox, const Configuration& configuration,
+       ReplicaId leader);
 
-  // Whether a batch is worth checking. If so, on_batch_checked() must follow.
-  bool admit(ReplicaId from, const Batch& batch);
+  // Returns whether the slot would take a batch with this header from this sender. If so, the
+  // caller has the batch verified, and on_batch_checked() follows.
+  bool needs(ReplicaId from, const Header& header);
+  // Notes that a batch for the slot is being verified, so that nobody fetches it meanwhile.
+  void expect(SlotIndex index) { entries_[index].checking = true; }
   void on_batch_checked(const BatchChecked& checked);
-  // Takes our own proposal, and returns its journal record.
-  RecordId propose(const Verified<ParsedBatch>& batch);
-
+  // Takes our own batch for the slot after highest(), and sends it once it is durable. Returns its
+  // journal record, or nothing if the rules do not allow the batch.
+  std::optional<RecordId> propose(const Verified<ParsedBatch>& batch);
   // Takes a batch from the journal.
   void restore(const Verified<ParsedBatch>& batch);
 
-  // Whether a certificate would tell us anything new.
+  // Whether such a certificate would tell us anything new.
   [[nodiscard]] bool wants(Phase phase, SlotIndex index) const;
-  // Returns whether it did.
-  bool on_certificate(const Verified<Certificate>& certificate);
+  void on_certificate(const Verified<Certificate>& certificate);
 
-  // Extends the committed prefix as far as it will go.
-  void take_commits(std::vector<Commit>& commits);
+  // Extends the committed prefix as far as it will go. `voter` is null if we may not vote.
+  void take_commits(std::vector<Commit>& commits, Voter* voter);
   // Casts every vote that is due. `seen` is the end of each lane's committed prefix.
-  void vote(const Cut& seen);
+  void vote(const Cut& seen, Voter& voter);
   // Casts again each vote whose certificate has not come.
-  void vote_again();
-  // From now on, votes for checkpoints between the usual ones too (rule K1).
-  void prepare_to_leave() { leaving_soon_ = true; }
+  void vote_again(Voter& voter);
+  // From now on, votes for extra checkpoints, which keep our EPOCH-CHANGE small (rule K1).
+  void add_checkpoints() { extra_checkpoints_ = true; }
 
   // Ends our voting for good, and appends what our EPOCH-CHANGE must say of this lane (rule E3).
-  void leave(std::vector<Certificate>& change);
-  // Commits the slots that a closing has decided, and drops all others (rule E10).
+  void leave(std::vector<Certificate>& certificates);
+  // Commits the slots that the epoch change has decided, and drops all others (rule E10).
   void close(LaneEnding ending);
-  // Leaves the bundles of uncommitted batches to the journal.
+  // Frees the memory of uncommitted batches. Their bundles can be read back from the journal.
   void shelve();
   [[nodiscard]] bool closed() const { return ending_.has_value(); }
-  // Whether it is closed, and its committed prefix is whole.
+  // Whether the lane is closed, and we have committed all of it.
   [[nodiscard]] bool finished() const { return ending_ && committed() == ending_->end(); }
 
   [[nodiscard]] Slot slot(SlotIndex index) const { return {configuration_.epoch, leader_, index}; }
   // The end of the committed prefix.
   [[nodiscard]] SlotIndex committed() const { return totals_.slot.index; }
-  [[nodiscard]] const Header& totals() const { return totals_; }
+  // As in PBFT, we vote only between the watermarks, and the low one is the stable checkpoint.
   [[nodiscard]] SlotIndex low_watermark() const;
   [[nodiscard]] SlotIndex high_watermark() const { return low_watermark() + window(); }
-  // The distance between the watermarks.
   [[nodiscard]] std::uint64_t window() const { return 2 * checkpoint_slots(); }
   // The highest slot of which we know anything.
   [[nodiscard]] SlotIndex highest() const;
   // In our own lane, the last slot that this process has proposed or found in the journal.
   [[nodiscard]] SlotIndex last_proposed() const { return last_proposed_; }
-  // Slots that we know to hold requests, committed or not.
+  // The number of slots that we know to hold requests, committed or not. The quota limits it.
   [[nodiscard]] std::uint64_t filled_slots() const;
   [[nodiscard]] std::uint64_t quota() const { return configuration_.standing(leader_).quota; }
   [[nodiscard]] bool exhausted() const { return totals_.filled_slots >= quota(); }
   [[nodiscard]] bool carries_cuts() const;
   [[nodiscard]] bool awaits_checkpoint() const { return !checkpoints_.empty(); }
-  // The header that a certificate or the closing has fixed for a slot, or null.
+  // The header that a certificate or the epoch change has fixed for a slot, or null.
   [[nodiscard]] const Header* certified(SlotIndex index) const;
-  // Whether we hold the batch, or are checking it.
+  // Whether we hold the batch, or are verifying it.
   [[nodiscard]] bool has_batch(SlotIndex index) const;
 
-  // Answers to fetches. Each sends what we have, if anything; the last returns its size.
-  void serve_checkpoint(ReplicaId to) const;
-  void serve_certificate(ReplicaId to, SlotIndex index) const;
-  std::size_t serve_batch(ReplicaId to, SlotIndex index) const;
-  // Nothing, unless the slot is in the committed prefix.
+  // Answers to fetches. Each sends what we have, if anything. The last returns the batch's size.
+  void send_checkpoint(ReplicaId to);
+  void send_certificate(ReplicaId to, SlotIndex index);
+  std::size_t send_batch(ReplicaId to, SlotIndex index);
+  // The records from which a receipt is made. They are empty unless the slot is committed.
   [[nodiscard]] SlotRecords records_of(SlotIndex index) const;
 
  private:
@@ -92,10 +97,10 @@ class Lane {
     RecordId batch_record{};
     RecordId certificate_record{};
     std::size_t batch_bytes = 0;
-    bool checking = false;  // Whether a batch for it is with the verifier.
+    bool checking = false;  // A batch for this slot is being verified.
     bool voted_prepare = false;
     bool voted_commit = false;
-    bool stalled = false;
+    bool repeating = false;  // Our votes for this slot have had to be repeated.
   };
 
   // Where the journal holds a slot of the committed prefix.
@@ -105,33 +110,34 @@ class Lane {
     std::size_t batch_bytes = 0;
   };
 
-  [[nodiscard]] std::uint64_t checkpoint_slots() const;
+  [[nodiscard]] std::uint64_t checkpoint_slots() const {
+    return members_.settings.checkpoint_slots;
+  }
   [[nodiscard]] bool in_reach(SlotIndex index) const;
   [[nodiscard]] const Entry* find(SlotIndex index) const;
   [[nodiscard]] const Archived* find_archived(SlotIndex index) const;
-  [[nodiscard]] bool needs(ReplicaId from, const Header& header);
   [[nodiscard]] const Header* decided(SlotIndex index) const;
-  [[nodiscard]] std::optional<Reject> check_mandate(const ParsedBatch& batch) const;
+  [[nodiscard]] std::optional<Reject> check_leaders_rights(const ParsedBatch& batch) const;
   [[nodiscard]] bool servable(RecordId record) const;
   void store(Entry& entry, const Verified<ParsedBatch>& batch);
-  void vote_on(Entry& entry, const Cut& seen);
-  void vote_on_checkpoint();
+  void vote_on(Entry& entry, const Cut& seen, Voter& voter);
+  void vote_on_checkpoint(Voter* voter);
   void on_checkpoint(const Verified<Certificate>& certificate);
 
-  Context& context_;
+  const Membership& members_;
+  DurableOutbox& outbox_;
   const Configuration& configuration_;
   ReplicaId leader_;
 
   std::map<SlotIndex, Entry> entries_;
   std::vector<Archived> archive_;
-  Header totals_;  // Of the committed prefix.
-  // Our own totals at each checkpoint that is not yet stable.
-  std::map<SlotIndex, Header> checkpoints_;
+  Header totals_;                            // Of the committed prefix.
+  std::map<SlotIndex, Header> checkpoints_;  // Our totals at each one that is not yet stable.
   std::optional<Verified<Certificate>> stable_;
   RecordId stable_record_{};
   SlotIndex last_proposed_{};
   bool votes_due_ = false;
-  bool leaving_soon_ = false;
+  bool extra_checkpoints_ = false;
   bool left_ = false;
   std::optional<LaneEnding> ending_;
 };

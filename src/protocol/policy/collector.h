@@ -3,32 +3,24 @@
 #include <map>
 #include <utility>
 
-#include "protocol/context.h"
+#include "protocol/policy/peer_accounts.h"
 
 namespace fnf {
 
-// Gathers votes until a quorum of them can be combined. Its owner passes on only the votes that it
-// has a use for, which bounds the memory.
+// Gathers the votes of one epoch, and chooses which quorum of shares to combine into a certificate.
+// It checks no share: only the result is verified (rule V2). A bad choice therefore costs time, but
+// cannot forge a certificate. It is given only votes that the core wants, which bounds its memory.
 class Collector {
  public:
-  explicit Collector(Context& context) : context_(context) {}
+  Collector(const Core& core, Requests& ask, PeerAccounts& accounts)
+      : core_(core), ask_(ask), accounts_(accounts) {}
 
-  // Counts one vote per signer, phase and slot.
-  void add(ReplicaId signer, Vote vote);
-
+  // Counts one vote for each signer, phase and slot.
+  void add(Instant now, ReplicaId signer, const Vote& vote);
   // Drops the bad shares of a failed combination, and tries again with others.
-  void on_combined(const SharesCombined& result);
-
-  // A suspect's share is used only if the others have made no quorum within T/4 (rule V3).
-  void on_tick();
-
-  // Drops each tally whose phase and slot `obsolete` accepts.
-  template <class Predicate>
-  void drop_if(Predicate obsolete) {
-    std::erase_if(tallies_, [&](const auto& entry) {
-      return obsolete(entry.first.first, entry.first.second);
-    });
-  }
+  void on_combined(Instant now, const SharesCombined& result);
+  // A suspect's share is used only if the others have made no quorum for a while (rule V3).
+  void on_tick(Instant now);
 
  private:
   static constexpr std::size_t kShareBytesMax = 256;
@@ -39,9 +31,11 @@ class Collector {
     unsigned ticks = 0;
   };
 
-  void try_to_combine(Tally& tally, bool with_suspects);
+  void try_to_combine(Instant now, Tally& tally, bool with_suspects);
 
-  Context& context_;
+  const Core& core_;
+  Requests& ask_;
+  PeerAccounts& accounts_;
   std::map<std::pair<Phase, Slot>, Tally> tallies_;
 };
 

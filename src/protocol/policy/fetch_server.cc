@@ -2,74 +2,69 @@
 
 #include <algorithm>
 
+#include "base/costs.h"
 #include "protocol/messages/wire.h"
 
 namespace fnf {
 
-namespace {
-
-using namespace std::chrono_literals;
-
-// About 160 MB a second, and 32 MB at once.
-constexpr Duration kDonationPerByte = 6ns;
-constexpr Duration kAheadMax = 200ms;
-// Every answer costs a message, and perhaps a read from disk, however small it is.
-constexpr std::size_t kAnswerBytesMin = 48 * kKiB;
-// Encoding a small certificate costs more than sending it.
-constexpr std::size_t kCertificateBytesMin = 256;
-
-}  // namespace
-
-std::size_t FetchServer::bytes_per_certificate() const {
-  return std::max(kCertificateBytesMin,
-                  certificate_bytes_max(context_.members.settings, context_.members.size()));
+// Encoding a small certificate costs more than sending it, so each counts as at least 256 bytes.
+Duration FetchServer::cost_of_certificates(std::size_t count) const {
+  const std::size_t bytes = certificate_bytes_max(core_.members.settings, core_.members.size());
+  return cost::kServedByte * static_cast<std::int64_t>(count * std::max<std::size_t>(256, bytes));
 }
 
-void FetchServer::charge(ReplicaId to, std::size_t bytes) {
+const Lane* FetchServer::find_lane(ReplicaId to, const Slot& slot) {
+  const Lane* lane = core_.find_lane(slot);
+  if (lane == nullptr) ask_.reject(core_.why_no_lane(slot), to);
+  return lane;
+}
+
+// Each peer pays the cost once for every peer that is asking, which divides the rate among them.
+void FetchServer::charge(Instant now, ReplicaId to, Duration cost) {
   const auto asking = [&](const TokenBucket& limit) {
-    return &limit == &limits_[raw(to)] || !limit.allows(context_.now, {});
+    return &limit == &limits_[raw(to)] || !limit.allows(now, {});
   };
-  const std::int64_t sharers = std::count_if(limits_.begin(), limits_.end(), asking);
-  limits_[raw(to)].charge(context_.now,
-                          kDonationPerByte * static_cast<std::int64_t>(bytes) * sharers);
+  limits_[raw(to)].charge(now, cost * std::ranges::count_if(limits_, asking));
 }
 
-bool FetchServer::allow(ReplicaId to) {
-  if (!limits_[raw(to)].allows(context_.now, kAheadMax)) {
-    context_.reject(Reject::over_limit);
+bool FetchServer::allow(Instant now, ReplicaId to) {
+  constexpr Duration kBurst = std::chrono::milliseconds(200);  // About 32 MB.
+  if (!limits_[raw(to)].allows(now, kBurst)) {
+    ask_.reject(Reject::over_limit, to);
     return false;
   }
-  charge(to, kAnswerBytesMin);
+  charge(now, to, cost::kAnswer);
   return true;
 }
 
-void FetchServer::serve(ReplicaId to, const Lane& lane, const FetchCertificates& fetch) {
+void FetchServer::serve(Instant now, ReplicaId to, const FetchCertificates& fetch) {
+  const Lane* lane = find_lane(to, fetch.first);
+  if (lane == nullptr) return;
   const SlotIndex first = fetch.first.index;
-  if (fetch.last < first || raw(fetch.last) - raw(first) >= lane.window()) {
-    return context_.reject(Reject::malformed);
-  }
-  if (!allow(to)) return;
-  lane.serve_checkpoint(to);
-  const SlotIndex last = std::min(fetch.last, lane.highest());
-  for (SlotIndex index = first; index <= last && allow(to); ++index) {
-    lane.serve_certificate(to, index);
-  }
+  if (fetch.last < first || raw(fetch.last) - raw(first) >= lane->window())
+    return ask_.reject(Reject::malformed, to);
+  if (!allow(now, to)) return;
+  ask_.send_checkpoint(to, fetch.first);
+  const SlotIndex last = std::min(fetch.last, lane->highest());
+  for (SlotIndex index = first; index <= last && allow(now, to); ++index)
+    ask_.send_certificate(to, lane->slot(index));
 }
 
-void FetchServer::serve(ReplicaId to, const Lane& lane, const FetchBatch& fetch) {
-  if (allow(to)) charge(to, lane.serve_batch(to, fetch.slot.index));
+void FetchServer::serve(Instant now, ReplicaId to, const FetchBatch& fetch) {
+  if (find_lane(to, fetch.slot) == nullptr || !allow(now, to)) return;
+  charge(now, to, cost::kServedByte * static_cast<std::int64_t>(ask_.send_batch(to, fetch.slot)));
 }
 
-void FetchServer::serve(ReplicaId to, const EpochChangeSet& epoch_changes,
-                        const FetchEpochChange& fetch) {
-  if (allow(to)) charge(to, epoch_changes.serve(to, fetch) * bytes_per_certificate());
+void FetchServer::serve(Instant now, ReplicaId to, const FetchEpochChange& fetch) {
+  if (fetch.epoch != core_.epoch()) return ask_.reject(Reject::stale_epoch, to);
+  if (allow(now, to)) charge(now, to, cost_of_certificates(ask_.send_epoch_change(to, fetch)));
 }
 
-void FetchServer::serve_closing(ReplicaId to, RecordId record) {
-  if (!context_.durable(record) || !allow(to)) return;
-  const Membership& members = context_.members;
-  charge(to, members.size() * members.settings.checkpoint_slots * bytes_per_certificate());
-  context_.out.record_sends.push_back({to, record});
+void FetchServer::serve(Instant now, ReplicaId to, const FetchClosing& fetch) {
+  if (!core_.history().closing_record(fetch.epoch) || !allow(now, to)) return;
+  charge(now, to,
+         cost_of_certificates(core_.members.size() * core_.members.settings.checkpoint_slots));
+  ask_.send_closing(to, fetch.epoch);
 }
 
 }  // namespace fnf

@@ -2,28 +2,33 @@
 
 #include <vector>
 
-#include "protocol/epoch_change/epoch_change_set.h"
-#include "protocol/ordering/lane.h"
+#include "base/token_bucket.h"
+#include "protocol/core/requests.h"
 
 namespace fnf {
 
-// Answers peers' fetches. Those that ask at the same time share one rate (rule R2).
+// Answers the fetches of peers that have missed something. Peers that ask at the same time share
+// one rate, so that catching up cannot take all our time (rule R2).
 class FetchServer {
  public:
-  explicit FetchServer(Context& context) : context_(context), limits_(context.members.size()) {}
+  FetchServer(const Core& core, Requests& ask)
+      : core_(core), ask_(ask), limits_(core.members.size()) {}
 
-  void serve(ReplicaId to, const Lane& lane, const FetchCertificates& fetch);
-  void serve(ReplicaId to, const Lane& lane, const FetchBatch& fetch);
-  void serve(ReplicaId to, const EpochChangeSet& epoch_changes, const FetchEpochChange& fetch);
-  void serve_closing(ReplicaId to, RecordId record);
+  void serve(Instant now, ReplicaId to, const FetchCertificates& fetch);
+  void serve(Instant now, ReplicaId to, const FetchBatch& fetch);
+  void serve(Instant now, ReplicaId to, const FetchEpochChange& fetch);
+  void serve(Instant now, ReplicaId to, const FetchClosing& fetch);
 
  private:
-  [[nodiscard]] std::size_t bytes_per_certificate() const;
-  // Counts one answer, if the peer has any allowance left.
-  bool allow(ReplicaId to);
-  void charge(ReplicaId to, std::size_t bytes);
+  [[nodiscard]] Duration cost_of_certificates(std::size_t count) const;
+  // Null, with a counted reason, if there is no such lane.
+  const Lane* find_lane(ReplicaId to, const Slot& slot);
+  // Charges for one answer, and returns whether the peer's rate allows it.
+  bool allow(Instant now, ReplicaId to);
+  void charge(Instant now, ReplicaId to, Duration cost);
 
-  Context& context_;
+  const Core& core_;
+  Requests& ask_;
   std::vector<TokenBucket> limits_;  // By peer.
 };
 

@@ -7,15 +7,15 @@
 
 namespace fnf {
 
-// Rule L7. Clients tend to follow an answer with their next request. A leader that proposed the
-// moment its batch committed would just miss those, and so take two slots for what fits in one.
+// Makes a leader wait briefly before its next batch (rule L7). Clients tend to follow an answer
+// with their next request. A leader that proposed the moment its batch committed would just miss
+// those requests, and so take two slots for what fits in one.
 class Linger {
  public:
   explicit Linger(Duration longest) : longest_(longest) {}
 
-  static Duration longest(Duration progress_timeout) { return progress_timeout / 16; }
-
-  // Our batch of `answered` requests has committed after `took`, while others were `waiting`.
+  // Called when our batch of `answered` requests has committed. The slot `took` that long, and
+  // `waiting` requests are in the mempool already.
   void begin(Instant now, Duration took, std::size_t answered, std::size_t waiting) {
     if (answered == 0) return;
     if (skips_left_ > 0) {
@@ -38,7 +38,8 @@ class Linger {
       skips_left_ = next_skips_;
       next_skips_ = std::min(2 * next_skips_ + 1, kSkipsMax);
     } else if (paid_last_) {
-      // Only now: any steady stream brings as much in one wait as in a slot that had none.
+      // One success proves little: any steady stream of requests fills one wait after a slot
+      // without.
       next_skips_ = 0;
     }
     paid_last_ = paid;
@@ -56,7 +57,7 @@ class Linger {
   Instant end_;
   std::size_t enough_ = 0;
   std::size_t worthwhile_ = 0;
-  // Clients that do not come back in time are waited for ever more rarely.
+  // If clients do not come back in time, we skip more and more slots before we wait again.
   unsigned skips_left_ = 0;
   unsigned next_skips_ = 0;
   bool paid_last_ = false;

@@ -1,118 +1,113 @@
 #include "protocol/policy/pacemaker.h"
 
 #include <algorithm>
-#include <functional>
-
-#include "protocol/policy/linger.h"
 
 namespace fnf {
 
-Pacemaker::Pacemaker(Context& context, const Peers& peers, const EpochLanes& lanes,
-                     const RequestTimers& requests)
-    : context_(context),
+Pacemaker::Pacemaker(const Core& core, Requests& ask, const Peers& peers,
+                     const RequestTimers& requests, Instant now)
+    : core_(core),
+      ask_(ask),
       peers_(peers),
-      lanes_(lanes),
       requests_(requests),
-      timeout_(context.members.progress_timeout()),
-      epoch_timeout_(std::chrono::milliseconds(context.members.settings.epoch_timeout_ms)),
-      started_(context.now),
-      leaders_(context.members.size()),
-      cut_(context.members.size()),
+      started_(now),
+      leaders_(core.members.size()),
+      cut_(core.members.size()),
       awaited_(cut_) {
-  for (const ReplicaId owner : lanes.configuration().owners) leaders_[raw(owner)].serving = true;
+  for (const ReplicaId owner : core.configuration().owners) leaders_[raw(owner)].serving = true;
 }
 
-void Pacemaker::on_committed(const Batch& batch) {
+void Pacemaker::on_committed(Instant now, const Batch& batch) {
   LeaderTimers& timers = leaders_[raw(batch.header.slot.leader)];
-  const Duration took = context_.now - timers.last_commit.value_or(started_);
-  timers.linger =
-      batch.header.requests > 1 ? std::min(took, Linger::longest(timeout_)) : Duration();
-  timers.last_commit = context_.now;
+  const Duration took = now - timers.last_commit.value_or(started_);
+  timers.linger = batch.header.requests > 1 ? std::min(took, timeouts_.linger_max) : Duration();
+  timers.last_commit = now;
   timers.owed_since.reset();
-  if (!exhaustion_deadline_ && lanes_.lane(batch.header.slot.leader).exhausted()) {
-    const Duration wait = std::min(age() / 4, timeout_ / 8);
-    exhaustion_deadline_ = std::max(context_.now + wait, started_ + timeout_ / 8);
+  // The clients of a leader that has used up its quota wait until the epoch ends. But the other
+  // leaders need some time too, or their quotas would only ever shrink.
+  if (!quota_deadline_ && lanes_.lane(batch.header.slot.leader).exhausted()) {
+    const Duration wait = std::min(age(now) / 4, timeouts_.quota_wait_max);
+    quota_deadline_ = std::max(now + wait, started_ + timeouts_.quota_wait_max);
   }
   for (std::size_t lane = 0; lane < batch.cut.size(); ++lane) {
     cut_[lane] = std::max(cut_[lane], batch.cut[lane]);
   }
 }
 
-std::optional<EventKind> Pacemaker::check() {
-  bool any_overdue = cut_overdue();
+std::optional<EventKind> Pacemaker::check(Instant now) {
+  bool any_overdue = cut_overdue(now);
   for (std::uint32_t id = 0; id < leaders_.size(); ++id) {
-    update(ReplicaId{id});
-    any_overdue = overdue(ReplicaId{id}) || any_overdue;
+    update(now, ReplicaId{id});
+    any_overdue = overdue(now, ReplicaId{id}) || any_overdue;
   }
-  if (age() >= epoch_timeout_) return EventKind::requested_on_timer;
-  if (const auto reason = check_finished()) return reason;
-  if (exhausted_for_long()) return EventKind::requested_on_quotas;
+  if (age(now) >= epoch_timeout_) return EventKind::requested_on_timer;
+  if (const auto reason = check_finished(now)) return reason;
+  if (benching_ && quota_deadline_ && has_come(now, *quota_deadline_))
+    return EventKind::requested_on_quotas;
   if (any_overdue) return EventKind::requested_on_overdue;
   return std::nullopt;
 }
 
-bool Pacemaker::timer_nearly_over() const {
-  return age() >= epoch_timeout_ - std::min(timeout_ / 2, epoch_timeout_ / 8);
+bool Pacemaker::timer_nearly_over(Instant now) const {
+  return age(now) >= epoch_timeout_ - std::min(timeouts_.extra_checkpoints, epoch_timeout_ / 8);
 }
 
-// A no-progress timer runs only while there is work, and not during the grace period.
-void Pacemaker::update(ReplicaId leader) {
+// A leader's no-progress timer runs only while it has work, and not in the first moments of the
+// epoch.
+void Pacemaker::update(Instant now, ReplicaId leader) {
   const Lane& lane = lanes_.lane(leader);
   std::optional<Instant>& since = leaders_[raw(leader)].owed_since;
-  if (lane.highest() == lane.committed() && !requests_.waited(leader)) {
+  if (lane.highest() == lane.committed() && !requests_.waited(now, leader)) {
     since.reset();
   } else if (!since) {
-    since = std::max(context_.now, started_ + timeout_ / 4);
+    since = std::max(now, started_ + timeouts_.epoch_grace);
   }
 }
 
-void Pacemaker::name(ReplicaId leader) {
-  if (leader == context_.self || std::exchange(leaders_[raw(leader)].accused, true)) return;
-  context_.note(EventKind::leader_accused, {lanes_.configuration().epoch, leader, {}});
+void Pacemaker::accuse(ReplicaId leader) {
+  if (leader == core_.self || std::exchange(leaders_[raw(leader)].accused, true)) return;
+  ask_.note(EventKind::leader_accused, {core_.epoch(), leader, {}});
 }
 
-bool Pacemaker::overdue(ReplicaId leader) {
-  const std::optional<Duration> waited = requests_.waited(leader);
-  if (!context_.members.settings.benching || !waited) return false;
-  if (*waited >= timeout_ * 3 / 4 && !lanes_.lane(leader).exhausted()) name(leader);
-  return *waited >= timeout_;
+bool Pacemaker::overdue(Instant now, ReplicaId leader) {
+  const std::optional<Duration> waited = requests_.waited(now, leader);
+  if (!benching_ || !waited) return false;
+  if (*waited >= timeouts_.leader_accused && !lanes_.lane(leader).exhausted()) accuse(leader);
+  return *waited >= timeouts_.request_overdue;
 }
 
-// Rule T4. Cuts use no quota, so an exhausted primary has no excuse.
-bool Pacemaker::cut_overdue() {
-  if (!context_.members.uses_cuts() || !context_.members.settings.benching) return false;
-  const ReplicaId primary = lanes_.configuration().primary;
+// Rule T4. Cuts use no quota, so a primary must go on cutting even when its quota is used up.
+bool Pacemaker::cut_overdue(Instant now) {
+  if (!core_.members.uses_cuts() || !benching_) return false;
+  const ReplicaId primary = core_.configuration().primary;
   if (std::equal(awaited_.begin(), awaited_.end(), cut_.begin(), std::less_equal())) {
     awaited_ = lanes_.committed();
     awaited_[raw(primary)] = SlotIndex{0};
-    awaited_since_ = context_.now;
+    awaited_since_ = now;
   }
-  const Duration waited = context_.now - awaited_since_;
-  if (waited >= timeout_ * 3 / 4) {
-    name(primary);
+  const Duration waited = now - awaited_since_;
+  if (waited >= timeouts_.leader_accused) {
+    accuse(primary);
     cut_was_late_ = true;
   }
-  return waited >= timeout_;
+  return waited >= timeouts_.request_overdue;
 }
 
-// An exhausted leader's clients wait for as long as the others work on. Yet the others need some
-// time, or their quotas would only ever shrink.
-bool Pacemaker::exhausted_for_long() {
-  if (!context_.members.settings.benching || !exhaustion_deadline_) return false;
-  if (context_.now < *exhaustion_deadline_) context_.wake_at(*exhaustion_deadline_);
-  return context_.now >= *exhaustion_deadline_;
+bool Pacemaker::has_come(Instant now, Instant deadline) {
+  if (now < deadline) ask_.wake_at(deadline);
+  return now >= deadline;
 }
 
-// A busy lane is also without work between two batches, so idleness takes a moment to show.
-bool Pacemaker::idle(const LeaderTimers& timers) {
+// Even a busy lane has no work between two batches, so we wait a moment before we call it idle.
+bool Pacemaker::idle(Instant now, const LeaderTimers& timers) {
   if (timers.owed_since) return false;
-  if (!timers.last_commit) return true;
-  const Instant idle_from = *timers.last_commit + timers.linger + timeout_ / 100;
-  if (context_.now < idle_from) context_.wake_at(idle_from);
-  return context_.now >= idle_from;
+  return !timers.last_commit ||
+         has_come(now, *timers.last_commit + timers.linger + timeouts_.leader_idle);
 }
 
-std::optional<EventKind> Pacemaker::check_finished() {
+// Rule E1. The epoch should end once enough of the serving leaders have finished: they have used up
+// their quotas, have stalled, or have nothing to do while another waits for more quota.
+std::optional<EventKind> Pacemaker::check_finished(Instant now) {
   const auto exhausted = [&](std::uint32_t id) { return lanes_.lane(ReplicaId{id}).exhausted(); };
   bool any_exhausted = false;
   for (std::uint32_t id = 0; id < leaders_.size(); ++id) any_exhausted |= exhausted(id);
@@ -123,34 +118,30 @@ std::optional<EventKind> Pacemaker::check_finished() {
     const LeaderTimers& timers = leaders_[id];
     if (!timers.serving) continue;
     ++serving;
-    const bool stalled = timers.owed_since && context_.now - *timers.owed_since >= timeout_;
-    if (exhausted(id) || stalled || (any_exhausted && idle(timers))) ++finished;
+    const bool stalled = timers.owed_since && now - *timers.owed_since >= timeouts_.progress;
+    if (exhausted(id) || stalled || (any_exhausted && idle(now, timers))) ++finished;
   }
-  const std::uint32_t spare = context_.members.size() - context_.members.quorum();
+  const std::uint32_t spare = core_.members.size() - core_.members.quorum();
   if (finished == 0 || finished + spare < serving) return std::nullopt;
   return any_exhausted ? EventKind::requested_on_quotas : EventKind::requested_on_no_progress;
 }
 
-bool Pacemaker::silent(ReplicaId replica) const {
-  return replica != context_.self && peers_.silence(replica) >= timeout_ * 3 / 4;
-}
-
-// A replica that sends no heartbeats is named without waiting for a request to prove it dead.
-std::vector<ReplicaId> Pacemaker::accused() {
-  std::vector<ReplicaId> accused = context_.members.ids();
+// We accuse a replica that sends no heartbeats without waiting for a request to show that it is
+// dead.
+std::vector<ReplicaId> Pacemaker::accused(Instant now) const {
+  std::vector<ReplicaId> accused = core_.members.ids();
   std::erase_if(accused, [&](ReplicaId leader) {
     const Lane& lane = lanes_.lane(leader);
-    const bool late = leaders_[raw(leader)].accused || silent(leader);
+    const bool late = leaders_[raw(leader)].accused || silent(now, leader);
     const bool excused = lane.exhausted() && !(lane.carries_cuts() && cut_was_late_);
-    return !context_.members.settings.benching || !late || excused;
+    return !benching_ || !late || excused;
   });
-  for (const ReplicaId leader : accused) name(leader);
   return accused;
 }
 
-std::vector<ReplicaId> Pacemaker::heard() const {
-  std::vector<ReplicaId> heard = context_.members.ids();
-  std::erase_if(heard, [&](ReplicaId replica) { return silent(replica); });
+std::vector<ReplicaId> Pacemaker::heard(Instant now) const {
+  std::vector<ReplicaId> heard = core_.members.ids();
+  std::erase_if(heard, [&](ReplicaId replica) { return silent(now, replica); });
   return heard;
 }
 

@@ -3,57 +3,65 @@
 #include <optional>
 #include <vector>
 
-#include "protocol/ordering/epoch_lanes.h"
+#include "protocol/policy/peers.h"
 #include "protocol/policy/request_timers.h"
 
 namespace fnf {
 
-// Judges when an epoch should end (rule E1), and which leaders are to blame (rule W3).
+// Decides when this replica should request an epoch change (rule E1), and which leaders it accuses
+// of being late (rule W3). A leader that f+1 replicas accuse is suspended for some epochs.
 class Pacemaker {
  public:
-  Pacemaker(Context& context, const Peers& peers, const EpochLanes& lanes,
-            const RequestTimers& requests);
+  Pacemaker(const Core& core, Requests& ask, const Peers& peers, const RequestTimers& requests,
+            Instant now);
 
-  void on_committed(const Batch& batch);
-  // Brings the timers up to date, and returns a reason to call an epoch change, if there is one.
-  std::optional<EventKind> check();
+  void on_committed(Instant now, const Batch& batch);
+  // Brings the timers up to date, and returns a reason to request an epoch change, if there is one.
+  std::optional<EventKind> check(Instant now);
 
-  [[nodiscard]] Duration age() const { return context_.now - started_; }
-  [[nodiscard]] bool timer_nearly_over() const;
+  [[nodiscard]] Duration age(Instant now) const { return now - started_; }
+  [[nodiscard]] bool timer_nearly_over(Instant now) const;
 
-  // For our EPOCH-CHANGE.
-  [[nodiscard]] std::vector<ReplicaId> accused();
-  [[nodiscard]] std::vector<ReplicaId> heard() const;
+  void accuse(ReplicaId leader);
+  // For our EPOCH-CHANGE: the leaders that we accuse, and the replicas that we have heard from
+  // lately.
+  [[nodiscard]] std::vector<ReplicaId> accused(Instant now) const;
+  [[nodiscard]] std::vector<ReplicaId> heard(Instant now) const;
 
  private:
   struct LeaderTimers {
-    bool serving = false;
+    bool serving = false;  // It has buckets in this epoch.
     bool accused = false;
     std::optional<Instant> last_commit;
-    Duration linger{};                  // The most that it may, since then.
+    Duration linger{};                  // The longest that it may linger after that commit.
     std::optional<Instant> owed_since;  // Set while we know of work for it.
   };
 
-  void update(ReplicaId leader);
-  void name(ReplicaId leader);
-  bool overdue(ReplicaId leader);
-  bool cut_overdue();
-  bool idle(const LeaderTimers& timers);
-  bool exhausted_for_long();
-  std::optional<EventKind> check_finished();
-  [[nodiscard]] bool silent(ReplicaId replica) const;
+  void update(Instant now, ReplicaId leader);
+  bool overdue(Instant now, ReplicaId leader);
+  bool cut_overdue(Instant now);
+  // Returns whether `deadline` has come, and sets an alarm for it if not.
+  bool has_come(Instant now, Instant deadline);
+  bool idle(Instant now, const LeaderTimers& timers);
+  std::optional<EventKind> check_finished(Instant now);
+  [[nodiscard]] bool silent(Instant now, ReplicaId replica) const {
+    return peers_.silence(now, replica) >= timeouts_.peer_accused;
+  }
 
-  Context& context_;
+  const Core& core_;
+  Requests& ask_;
   const Peers& peers_;
-  const EpochLanes& lanes_;
   const RequestTimers& requests_;
-  const Duration timeout_;
-  const Duration epoch_timeout_;
+  const EpochLanes& lanes_ = core_.history().current();
+  const Timeouts timeouts_ = core_.members.timeouts();
+  const Duration epoch_timeout_ =
+      std::chrono::milliseconds(core_.members.settings.epoch_timeout_ms);
+  const bool benching_ = core_.members.settings.benching;
   const Instant started_;
   std::vector<LeaderTimers> leaders_;
-  std::optional<Instant> exhaustion_deadline_;
+  std::optional<Instant> quota_deadline_;  // Set once some leader has used up its quota.
 
-  // In total order: the running maximum of the committed cuts, and slots that we wait to see cut.
+  // For total order: the furthest that committed cuts reach, and the slots that we wait to see cut.
   Cut cut_;
   Cut awaited_;
   Instant awaited_since_;

@@ -1,5 +1,6 @@
 #include "protocol/policy/peer_rate_limiter.h"
 
+#include "base/costs.h"
 #include "base/overloaded.h"
 
 namespace fnf {
@@ -8,10 +9,6 @@ namespace {
 
 using namespace std::chrono_literals;
 
-constexpr Duration kPerFrame = 6us;
-constexpr Duration kPerByte = 1ns;
-constexpr Duration kPerSignature = 50us;
-constexpr Duration kPerCertificate = 70us;
 // All peers together earn one part in this many of the time that passes.
 constexpr std::int64_t kPartsOfACore = 32;
 constexpr unsigned kPrepaidMax = 64;
@@ -20,37 +17,37 @@ constexpr unsigned kPrepaidMax = 64;
 
 PeerRateLimiter::PeerRateLimiter(const Membership& members, Instant now)
     : members_(members),
-      savings_max_(std::max<Duration>(16ms, members.progress_timeout() / 2 / (members.size() - 1))),
+      savings_max_(std::max<Duration>(16ms, members.timeouts().waste_burst / (members.size() - 1))),
       last_tick_(now),
       accounts_(members.size(), Account{{}, savings_max_, {}}) {}
 
 Duration PeerRateLimiter::of_frame(std::size_t bytes) {
-  return kPerFrame + kPerByte * static_cast<std::int64_t>(bytes);
+  return cost::kFrame + cost::kReceivedByte * static_cast<std::int64_t>(bytes);
 }
 
 // A faulty client can make a correct peer relay large bundles, so their bytes count for less.
 Duration PeerRateLimiter::of_forward(std::size_t bytes) {
-  return of_frame(bytes / 4) + kPerSignature;
+  return of_frame(bytes / 4) + cost::kSignature;
 }
 
 Duration PeerRateLimiter::of_certificate() const {
   const bool plain = members_.settings.certificates == Certificates::ed25519;
-  return plain ? kPerSignature * members_.quorum() : kPerCertificate;
+  return plain ? cost::kSignature * members_.quorum() : cost::kCertificate;
 }
 
 // Faulty replicas can vary a quorum of plain signatures by making their own anew.
 Duration PeerRateLimiter::saved_on_copy() const {
   const bool plain = members_.settings.certificates == Certificates::ed25519;
-  return of_certificate() - kPerSignature * (plain ? members_.weak_quorum() - 1 : 0);
+  return of_certificate() - cost::kSignature * (plain ? members_.weak_quorum() - 1 : 0);
 }
 
 Duration PeerRateLimiter::of(const Message& message, std::size_t bytes) {
   return std::visit(
       Overloaded{
           [&](const Forward& /*forward*/) { return of_forward(bytes); },
-          [&](const RoundChange& /*change*/) { return of_frame(bytes) + kPerSignature; },
+          [&](const RoundChange& /*change*/) { return of_frame(bytes) + cost::kSignature; },
           [&](const NewEpoch& proposal) {
-            return of_frame(bytes) + kPerSignature * std::ssize(proposal.justification);
+            return of_frame(bytes) + cost::kSignature * std::ssize(proposal.justification);
           },
           [&](const auto& /*other*/) { return of_frame(bytes); },
       },
@@ -110,7 +107,7 @@ void PeerRateLimiter::on_tick(Instant now) {
   // However many share the core, each must afford what rules W3 and W4 have it send to a leader.
   const Duration largest_forward = of_forward(batch_bytes_limit(members_.settings));
   const Duration amount = elapsed / kPartsOfACore / (members_.size() - 1) +
-                          elapsed / (members_.progress_timeout() / 4 / largest_forward + 1);
+                          elapsed / (members_.timeouts().largest_forward / largest_forward + 1);
   for (Account& account : accounts_) earn(account, amount);
 }
 

@@ -4,60 +4,55 @@ namespace fnf {
 
 namespace {
 
-constexpr int kTimeoutsBetweenGrants = 5;
-constexpr int kTimeoutsPerChange = 3;
 constexpr int kChangesAtOnce = 3;
 
 }  // namespace
 
-bool RejoinRequests::present(ReplicaId peer) const {
-  return peer == context_.self || peers_.silence(peer) < context_.members.progress_timeout();
-}
-
-// Every change counts, whoever called for it. Otherwise faulty peers could take turns at asking,
-// and ask the correct replicas in turn: their own calls and one more end an epoch.
-void RejoinRequests::note_epoch(Epoch epoch) {
+// Every epoch change counts, whoever requested it. Otherwise faulty peers could ask each correct
+// replica in turn: their own requests and one more are enough to end an epoch.
+void RejoinRequests::note_epoch(Instant now) {
+  const Epoch epoch = core_.epoch();
   if (std::exchange(epoch_, epoch).value_or(epoch) == epoch) return;
-  const Duration price = kTimeoutsPerChange * context_.members.progress_timeout();
-  changes_paid_until_ = std::min(std::max(changes_paid_until_, context_.now) + price,
-                                 context_.now + kChangesAtOnce * price);
+  const Duration price = core_.members.timeouts().epoch_spacing;
+  changes_paid_until_ =
+      std::min(std::max(changes_paid_until_, now) + price, now + kChangesAtOnce * price);
 }
 
-bool RejoinRequests::affordable() const {
-  const Duration credit =
-      (kChangesAtOnce - 1) * kTimeoutsPerChange * context_.members.progress_timeout();
-  return changes_paid_until_ <= context_.now + credit;
+bool RejoinRequests::affordable(Instant now) const {
+  const Duration credit = (kChangesAtOnce - 1) * core_.members.timeouts().epoch_spacing;
+  return changes_paid_until_ <= now + credit;
 }
 
-bool RejoinRequests::grant(const Configuration& configuration) {
-  if (!affordable()) return false;
-  const Duration pause = kTimeoutsBetweenGrants * context_.members.progress_timeout();
+bool RejoinRequests::grant(Instant now) {
+  const Configuration& configuration = core_.configuration();
+  if (!affordable(now)) return false;
+  const Duration pause = core_.members.timeouts().rejoin_spacing;
   bool any = false;
-  for (const ReplicaId peer : context_.members.ids()) {
+  for (const ReplicaId peer : core_.members.ids()) {
     auto& [sought, granted] = requesters_[raw(peer)];
     const std::optional<Nonce>& nonce = peers_.nonce(peer);
     const bool waits =
         sought == configuration.epoch + 1 || (nonce && !configuration.quotes({peer, *nonce}));
-    if (!waits || !present(peer) || (granted && context_.now - *granted < pause)) continue;
-    granted = context_.now;
+    if (!waits || !present(now, peer) || (granted && now - *granted < pause)) continue;
+    granted = now;
     any = true;
   }
   return any;
 }
 
-void RejoinRequests::check_quorum(Epoch epoch) {
+void RejoinRequests::check_quorum(Instant now) {
   std::optional<ReplicaId> forgetful;
   std::uint32_t voters = 0;
-  for (const ReplicaId replica : context_.members.ids()) {
-    if (!present(replica)) continue;
-    if (replica == context_.self ? context_.nonce : peers_.nonce(replica)) {
+  for (const ReplicaId replica : core_.members.ids()) {
+    if (!present(now, replica)) continue;
+    if (replica == core_.self ? core_.forgotten() : peers_.nonce(replica).has_value()) {
       forgetful = replica;
     } else {
       ++voters;
     }
   }
-  if (forgetful && voters < context_.members.quorum()) {
-    context_.note(EventKind::quorum_lacking, {epoch, *forgetful, SlotIndex{voters}});
+  if (forgetful && voters < core_.members.quorum()) {
+    ask_.note(EventKind::quorum_lacking, {core_.epoch(), *forgetful, SlotIndex{voters}});
   }
 }
 

@@ -2,30 +2,32 @@
 
 #include <vector>
 
-#include "protocol/messages/configuration.h"
-#include "protocol/sync/peers.h"
+#include "protocol/core/requests.h"
+#include "protocol/policy/peers.h"
 
 namespace fnf {
 
-// Peers that wait for the next epoch: to vote again, or for a snapshot (rule F2).
+// Decides when to end an epoch for the sake of a peer that waits for the next one, either to vote
+// again after losing its journal, or to get a snapshot (rule F2). A faulty peer can ask for this at
+// will, so both each peer's requests and all epoch changes together are limited.
 class RejoinRequests {
  public:
-  RejoinRequests(Context& context, const Peers& peers)
-      : context_(context), peers_(peers), requesters_(context.members.size()) {}
+  RejoinRequests(const Core& core, Requests& ask, const Peers& peers)
+      : core_(core), ask_(ask), peers_(peers), requesters_(core.members.size()) {}
 
   void on_snapshot_sought(ReplicaId peer, Epoch epoch) { requesters_[raw(peer)].sought = epoch; }
+  // Called at every tick, to count the epoch changes.
+  void note_epoch(Instant now);
 
-  // Due every tick.
-  void note_epoch(Epoch epoch);
-
-  // Whether epochs have lately ended seldom enough to end one on the word of peers.
-  [[nodiscard]] bool affordable() const;
-  // Whether to call for the end of the epoch for some peer's sake. If so, it must wait to ask
+  // Whether epochs have lately ended seldom enough that we may end one because peers ask for it.
+  [[nodiscard]] bool affordable(Instant now) const;
+  // Returns whether to request an epoch change for some peer. That peer must then wait to ask
   // again.
-  bool grant(const Configuration& configuration);
+  bool grant(Instant now);
 
-  // Notes it if replicas that have forgotten their votes leave too few to readmit them.
-  void check_quorum(Epoch epoch);
+  // Logs a warning if so many replicas have lost their journals that too few remain to readmit
+  // them.
+  void check_quorum(Instant now);
 
  private:
   struct Requester {
@@ -33,9 +35,12 @@ class RejoinRequests {
     std::optional<Instant> granted;
   };
 
-  [[nodiscard]] bool present(ReplicaId peer) const;
+  [[nodiscard]] bool present(Instant now, ReplicaId peer) const {
+    return peers_.silence(now, peer) < core_.members.timeouts().peer_absent;
+  }
 
-  Context& context_;
+  const Core& core_;
+  Requests& ask_;
   const Peers& peers_;
   std::vector<Requester> requesters_;
   std::optional<Epoch> epoch_;

@@ -4,56 +4,65 @@
 #include <optional>
 #include <set>
 
-#include "protocol/ordering/lane.h"
-#include "protocol/sync/peers.h"
+#include "protocol/core/requests.h"
+#include "protocol/policy/peer_rate_limiter.h"
+#include "protocol/policy/peers.h"
 
 namespace fnf {
 
-// Makes up for lost and withheld messages in one lane (rule R1). When the lane has stood still
-// although there is more to come, it repeats our votes. Then, or when the lane lags behind our
-// peers', it fetches from one peer after another.
+// Makes up for lost and withheld messages in one lane (rule R1). If the lane stands still although
+// there is more to come, Repair has our votes repeated. Then, and also if the lane lags behind our
+// peers' copies, it fetches certificates and batches from one peer after another.
 class Repair {
  public:
-  Repair(Context& context, const Peers& peers, Lane& lane);
+  Repair(const Core& core, Requests& ask, const Peers& peers, PeerRateLimiter& rate_limiter,
+         const Lane& lane, Instant now);
 
-  void on_tick();
+  // `signing_delay` is how long our own votes have lately taken to be signed.
+  void on_tick(Instant now, Duration signing_delay);
   // Starts to fetch what a closed lane lacks, without waiting for a stall.
-  void hurry();
-  // Keeps a catch-up going, at the pace of the donor's answers.
+  void hurry(Instant now);
+  // Asks for more as the answers to earlier fetches come in.
   void advance();
 
  private:
   static constexpr std::size_t kBatchesAskedMax = 4;
   static constexpr int kQueuesPerPhase = 4;
 
-  [[nodiscard]] ReplicaId leader() const { return lane_.slot({}).leader; }
-  [[nodiscard]] SlotIndex reached(ReplicaId peer) const;
+  [[nodiscard]] SlotIndex reached(ReplicaId peer) const {
+    return peers_.reached(peer, epoch_, leader_);
+  }
   [[nodiscard]] bool has_more(ReplicaId peer) const;
   [[nodiscard]] bool outstanding() const;
   [[nodiscard]] unsigned steps() const;
-  [[nodiscard]] Duration retry_timeout() const;
-  void on_stall();
-  void check_lag();
-  void start_catch_up();
+  [[nodiscard]] Duration retry_timeout(Duration signing_delay) const;
+  void on_stall(Instant now);
+  void check_lag(Instant now);
+  void start_fetching(Instant now);
   void ask_for_certificates(ReplicaId peer);
   void ask_for_batches();
 
-  Context& context_;
+  const Core& core_;
+  Requests& ask_;
   const Peers& peers_;
-  Lane& lane_;
+  PeerRateLimiter& rate_limiter_;
+  const Lane& lane_;
+  const Epoch epoch_ = lane_.slot({}).epoch;
+  const ReplicaId leader_ = lane_.slot({}).leader;
 
   SlotIndex committed_{};  // As of `moved_`.
   Instant moved_;          // When the lane last advanced, had nothing outstanding, or stalled.
   unsigned stalls_ = 0;    // In a row.
   std::optional<unsigned> steps_;  // At the last tick, if anything was outstanding.
   Instant slot_began_;
-  std::array<Duration, 2> slot_times_{};  // Of the last two, to within a tick.
+  std::array<Duration, 2> slot_times_{};  // Of the last two slots, to within a tick.
 
   SlotIndex horizon_{};  // How far the lane was said to go at `looked_`.
   Instant looked_;
 
-  ReplicaId donor_;
-  SlotIndex goal_{};  // A catch-up is under way while the lane is short of this.
+  ReplicaId source_;  // The peer that we fetch from.
+  SlotIndex goal_{};  // We go on fetching while the lane is short of this.
+  SlotIndex advanced_to_{};
   SlotIndex certificates_asked_{};
   std::set<SlotIndex> batches_asked_;
 };

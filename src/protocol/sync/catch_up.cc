@@ -1,17 +1,8 @@
 #include "protocol/sync/catch_up.h"
 
-namespace fnf {
+#include "base/invariant.h"
 
-CatchUp::CatchUp(Context& context, const Peers& peers, History& history, Backlog& backlog,
-                 Epoch executed)
-    : context_(context),
-      peers_(peers),
-      history_(history),
-      backlog_(backlog),
-      executed_(executed),
-      oldest_(executed),
-      recent_(executed),
-      donor_(context.self) {}
+namespace fnf {
 
 std::optional<Epoch> CatchUp::closing_needed_for(Epoch epoch) const {
   if (epoch >= current()) return std::nullopt;
@@ -25,10 +16,9 @@ bool CatchUp::wants(const Closing& closing) const {
          closing.epoch == closing_needed_for(recent_);
 }
 
-void CatchUp::on_opened(const Closing& closing, std::optional<ReplicaId> donor) {
-  donor_ = donor.value_or(donor_);
+void CatchUp::on_opened(const Closing& closing) {
   const bool leapt = closing.epoch + 1 == current() && history_.find(closing.epoch) == nullptr;
-  if (leapt && recent_ == oldest_) recent_ = current();
+  if (leapt && recent_ == oldest_) skip_ahead();
 }
 
 void CatchUp::on_state_reached(Epoch epoch) {
@@ -36,64 +26,30 @@ void CatchUp::on_state_reached(Epoch epoch) {
   oldest_ = std::max(oldest_, epoch);
 }
 
-void CatchUp::pass_on(const Commit& commit) {
-  if (commit.batch->header.slot.epoch >= oldest_) backlog_.add(commit);
+void CatchUp::pass_on(const std::vector<Commit>& commits) {
+  for (const Commit& commit : commits) {
+    if (commit.batch->header.slot.epoch >= oldest_) backlog_.add(commit);
+  }
 }
 
 bool CatchUp::complete(EpochLanes& lanes) {
-  if (!lanes.closed()) return false;
-  lanes.hurry();
-  for (const Commit& commit : lanes.advance()) pass_on(commit);
+  if (lanes.closed()) pass_on(lanes.advance());
   return lanes.finished();
 }
 
 void CatchUp::advance() {
   for (; EpochLanes* lanes = history_.find(oldest_); ++oldest_) {
+    FNF_INVARIANT(announced_ <= oldest_);  // Rule X6: epochs end in order.
     if (std::exchange(announced_, oldest_) != oldest_) {
       backlog_.add(EpochEnd{history_.certificate(oldest_)});
     }
     if (!complete(*lanes)) break;
   }
-  ask(closing_needed_for(oldest_));
-
   recent_ = std::max(recent_, oldest_);
   if (recent_ == oldest_) return;
   for (; EpochLanes* lanes = history_.find(recent_); ++recent_) {
     if (!complete(*lanes)) break;
   }
-  ask(closing_needed_for(recent_));
-}
-
-void CatchUp::ask(std::optional<Epoch> closing) {
-  if (!closing || donor_ == context_.self || !peers_.keeps(donor_, *closing + 1)) return;
-  if (asked_.insert(*closing).second) context_.send(donor_, FetchClosing{*closing});
-}
-
-// An execution that is slower than the cluster needs one too, or the journal would grow for ever.
-bool CatchUp::needs_snapshot() const {
-  if (executed_ >= current() || !peers_.may_have_lost(executed_)) return false;
-  return (oldest_ < current() && peers_.may_have_lost(oldest_)) ||
-         (history_.find(executed_) != nullptr &&
-          history_.bytes_since(executed_) >=
-              kJournalsBehindMax * context_.members.settings.journal_bytes);
-}
-
-Upkeep CatchUp::on_tick() {
-  if (recent_ < current() && peers_.may_have_lost(recent_)) recent_ = current();
-  for (const Epoch epoch : std::set{oldest_, recent_}) {
-    EpochLanes* lanes = history_.find(epoch);
-    if (lanes != nullptr && lanes->closed()) lanes->on_tick();
-  }
-
-  asked_.clear();
-  const bool has_gap = closing_needed_for(oldest_) || closing_needed_for(recent_);
-  donor_ = peers_.next(donor_, [&](ReplicaId peer) {
-    return peers_.epoch(peer) > current() || (has_gap && peers_.keeps(peer, recent_));
-  });
-  if (peers_.epoch(donor_) > current()) {
-    context_.send(donor_, FetchClosing{Epoch{raw(peers_.epoch(donor_)) - 1}});
-  }
-  return {current(), executed_, needs_snapshot(), history_.prune(executed_)};
 }
 
 }  // namespace fnf

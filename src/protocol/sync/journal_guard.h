@@ -2,7 +2,7 @@
 
 #include <set>
 
-#include "protocol/context.h"
+#include "protocol/messages/messages.h"
 
 namespace fnf {
 
@@ -13,15 +13,17 @@ class JournalGuard {
  public:
   // The journal has been replayed, and reaches `end`. `proposed` is the last slot that it shows us
   // to have proposed in that epoch. `start` is random, and new at each start.
-  JournalGuard(const Context& context, const Nonce& start, const JournalEnd& end,
+  JournalGuard(const Membership& members, ReplicaId self, const Nonce& start, const JournalEnd& end,
                SlotIndex proposed)
-      : context_(context),
+      : members_(members),
+        self_(self),
         start_(start),
         started_at_(end),
-        proposed_{end.epoch, context.self, proposed} {}
+        proposed_{end.epoch, self, proposed} {}
 
-  // Until enough peers have found no fault with the journal, the replica signs nothing.
-  [[nodiscard]] bool waiting() const { return agreeing_.size() + 1 < context_.members.quorum(); }
+  // True until enough peers have found no fault with the journal. Meanwhile the replica signs
+  // nothing.
+  [[nodiscard]] bool waiting() const { return agreeing_.size() + 1 < members_.quorum(); }
   [[nodiscard]] bool has_answered(ReplicaId peer) const {
     return agreeing_.contains(peer) || objecting_.contains(peer);
   }
@@ -35,7 +37,8 @@ class JournalGuard {
  private:
   [[nodiscard]] bool is_unknown_proposal(Epoch epoch, SlotIndex index) const;
 
-  const Context& context_;
+  const Membership& members_;
+  const ReplicaId self_;
   const Nonce start_;
   const JournalEnd started_at_;
   Slot proposed_;
