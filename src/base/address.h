@@ -5,6 +5,7 @@
 
 namespace fnf {
 
+// A TCP address whose host has not been resolved yet.
 struct Address {
   std::string host;  // A name, or an IPv4 or IPv6 address without brackets.
   std::uint16_t port = 0;

@@ -11,6 +11,7 @@
 
 namespace fnf {
 
+// Binary data is held in standard strings. These aliases show that a string is not text.
 using Bytes = std::string;
 using ByteView = std::string_view;
 
@@ -29,7 +30,7 @@ inline const std::uint8_t* unsigned_data(ByteView bytes) {
   return reinterpret_cast<const std::uint8_t*>(bytes.data());
 }
 
-// Empty unless `bytes` has exactly the array's size.
+// Copies `bytes` into an array. Returns nothing unless the sizes are equal.
 template <class Array>
 std::optional<Array> to_array(ByteView bytes) {
   Array array{};
@@ -52,12 +53,13 @@ class SharedBytes {
   std::shared_ptr<const Bytes> bytes_;
 };
 
-// A claim on some bounded resource, such as a connection's allowance of unprocessed bytes. Whoever
-// keeps the last copy keeps the claim.
+// A back-pressure permit: a claim on a bounded resource, such as a connection's allowance of
+// unprocessed bytes. It travels with the data that it accounts for, and the resource is released
+// when the last copy is destroyed.
 using Permit = std::shared_ptr<void>;
 
 std::string to_hex(ByteView bytes);
-// Takes either letter case.
+// Accepts upper and lower case. Returns nothing if `text` is not pairs of hexadecimal digits.
 std::optional<Bytes> from_hex(std::string_view text);
 
 // Makes untrusted bytes fit for one line of a log or a terminal: printable ASCII stays, the rest

@@ -1,4 +1,5 @@
-// Fixed byte layouts: big-endian integers, LEB128 varints and length-prefixed strings.
+// Writes and reads fixed byte layouts: big-endian integers, LEB128 varints, and "sized" strings,
+// which are prefixed with their length as a varint.
 #pragma once
 
 #include <cstdint>
@@ -7,7 +8,7 @@
 
 namespace fnf {
 
-// Appends to a string that the caller owns.
+// Appends encoded values to a string that the caller owns.
 class ByteWriter {
  public:
   explicit ByteWriter(Bytes& out) : out_(out) {}
@@ -50,7 +51,7 @@ class ByteReader {
   std::uint32_t u32() { return static_cast<std::uint32_t>(fixed(4)); }
   std::uint64_t u64() { return fixed(8); }
 
-  // Takes the shortest encoding only, so that one value has one layout.
+  // Accepts only the shortest encoding, so that each value has exactly one.
   std::uint64_t varint() {
     std::uint64_t value = 0;
     for (unsigned shift = 0; shift < 64 && !rest_.empty(); shift += 7) {
@@ -82,7 +83,7 @@ class ByteReader {
 
   [[nodiscard]] ByteView rest() const { return rest_; }
   [[nodiscard]] bool ok() const { return ok_; }
-  // Whether every byte was read, and no more.
+  // Whether every byte has been read and no read has failed.
   [[nodiscard]] bool finished() const { return ok_ && rest_.empty(); }
 
  private:

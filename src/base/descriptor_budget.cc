@@ -15,12 +15,12 @@ namespace {
 constexpr std::size_t kCallersMin = 16;
 constexpr std::size_t kMarginMax = 512;
 
-// What all the budgets of the process have set aside.
+// The descriptors that all the budgets of the process have reserved.
 struct DescriptorLedger {
   std::mutex mutex;
   std::size_t servers = 0;
   std::size_t for_own_work = 0;
-  std::size_t open_before = 0;  // Those that the program held when its first server started.
+  std::size_t open_before = 0;  // The descriptors that were open when the first server started.
 
   [[nodiscard]] std::size_t for_callers_of_each(std::size_t limit) const {
     const std::size_t taken = open_before + for_own_work + std::min(limit / 8, kMarginMax);
@@ -33,7 +33,7 @@ DescriptorLedger& descriptor_ledger() {
   return ledger;
 }
 
-// Without /proc this finds none, and the margin has to cover them.
+// Returns 0 if /proc is not mounted. The margin must then cover the open descriptors.
 std::size_t count_open_descriptors() {
   std::size_t count = 0;
   std::error_code error;

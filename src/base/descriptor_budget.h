@@ -9,21 +9,24 @@ namespace fnf {
 // The process's soft limit on open files, as it is now.
 std::size_t descriptor_limit();
 
-// How many files the store of one replica's state may keep open.
+// How many files one replica's state store may keep open.
 std::size_t state_files_max();
 
-// One server's part of the process's file descriptors. While it exists, those that the server needs
-// for its own work are set aside. So is a margin for the rest of the program. The servers of a
-// process share what is left equally, for their callers. Thread-safe.
+// One server's share of the process's file descriptors, which keeps incoming connections
+// ("callers") from using up the descriptors that the server needs for its own work. Those are
+// reserved while the budget exists, along with a margin for the rest of the program. The servers of
+// a process divide the remainder equally for their callers. Thread-safe.
 class DescriptorBudget {
  public:
-  // Throws Error if that leaves too few for callers. `server` is named in the message.
+  // Reserves `for_own_work` descriptors. Throws an Error that names `server` if too few would be
+  // left for callers.
   DescriptorBudget(std::string_view server, std::size_t for_own_work);
   ~DescriptorBudget();
   DescriptorBudget(const DescriptorBudget&) = delete;
   DescriptorBudget& operator=(const DescriptorBudget&) = delete;
 
-  // It changes with the limit, and when another server starts or stops.
+  // How many descriptors callers may hold. The number changes with the process's limit, and when
+  // another server starts or stops.
   [[nodiscard]] std::size_t for_callers() const;
 
  private:
@@ -34,14 +37,15 @@ class DescriptorBudget {
 struct DescriptorShare {
   const DescriptorBudget* budget = nullptr;
   std::size_t eighths = 8;
-  std::size_t extra = 0;  // These count among the descriptors for the server's own work.
+  // Added to the share. The server must have reserved these for its own work.
+  std::size_t extra = 0;
 
   // The lesser of `most` and what the share allows. It is at least 1 unless `most` is 0.
   [[nodiscard]] std::size_t limit(std::size_t most) const;
 };
 
-// For the end of a log line about a limit on callers. Empty unless a share has lowered it from
-// `most`.
+// Returns a suffix for a log line about a connection limit, which explains that the limit on open
+// files has lowered it from `most` to `limit`. It is empty if the limit was not lowered.
 std::string descriptor_note(std::size_t limit, std::size_t most);
 
 }  // namespace fnf

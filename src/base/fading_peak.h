@@ -6,7 +6,8 @@
 
 namespace fnf {
 
-// The longest of some recent lengths of time. Each counts for less by a quarter of its age.
+// Tracks the longest of some recently measured durations. A measurement fades as it ages: it is
+// reduced by a quarter of the time that has passed since it was noted.
 class FadingPeak {
  public:
   [[nodiscard]] Duration at(Instant now) const {
@@ -17,6 +18,7 @@ class FadingPeak {
  private:
   static constexpr int kAgePerLength = 4;
 
+  // The time at which every measurement will have faded to zero.
   Instant gone_;
 };
 

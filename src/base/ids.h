@@ -1,4 +1,4 @@
-// Identifiers that never convert into each other.
+// The identifiers of the protocol. Each has its own type, so that the compiler rejects a mix-up.
 #pragma once
 
 #include <compare>
@@ -8,11 +8,17 @@
 
 namespace fnf {
 
-enum class ReplicaId : std::uint32_t {};  // From 0.
-enum class BucketId : std::uint32_t {};   // From 0.
-enum class Epoch : std::uint64_t {};      // From 1.
-enum class SlotIndex : std::uint64_t {};  // From 1 in each lane; 0 is "before the first".
-enum class RecordId : std::uint64_t {};   // A journal record. From 1; 0 is "none".
+// Replicas are numbered from 0.
+enum class ReplicaId : std::uint32_t {};
+// Requests are divided into buckets, numbered from 0. In each epoch a bucket belongs to one leader.
+enum class BucketId : std::uint32_t {};
+// An epoch is like a view in PBFT, but it has several leaders. Epochs are numbered from 1.
+enum class Epoch : std::uint64_t {};
+// A position in a lane, which is one leader's log in one epoch. Slots are numbered from 1, and 0
+// means "before the first".
+enum class SlotIndex : std::uint64_t {};
+// Journal records are numbered from 1, and 0 means "none".
+enum class RecordId : std::uint64_t {};
 
 constexpr Epoch kFirstEpoch{1};
 
@@ -22,6 +28,7 @@ constexpr std::underlying_type_t<Id> raw(Id id) {
   return static_cast<std::underlying_type_t<Id>>(id);
 }
 
+// The identifiers that form a sequence, and can therefore be incremented.
 template <class Id>
 concept Counting =
     std::same_as<Id, Epoch> || std::same_as<Id, SlotIndex> || std::same_as<Id, RecordId>;
@@ -36,7 +43,8 @@ constexpr Id& operator++(Id& id) {
   return id = id + 1;
 }
 
-// One position in one leader's lane.
+// One position in one leader's lane. Replicas agree on one batch for each slot, as they do for a
+// sequence number in PBFT.
 struct Slot {
   Epoch epoch{};
   ReplicaId leader{};

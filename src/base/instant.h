@@ -4,8 +4,8 @@
 
 namespace fnf {
 
-// The cores are told the time and never read it: a node passes the steady clock, the simulator its
-// own.
+// The I/O-free parts of the library never read a clock, and take the time as an argument instead. A
+// real node passes the steady clock, and the simulator passes virtual time.
 using Duration = std::chrono::nanoseconds;
 using Instant = std::chrono::time_point<std::chrono::steady_clock, Duration>;
 

@@ -9,12 +9,14 @@
 
 namespace fnf {
 
-// Through the log, since a write of its own could block for ever, and the process never abort.
+// The message goes through the log, because a direct write to standard error could block for ever
+// and keep the process from aborting.
 void invariant_broken(const char* condition, const char* file, int line) {
   log::write_plain(log::Stream::errors, std::string("fnf: broken invariant at ") + file + ":" +
                                             std::to_string(line) + ": " + condition + "\n");
   log::flush();
-  // An abort would take the checkers' findings with it. This way only the simulated replica halts.
+  // A simulation with planted bugs must go on to report what its checkers found. Throwing halts
+  // only the simulated replica.
   if (bugs_are_planted()) throw std::logic_error(condition);
   std::abort();
 }

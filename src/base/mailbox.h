@@ -7,11 +7,13 @@
 
 namespace fnf {
 
-// Passes items from any threads to one. It has no limit of its own: each user bounds what it posts.
+// A queue that passes items from any number of threads to one reader. It has no limit of its own,
+// so each user must bound what it posts.
 template <class T>
 class Mailbox {
  public:
-  // These return whether the reader needs waking, which it does not if it has mail already.
+  // Both post functions return whether the caller must wake the reader, which is so only if the
+  // mailbox was empty.
   [[nodiscard]] bool post(T item) {
     const std::lock_guard lock(mutex_);
     items_.push_back(std::move(item));
@@ -34,7 +36,7 @@ class Mailbox {
     return std::exchange(items_, {});
   }
 
-  // Takes nothing unless `wanted` accepts the items as a whole.
+  // Takes all the items if `wanted` returns true for the whole list, and otherwise takes none.
   template <class Predicate>
   std::optional<std::vector<T>> take_if(Predicate wanted) {
     const std::lock_guard lock(mutex_);

@@ -7,24 +7,31 @@
 
 namespace fnf {
 
+// In partitioned order each bucket has its own part of the state, and only the requests of one
+// bucket are ordered among themselves. In total order all requests share one state and one order.
 enum class Order : std::uint8_t { partitioned, total };
+// How a quorum's votes are certified: by one BLS threshold signature, or by a list of Ed25519
+// signatures.
 enum class Certificates : std::uint8_t { bls, ed25519 };
 
-// The settings of the cluster file. Replicas and clients must agree on all but the last.
+// The settings of the cluster file. Replicas and clients must agree on all of them except
+// `journal_bytes`. "The paper" is FnF-BFT (arXiv:2009.02235).
 struct Settings {
   std::string app = "kv";
   Order order = Order::partitioned;
   Certificates certificates = Certificates::bls;
   // How many replicas lead at once. 0 means all of them.
   std::uint64_t leaders = 0;
-  // The paper's m.
+  // The number of request buckets divided by the number of replicas (the paper's m).
   std::uint64_t buckets_per_replica = 4;
 
   std::uint64_t epoch_timeout_ms = 30000;
   std::uint64_t progress_timeout_ms = 2000;
-  // Whether replicas time requests, call an epoch change over a late one, and bench its leader.
+  // Whether replicas time requests, ask for an epoch change when one is late, and bench its leader,
+  // which means suspending it as a leader.
   bool benching = true;
-  // The paper's C_min. 0 means 4 n^2.
+  // The smallest quota, which is how many slots a leader may fill with requests in an epoch (the
+  // paper's C_min). 0 means 4 n^2.
   std::uint64_t quota_min = 0;
   // The paper's g. 0 means 10 f.
   std::uint64_t primary_window = 0;
@@ -41,17 +48,18 @@ struct Settings {
   std::uint64_t request_bytes_max = kMiB + 64 * kKiB;
   std::uint64_t reply_bytes_max = 4 * kMiB;
 
-  // The distance between a session's watermarks: requests it may have unanswered in one bucket.
+  // How many unanswered requests a session may have in one bucket. This is the distance between its
+  // low and high watermarks.
   std::uint64_t client_window = 16384;
   // A session's requests wait while this many bytes of its replies are unacknowledged.
   std::uint64_t session_reply_bytes_max = kMiB;
   // A session expires this many epochs after it begins.
   std::uint64_t session_epochs = 1024;
-  // Unexpired sessions that one client key may have in one bucket.
+  // How many unexpired sessions one client key may have in one bucket.
   std::uint64_t sessions_max = 1000000;
 
-  // Each replica's own choice: the journal that it keeps for peers that lag. It also calls for the
-  // end of an epoch that has written this much.
+  // How much of its journal a replica keeps for peers that lag. A replica also asks for an epoch
+  // change once the current epoch has written this much. Each replica may choose its own value.
   std::uint64_t journal_bytes = 256 * kMiB;
 
   bool operator==(const Settings&) const = default;

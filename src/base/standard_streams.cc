@@ -13,8 +13,8 @@ namespace fnf {
 void fill_closed_standard_streams() {
   for (const int stream : {STDIN_FILENO, STDOUT_FILENO, STDERR_FILENO}) {
     if (::fcntl(stream, F_GETFD) >= 0) continue;
-    // This gets the lowest free number. It is write-only, so that a closed input cannot pass for an
-    // empty one, and child processes inherit it.
+    // open() returns the lowest free descriptor. It is write-only, so that a closed input is not
+    // mistaken for an empty one. O_CLOEXEC is left out so that child processes inherit it.
     const int opened = ::open("/dev/null", O_WRONLY);  // NOLINT(android-cloexec-open)
     if (opened < 0) {
       throw Error("a standard stream is closed, and /dev/null cannot take its place: " +

@@ -5,7 +5,7 @@
 
 namespace fnf {
 
-// Spreads independent tasks over threads. Thread-safe.
+// An interface to a pool of threads that runs independent tasks in parallel. Thread-safe.
 class Workers {
  public:
   using Task = std::function<void(std::size_t)>;
@@ -15,13 +15,13 @@ class Workers {
   // How many tasks can run at once.
   [[nodiscard]] virtual std::size_t width() const = 0;
 
-  // Calls `task` with each number below `count`, in any order, and returns once none is running.
-  // If one throws, so does this, and others may be left out.
+  // Calls `task` with each number below `count`, in any order, and returns when no call is running.
+  // If a call throws, for_each() throws too, and may skip the remaining numbers.
   virtual void for_each(std::size_t count, const Task& task) = 0;
 };
 
-// Leaves every task to the calling thread. A width above 1 makes its users divide their work as
-// they would for threads.
+// Runs every task on the calling thread. With a width above 1, its users still divide their work as
+// they would for that many threads.
 class NoWorkers final : public Workers {
  public:
   explicit NoWorkers(std::size_t width = 1) : width_(width) {}

@@ -6,9 +6,11 @@ namespace fnf {
 namespace {
 
 constexpr std::size_t kRunnersMax = 16;
-// Flushing takes time from execution, and a flush is one write to the store.
+// A flush is a single write to the store, and the runner executes nothing meanwhile. This limit
+// keeps that pause short.
 constexpr std::size_t kRunnerBufferBytesMax = 8 * kMiB;
-// For the runners that work at once, and for each.
+// The limit on queued replies, which the runners that work in parallel share, and the least that
+// each runner gets.
 constexpr std::size_t kReplyBytes = 32 * kMiB;
 constexpr std::size_t kRunnerReplyBytesMin = 8 * kMiB;
 
@@ -42,8 +44,9 @@ void Executor::execute(std::span<const Batch> batches) {
 
 void Executor::end_epoch(Epoch epoch, const Versions& next) {
   if (epoch < position_.epoch()) return;
-  flush();                                  // Buckets are about to change hands.
-  runners_.front().expire_sessions(epoch);  // It commits as it goes, and may safely be done twice.
+  flush();  // The next epoch may give a bucket to another runner, which must see its writes.
+  // Expiry commits in several steps, and is safe to repeat after a crash.
+  runners_.front().expire_sessions(epoch);
   position_.begin_epoch(epoch + 1, next);
 }
 

@@ -10,43 +10,50 @@
 
 namespace fnf {
 
-// Executes committed batches. In partitioned order the lanes of an epoch share no bucket, so it
-// deals them out to runners that can work at once. One thread uses it at a time. It throws only if
-// the state store fails.
+// Executes committed batches, by running their requests through the application.
+//
+// In partitioned order the lanes (the leaders' logs) of an epoch share no bucket, so their batches
+// touch different state. The executor therefore divides the lanes among runners, which work in
+// parallel. In total order there is one runner.
+//
+// Only one thread may use the executor at a time. It throws only if the state store fails.
 class Executor {
  public:
-  // For all runners together. A key that is written again while it is buffered costs the store
-  // nothing.
+  // The size of all the runners' write buffers together. A key that is overwritten while it is
+  // buffered reaches the store only once.
   static constexpr std::size_t kBufferBytes = 32 * kMiB;
 
   Executor(const Membership& members, const Application& application, StateStore& store,
            Workers& workers = no_workers(), std::size_t buffer_bytes = kBufferBytes);
 
-  // After a restart, whether the state store has this slot's effects already.
+  // Whether the state already includes this slot's effects, as it may after a restart.
   [[nodiscard]] bool has_executed(const Slot& slot) const { return position_.has_executed(slot); }
   [[nodiscard]] std::size_t runner_of(const Slot& slot) const {
     return raw(slot.leader) % runners_.size();
   }
-  // Takes verified batches that it has not executed, each for a different runner.
+  // Executes the batches in parallel. Each must be verified, must not have been executed before,
+  // and must belong to a different runner.
   void execute(std::span<const Batch> batches);
   void execute(const Batch& batch) { execute({&batch, 1}); }
-  // Follows the last batch of `epoch`, and flushes. Does nothing if execution is past it. The next
-  // epoch executes under `next`.
+  // Ends `epoch` after its last batch: flushes, expires sessions, and starts the next epoch under
+  // the versions `next`. Does nothing if execution is already past `epoch`.
   void end_epoch(Epoch epoch, const Versions& next);
-  // Puts a peer's state in the place of ours.
+  // Replaces this replica's state with a snapshot that was fetched from its peers.
   void install(StateReplacement& replacement);
-  // Queues again a session's stored replies, from the run that starts at `first`.
+  // Queues a session's stored replies to be sent again, from the run that starts at request number
+  // `first`.
   void recall(const SessionId& session, std::uint64_t first);
 
   ReplyQueues take_replies();
-  // Hands the writes so far to the store. Replies need not wait for this: the journal can redo
-  // them.
+  // Applies the buffered writes to the store. Replies need not wait for this, because after a crash
+  // the writes can be redone from the journal.
   void flush();
 
   [[nodiscard]] Epoch epoch() const { return position_.epoch(); }
   [[nodiscard]] const Versions& versions() const { return position_.versions(); }
   [[nodiscard]] std::uint64_t executed_requests() const { return position_.requests(); }
-  // Covers each bucket's requests, results and writes, in that bucket's order.
+  // A digest of every bucket's requests, results and writes, each in that bucket's order. Correct
+  // replicas have the same digest at the end of an epoch (rule X7).
   [[nodiscard]] Digest digest() const;
   [[nodiscard]] const std::vector<Digest>& bucket_digests() const { return position_.digests(); }
 

@@ -39,7 +39,7 @@ void PartitionState::before_write(ByteView key, std::size_t value_bytes) {
 std::optional<std::string> PartitionState::get(std::string_view key) {
   if (first_read_ && first_read_->key == key) return first_read_->value;
   std::optional<Bytes> value = use_store([&] { return transaction_.get(prefixed(key)); });
-  // After any write it could be one that is yet to be undone.
+  // Only a value that was read before any write is cached, since a write may still be rolled back.
   if (!first_read_ && written_bytes_ == 0 && (!value || value->size() <= kRememberedBytesMax))
     first_read_ = {Bytes(key), value};
   return value;
@@ -60,7 +60,9 @@ void PartitionState::erase(std::string_view key) {
 void PartitionState::scan(std::string_view first, std::string_view end, const Visitor& visit) {
   if (!end.empty() && end <= first) return;
   const Bytes limit(end.empty() ? ByteView(end_) : prefixed(end));
-  std::exception_ptr from_visitor;  // Carried round the store, so as not to pass for its failure.
+  // The visitor's exception is rethrown after the scan, so that it is not mistaken for a failure of
+  // the store.
+  std::exception_ptr from_visitor;
   const auto visit_unprefixed = [&](ByteView key, ByteView value) {
     try {
       return visit(key.substr(kPrefixBytes), value);

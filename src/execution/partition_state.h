@@ -9,8 +9,10 @@
 
 namespace fnf {
 
-// The state that an application is handed. Every key gets its partition's prefix, so no other
-// partition, and nothing of the library's own, can be named through it (rule X1).
+// The view of the state store that the application gets while it executes requests. A partition is
+// one bucket in partitioned order, and the whole state in total order. Every key gets the
+// partition's prefix, so the application cannot reach another partition or the library's own
+// records (rule X1).
 class PartitionState final : public State {
  public:
   // Each write also goes to `digest`, unless that is null.
@@ -22,10 +24,11 @@ class PartitionState final : public State {
   void scan(std::string_view first, std::string_view end, const Visitor& visit) override;
   void erase_range(std::string_view first, std::string_view end) override;
 
-  // A failure of the store is this replica's alone, so it must stop the replica and never become a
-  // reply, even if the application caught the exception.
+  // Rethrows any exception that the store threw, even if the application caught it. Such a failure
+  // is local to this replica, so it must stop the replica and never become a reply.
   void rethrow_store_failure() const;
-  // Undone ones count too, so every replica has the same figure.
+  // The bytes written so far, including writes that were rolled back. Every replica computes the
+  // same figure.
   [[nodiscard]] std::size_t written_bytes() const { return written_bytes_; }
 
  private:
@@ -49,7 +52,8 @@ class PartitionState final : public State {
   Bytes end_;  // The next partition's prefix.
   unsigned scans_ = 0;
   std::size_t written_bytes_ = 0;
-  // Applications tend to begin each request of a bundle with one record of their own.
+  // Caches the first read, because applications tend to read the same record of their own at the
+  // start of every request in a bundle.
   std::optional<Read> first_read_;
   std::exception_ptr store_failure_;
 };

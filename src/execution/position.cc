@@ -11,7 +11,8 @@
 namespace fnf {
 namespace {
 
-// Format 2 adds the versions. At level 1 the state stays in format 1, which release 1 can open.
+// Format 2 adds the protocol and application versions. At protocol level 1 the state stays in
+// format 1, so that release 1 can still open it.
 constexpr std::uint32_t kStateVersion = 2;
 
 Bytes position_key() { return {static_cast<char>(key_space::kPosition)}; }
@@ -22,7 +23,7 @@ Bytes digest_key(std::uint32_t bucket) {
   return key;
 }
 
-// Returns the format.
+// Checks the format and the cluster identity that begin a stored position, and returns the format.
 std::uint32_t check_label(ByteReader& position, const Membership& members,
                           const std::string& store) {
   const std::uint32_t version = position.u32();
@@ -76,14 +77,16 @@ void Position::commit(Transaction& writes, std::span<const ReplicaId> lanes) {
   const auto moved = [&](ReplicaId leader) {
     return lanes_[raw(leader)] != stored_.lanes[raw(leader)];
   };
-  if (std::ranges::none_of(lanes, moved)) return;  // Nothing is written but by a bundle.
+  // Only bundles write, so there is nothing to commit unless a lane has advanced.
+  if (std::ranges::none_of(lanes, moved)) return;
   Stored next = stored_;
   for (const ReplicaId leader : lanes) {
     next.lanes[raw(leader)] = lanes_[raw(leader)];
     next.requests += unstored_[raw(leader)];
   }
   write(writes, next);
-  // Only now, or another lane's commit would claim writes that have failed.
+  // `stored_` changes only after the write has succeeded. Otherwise another lane's commit could
+  // store a position whose writes had failed.
   stored_.lanes = std::move(next.lanes);
   stored_.requests = next.requests;
   for (const ReplicaId leader : lanes) unstored_[raw(leader)] = 0;

@@ -10,29 +10,33 @@
 
 namespace fnf {
 
-// Throws Error, and writes nothing, if the state there is another cluster's or of a newer format.
+// Throws Error if the state in `folder` belongs to another cluster or has a newer format. It never
+// writes to the folder.
 void check_state_folder(const std::filesystem::path& folder, const Membership& members);
 
-// How far execution has got. A lane's progress is stored with the writes that it accounts for, so
-// that after a crash the journal can redo exactly the rest (rule D3). Calls that name different
-// lanes, or different buckets, may run at once.
+// Records how far execution has got in each lane. A lane's position is stored atomically with the
+// writes that led to it, so that after a crash the replica executes exactly the remaining bundles
+// from its journal (rule D3). Calls for different lanes, or for different buckets, may run
+// concurrently.
 class Position {
  public:
-  // Reads it from the store. Throws Error if that is another cluster's, or of a newer format.
+  // Reads the position from the store. Throws Error if the store belongs to another cluster or has
+  // a newer format.
   Position(const Membership& members, StateStore& store);
 
-  // Reads it again, from a store whose contents have been replaced.
+  // Reads the position again, after a snapshot has replaced the store's contents.
   void load();
-  // `writes` holds all that those lanes have written since their last commit.
+  // Commits `writes` together with the positions of `lanes`. `writes` must hold everything that
+  // those lanes have written since their last commit.
   void commit(Transaction& writes, std::span<const ReplicaId> lanes);
 
   [[nodiscard]] Epoch epoch() const { return stored_.epoch; }
   [[nodiscard]] const Versions& versions() const { return stored_.versions; }
-  // Every lane must have been committed.
+  // Stores the start of a new epoch. The caller must first commit every lane.
   void begin_epoch(Epoch epoch, const Versions& versions);
 
   [[nodiscard]] bool has_executed(const Slot& slot) const;
-  // Of the lane's next slot.
+  // How many bundles of the lane's next slot have been executed. A flush can fall inside a slot.
   [[nodiscard]] std::uint64_t bundles_executed(ReplicaId leader) const {
     return lanes_[raw(leader)].bundles;
   }
@@ -42,7 +46,7 @@ class Position {
   [[nodiscard]] std::uint64_t requests() const;
   void count_requests(ReplicaId leader, std::uint64_t count) { unstored_[raw(leader)] += count; }
 
-  // Each covers a bucket's requests, results and writes, in that bucket's order.
+  // One running digest for each bucket, which covers its requests, results and writes in order.
   [[nodiscard]] const std::vector<Digest>& digests() const { return digests_; }
   void extend_digest(Transaction& writes, BucketId bucket, ByteView requests, ByteView results);
 

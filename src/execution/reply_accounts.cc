@@ -84,7 +84,7 @@ std::optional<SessionId> ReplyAccounts::next_to_drop(const Owner& owner, std::ui
   transaction_.scan(ticket_key(owner, account.first_ticket), ticket_key(owner, account.next_ticket),
                     take);
   if (!oldest) throw Error("the state store has lost a client key's queue of sessions");
-  // The next scan then need not step over the tickets that have been erased.
+  // Storing the new `first_ticket` saves the next scan from stepping over erased tickets.
   write(owner, account);
   ByteReader ticket(*oldest);
   if (Epoch{ticket.u64()} >= idle_since) return std::nullopt;

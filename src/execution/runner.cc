@@ -12,15 +12,16 @@
 namespace fnf {
 namespace {
 
-// These limits, and the texts of errors below, shape the results that replicas compare (rule X7).
-// So changing one needs a new protocol level.
+// These limits, and the error texts below, affect the results that replicas compare (rule X7).
+// Changing any of them therefore needs a new protocol level.
 constexpr std::size_t kErrorBytesMax = 1000;
-// A run's writes stay in memory until it ends, and small requests can make large ones.
+// A run's writes stay in memory until the run ends, and a small request can write a lot.
 constexpr std::size_t kRunWrittenBytesMax = 32 * kMiB;
 
-// Rule X8. A client whose replies were dropped before it had them gives up on those requests, and
-// sends their numbers again as withdrawn. Only then can it be answered truthfully, and move on.
-// Each gets a run of its own, so that replicas which saw different bundles still send equal runs.
+// Answers requests whose stored replies were dropped before the client received them (rule X8). The
+// client gives up on such requests, and sends their numbers again marked as withdrawn. Only then
+// can a replica give a truthful answer, which lets the client move on. Each request gets a run of
+// its own, so that replicas which saw different bundles still send identical runs.
 void answer_withdrawn(const BundleView& bundle, const Session& session, std::vector<Run>& runs) {
   ByteReader requests(bundle.requests);
   const std::uint64_t end = std::min(bundle.head.end(), session.stored_from);
@@ -68,7 +69,8 @@ void Runner::flush() {
   buffered_.assign(buffered_.size(), false);
 }
 
-// Rules X2 to X5.
+// Executes the requests of a bundle that are next in their session, and answers those that were
+// executed before. Ignores a bundle whose session has expired or cannot be opened (rules X2 to X5).
 void Runner::execute(const BundleView& bundle, const Header& header, std::uint64_t position) {
   const BundleHead& head = bundle.head;
   const Epoch epoch = header.slot.epoch;
@@ -90,7 +92,8 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
 
   Bytes results = run(bundle, {header.slot, position}, *session);
   sessions_.save(*session, position_.versions(), epoch);
-  // The batch's digest and the position stand for the requests, and spare hashing them again.
+  // The batch's digest and the bundle's position identify the requests, so they need not be hashed
+  // again.
   Bytes where;
   ByteWriter(where).bytes(view(header.digest)).u64(position).u64(first);
   if (position_.versions().digests_cover_writes()) ByteWriter(where).u64(writes_.value());
@@ -100,7 +103,8 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
   reply(head.session, std::move(runs));
 }
 
-// Executes from the session's next number, until the bundle ends or rule X4 cuts it short.
+// Executes requests from the session's next number on, and returns their encoded results. It stops
+// early if the session has stored too many replies (rule X4) or the run has written too much.
 Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session) {
   const bool partitioned = members_.settings.order == Order::partitioned;
   writes_ = {};
@@ -131,7 +135,8 @@ Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session
   return bytes;
 }
 
-// Rule N6. In another bucket than its own, a request would see and change the wrong state.
+// Throws if the application's current version routes the request to another bucket, because in this
+// bucket it would read and change the wrong state (rule N6).
 void Runner::require_bucket(ByteView request, const SessionId& session) const {
   const std::uint32_t version = position_.versions().app;
   if (version == 1 || bucket_of(members_, application_, request, session.client, session.bucket,
@@ -161,7 +166,7 @@ void Runner::call(ByteView request, const SessionId& session, PartitionState& st
     error = "the reply has " + std::to_string(reply.size()) + " bytes, and reply_bytes_max is " +
             std::to_string(members_.settings.reply_bytes_max);
   } catch (const std::bad_alloc&) {
-    throw;  // Other replicas may have had the memory.
+    throw;  // This must not become a result, because other replicas may have enough memory.
   } catch (const std::exception& thrown) {
     error = ByteView(thrown.what()).substr(0, kErrorBytesMax);
   } catch (...) {
@@ -173,8 +178,9 @@ void Runner::call(ByteView request, const SessionId& session, PartitionState& st
   results.add(ResultKind::failed, error);
 }
 
-// A small repeat can stand for large replies, so each batch's repeats share a budget. A client that
-// goes without asks again by broadcast.
+// Answers a duplicate bundle from the stored replies. A small duplicate can ask for large replies,
+// so the duplicates of one batch share a budget. A client that gets no answer asks again by
+// broadcast.
 void Runner::repeat(const BundleView& bundle, const Session& session) {
   const BundleHead& head = bundle.head;
   if (repeated_bytes_ > kRepeatedBytesMax || !repeated_.emplace(head.session, head.first).second)

@@ -14,17 +14,21 @@
 
 namespace fnf {
 
-// Whom replies are for: one client object.
+// The client object that a reply goes to: its public key, and its instance of that key.
 using Recipient = std::pair<PublicKey, Instance>;
 using ReplyQueues = std::map<Recipient, std::vector<Run>>;
 
-// Runs the batches of some lanes through the application, each request exactly once, and buffers
-// their writes. One thread uses it at a time. It throws only if the state store fails.
+// Executes the batches of some lanes, and buffers their writes. It passes each request to the
+// application exactly once, and answers duplicates from the stored replies. A "run" is a sequence
+// of one session's requests that execute together, and whose results are stored and sent as one
+// unit.
+//
+// Only one thread may use a runner at a time. It throws only if the state store fails.
 class Runner {
  public:
   struct Limits {
-    std::size_t buffered_bytes = 0;  // Past this it flushes.
-    std::size_t reply_bytes = 0;     // Past this it queues no more.
+    std::size_t buffered_bytes = 0;  // The runner flushes when it has buffered more than this.
+    std::size_t reply_bytes = 0;     // The runner queues no further replies beyond this.
   };
 
   Runner(const Membership& members, const Application& application, StateStore& store,
@@ -32,10 +36,10 @@ class Runner {
 
   void execute(const Batch& batch);
   void flush();
-  // Only while no runner has anything to flush.
+  // Call this only after every runner has been flushed.
   void expire_sessions(Epoch epoch) { sessions_.expire(epoch); }
 
-  // Whether the store is behind on that bucket, for writes that are buffered here.
+  // Whether this runner may hold writes to `bucket` that the store does not have yet.
   [[nodiscard]] bool buffers(BucketId bucket) const { return buffered_[raw(bucket)]; }
   void recall(const SessionId& session, std::uint64_t first);
   void move_replies_to(ReplyQueues& all);
@@ -59,10 +63,11 @@ class Runner {
   Transaction transaction_;
   std::vector<bool> buffered_;  // By bucket.
   Sessions sessions_;
-  WriteDigest writes_;  // Of the current run.
+  WriteDigest writes_;  // The checksum of the current run's writes.
   ReplyQueues replies_;
   std::size_t reply_bytes_ = 0;
-  // The repeats that the current batch has had answered.
+  // The duplicate bundles that have been answered in the current batch, by session and first
+  // request number.
   std::set<std::pair<SessionId, std::uint64_t>> repeated_;
   std::size_t repeated_bytes_ = 0;
 };

@@ -55,11 +55,12 @@ void Sequencer::add_current(CommittedSlot slot, std::deque<Committed>& due) {
 
 void Sequencer::end_epoch(EpochEnd end, std::deque<Committed>& due) {
   FNF_INVARIANT(end.certificate.configuration.epoch > epoch_);
-  // A cut covers only committed slots, and a closing keeps them all, so no cut is left waiting.
+  // A cut covers only committed slots, and an epoch change keeps every committed slot, so no cut
+  // can still be waiting here.
   release_under(received_, due);
   begin(end.certificate.configuration);
-  // Execution knows the slots of epochs that a state transfer passed over, and only counts them
-  // off.
+  // A state transfer may have skipped some epochs. Their slots are passed on all the same: the
+  // execution stage sees that the state includes them, and only counts them as done.
   for (; !later_.empty() && later_.begin()->first < epoch_; later_.erase(later_.begin())) {
     for (CommittedSlot& slot : later_.begin()->second) due.emplace_back(std::move(slot));
   }
@@ -69,12 +70,12 @@ void Sequencer::end_epoch(EpochEnd end, std::deque<Committed>& due) {
   }
 }
 
-// A null slot has an empty cut.
+// Whether every slot that `cut` covers has been received. A null slot's cut is empty.
 bool Sequencer::has_all_under(const Cut& cut) const {
   return std::equal(cut.begin(), cut.end(), received_.begin(), std::less_equal());
 }
 
-// Takes one slot from each lane in turn, in order of leader, until none is left under the cut.
+// Releases the slots that `cut` covers, taking one from each lane in turn, in order of leader.
 void Sequencer::release_under(const Cut& cut, std::deque<Committed>& due) {
   for (bool more = true; std::exchange(more, false);) {
     for (std::size_t lane = 0; lane < cut.size(); ++lane) {

@@ -8,14 +8,16 @@
 
 namespace fnf {
 
-// Puts committed slots in the order of their execution: nothing of an epoch before the end of the
-// one before it (rule X6) and, in total order, every lane's slots where the primary's cuts put them
-// (rule T3).
+// Puts committed slots into execution order. No slot of an epoch executes before the previous epoch
+// has ended (rule X6). In total order the sequencer also merges the lanes: each batch of the
+// primary carries a cut, which is one slot index for each lane, and the slots up to the cut execute
+// before that batch (rule T3).
 class Sequencer {
  public:
   explicit Sequencer(const Membership& members);
 
-  // Appends to `due` all that can now be executed.
+  // Takes a committed slot or the end of an epoch, and appends to `due` everything that can now be
+  // executed.
   void add(Committed committed, std::deque<Committed>& due);
 
  private:
@@ -28,8 +30,11 @@ class Sequencer {
   const Membership& members_;
   Epoch epoch_{};
   ReplicaId primary_{};
-  std::vector<std::deque<CommittedSlot>> waiting_;  // By lane, in total order.
+  // For each lane, the slots that wait for a cut. Only total order uses this.
+  std::vector<std::deque<CommittedSlot>> waiting_;
+  // The index of the last slot received in each lane of the current epoch.
   Cut received_;
+  // Slots that were committed in a later epoch than the current one.
   std::map<Epoch, std::vector<CommittedSlot>> later_;
 };
 

@@ -7,13 +7,14 @@
 namespace fnf {
 namespace {
 
-// Rule X8: what a client key may store, counted in sessions that are each at their own limit. A
-// live client may have to ask for a reply again, so recent ones get far more room than those that
-// have lain for a whole epoch. Replicas must agree on both numbers, so a change needs a new level.
+// The replies that one client key may store (rule X8), as a number of sessions that are each at
+// their own limit. A live client may have to ask for a reply again, so recent replies get far more
+// room than those that have been idle for a whole epoch. Replicas must agree on both numbers, so
+// changing one needs a new protocol level.
 constexpr std::uint64_t kFullSessionsMax = 32;
 constexpr std::uint64_t kIdleFullSessionsMax = 2;
 
-// The expiry comes first, so that the sessions that end together lie together.
+// A key begins with the expiry, so that the sessions that expire together are adjacent.
 Bytes prefix_of(std::uint8_t space, Epoch expiry) {
   Bytes key;
   key.reserve(sizeof(SessionId) + 16);
@@ -84,8 +85,8 @@ void Sessions::save(Session& session, const Versions& versions, Epoch now) {
   if (versions.bounds_replies_by_key() && session.stored_bytes > kSmallRepliesBytes)
     session.charge = accounts_.charge(session.id, session.stored_bytes, now);
   write(session);
-  // This session is at the back of the queue, and alone it is within the limit, so its replies
-  // stay.
+  // This session's own replies are never dropped here: it is at the back of the queue, and on its
+  // own it is within the limit.
   if (session.charge) drop_replies(accounts_.owner_of(session.id), kFullSessionsMax, now + 1);
 }
 

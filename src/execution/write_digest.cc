@@ -17,7 +17,7 @@ void WriteDigest::add_erased_range(ByteView first, ByteView end) {
 }
 
 void WriteDigest::keep() {
-  // Any odd number would do. Multiplying makes the order of the requests count.
+  // Multiplying makes the checksum depend on the order of the requests. Any odd number would do.
   constexpr std::uint64_t kMultiplier = 0x9e3779b97f4a7c15;
   value_ *= kMultiplier;
   std::ranges::sort(writes_);

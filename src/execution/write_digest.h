@@ -8,14 +8,15 @@
 
 namespace fnf {
 
-// A checksum of what a run of requests wrote, for the digests that replicas compare (rule X7). Each
-// request counts with the last value that it gave each key, so the order of its writes is free.
+// A checksum of what a run of requests wrote. It goes into the digests that replicas compare to
+// detect a nondeterministic application (rule X7). Only the last value that a request gave each key
+// counts, so a request may write different keys in any order.
 class WriteDigest {
  public:
-  // No value means that the key was erased.
+  // Records a write. A missing value means that the key was erased.
   void add(ByteView key, std::optional<ByteView> value);
   void add_erased_range(ByteView first, ByteView end);
-  // One of these two ends each request.
+  // The caller ends each request with keep() if it succeeded, or undo() if it was rolled back.
   void keep();
   void undo() { writes_.clear(); }
 
@@ -30,7 +31,7 @@ class WriteDigest {
     auto operator<=>(const Write&) const = default;
   };
 
-  std::vector<Write> writes_;  // Of the current request, as hashes.
+  std::vector<Write> writes_;  // The hashes of the current request's writes.
   std::uint64_t value_ = 0;
 };
 

@@ -15,31 +15,32 @@
 
 namespace fnf {
 
-// Writes cover whole blocks, so a torn write damages nothing that was written before it.
+// Every write covers whole blocks, so a write that a crash tears cannot damage earlier data.
 constexpr std::uint64_t kBlockBytes = 4 * kKiB;
 
 constexpr std::uint64_t round_up_to_block(std::uint64_t bytes) {
   return (bytes + kBlockBytes - 1) / kBlockBytes * kBlockBytes;
 }
 
-// The device could not give back what was stored (EIO).
+// Thrown when the device cannot read stored data (EIO).
 class Unreadable : public Error {
  public:
   using Error::Error;
 };
 
-// One thread at a time may write, reserve and sync. Any threads may read meanwhile.
+// An open file on a Disk. One thread at a time may write, reserve and sync, while any number of
+// threads read.
 class File {
  public:
   virtual ~File() = default;
 
-  // Writes `parts` back to back from `offset`, which starts a block, and zeros to the end of the
-  // last block.
+  // Writes `parts` back to back at `offset`, which must be the start of a block, and pads the last
+  // block with zeros.
   virtual void write(std::uint64_t offset, std::span<const ByteView> parts) = 0;
-  // Lengthens the file to `size` with zeros, and claims the space.
+  // Extends the file to `size` with zeros, and allocates the space on the disk.
   virtual void reserve(std::uint64_t size) = 0;
-  // Zeroes whole blocks by writing them. Unlike reserved blocks, they can then be overwritten and
-  // synced without a change to the file system's own records.
+  // Writes zeros over whole blocks. Unlike blocks that are only reserved, these can later be
+  // overwritten and synced without a change to the file system's metadata, which is faster.
   virtual void write_zeros(std::uint64_t offset, std::uint64_t size) = 0;
   // Makes the contents durable. A new file also needs Disk::sync().
   virtual void sync() = 0;
@@ -48,33 +49,35 @@ class File {
   // marks them clean, so later reads return them and later syncs skip them.
   virtual void drop_cache() {}
 
-  // Gives fewer bytes only at the end of the file. May throw Unreadable.
+  // Returns fewer than `size` bytes only at the end of the file. May throw Unreadable.
   [[nodiscard]] virtual Bytes read(std::uint64_t offset, std::size_t size) const = 0;
 };
 
-// One folder. Thread-safe. It outlives its files.
+// One folder of files, on a real or a simulated disk. Thread-safe. It must outlive the Files that
+// it opens.
 class Disk {
  public:
   virtual ~Disk() = default;
 
-  // For messages.
+  // The folder's path, for use in messages.
   [[nodiscard]] virtual std::string path() const = 0;
 
   // The names of its files, sorted.
   [[nodiscard]] virtual std::vector<std::string> list() const = 0;
-  // Refuses a name that exists.
+  // Throws if a file of that name exists.
   [[nodiscard]] virtual std::unique_ptr<File> create(const std::string& name) = 0;
   [[nodiscard]] virtual std::unique_ptr<File> open(const std::string& name) = 0;
   virtual void remove(const std::string& name) = 0;
-  // Atomic. Replaces a file named `to`.
+  // Renames a file atomically, replacing any file named `to`.
   virtual void rename(const std::string& from, const std::string& to) = 0;
-  // Makes creations, removals and renamings durable. Until then a crash may keep any of them.
+  // Makes creations, removals and renamings durable. Until then, a crash may keep or lose each one.
   virtual void sync() = 0;
 
   // Throws if the folder, or an open file that has been written or synced, has been deleted, moved
-  // away, replaced or truncated. Writes and syncs themselves go on succeeding after any of those.
-  // Returns a number that changes when the folder gains or loses a file, though two changes within
-  // a few milliseconds may look like one.
+  // away, replaced or truncated. The check is needed because writes and syncs still succeed then.
+  //
+  // Returns a number that changes when the folder gains or loses a file. Two changes within a few
+  // milliseconds may look like one.
   virtual std::uint64_t check_in_place() { return 0; }
 };
 
@@ -83,8 +86,8 @@ inline bool holds_file(const Disk& disk, const std::string& name) {
   return std::binary_search(names.begin(), names.end(), name);
 }
 
-// Locks the folder for as long as the Disk lives, also against other hosts that share it over NFS.
-// Refuses one that is missing or in use.
+// Opens a real folder, and locks it for as long as the Disk lives, also against other hosts that
+// share it over NFS. Throws if the folder is missing or in use.
 std::unique_ptr<Disk> open_disk(const std::filesystem::path& folder);
 
 }  // namespace fnf

@@ -9,18 +9,20 @@
 
 namespace fnf {
 
-// The ranges of keys that a transaction has erased, with undo.
+// The ranges of keys that a transaction has erased but not yet committed. They can be rolled back
+// to a mark.
 class ErasedRanges {
  public:
   void add(KeyRange range);
 
   [[nodiscard]] bool empty() const { return merged_.empty(); }
   [[nodiscard]] bool contains(ByteView key) const;
-  // They ascend and do not overlap. The views last until the next change.
+  // Returns the ranges in ascending order, without overlaps. The views are valid until the next
+  // change.
   [[nodiscard]] std::vector<KeyRange> list() const;
   [[nodiscard]] std::size_t bytes() const { return bytes_; }
 
-  // As StateStore::scan, but it skips the erased ranges without reading them.
+  // Works like StateStore::scan, but skips the erased ranges without reading them.
   void scan_around(const StateStore& store, ByteView first, ByteView end,
                    const ScanVisitor& visit) const;
 
@@ -34,8 +36,8 @@ class ErasedRanges {
   // The first range that ends after `key`.
   [[nodiscard]] Ends::const_iterator reaching(ByteView key) const;
 
-  Ends merged_;                                 // Each range's end, by its first key.
-  std::vector<std::pair<Bytes, Bytes>> added_;  // As they were given, for rollback().
+  Ends merged_;                                 // Maps each merged range's first key to its end.
+  std::vector<std::pair<Bytes, Bytes>> added_;  // The ranges before merging, for rollback().
   std::size_t marked_count_ = 0;
   std::size_t bytes_ = 0;
 };

@@ -22,8 +22,9 @@ struct flock whole_file(short type) {
   return range;
 }
 
-// These locks belong to the open file. A classic POSIX lock belongs to the process, so it would not
-// part two replicas in one process, and would end when any descriptor of the file is closed.
+// Takes a lock that belongs to the open file (an OFD lock). A classic POSIX lock belongs to the
+// process, so it would not keep two replicas in one process apart, and closing any descriptor of
+// the file would release it.
 bool try_record_lock(const OpenPath& file, short type) {
   struct flock range = whole_file(type);
   if (::fcntl(file.descriptor(), F_OFD_SETLK, &range) == 0) return true;
@@ -31,7 +32,7 @@ bool try_record_lock(const OpenPath& file, short type) {
   return false;
 }
 
-// A file that cannot be opened is left for its reader to report.
+// Returns false for a file that cannot be opened. The code that reads the file reports that error.
 bool has_record_lock(const OpenPath& folder, const std::string& name) {
   const int file = ::openat(folder.descriptor(), name.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
   if (file < 0) return false;
@@ -55,7 +56,7 @@ FolderLock::FolderLock(const OpenPath& folder, const std::vector<std::string>& f
   const std::string name(kFileName);
   made_file_ = ::faccessat(folder.descriptor(), name.c_str(), F_OK, 0) != 0;
   file_.emplace(folder, name, O_RDWR | O_CREAT);
-  // Its last holder may have removed the file after we opened it.
+  // The lock's previous holder may have removed the file after we opened it.
   if (!try_record_lock(*file_, F_WRLCK) || !file_->in_place()) refuse_as_in_use(folder);
 }
 

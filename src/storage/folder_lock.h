@@ -17,14 +17,16 @@ class FolderLock {
  public:
   static constexpr std::string_view kFileName = "lock";
 
-  // `files` are those in the folder. Throws Error if it is in use. `folder` must outlive this.
+  // Takes the first two locks, and throws Error if the folder is in use. `files` lists the folder's
+  // files. `folder` must outlive this object.
   FolderLock(const OpenPath& folder, const std::vector<std::string>& files);
   FolderLock(const FolderLock&) = delete;
   FolderLock& operator=(const FolderLock&) = delete;
-  // Removes the file if it made it, so that a folder which is refused stays as it was.
+  // Removes the lock file if this object created it, so that a replica which refuses to start
+  // leaves the folder unchanged.
   ~FolderLock();
 
-  // The third lock. It lasts until `file` is closed.
+  // Takes the third lock, on `file`. The lock lasts until the file is closed.
   static void extend_to(const OpenPath& file);
 
  private:

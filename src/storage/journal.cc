@@ -18,7 +18,8 @@
 namespace fnf {
 namespace {
 
-// A group never spans segments. Together, these two keep every offset within the index's 32 bits.
+// A group never spans segments, so these two limits together keep every offset within the 32 bits
+// that the index has for it.
 constexpr std::uint64_t kSegmentBytesMax = 1024 * kMiB;
 constexpr std::uint64_t kWaitingBytesMax = 2048 * kMiB;
 
@@ -52,7 +53,8 @@ struct Journal::Parts {
     try {
       write();
     } catch (const std::exception& error) {
-      // The kernel may have dropped the data, in which case a second sync would succeed and lie.
+      // The failure is permanent. The kernel may have dropped the data, and a second sync would
+      // then report success wrongly.
       failure = error.what();
       throw;
     }
@@ -74,7 +76,8 @@ struct Journal::Parts {
     unless_failed([&] { start_segment(wanted); });
   }
 
-  // So that can_retire() counts it before the next group comes.
+  // Tells the index about the next segment before its file exists, so that can_retire() need not
+  // wait for the next group.
   void end_segment_if_full() {
     if (tip.writer.full()) index.begin_segment(tip.last + 1);
   }
@@ -95,7 +98,7 @@ struct Journal::Parts {
 
   [[nodiscard]] bool removed(RecordId id) const { return id >= kFirstRecord && id < index.first(); }
 
-  // Empty if the record has been removed.
+  // Returns nothing if the record has been removed, and throws if it is not durable.
   [[nodiscard]] std::optional<RecordIndex::Place> find(RecordId id) const {
     const std::optional<RecordIndex::Place> place = index.find(id);
     if (place || removed(id)) return place;
@@ -107,7 +110,7 @@ struct Journal::Parts {
   const JournalOptions options;
   RecordIndex index;
 
-  // The syncing thread's own.
+  // Only the syncing thread uses these three.
   JournalTip tip;
   std::vector<SharedBytes> group;
   std::optional<std::string> failure;
@@ -115,7 +118,7 @@ struct Journal::Parts {
   const std::uint64_t salt;
   std::atomic<bool> forgotten;
   std::atomic<RecordId> floor;
-  std::atomic<RecordId> durable_floor;  // The newest segment's.
+  std::atomic<RecordId> durable_floor;  // The floor in the newest segment's header.
   JournalWatch watch;
 
   std::mutex removal_mutex;
@@ -139,7 +142,7 @@ void Journal::start_over(Disk& disk, const JournalOwner& owner, const JournalOpt
 
 Journal::Journal(Disk& disk, const JournalOwner& owner, const JournalOptions& options)
     : parts_(std::make_unique<Parts>(disk, owner, options)) {
-  // Recovery has synced the last group, and wiped any seal with the rest of the tail.
+  // Recovery has synced the last group, and has erased any earlier seal along with the tail.
   seal();
 }
 
@@ -151,7 +154,8 @@ void Journal::replay(const std::function<void(RecordId, ByteView)>& visit) const
     if (name < oldest) continue;
     SegmentReader reader(parts_->disk, name, parts_->owner);
     while (const std::optional<Record> record = reader.next()) visit(record->id, record->payload);
-    // It could be read a moment ago, when the journal was opened.
+    // The index shows that this record was readable when the journal was opened, so it has been
+    // damaged since.
     if (const auto place = parts_->index.find(reader.next_id());
         place && place->segment == reader.header().first) {
       reader.report_damage();
@@ -194,13 +198,14 @@ void Journal::seal() {
 std::optional<Bytes> Journal::read(RecordId id) const {
   const std::optional<RecordIndex::Place> place = parts_->find(id);
   if (!place) return std::nullopt;
-  // Opening costs little beside the read, and leaves no cache of open files to bound or to lock.
+  // Each read opens the file anew. That costs little next to the read, and avoids a cache of open
+  // files that would need a limit and a lock.
   const std::string name = segment_name(place->segment);
   Bytes bytes;
   try {
     bytes = parts_->disk.open(name)->read(place->offset, place->size);
   } catch (const Error&) {
-    // A segment leaves the index before its file goes.
+    // The segment may just have been retired. It leaves the index before its file is deleted.
     if (parts_->removed(id)) return std::nullopt;
     throw;
   }
@@ -244,7 +249,7 @@ void Journal::remove_retired() {
   const RecordId oldest_kept = parts_->index.segment_of(parts_->durable_floor);
   if (oldest_kept == parts_->removed_before) return;
   parts_->index.drop_before(oldest_kept);
-  // No sync: recovery ignores whichever of them a crash brings back.
+  // No sync is needed, because recovery ignores any retired segment that a crash brings back.
   for (const std::string& name : list_segments(parts_->disk)) {
     if (name < segment_name(oldest_kept)) parts_->disk.remove(name);
   }

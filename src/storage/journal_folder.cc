@@ -6,8 +6,9 @@ namespace fnf {
 namespace {
 
 constexpr const char* kAsidePrefix = "damaged-";
-// Present while segments are renamed. A crash keeps any subset of the renamings, and the older
-// segments without the newest are a valid journal.
+// This file exists while segments are being renamed. It is needed because a crash can keep any
+// subset of the renamings, and the older segments without the newest would look like a valid
+// journal.
 constexpr const char* kMarkName = "journal-lost";
 
 void remove_earlier_loss(Disk& disk) {
@@ -35,7 +36,8 @@ bool is_stillborn(Disk& disk, const std::string& name) try {
 void set_segments_aside(Disk& disk) {
   const std::vector<std::string> names = list_segments(disk);
   if (!is_partly_set_aside(disk)) {
-    // All that a crash in the last step of starting over leaves. It is not worth the earlier files.
+    // A crash in the last step of starting over leaves one blank segment. Setting it aside would
+    // delete the damaged journal's files, so it is simply removed.
     if (names.size() == 1 && is_stillborn(disk, names.front())) {
       disk.remove(names.front());
       return disk.sync();

@@ -1,4 +1,4 @@
-// A journal's files, as a whole.
+// Operations on the set of segment files in a journal's folder.
 #pragma once
 
 #include <string>
@@ -8,16 +8,19 @@
 
 namespace fnf {
 
-// Oldest first.
+// The names of the segments, oldest first.
 std::vector<std::string> list_segments(const Disk& disk);
 
-// A crash while a segment was being created leaves no more than a blank block.
+// Whether the file is what a crash during a segment's creation leaves: at most one block, all
+// zeros.
 bool is_stillborn(Disk& disk, const std::string& name);
 
-// Durably renames every segment to `damaged-` and its name, in place of an earlier loss's files.
+// Durably renames every segment of a lost journal by prefixing `damaged-`. The files of an earlier
+// loss are deleted first.
 void set_segments_aside(Disk& disk);
 
-// Whether that was cut short. The segments that are left may then look like a whole journal.
+// Whether a crash interrupted set_segments_aside(). The remaining segments may then look like a
+// complete journal, and must not be used.
 bool is_partly_set_aside(const Disk& disk);
 
 }  // namespace fnf

@@ -15,7 +15,7 @@ constexpr std::size_t kNameDigits = 20;
 
 std::uint64_t checksum(ByteView bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
 
-// `header` starts with a record header, whose last field this is.
+// Computes the last field of a record header from the fields before it.
 std::uint32_t record_header_checksum(ByteView header, std::uint64_t salt) {
   return static_cast<std::uint32_t>(
       XXH3_64bits_withSeed(header.data(), kRecordHeaderBytes - sizeof(std::uint32_t), salt));
@@ -49,7 +49,7 @@ SegmentHeader decode_segment_header(ByteView bytes, const std::string& path) {
   if (reader.bytes(kMagic.size()) != kMagic) {
     throw JournalLost(path + " is damaged, or not a journal");
   }
-  // Before the checksum, which a later version may move.
+  // The version is checked before the checksum, because a later format may move the checksum.
   const std::uint32_t version = reader.u32();
   if (version > kVersion) {
     throw Error(path + " has format " + std::to_string(version) + ", newer than the format " +

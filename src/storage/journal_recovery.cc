@@ -9,7 +9,8 @@
 namespace fnf {
 namespace {
 
-// Before any damage is reported, since the caller answers that by setting every segment aside.
+// Throws if any segment is another replica's or has a newer format. This must come before any
+// report of damage, because the caller responds to damage by setting every segment aside.
 void refuse_foreign_segments(Disk& disk, const std::vector<std::string>& names,
                              const JournalOwner& owner) {
   for (const std::string& name : names) {
@@ -31,7 +32,8 @@ void index_segment(SegmentReader& reader, RecordIndex& index) {
   }
 }
 
-// Reads from the segment that holds the floor on. Returns the newest's reader, at its end.
+// Indexes every segment from the one that holds the floor. Returns the newest segment's reader,
+// positioned after its last record.
 SegmentReader index_segments(Disk& disk, const std::vector<std::string>& names,
                              const JournalOwner& owner, RecordIndex& index) {
   const SegmentHeader newest = SegmentReader(disk, names.back(), owner).header();
@@ -49,7 +51,8 @@ SegmentReader index_segments(Disk& disk, const std::vector<std::string>& names,
     index_segment(reader, index);
     if (++name == names.end()) return reader;
     if (*name == segment_name(reader.next_id())) continue;
-    // If this segment is whole and ends before the floor, it is a retired one.
+    // The next segment does not continue this one. If this one is intact and ends before the floor,
+    // it is retired, and the segment that holds the floor is missing.
     reader.inspect_tail();
     if (reader.next_id() <= newest.floor && newest.floor != kFirstRecord)
       report_missing_floor(*name);
@@ -62,8 +65,9 @@ SegmentReader index_segments(Disk& disk, const std::vector<std::string>& names,
 JournalTip recover_journal(Disk& disk, const JournalOwner& owner, std::uint64_t segment_bytes,
                            RecordIndex& index) try {
   std::vector<std::string> names = list_segments(disk);
-  // A killed process may have left records that it never synced, and one whose sync failed may have
-  // left some that only the page cache holds. We are about to rely on whatever we read.
+  // Recovery relies on whatever it reads, so it must read only durable data. A killed process may
+  // have left records that it never synced, and a failed sync may have left some that exist only in
+  // the page cache.
   for (const std::string& name : names) disk.open(name)->drop_cache();
   refuse_foreign_segments(disk, names, owner);
   if (is_partly_set_aside(disk)) {

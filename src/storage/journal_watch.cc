@@ -10,7 +10,7 @@
 namespace fnf {
 namespace {
 
-// Reading a record goes to the device, so most regular checks leave it out.
+// Reading a record back costs device I/O, so only one in this many regular checks does it.
 constexpr unsigned kChecksPerProbe = 10;
 
 }  // namespace
@@ -23,19 +23,20 @@ void JournalWatch::check_after_sync(RecordId durable) {
 
 void JournalWatch::check_regularly() {
   if (recent_changes_.note(disk_.check_in_place())) require_segments();
-  // An old copy that is written over a segment keeps its inode, and perhaps its size. It lacks the
-  // record that was the newest last time, whatever has been appended since.
+  // Copying an old version over a segment keeps the inode, and perhaps the size. But the copy lacks
+  // the record that was the newest at the previous probe, whatever has been appended since.
   if (regular_checks_++ % kChecksPerProbe == 0) require_record(std::exchange(probe_, durable_));
 }
 
-// Other threads create and remove segments meanwhile. So it looks only for those that existed
-// before the listing, and are still needed after it.
+// Throws if a segment that a restart needs is missing. Other threads create and remove segments
+// meanwhile, so this looks only for those that existed before the listing and are still needed
+// after it.
 void JournalWatch::require_segments() const {
   RecordId id = durable_;
   const std::vector<std::string> names = disk_.list();
   while (id >= floor_.load()) {
     const RecordId segment = index_.segment_of(id);
-    if (segment > id) return;  // It has just been retired.
+    if (segment > id) return;  // The segment has just been retired.
     const std::string name = segment_name(segment);
     if (!std::ranges::binary_search(names, name)) fail_as_missing(disk_.path() + "/" + name);
     id = RecordId{raw(segment) - 1};
@@ -52,7 +53,8 @@ void JournalWatch::require_record(RecordId id) const {
   } catch (const Unreadable&) {
     throw;
   } catch (const Error&) {
-    return;  // It was retired, or descriptors ran short. The other checks find a missing file.
+    // The segment was retired, or descriptors ran out. The other checks detect a missing file.
+    return;
   }
   const auto header = decode_record_header(bytes, salt_);
   if (header && header->id == id) return;

@@ -9,11 +9,13 @@
 
 namespace fnf {
 
-// Notices when a journal's files are taken from under it. An open file can still be written and
-// synced after that, but a restart would not find the records. Both checks throw Error.
+// Detects that someone has deleted, moved or overwritten the files of an open journal. Writes and
+// syncs still succeed after that, but a restart would not find the records, and the replica would
+// forget its votes. Both checks throw Error.
 class JournalWatch {
  public:
-  // `floor` is the first record that a restart needs. All three must outlive this.
+  // `floor` is the first record that a restart needs. `disk`, `index` and `floor` must outlive this
+  // object.
   JournalWatch(Disk& disk, const RecordIndex& index, const std::atomic<RecordId>& floor,
                std::uint64_t salt, RecordId durable)
       : disk_(disk),
@@ -23,10 +25,10 @@ class JournalWatch {
         durable_(durable),
         probe_(durable) {}
 
-  // For the syncing thread, once the records up to `durable` are in the index. It takes two system
-  // calls, unless the folder has gained or lost a file.
+  // The syncing thread calls this once the records up to `durable` are in the index. It costs two
+  // system calls, unless the folder has gained or lost a file.
   void check_after_sync(RecordId durable);
-  // For any one thread.
+  // One thread calls this periodically. It need not be the syncing thread.
   void check_regularly();
 
  private:
@@ -39,7 +41,8 @@ class JournalWatch {
   const std::uint64_t salt_;
   std::atomic<RecordId> durable_;
 
-  std::uint64_t folder_modified_ = 0;  // As check_after_sync() last saw it.
+  // The folder's modification time at the last check_after_sync().
+  std::uint64_t folder_modified_ = 0;
 
   RecentChanges recent_changes_;
   unsigned regular_checks_ = 0;

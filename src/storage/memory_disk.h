@@ -13,14 +13,16 @@ namespace fnf {
 
 class MemoryFile;
 
-// A disk for the simulator and for tests. Reserved space and padding take no memory.
+// A simulated disk for the simulator and for tests, which can inject I/O errors and power cuts.
+// Reserved space and padding take no memory.
 class MemoryDisk final : public Disk {
  public:
   struct Faults {
     bool writes = false;  // Writing, reserving and creating throw, as on a full disk.
-    // What a file's failed sync did not write stays readable until a crash or File::drop_cache().
+    // Syncs throw. The data that a failed sync did not write stays readable until a crash or
+    // File::drop_cache().
     bool syncs = false;
-    bool reads = false;  // They throw Unreadable.
+    bool reads = false;  // Reads throw Unreadable.
   };
 
   [[nodiscard]] std::string path() const override { return "memory"; }
@@ -31,12 +33,12 @@ class MemoryDisk final : public Disk {
   void rename(const std::string& from, const std::string& to) override;
   void sync() override;
 
-  // Permits until the next call.
+  // The faults stay in force until the next call.
   void set_faults(Faults faults);
 
-  // A power cut. `seed` decides whether each unsynced write, creation, removal and renaming is kept
-  // or lost, and which sectors of a torn write survive. Files opened before it must not be used
-  // again.
+  // Simulates a power cut. `seed` decides whether each unsynced write, creation, removal and
+  // renaming is kept or lost, and which sectors of a torn write survive. Files that were opened
+  // before the crash must not be used again.
   void crash(std::uint64_t seed);
 
   // Bytes written to files and not yet synced, without padding.

@@ -8,11 +8,11 @@
 namespace fnf {
 namespace {
 
-// What a disk writes atomically.
+// The unit that a disk writes atomically.
 constexpr std::uint64_t kSectorBytes = 512;
 
-// Copies whatever part of `size` bytes at `offset` falls into `window`. They are `bytes`, then
-// zeros.
+// Applies a write to `window`, which holds the file's contents from `window_offset` on. The write
+// covers `size` bytes at `offset`, and consists of `bytes` followed by zeros.
 void overlay(Bytes& window, std::uint64_t window_offset, std::uint64_t offset, ByteView bytes,
              std::uint64_t size) {
   const std::uint64_t first = std::max(window_offset, offset);

@@ -55,8 +55,9 @@ void OpenPath::open(int folder, const char* name, int flags) {
   size_ = status.stx_size;
 }
 
-// It asks for no more than it needs. Once a file's times have been read, recent kernels update them
-// at its very next write, and NFS flushes the file to learn them.
+// Asks statx only for the fields that the caller needs, because times are costly: once they have
+// been read, recent kernels update them at the very next write, and NFS flushes the file to learn
+// them.
 OpenPath::Found OpenPath::look_up(unsigned fields) const {
   Found found;
   const struct statx& status = found.status;

@@ -1,5 +1,5 @@
-// The POSIX calls that the data folder's parts share. Every failure throws an Error that names the
-// path and the cause.
+// Wrappers of the POSIX calls that the journal, the state store and the folder lock share. Every
+// failure throws an Error that names the path and the cause.
 #pragma once
 
 #include <cstdint>
@@ -9,7 +9,8 @@
 
 namespace fnf {
 
-// `cause` is an errno. A read that fails with EIO throws Unreadable.
+// Throws the error for a failed `action`, where `cause` is an errno. A read that failed with EIO
+// throws Unreadable.
 [[noreturn]] void fail_on_path(std::string_view action, const std::filesystem::path& path,
                                int cause);
 
@@ -18,7 +19,7 @@ class OpenPath {
  public:
   // `flags` are those of open(2).
   OpenPath(std::filesystem::path path, int flags);
-  // Opens `name` in that very folder, even if it has been moved.
+  // Opens `name` relative to the open `folder`, even if that folder has been moved.
   OpenPath(const OpenPath& folder, const std::string& name, int flags);
   OpenPath(const OpenPath&) = delete;
   OpenPath& operator=(const OpenPath&) = delete;
@@ -28,10 +29,11 @@ class OpenPath {
   [[nodiscard]] int descriptor() const { return descriptor_; }
   [[nodiscard]] std::uint64_t size_when_opened() const { return size_; }
 
-  // Each of these takes one system call. The last two throw where the first is false.
+  // in_place() returns whether the path still leads to this file. The other two methods throw if it
+  // does not. Each makes one system call.
   [[nodiscard]] bool in_place() const;
   [[nodiscard]] std::uint64_t size_in_place() const;
-  // In nanoseconds.
+  // The modification time, in nanoseconds.
   [[nodiscard]] std::uint64_t modified_in_place() const;
 
  private:
@@ -43,13 +45,13 @@ class OpenPath {
 
   std::filesystem::path path_;
   int descriptor_ = -1;
-  // No other file can take these numbers while the descriptor is open.
+  // These identify the file. No other file can get the same numbers while the descriptor is open.
   std::uint64_t device_ = 0;
   std::uint64_t inode_ = 0;
   std::uint64_t size_ = 0;
 };
 
-// The error for a file or folder that has gone from under a running replica.
+// Throws the error for a file or folder that disappeared while a replica was using it.
 [[noreturn]] void fail_as_missing(const std::filesystem::path& path);
 
 }  // namespace fnf

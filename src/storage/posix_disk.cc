@@ -20,10 +20,12 @@
 namespace fnf {
 namespace {
 
-// Permits a full batch with the records around it, so that most groups take one system call.
+// The most that one system call reads or writes. It fits a full batch and the records around it, so
+// most groups need only one call.
 constexpr std::size_t kTransferBytesMax = 2 * kMiB;
 
-// The open files that have been written, and the size that each is known to have. Thread-safe.
+// Tracks the open files that have been written and their known sizes, in order to detect that one
+// has been removed or truncated. Thread-safe.
 class WrittenFiles {
  public:
   explicit WrittenFiles(const OpenPath& folder) : folder_(folder) {}
@@ -38,7 +40,8 @@ class WrittenFiles {
     sizes_.erase(&file);
   }
 
-  // As Disk::check_in_place. The folder comes first, so that the error names what was taken.
+  // Implements Disk::check_in_place. The folder is checked first, so that if the whole folder was
+  // moved, the error names the folder.
   std::uint64_t check_in_place() {
     const std::uint64_t modified = folder_.modified_in_place();
     const std::lock_guard lock(mutex_);
@@ -55,7 +58,7 @@ class WrittenFiles {
   std::map<const OpenPath*, std::uint64_t> sizes_;
 };
 
-// Direct I/O needs memory that starts on a block. Pages that are never touched cost nothing.
+// Direct I/O needs memory that is aligned to a block. Pages that are never touched cost nothing.
 using BlockBuffer = std::unique_ptr<char, decltype([](char* memory) { std::free(memory); })>;
 
 BlockBuffer allocate_blocks(std::size_t size) {
@@ -64,8 +67,9 @@ BlockBuffer allocate_blocks(std::size_t size) {
   return buffer;
 }
 
-// Bypasses the page cache where the file system allows it: a journal is seldom read, and caching it
-// would cost more than the copy into an aligned buffer and evict the state store's pages.
+// A real file, which bypasses the page cache where the file system allows it. A journal is seldom
+// read, so caching it would cost more than the copy into an aligned buffer, and would evict the
+// state store's pages.
 class PosixFile final : public File {
  public:
   PosixFile(const OpenPath& folder, const std::string& name, int flags, WrittenFiles& written)
@@ -120,7 +124,8 @@ class PosixFile final : public File {
     note_written(0);
   }
 
-  // Some file systems accept O_DIRECT and use the cache all the same, so this does not ask.
+  // This drops the cache even under O_DIRECT, because some file systems accept that flag and use
+  // the cache anyway.
   void drop_cache() override {
     sync_data();
     const int cause = ::posix_fadvise(file_.descriptor(), 0, 0, POSIX_FADV_DONTNEED);
@@ -160,7 +165,8 @@ class PosixFile final : public File {
   template <class Call>
   std::size_t transfer(const char* action, const Call& call) const {
     ssize_t result = retry(call);
-    // Some file systems accept the flag and then refuse our alignment.
+    // Some file systems accept O_DIRECT and then refuse our alignment, so we retry without the
+    // flag.
     if (result < 0 && errno == EINVAL && ::fcntl(file_.descriptor(), F_SETFL, 0) == 0) {
       result = retry(call);
     }
@@ -172,13 +178,13 @@ class PosixFile final : public File {
     if (::fdatasync(file_.descriptor()) != 0) fail_on_path("sync", file_.path(), errno);
   }
 
-  // A write to the very end would hide that someone has truncated the file. That is rare, since
-  // space is reserved ahead.
+  // A write that reaches the end of the file would hide an earlier truncation by someone else, so
+  // the files are checked first. Such writes are rare, because space is reserved ahead.
   void check_before_reaching(std::uint64_t end) {
     if (size_ && end >= *size_) written_.check_in_place();
   }
 
-  // The file now reaches at least to `end`.
+  // Records that the file is now at least `end` bytes long. The first call also locks the file.
   void note_written(std::uint64_t end) {
     if (size_ && end <= *size_) return;
     if (!size_) FolderLock::extend_to(file_);
@@ -205,7 +211,7 @@ class PosixFile final : public File {
 
   OpenPath file_;
   WrittenFiles& written_;
-  std::optional<std::uint64_t> size_;  // Once it is among the written files.
+  std::optional<std::uint64_t> size_;  // The known size. It is set once the file is in `written_`.
   BlockBuffer write_buffer_;
 };
 
@@ -226,7 +232,7 @@ class PosixDisk final : public Disk {
       if (!entry->is_directory(gone) && name != FolderLock::kFileName)
         names.push_back(std::move(name));
     }
-    // Or these would be the files of some other folder.
+    // This throws if the folder has been replaced, in which case the names are another folder's.
     std::ignore = folder_.size_in_place();
     if (error) fail_on_path("list", folder_.path(), error.value());
     std::sort(names.begin(), names.end());

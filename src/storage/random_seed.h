@@ -5,7 +5,8 @@
 
 namespace fnf {
 
-// For seeding hashes that clients must not predict. No result that a caller sees may depend on it.
+// Returns a seed for hashes that clients must not be able to predict. Each replica gets a different
+// seed, so no visible result may depend on it.
 inline std::uint64_t random_seed() {
   std::random_device source;
   const std::uint64_t high = source();

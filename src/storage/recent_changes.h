@@ -5,11 +5,13 @@
 
 namespace fnf {
 
-// Tells a regular check when a folder needs a closer look.
+// Tells a periodic check whether a folder has changed recently, so that its files need to be
+// examined again.
 class RecentChanges {
  public:
-  // Takes the folder's time of modification. Returns true twice after each change, because file
-  // times are coarse, and a change right after the first look may leave the time as it was.
+  // Takes the folder's modification time. Returns true for two calls after each change, because
+  // file times are coarse, and a second change right after the first call may leave the time as it
+  // was.
   bool note(std::uint64_t modified) {
     return std::exchange(before_last_, std::exchange(last_, modified)) != modified;
   }

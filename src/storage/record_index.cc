@@ -23,7 +23,8 @@ void RecordIndex::add(std::uint64_t offset, std::size_t payload_bytes) {
   const std::lock_guard lock(mutex_);
   Segment& newest = segments_.rbegin()->second;
   newest.offsets.push_back(static_cast<std::uint32_t>(offset));
-  // With the padding, so that a group's last record keeps its size when the next group comes.
+  // The end includes the padding, so that the size of a group's last record does not change when
+  // the next group is added.
   newest.end = round_up_to_block(offset + kRecordHeaderBytes + payload_bytes);
 }
 

@@ -11,17 +11,18 @@
 
 namespace fnf {
 
-// Where each durable record lies, in four bytes a record. Thread-safe.
+// An in-memory index from each durable record of the journal to its place on disk. It takes four
+// bytes for each record. Thread-safe.
 class RecordIndex {
  public:
   struct Place {
     RecordId segment;  // The segment's first record.
     std::uint64_t offset;
-    std::size_t size;      // With the record's header, and perhaps padding.
-    std::uint64_t origin;  // The bytes of the segments before, dropped ones included.
+    std::size_t size;      // Includes the record's header, and any padding after it.
+    std::uint64_t origin;  // The total size of all earlier segments, including dropped ones.
   };
 
-  // The records from `first` on go into a new segment. Saying so twice is harmless.
+  // Starts a new segment for the records from `first` on. Repeating the call is harmless.
   void begin_segment(RecordId first);
   // Adds the next record of the newest segment, whose header is at `offset`.
   void add(std::uint64_t offset, std::size_t payload_bytes);
@@ -31,7 +32,8 @@ class RecordIndex {
   [[nodiscard]] std::optional<Place> find(RecordId id) const;
   // The first record of the oldest segment.
   [[nodiscard]] RecordId first() const;
-  // The first record of the segment in which `id` lies or would lie. first() if that was dropped.
+  // The first record of the segment that holds, or would hold, `id`. Returns first() if that
+  // segment was dropped.
   [[nodiscard]] RecordId segment_of(RecordId id) const;
 
  private:

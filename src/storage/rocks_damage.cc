@@ -17,8 +17,8 @@ constexpr const char* kDamageMarkName = "DAMAGED";
 
 rocksdb::Env& env() { return *rocksdb::Env::Default(); }
 
-// Whether RocksDB writes such a file only once the database exists. The others are also what a
-// crash or a full disk leaves of a first opening.
+// Whether RocksDB writes such a file only after the database has been created. Other files can also
+// be left by a first opening that a crash or a full disk interrupted.
 bool follows_creation(const std::string& name) {
   return name.ends_with(".sst") || name.ends_with(".log") || name.starts_with("OPTIONS-");
 }
@@ -28,14 +28,15 @@ bool follows_creation(const std::string& name) {
 bool is_damage(const rocksdb::Status& status) {
   if (status.IsPathNotFound()) return true;
   if (!status.IsCorruption() && !status.IsIOError()) return false;
-  // RocksDB calls it corruption when it cannot examine a table, whatever the reason.
+  // RocksDB reports corruption whenever it cannot examine a table, even if the cause is an ordinary
+  // I/O error, so the text has to be inspected.
   const std::string text = status.ToString();
   return text.find("IO error") == std::string::npos ||
          text.find(std::generic_category().message(ENOENT)) != std::string::npos;
 }
 
 void mark_damaged(const std::filesystem::path& folder, const std::string& cause) {
-  // If the mark is lost, the damage is met again.
+  // A failure is harmless: without the marker, the replica just runs into the damage again.
   std::ignore =
       rocksdb::WriteStringToFile(&env(), cause, folder / kDamageMarkName, /*should_sync=*/true);
 }

@@ -28,8 +28,8 @@ std::optional<std::uint64_t> family_number(std::string_view name) {
   return number;
 }
 
-// Left alone, RocksDB waits for space on a full disk, and its writers may wait with it. A fatal
-// error fails every later write and flush with the cause.
+// Makes every background error fatal, so that later writes and flushes fail with its cause. By
+// default RocksDB waits for space on a full disk, and may block its writers meanwhile.
 class StopOnError final : public rocksdb::EventListener {
  public:
   void OnBackgroundError(rocksdb::BackgroundErrorReason /*reason*/,
@@ -42,8 +42,9 @@ class StopOnError final : public rocksdb::EventListener {
   }
 };
 
-// After such an edit has failed on a full disk, RocksDB 7.8 can delete the manifest that CURRENT
-// names. So from then on it may delete nothing until it is opened again.
+// Runs an operation that edits RocksDB's manifest. After such an edit has failed on a full disk,
+// RocksDB 7.8 can delete the manifest that CURRENT names. So if the edit fails, file deletions stay
+// disabled until the database is reopened.
 template <class Edit>
 rocksdb::Status edit_manifest(rocksdb::DB& db, const Edit& edit) {
   rocksdb::Status status = db.DisableFileDeletions();
@@ -52,7 +53,7 @@ rocksdb::Status edit_manifest(rocksdb::DB& db, const Edit& edit) {
   return status;
 }
 
-// RocksDB syncs its folder, but not the entry that names it.
+// RocksDB syncs its own folder, but not that folder's entry in the parent.
 void sync_parent(const std::filesystem::path& folder, const RocksDatabase& database) {
   std::unique_ptr<rocksdb::Directory> parent;
   database.check("open", rocksdb::Env::Default()->NewDirectory(folder / "..", &parent));
@@ -90,7 +91,7 @@ RocksDatabase::RocksDatabase(std::filesystem::path folder)
     : folder_(std::move(folder)), options_(rocks_options()) {
   options_.listeners.push_back(std::make_shared<StopOnError>());
   options_.max_bgerror_resume_count = 0;
-  options_.avoid_flush_during_shutdown = true;  // The destructor decides.
+  options_.avoid_flush_during_shutdown = true;  // The destructor flushes, if that is safe.
 
   std::optional<std::string> damage = evident_damage(folder_);
   if (!damage) {
@@ -117,13 +118,14 @@ RocksDatabase::RocksDatabase(std::filesystem::path folder)
   drafts_.clear();
 }
 
-// RocksDB names its files by their paths. If another folder has taken this one's place, closing
-// would write a table there, and delete those that it does not know.
+// RocksDB refers to its files by path. If another folder has replaced this one, a normal close
+// would write a table into it and delete the files that RocksDB does not know. flush() throws in
+// that case, and deletions are then disabled.
 RocksDatabase::~RocksDatabase() {
   try {
     flush();
   } catch (const Error&) {
-    // The journal has whatever was not flushed.
+    // Nothing is lost, because the journal can redo whatever was not flushed.
     std::ignore = db_->DisableFileDeletions();
   }
 }
@@ -163,7 +165,8 @@ void RocksDatabase::remove_scratch_files() const {
 
 void RocksDatabase::check(const char* action, const rocksdb::Status& status) const {
   if (status.ok()) return;
-  // That is the better explanation, and a folder that has taken our place is not damaged.
+  // If the folder was moved or replaced, that explains the failure better. The folder that is now
+  // at this path must not be marked as damaged.
   if (watch_) watch_->check_folder();
   if (db_ && is_damage(status)) mark_damaged(folder_, status.ToString());
   throw Error(std::string("cannot ") + action + " the state in " + folder_.string() + ": " +
@@ -172,10 +175,11 @@ void RocksDatabase::check(const char* action, const rocksdb::Status& status) con
 
 void RocksDatabase::flush() {
   rocksdb::FlushOptions options;
-  // Or it would wait for compaction first.
+  // Without this, the flush would first wait for compaction.
   options.allow_write_stall = true;
   const std::lock_guard lock(current_mutex_);
-  // Before, so that no table goes to another folder, and after, since the journal is then pruned.
+  // The first check keeps a table from being written into another folder. The second is needed
+  // because the caller goes on to prune the journal.
   watch_->check_folder();
   check("write", db_->Flush(options, current_.get()));
   watch_->check_folder();
@@ -216,7 +220,8 @@ void RocksDatabase::promote(const Draft& draft) {
     throw Error("cannot replace the state in " + folder_.string() +
                 ": a later replacement came first");
   }
-  // Older drafts go first, or a crash would leave one of them as the state.
+  // Older drafts are dropped first. Otherwise a crash could leave one of them as the
+  // lowest-numbered family, and so as the state.
   for (; drafts_.begin()->first < draft.number; drafts_.erase(drafts_.begin())) {
     check("replace", drop(drafts_.begin()->second));
   }
@@ -226,7 +231,8 @@ void RocksDatabase::promote(const Draft& draft) {
 
 void RocksDatabase::abandon(const Draft& draft) {
   const std::lock_guard lock(drafts_mutex_);
-  // One that cannot be dropped now stays listed, for promote() or the next opening to drop.
+  // A draft that cannot be dropped now stays listed, so that promote() or the next opening drops
+  // it.
   if (drafts_.contains(draft.number) && drop(draft.family).ok()) {
     drafts_.erase(draft.number);
   }

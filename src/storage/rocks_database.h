@@ -13,47 +13,51 @@
 
 namespace fnf {
 
-// A column family stays readable for as long as this is held, even once it is dropped.
+// A handle that keeps a column family readable, even after the family has been dropped.
 using RocksFamily = std::shared_ptr<rocksdb::ColumnFamilyHandle>;
 
-// An open RocksDB and its column families `state-N`. The lowest-numbered is the state, and the
-// others are drafts of a replacement. Thread-safe, but for promote() against current().
+// An open RocksDB and its column families, which are named `state-N`. The lowest-numbered family is
+// the current state. The others are "drafts", in which state transfer builds a replacement.
+// Thread-safe, except that current() must not run concurrently with promote().
 class RocksDatabase {
  public:
   struct Draft {
     std::uint64_t number;
     RocksFamily family;
-    std::filesystem::path scratch_file;  // Removed at the next opening, if it is left behind.
+    // The file in which the next table is built. The next opening removes it if it is left behind.
+    std::filesystem::path scratch_file;
   };
 
-  // Drops every draft. Starts empty if the folder is damaged.
+  // Opens the database and drops every draft. If the folder is damaged, it is set aside and the
+  // database starts empty.
   explicit RocksDatabase(std::filesystem::path folder);
   RocksDatabase(const RocksDatabase&) = delete;
   RocksDatabase& operator=(const RocksDatabase&) = delete;
-  // Flushes, if it can.
+  // Flushes the state, and ignores a failure to do so.
   ~RocksDatabase();
 
   [[nodiscard]] const std::filesystem::path& folder() const { return folder_; }
   [[nodiscard]] rocksdb::DB& db() const { return *db_; }
   [[nodiscard]] const rocksdb::Options& options() const { return options_; }
   [[nodiscard]] const RocksFamily& current() const { return current_; }
-  // Slower, but safe against promote().
+  // A slower form of current() that may run concurrently with promote().
   [[nodiscard]] RocksFamily hold_current();
 
-  // Throws Error unless `status` is fine. Damage also marks the folder for the next opening.
+  // Throws Error unless `status` is OK. If the status shows damage, this also marks the folder, so
+  // that the next opening sets it aside.
   void check(const char* action, const rocksdb::Status& status) const;
 
-  // As StateStore::check_files.
+  // Implements StateStore::check_files.
   void check_files() { watch_->check_files(*db_); }
 
   void flush();
 
   Draft begin_draft();
-  // Moves the finished table in its scratch file into the draft, durably.
+  // Durably moves the finished table from the draft's scratch file into the draft.
   rocksdb::Status ingest(const Draft& draft);
-  // Makes a draft the state, durably. Its contents must be durable already.
+  // Durably makes a draft the current state. The draft's contents must already be durable.
   void promote(const Draft& draft);
-  // Does nothing to one that was promoted.
+  // Drops a draft. Does nothing if the draft has been promoted.
   void abandon(const Draft& draft);
 
  private:
@@ -64,7 +68,7 @@ class RocksDatabase {
   const std::filesystem::path folder_;
   rocksdb::Options options_;
   std::unique_ptr<rocksdb::DB> db_;
-  std::optional<RocksWatch> watch_;  // Once it is open.
+  std::optional<RocksWatch> watch_;  // Set once the database is open.
 
   std::mutex current_mutex_;  // Keeps the state from being dropped while it is flushed.
   RocksFamily current_;

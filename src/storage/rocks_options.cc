@@ -13,12 +13,12 @@
 namespace fnf {
 namespace {
 
-// The memory budget: two memtables and the cache, with the rest for compaction's buffers.
+// The store's memory goes to two memtables, the block cache, and compaction's buffers.
 constexpr std::size_t kMemtableBytes = 16 * kMiB;
 constexpr std::size_t kCacheBytes = 24 * kMiB;
 
-// RocksDB 7.8 fails an assertion when it cannot write its log file, which is just when the disk is
-// full. Its errors reach us as statuses anyway.
+// Discards RocksDB's own log. RocksDB 7.8 fails an assertion when it cannot write its log file, as
+// happens on a full disk. Its errors reach us as statuses anyway.
 class NoLog final : public rocksdb::Logger {
  public:
   NoLog() : Logger(rocksdb::HEADER_LEVEL) {}
@@ -28,9 +28,10 @@ class NoLog final : public rocksdb::Logger {
             va_list /*arguments*/) override {}
 };
 
-// Gives all keys one insertion hint, but for those that end with a zero byte. Before 9.2, RocksDB
-// would use the same hint for erased ranges, which lie in another list, and so corrupt the
-// memtable. erase_rocks_range() therefore begins every range with such a key.
+// Makes all keys share one memtable insertion hint, except those that end with a zero byte. Before
+// version 9.2, RocksDB would use the same hint for erased ranges, which are kept in a separate
+// list, and so corrupt the memtable. erase_rocks_range() therefore begins every range with a key
+// that ends with a zero byte.
 class SharedHint final : public rocksdb::SliceTransform {
  public:
   [[nodiscard]] const char* Name() const override { return "fnf.SharedHint"; }
@@ -42,8 +43,8 @@ class SharedHint final : public rocksdb::SliceTransform {
   }
 };
 
-// Later releases have defaults that RocksDB 7.8 cannot read, and a state must be able to move
-// between hosts. So every choice that shapes a table's format is made here.
+// Sets every option that affects the format of a table. Later releases of RocksDB have defaults
+// that 7.8 cannot read, and a state folder must be able to move between hosts.
 void pin_format(rocksdb::BlockBasedTableOptions& table) {
   table.format_version = 5;
   table.checksum = rocksdb::kXXH3;
@@ -64,7 +65,7 @@ rocksdb::BlockBasedTableOptions table_options() {
   table.cache_index_and_filter_blocks = true;
   table.index_type = rocksdb::BlockBasedTableOptions::kTwoLevelIndexSearch;
   table.partition_filters = true;
-  // Every read consults each file of level 0, and there are few.
+  // Every read consults each file of level 0, and there are few enough of them to pin.
   table.pin_l0_filter_and_index_blocks_in_cache = true;
   return table;
 }
@@ -75,7 +76,7 @@ void tune_writes(rocksdb::Options& options) {
   // Keys arrive sorted from one thread, so each insertion starts from where the last one ended.
   options.allow_concurrent_memtable_write = false;
   options.memtable_insert_with_hint_prefix_extractor = std::make_shared<SharedHint>();
-  // Spares most reads the walk through a memtable.
+  // A Bloom filter lets most reads skip searching the memtables.
   options.memtable_whole_key_filtering = true;
   options.memtable_prefix_bloom_size_ratio = 0.02;
   options.compression = rocksdb::kNoCompression;

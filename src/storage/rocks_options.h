@@ -7,10 +7,12 @@
 
 namespace fnf {
 
-// The column families that are opened with one result share its cache.
+// The options for the state store. Column families that are opened with the same result share one
+// block cache.
 rocksdb::Options rocks_options();
 
-// The only safe way to erase a range under those options.
+// Adds the erasure of `range` to `batch`. Always use this in place of DeleteRange, which under
+// these options can corrupt a memtable (see SharedHint).
 rocksdb::Status erase_rocks_range(rocksdb::WriteBatch& batch, rocksdb::ColumnFamilyHandle* family,
                                   KeyRange range);
 

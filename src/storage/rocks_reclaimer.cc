@@ -11,20 +11,22 @@
 namespace fnf {
 namespace {
 
-// A region is compacted once it would shrink by an eighth, so that giving back one byte rewrites at
-// most seven of its others. Under load, RocksDB's own compaction leaves about as much dead data.
+// A region is compacted once that would shrink it by an eighth, so at most seven live bytes are
+// rewritten for each byte freed. Under load, RocksDB's own compaction leaves about as much dead
+// data.
 constexpr std::uint64_t kDeadShareDivisor = 8;
 constexpr std::uint64_t kDeadBytesMin = 2 * kMiB;
 
-// An interval in which more than this is written is busy, and leaves compaction to RocksDB.
+// If more than this is written in an interval, the reclaimer leaves compaction to RocksDB.
 constexpr std::uint64_t kQuietBytesMax = 4 * kMiB;
 constexpr std::uint64_t kCostPerWrite = 64;
 
-// Surveys may read for six seconds at once, and for a tenth of the time in the long run.
+// Surveys may read for a burst of six seconds, and for a tenth of the time in the long run.
 constexpr int kReadingShareDivisor = 10;
 constexpr Duration kReadingCredit = std::chrono::seconds(60);
 
-// A compaction writes its tables before it deletes the old ones, and a full disk stops the replica.
+// A compaction writes its new tables before it deletes the old ones, and a full disk stops the
+// replica. So the reclaimer first checks for free space, using these two figures.
 constexpr std::uint64_t kCompactionOutputBytesMax = 1024 * kMiB;
 constexpr std::uint64_t kSpareDiskBytes = 32 * kMiB;
 
@@ -91,7 +93,7 @@ void RocksReclaimer::run() {
       compact_candidates();
       if (survey_due()) survey();
     } catch (const std::exception& error) {
-      // A failure that matters also fails the store's own reads or writes.
+      // A warning is enough, because a serious failure also fails the store's own reads or writes.
       candidates_.clear();
       log::warn("cannot give back unused space in " + database_.folder().string() + ": " +
                 error.what());
@@ -108,8 +110,8 @@ bool RocksReclaimer::await_quiet() {
   return false;
 }
 
-// A survey reads the whole state, so it waits until enough data may have died to make it pay. Each
-// write can have killed one entry, and whatever has reached the tables may have been dead already.
+// A survey reads the whole state, so it is due only when enough data may have died to justify that.
+// Each write may have made one entry dead, and any growth of the tables may be dead data.
 bool RocksReclaimer::survey_due() {
   const std::uint64_t disk_bytes = state().disk_bytes();
   least_disk_bytes_ = std::min(least_disk_bytes_, disk_bytes);
@@ -141,7 +143,8 @@ void RocksReclaimer::examine(const Region& region) {
   const rocksdb::SequenceNumber sequence = database_.db().GetLatestSequenceNumber();
   candidates_.push_back({region, live_bytes, disk_bytes, sequence});
 
-  // An old snapshot can last as long as an epoch. It need not delay what it has never seen.
+  // A snapshot can last a whole epoch and keeps the data that it sees on the disk. The region is
+  // compacted now if enough other data is dead, and stays a candidate for the rest.
   std::uint64_t pinned_bytes = 0;
   for (const Snapshot& snapshot : snapshots_before(sequence))
     pinned_bytes += measure(region, snapshot.get());
@@ -177,7 +180,7 @@ bool RocksReclaimer::compact_if_worthwhile(const Region& region, std::uint64_t k
   const std::uint64_t region_bytes = tables.disk_bytes(region);
   if (stopping_ || !is_worth_compacting(region_bytes, kept_bytes)) return true;
 
-  // Tables that reach beyond the region are rewritten whole.
+  // Tables that extend beyond the region are rewritten whole, so their other data needs room too.
   const std::uint64_t other_bytes = std::max(tables.disk_bytes(), region_bytes) - region_bytes;
   const std::uint64_t output_bytes = std::min(other_bytes + kept_bytes, kCompactionOutputBytesMax);
   if (std::filesystem::space(database_.folder()).available < output_bytes + kSpareDiskBytes)
@@ -185,8 +188,9 @@ bool RocksReclaimer::compact_if_worthwhile(const Region& region, std::uint64_t k
 
   rocksdb::CompactRangeOptions options;
   options.exclusive_manual_compaction = false;
-  options.allow_write_stall = true;  // Or it would wait for other compactions first.
-  // The last level holds dead data too, if a snapshot could see it when it was written.
+  options.allow_write_stall = true;  // Without this, it would first wait for other compactions.
+  // The last level can hold dead data too, if a snapshot still needed that data when the level was
+  // written.
   options.bottommost_level_compaction = rocksdb::BottommostLevelCompaction::kForceOptimized;
   const rocksdb::Slice first(region.first);
   const rocksdb::Slice end(region.end);

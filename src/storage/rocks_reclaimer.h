@@ -15,12 +15,13 @@
 
 namespace fnf {
 
-// Gives back the disk space of erased and replaced values. RocksDB compacts only when writes fill
-// its levels, so a store that falls quiet would keep that space for ever.
+// Frees the disk space of erased and overwritten ("dead") values. RocksDB compacts only when writes
+// fill its levels, so an idle store would keep that space for ever.
 //
-// While few writes come, a thread of its own surveys the store region by region, and compacts the
-// regions that hold enough dead data to be worth rewriting. It keeps nothing on disk: the first
-// survey after opening finds whatever an earlier process left. Thread-safe.
+// While there are few writes, a background thread surveys the store: it measures the live data in
+// each region of keys, and compacts the regions that hold enough dead data. The reclaimer keeps
+// nothing on disk, because the first survey after opening finds whatever an earlier process left.
+// Thread-safe.
 class RocksReclaimer {
  public:
   using Snapshot = std::shared_ptr<const rocksdb::Snapshot>;
@@ -30,30 +31,32 @@ class RocksReclaimer {
   RocksReclaimer& operator=(const RocksReclaimer&) = delete;
   ~RocksReclaimer();
 
-  // To be called after each write.
+  // The store calls this after each write.
   void note_write(std::span<const KeyRange> erased, std::span<const StateChange> changes);
-  // Snapshots keep old values on the disk, so all of them must be taken here.
+  // Every snapshot must be taken here, because the reclaimer has to know which old values a
+  // snapshot keeps on the disk.
   Snapshot take_snapshot();
 
  private:
   // What has been written since the last survey began.
   struct Writes {
     std::uint64_t entries = 0;
-    std::uint64_t largest_entry = 0;  // Of these, and of those that the survey met.
-    bool unbounded = false;           // Any amount of data may have died.
+    // The largest entry that was written, or that the survey read.
+    std::uint64_t largest_entry = 0;
+    bool unbounded = false;  // Set if any amount of data may have died, as after erasing a range.
   };
 
   // A region that is worth compacting, once no snapshot is older than `sequence`.
   struct Candidate {
     Region region;
-    // As they were when it was measured.
+    // These three describe the region at the time when it was measured.
     std::uint64_t live_bytes = 0;
     std::uint64_t disk_bytes = 0;
     rocksdb::SequenceNumber sequence = 0;
   };
 
   void run();
-  // Waits for an interval with few writes. Returns false if it is to stop.
+  // Waits for an interval with few writes. Returns false if the reclaimer is stopping.
   bool await_quiet();
   [[nodiscard]] bool survey_due();
   void survey();
@@ -74,9 +77,9 @@ class RocksReclaimer {
   Writes writes_{.unbounded = true};
   std::vector<std::weak_ptr<const rocksdb::Snapshot>> snapshots_;
 
-  // The thread's own.
+  // Only the background thread uses these three.
   std::vector<Candidate> candidates_;
-  std::uint64_t least_disk_bytes_ = 0;  // Since the last survey began.
+  std::uint64_t least_disk_bytes_ = 0;  // The store's smallest size since the last survey began.
   TokenBucket reading_;
 
   std::thread thread_;

@@ -7,11 +7,11 @@
 namespace fnf {
 namespace {
 
-// A table's index and filter are in memory until it is finished.
+// Tables are kept small, because a table's index and filter stay in memory until it is finished.
 constexpr std::uint64_t kTableBytes = 32 * kMiB;
 
-// The entries come sorted, so they are written straight into tables. These do not overlap, and so
-// join the last level with no memtable and no compaction.
+// The entries arrive sorted, so they are written straight into table files. The tables do not
+// overlap, so RocksDB adds them to its last level without a memtable or a compaction.
 class RocksReplacement final : public StateReplacement {
  public:
   explicit RocksReplacement(RocksDatabase& database)
@@ -32,7 +32,8 @@ class RocksReplacement final : public StateReplacement {
       FNF_INVARIANT(value.has_value());
       if (!table_) begin_table();
       check(table_->Put(key, *value));
-      // Not the file's size: after a failed write that stands still, and only finishing tells.
+      // We count the bytes ourselves. After a failed write the file's size stops growing, and only
+      // finishing the table reports the error.
       table_bytes_ += key.size() + value->size();
       if (table_bytes_ >= kTableBytes) finish_table();
     }
@@ -45,7 +46,7 @@ class RocksReplacement final : public StateReplacement {
   }
 
  private:
-  // A failure is final, since entries may be missing after it.
+  // A failure is permanent, because entries may be missing after it.
   void check(const rocksdb::Status& status) {
     if (status.ok()) return;
     failure_ = status;

@@ -29,7 +29,7 @@ class RocksSnapshot final : public StateSnapshot {
   void scan(ByteView first, const ScanVisitor& visit) const override {
     rocksdb::ReadOptions options;
     options.snapshot = moment_.get();
-    // One pass over everything would evict what execution needs.
+    // A scan of the whole state would evict the cached blocks that execution needs.
     options.fill_cache = false;
     options.readahead_size = kReadaheadBytes;
     scan_family(database_, family_, options, first, visit);
@@ -41,8 +41,9 @@ class RocksSnapshot final : public StateSnapshot {
   RocksReclaimer::Snapshot moment_;
 };
 
-// Writes go to one column family, and there is no write-ahead log. Memtables reach the disk whole
-// and in order, so a crash leaves a prefix of the applied sets, and the journal supplies the rest.
+// The state store on RocksDB. Writes go to one column family, and RocksDB's own write-ahead log is
+// off. Memtables reach the disk whole and in order, so a crash leaves the effect of some prefix of
+// the apply() calls, and the replica redoes the rest from its journal.
 class RocksStore final : public StateStore {
  public:
   RocksStore(const std::filesystem::path& folder, std::chrono::milliseconds reclaim_interval)

@@ -11,17 +11,20 @@
 namespace fnf {
 namespace {
 
-// Sizes are exact only to a block, and a block can be one large value.
+// Regions are large because RocksDB's sizes are accurate only to a block, and one block can hold a
+// large value.
 constexpr std::uint64_t kRegionBytesMin = 64 * kMiB;
 constexpr std::size_t kSurveyReadaheadBytes = 256 * kKiB;
 
-// An estimate that is too low would have the same data compacted again and again.
+// Estimates the space that an entry takes in a table. It errs on the high side, because a low
+// estimate would make the reclaimer compact the same data again and again.
 std::uint64_t bytes_in_table(ByteView previous_key, ByteView key, std::size_t value_bytes) {
   constexpr std::size_t kFramingBytes = 16;  // Lengths, sequence number and Bloom filter.
   constexpr std::size_t kLongKeyBytes = 256;
-  // Long keys weigh on the index too.
+  // A long key also takes significant space in the index.
   if (key.size() > kLongKeyBytes) return 3 * key.size() + value_bytes + kFramingBytes;
-  // Most entries leave out what their key shares with the last, if many fit in a block.
+  // When many entries fit in a block, most of them omit the prefix that their key shares with the
+  // previous key.
   const auto shared =
       static_cast<std::size_t>(std::ranges::mismatch(key, previous_key).in1 - key.begin());
   const std::size_t entry = key.size() - shared * 7 / 8 + value_bytes + kFramingBytes;

@@ -1,5 +1,6 @@
-// Measures how much of a RocksDB's disk space still holds data. RocksDB cannot say: it learns that
-// a value was erased or replaced only when a compaction meets both entries.
+// Measures how much of a RocksDB's disk space still holds live data. RocksDB itself cannot tell,
+// because it learns that a value was erased or overwritten only when a compaction meets both
+// entries.
 #pragma once
 
 #include <rocksdb/db.h>
@@ -13,14 +14,14 @@
 
 namespace fnf {
 
-// The keys from `first` up to, and without, `end`.
+// The keys from `first` up to, but not including, `end`.
 struct Region {
   Bytes first;
   Bytes end;
 };
 
 struct LiveData {
-  std::uint64_t bytes = 0;  // What it would take in tables, or a little more.
+  std::uint64_t bytes = 0;  // The space that the data would take in tables, slightly overestimated.
   std::uint64_t largest_entry = 0;
 };
 
@@ -31,12 +32,12 @@ class RocksSurvey {
   // Divides the tables' keys into regions of about 64 MiB or more.
   [[nodiscard]] std::vector<Region> regions() const;
 
-  // These two read no data.
+  // The size of the tables, in all or within a region. Neither call reads any data.
   [[nodiscard]] std::uint64_t disk_bytes() const;
   [[nodiscard]] std::uint64_t disk_bytes(const Region& region) const;
 
-  // Reads all that `snapshot` sees of the region, or the latest state if it is null. Gives up early
-  // once `cancelled` is set. Throws Error if a table cannot be read.
+  // Measures the region by reading it as of `snapshot`, or in its latest state if that is null.
+  // Stops early once `cancelled` is set. Throws Error if a table cannot be read.
   [[nodiscard]] LiveData live_data(const Region& region, const rocksdb::Snapshot* snapshot,
                                    const std::atomic<bool>& cancelled) const;
 

@@ -1,4 +1,4 @@
-// The calls that differ between the releases of RocksDB from 7.8 on.
+// Wrappers for the calls that differ between releases of RocksDB, from 7.8 on.
 #pragma once
 
 #include <rocksdb/db.h>
@@ -8,7 +8,8 @@
 
 namespace fnf {
 
-// Passes `open` the last argument of DB::Open or DB::OpenForReadOnly.
+// Calls `open` with the output argument that this release's DB::Open or DB::OpenForReadOnly
+// expects, and leaves the result in `db`.
 template <class Open>
 rocksdb::Status open_into(std::unique_ptr<rocksdb::DB>& db, const Open& open) {
 #if ROCKSDB_MAJOR >= 10

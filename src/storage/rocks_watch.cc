@@ -12,7 +12,7 @@
 namespace fnf {
 namespace {
 
-// The tables, the manifest and CURRENT.
+// Lists the files that RocksDB needs in order to reopen: the tables, the manifest and CURRENT.
 std::vector<std::string> needed_files(rocksdb::DB& db) {
   std::vector<std::string> names;
   std::uint64_t manifest_bytes = 0;
@@ -42,7 +42,7 @@ void RocksWatch::check_files(rocksdb::DB& db) {
   for (const std::string& name : needed_files(db)) {
     std::error_code error;
     if (std::filesystem::exists(folder_.path() / name, error) || error) continue;
-    // A compaction may have just replaced it.
+    // A compaction may just have replaced the file, so we ask again whether it is needed.
     if (std::ranges::count(needed_files(db), name) > 0) fail_as_missing(folder_.path() / name);
   }
 }

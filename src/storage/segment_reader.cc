@@ -47,7 +47,8 @@ std::optional<Record> SegmentReader::record_at(std::uint64_t offset) {
   return record;
 }
 
-// A record follows the last one at once, or opens a group on the next block.
+// The next record either follows the previous one directly, or starts a new group at the next
+// block.
 std::optional<Record> SegmentReader::next() {
   if (std::optional<Record> record = record_at(end_)) return record;
   return record_at(round_up_to_block(end_));
@@ -57,7 +58,7 @@ std::uint64_t SegmentReader::inspect_tail() {
   std::uint64_t remains_end = end_;
   for (std::uint64_t offset = end_;; offset = round_up_to_block(offset + 1)) {
     const std::size_t size = round_up_to_block(offset + 1) - offset;
-    // With enough of the next block for a header that straddles the two.
+    // The read includes enough of the next block for a header that straddles the boundary.
     const ByteView bytes = bytes_at(offset, size + kRecordHeaderBytes);
     if (bytes.empty()) return remains_end;
     if (is_blank(bytes)) continue;

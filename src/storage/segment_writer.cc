@@ -23,7 +23,8 @@ SegmentWriter SegmentWriter::create(Disk& disk, const SegmentHeader& header,
   std::unique_ptr<File> file = disk.create(segment_name(header.first));
   const Bytes bytes = encode_segment_header(header);
   file->write(0, std::array{ByteView(bytes)});
-  // The header is synced on its own, so a longer file with a bad header is damaged, never torn.
+  // The header is synced before any record is written. Recovery can therefore treat a bad header in
+  // a longer file as damage, and never as a torn write.
   file->sync();
   disk.sync();
   return {std::move(file), header, bytes_max, kBlockBytes};
@@ -51,7 +52,7 @@ std::uint64_t SegmentWriter::commit(RecordId durable, std::span<const SharedByte
 }
 
 void SegmentWriter::seal(RecordId durable) {
-  // An empty segment's header already shows that all before it was synced.
+  // An empty segment needs no seal, because its header shows that all earlier records were synced.
   if (sealed_ || empty()) return;
   Bytes bytes;
   append_record_header(bytes, {kSealId, durable, {}}, header_.salt);

@@ -10,20 +10,23 @@
 
 namespace fnf {
 
-// Writes groups of records to the end of one segment, and keeps space ready ahead of them.
+// Appends groups of records to one journal segment. It allocates disk space ahead of them, to make
+// syncs faster.
 class SegmentWriter {
  public:
   // Durably creates a segment that holds its header alone.
   static SegmentWriter create(Disk& disk, const SegmentHeader& header, std::uint64_t bytes_max);
 
-  // `file` starts with `header`, and is blank from `end`, which starts a block.
+  // Continues an existing segment. `file` must start with `header`, and be all zeros from `end`,
+  // which is the start of a block.
   SegmentWriter(std::unique_ptr<File> file, const SegmentHeader& header, std::uint64_t bytes_max,
                 std::uint64_t end);
 
   // Writes and syncs `group`, whose ids follow `durable`. Returns the offset of its first record.
   std::uint64_t commit(RecordId durable, std::span<const SharedBytes> group);
 
-  // Notes after the last group that `durable` was synced. The next group overwrites the note.
+  // Writes a seal after the last group, to show that the records up to `durable` were synced. The
+  // next group overwrites the seal.
   void seal(RecordId durable);
 
   [[nodiscard]] const SegmentHeader& header() const { return header_; }
@@ -45,7 +48,7 @@ class SegmentWriter {
   std::uint64_t small_groups_in_a_row_ = 0;
   bool sealed_ = false;
 
-  // The group being written. Members, so that their memory is reused.
+  // Buffers for the group being written. They are members so that their memory is reused.
   Bytes record_headers_;
   std::vector<ByteView> parts_;
 };

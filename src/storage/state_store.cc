@@ -6,7 +6,7 @@
 
 namespace fnf {
 
-// For stores that have no quicker way than to erase the keys one by one.
+// The default erases the keys one by one. A store that has a faster way overrides it.
 void StateStore::erase_and_apply(std::span<const KeyRange> ranges,
                                  std::span<const StateChange> changes) {
   std::vector<Bytes> keys;
@@ -19,7 +19,7 @@ void StateStore::erase_and_apply(std::span<const KeyRange> ranges,
   std::vector<StateChange> erasures;
   erasures.reserve(keys.size());
   for (const Bytes& key : keys) erasures.push_back({key, std::nullopt});
-  // Where both have a key, the union takes it from the first.
+  // If a key is both changed and erased, set_union keeps the change.
   std::vector<StateChange> all;
   std::ranges::set_union(changes, erasures, std::back_inserter(all), {}, &StateChange::key,
                          &StateChange::key);

@@ -11,25 +11,26 @@
 
 namespace fnf {
 
-// Returns false to end a scan. The views are valid during the call only.
+// Receives each entry of a scan, and returns false to end the scan. The views are valid only during
+// the call.
 using ScanVisitor = std::function<bool(ByteView key, ByteView value)>;
 
-// Whether `key` lies before the `end` of a scan.
+// Whether `key` lies before the `end` of a scan. An empty `end` sets no bound.
 inline bool precedes_end(ByteView key, ByteView end) { return end.empty() || key < end; }
 
 struct StateChange {
   ByteView key;
-  std::optional<ByteView> value;  // None erases the key.
+  std::optional<ByteView> value;  // A missing value erases the key.
 };
 
-// The keys from `first` up to, and without, `end`, which is greater.
+// The keys from `first` up to, but not including, `end`, which must be greater than `first`.
 struct KeyRange {
   ByteView first;
   ByteView end;
 };
 
-// A store's contents at one moment. Any one thread at a time may use it, and it stays as it is
-// through later writes and replacements. It must not outlive its store. Failures throw Error.
+// A store's contents at one moment, which later writes and replacements do not affect. One thread
+// at a time may use it, and it must not outlive its store. Failures throw Error.
 class StateSnapshot {
  public:
   virtual ~StateSnapshot() = default;
@@ -38,42 +39,45 @@ class StateSnapshot {
   virtual void scan(ByteView first, const ScanVisitor& visit) const = 0;
 };
 
-// New contents for a store, built beside the old ones. Any one thread at a time may use it. It must
-// not outlive its store, and leaves nothing behind if it is dropped or the process dies.
+// New contents for a store, which state transfer builds beside the old ones. One thread at a time
+// may use it, and it must not outlive its store. It leaves nothing behind if it is destroyed, or
+// the process dies, before install().
 class StateReplacement {
  public:
   virtual ~StateReplacement() = default;
 
-  // Keys ascend strictly, also from one call to the next, and none is erased.
+  // Adds entries. Keys must ascend strictly, also across calls, and every entry must have a value.
   virtual void add(std::span<const StateChange> entries) = 0;
 
-  // Makes these the store's contents, durably and all at once. It counts as a use of the store.
-  // Replacements that were begun before this one must not be used afterwards.
+  // Atomically and durably makes these entries the store's contents. No other thread may use the
+  // store meanwhile. Replacements that were begun before this one must not be used afterwards.
   virtual void install() = 0;
 };
 
-// A map of byte strings, ordered as unsigned bytes. Used by one thread at a time, unless a method
-// says otherwise. Failures throw Error.
+// The key-value store that holds a replica's replicated state: the application's data, the client
+// sessions and the execution position. Keys are ordered as unsigned bytes. One thread at a time may
+// use it, unless a method says otherwise. Failures throw Error.
 class StateStore {
  public:
   virtual ~StateStore() = default;
 
   [[nodiscard]] virtual std::optional<Bytes> get(ByteView key) const = 0;
 
-  // Visits the keys from `first` up to, and without, `end`. An empty `end` sets no bound. The
+  // Visits the keys from `first` up to, but not including, `end`. An empty `end` sets no bound. The
   // visitor may call get and scan.
   virtual void scan(ByteView first, ByteView end, const ScanVisitor& visit) const = 0;
 
-  // Applies all of `changes` or none. Their keys ascend strictly. They are not yet durable: a crash
-  // leaves the effect of some prefix of the calls.
+  // Applies `changes` atomically. Their keys must ascend strictly. The changes are not yet durable:
+  // a crash leaves the effect of some prefix of the calls.
   virtual void apply(std::span<const StateChange> changes) = 0;
 
-  // Erases `ranges` and then applies `changes`, as one call of apply() would. The ranges ascend and
-  // do not overlap. On disk, the cost does not depend on how many keys they hold.
+  // Erases `ranges` and then applies `changes`, in one atomic step like apply(). The ranges must
+  // ascend and not overlap. In the RocksDB store, the cost does not depend on how many keys they
+  // hold.
   virtual void erase_and_apply(std::span<const KeyRange> ranges,
                                std::span<const StateChange> changes);
 
-  // On disk, its cost does not depend on the store's size.
+  // In the RocksDB store, the cost of a snapshot does not depend on the store's size.
   [[nodiscard]] virtual std::unique_ptr<StateSnapshot> snapshot() const = 0;
 
   // Thread-safe. Makes durable all that was applied before the call.
@@ -87,17 +91,21 @@ class StateStore {
   virtual void check_files() {}
 };
 
-// Creates `folder` if it is missing, but not its parents. Keeps about 64 MiB in memory.
-// A damaged store is moved to `folder`.damaged, with a warning, and an empty one takes its place.
-// Several threads may get and scan at once, also while one applies changes to other keys.
-// Once in each `reclaim_interval` it considers giving back the space of erased and replaced values.
+// Opens the RocksDB store, which keeps about 64 MiB in memory. Creates `folder` if it is missing,
+// but not its parents. A damaged store is moved to `folder`.damaged, with a warning, and an empty
+// one takes its place.
+//
+// Several threads may get and scan at once, even while one applies changes to other keys. Once in
+// each `reclaim_interval` the store considers freeing the space of erased and overwritten values.
 std::unique_ptr<StateStore> open_rocks_store(
     const std::filesystem::path& folder,
     std::chrono::milliseconds reclaim_interval = std::chrono::seconds(5));
 
-// Reads one key without writing to the folder. Empty also if the store cannot be read.
+// Reads one key without writing to the folder. Returns nothing if the key is missing or the store
+// cannot be read.
 std::optional<Bytes> peek_rocks_store(const std::filesystem::path& folder, ByteView key);
 
+// Returns a store that keeps everything in memory, for the simulator and for tests.
 std::unique_ptr<StateStore> make_memory_store();
 
 }  // namespace fnf

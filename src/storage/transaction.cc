@@ -14,8 +14,8 @@ namespace {
 
 using Number = WriteBuffer::Number;
 
-// A buffer's changes in key order. Only a scan brings it up to date, so writes that are never
-// scanned pay nothing for it, and the others pay once.
+// An index of a buffer's changes in key order. It is brought up to date only for a scan or a range
+// erasure, so other writes pay nothing for it.
 class KeyOrder {
  public:
   explicit KeyOrder(const WriteBuffer& buffer)
@@ -27,7 +27,8 @@ class KeyOrder {
   }
   [[nodiscard]] auto end() const { return numbers_.end(); }
 
-  // To be called while the buffer still holds the changes that are dropped.
+  // Removes all but the oldest `count` changes from the index. Call it before the buffer drops
+  // them, because removing one compares its key.
   void keep_oldest(Number count) {
     while (size() > count) numbers_.erase(size() - 1);
   }
@@ -48,7 +49,7 @@ class KeyOrder {
   std::pmr::set<Number, ByKey> numbers_;
 };
 
-// Weaves the buffered changes into a scan of the store.
+// Merges the buffered changes into a scan of the store, in key order.
 class MergedScan {
  public:
   MergedScan(const WriteBuffer& buffer, KeyOrder& order, ByteView first, const ScanVisitor& visit)
@@ -105,7 +106,7 @@ struct Transaction::Parts {
   }
 
   StateStore& store;
-  // The ranges hide keys of the store, and the buffer's changes lie on top of both.
+  // A read looks in `buffer` first, then in `erased`, and then in the store.
   ErasedRanges erased;
   WriteBuffer buffer;
   KeyOrder order{buffer};

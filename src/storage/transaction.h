@@ -9,11 +9,12 @@
 
 namespace fnf {
 
-// Buffers writes to a store, and reads through them. Used by one thread. Keep one and reuse it:
-// it keeps its memory between commits, so that a put allocates nothing.
+// Buffers writes to a StateStore until they are committed together. Reads see the buffered writes.
+// One thread at a time may use a transaction. Reuse it after a commit: it keeps its memory, so that
+// later puts need not allocate.
 class Transaction {
  public:
-  // After a commit of more than `kept_bytes_max` it gives its memory back.
+  // The transaction frees its memory after a commit of more than `kept_bytes_max` bytes.
   explicit Transaction(StateStore& store, std::size_t kept_bytes_max = 16 * kMiB);
   // Drops whatever was not committed.
   ~Transaction();
@@ -24,16 +25,17 @@ class Transaction {
   // Its cost does not depend on how many of the store's keys are in the range.
   void erase_range(KeyRange range);
 
-  // As StateStore::scan. The visitor may call get and scan; any call that changes the transaction
-  // throws Error.
+  // Works like StateStore::scan. The visitor may call get and scan, but any call that changes the
+  // transaction throws Error.
   void scan(ByteView first, ByteView end, const ScanVisitor& visit);
 
-  // O(1). A commit also sets the mark.
+  // Sets the point that rollback() returns to, in constant time. A commit also sets the mark.
   void mark();
   // Undoes every write since the last mark.
   void rollback();
 
-  // Keys, values and bookkeeping held, overwritten values included. Zero if nothing is buffered.
+  // The bytes held for keys, values (including overwritten ones) and bookkeeping. It is zero if
+  // nothing is buffered.
   [[nodiscard]] std::size_t bytes() const;
 
   // Applies every write atomically, and empties the buffer. If the store throws, the buffer stays.

@@ -14,7 +14,7 @@ constexpr std::size_t kSlotsMin = 16;
 constexpr std::size_t kCacheLineBytes = 64;
 constexpr std::size_t kPrefetchedBytes = 4 * kCacheLineBytes;
 
-// Clients choose the keys, and must not be able to aim them at one slot.
+// The seed is random because clients choose the keys, and must not be able to make them collide.
 std::uint64_t process_hash_seed() {
   static const std::uint64_t seed = random_seed();
   return seed;
@@ -38,7 +38,8 @@ void WriteBuffer::file(Number number) {
   table_[entry.slot] = {number, static_cast<std::uint32_t>(entry.key.offset)};
 }
 
-// A value of the same size takes the old one's place, so that busy keys do not fill the buffer.
+// A value of the same size overwrites the old one in place, so that frequently written keys do not
+// fill the buffer.
 void WriteBuffer::overwrite(Number number, const std::optional<ByteView>& value) {
   std::optional<Extent>& old = entries_[number].value;
   const bool in_place = old && value && old->size == value->size();

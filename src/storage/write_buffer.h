@@ -10,8 +10,9 @@
 
 namespace fnf {
 
-// The latest change to each key, unordered, with undo. Changes are numbered from 0 in the order
-// that their keys first appeared. Views last until the next write, rollback or clear.
+// The hash table behind a Transaction. It holds the latest change to each key, and can roll back to
+// a mark. Changes are numbered from 0 in the order in which their keys first appeared. Views are
+// valid until the next write, rollback or clear.
 class WriteBuffer {
  public:
   using Number = std::uint32_t;
@@ -33,7 +34,7 @@ class WriteBuffer {
   void clear();
 
  private:
-  // A piece of the arena.
+  // A range of bytes in `arena_`, which holds all keys and values back to back.
   struct Extent {
     std::size_t offset;
     std::size_t size;
@@ -46,7 +47,7 @@ class WriteBuffer {
   };
   struct Cell {
     Number number = std::numeric_limits<Number>::max();
-    // Where its key and first value lie in the arena, to fetch them along with the entry.
+    // The arena offset of the entry's key and first value, so that a look-up can prefetch them.
     std::uint32_t hint = 0;
 
     [[nodiscard]] bool free() const { return number == Cell().number; }
@@ -54,7 +55,7 @@ class WriteBuffer {
   struct Overwrite {
     Number number;
     std::optional<Extent> value;
-    bool in_place;  // The old bytes are then in `overwritten_`.
+    bool in_place;  // If set, the old bytes are saved in `overwritten_`.
   };
 
   [[nodiscard]] ByteView view_of(Extent extent) const {
@@ -72,13 +73,13 @@ class WriteBuffer {
   std::uint64_t hash_seed_;
   Bytes arena_;
   std::vector<Entry> entries_;
-  // Linear probing, at most half full. Entries leave in the reverse of the order they came in, so
-  // no probe ever runs through a slot that is being freed.
+  // Uses linear probing, and is at most half full. Entries are removed in the reverse of their
+  // insertion order, so freeing a slot never breaks another entry's probe sequence.
   std::vector<Cell> table_;
 
   std::size_t marked_arena_size_ = 0;
   Number marked_size_ = 0;
-  std::vector<Overwrite> overwrites_;  // Of entries older than the mark.
+  std::vector<Overwrite> overwrites_;  // The undo log for entries older than the mark.
   Bytes overwritten_;
 };
 
