@@ -33,7 +33,8 @@ struct Settings {
   // The smallest quota, which is how many slots a leader may fill with requests in an epoch (the
   // paper's C_min). 0 means 4 n^2.
   std::uint64_t quota_min = 0;
-  // The paper's g. 0 means 10 f.
+  // A replica that has not been tried as primary for this many epochs goes to the front of the
+  // queue for that role (the paper's g, rule H5). 0 means 10 f.
   std::uint64_t primary_window = 0;
   // The paper's k: the most slots between two checkpoints of a lane. The watermarks lie 2k apart.
   std::uint64_t checkpoint_slots = 16;

@@ -30,8 +30,8 @@ PaperWriter write_terms(const Dealing& dealing) {
   return out;
 }
 
-// Returns our share of it, or throws the flaw. Only a flaw after the signature's check is surely
-// the dealer's doing.
+// Returns our share of the dealing, or throws an Error that describes its flaw. A flaw is certainly
+// the dealer's fault only if it is found after the signature has been verified.
 Secret check(const Plan& plan, const Dealing& dealing, ReplicaId self, const Secret& box_secret) {
   if (raw(dealing.dealer) >= plan.size()) throw Error("the plan has no such replica");
   const PublicKey& key = plan.operators[raw(dealing.dealer)].replica.key;

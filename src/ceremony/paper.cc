@@ -26,7 +26,8 @@ PaperWriter& PaperWriter::text(std::string_view name, std::string_view value) {
 }
 
 Paper Paper::read(const std::filesystem::path& path) {
-  // The usual message would repeat it, and it may be a secret.
+  // The user gave a key in place of a file name. The usual error would print it, and it may be a
+  // secret.
   if (to_array<PublicKey>(from_hex(path.string()).value_or(Bytes())) && !name_is_taken(path))
     throw Error("a key stands where a file is expected; each key needs a flag of its own");
   return {path.string(), read_text_file(path, 2 * kMiB)};

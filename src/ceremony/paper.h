@@ -1,6 +1,7 @@
-// The files that operators hand each other. The first line is "fnf KIND VERSION", and each other a
-// name and its value, in a fixed order. Blank lines and # comments are skipped. Signatures and
-// digests cover the text as PaperWriter makes it, so a file survives being saved in another way.
+// Reads and writes "papers", the text files that operators exchange. The first line is "fnf KIND
+// VERSION". Every other line is a name and its value, in a fixed order. Blank lines and # comments
+// are skipped. Signatures and digests cover the text as PaperWriter formats it, so they stay valid
+// if an editor changes the whitespace or the line ends.
 #pragma once
 
 #include <filesystem>
@@ -29,26 +30,27 @@ class PaperWriter {
 };
 
 struct Paper {
-  // Throws Error.
+  // Throws Error if the file cannot be read.
   static Paper read(const std::filesystem::path& path);
 
-  std::string name;  // For messages.
+  std::string name;  // The file's name, for messages.
   std::string text;
 };
 
-// Takes any bytes. Each failure throws an Error that names the file and the line.
+// Reads a paper's fields in order. The text may be any bytes. Each failure throws an Error that
+// names the file and the line.
 class PaperReader {
  public:
-  // `paper` must outlive it.
+  // `paper` must outlive the reader.
   PaperReader(const Paper& paper, std::string_view kind);
 
-  // Whether that comes next.
+  // Whether the next field has this name.
   [[nodiscard]] bool at(std::string_view name) const { return name_ == name; }
 
   std::string_view text(std::string_view name);
   std::uint64_t number(std::string_view name, std::uint64_t max);
   Bytes hex(std::string_view name, std::size_t bytes);
-  // It must be a valid one.
+  // Fails unless the value is a valid Ed25519 public key.
   PublicKey public_key(std::string_view name);
   Address address(std::string_view name);
   template <class Array>
@@ -57,7 +59,7 @@ class PaperReader {
   }
   void finish();
 
-  // About the value that was taken last.
+  // Throws an Error about the field that was read last.
   [[noreturn]] void fail(const std::string& problem) const;
 
  private:
@@ -67,7 +69,7 @@ class PaperReader {
   std::string_view rest_;
   std::size_t lines_read_ = 0;
   std::size_t line_taken_ = 0;
-  std::string_view name_;  // Empty at the end.
+  std::string_view name_;  // The next field's name, or empty at the end of the file.
   std::string_view value_;
 };
 

@@ -7,11 +7,12 @@
 
 namespace fnf::ceremony {
 
-// What an operator publishes of itself.
+// What an operator publishes about its replica at the start of a key ceremony: its addresses and
+// public keys, signed with the replica's key.
 struct Identity {
   ReplicaId id{};
   ReplicaDescription replica;
-  BoxKey ceremony_key{};  // Its shares are encrypted to this.
+  BoxKey ceremony_key{};  // Dealers encrypt this replica's shares to this key.
   Signature signature{};
 
   void sign(const SigningKey& key);
@@ -20,14 +21,14 @@ struct Identity {
   static Identity parse(const Paper& paper);
 };
 
-// All of a cluster but its threshold keys. Anyone can make it, and the same input gives the same
-// one.
+// The description of a future cluster, complete except for its threshold keys. Anyone can make it
+// from the operators' identities, and the same input always gives the same plan.
 struct Plan {
   std::vector<Identity> operators;  // By id.
   std::vector<PublicKey> clients;
   Settings settings;
 
-  // These two throw Error unless a cluster can be like this.
+  // These two throw Error unless the plan describes a valid cluster.
   static Plan make(std::vector<Identity> operators, std::vector<PublicKey> clients,
                    ClusterOptions options);
   static Plan parse(const Paper& paper);

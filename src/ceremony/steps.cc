@@ -25,7 +25,8 @@ void require_no_cluster(const Seat& seat) {
   throw Error(seat.folder.string() + " already holds a cluster, which is never overwritten");
 }
 
-// Whoever made the plan could have put keys of its own in our place.
+// Reads our keys and checks that the plan lists them, because whoever made the plan could have put
+// other keys in their place.
 OwnKeys read_own_keys(const Seat& seat, const Plan& plan) {
   require_no_cluster(seat);
   const KnownSecrets secrets({seat.folder}, plan.clients);
@@ -86,8 +87,9 @@ Outcome finish(const Seat& seat, const Plan& plan, std::span<const Paper> dealin
   const fs::path data = read_local_settings(outcome.cluster, seat.folder, seat.id).data_folder;
   write_first_journal(files, data, outcome.cluster.identity, seat.id);
   files.commit(cluster_file_path(seat.folder), cluster_file_text(outcome.cluster));
-  // With it, the public dealings would give up our share. And a second run of this step would make
-  // a journal that denies all our votes.
+  // The ceremony key must be deleted. With it, anyone could decrypt our share from the public
+  // dealings. It would also let this step run again, and create an empty journal that claims that
+  // the replica has never voted.
   if (std::error_code error; !fs::remove(box_path(seat), error))
     throw Error("the cluster is ready, but you must delete " + box_path(seat).string() + ": " +
                 error.message());

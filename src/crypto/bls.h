@@ -1,5 +1,6 @@
-// BLS12-381 threshold signatures, with signatures in G1 and keys in G2. Replica i holds the secret
-// polynomial's value at i + 1.
+// BLS12-381 threshold signatures, with signatures in G1 and keys in G2. Any `threshold` replicas
+// can together make one short signature under the group's key. The secret key is split with
+// Shamir's scheme: replica i holds the secret polynomial's value at i + 1.
 #pragma once
 
 #include <cstdint>
@@ -24,14 +25,15 @@ struct BlsDealing {
   std::vector<Secret> shares;  // By replica: 32 bytes, big-endian.
 };
 
-// Splits a fresh random secret.
+// Acts as a trusted dealer: draws a random secret key, and splits it into one share for each
+// replica.
 BlsDealing bls_deal(std::uint32_t replicas, std::uint32_t threshold);
 
 // Splits `secret` (32 bytes, big-endian), with coefficients derived from `seed` (32 bytes or more).
 BlsDealing bls_deal(std::uint32_t replicas, std::uint32_t threshold, ByteView secret,
                     ByteView seed);
 
-// Throws Error if `share` is not a valid secret.
+// Returns the public key of a secret share. Throws Error if `share` is not a valid secret.
 BlsPublicKey bls_public_key(const Secret& share);
 
 // Whether `key` is a point of G2 other than the identity.

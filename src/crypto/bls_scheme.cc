@@ -13,11 +13,14 @@
 namespace fnf {
 namespace {
 
-// A replica signs a message, and soon after verifies a certificate on it.
+// Hashes to the curve are cached, because a replica signs a message and soon afterwards verifies a
+// certificate on it.
 constexpr std::size_t kHashedPointsMax = 4096;
-// The same few replicas tend to answer first.
+// Interpolation weights are cached for each set of signers, because the same replicas tend to
+// answer first.
 constexpr std::size_t kSignerSetsMax = 256;
-// A false claim passes a combined check with a chance of 2^-64.
+// The size of a random weight in batch verification. A false claim passes with a probability of
+// 2^-64.
 constexpr std::size_t kWeightBytes = 8;
 
 // A weight of zero would leave its claim unchecked.
@@ -63,7 +66,8 @@ class BlsScheme final : public CertificateScheme {
     std::vector<ReplicaId> signers;
     std::vector<curve::G1> points;
     for (const Share& share : chosen) {
-      // One outside the subgroup either does no harm, or spoils the result, which verify() checks.
+      // The subgroup check is skipped. A share outside the subgroup either does no harm or makes
+      // the result invalid, which verify() detects.
       const std::optional<curve::G1> point = curve::decode_point(share.bytes);
       if (!point) return std::nullopt;
       signers.push_back(share.signer);
@@ -75,7 +79,8 @@ class BlsScheme final : public CertificateScheme {
   bool verify(std::span<const Claim> claims) override {
     std::vector<curve::G1> certificates;
     for (const Claim& claim : claims) {
-      // Each needs its own subgroup check: a random weight often erases a part of small order.
+      // Each certificate needs its own subgroup check, because a random weight often cancels a
+      // component of small order.
       const std::optional<curve::G1> certificate = curve::decode_g1(claim.certificate);
       if (!certificate) return false;
       certificates.push_back(*certificate);
@@ -90,7 +95,9 @@ class BlsScheme final : public CertificateScheme {
  private:
   std::uint32_t replicas() const { return static_cast<std::uint32_t>(keys_.shares.size()); }
 
-  // In a plain sum, two errors could cancel. Weights drawn after the claims are fixed prevent that.
+  // Verifies all the certificates with one pairing check, on a randomly weighted sum. In a plain
+  // sum two errors could cancel out. Weights that are drawn after the claims are fixed prevent
+  // that.
   bool group_signed_all(std::span<const curve::G1> messages,
                         std::span<const curve::G1> certificates) const {
     if (messages.empty()) return true;
@@ -109,7 +116,8 @@ class BlsScheme final : public CertificateScheme {
         signers, [&] { return std::make_shared<Interpolation>(signers, replicas()); });
   }
 
-  // Decoded on first use: shares are only verified after something has gone wrong.
+  // A replica's key is decoded on first use, because single shares are verified only after
+  // something has gone wrong.
   std::shared_ptr<const curve::PreparedKey> share_key(ReplicaId signer) {
     return share_keys_.get(signer, [&] {
       const std::optional<curve::G2> key = curve::decode_g2(keys_.shares[raw(signer)]);
@@ -129,7 +137,7 @@ class BlsScheme final : public CertificateScheme {
 }  // namespace
 
 std::unique_ptr<CertificateScheme> make_bls_scheme(const BlsPublicKeys& keys, const Secret& share) {
-  // A bad share is reported now, and not at the first vote.
+  // Decoding throws for a bad share, so the error appears at start-up and not at the first vote.
   if (!share.view().empty()) curve::decode_secret(share.view());
   return std::make_unique<BlsScheme>(keys, share);
 }

@@ -9,8 +9,8 @@
 
 namespace fnf {
 
-// Remembers the values most recently computed, and forgets the oldest first. Ordered, not hashed,
-// because peers can choose the keys. Thread-safe.
+// A cache of computed values that evicts its oldest entry first. It uses an ordered map, because
+// peers can choose the keys and could make them collide in a hash table. Thread-safe.
 template <class Key, class Value>
 class BoundedCache {
  public:
@@ -18,7 +18,8 @@ class BoundedCache {
     FNF_INVARIANT(entries_max > 0);
   }
 
-  // Two threads that miss at once both compute.
+  // Returns the cached value, or else calls `compute` without the lock held. Two threads that miss
+  // at the same time both compute.
   template <class Compute>
   Value get(const Key& key, const Compute& compute) {
     std::unique_lock lock(mutex_);

@@ -9,15 +9,20 @@
 
 namespace fnf {
 
-// Turns a quorum's shares on a message into one certificate. An instance holds one replica's secret
-// share, or none if it only verifies. Thread-safe. Shares and certificates are untrusted bytes of
-// any length. One message may have several valid certificates.
+// Makes and verifies quorum certificates. A "share" is one replica's signature on a message, and a
+// certificate proves that a quorum signed it. There are two implementations: BLS threshold
+// signatures (bls.h), and lists of Ed25519 signatures (quorum_scheme.h).
+//
+// An instance holds one replica's secret key, or none if it only verifies. Shares and certificates
+// are untrusted, and may be any bytes of any length. One message may have several valid
+// certificates. Thread-safe.
 class CertificateScheme {
  public:
   struct Share {
     ReplicaId signer;
     ByteView bytes;
   };
+  // A certificate, and the message that it is claimed to certify.
   struct Claim {
     ByteView message;
     ByteView certificate;
@@ -29,18 +34,19 @@ class CertificateScheme {
 
   [[nodiscard]] virtual bool verify_share(ByteView message, const Share& share) = 0;
 
-  // Joins a quorum of shares from distinct replicas without verifying them. The result is good
-  // only once verify() accepts it. May be empty if a share is malformed.
+  // Combines a quorum of shares from distinct replicas, without verifying them. The result must not
+  // be trusted until verify() accepts it. May return nothing if a share is malformed.
   [[nodiscard]] virtual std::optional<Bytes> combine(std::span<const Share> shares) = 0;
 
-  // Whether every claim holds. Many claims may cost less together than apart.
+  // Whether every claim is valid. Verifying many claims in one call may be cheaper than one by one.
   [[nodiscard]] virtual bool verify(std::span<const Claim> claims) = 0;
 
-  // No valid share or certificate is longer.
+  // The greatest length of a valid share or certificate.
   [[nodiscard]] virtual std::size_t signature_bytes_max() const = 0;
 };
 
-// The first `threshold` shares, by ascending signer. Empty unless those are distinct replicas.
+// Returns the first `threshold` shares, sorted by signer. The result is empty unless there are that
+// many, from distinct and existing replicas.
 std::vector<CertificateScheme::Share> choose_quorum(
     std::span<const CertificateScheme::Share> shares, std::size_t threshold, std::size_t replicas);
 

@@ -8,9 +8,9 @@
 
 namespace fnf {
 
-// Remembers about `capacity` recent digests, and finds one in a few reads of memory. A digest's
-// first bytes choose its row, and a full row forgets its oldest. So whoever picks the digests can
-// make it forget sooner, but not make it slow.
+// A set-associative cache of about `capacity` recent digests, in which a look-up takes a few memory
+// reads. A digest's first bytes choose its row, and a full row evicts its oldest entry. An attacker
+// who picks the digests can therefore cause early evictions, but cannot slow it down.
 class DigestCache {
  public:
   explicit DigestCache(std::size_t capacity) : rows_(capacity / kPerRow) {}

@@ -8,17 +8,18 @@
 
 namespace fnf {
 
-// Keeps tables for the keys that sign most often. A table is earned by enough good signatures that
-// making it adds little to their cost. Thread-safe.
+// Keeps a KeyTable, which speeds up verification, for each of the keys that sign most often. A key
+// gets a table only after enough valid signatures that building it adds little to their cost.
+// Thread-safe.
 class FrequentKeys {
  public:
   static constexpr unsigned kSignaturesPerTable = 96;
   static constexpr std::size_t kTablesMax = 64;
   static constexpr std::size_t kCountedMax = 1024;
 
-  // Null if it has none.
+  // Returns null if the key has no table.
   std::shared_ptr<const KeyTable> find(const PublicKey& key);
-  // For each good signature that was checked without one.
+  // Call this for each valid signature that was verified without a table.
   void count(const PublicKey& key);
 
  private:

@@ -50,7 +50,8 @@ blst_fr product_of_positions(std::span<const ReplicaId> signers) {
   return product;
 }
 
-// A signer's Lagrange coefficient is the product of all the signers' positions over this.
+// A signer's Lagrange coefficient is the product of all the signers' positions, divided by this
+// value.
 blst_fr denominator(ReplicaId signer, std::span<const ReplicaId> signers) {
   const blst_fr own = position(signer);
   blst_fr product = own;

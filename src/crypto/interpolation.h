@@ -10,13 +10,16 @@
 
 namespace fnf {
 
-// Lagrange interpolation at zero, for one set of signers.
+// Combines BLS signature shares into the group's signature, by Lagrange interpolation at zero. An
+// instance holds the coefficients for one set of signers.
 //
-// With n replicas and the signers' positions S among 1..n, the coefficient of position i is
-//   (product of S) / n!  *  (-1)^(i-1) * binomial(n, i) * (product of j - i, for j outside S).
-// The first factor is common to all. The rest is a short integer, about 30 bits at n = 16, so the
-// multi-scalar product runs over those bits and not over 255. Where the coefficients are short
-// integers themselves, as for any consecutive signers, no common factor is needed.
+// With n replicas, let S be the signers' positions among 1..n. The coefficient of position i is the
+// product of two factors. The first is (product of S) / n!, which is common to all signers. The
+// second is (-1)^(i-1) * binomial(n, i) * (product of j - i, for j outside S).
+//
+// The second factor is a short integer, about 30 bits at n = 16, so the multi-scalar multiplication
+// runs over those bits and not over 255. If the coefficients are short integers themselves, as for
+// any consecutive signers, no common factor is needed.
 class Interpolation {
  public:
   // The signers are distinct, and below `replicas`.

@@ -18,7 +18,8 @@ curve::G1 challenge(const Commitments& commitments, ByteView context) {
   return curve::hash_to_g1(message.append(context), kPossessionTag);
 }
 
-// Zeroed memory is the identity.
+// Adds the commitments term by term. The sums start as zeroed memory, which blst reads as the
+// identity.
 Points sum_of(std::span<const Commitments> all) {
   Points sum(all.front().size());
   for (const Commitments& commitments : all) {
@@ -92,7 +93,7 @@ Secret join_shares(std::span<const Secret> shares) {
     const Wiped<blst_scalar> share = curve::decode_secret(shares[at].view());
     blst_fr_from_scalar(&terms[at].value, &share.value);
   }
-  // At 1, a polynomial is the sum of its coefficients.
+  // Evaluating a polynomial at 1 adds up its coefficients.
   return curve::evaluate(terms, 1);
 }
 

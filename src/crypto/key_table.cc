@@ -4,7 +4,7 @@
 
 #include "fnf/error.h"
 
-// The secret is 1, and R is twice the base plus the point of order 2.
+// In this test vector the secret key is 1, and R is twice the base point plus the point of order 2.
 void fnf::require_strict_check(decltype(check_without_table)* check) {
   const Bytes key =
       from_hex("5866666666666666666666666666666666666666666666666666666666666666").value();

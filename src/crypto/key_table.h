@@ -1,5 +1,6 @@
-// Checking Ed25519 signatures. Libraries differ on those that no honest signer makes, and replicas
-// must not, so everything here follows the one rule in docs/formats.md.
+// Verification of Ed25519 signatures. Libraries disagree about some signatures that no honest
+// signer makes, but replicas must all reach the same verdict. So everything here follows the one
+// rule in docs/formats.md.
 #pragma once
 
 #include <memory>
@@ -14,11 +15,12 @@ namespace fnf {
 // Throws Error if `check` accepts a signature that is off by a point of small order.
 void require_strict_check(decltype(check_without_table)* check);
 
-// Multiples of one key, with which its signatures are checked in about half the time. It takes
-// 640 KiB. Thread-safe.
+// Precomputed multiples of one public key, which halve the time to verify its signatures. A table
+// takes 640 KiB. Thread-safe.
 class KeyTable {
  public:
-  // Null for a key that can sign nothing, and in a build that uses the system's blst.
+  // Returns null for a key that has no valid signatures. It always returns null in a build that
+  // uses the system's blst, because such a build lacks the Rust code for tables.
   static std::shared_ptr<const KeyTable> make(const PublicKey& key);
 
   virtual ~KeyTable() = default;

@@ -17,7 +17,8 @@ Digest merkle_leaf(ByteView first, ByteView second = {});
 // The root of no leaves is SHA-256 of nothing.
 Digest merkle_root(std::span<const Digest> leaves);
 
-// One level of a path that does not depend on the tree's size.
+// One level of a path from a leaf to the root. It says on which side the sibling is, so a verifier
+// need not know the tree's size.
 struct MerkleStep {
   bool sibling_first = false;
   Digest sibling{};
@@ -26,7 +27,8 @@ struct MerkleStep {
 // The root that `steps` lead to.
 Digest merkle_climb(Digest leaf, std::span<const MerkleStep> steps);
 
-// A tree that keeps its inner nodes, to give out paths.
+// A Merkle tree that keeps its inner nodes, so that it can give the path (inclusion proof) of any
+// leaf.
 class MerkleTree {
  public:
   // Needs at least one leaf.
@@ -41,8 +43,8 @@ class MerkleTree {
   std::vector<std::vector<Digest>> levels_;
 };
 
-// The root that `path` leads to from leaf `index` of `count`. Takes untrusted input: empty if the
-// index is out of range or the path has the wrong length for it.
+// Computes the root that `path` leads to from leaf `index` of `count`. The input may be untrusted:
+// it returns nothing if the index is out of range or the path has the wrong length.
 std::optional<Digest> merkle_root_from_path(const Digest& leaf, std::size_t index,
                                             std::size_t count, ByteView path);
 

@@ -1,4 +1,5 @@
-// The secret polynomials that threshold keys are dealt from.
+// The secret polynomials of Shamir's scheme, whose values are the replicas' shares of a threshold
+// key.
 #pragma once
 
 #include <vector>

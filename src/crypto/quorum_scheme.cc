@@ -57,14 +57,15 @@ class QuorumScheme final : public CertificateScheme {
     std::optional<ReplicaId> previous;
     for (ByteReader entries(claim.certificate); !entries.finished();) {
       const Share share{ReplicaId{entries.u8()}, entries.bytes(sizeof(Signature))};
-      // Ascending, so that nobody counts twice.
+      // Signers must ascend strictly, so that none counts twice.
       if (previous >= share.signer || !verify_share(claim.message, share)) return false;
       previous = share.signer;
     }
     return true;
   }
 
-  // Our own signatures come back in certificates, and certificates on one message overlap.
+  // Caching pays because our own signatures come back in certificates, and certificates on one
+  // message share signatures.
   const RememberedSignatures signatures_;
   const std::vector<PublicKey> keys_;
   const std::uint32_t threshold_;

@@ -1,5 +1,5 @@
-// Certificates that are a quorum's plain signatures, one after another. They cost less than a
-// pairing in a small cluster, and grow with it.
+// Certificates that are simply a list of a quorum's Ed25519 signatures. In a small cluster they are
+// cheaper to verify than a BLS pairing, but their size and cost grow with the cluster.
 #pragma once
 
 #include <cstdint>
@@ -12,10 +12,12 @@
 
 namespace fnf {
 
-// A certificate has `threshold` entries, by ascending signer: its number (1 byte), its signature.
+// A certificate has `threshold` entries, sorted by signer. Each is the signer's number, in one
+// byte, followed by its signature.
 constexpr std::size_t kQuorumEntryBytes = 1 + sizeof(Signature);
 
-// `keys` are by replica. Without `own` the scheme only verifies. `signatures` must outlive it.
+// `keys` is indexed by replica. Without `own`, the scheme only verifies. `signatures` must outlive
+// the scheme.
 std::unique_ptr<CertificateScheme> make_quorum_scheme(const SignatureScheme& signatures,
                                                       std::vector<PublicKey> keys,
                                                       std::uint32_t threshold,

@@ -7,7 +7,8 @@
 
 namespace fnf {
 
-// Does not check again a signature that it has lately made, or found good.
+// Wraps a SignatureScheme with a cache, so that a signature that it recently made or verified is
+// not verified again.
 class RememberedSignatures final : public SignatureScheme {
  public:
   explicit RememberedSignatures(const SignatureScheme& scheme) : scheme_(scheme) {}

@@ -7,7 +7,8 @@
 
 namespace fnf {
 
-// Secret bytes in guarded memory, wiped when the last copy goes. Immutable; copies share it.
+// Immutable secret bytes in guarded memory. Copies share that memory, which is wiped when the last
+// copy is destroyed.
 class Secret {
  public:
   Secret() = default;
@@ -23,7 +24,7 @@ class Secret {
 // Overwrites a buffer that held a secret.
 void wipe(Bytes& bytes);
 
-// From the operating system's random source.
+// Returns bytes from the operating system's random source.
 Bytes random_bytes(std::size_t size);
 
 }  // namespace fnf

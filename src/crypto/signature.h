@@ -1,4 +1,5 @@
-// Plain signatures: a client's on its requests, and a replica's identity.
+// Ordinary Ed25519 signatures, with which clients sign their requests and replicas prove their
+// identity.
 #pragma once
 
 #include "base/bytes.h"
@@ -16,7 +17,8 @@ bool is_valid_public_key(const PublicKey& key);
 // An Ed25519 key pair.
 class SigningKey {
  public:
-  // Its seed is never a valid public key, so it is refused if someone mistakes it for one.
+  // Generates a key whose seed is not also a valid public key. If someone gives the secret where a
+  // public key is expected, it is therefore refused.
   static SigningKey generate();
   static SigningKey from_seed(const ByteArray<32>& seed);
 
@@ -33,7 +35,8 @@ class SigningKey {
   PublicKey public_key_{};
 };
 
-// Thread-safe. An interface, so that the simulator can model signatures at less cost.
+// Signs and verifies messages. It is an interface so that the simulator can substitute a cheaper
+// model. Thread-safe.
 class SignatureScheme {
  public:
   virtual ~SignatureScheme() = default;

@@ -47,7 +47,8 @@ Instant Agenda::gather() {
   };
   std::map<std::uint32_t, Room> rooms;
   groups_.clear();
-  // Replies that wait for an earlier one must not pile up.
+  // If many replies are waiting behind an unanswered part, the round has only one part, so that no
+  // more pile up.
   std::size_t left = reply_bytes_ >= kBytesMax ? 1 : window_;
   Instant arrival;
   for (Step& step : steps_) {
@@ -69,7 +70,7 @@ Instant Agenda::gather() {
 
 KeyUses Agenda::plan_round(Instant now) {
   const Instant arrival = gather();
-  // What has been waiting behind a round that timed out does not begin its wait afresh.
+  // Commands that were waiting behind a round that timed out do not get a fresh timeout.
   deadline_ = (outage_began_ ? std::max(*outage_began_, arrival) : now) + site_.timeout;
   planned_ = true;
   planned_at_ = now;
@@ -179,7 +180,7 @@ void Agenda::take_result(const Group& group, const Result& result) {
     case Outcome::executed:
       return on_replies(group, result.reply);
     case Outcome::failed:
-      // All of it was undone. Smaller rounds find the part that is to blame.
+      // The whole request was rolled back. Retrying in smaller rounds finds the part that failed.
       if (group.size() == 1) return answer_all(group, result.error + "; nothing was changed");
       window_ = std::min(window_, group.size() / 2);
       return;

@@ -9,43 +9,49 @@
 
 namespace fnf::gateway {
 
-// One connection's unfinished steps. Their parts go to the cluster in rounds, one at a time, as one
-// request for each partition. Replicas may run only the beginning of a request, and the next round
-// brings the rest again. So commands keep their order, and replies come no faster than they are
-// read.
+// The queue of one connection's unfinished commands (steps). It sends their parts to the cluster in
+// "rounds", which have nothing to do with the rounds of an epoch change. A round is one request for
+// each partition that it involves, and each request is a pipeline of parts.
+//
+// Only one round is under way at a time. The replicas may execute just a prefix of a pipeline, and
+// the next round then sends the rest again. So commands keep their order, and replies are produced
+// no faster than the client reads them.
 class Agenda {
  public:
-  // What a request needs around a single part.
+  // The bytes that a request adds around a single part.
   static constexpr std::size_t kFramingBytes = 32;
 
-  // The writes that another connection's round could still get ahead of.
+  // The connection's writes that another connection's round could still overtake.
   struct PendingWrites {
     KeyUses unsent;
-    KeyUses may_return;  // They are in a pipeline, of which the replicas may run only a part.
+    // Writes that were sent in a pipeline, and will be sent again if the replicas execute only part
+    // of it.
+    KeyUses may_return;
   };
 
   explicit Agenda(const Site& site) : site_(site) {}
 
   void add(Step step);
-  // The oldest step's reply, if it has all that it needs.
+  // Removes the oldest step and returns its reply, if all its parts have been answered.
   std::optional<std::string> take_reply();
 
-  // A round is planned once it is due. It then either begins or expires.
+  // Whether the next round can be planned. A planned round then either begins, or expires at its
+  // deadline.
   [[nodiscard]] bool round_due() const { return !planned_ && awaited_ == 0 && unanswered_ > 0; }
-  // Chooses the round's parts, and returns their keys.
+  // Chooses the round's parts, and returns the keys that they use.
   KeyUses plan_round(Instant now);
   [[nodiscard]] bool round_planned() const { return planned_; }
   [[nodiscard]] Instant deadline() const { return deadline_; }
-  // Returns the round's requests.
+  // Marks the planned round as sent, and returns its requests.
   std::vector<std::string> begin_round();
   void expire_round(Instant now);
   [[nodiscard]] bool round_under_way() const { return awaited_ > 0; }
-  // `index` is the request's place in the round.
+  // Takes the result of a request. `index` is its position in what begin_round() returned.
   void on_result(std::size_t index, const Result& result);
 
   [[nodiscard]] PendingWrites pending_writes() const;
-  // From now on every write that would have to be sent gets an error instead. If a round is
-  // planned, it must be planned anew.
+  // From now on, every write that would have to be sent is answered with an error instead. This
+  // cancels a planned round, which must be planned again.
   void refuse_writes();
   [[nodiscard]] bool refuses_writes() const { return refuses_writes_; }
 
@@ -58,7 +64,7 @@ class Agenda {
 
   using Group = std::vector<Part*>;
 
-  // Fills `groups_`, and returns when the last of their parts arrived.
+  // Fills `groups_` with the next round's parts, and returns when the last of them arrived.
   Instant gather();
   void answer(Part& part, std::string reply);
   void answer_if_refused(Part& part);
@@ -73,11 +79,12 @@ class Agenda {
   std::size_t unanswered_ = 0;
   bool refuses_writes_ = false;
 
-  std::vector<Group> groups_;  // Those of the latest round.
+  std::vector<Group> groups_;  // The parts of the latest round, in one group for each request.
   bool planned_ = false;
   std::size_t awaited_ = 0;
   std::size_t window_ = kPartsMax;  // How many parts a round may have.
-  // And how many requests, since each brings at least one reply, however large.
+  // How many requests a round may have. Each returns at least one reply, however large, so this
+  // limits memory too.
   std::size_t spread_ = 2;
   Instant planned_at_;
   Instant deadline_;

@@ -8,7 +8,8 @@
 
 namespace fnf::gateway {
 
-// A queue of bytes that holds little more memory than it has bytes, and none while it is empty.
+// A queue of bytes, stored in chunks so that it uses little more memory than its contents, and none
+// when it is empty.
 class ChunkQueue {
  public:
   static constexpr std::size_t kChunkBytes = 65536;
@@ -21,12 +22,12 @@ class ChunkQueue {
     size_ += bytes.size();
   }
 
-  // Some of the oldest bytes.
+  // The oldest bytes, up to the end of their chunk.
   [[nodiscard]] std::string_view front() const {
     return chunks_.empty() ? std::string_view() : std::string_view(chunks_.front()).substr(taken_);
   }
 
-  // At most as many as front() has.
+  // Removes `count` bytes, which must not be more than front() has.
   void pop(std::size_t count) {
     size_ -= count;
     taken_ += count;
@@ -39,7 +40,8 @@ class ChunkQueue {
   // How many bytes have been popped in all.
   [[nodiscard]] std::uint64_t popped() const { return popped_; }
 
-  // The bytes from the `first` that was ever pushed on, which must not have been popped.
+  // Returns the bytes from offset `first` on. The offset counts from the first byte that was ever
+  // pushed, and must be at least popped().
   [[nodiscard]] std::vector<std::string_view> pieces_from(std::uint64_t first) const {
     std::vector<std::string_view> pieces;
     std::uint64_t begin = popped_ - taken_;

@@ -9,13 +9,13 @@ namespace {
 
 constexpr std::size_t kQuotedBytesMax = 128;
 
-// The replicas see it as HSET, so it works at every version.
+// HMSET is sent to the replicas as HSET, so it works with every version of kv.
 constexpr kv::Command kHmset{{"hmset", -4, "Writes fields of a hash", kv::Keys::first, true},
                              kv::Opcode::hset};
 
 std::string_view name_of(const Entry& entry) { return entry.signature().name; }
 
-// As much of a word as Redis shows in an error.
+// Quotes a word for an error message, truncated as Redis truncates it.
 std::string in_quotes(std::string_view word, std::size_t bytes_max = kQuotedBytesMax) {
   return "'" + std::string(word.substr(0, std::min(word.find('\0'), bytes_max))) + "'";
 }

@@ -6,17 +6,19 @@
 
 namespace fnf::gateway {
 
-// A command that the gateway answers by itself. A subcommand's name is like "client|id".
+// A command that the gateway answers by itself, without asking the replicas. A subcommand's name
+// has the form "client|id".
 struct LocalCommand : kv::Signature {
-  // Returns the reply, or throws kv::reply::Refusal. Null if it steers a transaction or the
-  // connection, or is nothing without a subcommand.
+  // Returns the reply, or throws kv::reply::Refusal. It is null for commands that the Interpreter
+  // handles itself, such as MULTI and QUIT, and for those that need a subcommand.
   std::string (*run)(Profile& profile, kv::Items arguments) = nullptr;
 };
 
 std::span<const LocalCommand> connection_commands();
 std::span<const LocalCommand> server_commands();
 
-// One of the two is set.
+// An entry in the table of all commands. Exactly one pointer is set: `stored` if the replicas
+// execute the command, and `local` if the gateway does.
 struct Entry {
   const kv::Command* stored = nullptr;
   const LocalCommand* local = nullptr;
@@ -24,12 +26,13 @@ struct Entry {
   [[nodiscard]] const kv::Signature& signature() const;
 };
 
-// In order of name.
+// Every command, sorted by name.
 const std::vector<Entry>& all_entries();
-// In any letter case. Null if there is none.
+// Looks a command up, ignoring case. Returns null if there is none.
 const Entry* find_entry(std::string_view name);
 
-// The command or subcommand that `words` name. Throws kv::reply::Refusal if there is none.
+// Returns the command or subcommand that `words` begins with. Throws kv::reply::Refusal if it is
+// unknown.
 const Entry& identify(const Words& words);
 
 // Redis's error for a command that it does not have.

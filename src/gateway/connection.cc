@@ -9,7 +9,8 @@
 namespace fnf::gateway {
 namespace {
 
-// Some clients send a whole pipeline before they read anything, and would wait for ever otherwise.
+// How much input is buffered for a client that is not reading its replies. Some clients send a
+// whole pipeline before they read anything, and would deadlock without this.
 constexpr std::size_t kReadAheadBytesMax = 64 * kMiB;
 constexpr Duration kFarewell = std::chrono::seconds(2);
 
@@ -41,7 +42,8 @@ bool Connection::serve(Instant now, bool read_ahead) {
 
 bool Connection::wants_input(bool read_ahead) const {
   if (conversation_.input_complete()) return false;
-  // After a hang-up, others wait until we have seen which keys the rest of the input writes.
+  // After a hang-up we read ahead too, because other connections wait until we know which keys the
+  // rest of the input writes.
   const bool ahead = read_ahead && conversation_.trusted() &&
                      (conversation_.held_back() || conversation_.hung_up());
   return conversation_.backlog() < (ahead ? kReadAheadBytesMax : ChunkQueue::kChunkBytes);
@@ -64,7 +66,8 @@ void Connection::note_hangup() {
   if (wants_input(false)) readable_ = true;
 }
 
-// One batch of replies at a time, so that a fast reader leaves the others their turns.
+// Writes only one batch of replies in a call, so that a fast reader cannot starve other
+// connections.
 bool Connection::write(Instant now) {
   conversation_.advance(now);
   ChunkQueue& output = conversation_.output();
@@ -81,7 +84,8 @@ bool Connection::write(Instant now) {
   return true;
 }
 
-// Closing a socket with unread input resets it, and the client would lose the last replies.
+// Shuts down our half of the connection, and closes the socket only after a delay. Closing a socket
+// with unread input resets it, and the client would lose the last replies.
 void Connection::begin_farewell() {
   ::shutdown(socket_.number(), SHUT_WR);
   farewell_.emplace(reactor_).set(kFarewell, [this, wake = wake_] {

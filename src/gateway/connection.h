@@ -6,21 +6,23 @@
 
 namespace fnf::gateway {
 
-// Moves bytes between a socket and its conversation. Loop thread only.
+// Moves bytes between a Redis client's socket and its Conversation. Only the event loop's thread
+// may use it.
 class Connection {
  public:
-  // `wake` asks for calls to receive() and serve().
+  // The connection calls `wake` when it needs calls to receive() and serve().
   Connection(net::Reactor& reactor, net::Descriptor descriptor, Site& site, std::uint64_t id,
              const Address& caller, net::Task wake);
 
-  // Reads some input, if the socket has been reported readable, and returns whether there was any.
+  // Reads some input if the socket has been reported readable. Returns whether it read any.
   bool receive(Instant now);
-  // The socket's last input has come, though it may not have been reported yet.
+  // Notes that the client has hung up, so all its input has arrived, even if the socket has not
+  // been reported readable yet.
   void note_hangup();
 
-  // Does what can be done with the input received. Returns false when the connection is over.
-  // `read_ahead` says whether there is memory for the commands of a client that reads no replies
-  // just now.
+  // Processes the input received so far and writes replies. Returns false when the connection
+  // should be closed. `read_ahead` says whether the gateway has the memory to go on reading from a
+  // client that is not reading its replies.
   [[nodiscard]] bool serve(Instant now, bool read_ahead);
 
   Conversation& conversation() { return conversation_; }

@@ -1,4 +1,4 @@
-// The commands that concern one connection.
+// The Redis commands that concern only their own connection, such as PING, AUTH and CLIENT.
 
 #include <algorithm>
 #include <array>
@@ -29,7 +29,7 @@ std::string run_select(Profile& /*profile*/, Items arguments) {
   return reply::ok();
 }
 
-// Digests are compared, so that the time taken tells nothing about the password.
+// This compares digests, so that the time it takes reveals nothing about the password.
 void authenticate(Profile& profile, std::string_view user, std::string_view password) {
   const std::optional<std::string>& wanted = profile.site.password;
   if (user != "default" || (wanted && sha256(*wanted) != sha256(password)))
@@ -108,8 +108,8 @@ std::string run_setinfo(Profile& profile, Items arguments) {
   return reply::ok();
 }
 
-// Clients parse every field that Redis has. Those for its buffers and for features that the gateway
-// lacks are 0.
+// Clients expect every field that Redis reports. The fields for Redis's buffers, and for features
+// that the gateway lacks, have fixed values.
 std::string run_client_info(Profile& profile, Items /*arguments*/) {
   using std::to_string;
   const Origin& origin = profile.origin;

@@ -26,8 +26,8 @@ bool Conversation::has_unparsed_input() const {
 bool Conversation::holds_up_others() const {
   if (!trusted() || agenda_.refuses_writes() || (agenda_.empty() && !has_unparsed_input()))
     return false;
-  // An open connection could keep others waiting without end by not reading its replies, or for
-  // long with the many commands that were read ahead while it did so.
+  // An open connection does not hold up others if it is not reading its replies, or has a long
+  // backlog that was read ahead meanwhile. It could otherwise keep them waiting indefinitely.
   return hung_up_ || (!held_back() && input_.size() < 2 * ChunkQueue::kChunkBytes);
 }
 
@@ -36,7 +36,8 @@ Agenda::PendingWrites Conversation::pending_writes() {
   if ((hung_up_ && !input_complete_) || input_.size() > kLookaheadBytesMax)
     return {.unsent = {{KeyUse::kEveryKey, true}}};
   Agenda::PendingWrites writes = agenda_.pending_writes();
-  interpreter_.transaction().add_writes(writes.unsent);  // Its EXEC may be in the input.
+  // The open transaction's EXEC may be in the unparsed input.
+  interpreter_.transaction().add_writes(writes.unsent);
   if (!lookahead_) lookahead_ = std::make_unique<Lookahead>();
   lookahead_->add_writes(reader_, input_, site_.cluster.request_bytes_max(), writes.unsent);
   return writes;

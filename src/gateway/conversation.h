@@ -10,16 +10,18 @@
 
 namespace fnf::gateway {
 
-// When a connection's input was read. No two connections have the same `order`.
+// When a connection's latest input was read. `order` is a sequence number across all connections,
+// so no two have the same.
 struct Arrival {
   std::uint64_t order = 0;
   Instant time;
 };
 
-// One connection, short of its socket and the cluster: bytes in, rounds of requests, bytes out.
+// The state of one Redis connection, without any I/O. It parses the client's bytes into commands,
+// puts them on its Agenda to be sent to the cluster, and turns the results into reply bytes.
 class Conversation {
  public:
-  // While more input than this waits, it is taken to write every key.
+  // If more unparsed input than this is waiting, we assume that it writes every key.
   static constexpr std::size_t kLookaheadBytesMax = 8 * kMiB;
 
   Conversation(Site& site, std::uint64_t id, Origin origin = {})
@@ -31,14 +33,15 @@ class Conversation {
   void note_arrival(Arrival arrival) { last_arrival_ = arrival; }
   [[nodiscard]] Arrival last_arrival() const { return last_arrival_; }
 
-  // The client has closed at least its own half of the connection, perhaps behind unread input.
+  // Notes that the client has closed the connection, or at least its own half. Some of its input
+  // may still be unread.
   void note_hangup() { hung_up_ = true; }
   [[nodiscard]] bool hung_up() const { return hung_up_; }
-  // All of its input has been received.
+  // Notes that all of the client's input has been received.
   void note_end_of_input() { hung_up_ = input_complete_ = true; }
   [[nodiscard]] bool input_complete() const { return input_complete_; }
 
-  // Reads commands and writes replies, as far as there is room.
+  // Parses commands and produces replies, until the input ends or a buffer is full.
   void advance(Instant now);
   ChunkQueue& output() { return output_; }
 
@@ -48,16 +51,19 @@ class Conversation {
 
   // Whether later commands of other connections must wait for this one's writes.
   [[nodiscard]] bool holds_up_others() const;
-  // Those in the input that it has not yet taken up count as unsent.
+  // The connection's unfinished writes. Those in input that has not been parsed yet count as
+  // unsent.
   Agenda::PendingWrites pending_writes();
 
   [[nodiscard]] std::size_t backlog() const { return input_.size(); }
-  // Whether nothing more happens until the client reads some replies.
+  // Whether the output buffer is full, so that nothing more happens until the client reads some
+  // replies.
   [[nodiscard]] bool held_back() const;
-  // Whether every whole command so far has had its reply taken.
+  // Whether all input has been parsed, and every reply has been taken from output().
   [[nodiscard]] bool idle() const { return input_.empty() && agenda_.empty() && output_.empty(); }
+  // Whether the client has given the password, or needs none.
   [[nodiscard]] bool trusted() const { return interpreter_.profile().authenticated; }
-  // After QUIT or a protocol error, input is dropped.
+  // Whether QUIT or a protocol error has ended the conversation. Later input is dropped.
   [[nodiscard]] bool ended() const { return ended_; }
   [[nodiscard]] std::size_t footprint() const;
 
@@ -71,7 +77,7 @@ class Conversation {
   Site& site_;
   ChunkQueue input_;
   RequestReader reader_;
-  std::unique_ptr<Lookahead> lookahead_;  // Only while input waits.
+  std::unique_ptr<Lookahead> lookahead_;  // Exists only while there is unparsed input.
   Interpreter interpreter_;
   Agenda agenda_;
   ChunkQueue output_;

@@ -7,15 +7,16 @@
 namespace fnf::gateway {
 namespace {
 
-// Replicas may run only the beginning of a pipeline, and its rest is then sent again. To be sure of
-// coming after it, a round must wait for its answer. That would let only one pipeline at a time
-// write a popular key, so a round just follows a pipeline whose connection is open and which
-// arrived only a moment earlier: two of the usual round trips, within these bounds. No client is
-// expected to give up so soon without closing.
+// The replicas may execute only a prefix of a pipeline, whose rest is then sent again. To be sure
+// of executing after a pipeline, a round must therefore wait for its answer. But then only one
+// pipeline at a time could write a popular key. So a round is sent behind a pipeline without
+// waiting, if the pipeline's connection is open and it arrived only a "moment" earlier: two typical
+// round trips, within these bounds. No client is expected to give up so soon without closing its
+// connection.
 constexpr Duration kMomentMin = std::chrono::milliseconds(250);
 constexpr Duration kMomentMax = std::chrono::seconds(2);
 
-// How long writes keep to one stream after a round has had to follow several others.
+// How long all writes share one stream after a round has depended on several other requests.
 constexpr Duration kSharingPeriod = std::chrono::seconds(1);
 
 }  // namespace
@@ -64,11 +65,13 @@ bool Dispatcher::has_room() const {
   return sent_.size() < kRequestsOutMax && bytes_out_ < kBytesOutMax;
 }
 
-// A round waits only for connections ahead of it, whose own rounds are further ahead still. So the
-// first round in line waits for nothing but the cluster.
+// This cannot deadlock. A round waits only for connections ahead of it in line, whose own rounds
+// are further ahead still, so the first round in line waits only for the cluster.
 void Dispatcher::dispatch(Instant now) {
   claimed_.clear();
-  std::deque<const Member*> followed;  // Their pipelines are in flight, and claim no keys yet.
+  // The connections passed so far whose pipelines are in flight, but too recent to claim their
+  // keys.
+  std::deque<const Member*> followed;
   auto next = line_.begin();
   for (std::size_t left = waiting_rounds_; left > 0 && has_room() && !claimed_.has_every_key();) {
     const Role role = next->first.second;
@@ -105,7 +108,7 @@ void Dispatcher::try_round(Member& member, Instant now) {
   const KeyUses& uses = member.round->uses;
   if (agenda.deadline() <= now || claimed_.overlaps(uses)) return;
   const std::optional<std::uint32_t> stream = choose_stream(member, now);
-  // Later writes to its keys could otherwise keep it waiting for ever.
+  // The round must wait. It claims its keys, or later writes to them could starve it.
   if (!stream) return claimed_.add_writes(uses);
   const auto timeout = std::chrono::ceil<std::chrono::milliseconds>(agenda.deadline() - now);
   std::size_t index = 0;
@@ -117,8 +120,9 @@ void Dispatcher::try_round(Member& member, Instant now) {
   forget_round(member);
 }
 
-// Its reads need not follow the writes that were sent after its turn came. Its writes must, so that
-// the unsettled writes to one key stay on one stream.
+// Returns the stream on which the round executes after the writes that it depends on, or nothing if
+// it must wait because they are on several streams. Its reads need not follow writes that were sent
+// while it waited here. Its writes must, so that all unsettled writes to a key stay on one stream.
 std::optional<std::uint32_t> Dispatcher::choose_stream(Member& member, Instant now) {
   const auto own = static_cast<std::uint32_t>(member.id % site_.cluster.buckets());
   if (!in_flight_) return own;
@@ -126,8 +130,8 @@ std::optional<std::uint32_t> Dispatcher::choose_stream(Member& member, Instant n
   in_flight_->find_predecessors(round.uses, !round.predecessors.empty(), round.predecessors);
   if (std::ranges::none_of(round.uses, &KeyUse::writes))
     return in_flight_->stream_after(round.predecessors, own);
-  // Pipelines that overlap would keep waiting for each other on separate streams, and need not on
-  // one.
+  // Pipelines with overlapping keys would keep waiting for each other on separate streams, so for a
+  // while they share one.
   if (in_flight_->follows_several(round.uses)) {
     if (now >= shared_until_) shared_stream_ = own;
     shared_until_ = now + kSharingPeriod;
@@ -161,7 +165,8 @@ std::optional<Dispatcher::Id> Dispatcher::on_result(std::uint64_t number, const 
 
 std::vector<Dispatcher::Id> Dispatcher::tick(Instant now) {
   if (in_flight_) {
-    // The answer to an empty pipeline settles whatever was sent before it.
+    // An empty pipeline changes nothing, and its answer settles everything that was sent before it
+    // on the stream.
     for (const std::uint32_t stream : in_flight_->streams_in_doubt()) {
       send({.stream = stream, .time = now}, kv::make_request(kv::Opcode::pipeline, {"0", "0"}),
            site_.timeout, {});

@@ -10,14 +10,17 @@
 
 namespace fnf::gateway {
 
-// Decides when each connection's next round goes to the cluster, and on which stream.
+// Decides when each connection's next round (see Agenda) goes to the cluster, and on which of the
+// client's streams (see WritesInFlight).
 //
-// A client that gives up on a write goes on through another connection, perhaps before it closes
-// the first. Its old write must not take effect after its new commands. So a round comes after the
-// writes to its keys of every connection that has been silent since before the round's commands
-// arrived. It waits here until those writes have been sent, and WritesInFlight then keeps it from
-// overtaking them. A connection that has sent more since was evidently still in use, and ordering
-// such connections too would make those that share a key take turns, a few commands at a time.
+// Its purpose is to keep an abandoned write from taking effect late. A Redis client that gives up
+// on a write continues on another connection, perhaps before it closes the first, and the old write
+// must not execute after its new commands. So a round is ordered after the writes to its keys from
+// every connection that has been silent since before the round's commands arrived. The round waits
+// here until those writes have been sent, and WritesInFlight then keeps it from overtaking them.
+//
+// A connection that has sent more since then is evidently still in use, and is not waited for.
+// Otherwise all connections that share a key would have to take turns, a few commands at a time.
 class Dispatcher {
  public:
   using Id = std::uint64_t;  // A connection's number, from 1.
@@ -29,24 +32,24 @@ class Dispatcher {
     CallOptions options;
   };
 
-  // No round begins while this much is with the cluster.
+  // No round begins while this many requests, or bytes, are awaiting their results.
   static constexpr std::size_t kRequestsOutMax = 8192;
   static constexpr std::size_t kBytesOutMax = 16 * kMiB;
 
-  // Each request given to `send` must later get one call of on_result().
+  // For each request that `send` is given, the caller must later call on_result() exactly once.
   Dispatcher(const Site& site, std::function<void(Request)> send);
 
-  // Must follow every change to a conversation, before the next dispatch().
+  // Call this after every change to a conversation, and before the next dispatch().
   void update(Id id, Conversation& conversation, Instant now);
-  // Must precede the end of a conversation. What it has not sent is never sent.
+  // Call this before a conversation is destroyed. Its unsent commands are never sent.
   void remove(Id id);
 
-  // Sends the rounds that may go.
+  // Sends every round that no longer has to wait.
   void dispatch(Instant now);
-  // Returns the connection that took the result, if it is still there.
+  // Passes a result to its connection, and returns that connection's id unless it has been closed.
   std::optional<Id> on_result(std::uint64_t number, const Result& result, Instant now);
-  // For every few dozen milliseconds. Fails the rounds that have waited here for the whole timeout,
-  // and returns their connections.
+  // Call this every few dozen milliseconds. It fails the rounds that have waited here for the whole
+  // timeout, and returns their connections.
   std::vector<Id> tick(Instant now);
 
   // How long ago the commands of the first round in line arrived.
@@ -55,17 +58,20 @@ class Dispatcher {
   [[nodiscard]] Duration longest_wait_for_result(Instant now) const;
 
  private:
-  // A connection stands in line up to twice: its round by when those commands arrived, and its
-  // unanswered writes by when it last sent anything.
+  // `line_` is the queue that orders the connections. A connection has up to two places in it: one
+  // for its next round, by when those commands arrived, and one for its unanswered writes, by when
+  // it last sent anything.
   enum class Role : std::uint8_t { round, writes };
   using Place = std::pair<std::uint64_t, Role>;
 
   struct WaitingRound {
     Arrival arrival;
     KeyUses uses;
-    Instant
-        abandoned_before;  // It follows a pipeline that arrived later without awaiting its answer.
-    WritesInFlight::Predecessors predecessors;  // Empty until its turn has come.
+    // A pipeline that arrived by this time may have been abandoned, so the round awaits its answer.
+    // The round is only sent behind a later pipeline, without waiting.
+    Instant abandoned_before;
+    // Empty until the round first passes the connections ahead of it.
+    WritesInFlight::Predecessors predecessors;
   };
 
   struct Member {
@@ -73,12 +79,12 @@ class Dispatcher {
     Conversation* conversation = nullptr;
     std::optional<WaitingRound> round;
     std::optional<Place> place_of_writes;
-    std::optional<Agenda::PendingWrites> writes;  // A cache.
+    std::optional<Agenda::PendingWrites> writes;  // Caches the conversation's pending_writes().
   };
 
   struct Sent {
     Id connection = 0;
-    std::size_t index = 0;  // In its round.
+    std::size_t index = 0;  // The request's position in its round.
     std::size_t bytes = 0;
     std::uint32_t stream = 0;
     Instant time;
@@ -98,7 +104,7 @@ class Dispatcher {
   std::map<Place, Member*> line_;
   std::size_t waiting_rounds_ = 0;
   KeySet claimed_;  // During dispatch(), the keys that the connections further ahead will write.
-  // Only in total order. In partitioned order all requests on a key share a stream anyway.
+  // Set only in total order. In partitioned order all requests on a key share a stream anyway.
   std::optional<WritesInFlight> in_flight_;
   std::uint32_t shared_stream_ = 0;
   Instant shared_until_;

@@ -30,11 +30,13 @@ constexpr int kAcceptsPerTurn = 64;
 constexpr std::size_t kReadsPerTurn = 64;
 constexpr Duration kWarningInterval = std::chrono::seconds(10);
 constexpr Duration kTickInterval = std::chrono::milliseconds(50);
-// For all connections together: beyond the first nobody is read ahead of, and beyond the second the
-// connection that holds most is closed.
+// Limits on the memory that all connections hold together. Above the first, the gateway stops
+// reading ahead from clients that are not reading their replies. Above the second it closes
+// connections: first those that have not given the password, and then the one that holds the most.
 constexpr std::size_t kAllReadAheadBytesMax = 96 * kMiB;
 constexpr std::size_t kHeldBytesMax = 256 * kMiB;
-// How long a client that has hung up may wait before it is taken to be gone.
+// How long the commands of a client that has hung up may wait before we assume that the client is
+// gone.
 constexpr Duration kHangupTimeout = std::chrono::seconds(1);
 
 const Cluster& running_kv(const Cluster& cluster) {
@@ -53,20 +55,21 @@ const Address& checked_address(const Options& options) {
   return options.address;
 }
 
-// The event loops and the listening sockets, and for each replica a connection and a name look-up.
+// The file descriptors for the event loops and the listening sockets, and for a connection and a
+// name look-up for each replica.
 std::size_t own_descriptors(const Cluster& cluster) {
   return 16 + 2 * std::size_t{cluster.replicas()};
 }
 
-// Room for a whole round, and for one request of the dispatcher's own on each stream, beyond the
-// dispatcher's limits. So submitting never blocks.
+// The client's limits exceed the dispatcher's by a whole round, and by one of the dispatcher's own
+// requests on each stream. So submitting a request never blocks the event loop.
 ClientOptions client_options(const Cluster& cluster) {
   return {
       .outstanding_requests_max = Dispatcher::kRequestsOutMax + 2 * std::size_t{cluster.buckets()},
       .outstanding_bytes_max = 2 * (Dispatcher::kBytesOutMax + cluster.request_bytes_max())};
 }
 
-// Of this process, or 0 without /proc.
+// The resident memory of this process, or 0 if /proc is not mounted.
 std::size_t resident_bytes() {
   std::size_t all_pages = 0;
   std::size_t resident_pages = 0;
@@ -108,6 +111,7 @@ class Gateway::Impl {
  private:
   using Id = Dispatcher::Id;
 
+  // An open connection, and the memory that it held when it was last served.
   struct Seat {
     std::unique_ptr<Connection> connection;
     std::size_t bytes = 0;
@@ -120,7 +124,7 @@ class Gateway::Impl {
 
   net::Reactor& reactor() { return *loop_.reactor(); }
 
-  // Null if it has been closed.
+  // Returns null if the connection has been closed.
   Connection* find(Id id) {
     const auto found = seats_.find(id);
     return found == seats_.end() ? nullptr : found->second.connection.get();
@@ -130,7 +134,8 @@ class Gateway::Impl {
     if (warnings_.take(now_, kWarningInterval, {})) log::warn("gateway: " + message);
   }
 
-  // Closes the oldest connection without the password if it must.
+  // Returns whether there is room for another connection. At the limit, it closes the oldest
+  // connection that has not given the password.
   bool make_room() {
     const std::size_t limit = DescriptorShare{&descriptors_}.limit(kConnectionsMax);
     site_.connections_max = limit;
@@ -162,10 +167,12 @@ class Gateway::Impl {
     serve(id);
   }
 
-  // The order of these steps matters. Replies are written before we look for hang-ups, since a
-  // reply makes a closed socket reset the connection, whose remaining commands are then dropped.
-  // Input is read before we look, too: if its sender had closed another connection first, we see
-  // that, and give that connection's input the earlier place in line.
+  // One turn of the event loop. The order of its steps matters.
+  //
+  // Replies are written before we look for hang-ups, because writing to a closed socket resets the
+  // connection, and its remaining commands are then dropped. Input is also read before we look. If
+  // its sender had closed another connection first, we then see that hang-up, and give the closed
+  // connection's input the earlier place in line.
   void take_turn() {
     now_ = std::chrono::steady_clock::now();
     take_answers();
@@ -193,7 +200,7 @@ class Gateway::Impl {
     take_turn();
   }
 
-  // A connection is served once for all its answers, so that it writes them together.
+  // Each connection is served once for all its answers, so that it writes the replies together.
   void take_answers() {
     std::set<Id> answered;
     for (const Answer& answer : answers_.take()) {
@@ -207,7 +214,7 @@ class Gateway::Impl {
   void take_hangups(const std::vector<std::pair<Id, bool>>& attended) {
     SocketWatch::News news = watch_.take_news();
     if (news.callers_wait) {
-      // A client may have come and gone without being accepted.
+      // A client may have connected, sent commands and hung up before we accepted it.
       listener_.accept_waiting();
       const SocketWatch::News more = watch_.take_news();
       news.hangups.insert(news.hangups.end(), more.hangups.begin(), more.hangups.end());
@@ -224,16 +231,17 @@ class Gateway::Impl {
     }
   }
 
-  // Whatever is still read after a hang-up arrived before it, so the connection keeps its place.
+  // Input that is read after a hang-up arrived before the hang-up, so such a connection keeps its
+  // place in line.
   void note_arrival(Id id) {
     Connection* connection = find(id);
     if (connection != nullptr && !hung_up_.contains(id))
       connection->conversation().note_arrival({++last_arrival_, now_});
   }
 
-  // A client that has hung up may be gone, or may have closed only its half and await its replies,
-  // as `nc` does. Only a reply can tell them apart. So its commands run while the cluster answers,
-  // and are dropped when they would have to wait.
+  // A client that has hung up may be gone, or it may have closed only its own half and be waiting
+  // for its replies, as `nc` does. Only writing a reply can tell the two apart. So its commands run
+  // as long as the cluster answers, and its writes are dropped when they would have to wait.
   void give_up_on_the_departed() {
     if (hung_up_.empty()) return;
     const bool cut_off = Withdrawal::cut_off(client_);
@@ -314,11 +322,11 @@ class Gateway::Impl {
   Id last_id_ = 0;
   std::uint64_t last_arrival_ = 0;
   std::size_t held_bytes_ = 0;
-  std::deque<Id> woken_;    // Their sockets are ready.
-  std::set<Id> strangers_;  // They have not given the password, and are closed first.
-  std::set<Id> unread_;     // They wait for memory to be read ahead of.
+  std::deque<Id> woken_;    // Connections whose sockets are ready.
+  std::set<Id> strangers_;  // Connections that have not given the password. They are closed first.
+  std::set<Id> unread_;  // Connections that wait for memory, so that their input can be read ahead.
   std::set<Id> hung_up_;
-  std::set<Id> withdrawn_;  // The client has been asked to withdraw their latest round.
+  std::set<Id> withdrawn_;  // Connections whose latest round `client_` has been asked to withdraw.
 
   Dispatcher dispatcher_{site_,
                          [this](Dispatcher::Request request) { submit(std::move(request)); }};

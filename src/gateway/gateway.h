@@ -13,11 +13,12 @@ namespace fnf::gateway {
 struct Options {
   Address address{"localhost", 6379};
   std::optional<std::string> password;
-  // How long a command is retried.
+  // How long the gateway keeps retrying a command before it answers with an error.
   std::chrono::milliseconds timeout = std::chrono::seconds(60);
 };
 
-// A server of the Redis protocol that is a client of a kv cluster. It serves on threads of its own.
+// A server that lets ordinary Redis clients use a kv cluster. It speaks the Redis protocol to them,
+// and is itself a client of the cluster. It runs on its own threads.
 class Gateway {
  public:
   // Throws Error if the cluster runs another application, the address is taken, the address is

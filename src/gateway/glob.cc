@@ -7,7 +7,8 @@
 namespace fnf::gateway {
 namespace {
 
-// `pattern` begins after the opening bracket. The closing one may be missing.
+// Consumes a character class, and returns whether it matches `byte`. `pattern` begins after the
+// opening bracket. The closing bracket may be missing.
 bool take_class(std::string_view& pattern, unsigned char byte) {
   const bool negated = pattern.starts_with('^');
   if (negated) pattern.remove_prefix(1);
@@ -25,7 +26,7 @@ bool take_class(std::string_view& pattern, unsigned char byte) {
   return listed != negated;
 }
 
-// Takes what stands for one byte, and says whether this is such a byte.
+// Consumes the pattern element for one byte, and returns whether it matches `byte`.
 bool take_one(std::string_view& pattern, char byte) {
   const bool escaped = pattern.size() >= 2 && pattern.front() == '\\';
   const char first = pattern[escaped ? 1 : 0];
@@ -36,7 +37,7 @@ bool take_one(std::string_view& pattern, char byte) {
 
 }  // namespace
 
-// On a mismatch only the latest star need swallow more.
+// On a mismatch it is enough to backtrack to the latest star, and let it match one more byte.
 bool glob_matches(std::string_view pattern, std::string_view text) {
   std::optional<std::pair<std::string_view, std::string_view>> after_star;
   while (!text.empty()) {

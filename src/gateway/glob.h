@@ -4,8 +4,8 @@
 
 namespace fnf::gateway {
 
-// Redis's patterns: ?, *, [abc], [^a-z], and a backslash before any of those. The work is at most
-// the product of the two lengths.
+// Matches `text` against a Redis glob pattern, which may contain ?, *, [abc], [^a-z] and backslash
+// escapes. The time taken is at most proportional to the product of the two lengths.
 bool glob_matches(std::string_view pattern, std::string_view text);
 
 }  // namespace fnf::gateway

@@ -6,7 +6,7 @@ namespace fnf::gateway {
 namespace {
 
 constexpr std::string_view kSpaces = " \t\r\n\v\f";
-// As in Redis, a vertical tab or form feed may stand between words, but does not end a bare one.
+// As in Redis, a vertical tab or form feed may separate words, but does not end an unquoted word.
 constexpr std::string_view kWordEnds = " \t\r\n";
 constexpr const char* kUnbalanced = "unbalanced quotes in request";
 
@@ -21,7 +21,7 @@ char take(std::string_view& rest) {
   return first;
 }
 
-// What follows a backslash.
+// Consumes what follows a backslash, and returns the byte that it stands for.
 char take_escape(std::string_view& rest) {
   const char letter = take(rest);
   if (letter == 'x' && rest.size() >= 2) {

@@ -4,8 +4,9 @@
 
 namespace fnf::gateway {
 
-// Splits a line that a person typed. Within double quotes a backslash begins an escape such as \n
-// or \x41; within single quotes only \' is one. Throws ProtocolError.
+// Splits an inline command, which is a line as a person types it, into words. Within double quotes
+// a backslash begins an escape such as \n or \x41. Within single quotes the only escape is \'.
+// Throws ProtocolError if the quotes are unbalanced.
 Words split_inline(std::string_view line);
 
 }  // namespace fnf::gateway

@@ -20,7 +20,8 @@ std::size_t bytes_in(const Words& words) {
 
 Step failing(std::string_view message) { return Step::replying(reply::error(message)); }
 
-// A web page can make a browser post to any local port, with commands in the body.
+// Detects an HTTP request. A web page can make a browser post to any local port, with Redis
+// commands in the body.
 bool is_http(std::string_view word) {
   return kv::is_word(word, "post") || kv::is_word(word, "host:");
 }
@@ -84,9 +85,10 @@ std::optional<Step> Interpreter::steer(const Entry& entry, const Words& words) {
   return Step::replying(reply::ok());
 }
 
-// Until the cluster has a command, it is unknown whatever its arguments are, and it spoils a
-// transaction as it is queued. So the replicas are asked first. They get too few arguments to run
-// the command, and call that a syntax error only if they know its opcode.
+// Asks the replicas whether they support a newer command yet. Until they do, it must behave like
+// any unknown command: it fails whatever its arguments are, and spoils a transaction when it is
+// queued. The probe has too few arguments to execute, and the replicas answer it with a syntax
+// error only if they know the opcode.
 Step Interpreter::check_version(const kv::Command& command, const Words& words) {
   KeyGroup key(profile_.site.cluster);
   if (words.size() > 1) key.add(words[1]);
@@ -137,7 +139,8 @@ Step Interpreter::watch(const kv::Command& command, const Words& words) {
 
 Step Interpreter::make_step(const Entry& entry, const Words& words) {
   if (entry.stored != nullptr) return plan(profile_.site, *entry.stored, arguments_of(words));
-  // That leaves UNWATCH inside a transaction, whose end forgets the keys anyway.
+  // The only such command that gets here is UNWATCH inside a transaction. It has nothing to do,
+  // because EXEC forgets the watched keys anyway.
   if (entry.local->run == nullptr) return Step::replying(reply::ok());
   return {.finish = [this, run = entry.local->run, words](
                         std::span<Part> /*parts*/) { return run(profile_, arguments_of(words)); },

@@ -5,7 +5,8 @@
 
 namespace fnf::gateway {
 
-// Turns one connection's commands into steps, which must not outlive it.
+// Turns one connection's commands into steps, and keeps the connection's Redis state: its profile
+// and its open transaction. The steps must not outlive the interpreter.
 class Interpreter {
  public:
   Interpreter(Site& site, std::uint64_t id, Origin origin)
@@ -14,7 +15,8 @@ class Interpreter {
   Interpreter& operator=(const Interpreter&) = delete;
 
   Step interpret(const Words& words);
-  // A step whose reply is empty has only prepared its command, which must now be interpreted again.
+  // Returns a command that must be interpreted again, because its first step only checked that the
+  // cluster supports it. Such a step has an empty reply.
   std::optional<Words> take_prepared() { return std::exchange(prepared_, std::nullopt); }
 
   [[nodiscard]] const Profile& profile() const { return profile_; }
@@ -27,7 +29,8 @@ class Interpreter {
 
  private:
   void require_fit(const kv::Signature& command, std::size_t arguments) const;
-  // Empty unless the command steers a transaction or the connection, and so is never queued.
+  // Handles a command that controls a transaction or the connection, and so is never queued by
+  // MULTI. Returns nothing for other commands.
   std::optional<Step> steer(const Entry& entry, const Words& words);
   Step check_version(const kv::Command& command, const Words& words);
   Step watch(const kv::Command& command, const Words& words);
@@ -37,7 +40,8 @@ class Interpreter {
 
   Profile profile_;
   Transaction transaction_;
-  bool waiting_ = false;  // For the result of WATCH or of a check of the cluster's version.
+  // Set while the result of WATCH, or of a check of the cluster's version, is awaited.
+  bool waiting_ = false;
   std::optional<Words> prepared_;
   bool done_ = false;
 };

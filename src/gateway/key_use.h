@@ -8,10 +8,12 @@
 namespace fnf::gateway {
 
 // A key that a command reads or writes. Keys are hashed to a fixed number of slots, which bounds
-// the tables that order commands. A collision only orders two commands that needed no order.
+// the size of the tables that order commands. A collision is harmless: it only orders two commands
+// that did not need it.
 struct KeyUse {
   static constexpr std::uint32_t kSlots = 1U << 18U;
-  static constexpr std::uint32_t kEveryKey = kSlots;  // The slot of FLUSHDB, SCAN and DBSIZE.
+  // Stands for all keys, as in FLUSHDB, SCAN and DBSIZE.
+  static constexpr std::uint32_t kEveryKey = kSlots;
 
   static KeyUse of(std::string_view key, bool writes) {
     return {static_cast<std::uint32_t>(std::hash<std::string_view>()(key) % kSlots), writes};
@@ -23,7 +25,7 @@ struct KeyUse {
 
 using KeyUses = std::vector<KeyUse>;
 
-// A set of keys that takes no time to clear.
+// A set of key slots that can be cleared in constant time.
 class KeySet {
  public:
   void clear() { ++generation_; }

@@ -19,7 +19,7 @@ void Lookahead::add_writes(const RequestReader& reader, const ChunkQueue& input,
         note(*words, parsed_ - piece.size());
     }
   } catch (const ProtocolError&) {
-    parsed_ = std::numeric_limits<std::uint64_t>::max();  // Nothing after it will run.
+    parsed_ = std::numeric_limits<std::uint64_t>::max();  // No command after a protocol error runs.
   }
   while (!writes_.empty() && writes_.front().command_end <= input.popped()) writes_.pop_front();
   for (const Write& write : writes_) writes.push_back({write.slot, true});

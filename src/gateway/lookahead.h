@@ -8,11 +8,12 @@
 
 namespace fnf::gateway {
 
-// Finds the keys that a connection will write in the input that it has not yet taken up, so that
-// only commands on those keys need wait for it. It parses each byte once.
+// Scans a connection's unparsed input for the keys that it will write, so that other connections
+// need to wait for it only if they use those keys. It scans each byte once.
 class Lookahead {
  public:
-  // `reader` is the connection's own, which has taken everything before `input`.
+  // Adds those keys to `writes`. `reader` is the connection's own reader, which has consumed
+  // everything before `input`.
   void add_writes(const RequestReader& reader, const ChunkQueue& input, std::size_t bytes_max,
                   KeyUses& writes);
 
@@ -22,7 +23,7 @@ class Lookahead {
 
  private:
   struct Write {
-    std::uint64_t command_end = 0;  // An offset in all of the connection's input.
+    std::uint64_t command_end = 0;  // An offset from the start of the connection's input.
     std::uint32_t slot = 0;
   };
 

@@ -1,4 +1,4 @@
-// Decides which partitions a command of the key-value store goes to.
+// Turns a command of the key-value store into a Step, by deciding which partitions it goes to.
 #pragma once
 
 #include "apps/kv/commands.h"
@@ -9,8 +9,9 @@ namespace fnf::gateway {
 
 constexpr const char* kCrossSlot = "CROSSSLOT Keys in request don't hash to the same slot";
 
-// Keys that are to be used at once. In partitioned order they must share a tag: that two tags share
-// a bucket is chance, and would end if the cluster were made anew with another size.
+// The keys that one command or transaction uses together. In partitioned order they must all have
+// the same hash tag, as in Redis Cluster. Two different tags are refused even if they share a
+// bucket, because that is chance, and would change in a cluster of another size.
 class KeyGroup {
  public:
   explicit KeyGroup(const Cluster& cluster) : cluster_(&cluster) {}
@@ -25,7 +26,8 @@ class KeyGroup {
   bool mixed_ = false;
 };
 
-// Throws kv::reply::Refusal if the command cannot be sent, in which case it spoils a transaction.
+// Throws kv::reply::Refusal if the command cannot be sent. Inside MULTI, such a refusal makes the
+// whole transaction fail.
 Step plan(const Site& site, const kv::Command& command, kv::Items arguments);
 
 // Throws kv::reply::Refusal unless a part of this size fits in a request.

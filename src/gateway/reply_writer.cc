@@ -9,7 +9,8 @@ namespace {
 
 using Type = kv::Reply::Type;
 
-// An error may quote a user's text, which must not be able to end the line.
+// Line breaks become spaces, because an error may quote a client's text, which must not be able to
+// end the line.
 void write_line(std::string& output, char type, std::string_view text) {
   output += type;
   for (const char byte : text) output += byte == '\r' || byte == '\n' ? ' ' : byte;

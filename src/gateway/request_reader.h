@@ -11,19 +11,22 @@ namespace fnf::gateway {
 // A command's name, and then its arguments.
 using Words = std::vector<std::string>;
 
+// Thrown for input that is not valid RESP or exceeds a limit. It ends the connection.
 class ProtocolError : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-// Turns a stream of RESP arrays and inline commands, cut up in any way, into commands.
+// An incremental parser for the Redis protocol. It turns a stream of RESP arrays and inline
+// commands into commands, however the stream is split into pieces.
 class RequestReader {
  public:
   static constexpr std::size_t kLineBytesMax = 65536;
   static constexpr std::size_t kWordsMax = 131072;
 
-  // Takes bytes from the front of `input`, until it is empty or a command is whole. `bytes_max`
-  // limits the sum of its words. After a ProtocolError the reader is of no more use.
+  // Consumes bytes from the front of `input` until it is empty or a command is complete.
+  // `bytes_max` limits the total size of a command's words. The reader must not be used after a
+  // ProtocolError.
   std::optional<Words> read(std::string_view& input, std::size_t bytes_max);
 
   [[nodiscard]] std::size_t footprint() const;
@@ -38,7 +41,7 @@ class RequestReader {
   std::string line_;
   Words words_;
   std::size_t words_left_ = 0;
-  std::size_t bytes_left_ = 0;  // Of the last word, and of the line break after it.
+  std::size_t bytes_left_ = 0;  // The bytes still to come of the current word and its line break.
   std::size_t bytes_ = 0;
 };
 

@@ -17,7 +17,7 @@ namespace reply = kv::reply;
 constexpr std::size_t kPatternBytesMax = 4096;
 constexpr std::size_t kTypeBytesMax = 16;  // Longer than any type's name.
 constexpr unsigned kPositionBits = 32;
-// Redis has 10, but here every page costs a round of agreement.
+// Redis's default is 10, but here every page has to go through consensus.
 constexpr std::int64_t kDefaultCount = 1000;
 
 struct Scan {
@@ -27,7 +27,7 @@ struct Scan {
   std::optional<std::string_view> type;
 };
 
-// Redis takes whatever strtoull() does, a sign and the empty string included.
+// Like Redis, this accepts whatever strtoull() does, including a sign and the empty string.
 std::uint64_t parse_cursor(std::string_view word) {
   const std::string text(word);
   char* end = nullptr;
@@ -106,7 +106,7 @@ std::string finish_hscan(const std::string& page, const std::string& pattern,
 
 }  // namespace
 
-// As in Redis, a wrong option is this command's reply, and spoils no transaction.
+// As in Redis, a bad option only becomes this command's reply, and does not abort a transaction.
 Step plan_scan(const Site& site, kv::Items arguments) {
   try {
     return make_step(parse(arguments, true), site.partitions());

@@ -6,12 +6,13 @@
 
 namespace fnf::gateway {
 
-// A cursor has a partition in its upper half and a position there in its lower, so any gateway can
-// go on from it. The gateway applies MATCH, so that no pattern can keep replicas busy.
+// Plans SCAN. A cursor holds a partition in its upper 32 bits and a position within it in the
+// lower, so any gateway can continue from it. The gateway applies MATCH itself, so that a costly
+// pattern cannot keep the replicas busy.
 Step plan_scan(const Site& site, kv::Items arguments);
 
-// The cursor is the replicas' own. The gateway applies MATCH here too. Throws kv::reply::Refusal if
-// the key is too large to send.
+// Plans HSCAN, whose cursor passes to the replicas unchanged. The gateway applies MATCH here too.
+// Throws kv::reply::Refusal if the key is too large to send.
 Step plan_hscan(const Site& site, kv::Items arguments);
 
 }  // namespace fnf::gateway

@@ -1,4 +1,4 @@
-// The commands that describe the gateway.
+// The Redis commands that describe the server: INFO, CONFIG GET and COMMAND.
 
 #include <unistd.h>
 
@@ -73,7 +73,8 @@ std::string run_config_get(Profile& profile, Items arguments) {
   return found;
 }
 
-// All but the subcommands if no name is given. Null stands for a name that is unknown.
+// Looks up each name, and gives null for an unknown one. With no names, it returns every command
+// except the subcommands.
 std::vector<const Entry*> entries_named(Items names) {
   if (names.size() > 1000) throw reply::Refusal("ERR at most 1000 commands may be named");
   std::vector<const Entry*> entries;

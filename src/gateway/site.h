@@ -11,29 +11,31 @@
 
 namespace fnf::gateway {
 
-// The release whose replies the gateway gives. Clients choose their commands by it.
+// The Redis release whose replies the gateway imitates. Clients use it to choose their commands.
 constexpr std::string_view kRedisVersion = "7.0.0";
 constexpr std::size_t kConnectionsMax = 10000;
 
-// What all connections of a gateway share.
+// The settings and counters that all connections of a gateway share.
 struct Site {
   Cluster cluster;
   std::optional<std::string> password;
   std::chrono::milliseconds timeout{};
   std::uint16_t port = 0;
   Instant started = std::chrono::steady_clock::now();
-  // The cluster is known to have reached this version of kv. It never goes back.
+  // The highest version of kv that the cluster is known to have reached. A cluster's version never
+  // falls.
   std::uint32_t app_version = 1;
 
   std::size_t connections = 0;
-  std::size_t connections_max = kConnectionsMax;  // Less, where file descriptors are scarce.
+  std::size_t connections_max = kConnectionsMax;  // Lower if file descriptors are scarce.
   std::uint64_t connections_accepted = 0;
   std::uint64_t connections_refused = 0;
   std::uint64_t commands = 0;
-  // In bytes. The gateway supplies it, since a conversation does no I/O.
+  // Returns the process's memory use in bytes. The gateway supplies this function, because a
+  // conversation does no I/O.
   std::function<std::size_t()> memory_used = [] { return std::size_t{0}; };
 
-  // How many separate sets of keys there are.
+  // How many partitions the keys are divided into.
   [[nodiscard]] std::uint32_t partitions() const {
     return cluster.partitioned() ? cluster.buckets() : 1;
   }
@@ -47,7 +49,8 @@ struct Origin {
   Instant connected = std::chrono::steady_clock::now();
 };
 
-// What is known of one connection, and what it has said about itself.
+// What the gateway knows about one connection, including what its client has set with AUTH, HELLO
+// and CLIENT.
 struct Profile {
   Site& site;
   std::uint64_t id = 0;

@@ -7,13 +7,15 @@
 
 namespace fnf::gateway {
 
-// Tells which clients have hung up, and whether new ones wait to be accepted, as of this instant.
-// The event loop reports both only later, and a hang-up only after all input before it is read.
+// Tells which clients have hung up, and whether new ones are waiting to be accepted, at the moment
+// of the call. The event loop is not enough for ordering commands: it reports both only later, and
+// reports a hang-up only after all earlier input has been read.
 class SocketWatch {
  public:
   struct Hangup {
     std::uint64_t connection = 0;
-    bool reset = false;  // Otherwise the client has closed the connection, or only its own half.
+    // If false, the client closed the connection normally, or only its own half.
+    bool reset = false;
   };
 
   struct News {
@@ -24,7 +26,7 @@ class SocketWatch {
   // `wake` runs on the loop when there may be news. Throws Error.
   SocketWatch(net::Reactor& reactor, net::Task wake);
 
-  // A socket is watched until it is closed. These return false, and set errno, if it cannot be.
+  // These watch a socket until it is closed. On failure they return false and set errno.
   bool add_listener(int socket);
   bool add_connection(int socket, std::uint64_t id);
 

@@ -11,12 +11,12 @@
 
 namespace fnf::gateway {
 
-// A command or a transaction, for the replicas to run in one partition.
+// The piece of a command or transaction that the replicas execute in one partition.
 struct Part {
   enum class Flight : std::uint8_t { unsent, sent_alone, sent_in_pipeline };
 
   std::uint32_t partition = 0;
-  // These two until it has a reply.
+  // `request` and `uses` are cleared once the part has a reply.
   std::string request;
   KeyUses uses;
   std::string reply;
@@ -27,7 +27,9 @@ struct Part {
   }
 };
 
-// What one command asks of the cluster, and how its reply is made from theirs.
+// One Redis command in progress: the parts that it needs the cluster to execute, and a function
+// that makes its reply from theirs. Most commands have one part, but DBSIZE, for example, has one
+// for each partition.
 struct Step {
   // Runs once every part has a reply and every earlier step has finished. It may throw
   // kv::reply::Refusal.
@@ -35,12 +37,12 @@ struct Step {
 
   static Step replying(std::string reply) { return {.parts = {{.reply = std::move(reply)}}}; }
 
-  // Without `finish`, the only part's reply is the step's.
+  // Returns the step's reply. Without `finish`, that is the reply of its only part.
   std::string conclude();
 
   std::vector<Part> parts;
   Finish finish;
-  std::size_t finish_bytes = 0;  // What `finish` holds on to.
+  std::size_t finish_bytes = 0;  // The memory that `finish` has captured.
   Instant arrival;
 
   [[nodiscard]] std::size_t footprint() const;

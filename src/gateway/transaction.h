@@ -6,20 +6,23 @@
 
 namespace fnf::gateway {
 
-// What WATCH and MULTI gather for the next EXEC. All that it holds must fit in one request, and a
-// method that would exceed this throws kv::reply::Refusal.
+// A Redis transaction: the watched keys and queued commands that the next EXEC sends as one
+// request. A method that would make it too large for a request throws kv::reply::Refusal.
 class Transaction {
  public:
   explicit Transaction(const Cluster& cluster) : cluster_(&cluster), keys_(cluster) {}
 
+  // Watches `key`. `mark` is the replicas' answer to WATCH, from which they can tell at EXEC
+  // whether the key has changed.
   void watch(std::string_view key, std::string_view mark);
-  // Without its guard, the transaction must not run.
+  // After a failed WATCH the transaction is unprotected, so EXEC aborts it.
   void note_failed_watch() { unguarded_ = true; }
 
   void begin() { open_ = true; }
   [[nodiscard]] bool open() const { return open_; }
-  // The step has one part at most.
+  // Queues a command. Its step must have at most one part.
   void queue(Step step, kv::Items keys);
+  // Makes EXEC fail, because a command could not be queued.
   void spoil() { spoiled_ = true; }
 
   // Adds the keys that the queued commands write.

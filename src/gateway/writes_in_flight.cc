@@ -9,7 +9,8 @@ bool WritesInFlight::settled_through(std::uint32_t stream, std::uint64_t request
   return unsettled.empty() || unsettled.front() > request;
 }
 
-// A slot need hold only its last write, since the unsettled ones before it are on the same stream.
+// It is enough to remember the last write to each slot, because any unsettled writes before it are
+// on the same stream.
 void WritesInFlight::find_predecessors(const KeyUses& uses, bool only_for_writes,
                                        Predecessors& found) const {
   found.resize(streams_.size());
@@ -63,7 +64,7 @@ void WritesInFlight::on_result(std::uint32_t stream, std::uint64_t request, Outc
   if (outcome == Outcome::unknown) return;
   std::deque<std::uint64_t>& unsettled = streams_[stream].unsettled;
   const auto [own, later] = std::equal_range(unsettled.begin(), unsettled.end(), request);
-  // A request that never left says nothing about those before it.
+  // An answer settles the earlier writes on its stream too, unless the request was never sent.
   unsettled.erase(outcome == Outcome::not_executed ? own : unsettled.begin(), later);
 }
 

@@ -8,12 +8,13 @@
 
 namespace fnf::gateway {
 
-// In total order the client has one stream for each bucket. The requests of a stream execute in the
-// order sent, but one stream can overtake another. So this remembers which stream last wrote each
-// key, and a later request on that key must follow on the same stream until the write is *settled*:
-// until it has executed or never will.
+// Keeps requests on the same key in order when the cluster uses total order. The gateway's client
+// then sends on several streams, one for each bucket. The requests of one stream execute in the
+// order sent, but one stream can overtake another. So this class remembers which stream last wrote
+// each key. A later request on that key must use the same stream until the write is "settled",
+// which means that it has executed or never will.
 //
-// Requests are numbered from 1 in the order sent, over all streams.
+// Requests are numbered from 1 in the order sent, across all streams.
 class WritesInFlight {
  public:
   // For each stream, the last request that must come first, or 0.
@@ -21,10 +22,10 @@ class WritesInFlight {
 
   explicit WritesInFlight(std::uint32_t streams) : streams_(streams) {}
 
-  // Adds the unsettled writes to the keys in `uses`.
+  // Adds to `found` the unsettled writes to the keys in `uses`.
   void find_predecessors(const KeyUses& uses, bool only_for_writes, Predecessors& found) const;
-  // The stream on which a request comes after all of `predecessors`: `preferred`, if any would do.
-  // Empty while they are unsettled on several streams.
+  // Returns the stream on which a request executes after all of `predecessors`, or `preferred` if
+  // any stream would do. Returns nothing while they are unsettled on several streams.
   [[nodiscard]] std::optional<std::uint32_t> stream_after(const Predecessors& predecessors,
                                                           std::uint32_t preferred) const;
 
@@ -35,13 +36,13 @@ class WritesInFlight {
   void on_result(std::uint32_t stream, std::uint64_t request, Outcome outcome);
 
   // A write whose outcome is unknown is settled only by the answer to a later request on its
-  // stream. These are the streams that have such a write and no such request.
+  // stream. This returns the streams that have such a write and no later request under way.
   [[nodiscard]] std::vector<std::uint32_t> streams_in_doubt() const;
 
  private:
   struct Stream {
-    std::deque<std::uint64_t> unsettled;  // Its requests that write, oldest first.
-    std::size_t unanswered = 0;           // All of its requests that have no result yet.
+    std::deque<std::uint64_t> unsettled;  // The stream's unsettled writes, oldest first.
+    std::size_t unanswered = 0;           // How many of the stream's requests have no result yet.
   };
 
   struct Write {

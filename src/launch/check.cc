@@ -17,7 +17,7 @@ std::string call(Client& client, std::string request) {
 }
 
 void check_kv(Client& client) {
-  // No user has this key.
+  // The key is random, so that it does not collide with a user's key.
   std::random_device random;
   const std::string key = "fnf-check-" + std::to_string(random()) + "-" + std::to_string(random());
   call(client, kv::set(key, "hello"));

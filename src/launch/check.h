@@ -6,8 +6,8 @@
 
 namespace fnf::launch {
 
-// Tries the cluster as a client would, leaving its data as it was, and says what it tried. Throws
-// Error if that fails.
+// Tests a running cluster with real requests that leave its data unchanged, and returns a
+// description of the test. Throws Error if the test fails.
 std::string check_cluster(const Cluster& cluster);
 
 }  // namespace fnf::launch

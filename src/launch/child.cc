@@ -37,9 +37,9 @@ constexpr int kCannotRun = 127;
   _exit(kCannotRun);
 }
 
-// A child runs without its log rather than not at all.
+// Falls back to /dev/null, because it is better to run a child without its log than not at all.
 net::Descriptor open_log(const std::filesystem::path& path) {
-  // O_NONBLOCK, or opening a named pipe would wait for a reader.
+  // Without O_NONBLOCK, opening a named pipe would wait for a reader.
   constexpr int kFlags = O_WRONLY | O_CREAT | O_APPEND | O_CLOEXEC | O_NONBLOCK | O_NOCTTY;
   net::Descriptor file(open(path.c_str(), kFlags, 0666));
   if (file) return file;
@@ -70,7 +70,7 @@ Child::Child(const std::filesystem::path& program, std::vector<std::string> argu
   std::vector<char*> pointers(arguments.size() + 1);
   for (std::size_t i = 0; i < arguments.size(); ++i) pointers[i] = arguments[i].data();
 
-  // If this were inherited as ignored, the system would discard the child's exit status.
+  // If we inherited SIGCHLD as ignored, the system would discard the child's exit status.
   std::signal(SIGCHLD, SIG_DFL);
   const pid_t parent = getpid();
   pid_ = fork();

@@ -9,15 +9,16 @@
 
 namespace fnf::launch {
 
-// A child process that outlives neither this object nor the thread that made it, however that
-// thread ends. It has its own process group, so a terminal's Ctrl-C reaches the parent alone.
+// A child process, which is stopped when this object is destroyed, and killed if the thread that
+// created it ends for any reason. It has its own process group, so Ctrl-C in a terminal reaches
+// only the parent.
 class Child {
  public:
-  // `arguments` starts with the name the child is to see as its own. Its output is appended to
+  // Starts `program`. The first of `arguments` is the child's argv[0]. Its output is appended to
   // `log`. Throws Error.
   Child(const std::filesystem::path& program, std::vector<std::string> arguments,
         std::filesystem::path log);
-  // Asks it to stop, and kills it if it takes too long.
+  // Asks the child to stop, and kills it if it takes too long.
   ~Child();
   Child(const Child&) = delete;
   Child& operator=(const Child&) = delete;
@@ -27,7 +28,8 @@ class Child {
 
   [[nodiscard]] bool running();
   void ask_to_stop();
-  // Once it is not running: how it ended and, if it gave up by itself, its last line of output.
+  // Describes how the child ended, with its last line of output if it exited with an error. Call
+  // this only once it is no longer running.
   [[nodiscard]] std::string ending() const;
 
  private:

@@ -24,7 +24,7 @@ ClusterOptions unchecked_options(const ClusterWishes& wishes) {
   return options;
 }
 
-// `settings`, with whatever the wishes mention changed to suit them.
+// Returns `settings` with every option that the user gave applied to it.
 Settings with_wishes(Settings settings, const ClusterWishes& wishes) {
   const Settings preset = make_settings({.preset = wishes.preset});
   for (const SettingRow& row : setting_rows()) {

@@ -10,8 +10,8 @@
 
 namespace fnf::launch {
 
-// What a user said about a cluster. Unlike ClusterOptions it knows what was left unsaid, and so can
-// be held against a cluster that exists.
+// The options that a user gave for a cluster on the command line. Unlike ClusterOptions, it records
+// which ones were left out, so it can also be checked against an existing cluster.
 struct ClusterWishes {
   std::optional<std::uint32_t> replicas;
   std::optional<std::uint16_t> base_port;
@@ -20,15 +20,16 @@ struct ClusterWishes {
   std::string preset;
   std::vector<std::string> settings;  // Each KEY=VALUE.
 
-  // These two only shape a new cluster.
+  // The last two members affect only a new cluster.
   Catalogue catalogue;
-  bool prefers_total_order = false;  // It yields to a preset, and to any mention of the order.
+  bool prefers_total_order = false;  // Ignored if there is a preset, or the user chose an order.
 };
 
 // Throws Error if a setting is wrong, or the program does not have the application.
 ClusterOptions to_options(const ClusterWishes& wishes);
 
-// Throws Error, naming the first difference, unless `cluster` is as wished.
+// Throws an Error that names the first difference, unless `cluster` matches every option that the
+// user gave.
 void require_match(const Cluster& cluster, const ClusterWishes& wishes);
 
 }  // namespace fnf::launch

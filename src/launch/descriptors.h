@@ -4,7 +4,8 @@
 
 namespace fnf::launch {
 
-// The usual soft limit of 1,024 is below a server's own limits on connections.
+// Raises the soft limit on open files to the hard limit. The usual soft limit of 1,024 is below a
+// server's own limits on connections.
 inline void allow_all_descriptors() {
   rlimit limit{};
   if (getrlimit(RLIMIT_NOFILE, &limit) != 0) return;

@@ -43,8 +43,9 @@ DevFolder DevFolder::open_or_create(const std::optional<fs::path>& chosen,
   return {std::move(cluster), lock_folder(folder)};
 }
 
-// The cluster file is written last, so a client key without one means that it is on its way.
-// Without that sign the wait is too short for someone who mistyped the folder to notice.
+// The cluster file is written last, so a client key without it means that the cluster is being
+// created. Without that sign we wait so briefly that a user who mistyped the folder does not
+// notice.
 Cluster await_cluster(const fs::path& folder, std::chrono::milliseconds timeout) {
   const auto start = std::chrono::steady_clock::now();
   while (!name_is_taken(cluster_file_path(folder))) {

@@ -12,9 +12,9 @@
 namespace fnf::launch {
 
 struct DevFolder {
-  // The cluster in `chosen`, made first if there is none. Without a choice the folder is fnf-dev,
-  // and a new cluster there gets free ports. Throws Error if the folder is in use, or the wishes
-  // cannot be met.
+  // Opens the cluster in `chosen`, and creates it first if there is none. By default the folder is
+  // fnf-dev, and a new cluster there gets free ports. Throws Error if the folder is in use, or the
+  // cluster cannot match `wishes`.
   static DevFolder open_or_create(const std::optional<std::filesystem::path>& chosen,
                                   const ClusterWishes& wishes);
 
@@ -22,7 +22,7 @@ struct DevFolder {
   net::Descriptor lock;  // Marks the folder as in use, until it is closed or the process ends.
 };
 
-// As Cluster::open, but gives a cluster that another process is about to create a moment to appear.
+// Works like Cluster::open, but waits briefly in case another process is just creating the cluster.
 Cluster await_cluster(const std::filesystem::path& folder, std::chrono::milliseconds timeout);
 
 }  // namespace fnf::launch

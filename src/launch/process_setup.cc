@@ -54,13 +54,14 @@ class LogBuffer final : public std::streambuf {
 
 void protect_secrets_in_memory() {
   prctl(PR_SET_DUMPABLE, 0);
-  // With fs.suid_dumpable set, the kernel dumps even such a process, for root to read.
+  // The core limit is needed too: with fs.suid_dumpable set, the kernel dumps even a non-dumpable
+  // process, for root to read.
   const rlimit none{};
   setrlimit(RLIMIT_CORE, &none);
 }
 
 void protect_from_broken_output() {
-  // For what an application or a library writes in other ways.
+  // This covers output that an application or a library writes without these streams.
   std::signal(SIGPIPE, SIG_IGN);
   // Never destroyed, since the streams are used until the very end.
   static auto* const output = new LogBuffer(log::Stream::output);

@@ -1,5 +1,5 @@
-// Settings of the whole process, which only a program may change and never the library. Call these
-// before any thread starts.
+// Settings that affect the whole process. Only a program may change them, and the library never
+// does so by itself. Call these before any thread starts.
 #pragma once
 
 namespace fnf::launch {
@@ -8,7 +8,7 @@ namespace fnf::launch {
 // environment through ptrace or /proc. Root still can.
 void protect_secrets_in_memory();
 
-// For a server: nothing that happens to its standard output or error can stop or stall it any more.
+// Keeps a closed or blocked standard output or error from stopping or stalling a server. Afterwards
 // std::cout and std::cerr go through the log's queues, and so may drop text.
 void protect_from_broken_output();
 

@@ -27,7 +27,7 @@ ReplicaProcesses::ReplicaProcesses(Cluster cluster, const std::string& program_n
     : cluster_(std::move(cluster)) {
   const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe");
   const std::filesystem::path& folder = cluster_.folder();
-  // A name that starts with a dash must not pass for a flag.
+  // A folder name that starts with a dash must not be mistaken for a flag.
   const std::string operand = (folder.string().starts_with('-') ? "." / folder : folder).string();
   for (std::uint32_t number = 0; number < cluster_.replicas(); ++number) {
     const std::string id = std::to_string(number);
@@ -37,7 +37,7 @@ ReplicaProcesses::ReplicaProcesses(Cluster cluster, const std::string& program_n
   }
 }
 
-// Asked together, they stop together.
+// Signals all the children before waiting for any, so that they stop in parallel.
 ReplicaProcesses::~ReplicaProcesses() {
   for (Child& child : children_) child.ask_to_stop();
 }

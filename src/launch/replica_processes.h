@@ -10,10 +10,11 @@
 
 namespace fnf::launch {
 
-// Every replica of a cluster, each as `node` in a process of this same program.
+// Runs and supervises all the replicas of a cluster on this host. Each is a child process that runs
+// this same program's `node` subcommand.
 class ReplicaProcesses {
  public:
-  // `program_name` is what the processes are to call themselves.
+  // Starts the processes, with `program_name` as their argv[0].
   ReplicaProcesses(Cluster cluster, const std::string& program_name);
   ~ReplicaProcesses();
   ReplicaProcesses(const ReplicaProcesses&) = delete;
@@ -22,12 +23,12 @@ class ReplicaProcesses {
   // In order of id.
   [[nodiscard]] const std::deque<Child>& children() const { return children_; }
 
-  // Waits until all of them answer. Returns false if told to stop first. Throws Error, with the
-  // cause, if one exits or they take too long.
+  // Waits until every replica answers. Returns false if a stop signal arrives first. Throws an
+  // Error with the cause if a replica exits or they take too long.
   [[nodiscard]] bool await_start(const StopSignals& signals);
 
-  // Returns when told to stop. Tells `report` of each replica that ends meanwhile, and throws Error
-  // once none is left.
+  // Waits for a stop signal. Meanwhile it calls `report` for each replica that exits, and throws
+  // Error once none is left.
   void watch(const StopSignals& signals, const std::function<void(const std::string&)>& report);
 
  private:

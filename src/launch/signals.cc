@@ -17,7 +17,8 @@ StopSignals::StopSignals(Hangup hangup) : hangup_(hangup) {
   sigemptyset(&signals_);
   sigaddset(&signals_, SIGINT);
   sigaddset(&signals_, SIGTERM);
-  // A blocked signal arrives even if it is ignored, which would defeat nohup.
+  // A blocked signal is queued even if it is ignored, so blocking an ignored SIGHUP would defeat
+  // nohup.
   if (!ignored(SIGHUP)) sigaddset(&signals_, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &signals_, nullptr);
 }

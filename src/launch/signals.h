@@ -10,13 +10,14 @@ namespace fnf::launch {
 // it from logrotate or a request to reload, and is expected to go on.
 enum class Hangup : std::uint8_t { stops, is_ignored };
 
-// Turns SIGINT, SIGTERM and SIGHUP into something to wait for, for the rest of the process's life.
-// Make one before any thread starts: threads inherit what their parent blocks.
+// Blocks SIGINT, SIGTERM and SIGHUP for the rest of the process's life, so that the program can
+// wait for them. Create it before any thread starts, because threads inherit their creator's signal
+// mask.
 class StopSignals {
  public:
   explicit StopSignals(Hangup hangup = Hangup::stops);
 
-  // Whether one that asks to stop arrived in time. It may return false early.
+  // Returns whether a signal to stop arrived within `timeout`. It may return false early.
   [[nodiscard]] bool wait_for(std::chrono::milliseconds timeout) const;
 
  private:

@@ -19,7 +19,8 @@ constexpr std::size_t kOutstandingBytesMax = std::size_t{1} << 30U;
 
 constexpr Clock::duration kProgressInterval = 500ms;
 constexpr Clock::duration kDrainInterval = 20ms;
-// At high rates requests go out in small bursts: waking for each would cost more than sending it.
+// The shortest sleep. At high rates requests go out in small bursts, because waking up for each one
+// would cost more than sending it.
 constexpr Clock::duration kNapMin = 200us;
 // How long past the end an open loop that has fallen behind may go on sending.
 constexpr Clock::duration kCatchUpMax = 1s;
@@ -83,7 +84,7 @@ void Driver::await_cluster() {
   }
 }
 
-// From here on each result sends the next request.
+// Sends the first requests. After that, on_result() sends a new one for each result.
 void Driver::run_closed_loop() {
   for (std::size_t i = 0; i < outstanding_; ++i) send(senders_[i % senders_.size()], Clock::now());
 }
@@ -107,8 +108,8 @@ std::uint64_t Driver::run_open_loop(double rate) {
 
 void Driver::drain() {
   for (;; std::this_thread::sleep_for(kDrainInterval)) {
-    // A result is counted only after it has sent its successor, so the order of these reads
-    // matters.
+    // `finished_` must be read before `sent_`. A result is counted only after its successor has
+    // been sent, so equal counts then mean that nothing is outstanding.
     const std::uint64_t finished = finished_;
     if (finished == sent_) return;
     show_progress(Clock::now());
@@ -117,7 +118,8 @@ void Driver::drain() {
 
 void Driver::send(Sender& sender, Clock::time_point due) {
   const std::uint64_t number = sent_++;
-  // Two words of captures fit inside a std::function; a third would cost an allocation.
+  // The lambda captures only two words, which fit inside a std::function. A third would cost an
+  // allocation.
   sender.client.submit(
       workload_.request(number),
       [&sender, due](const Result& result) { sender.driver.on_result(sender, result, due); },

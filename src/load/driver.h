@@ -11,7 +11,8 @@
 
 namespace fnf::load {
 
-// One run: decides when each request is sent.
+// Carries out one run of the load generator, and decides when each request is sent. In a closed
+// loop each result triggers the next request. In an open loop requests are sent at a fixed rate.
 class Driver {
  public:
   Driver(const Cluster& cluster, const Options& options, ProgressHandler progress);
@@ -43,7 +44,7 @@ class Driver {
   const Workload workload_;
   const std::size_t outstanding_;
 
-  // Set before the first request is sent.
+  // These three are set before the first request is sent.
   Clock::time_point start_;
   Clock::time_point end_;
   std::optional<Tally> tally_;
@@ -52,7 +53,8 @@ class Driver {
   std::atomic<std::uint64_t> sent_ = 0;
   std::atomic<std::uint64_t> finished_ = 0;
   std::atomic<bool> ending_ = false;
-  std::deque<Sender> senders_;  // Last, because their callbacks use the rest until they are gone.
+  // Declared last and so destroyed first, because the clients' callbacks use the other members.
+  std::deque<Sender> senders_;
 };
 
 }  // namespace fnf::load

@@ -6,8 +6,8 @@
 
 namespace fnf::load {
 
-// Counts durations in fixed memory. Each power of two is cut into equal steps, which keeps every
-// answer within 0.4% of a duration that was added.
+// A histogram of durations in fixed memory. Each power of two is divided into equal steps, so every
+// quantile is within 0.4% of a duration that was added.
 class Histogram {
  public:
   // A negative duration counts as zero.

@@ -6,7 +6,8 @@ namespace fnf::load {
 
 void Tally::add(const Result& result, Clock::time_point due, Clock::time_point now) {
   const std::lock_guard lock(mutex_);
-  // Errors count here too, or a stall that lasts to the end of the run would not show.
+  // Errors update the longest pause too. Otherwise a stall that lasts to the end of the run would
+  // not show.
   longest_pause_ = std::max(longest_pause_, now - last_executed_);
   if (!result.ok()) {
     if (errors_++ == 0) first_error_ = result.error;

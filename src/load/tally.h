@@ -8,10 +8,10 @@
 
 namespace fnf::load {
 
-// Sums up the results of a run. Thread-safe.
+// Accumulates the results of a run for its Report. Thread-safe.
 class Tally {
  public:
-  // What executes before `start` is left out.
+  // Requests that execute before `start` belong to the warm-up, and are not counted.
   explicit Tally(Clock::time_point start) : start_(start), last_executed_(start) {}
 
   void add(const Result& result, Clock::time_point due, Clock::time_point now);

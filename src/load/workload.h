@@ -9,7 +9,8 @@
 
 namespace fnf::load {
 
-// The requests of a run, each a pure function of its number, so that any thread may make them.
+// Generates the requests of a run. Each is a pure function of its number, so any thread may make
+// it.
 class Workload {
  public:
   // Throws Error if the requests would be over the cluster's limit.
@@ -31,7 +32,7 @@ class Workload {
   std::uint64_t keys_;
   std::size_t payload_bytes_;
   std::size_t request_bytes_max_ = 0;
-  // Payloads are cut from this at random, so that a store gains nothing by compressing them.
+  // Random bytes that payloads are cut from, so that a store gains nothing by compressing them.
   std::string noise_;
 };
 
