@@ -139,7 +139,7 @@ TEST(Buckets, AreDividedAmongTheServingLeadersByWeight) {
       }
       RC_ASSERT(shares == naive_shares(quotas, timeline.members.buckets()));
       timeline.lead_at_random();
-      timeline.record.testimonies[pick(0, timeline.n - 1)].accused =
+      timeline.record.tallies[pick(0, timeline.n - 1)].accused =
           static_cast<std::uint32_t>(pick(0, timeline.f + 1));
     }
   }));
@@ -288,8 +288,8 @@ TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
       const auto witnesses = [&] {
         return static_cast<std::uint32_t>(pick(timeline.f, timeline.f + 1));
       };
-      for (AccusationTally& tally : timeline.record.testimonies) tally = {witnesses(), witnesses()};
-      const std::vector<AccusationTally> said = timeline.record.testimonies;
+      for (AccusationTally& tally : timeline.record.tallies) tally = {witnesses(), witnesses()};
+      const std::vector<AccusationTally> said = timeline.record.tallies;
       const Configuration before = timeline.now;
       timeline.close();
       std::uint32_t benched = 0;
@@ -320,14 +320,14 @@ TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
 
 TEST(Benching, CanBeTurnedOff) {
   Timeline timeline({.benching = false}, 4);
-  timeline.record.testimonies[3].accused = 3;
+  timeline.record.tallies[3].accused = 3;
   timeline.close();
   EXPECT_FALSE(timeline.now.standings[3].benched);
 }
 
 TEST(Benching, NeverLeavesALoneLeaderBothBenchedAndServing) {
   Timeline timeline({.leaders = 1}, 4);
-  timeline.record.testimonies[1].accused = 3;
+  timeline.record.tallies[1].accused = 3;
   timeline.close();
   EXPECT_FALSE(timeline.now.standings[1].benched && timeline.now.buckets_of(ReplicaId{1}) > 0);
 }

@@ -10,6 +10,7 @@
 namespace fnf {
 namespace {
 
+// Starts each lane's ending at the highest stable checkpoint in V, which is PBFT's min-s.
 std::vector<LaneEnding> start_at_checkpoints(const Membership& members, Epoch epoch,
                                              std::span<const Verified<EpochChange>> epoch_changes) {
   std::vector<LaneEnding> endings;
@@ -25,8 +26,11 @@ std::vector<LaneEnding> start_at_checkpoints(const Membership& members, Epoch ep
   return endings;
 }
 
-// Two certificates for one slot always name one batch. A reported slot is within its reporter's
-// watermarks, so it is at most that far above the highest checkpoint.
+// Adds a certified slot to a lane's ending, and fills any gap before it with null slots.
+//
+// Overwriting an entry is safe, because two certificates for one slot are always for the same
+// batch. The gap is bounded, because a slot in an EPOCH-CHANGE lies between its sender's
+// watermarks, and no sender's checkpoint is above the one at which the ending starts.
 void add_slot(LaneEnding& ending, const Header& header) {
   const Slot& start = ending.checkpoint.slot;
   if (header.slot.index <= start.index) return;
@@ -65,13 +69,14 @@ EpochRecord record_of(const Membership& members, const ClosingOutcome& outcome,
     record.totals.push_back(totals);
   }
   for (const auto& change : epoch_changes) {
-    for (const ReplicaId accused : change->accused) ++record.testimonies[raw(accused)].accused;
-    for (const ReplicaId heard : change->heard) ++record.testimonies[raw(heard)].heard;
+    for (const ReplicaId accused : change->accused) ++record.tallies[raw(accused)].accused;
+    for (const ReplicaId heard : change->heard) ++record.tallies[raw(heard)].heard;
   }
   return record;
 }
 
-// One quote would prove that V is newer than the nonce. Asking for f+1 keeps junk out.
+// Returns the nonces that f+1 messages quote. One quote would already prove that V is newer than
+// the nonce. Requiring f+1 keeps faulty replicas from adding nonces of their own invention.
 std::vector<QuotedNonce> quoted_nonces(const Membership& members,
                                        std::span<const Verified<EpochChange>> epoch_changes) {
   std::map<QuotedNonce, std::uint32_t> quotes;
@@ -85,7 +90,7 @@ std::vector<QuotedNonce> quoted_nonces(const Membership& members,
   return nonces;
 }
 
-// Rule U2.
+// Applies the first key change in V that has the next number, if there is one (rule U2).
 ClientKeys next_clients(const Membership& members, const ClientKeys& current,
                         std::span<const Verified<EpochChange>> epoch_changes) {
   for (const auto& message : epoch_changes) {

@@ -1,5 +1,6 @@
-// The leaves of the Merkle tree whose root is a batch's digest: first the cut, and then each bundle
-// (rule S2).
+// The leaves of the Merkle tree whose root is a batch's digest. The first leaf is the batch's cut,
+// and each bundle has one after it (rule S2). The tree lets a receipt prove one bundle without the
+// rest of its batch.
 #pragma once
 
 #include "base/codec.h"

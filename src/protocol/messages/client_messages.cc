@@ -5,7 +5,8 @@
 namespace fnf {
 namespace {
 
-// A setting that one side lacks is ignored, unless its absence has a meaning.
+// The comparison ignores a setting that one side lacks. The exception is `certificates`, whose
+// absence means "bls", so this fills it in.
 Greeting with_implied_settings(Greeting greeting) {
   const auto certificates = [](const auto& setting) { return setting.first == "certificates"; };
   if (std::ranges::none_of(greeting.settings, certificates))

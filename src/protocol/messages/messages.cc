@@ -6,7 +6,8 @@ Traffic traffic_of(const Message& message) {
   if (const auto* state = std::get_if<StateMessage>(&message)) {
     return std::holds_alternative<Chunk>(state->body) ? Traffic::bulk : Traffic::control;
   }
-  // Progress follows the batches it speaks of, or a slow link would pass for a lossy one.
+  // A heartbeat must not overtake the batches that it announces. Otherwise a peer on a slow link
+  // would take them for lost, and fetch them again.
   const bool bulk = std::holds_alternative<Batch>(message) ||
                     std::holds_alternative<Forward>(message) ||
                     std::holds_alternative<Heartbeat>(message);

@@ -1,4 +1,4 @@
-// What replicas send each other. The journal's records are messages too.
+// Every message that replicas send each other. The journal's records are messages too.
 #pragma once
 
 #include <cstdint>
@@ -15,17 +15,19 @@ using Message =
                  EpochChangeRequest, EpochChange, FetchEpochChange, RoundChange, NewEpoch, Closing,
                  FetchClosing, StateMessage, RisePrepared>;
 
-// Small messages have a connection of their own, so that they never wait behind large ones.
+// Two replicas have a connection for each kind of traffic, so that small control messages, such as
+// votes, never wait behind bulk data.
 enum class Traffic : std::uint8_t { control, bulk };
 
 Traffic traffic_of(const Message& message);
 
-// A peer's connection is not read while more than this is unprocessed.
+// The back-pressure limit. A replica stops reading a peer's connection while more than this many
+// bytes from it are unprocessed.
 constexpr std::size_t unprocessed_bytes_max(Traffic traffic) {
   return traffic == Traffic::bulk ? 4 * kMiB : kMiB;
 }
 
-// The epoch that a message belongs to.
+// Returns the epoch that a message belongs to.
 template <class Body>
 Epoch epoch_of(const Body& body) {
   if constexpr (std::is_same_v<Body, Message>) {

@@ -7,7 +7,8 @@
 
 namespace fnf {
 
-// Where a committed bundle lies.
+// Locates a committed bundle in the log. A client learns the place with its results, and uses it to
+// ask for a receipt (rule C8).
 struct Place {
   Slot slot;
   std::uint64_t position = 0;  // Among the batch's bundles, from 0.

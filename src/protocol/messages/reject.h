@@ -5,7 +5,7 @@
 
 namespace fnf {
 
-// Why remote input was turned away. Each is counted.
+// The reasons for which input from a peer or a client is rejected. A replica counts each of them.
 enum class Reject : std::uint8_t {
   malformed,
   unknown_client,
@@ -28,7 +28,7 @@ enum class Reject : std::uint8_t {
   over_quota,
   bad_cut,
   duplicate_sender,
-  inconsistent_report,
+  inconsistent_report,  // An EPOCH-CHANGE or ROUND-CHANGE message breaks the rules of its form.
   unjustified_proposal,
   conflicting_proposal,
   wrong_proposer,
@@ -37,6 +37,8 @@ enum class Reject : std::uint8_t {
   bad_chunk,
 };
 
+// The reason's name in the status and in metrics. These names are public, so a few keep older
+// words.
 std::string_view name(Reject reason);
 
 }  // namespace fnf

@@ -1,4 +1,5 @@
-// The layout of a run's results: a count, a flag, a place, then each request's kind and reply.
+// Writes and reads the results in a Run. They are laid out as a count, the `held_back` flag and a
+// place, followed by each request's kind of result and its reply.
 #pragma once
 
 #include <cstdint>
@@ -9,18 +10,21 @@ namespace fnf {
 
 enum class ResultKind : std::uint8_t { executed = 0, failed = 1, withdrawn = 2 };
 
-// Up to this many bytes of a session's stored replies are no more than the session itself costs to
-// keep. Its client need not release them, and its key is not charged for them (rules C9 and X8).
+// Stored replies of up to this many bytes cost a replica no more than their session itself does. So
+// the client need not release them, and they do not count against its key's limit (rules C9 and
+// X8).
 constexpr std::size_t kSmallRepliesBytes = kKiB;
 
+// The fields that come before the results themselves.
 struct ResultsHead {
   std::uint32_t count = 0;
-  // The run has reached a limit, so what follows it must be sent again, in a bundle that
-  // acknowledges it (rule X4).
+  // Set if execution stopped at a limit. The client must send the later requests again, in a bundle
+  // that acknowledges this run (rule X4).
   bool held_back = false;
-  Place place;  // Of the bundle that ran.
+  Place place;  // Where the executed bundle lies in the log.
 };
 
+// Builds the results of one run while its requests execute.
 class ResultsWriter {
  public:
   explicit ResultsWriter(const Place& place = {}) {

@@ -9,7 +9,9 @@
 
 namespace fnf {
 
-// A value whose signatures and form have been checked. Immutable; copies share it.
+// A value whose form and signatures have been checked. Only the Verifier and the Certifier can make
+// one, so code that takes a Verified<T> cannot be handed unchecked input by mistake. The value is
+// immutable, and copies share it.
 template <class T>
 class Verified {
  public:
@@ -25,19 +27,23 @@ class Verified {
   std::shared_ptr<const T> value_;
 };
 
+// What the protocol needs to know of a bundle that is already in a batch.
 struct BundleSummary {
   BucketId bucket{};
-  Digest leaf{};  // In its batch's Merkle tree. It identifies the bundle, signature and all.
+  // The bundle's leaf in a batch's Merkle tree. It identifies the bundle, including its signature.
+  Digest leaf{};
 };
 
+// A client's bundle (see bundle.h), with the facts that the Verifier has read from it.
 struct Bundle : BundleSummary {
   PublicKey client{};
   std::uint32_t requests = 0;
   SharedBytes bytes;
-  // The first version of the application from which on an epoch may take it (rule N6).
+  // The lowest version of the application under which an epoch may accept the bundle (rule N6).
   std::uint32_t app_version = 1;
 };
 
+// A batch, with a summary of each bundle in it.
 struct ParsedBatch : Batch {
   std::vector<BundleSummary> contents;
 };

@@ -1,4 +1,5 @@
-// Messages to bytes and back. Decoding takes untrusted bytes, and checks their form only.
+// Encodes messages for the wire, and decodes them. The decoders accept untrusted bytes, and return
+// nothing if those are malformed. They check no signatures.
 #pragma once
 
 #include <optional>
@@ -8,7 +9,7 @@
 
 namespace fnf {
 
-// A Submit holds no more bundles than this, nor a Replies more runs.
+// The most bundles in one Submit, and the most runs in one Replies.
 constexpr std::size_t kItemsPerFrameMax = 1024;
 
 SharedBytes encode(const Message& message);
@@ -21,10 +22,10 @@ std::optional<ClientMessage> decode_client_message(ByteView bytes);
 std::optional<ServerMessage> decode_server_message(ByteView bytes);
 std::optional<Greeting> decode_greeting(ByteView bytes);
 
-// The most that a certificate takes in a message, with its header.
+// The most bytes that a certificate and its header take up in a message.
 std::size_t certificate_bytes_max(const Settings& settings, std::uint32_t replicas);
 
-// The largest frames that a correct peer sends.
+// The largest frame that a correct sender puts on each kind of connection.
 struct FrameLimits {
   std::size_t control_bytes;
   std::size_t bulk_bytes;

@@ -73,7 +73,7 @@ Configuration read(const pb::Configuration& in) {
     require(configuration.versions.are_recorded());
     nonces.pop_back();
   }
-  // Otherwise the versions could hide among the nonces, and the digest would not show it.
+  // A second such entry would let the versions pose as an ordinary nonce, with the same digest.
   require(std::ranges::count(configuration.nonces, kVersionsEntry, &QuotedNonce::replica) == 0);
   for (const pb::Standing& standing : in.standings()) {
     configuration.standings.push_back(

@@ -1,4 +1,5 @@
-// What the files of the wire code share. Only they include the generated header.
+// Conversions between the protocol's structs and their Protobuf forms. Only the wire_*.cc files use
+// them, so that no other code depends on the generated header.
 #pragma once
 
 #include <messages/wire.pb.h>
@@ -67,6 +68,7 @@ EpochCertificate read(const pb::EpochCertificate& in);
 Closing read(const pb::Closing& in);
 StateMessage take(pb::StateMessage& in);
 
+// Parses untrusted bytes as a `Proto` and converts it. Returns nothing if either step fails.
 template <class Proto, class Read>
 auto parse(ByteView bytes, Read convert)
     -> std::optional<decltype(convert(std::declval<Proto&>()))> {

@@ -97,8 +97,8 @@ Forward take(pb::Forward& in) {
   return {Epoch{in.epoch()}, in.timed(), SharedBytes(std::move(*in.mutable_bundle()))};
 }
 
-void write(const EpochChangeRequest& call, pb::Message& out) {
-  out.set_epoch_change_request(raw(call.epoch));
+void write(const EpochChangeRequest& request, pb::Message& out) {
+  out.set_epoch_change_request(raw(request.epoch));
 }
 void write(const EpochChange& change, pb::Message& out) {
   write(change, out.mutable_epoch_change());
@@ -188,8 +188,9 @@ FrameLimits frame_limits(const Membership& members) {
   const Settings& settings = members.settings;
   const std::size_t certificate_bytes = certificate_bytes_max(settings, members.size());
   const std::size_t batch_bytes = batch_bytes_limit(settings) + kSlackBytes;
-  // An EPOCH-CHANGE has a certificate for each slot between each lane's watermarks, and a NEW-EPOCH
-  // can have a lock, with a digest for each replica, from each replica.
+  // The largest control message is one of two. An EPOCH-CHANGE can have a certificate for each slot
+  // between each lane's watermarks. A NEW-EPOCH can have a lock from each replica, and each lock
+  // has a digest for each replica.
   const std::size_t size = members.size();
   const std::size_t epoch_change_bytes =
       size * (2 * settings.checkpoint_slots + 1) * certificate_bytes;

@@ -5,9 +5,11 @@
 namespace fnf {
 namespace {
 
+// The bounds on how many epochs a benched leader must wait before it may return.
 constexpr std::uint64_t kBackOffMin = 2;
 constexpr std::uint64_t kBackOffMax = 1024;
-// A leader that has served this many times as long as it last sat out starts afresh.
+// A leader's wait stops doubling, and falls back to the minimum, once it has served this many times
+// as long as it last waited.
 constexpr std::uint64_t kForgivenAfter = 16;
 
 void bench(Standing& standing, Epoch epoch) {
@@ -20,13 +22,14 @@ void bench(Standing& standing, Epoch epoch) {
 }  // namespace
 
 void update_bench(const Membership& members, Configuration& next,
-                  std::span<const AccusationTally> testimonies) {
+                  std::span<const AccusationTally> tallies) {
   if (!members.settings.benching) return;
+  // How many more replicas may be benched. A quorum of leaders always remains.
   std::uint32_t seats = members.size() - members.quorum();
   std::vector<ReplicaId> accused;
   for (const ReplicaId replica : members.ids()) {
     Standing& standing = next.standings[raw(replica)];
-    const AccusationTally& tally = testimonies[raw(replica)];
+    const AccusationTally& tally = tallies[raw(replica)];
     if (!standing.benched) {
       if (tally.accused >= members.weak_quorum()) accused.push_back(replica);
     } else if (next.epoch >= standing.benched_until && tally.heard >= members.weak_quorum()) {
@@ -37,7 +40,7 @@ void update_bench(const Membership& members, Configuration& next,
     }
   }
   std::stable_sort(accused.begin(), accused.end(), [&](ReplicaId a, ReplicaId b) {
-    return testimonies[raw(a)].accused > testimonies[raw(b)].accused;
+    return tallies[raw(a)].accused > tallies[raw(b)].accused;
   });
   accused.resize(std::min<std::size_t>(accused.size(), seats));
   for (const ReplicaId replica : accused) bench(next.standings[raw(replica)], next.epoch);

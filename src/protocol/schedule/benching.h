@@ -1,4 +1,5 @@
-// Rule H6.
+// Benching suspends a late or silent replica as a leader: it gets no buckets, but it still votes.
+// Without it, a dead leader would stall some of the buckets in every epoch (rule H6).
 #pragma once
 
 #include <span>
@@ -7,14 +8,17 @@
 
 namespace fnf {
 
-// What the EPOCH-CHANGE messages in V say of one replica.
+// Counts how many of the decided EPOCH-CHANGE messages (the paper's V) accuse one replica, and how
+// many say that their sender has heard from it.
 struct AccusationTally {
   std::uint32_t accused = 0;
   std::uint32_t heard = 0;
 };
 
-// Lets replicas return, and benches others, in a configuration that is being made.
+// Updates `next`, the configuration being built. It benches leaders that f+1 replicas accuse, so
+// faulty replicas alone cannot bench a correct one. A benched leader returns once its wait is over
+// and f+1 replicas have heard from it.
 void update_bench(const Membership& members, Configuration& next,
-                  std::span<const AccusationTally> testimonies);
+                  std::span<const AccusationTally> tallies);
 
 }  // namespace fnf

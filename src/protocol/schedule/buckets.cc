@@ -9,8 +9,9 @@
 namespace fnf {
 namespace {
 
-// Each primary moves the buckets on by its own count of turns, through every offset. However the
-// primaries follow each other, the two rotations then cannot resonate.
+// The offset by which the buckets are rotated in this epoch. It depends on how many turns this
+// primary has had, so each primary goes through every offset. An offset taken from the epoch number
+// could fall into step with the rotation of primaries, and some pairings would never occur.
 std::uint32_t rotation(const Membership& members, const Configuration& configuration) {
   const std::uint64_t per_replica = members.settings.buckets_per_replica;
   const std::uint64_t step =
@@ -25,7 +26,7 @@ std::vector<std::uint64_t> weights_of(std::span<const std::uint64_t> quotas) {
   std::vector<std::uint64_t> weights(quotas.begin(), quotas.end());
   std::vector<std::uint64_t> sorted = weights;
   std::sort(sorted.begin(), sorted.end());
-  // The lower median: up to half of the serving leaders may be faulty.
+  // Use the lower median, because up to half of the serving leaders may be faulty.
   const std::uint64_t cap = 2 * sorted[(sorted.size() - 1) / 2];
   for (std::uint64_t& weight : weights) weight = std::min(weight, cap);
   return weights;
@@ -35,7 +36,7 @@ std::vector<std::uint32_t> divide_buckets(std::span<const std::uint64_t> weights
                                           std::uint32_t buckets) {
   const std::uint64_t total = std::accumulate(weights.begin(), weights.end(), std::uint64_t{0});
   std::vector<std::uint32_t> counts;
-  std::vector<std::int64_t> shortfalls;  // Below the exact share, times `total`.
+  std::vector<std::int64_t> shortfalls;  // How far each is below its exact share, times `total`.
   std::uint32_t left = buckets;
   for (const std::uint64_t weight : weights) {
     const std::uint64_t count = weight * (buckets - weights.size()) / total + 1;
@@ -65,7 +66,8 @@ std::vector<ReplicaId> deal_buckets(const Membership& members, const Configurati
   }
   std::vector<std::uint32_t> counts = divide_buckets(weights_of(quotas), buckets);
 
-  // A leader's first position never depends on the shares, so it meets every bucket in time.
+  // Each leader gets one fixed position, whatever its share. The rotation moves that position over
+  // all the buckets, so every leader gets every bucket in time.
   std::vector<std::optional<ReplicaId>> positions(buckets);
   for (std::size_t i = 0; i < serving.size(); ++i) {
     positions[raw(serving[i]) * members.settings.buckets_per_replica] = serving[i];

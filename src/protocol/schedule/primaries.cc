@@ -5,7 +5,7 @@
 namespace fnf {
 namespace {
 
-// Ties stay in order of identifier.
+// Sorts replicas by their last turn as primary, oldest first, and then by identifier.
 std::vector<ReplicaId> longest_unseen_first(const Configuration& configuration,
                                             std::vector<ReplicaId> replicas) {
   std::sort(replicas.begin(), replicas.end(), [&](ReplicaId a, ReplicaId b) {
@@ -15,7 +15,8 @@ std::vector<ReplicaId> longest_unseen_first(const Configuration& configuration,
   return replicas;
 }
 
-// The best 2f+1 by their last score. Empty while any replica awaits its first turn.
+// Picks the 2f+1 replicas with the best last scores, from those that are not benched. The list is
+// empty while one of those still awaits its first turn.
 std::vector<ReplicaId> new_shortlist(const Membership& members,
                                      const Configuration& configuration) {
   std::vector<ReplicaId> best = longest_unseen_first(configuration, members.ids());
@@ -65,7 +66,8 @@ void begin_turn(const Membership& members, Configuration& next, ReplicaId primar
   Standing& standing = next.standings[raw(primary)];
   standing.last_turn = next.epoch;
   ++standing.turns;
-  // Its true score comes with the closing; until then it has at least not failed.
+  // The primary's real score is known only when its epoch ends. Until then, record that it has not
+  // failed.
   standing.score = std::max<std::uint64_t>(standing.score, 1);
   std::erase_if(next.shortlist,
                 [&](ReplicaId id) { return id == primary || next.standing(id).benched; });

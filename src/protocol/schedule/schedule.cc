@@ -28,14 +28,14 @@ Configuration next_configuration(const Membership& members, const Configuration&
     }
   }
   next.standings[raw(current.primary)].score = 1 + requests;
-  update_bench(members, next, record.testimonies);
+  update_bench(members, next, record.tallies);
 
   const std::vector<ReplicaId> line = proposers(members, current);
   for (std::uint64_t failed = 0; failed < std::min(record.round, line.size()); ++failed) {
     fail_turn(next, line[failed]);
   }
   const ReplicaId primary = line[record.round % line.size()];
-  // A lone leader cannot sit out.
+  // With a single leader the primary gets every bucket, so it cannot stay benched.
   if (members.settings.leaders == 1) next.standings[raw(primary)].benched = false;
   begin_turn(members, next, primary);
   next.owners = deal_buckets(members, next);

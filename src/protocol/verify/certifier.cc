@@ -77,7 +77,7 @@ Certifier::Case Certifier::open_case(const CheckMessage& job) {
   const Evidence evidence =
       std::visit([&](const auto& message) { return evidence_of(members_, message); }, job.message);
   if (evidence.flaw) return {{}, job.suspect, evidence.flaw};
-  for (const auto& [signer, signed_bytes, signature] : evidence.endorsements) {
+  for (const auto& [signer, signed_bytes, signature] : evidence.signatures) {
     if (!signatures_.verify(members_.replicas[raw(signer)], signed_bytes, *signature)) {
       return {{}, job.suspect, Reject::bad_signature};
     }
@@ -87,7 +87,8 @@ Certifier::Case Certifier::open_case(const CheckMessage& job) {
   return opened;
 }
 
-// Shares are joined unverified, and only the result is checked (rule V2).
+// Combines the shares without verifying them. One check of the result is enough unless a share is
+// bad (rule V2).
 Certifier::Case Certifier::open_case(const CombineShares& job, Certificate& combined) {
   Case opened;
   std::vector<CertificateScheme::Share> shares;
@@ -107,10 +108,13 @@ void Certifier::add_claim(Case& to, const Certificate& certificate) const {
     return;
   }
   Bytes message = statement(members_.identity, certificate.phase, certificate.header);
-  const Digest id = sha256({message, signature});  // Unambiguous: statements have one length.
+  // Unambiguous: all these statements are equally long.
+  const Digest id = sha256({message, signature});
   if (!good_.contains(id)) to.claims.try_emplace(id, Claim{std::move(message), signature});
 }
 
+// Verifies all cases together, except those that involve a suspect. Each of those is checked alone,
+// so that a peer known to be faulty cannot keep spoiling the combined check (rule V3).
 void Certifier::judge(std::span<Case> cases, Workers& workers) {
   std::vector<Case*> trusted;
   for (Case& each : cases) {
@@ -123,7 +127,8 @@ void Certifier::judge(std::span<Case> cases, Workers& workers) {
   }
 }
 
-// Finds the flawed cases. Recurses no deeper than the logarithm of their number.
+// Verifies the cases in one check and, if that fails, halves them to find the bad ones. The depth
+// of recursion is logarithmic in the number of cases.
 void Certifier::bisect(std::span<Case* const> cases, Workers& workers, Failures& failures) {
   std::map<Digest, const Claim*> distinct;
   for (Case* each : cases) {
@@ -163,7 +168,8 @@ bool Certifier::verify(std::span<const CertificateScheme::Claim> claims, Workers
 std::vector<ReplicaId> Certifier::find_culprits(const CombineShares& job) {
   const Bytes message = statement(members_.identity, job.phase, job.header);
   std::vector<ReplicaId> culprits;
-  // A known suspect is the likely cause, and finding it spares the checks of all the others.
+  // Check the suspects' shares first. They are the likely cause, and finding a bad one there saves
+  // checking all the others.
   for (const bool suspects : {true, false}) {
     for (const CombineShares::Share& share : job.shares) {
       if (share.suspect == suspects &&

@@ -13,28 +13,34 @@
 
 namespace fnf {
 
-// Does a replica's own signature work, off the protocol thread. Whatever is waiting, from any
-// lane, is verified in one combined check (rule V1). One thread uses it at a time.
+// Does the cryptography for replicas' votes and certificates, so that the protocol thread does not
+// have to. It signs this replica's votes, combines shares into certificates, and checks the signed
+// messages of peers.
+//
+// All waiting certificates, from any lane, are verified in one combined check, which with BLS is
+// much cheaper than checking each (rule V1). Only one thread may use a Certifier at a time.
 class Certifier {
  public:
   Certifier(const Membership& members, CertificateScheme& scheme, const SignatureScheme& signatures,
             SigningKey key)
       : members_(members), scheme_(scheme), signatures_(signatures), key_(std::move(key)) {}
 
-  // Takes the jobs that only sign out of `jobs`, and does them. They are quick, and other replicas
-  // wait for them, so a host passes these results on before it calls run().
+  // Removes the signing jobs from `jobs`, and does them. They are quick and other replicas are
+  // waiting for them, so the caller should pass these results on before it calls run().
   void sign(std::vector<CertifierJob>& jobs, Workers& workers, std::vector<Input>& results);
 
+  // Does all the jobs, and appends one result for each.
   void run(std::vector<CertifierJob> jobs, Workers& workers, std::vector<Input>& results);
 
  private:
   static constexpr std::size_t kCertificatesRemembered = 16384;
   static constexpr std::size_t kSharesRemembered = 4096;
-  // Each combined check has a fixed cost of about this many claims.
+  // A combined check has a fixed cost of about this many claims, so smaller parts do not pay.
   static constexpr std::size_t kClaimsPerWorkerMin = 8;
-  // After this many bad cases in one run, the rest of a sender's are dropped unchecked.
+  // Once this many of a sender's cases have failed in one run, its others are rejected unchecked.
   static constexpr unsigned kFailuresPerSenderMax = 3;
 
+  // A signature that has yet to be verified, with the statement that it should cover.
   struct Claim {
     Bytes message;
     Bytes signature;
@@ -42,10 +48,10 @@ class Certifier {
 
   // One job's certificates, which pass or fail together.
   struct Case {
-    std::map<Digest, Claim> claims;  // Those not already known to be good.
+    std::map<Digest, Claim> claims;  // Leaves out those already known to be good.
     bool suspect = false;
     std::optional<Reject> flaw;
-    std::optional<ReplicaId> sender;  // None for our own combinations.
+    std::optional<ReplicaId> sender;  // Empty for a certificate that this replica combined.
   };
 
   using Failures = std::map<std::optional<ReplicaId>, unsigned>;
@@ -64,9 +70,9 @@ class Certifier {
   CertificateScheme& scheme_;
   const SignatureScheme& signatures_;
   SigningKey key_;
-  // A lane that hangs has our votes repeated again and again.
+  // While a lane is stalled the replica repeats its votes. This cache saves signing them again.
   BoundedCache<Bytes, Bytes> repeated_shares_{kSharesRemembered};
-  DigestCache good_{kCertificatesRemembered};
+  DigestCache good_{kCertificatesRemembered};  // Certificates that have been verified.
 };
 
 }  // namespace fnf

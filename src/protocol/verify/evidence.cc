@@ -17,7 +17,8 @@ bool is_set_of_members(const Membership& members, const std::vector<ReplicaId>& 
          (replicas.empty() || members.contains(replicas.back()));
 }
 
-// The slots ascend, and each lies between the watermarks that its lane's checkpoint sets.
+// Whether the certificates are in ascending order of slot, and each lies between the watermarks
+// that its lane's checkpoint sets.
 bool lists_lanes_in_order(const Membership& members, const EpochChange& change) {
   const std::uint64_t window = 2 * members.settings.checkpoint_slots;
   Slot previous{change.epoch, ReplicaId{0}, SlotIndex{0}};
@@ -44,6 +45,7 @@ bool is_quorum(const Membership& members, std::size_t count) {
   return count >= members.quorum() && count <= members.size();
 }
 
+// Whether the lock is a prepared certificate for its own value and outcome, from an earlier round.
 bool is_sound(const Membership& members, const Lock& lock, const RoundChange& change) {
   const std::uint64_t round = round_of(lock.certificate.header);
   return lock.certificate.phase == Phase::epoch_prepare && round < change.round &&
@@ -52,6 +54,9 @@ bool is_sound(const Membership& members, const Lock& lock, const RoundChange& ch
              closing_subject(change.epoch, round, digest_of(lock.value), lock.outcome);
 }
 
+// After round 0 a proposal needs a quorum of ROUND-CHANGE messages. It must repeat the value of
+// their highest lock, because that value may have been decided. Only if they have no lock may it
+// propose a new value (rule E6).
 std::optional<Reject> check_justification(const Membership& members, const NewEpoch& proposal) {
   const std::vector<RoundChange>& changes = proposal.justification;
   if (proposal.round == 0 ? !changes.empty() : !is_quorum(members, changes.size())) {
@@ -106,12 +111,12 @@ Evidence evidence_of(const Membership& members, const EpochChange& change) {
     return flawed(Reject::inconsistent_report);
   }
   Evidence evidence;
-  evidence.endorsements.push_back(
+  evidence.signatures.push_back(
       {change.sender, statement(members.identity, Signed::epoch_change, digest_of(change)),
        &change.signature});
   if (const std::optional<KeyChange>& keys = change.key_change) {
     for (const auto& [signer, signature] : keys->approvals)
-      evidence.endorsements.push_back({signer, statement(members.identity, *keys), &signature});
+      evidence.signatures.push_back({signer, statement(members.identity, *keys), &signature});
   }
   for (const Certificate& certificate : change.certificates) {
     evidence.certificates.push_back(&certificate);
@@ -125,7 +130,7 @@ Evidence evidence_of(const Membership& members, const RoundChange& change) {
     return flawed(Reject::inconsistent_report);
   }
   Evidence evidence;
-  evidence.endorsements.push_back(
+  evidence.signatures.push_back(
       {change.sender, statement(members.identity, Signed::round_change, digest_of(change)),
        &change.signature});
   if (change.lock) evidence.certificates.push_back(&change.lock->certificate);
@@ -144,14 +149,14 @@ Evidence evidence_of(const Membership& members, const NewEpoch& proposal) {
   for (const RoundChange& change : proposal.justification) {
     const Evidence part = evidence_of(members, change);
     if (part.flaw) return flawed(*part.flaw);
-    evidence.endorsements.push_back(part.endorsements.front());
+    evidence.signatures.push_back(part.signatures.front());
     if (change.lock) evidence.certificates.push_back(&change.lock->certificate);
   }
   return evidence;
 }
 
-// A quorum recomputed the endings and the configuration before it signed their digests, so nothing
-// inside them needs checking.
+// Every correct voter computed the endings and the configuration itself before it signed their
+// digests. So it is enough to check the digests here, and not the contents.
 Evidence evidence_of(const Membership& /*members*/, const Closing& closing) {
   const EpochCertificate& certificate = closing.certificate;
   if (certificate.commit.header.slot.epoch != closing.epoch || !is_consistent(certificate) ||

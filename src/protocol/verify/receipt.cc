@@ -87,7 +87,8 @@ std::optional<Receipt::ClosingPath> path_into(const Closing& closing, const Head
                               MerkleTree(std::move(leaves)).steps(index)};
 }
 
-// The correct replicas that voted for the batch have checked the client's key and signature.
+// The client's key and signature need no check here. The correct replicas that voted for the batch
+// have checked them.
 ProvedRequest check_receipt(ByteView bytes, const Digest& cluster,
                             CertificateScheme& certificates) {
   const Receipt receipt = decode(bytes);

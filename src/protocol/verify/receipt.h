@@ -1,4 +1,6 @@
-// A receipt proves to anyone that one request was committed. docs/receipts.md has the layout.
+// Proves to anyone with the cluster file that one request was committed. A Merkle path leads from
+// the request's bundle to a batch's header, and a certificate covers that header. docs/receipts.md
+// has the layout.
 #pragma once
 
 #include <variant>
@@ -11,7 +13,8 @@
 namespace fnf {
 
 struct Receipt {
-  // What leads from the header to the subject of a ready certificate.
+  // For a slot that an epoch change committed: what is needed to get from the batch's header to the
+  // header that the epoch change's commit votes signed.
   struct ClosingPath {
     std::uint64_t round = 0;
     Digest value{};
@@ -24,22 +27,26 @@ struct Receipt {
   std::vector<MerkleStep> path;
   Header header;
   std::optional<ClosingPath> closing;
-  Bytes signature;  // Of the commit certificate or, with a closing, the ready certificate.
+  // The signature of the slot's commit certificate or, if `closing` is set, of the epoch change's.
+  Bytes signature;
 };
 
 Bytes encode(const Receipt& receipt);
 
-// Empty if the closing does not list the slot.
+// Returns the proof that `closing` commits the slot with this header, or nothing if it does not
+// list that slot.
 std::optional<Receipt::ClosingPath> path_into(const Closing& closing, const Header& header);
 
+// What a valid receipt proves.
 struct ProvedRequest {
   BundleHead head;
   Bytes request;
   Slot slot;
-  bool by_closing = false;
+  bool by_closing = false;  // Whether the proof is an epoch change's certificate.
 };
 
-// Takes any bytes. Throws Error, with the reason, unless they are a valid receipt of this cluster.
+// Verifies untrusted bytes. Throws Error, with the reason, unless they are a valid receipt of this
+// cluster.
 ProvedRequest check_receipt(ByteView bytes, const Digest& cluster, CertificateScheme& certificates);
 
 }  // namespace fnf

@@ -28,7 +28,7 @@ void Verifier::run(VerifierJob job, std::vector<Input>& results) {
     if (auto* bundle = std::get_if<Verified<Bundle>>(&result)) {
       results.emplace_back(Submitted{std::move(*bundle), work.origin, work.permit});
     } else {
-      // No correct sender mixes bad bundles with good, so the rest is not worth the signatures.
+      // A correct sender never includes a bad bundle, so the rest are not worth verifying.
       results.emplace_back(Rejected{std::get<Reject>(result), work.origin});
       return;
     }
@@ -95,7 +95,8 @@ std::variant<Reject, Bundle> Verifier::inspect(ByteView bytes, const ClientKeys*
   if (!check_signature(*bundle, body_leaf)) return Reject::bad_signature;
   std::uint32_t app_version = 1;
   if (const auto reason = check_requests(*bundle, app_version)) return *reason;
-  // A valid bundle must fit a batch, or it could make a correct leader late.
+  // Reject a bundle that fits in no batch. No leader could propose it, so a correct leader would be
+  // accused of delaying it.
   if (head.count > settings.batch_requests_max ||
       bundle->requests.size() + kBundleOverheadBytesMax > batch_bytes_limit(settings)) {
     return Reject::oversized_batch;
@@ -116,7 +117,8 @@ std::optional<Reject> Verifier::check_requests(const BundleView& bundle,
     if (!requests.ok()) return Reject::malformed;
     if (!request) continue;
     if (request->size() > members_.settings.request_bytes_max) return Reject::oversized_request;
-    // A request may have been routed just before the version rose, so any version so far will do.
+    // The client may have routed the request just before an upgrade, so accept the bucket that any
+    // version of the application gives it (rule N6).
     std::uint32_t version = 1;
     while (bucket_of(members_, application_, *request, session.client, session.bucket, version) !=
            session.bucket) {

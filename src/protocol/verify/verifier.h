@@ -10,8 +10,9 @@
 
 namespace fnf {
 
-// Checks bundles and batches: everything that can be judged from their bytes alone (rule L2). It
-// runs off the protocol thread. Thread-safe.
+// Checks clients' bundles and leaders' batches, as far as they can be judged from their bytes
+// alone: sizes, digests, buckets and client signatures (rule L2). It runs outside the protocol
+// thread, and is thread-safe.
 class Verifier {
  public:
   Verifier(const Membership& members, const Application& application,
@@ -20,40 +21,44 @@ class Verifier {
 
   void run(VerifierJob job, std::vector<Input>& results);
 
-  // Whether its client is authorized, and its version reached, is left to the epoch that takes it.
+  // Checks a single bundle. Whether its client is authorized, and whether the application's version
+  // is high enough, depends on the epoch, so the protocol checks that when it takes the bundle.
   std::variant<Reject, Verified<Bundle>> check(SharedBytes bundle);
+  // Checks a batch against the client keys and the application's version of the batch's epoch.
   std::variant<Reject, Verified<ParsedBatch>> check(Batch batch, const ClientKeys& clients = {},
                                                     std::uint32_t app_version = 1);
 
-  // A leader's own batch, which needs no second check.
+  // Builds a leader's own batch. Its bundles are verified already, so it needs no second check.
   static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
                                         std::span<const Verified<Bundle>> bundles);
-  // A record of our own journal was checked before it was written. A batch comes back without its
-  // list of contents, which only the requests that wait in memory need.
+  // Trusts a record of this replica's own journal, which was checked before it was written. A batch
+  // comes back without its list of contents, which is needed only for requests waiting in memory.
   template <class Body>
   static Verified<Body> from_journal(Body record) {
     return Verified<Body>(std::move(record));
   }
 
-  // For one whose bundles are left to the journal.
+  // Returns a copy without the bundles, to save memory when the journal has them.
   static Verified<ParsedBatch> without_bundles(const Verified<ParsedBatch>& batch) {
     return Verified<ParsedBatch>(ParsedBatch{{batch->header, batch->cut, {}}, {}});
   }
 
-  // What a closing puts in a gap. No leader can propose it.
+  // The empty batch with which an epoch change fills a gap in a lane, like PBFT's null request. No
+  // leader may propose it.
   static Verified<ParsedBatch> null_batch(const Slot& slot) { return assemble(slot, {}, {}); }
 
  private:
-  // The result's `bytes` are left empty.
+  // Checks one bundle, and its client's key if `clients` is given. Leaves the result's `bytes`
+  // empty.
   std::variant<Reject, Bundle> inspect(ByteView bytes, const ClientKeys* clients);
-  // Raises `app_version` as far as the requests need.
+  // Checks each request's size and bucket, and raises `app_version` to the lowest that they need.
   [[nodiscard]] std::optional<Reject> check_requests(const BundleView& bundle,
                                                      std::uint32_t& app_version) const;
   [[nodiscard]] bool check_signature(const BundleView& bundle, const Digest& body_leaf) const;
 
   const Membership& members_;
   const Application& application_;
-  // One signature covers bundles that arrive in several leaders' batches.
+  // Remembers good signatures, because one signature covers bundles in several leaders' batches.
   const RememberedSignatures signatures_;
 };
 
