@@ -4,8 +4,9 @@
 
 namespace fnf::sim {
 
-// A broken invariant aborts the process. While this lives, an abort on its thread first prints the
-// command that repeats the run, which a sweep would otherwise take to its grave.
+// A broken invariant aborts the process, and a sweep over many seeds would then not say which one
+// failed. While an AbortNote exists, an abort on its thread first prints the command that repeats
+// the run.
 class AbortNote {
  public:
   explicit AbortNote(const std::string& command);

@@ -13,32 +13,33 @@ namespace fnf::sim {
 class Testbed;
 struct World;
 
-// Stands between correct engines and the network, and may drop, change or add frames. This base
-// class is the adversary "none".
+// Controls a simulation's Byzantine replicas. Every replica runs a correct engine. An adversary
+// sits between the engines and the network, where it may drop, change or add frames. This base
+// class changes nothing, and is the adversary "none".
 class Adversary {
  public:
   using Transmit = std::function<void(PeerFrame)>;
 
   virtual ~Adversary() = default;
 
-  // Once, before anything runs. Both outlive every call.
+  // Called once, before anything runs. Both arguments outlive every later call.
   virtual void start(World& /*world*/, Testbed& /*testbed*/) {}
-  // A frame on its way out of any replica.
+  // Called for each frame that any replica sends. The frame is lost unless it is transmitted.
   virtual void intercept(PeerFrame frame, const Transmit& transmit) { transmit(std::move(frame)); }
   // Whether a frame that has reached a faulty replica goes on to its engine.
   virtual bool admit(const PeerFrame& /*frame*/) { return true; }
   virtual bool admit(const Connection& /*connection*/, const SharedBytes& /*frame*/) {
     return true;
   }
-  // What a client gets in place of a faulty replica's frame.
+  // Returns the frame that a client receives in place of the one that a faulty replica sent.
   virtual SharedBytes answer(ReplicaId /*from*/, SharedBytes frame) { return frame; }
-  // The network is to be sound from now on.
+  // Tells the adversary to stop disturbing the network between correct replicas.
   virtual void end_partitions() {}
 
   [[nodiscard]] virtual std::uint64_t attacks_fired() const { return 0; }
 };
 
-// "none" among them.
+// The names that make_adversary() accepts, including "none".
 std::vector<std::string_view> adversary_names();
 
 // Throws Error for an unknown name.

@@ -7,7 +7,8 @@
 namespace fnf::sim {
 namespace {
 
-// What the event's digest is final for: a slot or, at index 0, the closing that opens an epoch.
+// Returns what the event decides, if anything: a slot or, with index 0, the closing that opens an
+// epoch.
 std::optional<Slot> decided_by(const Event& event) {
   if (event.kind == EventKind::committed) return event.slot;
   if (event.kind == EventKind::epoch_entered) return Slot{event.slot.epoch, {}, {}};
@@ -36,7 +37,8 @@ void AgreementChecker::on_executed(ReplicaId replica, const Execution& execution
   History& history = histories_[order_ == Order::total ? 0 : execution.bucket];
   std::size_t& reached = history.reached[replica];
   if (history.restarted.erase(replica) > 0) {
-    // With the same counter, which it would not have if the first run's write had survived.
+    // Find where the replica has resumed. The match includes the counter, so it fails if the
+    // request's write from before the restart survived and has now been applied twice.
     const auto begin = history.executions.begin();
     reached = std::find(begin, begin + static_cast<std::ptrdiff_t>(reached), execution) - begin;
   }
@@ -60,7 +62,7 @@ std::size_t AgreementChecker::History::start_of(Epoch epoch) const {
   return std::partition_point(executions.begin(), executions.end(), earlier) - executions.begin();
 }
 
-// Its next execution in each history must be the first of that epoch.
+// Expects the replica's next execution in each history to be the first of `epoch`.
 void AgreementChecker::resume(ReplicaId replica, Epoch epoch) {
   for (auto& [bucket, history] : histories_) {
     history.reached[replica] = history.start_of(epoch);
@@ -76,7 +78,8 @@ void AgreementChecker::on_restart(ReplicaId replica) {
   for (auto& [bucket, history] : histories_) history.restarted.insert(replica);
 }
 
-// Replicas that all lose a write, or all keep a failed one, would agree with each other.
+// Adds an execution that no replica has made before. The counter is checked here because comparing
+// replicas would miss a bug that they all share, such as keeping a failed request's write.
 void AgreementChecker::extend(History& history, ReplicaId replica, const Execution& execution) {
   if (execution.counter != history.counter + 1) {
     violate(describe(replica) + " ran " + words(execution) + " when the counter stood at " +

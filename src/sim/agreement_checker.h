@@ -9,9 +9,10 @@
 
 namespace fnf::sim {
 
-// Every slot has one digest. Each bucket, or in total order the whole cluster, has one history of
-// requests and results, and every replica has executed a prefix of it, or taken one over from
-// its peers. Each epoch begins with the same contents in every state store.
+// Checks that correct replicas agree. They commit the same batch in each slot, and begin each epoch
+// with the same contents in their state stores. Each bucket (in total order, the whole cluster) has
+// one history of requests and results, and every replica has executed a prefix of it or has
+// received that prefix as a snapshot.
 class AgreementChecker final : public Checker {
  public:
   explicit AgreementChecker(Order order) : Checker("agreement"), order_(order) {}
@@ -27,7 +28,8 @@ class AgreementChecker final : public Checker {
     std::vector<Execution> executions;
     std::uint64_t counter = 0;
     std::map<ReplicaId, std::size_t> reached;
-    std::set<ReplicaId> restarted;  // They may take up again at any place that they had reached.
+    // Replicas that have restarted. Each may resume at any point that it had reached before.
+    std::set<ReplicaId> restarted;
 
     // How many executions came before `epoch`.
     [[nodiscard]] std::size_t start_of(Epoch epoch) const;

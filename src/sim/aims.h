@@ -9,13 +9,13 @@
 
 namespace fnf::sim {
 
-// A delicate moment, at which a fault is aimed at the replica that has reached it: an event that
-// it notes, or a message that it sends.
+// A delicate moment in the protocol, at which the Nemesis strikes the replica that has reached it.
+// The moment is either an event that the replica records or a message that it sends.
 struct Aim {
-  std::string_view name;
+  std::string_view name;  // A key in the JSON report, so a few names keep older words.
   std::optional<EventKind> event;
   bool (*message)(const Message&) = nullptr;
-  bool of_recovery = false;  // Such moments are rare, and come only after a loss or an absence.
+  bool of_recovery = false;  // Set for the rare moments that follow a loss or a long absence.
 };
 
 std::span<const Aim> all_aims();

@@ -7,9 +7,10 @@
 namespace fnf::sim {
 namespace {
 
-// Batches are left out: it may pass on one of its own that it has fetched.
+// Whether the message commits its sender to something. Batches do not count, because a rejoining
+// replica may pass on an old batch of its own that it has fetched.
 bool binds(ReplicaId from, const Message& message) {
-  if (const auto* report = std::get_if<EpochChange>(&message)) return report->sender == from;
+  if (const auto* change = std::get_if<EpochChange>(&message)) return change->sender == from;
   return std::holds_alternative<Vote>(message) || std::holds_alternative<RoundChange>(message) ||
          std::holds_alternative<NewEpoch>(message);
 }
@@ -51,8 +52,9 @@ void AmnesiaChecker::on_trusted(ReplicaId replica) {
 void AmnesiaChecker::on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) {
   Memory& memory = memories_[from];
   const bool binding = binds(from, message);
-  const bool early_call = std::holds_alternative<EpochChangeRequest>(message) && !memory.rejoining;
-  if (memory.forgotten && (binding || early_call)) {
+  const bool early_request =
+      std::holds_alternative<EpochChangeRequest>(message) && !memory.rejoining;
+  if (memory.forgotten && (binding || early_request)) {
     violate(describe(from) + " has forgotten its votes, and yet sent " + describe(message));
   } else if (binding && epoch_of(message) <= memory.last_forgotten) {
     violate(describe(from) + " sent " + describe(message) + " in an epoch that it has forgotten");

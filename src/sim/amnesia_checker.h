@@ -6,8 +6,9 @@
 
 namespace fnf::sim {
 
-// A replica forgets its votes exactly when its journal is lost. It then signs nothing until it has
-// durably rejoined, and never again in an epoch in which it had signed (rules F1 and F3).
+// Checks rejoining after the loss of a journal (rules F1 and F3). A replica must consider its votes
+// forgotten if, and only if, its journal was lost. It must then sign nothing until it has durably
+// rejoined, and never sign again in an epoch in which it had signed before the loss.
 class AmnesiaChecker final : public Checker {
  public:
   AmnesiaChecker() : Checker("amnesia") {}
@@ -21,7 +22,7 @@ class AmnesiaChecker final : public Checker {
  private:
   struct Memory {
     bool forgotten = false;
-    bool rejoining = false;  // A crash now may leave its journal trusted, or not.
+    bool rejoining = false;  // While this is set, a crash may leave the journal trusted or not.
     Epoch last_signed{};
     Epoch last_forgotten{};
   };

@@ -6,7 +6,7 @@
 namespace fnf::sim {
 namespace {
 
-// There is no catch-all, so that a new message cannot go uncounted.
+// There is no catch-all overload, so a new kind of message does not compile until it is counted.
 std::uint64_t count(const Batch& batch) {
   std::uint64_t bundles = 0;
   for (ByteReader reader(batch.bundles.view()); !reader.rest().empty(); reader.sized()) ++bundles;
@@ -18,11 +18,11 @@ std::uint64_t count(const Certificate& certificate) {
   return std::max<std::uint64_t>(1, certificate.signature.size() / kQuorumEntryBytes);
 }
 std::uint64_t count(const Forward& /*forward*/) { return 1; }
-std::uint64_t count(const Heartbeat& /*progress*/) { return 0; }
+std::uint64_t count(const Heartbeat& /*heartbeat*/) { return 0; }
 std::uint64_t count(const FetchCertificates& /*fetch*/) { return 0; }
 std::uint64_t count(const FetchBatch& /*fetch*/) { return 0; }
 
-std::uint64_t count(const EpochChangeRequest& /*call*/) { return 0; }
+std::uint64_t count(const EpochChangeRequest& /*request*/) { return 0; }
 std::uint64_t count(const EpochChange& change) {
   std::uint64_t total = 1;
   for (const Certificate& certificate : change.certificates) total += count(certificate);
@@ -33,7 +33,7 @@ std::uint64_t count(const RoundChange& change) {
   return 1 + (change.lock ? count(change.lock->certificate) : 0);
 }
 std::uint64_t count(const Closing& closing) { return count(closing.certificate.commit); }
-std::uint64_t count(const RisePrepared& /*echoed*/) { return 0; }
+std::uint64_t count(const RisePrepared& /*prepared*/) { return 0; }
 std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
 
 std::uint64_t count(const StateMessage& /*message*/) { return 0; }

@@ -4,7 +4,8 @@
 
 namespace fnf::sim {
 
-// The signatures, shares and certificates in a message to a replica: a peer's, or a client's frame.
+// Counts the authenticators (signatures, shares and certificates) in a message that a replica
+// receives from a peer or a client. The paper measures communication in these.
 std::uint64_t count_authenticators(const Message& message);
 std::uint64_t count_authenticators(ByteView client_frame);
 

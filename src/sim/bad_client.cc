@@ -44,7 +44,7 @@ void BadClient::attack(const Configuration& configuration) {
     case 4:
       return submit(leader, false, sign(bucket, next++));
     default:
-      // Each replica then times a bundle of its own, which the leader has never seen.
+      // Each replica then runs a request timer for a bundle that the leader has never seen.
       return submit(bystander, true, sign(bucket, next + 1000));
   }
 }

@@ -7,19 +7,21 @@
 
 namespace fnf::sim {
 
-// An authorized client that offers the correct leaders more than the whole cluster can commit, in
-// every form that the rules forbid or discourage. It reads no replies, and no fault touches it.
+// A Byzantine client with an authorized key. It sends the correct leaders more than the whole
+// cluster can commit, in every form that the rules forbid or discourage. It reads no replies, and
+// the simulator's faults do not affect it.
 class BadClient {
  public:
   BadClient(Plot& plot, Testbed& testbed, Greeting greeting)
       : plot_(plot), testbed_(testbed), greeting_(std::move(greeting)) {}
 
-  // Sends what is due for `elapsed`.
+  // Sends as many bundles as are due after `elapsed` more time.
   void act(const Configuration& configuration, Duration elapsed);
 
  private:
   void attack(const Configuration& configuration);
-  // For that number in the bucket's session of this epoch. Each call gives other requests.
+  // Signs a bundle with that request number, in this epoch's session for the bucket. Each call
+  // makes a different request, even for the same number.
   SharedBytes sign(BucketId bucket, std::uint64_t number);
   void submit(ReplicaId to, bool broadcast, SharedBytes bundle);
 

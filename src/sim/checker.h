@@ -7,10 +7,11 @@
 
 namespace fnf::sim {
 
-// Judges one property, from outside the replicas.
+// Checks one property of a run. A checker observes the replicas from outside, so it does not depend
+// on their own view of whether they are correct.
 class Checker : public Observer {
  public:
-  // Each starts with the property's name.
+  // Each violation starts with the property's name.
   [[nodiscard]] const std::vector<std::string>& violations() const { return violations_; }
 
  protected:
@@ -21,7 +22,7 @@ class Checker : public Observer {
   }
 
  private:
-  // The first is the cause, and most of the rest its echoes.
+  // Only the first few are kept, because later violations mostly follow from the first.
   static constexpr std::size_t kViolationsMax = 5;
 
   std::string property_;

@@ -17,7 +17,8 @@ ClientHost::ClientHost(World& world, Wire& wire, std::uint32_t index)
   world.timeline.after({}, [this] { tick(); });
 }
 
-// With very long timeouts the ticks thin out, or waiting for one would take real time without end.
+// Ticks come less often when the timeouts are very long. Otherwise simulating one timeout would
+// take too much real time.
 void ClientHost::tick() {
   dial();
   schedule_work();

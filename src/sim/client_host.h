@@ -10,7 +10,8 @@
 
 namespace fnf::sim {
 
-// Gives a ClientCore its connections and a virtual clock. A client's own work takes no time.
+// Runs a ClientCore in the simulator, with simulated connections and the virtual clock. A client's
+// own work takes no virtual time.
 class ClientHost {
  public:
   ClientHost(World& world, Wire& wire, std::uint32_t index);

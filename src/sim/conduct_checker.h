@@ -7,8 +7,9 @@
 
 namespace fnf::sim {
 
-// Among correct replicas none suspects another, none finds that another's results differ or that it
-// lies as a donor, and none halts unless its disk fails.
+// Checks that correct replicas never blame each other. None may suspect another, find that
+// another's results differ, or find that another served a bad snapshot chunk. None may halt unless
+// its disk was made to fail.
 class ConductChecker final : public Checker {
  public:
   explicit ConductChecker(std::vector<ReplicaId> faulty = {})

@@ -31,7 +31,7 @@ class Conspiracy::Member final : public Hands {
     testbed_.replica(traitor.self).feed(from, std::move(frame));
   }
 
-  // On a new connection in each epoch, since a restart may have ended the last.
+  // Opens a new connection in each epoch, because a restart may have closed the previous one.
   void submit(Epoch epoch, SharedBytes bundle) override {
     ReplicaHost& own = testbed_.replica(traitor.self);
     if (std::exchange(connected_in_, epoch) != epoch) {

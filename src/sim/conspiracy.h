@@ -8,10 +8,10 @@
 
 namespace fnf::sim {
 
-// Wraps each faulty replica of a simulation in a Traitor.
+// The adversary that wraps each faulty replica in a Traitor, and lets them share one Plot.
 class Conspiracy final : public Adversary {
  public:
-  // With null, each takes up one conduct after another, as the seed decides.
+  // If `conduct` is null, each faulty replica keeps switching between conducts that the seed picks.
   explicit Conspiracy(const Conduct* conduct);
   ~Conspiracy() override;
 

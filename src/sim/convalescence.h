@@ -6,9 +6,9 @@
 
 namespace fnf::sim {
 
-// How long a replica that has lost data counts among the f faulty. Voting again is not enough: its
-// old votes promised that it could supply their batches, or else a later state. So it must also
-// have executed every epoch that it can no longer supply.
+// Tracks how long a replica that has lost data counts among the f faulty. Being allowed to vote
+// again is not enough, because its old votes promised that it could supply their batches or a later
+// state. So it must also have executed every epoch whose batches it can no longer supply.
 class Convalescence {
  public:
   void begin(Loss loss) {
@@ -21,7 +21,7 @@ class Convalescence {
     if (event.kind == EventKind::rejoined) owed_ = std::max(owed_, event.slot.epoch);
   }
 
-  // Takes what its running process has, and returns whether that ends it.
+  // Takes the running replica's status, and returns true once, when the replica has recovered.
   bool ends(bool forgotten, Epoch executed) {
     return !forgotten && executed >= owed_ && std::exchange(active_, false);
   }

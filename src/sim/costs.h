@@ -1,4 +1,4 @@
-// What work costs a simulated replica.
+// How much virtual processor time each kind of work takes on a simulated replica.
 #pragma once
 
 #include <cstddef>
@@ -26,7 +26,7 @@ constexpr Duration kStageRun = microseconds(2);
 constexpr Duration kRequest = microseconds(2);  // To route, execute and answer one.
 constexpr Duration kWakeMax = microseconds(40);
 
-// To encrypt or decrypt them, or to checksum and write them.
+// The time to encrypt or decrypt this many bytes, or to checksum and write them.
 constexpr Duration copy(std::size_t bytes) { return Duration(bytes / 2); }
 
 }  // namespace fnf::sim::cost

@@ -10,20 +10,22 @@ namespace fnf::sim {
 
 class Guest;
 
+// A request of the CounterApplication.
 struct Increment {
   RequestId request = 0;
   std::uint32_t bucket = 0;
-  bool fails = false;               // Throws after it has written.
-  std::uint32_t request_bytes = 0;  // Both are padded to these sizes, if they are shorter.
+  bool fails = false;               // If set, the request throws after it has written.
+  std::uint32_t request_bytes = 0;  // The request and its reply are padded up to these sizes.
   std::uint32_t reply_bytes = 0;
   std::optional<Bytes> guest_request;
 
   [[nodiscard]] Bytes encode() const;
 };
 
-// Every request increments one counter and returns it, so a reply shows the request's place in its
-// bucket's order or, in total order, among all requests. Versions after the first also write and
-// return their number, so that running a request under the wrong one shows.
+// The application that simulations run. Every request increments a counter and returns it, so a
+// reply shows the request's position in its bucket's order or, in total order, among all requests.
+// Versions after the first also write and return their version number, which exposes a request that
+// ran under the wrong version.
 class CounterApplication final : public Application {
  public:
   static constexpr const char* kName = "counter";
@@ -32,7 +34,7 @@ class CounterApplication final : public Application {
   explicit CounterApplication(Listener listener = {}, Guest* guest = nullptr)
       : listener_(std::move(listener)), guest_(guest) {}
 
-  // For a planted bug: from now on it counts in twos in this bucket.
+  // Plants a bug: from now on the application counts in twos in this bucket.
   void miscount(std::uint32_t bucket) { miscounted_ = bucket; }
 
   void upgrade_to(std::uint32_t version) { newest_version_ = version; }

@@ -4,8 +4,8 @@
 
 namespace fnf::sim {
 
-// While the correct replicas are sound, no adversary keeps a correct client's request from them
-// until its deadline.
+// Checks that no adversary can censor a correct client. While the correct replicas and their
+// network are healthy, every request must be answered before its deadline.
 class DeadlineChecker final : public Checker {
  public:
   DeadlineChecker() : Checker("deadline") {}

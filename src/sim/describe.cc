@@ -16,7 +16,7 @@ std::string words(const Header& header) {
 }
 
 std::string words(Phase phase) {
-  constexpr std::array kNames{"prepare", "commit", "checkpoint", "echo", "ready"};
+  constexpr std::array kNames{"prepare", "commit", "checkpoint", "epoch-prepare", "epoch-commit"};
   return kNames.at(raw(phase) - raw(Phase::prepare));
 }
 
@@ -39,11 +39,11 @@ std::string words(const Certificate& certificate) {
 }
 
 std::string words(const Heartbeat& heartbeat) {
-  std::string text = "progress in epoch " + to_string(raw(heartbeat.epoch)) + ", proposed " +
+  std::string text = "heartbeat in epoch " + to_string(raw(heartbeat.epoch)) + ", proposed " +
                      to_string(raw(heartbeat.proposed)) + ", committed";
   for (const SlotIndex index : heartbeat.committed) text += " " + to_string(raw(index));
   return text + ", keeps from " + to_string(raw(heartbeat.base)) +
-         (heartbeat.nonce ? ", has forgotten" : "");
+         (heartbeat.nonce ? ", rejoining" : "");
 }
 
 std::string words(const FetchCertificates& fetch) {
@@ -56,10 +56,12 @@ std::string words(const Forward& forward) {
 }
 
 std::string words(Epoch epoch) { return "epoch " + to_string(raw(epoch)); }
-std::string words(const EpochChangeRequest& call) { return "call in " + words(call.epoch); }
+std::string words(const EpochChangeRequest& request) {
+  return "epoch-change request in " + words(request.epoch);
+}
 std::string words(const Closing& closing) { return "closing of " + words(closing.epoch); }
 std::string words(const RisePrepared& prepared) {
-  return "rise echoed in " + words(prepared.epoch);
+  return "upgrade prepared in " + words(prepared.epoch);
 }
 std::string words(const FetchClosing& fetch) { return "fetch closing of " + words(fetch.epoch); }
 
@@ -67,7 +69,7 @@ std::string words(const EpochChange& change) {
   std::string text = "epoch-change of replica " + to_string(raw(change.sender)) + " in " +
                      words(change.epoch) + " with " + to_string(change.certificates.size()) +
                      " certificates";
-  for (const ReplicaId accused : change.accused) text += ", naming " + to_string(raw(accused));
+  for (const ReplicaId accused : change.accused) text += ", accusing " + to_string(raw(accused));
   return text;
 }
 
@@ -77,13 +79,13 @@ std::string words(const FetchEpochChange& fetch) {
 }
 
 std::string words(const RoundChange& change) {
-  return "attempt-change to " + to_string(change.round) + " in " + words(change.epoch) +
+  return "round-change to " + to_string(change.round) + " in " + words(change.epoch) +
          (change.lock ? " with lock " + words(change.lock->certificate.header) : "");
 }
 
 std::string words(const NewEpoch& proposal) {
-  return "new-epoch in " + words(proposal.epoch) + ", attempt " + to_string(proposal.round) +
-         ", value of attempt " + to_string(proposal.value.round);
+  return "new-epoch in " + words(proposal.epoch) + ", round " + to_string(proposal.round) +
+         ", value of round " + to_string(proposal.value.round);
 }
 
 std::string words(const FetchOffer& /*fetch*/) { return "fetch offer"; }

@@ -1,4 +1,4 @@
-// The protocol's values in words, for traces and violations.
+// Describes the protocol's values in readable text, for traces and for reports of violations.
 #pragma once
 
 #include <string>

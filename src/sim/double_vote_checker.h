@@ -8,8 +8,10 @@
 
 namespace fnf::sim {
 
-// No replica sends two different proposals for a slot, or two different votes in one of its phases.
-// It remembers what the replica has lost.
+// Checks that no correct replica equivocates: it never sends two different batches for a slot, or
+// two different votes in one phase of a slot. Nor may it vote where its EPOCH-CHANGE or
+// ROUND-CHANGE promised not to. The checker's memory outlasts the replica's crashes and data
+// losses.
 class DoubleVoteChecker final : public Checker {
  public:
   DoubleVoteChecker() : Checker("double vote") {}
@@ -18,14 +20,15 @@ class DoubleVoteChecker final : public Checker {
 
  private:
   void promise(ReplicaId from, Epoch epoch, std::uint64_t round);
-  // A proposal has no phase.
+  // The phase is empty for a leader's batch.
   using Occasion = std::tuple<Slot, ReplicaId, std::optional<Phase>>;
 
   void check(ReplicaId from, std::optional<Phase> phase, const Header& header,
              const Message& message);
 
   std::map<Occasion, Header> said_;
-  // The earliest round in which each replica may still vote, after its epoch- and attempt-changes.
+  // The earliest round in which each replica may still vote, given the EPOCH-CHANGE and
+  // ROUND-CHANGE messages that it has sent.
   std::map<std::pair<Epoch, ReplicaId>, std::uint64_t> rounds_;
 };
 

@@ -17,7 +17,7 @@ bool DurabilityChecker::Records::back(const Vote& vote) const {
     case Phase::commit:
       return hold_batch(vote.header) && prepared == vote.header;
     case Phase::checkpoint:
-      // The journal is synced in order, so the last slot stands for those before it.
+      // The journal is synced in order, so if the last slot is durable the earlier ones are too.
       return committed && hold_batch(*committed);
     case Phase::epoch_prepare:
       return proposal;
@@ -39,12 +39,12 @@ void DurabilityChecker::on_durable(ReplicaId replica, const Message& record) {
     of_round(replica, proposal->epoch, proposal->round).proposal = true;
   } else if (const auto* change = std::get_if<RoundChange>(&record)) {
     of_round(replica, change->epoch, change->round).change = true;
-  } else if (const auto* report = std::get_if<EpochChange>(&record)) {
-    if (report->sender == replica) of_round(replica, report->epoch, 0).change = true;
+  } else if (const auto* epoch_change = std::get_if<EpochChange>(&record)) {
+    if (epoch_change->sender == replica) of_round(replica, epoch_change->epoch, 0).change = true;
   }
 }
 
-// From then on only what its recovery finds counts.
+// After a restart, only the records that recovery finds count as durable.
 void DurabilityChecker::on_restart(ReplicaId replica) {
   std::erase_if(durable_, [&](const auto& entry) { return entry.first.second == replica; });
 }
@@ -63,13 +63,13 @@ bool DurabilityChecker::backed(ReplicaId from, const Message& message) {
   if (const auto* change = std::get_if<RoundChange>(&message)) {
     return of_round(from, change->epoch, change->round).change;
   }
-  if (const auto* report = std::get_if<EpochChange>(&message)) {
-    return report->sender != from || of_round(from, report->epoch, 0).change;
+  if (const auto* epoch_change = std::get_if<EpochChange>(&message)) {
+    return epoch_change->sender != from || of_round(from, epoch_change->epoch, 0).change;
   }
   return true;
 }
 
-// Filed under the slot that the attempt's votes name.
+// An epoch-change round's records are kept under the slot in the header that its votes sign.
 DurabilityChecker::Records& DurabilityChecker::of_round(ReplicaId replica, Epoch epoch,
                                                         std::uint64_t round) {
   return durable_[{{epoch, ReplicaId{0}, SlotIndex{round}}, replica}];

@@ -9,8 +9,8 @@
 
 namespace fnf::sim {
 
-// Nothing is said before it is durable: no proposal or vote leaves a replica until the records
-// behind it are synced on that replica's disk.
+// Checks rule D1: no proposal or vote leaves a replica before the journal records behind it are
+// synced to that replica's disk.
 class DurabilityChecker final : public Checker {
  public:
   DurabilityChecker() : Checker("durability") {}
@@ -24,7 +24,8 @@ class DurabilityChecker final : public Checker {
     std::vector<Header> batches;
     std::optional<Header> prepared;
     std::optional<Header> committed;
-    // Of an attempt at a closing. The first attempt's change is the EPOCH-CHANGE.
+    // These are for a round of an epoch change. `change` stands for the ROUND-CHANGE or, in round
+    // 0, for the EPOCH-CHANGE.
     bool change = false;
     bool proposal = false;
     std::optional<Header> lock;

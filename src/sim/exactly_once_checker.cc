@@ -42,8 +42,8 @@ void ExactlyOnceChecker::on_event(ReplicaId replica, const Event& event) {
   if (event.kind == EventKind::state_installed) resume(replica, event.slot.epoch);
 }
 
-// It runs again what its state store lost of that epoch. The agreement checker sees to it that no
-// write counts twice.
+// A restarted replica executes again whatever its state store lost of that epoch. The
+// AgreementChecker makes sure that no write is applied twice.
 void ExactlyOnceChecker::on_started(ReplicaId replica, bool /*forgotten*/, Epoch executed) {
   resume(replica, executed);
 }

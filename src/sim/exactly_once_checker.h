@@ -9,9 +9,9 @@
 
 namespace fnf::sim {
 
-// What clients are told is true. A request runs at most once on a replica, only if it was
-// submitted, and after the same client's earlier ones in its bucket. One that was acknowledged has
-// run, with that reply, and one that was reported as not executed never runs.
+// Checks that what clients are told is true. A request runs only if it was submitted, at most once
+// on each replica, and after the same client's earlier requests in its bucket. A request that got a
+// reply has run and produced that reply. One that was reported as not executed never runs.
 class ExactlyOnceChecker final : public Checker {
  public:
   ExactlyOnceChecker() : Checker("exactly-once") {}
@@ -34,7 +34,7 @@ class ExactlyOnceChecker final : public Checker {
 
   std::vector<Fate> fates_;  // By RequestId.
   std::map<RequestId, Execution> faulty_;
-  // The least request that may run next, by replica, client and bucket.
+  // The lowest request identifier that may run next, by replica, client and bucket.
   std::map<std::tuple<ReplicaId, std::uint32_t, std::uint32_t>, RequestId> next_;
 };
 

@@ -7,7 +7,7 @@ namespace {
 
 ReplicaHost& host(const Strike& strike) { return strike.testbed.replica(strike.victim); }
 
-// The victim with `percent` of the other machines, and the rest.
+// Splits the machines in two. The first side has the victim and about `percent` of the others.
 std::array<std::vector<Endpoint>, 2> split(const Strike& strike, std::uint32_t percent) {
   std::array<std::vector<Endpoint>, 2> sides;
   for (const Endpoint end : strike.testbed.network().endpoints()) {
@@ -42,7 +42,7 @@ void partition_one_way(const Strike& strike) {
   impair(strike, sides[mute], sides[1 - mute], Impairment::cut, 100);
 }
 
-// Around the victim, or everywhere.
+// Impairs either the victim's routes or all routes.
 template <Impairment Kind>
 void degrade(const Strike& strike) {
   const std::uint32_t percent = strike.random.between(5, 60);
@@ -86,7 +86,8 @@ void cut_power_in_sync(const Strike& strike) {
   host(strike).cut_power_at(0, Write::sync, length(strike));
 }
 
-// Most calls are the journal's writes and syncs, so the rare kinds are also picked by name.
+// Most calls are the journal's writes and syncs, so picking only by count would seldom hit the rare
+// kinds. Some strikes therefore pick a kind of call.
 void cut_power_at_write(const Strike& strike) {
   if (strike.random.percent(40)) {
     return host(strike).cut_power_at(strike.random.below(40U), std::nullopt, length(strike));
@@ -96,7 +97,8 @@ void cut_power_at_write(const Strike& strike) {
                             length(strike));
 }
 
-// Recovery makes about five calls, and three times as many if it starts over.
+// Cuts the power at one of the next start's first `calls` disk calls. Recovery makes about five,
+// and three times as many if it starts over.
 void cut_next_start(const Strike& strike, std::uint32_t calls) {
   host(strike).cut_power_at(strike.random.below(calls), std::nullopt, length(strike) / 4);
 }
@@ -121,7 +123,7 @@ void cut_all_power(const Strike& strike) {
   }
 }
 
-// Long enough for peers with small journals to drop the epoch.
+// Keeps the victim away for so long that peers with small journals prune the epoch that it was in.
 void keep_away(const Strike& strike) {
   Strike longer = strike;
   longer.end += 3 * strike.progress_timeout;

@@ -7,26 +7,27 @@
 
 namespace fnf::sim {
 
-// One use of a fault.
+// The arguments for injecting one fault.
 struct Strike {
   Testbed& testbed;
   Random& random;
   ReplicaId victim;
-  Instant end;  // Unless the fault is permanent.
+  Instant end;  // When the fault ends, unless it is permanent.
   Duration progress_timeout;
 };
 
 // What a fault costs the cluster.
 enum class Charge : std::uint8_t {
-  time,
-  data,     // Its victim counts among the f faulty until it has recovered.
-  replica,  // For good.
+  time,     // It only delays the cluster.
+  data,     // The victim loses data, and counts among the f faulty until it has recovered.
+  replica,  // The victim stops for good.
 };
 
+// One kind of benign fault, such as a partition, a crash or a failing disk.
 struct Fault {
   std::string_view name;
   Charge cost;
-  // May be called from inside an engine, so it only sets flags and schedules.
+  // This may be called from inside an engine, so it must only set flags and schedule actions.
   void (*inject)(const Strike& strike);
 };
 

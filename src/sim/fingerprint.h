@@ -7,8 +7,8 @@
 
 namespace fnf::sim {
 
-// A cheap running hash, the same on every platform. It tells runs and replies apart, and resists no
-// attacker.
+// A cheap running hash that gives the same value on every platform. It tells runs and replies
+// apart, but is not cryptographic.
 class Fingerprint {
  public:
   Fingerprint& add(std::uint64_t word) {
@@ -27,7 +27,7 @@ class Fingerprint {
   [[nodiscard]] std::uint64_t value() const { return value_; }
 
  private:
-  // Spelt out, because compilers turn this form into one load.
+  // This is written out byte by byte because compilers turn that form into a single load.
   static std::uint64_t word(const std::uint8_t* bytes) {
     const auto at = [&](unsigned i) { return std::uint64_t{bytes[i]} << (8 * i); };
     return at(0) | at(1) | at(2) | at(3) | at(4) | at(5) | at(6) | at(7);

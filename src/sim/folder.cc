@@ -13,7 +13,7 @@ void remove(Disk& disk, const std::vector<std::string>& names) {
   disk.sync();
 }
 
-// Opening a journal seals it.
+// Opens the journal, which seals it, and returns the records that it holds.
 std::vector<RecordId> seal(Disk& disk, const JournalOwner& owner) try {
   std::vector<RecordId> kept;
   Journal(disk, owner).replay([&](RecordId id, ByteView /*record*/) { kept.push_back(id); });
@@ -36,7 +36,7 @@ void damage_record(Disk& disk, const JournalOwner& owner, Random& random) {
   const std::vector<RecordId> kept = seal(disk, owner);
   const std::vector<std::string> names = list_segments(disk);
   if (kept.empty()) return remove(disk, names);
-  // The last is the one that could pass for a torn tail.
+  // Favour the last record, because damage there could be mistaken for a torn write.
   const RecordId victim = random.percent(30) ? kept.back() : random.pick(kept);
   const std::string& name = *--std::upper_bound(names.begin(), names.end(), segment_name(victim));
   SegmentReader reader(disk, name, owner);

@@ -8,7 +8,8 @@
 
 namespace fnf::sim {
 
-// A replica's data folder, and what can befall it.
+// A simulated replica's data folder, with its journal's disk and its state store. It outlives the
+// replica's crashes.
 struct Folder {
   Folder(const JournalOwner& chosen_owner, std::uint64_t salt, WatchedDisk::Listener on_durable,
          Action on_snapshot)
@@ -18,7 +19,7 @@ struct Folder {
 
   // A full disk is full for the state store too.
   void set_faults(MemoryDisk::Faults faults);
-  // Only while no process uses it.
+  // Destroys or damages data. Call it only while the replica is down.
   void suffer(Loss loss, Random& random);
 
   const JournalOwner owner;

@@ -7,13 +7,15 @@
 
 namespace fnf::sim {
 
-// The calls that change a data folder: the disk's, and then the state store's.
+// The kinds of call that change a data folder: first the disk's, and then the state store's.
 enum class Write : std::uint8_t { write, sync, create, rename, remove, apply, flush, add, install };
 
-// Cuts the power at a chosen write boundary: that call and all later ones throw, and do nothing.
+// Simulates a power cut just before a chosen write. Once the fuse has blown, that call and all
+// later ones throw and change nothing.
 class Fuse {
  public:
-  // Lets `spared` calls through first. With a `kind`, only those count.
+  // Makes the fuse blow after `spared` more calls. If `kind` is given, only calls of that kind
+  // count.
   void arm(std::uint64_t spared, std::optional<Write> kind = std::nullopt) {
     spared_ = spared;
     kind_ = kind;
@@ -30,7 +32,7 @@ class Fuse {
     ++passed_;
   }
 
-  // The call that blew it.
+  // The kind of call that blew the fuse, if one has.
   [[nodiscard]] std::optional<Write> blown() const { return blown_; }
   [[nodiscard]] std::uint64_t passed() const { return passed_; }
 

@@ -7,7 +7,7 @@
 namespace fnf::sim {
 namespace {
 
-// The guest's keys lie behind a prefix that sorts after the simulator's own key.
+// The guest's view of the state. Its keys get a prefix that sorts after the simulator's own keys.
 class GuestState final : public State {
  public:
   GuestState(State& host, bool writable) : host_(host), writable_(writable) {}
@@ -64,7 +64,8 @@ Bytes Guest::make_request(std::uint64_t random) const {
 Guest::Answer Guest::execute(const Request& request, State& state) {
   GuestState own(state, true);
   try {
-    // The workload routes for the newest version. A real client would have chosen another bucket.
+    // The workload routes requests as the newest version does. Where this version routes
+    // differently, a real client would have chosen another bucket, so the request must not run.
     if (!routes_alike(application_, request.data, request.app_version))
       return {true, fingerprint("not routed for this version")};
     const std::string reply = application_.execute(

@@ -5,8 +5,8 @@
 
 namespace fnf::sim {
 
-// A user's application, riding on the simulator's own. Each of its requests travels inside an
-// increment, so every checker works as it does without one.
+// Runs a user's application inside the simulator's own CounterApplication. Each of its requests
+// travels inside an Increment, so all the checkers work unchanged.
 class Guest {
  public:
   static constexpr std::size_t kRequestBytesMax = 60000;
@@ -20,11 +20,11 @@ class Guest {
       : application_(application), options_(options) {}
 
   [[nodiscard]] const Application& application() const { return application_; }
-  // Throws Error if it is too large.
+  // Throws Error if the user's generator makes a request that is too large.
   [[nodiscard]] Bytes make_request(std::uint64_t random) const;
   Answer execute(const Request& request, State& state);
 
-  // What has been found since the last call.
+  // Returns the counts and violations since the last call.
   SimulationReport take_report() { return std::exchange(report_, {}); }
 
  private:

@@ -21,7 +21,7 @@ void Inlet::pump() {
   }
 }
 
-// This runs inside an engine, which must not be called back.
+// This runs inside an engine, which must not be re-entered, so the reading is only scheduled.
 void Inlet::release(std::size_t bytes) {
   const bool reopens = held_ > allowance_ && held_ - bytes <= allowance_;
   held_ -= bytes;

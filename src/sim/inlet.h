@@ -9,8 +9,9 @@
 
 namespace fnf::sim {
 
-// The receiving end of a connection. Like a real one, it is not read while the frames whose Permits
-// are alive exceed its allowance.
+// The receiving end of a simulated connection, with the same back-pressure as a real one. Each
+// frame comes with a Permit, and reading stops while the frames whose permits are still held exceed
+// the allowance.
 class Inlet : public std::enable_shared_from_this<Inlet> {
  public:
   using Reader = std::function<void(SharedBytes, Permit)>;
@@ -19,7 +20,7 @@ class Inlet : public std::enable_shared_from_this<Inlet> {
       : timeline_(timeline), allowance_(allowance), read_(std::move(read)) {}
 
   void push(SharedBytes frame);
-  // Whether frames wait in the sockets' buffers.
+  // Whether frames are waiting unread, as they would in the sockets' buffers.
   [[nodiscard]] bool backed_up() const { return !unread_.empty(); }
 
  private:

@@ -25,14 +25,14 @@ class Keyring {
     return clients_[client / 2];
   }
 
-  // One more is authorized, and is the adversary's.
+  // One more client key is authorized, and belongs to the adversary.
   [[nodiscard]] const SigningKey& faulty_client_key() const { return clients_.back(); }
 
   [[nodiscard]] const SignatureScheme& signatures() const;
   // Without a `signer` the scheme only verifies.
   [[nodiscard]] std::unique_ptr<CertificateScheme> certificates(
       std::optional<ReplicaId> signer) const;
-  // The same, with its work charged to `processor`, as is that of `metered`.
+  // The same, but the scheme's work is charged to `processor`. `metered` must charge it too.
   [[nodiscard]] std::unique_ptr<CertificateScheme> certificates(ReplicaId signer,
                                                                 const SignatureScheme& metered,
                                                                 Processor& processor) const;

@@ -9,8 +9,9 @@
 
 namespace fnf::sim {
 
-// Judges by what clients send and get, and nothing else. The replies of a counter are linearizable
-// if no two are the same, and each is above all that had been answered when it was asked for.
+// Checks linearizability from the clients' requests and replies alone. A counter's replies are
+// linearizable if no two are equal, and each is higher than every reply that had arrived before its
+// request was sent.
 class LinearizabilityChecker final : public Checker {
  public:
   explicit LinearizabilityChecker(Order order) : Checker("linearizability"), order_(order) {}

@@ -7,11 +7,11 @@
 
 namespace fnf::sim {
 
-// One direction of a replica's link. Control frames have connections of their own, so they overtake
-// bulk frames, but they use up the same bandwidth.
+// Models the bandwidth of one direction of a replica's link. Control frames have their own
+// connections, so they overtake bulk frames, but both kinds share the bandwidth.
 class Link {
  public:
-  // Returns when the frame is through.
+  // Queues a frame that takes `length` to transmit, and returns the time at which it is through.
   Instant carry(Instant now, Traffic traffic, Duration length) {
     busy_time_ += length;
     free_ = std::max(free_, now) + length;

@@ -9,8 +9,9 @@
 
 namespace fnf::sim {
 
-// Once a quorum is healthy, every client gets a new request through in every bucket, and the
-// healthy replicas arrive at one state. One that has lost data recovers by itself.
+// Checks liveness at the end of a run. Once a quorum is healthy, every client must get a new
+// request executed in every bucket, and the healthy replicas must reach the same state. A replica
+// that has lost data must recover without help.
 class LivenessChecker final : public Checker {
  public:
   LivenessChecker() : Checker("liveness") {}
@@ -19,7 +20,7 @@ class LivenessChecker final : public Checker {
   void begin(std::uint32_t clients, std::uint32_t buckets);
   [[nodiscard]] bool all_served() const { return unserved_.empty(); }
   [[nodiscard]] static bool converged(std::span<const ReplicaStatus> healthy);
-  // Time is up, after `waited`.
+  // The simulation calls these when it has waited in vain, for the time that `waited` describes.
   void judge(std::span<const ReplicaStatus> healthy, const std::string& waited);
   void judge_contents(bool equal, const std::string& waited);
   void judge_convalescent(const ReplicaStatus& status, const std::string& waited);

@@ -47,7 +47,7 @@ void Meter::fill(Report& report) const {
   report.committed_requests = latencies_.size();
   report.epochs = raw(epoch_);
   report.correct_leaders_benched = correct_benched_.size();
-  // Over the whole run: a window would cut through the requests that are under way.
+  // This covers the whole run, because a window would count parts of the requests in flight.
   if (!latencies_.empty()) {
     report.authenticators_per_request =
         static_cast<double>(authenticators_) / static_cast<double>(latencies_.size());
@@ -57,7 +57,7 @@ void Meter::fill(Report& report) const {
 }
 
 void Meter::fill_counts(Report& report) const {
-  // The kinds are whichever values have a name, so a new one needs no mention here.
+  // Find the kinds by trying every value for a name, so that a new kind needs no change here.
   constexpr EventKind kNoKind{0xff};
   for (std::uint8_t value = 0; value < raw(kNoKind); ++value) {
     const EventKind kind{value};

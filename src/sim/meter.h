@@ -9,14 +9,15 @@
 
 namespace fnf::sim {
 
-// Counts what happens, and measures rates over a window.
+// Gathers the figures for the Report. It counts events and faults over the whole run, and measures
+// throughput and latency over a window.
 class Meter final : public Observer {
  public:
   Meter(const Timeline& timeline, Testbed& testbed) : timeline_(timeline), testbed_(testbed) {}
 
   void open_window() { opening_ = read(); }
   void close_window() { closing_ = read(); }
-  // The highest that a correct replica has entered.
+  // The highest epoch that a correct replica has entered.
   [[nodiscard]] Epoch epoch() const { return epoch_; }
   void fill(Report& report) const;
 

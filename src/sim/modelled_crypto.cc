@@ -10,7 +10,8 @@
 namespace fnf::sim {
 namespace {
 
-// As long as a BLS signature. The first half names the message, which combine() is not told.
+// A seal stands in for a BLS signature, and is as long. Its first half identifies the message,
+// because combine() is given only the shares.
 constexpr std::size_t kSealBytes = 48;
 constexpr std::size_t kSubjectBytes = kSealBytes / 2;
 
@@ -34,7 +35,7 @@ bool ModelledSignatures::verify(const PublicKey& key, ByteView message,
   return signature == expected(key, message);
 }
 
-// A share, or without a signer a certificate.
+// Makes a share or, without a signer, a certificate.
 Bytes ModelledCertificates::seal(ByteView subject, std::optional<ReplicaId> signer) const {
   Bytes who;
   if (signer) ByteWriter(who).u32(raw(*signer));

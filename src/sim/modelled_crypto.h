@@ -1,5 +1,6 @@
-// Signatures at the price of a hash. Each is a keyed hash under a secret that only these objects
-// hold, so the one way to get a valid signature is to ask an object that may give it.
+// Fast stand-ins for real signatures, so that the simulator can run many seeds. Each is a keyed
+// hash under a secret that only these objects hold, so an adversary can get a valid signature only
+// from an object that was given to it.
 #pragma once
 
 #include <cstdint>
@@ -27,7 +28,7 @@ class ModelledSignatures final : public SignatureScheme {
 
 class ModelledCertificates final : public CertificateScheme {
  public:
-  // Without a `signer` it only verifies.
+  // Without a `signer`, the scheme can only verify.
   ModelledCertificates(const Digest& secret, std::uint32_t threshold,
                        std::optional<ReplicaId> signer)
       : secret_(secret), threshold_(threshold), signer_(signer) {}

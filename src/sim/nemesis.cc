@@ -5,8 +5,8 @@
 namespace fnf::sim {
 namespace {
 
-// Drawn from all, a fault seldom meets itself or one given other. So half the runs have only a few,
-// and mostly those that lose data.
+// Chooses the kinds of fault for one run. With all kinds in play, any given pair seldom coincides.
+// So half the runs use only a few kinds, and favour those that lose data.
 std::vector<Fault> draw_repertoire(Random& random) {
   const bool all = random.percent(50);
   std::vector<Fault> faults;
@@ -110,7 +110,7 @@ std::vector<ReplicaId> Nemesis::relent() {
     sound.resize(quorum);
   }
   healthy.insert(healthy.end(), sound.begin(), sound.end());
-  // The adversary is given a sound network too.
+  // The faulty replicas' network is healed too, so that the adversary can do its worst.
   std::vector<ReplicaId> healed = world_.scenario.faulty;
   healed.insert(healed.end(), healthy.begin(), healthy.end());
   heal(healed);
@@ -122,8 +122,8 @@ void Nemesis::thin_out(std::vector<ReplicaId>& healthy) {
   for (; healthy.size() > world_.members().quorum(); healthy.pop_back()) crash(healthy.back());
 }
 
-// An outsider that limps on is a faulty replica, and the protocol promises to bear only f of those.
-// Where more than f can be spared, the others must be silent.
+// Leaves the replicas outside the healthy quorum broken. One that keeps running with a permanent
+// fault counts as faulty, and the protocol tolerates only f of those, so any more are crashed.
 void Nemesis::abandon(std::span<const ReplicaId> outsiders, std::size_t limping) {
   testbed_.network().make_faults_permanent();
   for (const ReplicaId id : outsiders) {

@@ -7,28 +7,32 @@
 
 namespace fnf::sim {
 
-// Decides which fault strikes whom, and when. At most f replicas at a time are lost to it, or have
-// yet to recover from a loss of data, before the liveness phase.
+// Injects the benign faults: it decides which fault strikes which replica, and when. Until the
+// liveness phase, at most f replicas at a time are Byzantine, stopped for good, or still recovering
+// from a loss of data.
 class Nemesis final : public Observer {
  public:
   Nemesis(World& world, Testbed& testbed);
 
-  // Ends the chaos, and heals all that can be healed.
+  // Stops injecting faults, and heals everything that can be healed.
   void calm();
-  // Ends the chaos, and returns the replicas that it has healed. If the scenario allows permanent
-  // faults, they are a bare quorum, and those that are convalescent: healing everything would hide
-  // stalls.
+  // Stops injecting faults, and returns the replicas that it has healed. If the scenario has
+  // faults, it heals only a bare quorum and the replicas that are recovering lost data, because
+  // healing all of them would hide stalls.
   std::vector<ReplicaId> relent();
-  // Once those have recovered, they take the place of others in that quorum.
+  // Call this once those replicas have recovered. It crashes others until a bare quorum is left, so
+  // that progress depends on the recovered ones.
   void thin_out(std::vector<ReplicaId>& healthy);
 
   void on_event(ReplicaId replica, const Event& event) override;
   void on_sent(ReplicaId from, ReplicaId to, const Message& message) override;
 
  private:
+  // A fault that waits for some replica to reach the moment that `aim` describes.
   struct Ambush {
     const Aim* aim = nullptr;
-    // Moments to let pass, so that a fault can fall in the middle of a broadcast.
+    // How many such moments to let pass first, so that a fault can fall in the middle of a
+    // broadcast.
     std::uint32_t events_to_skip = 0;
   };
 

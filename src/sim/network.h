@@ -13,8 +13,8 @@ namespace fnf::sim {
 
 enum class Impairment : std::uint8_t { cut, loss, duplication, reordering, lag };
 
-// Decides when, whether and how often each frame arrives. Unless it is impaired, a route delivers
-// each kind of traffic once and in order.
+// The simulated network, which decides when, whether and how often each frame arrives. A route that
+// is not impaired delivers each kind of traffic exactly once and in order.
 class Network {
  public:
   Network(const Scenario& scenario, Timeline& timeline, Random random);
@@ -29,12 +29,13 @@ class Network {
   [[nodiscard]] const std::vector<Endpoint>& endpoints() const { return endpoints_; }
   // Whether a handshake would get through.
   [[nodiscard]] bool connects(Endpoint one, Endpoint other);
-  // Whether a frame would be through both links within `wait`, and is not sure to be lost.
+  // Whether both replicas' links will be free within `wait`, and the route is not cut.
   [[nodiscard]] bool has_room(ReplicaId from, ReplicaId to, Duration wait);
-  // Of the replica's link: outwards, then inwards.
+  // How long the replica's link has been busy: outwards, then inwards.
   [[nodiscard]] std::array<Duration, 2> busy_times(ReplicaId replica) const;
 
  private:
+  // An impairment that affects `percent` of the frames until `end`.
   struct Spell {
     Instant end;
     std::uint32_t percent = 0;
@@ -56,7 +57,7 @@ class Network {
   Random random_;
   std::vector<Endpoint> endpoints_;
   std::vector<Route> routes_;
-  std::vector<Link> outwards_;  // By replica. Clients have all the bandwidth they want.
+  std::vector<Link> outwards_;  // By replica. Clients have unlimited bandwidth.
   std::vector<Link> inwards_;
 };
 

@@ -1,4 +1,4 @@
-// All that checkers, traces and faults get to see of a run.
+// The interface through which checkers, traces and the Nemesis watch a run. They see nothing else.
 #pragma once
 
 #include <cstdint>
@@ -19,23 +19,24 @@ struct Endpoint {
   static Endpoint of_client(std::uint32_t index) { return {true, index}; }
 };
 
-// Counts from 0 in the order of submission, over all clients.
+// Numbers the requests of all clients from 0, in the order of submission.
 using RequestId = std::uint64_t;
-// A faulty client's are from here on. It gives one to all that it signs under one number.
+// A faulty client's identifiers start here. All the requests that it signs under one request number
+// share an identifier.
 constexpr RequestId kFirstFaultyRequest = RequestId{1} << 63U;
 
 struct Submission {
   RequestId request = 0;
   std::uint32_t client = 0;
   std::uint32_t bucket = 0;   // In total order, the client's stream.
-  bool has_deadline = false;  // The cluster is sound from now on, so it must not time out.
+  bool has_deadline = false;  // Set if the cluster is healthy, so the request must not time out.
 };
 
 // One call of the application.
 struct Execution {
   RequestId request = 0;
   std::uint32_t bucket = 0;
-  std::uint64_t counter = 0;  // As the request left it.
+  std::uint64_t counter = 0;  // The counter's value after the request.
   bool failed = false;        // It threw, so its increment must be undone.
   std::uint64_t reply = 0;    // A fingerprint of the reply, or of the error.
   Epoch epoch = kFirstEpoch;
@@ -44,19 +45,20 @@ struct Execution {
   bool operator==(const Execution&) const = default;
 };
 
-// What a data folder can lose. One damaged record costs the whole journal.
+// What a data folder can lose. Damage to one record makes the whole journal unusable.
 enum class Loss : std::uint8_t { everything, journal, record, state };
 
 constexpr bool takes_journal(Loss loss) { return loss != Loss::state; }
 constexpr bool takes_state(Loss loss) { return loss == Loss::everything || loss == Loss::state; }
 
-// Places in a journal, counted in the bytes of records that its disk has ever synced.
+// Positions in a journal, counted in the bytes of records that its disk has ever synced.
 struct JournalExtent {
-  std::uint64_t oldest_end = 0;  // Of the oldest segment on the disk.
-  std::uint64_t newest = 0;      // Where the newest begins.
+  std::uint64_t oldest_end = 0;  // Where the oldest segment on the disk ends.
+  std::uint64_t newest = 0;      // Where the newest segment begins.
   std::uint64_t end = 0;
 };
 
+// Is told what happens in a run. A subclass overrides the methods that it needs.
 class Observer {
  public:
   virtual ~Observer() = default;
@@ -64,23 +66,23 @@ class Observer {
   virtual void on_event(ReplicaId /*replica*/, const Event& /*event*/) {}
   virtual void on_durable(ReplicaId /*replica*/, const Message& /*record*/) {}
   virtual void on_executed(ReplicaId /*replica*/, const Execution& /*execution*/) {}
-  // Its state is that with which `epoch` begins, by execution or by transfer.
+  // The replica has reached the state with which `epoch` begins, by execution or from a snapshot.
   virtual void on_boundary(ReplicaId /*replica*/, Epoch /*epoch*/, std::uint64_t /*contents*/) {}
-  // After each run of its journal stage.
+  // Called after each run of the replica's journal stage.
   virtual void on_journal(ReplicaId /*replica*/, const JournalExtent& /*extent*/) {}
   // The engine threw. `injected` says whether its disk had been told to fail.
   virtual void on_halted(ReplicaId /*replica*/, std::string_view /*cause*/, bool /*injected*/) {}
 
-  // It is about to start again, from what its disk has kept.
+  // The replica is about to restart from what its disk has kept.
   virtual void on_restart(ReplicaId /*replica*/) {}
-  // These two follow that: what its folder has lost, and what recovery made of it, if it got
-  // through.
+  // These two follow on_restart(). The first says what the replica's folder has lost, if anything.
+  // The second says what recovery found, if it completed.
   virtual void on_lost(ReplicaId /*replica*/, Loss /*loss*/) {}
   virtual void on_started(ReplicaId /*replica*/, bool /*forgotten*/, Epoch /*executed*/) {}
-  // Its journal has durably ceased to be a forgotten one.
+  // The replica has rejoined, and its journal durably records that it may vote again.
   virtual void on_trusted(ReplicaId /*replica*/) {}
 
-  // Once for each recipient, whether or not it will arrive.
+  // Called once for each recipient, whether or not the message will arrive.
   virtual void on_sent(ReplicaId /*from*/, ReplicaId /*to*/, const Message& /*message*/) {}
   virtual void on_delivered(Endpoint /*from*/, Endpoint /*to*/, ByteView /*frame*/) {}
 
@@ -91,6 +93,7 @@ class Observer {
   virtual void on_fault(std::string_view /*name*/, ReplicaId /*victim*/) {}
 };
 
+// The observers of one run. tell() calls a method on each of them.
 class Observers {
  public:
   // `observer` must outlive the run.

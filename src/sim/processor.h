@@ -8,26 +8,26 @@
 
 namespace fnf::sim {
 
-// A replica's one virtual core. A piece of work really runs at the instant that its turn comes,
-// and the core is then busy for as long as it was charged. Nothing else on the replica runs
-// meanwhile, so no other stage can see its results early.
+// Models a replica's single processor core. A piece of work really runs at the instant when its
+// turn comes, and the core then stays busy for the virtual time that the work was charged. Nothing
+// else on the replica runs meanwhile, so no other stage can see the results early.
 class Processor {
  public:
   explicit Processor(Timeline& timeline) : timeline_(timeline) {}
 
   void enqueue(Action work);
-  // These two are for the work that is running.
+  // The running piece of work calls these, to add to its cost and to defer an action until it ends.
   void charge(Duration cost) { charged_ += cost; }
   void when_done(Action action) { results_.push_back(std::move(action)); }
 
-  // Each replaces the one before.
+  // These inject faults. A new pause or slow-down replaces the previous one.
   void pause_until(Instant end);
   void slow_down(std::uint32_t factor, Instant end = kNever);
   void make_faults_permanent();
 
   // Takes effect at once, even between two results of one piece of work.
   void stop() { stopped_ = true; }
-  // Forgets all work, and takes more.
+  // Drops all waiting work, and accepts new work again.
   void restart();
   [[nodiscard]] bool stopped() const { return stopped_; }
 

@@ -7,9 +7,10 @@
 
 namespace fnf::sim {
 
-// A journal holds no more than rule P1 keeps: the epochs that are not executed, the last closed
-// one, and as many more as make `journal_bytes`. A segment that lies wholly before those is gone
-// once two more have been begun, with a few ticks before, between and after.
+// Checks that journals are pruned. Rule P1 keeps the epochs that are not yet executed, the last
+// closed one, and as many more as make up `journal_bytes`. A segment that lies wholly before those
+// must be gone once two more segments have been begun, with a few ticks allowed before, between and
+// after them.
 class PruningChecker final : public Checker {
  public:
   explicit PruningChecker(std::uint64_t journal_bytes)
@@ -23,12 +24,13 @@ class PruningChecker final : public Checker {
   void on_journal(ReplicaId replica, const JournalExtent& extent) override;
 
  private:
+  // Pruning that is due: the segments that end at or before `floor` must go.
   struct Debt {
     std::uint64_t floor = 0;
     unsigned segments = 0;
     unsigned heartbeats = 0;  // Since the last segment that counted.
   };
-  // Since its process started.
+  // What the checker has seen of one replica since its process started.
   struct Account {
     Epoch current{};
     Epoch executed{};

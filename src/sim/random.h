@@ -16,15 +16,17 @@ constexpr std::uint64_t mix(std::uint64_t value) {
   return value ^ (value >> 31U);
 }
 
-// The standard library's distributions differ between implementations, so these are our own.
-// Never draw twice among one call's arguments or one operator's operands: compilers order those
-// differently.
+// The simulator's source of randomness. It has its own distributions, because the standard
+// library's differ between implementations and a seed must give the same run everywhere.
+//
+// Never draw twice within one call's arguments or one operator's operands, because compilers
+// evaluate those in different orders.
 class Random {
  public:
   explicit Random(std::uint64_t seed) : state_(mix(seed)) {}
 
   std::uint64_t next() { return mix(state_ += 0x9e3779b97f4a7c15); }
-  // A stream of its own, so that one part's draws do not shift another's.
+  // Returns an independent stream, so that one component's draws do not shift another's.
   Random fork() { return Random(next()); }
 
   template <class Number>

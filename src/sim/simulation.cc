@@ -8,7 +8,8 @@ namespace {
 using std::chrono::milliseconds;
 
 constexpr Duration kPollInterval = milliseconds(5);
-// Settings can put the deadline days away. This bounds the real time of a run that is stuck.
+// Settings can put the deadline days of virtual time away. This limit on steps bounds the real time
+// that a stuck run takes.
 constexpr std::uint64_t kRecoveryStepsMax = 50'000'000;
 
 }  // namespace

@@ -24,7 +24,8 @@
 
 namespace fnf::sim {
 
-// One run of one scenario. Runs share nothing, so each thread may have its own.
+// One deterministic run of a whole cluster in virtual time, with its clients, faults, adversary and
+// checkers. Runs share nothing, so each thread may have its own.
 class Simulation {
  public:
   // Throws Error if the replicas refuse the settings. A test may bring an `adversary` of its own.
@@ -32,21 +33,23 @@ class Simulation {
   Simulation(const Simulation&) = delete;
   Simulation& operator=(const Simulation&) = delete;
 
-  // Null prints nothing.
+  // Prints the trace to `out`. Null turns printing off.
   void print_trace_to(std::ostream* out) { trace_.print_to(out); }
   // Call it before anything runs. `recording` is complete once this simulation is destroyed.
   void record_to(picture::Recording& recording);
 
-  // For a test that stages its own faults: it alternates these, and then calls finish().
+  // A test that injects its own faults alternates between these, and then calls finish().
   void run_for(Duration length) { world_.timeline.run_until(world_.timeline.now() + length); }
   [[nodiscard]] Testbed& testbed() { return testbed_; }
   [[nodiscard]] World& world() { return world_; }
 
-  // Runs what is left of the chaos, and the other phases. Call it once.
+  // Runs the rest of the chaos phase (the one with faults), and then the later phases. Call it
+  // once.
   [[nodiscard]] Report finish();
 
  private:
-  // Runs until `done`, or for as long as recovery may take. If in vain, says how long it waited.
+  // Runs until `done` returns true, or for as long as recovery may take. On a timeout it returns a
+  // description of how long it waited.
   template <class Condition>
   std::optional<std::string> await(Condition done);
   void run(const Scenario::Phase& phase);

@@ -13,8 +13,8 @@ using Action = std::function<void()>;
 // The end of a permanent fault.
 constexpr Instant kNever = Instant::max();
 
-// The virtual clock, and what is due when. Actions due at one instant run in the order of their
-// scheduling.
+// The virtual clock, with the queue of scheduled actions. Actions that are due at the same instant
+// run in the order in which they were scheduled.
 class Timeline {
  public:
   [[nodiscard]] Instant now() const { return now_; }

@@ -9,12 +9,13 @@
 
 namespace fnf::sim {
 
-// Digests the frames delivered and the events observed, with their times.
+// Hashes every delivered frame and observed event, with its time. The resulting digest shows
+// whether two runs were identical. The printed text is not part of it.
 class Trace final : public Observer {
  public:
   explicit Trace(const Timeline& timeline) : timeline_(timeline) {}
 
-  // Also writes the run out, a line for each happening. Slots read epoch/leader/index.
+  // Also prints the run, one line for each thing that happens. Slots read epoch/leader/index.
   void print_to(std::ostream* out) { out_ = out; }
   void note(std::string_view text) const;
 

@@ -13,7 +13,7 @@ class Twins::SecondWire final : public Wire {
     testbed_.send_to_client(id, std::move(frame));
   }
 
-  // Connections are the first engine's affair.
+  // Only the first engine opens and closes connections.
   std::optional<ClientId> connect(std::uint32_t /*client*/, ReplicaId /*replica*/) override {
     return std::nullopt;
   }
@@ -77,7 +77,7 @@ bool Twins::admit(const PeerFrame& frame) {
   return false;
 }
 
-// Each request goes to one of them, so that their batches differ.
+// Each request goes to only one of the twins, so that their batches differ.
 bool Twins::admit(const Connection& connection, const SharedBytes& frame) {
   ReplicaHost& second = seconds_.at(connection.replica);
   if (opened_.insert(connection.id).second) {

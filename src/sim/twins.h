@@ -8,8 +8,9 @@
 
 namespace fnf::sim {
 
-// Runs two correct engines under each faulty identity. Every correct replica hears one of them, and
-// which one keeps changing. During the chaos the two sides are also cut off from each other.
+// The adversary that runs two correct engines under each faulty identity, which makes them
+// equivocate without any attack code. Each correct replica hears only one of the two, and which one
+// keeps changing. During the chaos phase the two sides are often cut off from each other too.
 class Twins final : public Adversary {
  public:
   Twins();
@@ -20,7 +21,7 @@ class Twins final : public Adversary {
   bool admit(const PeerFrame& frame) override;
   bool admit(const Connection& connection, const SharedBytes& frame) override;
   void end_partitions() override { partitions_ = false; }
-  // The frames of the second engines that reached a correct replica.
+  // Counts the frames that the second engines have sent to correct replicas.
   [[nodiscard]] std::uint64_t attacks_fired() const override { return attacks_fired_; }
 
  private:
@@ -34,8 +35,8 @@ class Twins final : public Adversary {
   Random random_{0};
   std::unique_ptr<SecondWire> wire_;
   std::map<ReplicaId, ReplicaHost> seconds_;
-  std::set<ClientId> opened_;        // At the second engines.
-  std::set<ReplicaId> second_side_;  // Correct replicas.
+  std::set<ClientId> opened_;        // The connections that the second engines know.
+  std::set<ReplicaId> second_side_;  // The correct replicas that hear the second engines.
   bool partitions_ = true;
   std::uint64_t attacks_fired_ = 0;
 };

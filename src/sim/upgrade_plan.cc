@@ -2,7 +2,8 @@
 
 namespace fnf::sim {
 
-// The upgrades fill the first three quarters of the chaos, so that faults meet the last one too.
+// The upgrades take place in the first three quarters of the chaos phase, so that faults also
+// strike after the last one.
 UpgradePlan::UpgradePlan(World& world, Testbed& testbed)
     : world_(world), testbed_(testbed), random_(world.scenario.seed + 1) {
   const std::vector<Versions>& upgrades = world.scenario.upgrades;

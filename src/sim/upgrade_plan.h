@@ -6,9 +6,9 @@
 
 namespace fnf::sim {
 
-// The operators of a scenario that upgrades. They restart each correct replica with one newer
-// program after another, each at a time of its own, and some hold their offer back again on the
-// way.
+// Plays the operators of a rolling upgrade. They restart each correct replica with one newer
+// program after another, each at a different time. Some also withdraw their offer of the new
+// versions for a while.
 class UpgradePlan {
  public:
   UpgradePlan(World& world, Testbed& testbed);

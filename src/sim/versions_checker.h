@@ -7,8 +7,9 @@
 
 namespace fnf::sim {
 
-// Versions only rise, and never beyond what every correct replica has offered at some time. Each
-// request runs under the version of its own epoch, also when it is replayed (rules N2, N3 and N6).
+// Checks upgrades (rules N2, N3 and N6). The agreed versions only rise, and never beyond what every
+// correct replica has offered at some time. Each request runs under the version of its own epoch,
+// including when it is replayed.
 class VersionsChecker final : public Checker {
  public:
   VersionsChecker(const Versions& first, const std::vector<ReplicaId>& correct)
@@ -47,7 +48,7 @@ class VersionsChecker final : public Checker {
 
  private:
   std::map<Epoch, Versions> agreed_;
-  std::map<ReplicaId, Versions> offered_;  // The most so far.
+  std::map<ReplicaId, Versions> offered_;  // The highest offer of each replica so far.
 };
 
 }  // namespace fnf::sim

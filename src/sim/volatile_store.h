@@ -14,7 +14,7 @@
 
 namespace fnf::sim {
 
-// A state store that, like the real one, keeps only some prefix of its writes through a crash.
+// A simulated state store. Like the real one, it keeps only some prefix of its writes in a crash.
 class VolatileStore final : public StateStore {
  public:
   VolatileStore(Fuse& fuse, Action on_snapshot)
@@ -57,7 +57,7 @@ class VolatileStore final : public StateStore {
     settle();
   }
 
-  // Makes everything durable, as the real one may at any time.
+  // Makes every write durable, as the real store may do at any time.
   void settle() { undos_.clear(); }
 
   void wipe() {
@@ -119,7 +119,7 @@ class VolatileStore final : public StateStore {
   bool full_ = false;
   std::uint64_t installs_ = 0;
   std::unique_ptr<StateStore> store_ = make_memory_store();
-  std::vector<Undo> undos_;  // Of the calls that are not durable.
+  std::vector<Undo> undos_;  // One for each apply() that is not yet durable.
 };
 
 }  // namespace fnf::sim

@@ -9,8 +9,8 @@
 
 namespace fnf::sim {
 
-// A MemoryDisk that reads the journal's writes, and reports each record once a sync has covered it.
-// What counts as durable therefore does not rest on the journal's own word.
+// A MemoryDisk that decodes the journal's writes, and reports each record once a sync has covered
+// it. The checkers thus learn what is durable without trusting the journal's code.
 class WatchedDisk final : public Disk {
  public:
   using Listener = std::function<void(ByteView record)>;
@@ -27,7 +27,7 @@ class WatchedDisk final : public Disk {
   void rename(const std::string& from, const std::string& to) override;
   void sync() override;
 
-  // For a planted bug: from now on a file's sync returns at once, and does nothing.
+  // Plants a bug: from now on, syncing a file does nothing.
   void lie_about_syncs() { lying_ = true; }
 
   [[nodiscard]] JournalExtent extent() const;

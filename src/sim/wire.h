@@ -6,6 +6,7 @@
 
 namespace fnf::sim {
 
+// A frame on its way from one replica to another.
 struct PeerFrame {
   ReplicaId from{};
   ReplicaId to{};
@@ -27,11 +28,11 @@ class Wire {
 
   virtual void send_to_peer(PeerFrame frame) = 0;
 
-  // Empty if the replica is down or cut off.
+  // Returns nothing if the replica is down or cut off.
   virtual std::optional<ClientId> connect(std::uint32_t client, ReplicaId replica) = 0;
   virtual void send_to_replica(ClientId connection, SharedBytes frame) = 0;
   virtual void send_to_client(ClientId connection, SharedBytes frame) = 0;
-  // Each end learns of it in its own time.
+  // Closes a connection. Each end learns of that after its own delay.
   virtual void hang_up(ClientId connection) = 0;
   virtual void hang_up_all(ReplicaId replica) = 0;
 };

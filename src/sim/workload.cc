@@ -9,7 +9,7 @@ namespace {
 
 constexpr std::uint64_t kLargeBytesMax = 16 * kKiB;
 
-// Often the very limit, where the off-by-one errors are.
+// Often picks the limit itself, because that is where off-by-one errors show.
 std::uint32_t draw_large_size(Random& random, std::uint64_t limit) {
   const auto most = static_cast<std::uint32_t>(std::min(limit, kLargeBytesMax));
   return random.percent(30) ? most : random.between(most / 4, most);
@@ -26,7 +26,7 @@ Workload::Workload(World& world, Testbed& testbed)
   for (User& user : users_) think(user);
 }
 
-// Half the bursts follow at once, so that even a light load has its busy spells.
+// Half the bursts follow without a pause, so that even a light load has busy periods.
 void Workload::think(User& user) {
   const Duration pause = random_.percent(50) ? Duration(0) : random_.up_to(shape_.think_max);
   world_.timeline.after(pause, [this, &user] { send_burst(user); });

@@ -7,15 +7,16 @@
 
 namespace fnf::sim {
 
-// The users of the cluster, as LoadShape describes them.
+// Generates the correct clients' requests, in the pattern that the scenario's LoadShape describes.
 class Workload {
  public:
   Workload(World& world, Testbed& testbed);
 
-  // From now on a request gets as long as a recovery may take, and must not need more.
+  // From now on each request's deadline is the time that a recovery may take, and missing it is a
+  // violation.
   void set_deadlines() { deadlines_ = true; }
   void stop() { stopped_ = true; }
-  // Each client sends each bucket a new request, until one executes.
+  // Tests liveness: each client sends new requests to each bucket until one of them executes.
   void probe(Instant deadline);
 
  private:

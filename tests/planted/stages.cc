@@ -25,7 +25,7 @@ Scenario calm(std::uint64_t seed, std::string_view adversary = "none") {
   return scenario;
 }
 
-// Only in a window do requests have deadlines.
+// Requests have deadlines only in the measured window, so this makes the whole run one.
 Scenario censored(std::uint64_t seed) {
   Scenario scenario = calm(seed, "censor");
   scenario.window = {std::exchange(scenario.chaos, {})};
@@ -61,18 +61,19 @@ Report run_against(std::string_view adversary, std::uint64_t seed) {
   return Simulation(scenario).finish();
 }
 
-// One replica decides each first attempt, and the others hear nothing of that.
+// Only one replica decides in round 0 of each epoch change, and the others do not learn of it.
 Report run_with_lone_decider(std::uint64_t seed) {
   const auto loses = [](const PeerFrame& frame, const Message& message) {
     const auto* vote = std::get_if<Vote>(&message);
-    const bool ready =
+    const bool commit =
         vote != nullptr && vote->phase == Phase::epoch_commit && round_of(vote->header) == 0;
-    return frame.to != kOdd && (ready || std::holds_alternative<Closing>(message));
+    return frame.to != kOdd && (commit || std::holds_alternative<Closing>(message));
   };
   return Simulation(calm(seed), std::make_unique<Sieve>(loses)).finish();
 }
 
-// One leader commits slots that are only prepared in every report of V.
+// One leader commits slots for which the EPOCH-CHANGE messages in V have only prepared
+// certificates.
 Report run_with_lone_committer(std::uint64_t seed) {
   const auto loses = [](const PeerFrame& frame, const Message& message) {
     const auto* certificate = std::get_if<Certificate>(&message);
@@ -92,7 +93,8 @@ Report run_with_late_lane(std::uint64_t seed) {
   return Simulation(scenario, std::make_unique<Sieve>(loses)).finish();
 }
 
-// One replica needs snapshots of several epochs, since a bad donor forges chunks only in some.
+// One replica loses its state several times, because a faulty snapshot server forges chunks only
+// for some epochs.
 Report run_with_lost_states(std::uint64_t seed) {
   Scenario scenario = calm(seed, "bad-sync");
   scenario.replicas = 7;

@@ -1,4 +1,4 @@
-// Runs in which a planted bug shows within a few seeds, and which are clean without it.
+// Simulated runs that expose a planted bug within a few seeds, and have no violation without it.
 #pragma once
 
 #include <cstdint>
@@ -8,7 +8,7 @@
 
 namespace fnf::sim {
 
-// The seed of a sweep, as `fnf sim --sweep` runs it, but with four replicas.
+// Runs one seed of a sweep as `fnf sim --sweep` does, but always with four replicas.
 Report run_against(std::string_view adversary, std::uint64_t seed);
 
 Report run_with_lone_decider(std::uint64_t seed);
@@ -17,7 +17,8 @@ Report run_with_late_lane(std::uint64_t seed);
 Report run_with_lost_states(std::uint64_t seed);
 Report run_with_false_replies(std::uint64_t seed);
 
-// Each leaves a censored client only one of its two remedies.
+// A censored client has two remedies: request timers, and the rotation of buckets between epochs.
+// Each of these runs leaves it only one.
 Report run_censored_in_endless_epoch(std::uint64_t seed);
 Report run_censored_without_benching(std::uint64_t seed);
 

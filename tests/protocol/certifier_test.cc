@@ -110,7 +110,7 @@ TEST_F(CertifierTest, CatchesOneBadCertificateAndPassesTheRest) {
   EXPECT_LE(scheme().verify_calls, 1 + 2 * 4);
 }
 
-// Their errors would cancel in a plain sum.
+// If the combined check simply added the signatures, the two errors would cancel.
 TEST_F(CertifierTest, CatchesTwoSwappedCertificates) {
   std::vector<Certificate> all = certificates(4);
   std::swap(all[0].signature, all[1].signature);

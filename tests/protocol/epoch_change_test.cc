@@ -11,7 +11,8 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::SizeIs;
 
-// The candidates of the first closing, by attempt, and the replica that gets their messages.
+// kFirst, kSecond and kLiar are the proposers of rounds 0, 1 and 2 of the first epoch change. The
+// tests send their messages to kVictim.
 constexpr ReplicaId kFirst{1};
 constexpr ReplicaId kSecond{2};
 constexpr ReplicaId kLiar{3};
@@ -20,14 +21,15 @@ constexpr ReplicaId kVictim{0};
 constexpr int kRepeats = 1000;
 constexpr int kChecksMax = 32;
 
-// All four replicas have left the first epoch, and each EPOCH-CHANGE has been lost.
+// A cluster in which all four replicas have left the first epoch, and every EPOCH-CHANGE message
+// has been lost.
 struct Scene {
   Scene() {
     cluster.request(kLiar, 2);
     cluster.loses = [](const Envelope& sent) { return !is<EpochChangeRequest>(sent); };
-    for (const ReplicaId caller : {kFirst, kSecond}) {
+    for (const ReplicaId sender : {kFirst, kSecond}) {
       for (const ReplicaId to : {kVictim, kLiar})
-        cluster.inject(caller, to, EpochChangeRequest{kFirstEpoch});
+        cluster.inject(sender, to, EpochChangeRequest{kFirstEpoch});
     }
   }
 
@@ -45,14 +47,14 @@ struct Scene {
   }
 
   template <class Edit>
-  [[nodiscard]] EpochChange edited_report(Edit edit) const {
-    EpochChange change = change();
-    edit(change);
-    return signed_message(change);
+  [[nodiscard]] EpochChange edited_change(Edit edit) const {
+    EpochChange made = change();
+    edit(made);
+    return signed_message(made);
   }
 
-  [[nodiscard]] EpochChange other_report() const {
-    return edited_report([](EpochChange& change) { change.accused = {kFirst}; });
+  [[nodiscard]] EpochChange other_change() const {
+    return edited_change([](EpochChange& change) { change.accused = {kFirst}; });
   }
 
   [[nodiscard]] ClosingValue value(std::uint64_t round) const {
@@ -97,7 +99,7 @@ struct Scene {
     return made;
   }
 
-  void deliver_reports() {
+  void deliver_epoch_changes() {
     for (const ReplicaId sender : {kFirst, kSecond, kLiar})
       cluster.inject(sender, kVictim, change(sender));
   }
@@ -120,14 +122,14 @@ struct Scene {
            signer.scheme.verified_shares;
   }
 
-  // Returns the signature checks that it costs.
+  // Sends the message to the victim many times, and returns how many signature checks that cost.
   int repeat(ReplicaId from, const Message& message) {
     const int before = checks();
     for (int i = 0; i < kRepeats; ++i) cluster.inject(from, kVictim, message);
     return checks() - before;
   }
 
-  // The same, with all of them arriving before the first is checked.
+  // The same, but all the copies arrive before the first is checked.
   int burst(ReplicaId from, const Message& message) {
     const int before = checks();
     victim.inputs.assign(kRepeats - 1, Received{from, message});
@@ -149,6 +151,7 @@ struct Scene {
   HandCluster::Node& victim = cluster[kVictim];
 };
 
+// An invalid message, with the reason for which the victim must reject it.
 struct Lie {
   const char* name;
   Reject reason;
@@ -166,42 +169,42 @@ Message edited(Body body, Edit edit) {
 
 void forge(Signature& signature) { signature[0] ^= 1U; }
 
-const std::vector<Lie> kReportLies{
+const std::vector<Lie> kEpochChangeLies{
     {"Forged", Reject::bad_signature, kLiar,
      [](const Scene& s) { return edited(s.change(), [](auto& m) { m.certificates.pop_back(); }); }},
     {"InAnothersName", Reject::duplicate_sender, kLiar,
      [](const Scene& s) { return edited(s.change(), [](auto& m) { m.sender = kFirst; }); }},
     {"FromFarAhead", Reject::future_epoch, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { m.epoch = Epoch{UINT64_MAX}; });
+       return s.edited_change([](auto& m) { m.epoch = Epoch{UINT64_MAX}; });
      }},
     {"WithAForgedCertificate", Reject::bad_certificate, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { ++m.certificates[1].header.requests; });
+       return s.edited_change([](auto& m) { ++m.certificates[1].header.requests; });
      }},
     {"WithASlotTwice", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { m.certificates[1] = m.certificates[0]; });
+       return s.edited_change([](auto& m) { m.certificates[1] = m.certificates[0]; });
      }},
     {"WithAnotherEpochsSlot", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { ++m.certificates[1].header.slot.epoch; });
+       return s.edited_change([](auto& m) { ++m.certificates[1].header.slot.epoch; });
      }},
     {"WithASlotBeyondTheWatermarks", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { m.certificates[1].header.slot.index = SlotIndex{33}; });
+       return s.edited_change([](auto& m) { m.certificates[1].header.slot.index = SlotIndex{33}; });
      }},
-    {"WithAnEchoForASlot", Reject::inconsistent_report, kLiar,
+    {"WithAnEpochPrepareForASlot", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { m.certificates[1].phase = Phase::epoch_prepare; });
+       return s.edited_change([](auto& m) { m.certificates[1].phase = Phase::epoch_prepare; });
      }},
-    {"NamingALeaderTwice", Reject::inconsistent_report, kLiar,
+    {"AccusingALeaderTwice", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { m.accused = {kFirst, kFirst}; });
+       return s.edited_change([](auto& m) { m.accused = {kFirst, kFirst}; });
      }},
     {"HavingHeardAStranger", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message {
-       return s.edited_report([](auto& m) { m.heard = {ReplicaId{4}}; });
+       return s.edited_change([](auto& m) { m.heard = {ReplicaId{4}}; });
      }},
 };
 
@@ -212,9 +215,9 @@ const std::vector<Lie> kRoundChangeLies{
      [](const Scene& s) -> Message { return s.change(1, {}, kFirst); }},
     {"FromFarAhead", Reject::future_epoch, kLiar,
      [](const Scene& s) { return edited(s.change(1), [](auto& m) { m.epoch = Epoch{3}; }); }},
-    {"ToTheFirstAttempt", Reject::inconsistent_report, kLiar,
+    {"ToTheFirstRound", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message { return s.change(0); }},
-    {"WithALockFromItsOwnAttempt", Reject::inconsistent_report, kLiar,
+    {"WithALockFromItsOwnRound", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message { return s.change(1, s.lock(1)); }},
     {"WithALockOfAnotherPhase", Reject::inconsistent_report, kLiar,
      [](const Scene& s) -> Message { return s.change(1, s.lock(0, Phase::prepare)); }},
@@ -235,7 +238,7 @@ const std::vector<Lie> kProposalLies{
      [](const Scene& s) -> Message { return s.proposal(0); }},
     {"FromFarAhead", Reject::future_epoch, kFirst,
      [](const Scene& s) { return edited(s.proposal(0), [](auto& m) { m.epoch = Epoch{3}; }); }},
-    {"WithTooFewReports", Reject::unjustified_proposal, kFirst,
+    {"WithTooFewEpochChanges", Reject::unjustified_proposal, kFirst,
      [](const Scene& s) {
        return edited(s.proposal(0), [](auto& m) { m.value.epoch_changes.pop_back(); });
      }},
@@ -244,7 +247,7 @@ const std::vector<Lie> kProposalLies{
        return edited(s.proposal(0),
                      [](auto& m) { m.value.epoch_changes[2] = m.value.epoch_changes[0]; });
      }},
-    {"ForAFarAttemptUnjustified", Reject::unjustified_proposal, kFirst,
+    {"ForAFarRoundUnjustified", Reject::unjustified_proposal, kFirst,
      [](const Scene& s) -> Message {
        return NewEpoch{kFirstEpoch, 4000, s.value(4000), {}};
      }},
@@ -256,7 +259,7 @@ const std::vector<Lie> kProposalLies{
      [](const Scene& s) {
        return edited(s.proposal(1), [](auto& m) { m.justification[2] = m.justification[1]; });
      }},
-    {"WithAnEarlierAttemptsChange", Reject::unjustified_proposal, kLiar,
+    {"WithAnEarlierRoundsChange", Reject::unjustified_proposal, kLiar,
      [](const Scene& s) {
        return edited(s.proposal(2), [&](auto& m) { m.justification[2] = s.change(1); });
      }},
@@ -264,7 +267,7 @@ const std::vector<Lie> kProposalLies{
      [](const Scene& s) {
        return edited(s.proposal(1), [](auto& m) { forge(m.justification[2].signature); });
      }},
-    {"GivingAFreshValueAnOldAttempt", Reject::unjustified_proposal, kSecond,
+    {"GivingAFreshValueAnOldRound", Reject::unjustified_proposal, kSecond,
      [](const Scene& s) { return edited(s.proposal(1), [](auto& m) { m.value.round = 0; }); }},
     {"IgnoringALock", Reject::unjustified_proposal, kSecond,
      [](const Scene& s) {
@@ -302,7 +305,7 @@ const std::vector<Lie> kClosingLies{
      }},
     {"RelabelledAsALaterOne", Reject::wrong_digest, kLiar,
      [](const Scene& s) { return edited(s.closing(), [](auto& m) { m.epoch = Epoch{3}; }); }},
-    {"ThatWasOnlyEchoed", Reject::wrong_digest, kLiar,
+    {"ThatWasOnlyPrepared", Reject::wrong_digest, kLiar,
      [](const Scene& s) {
        return edited(s.closing(), [&](auto& m) {
          m.certificate.commit = s.certified(Phase::epoch_prepare, m.certificate.commit.header);
@@ -338,7 +341,7 @@ const std::vector<Lie> kClosingLies{
      with_altered<[](Configuration& c) { ++c.standings[1].turns; }>},
     {"WithAnotherScore", Reject::wrong_digest, kLiar,
      with_altered<[](Configuration& c) { ++c.standings[1].score; }>},
-    {"WithAnotherRound", Reject::wrong_digest, kLiar,
+    {"WithAnotherShortlist", Reject::wrong_digest, kLiar,
      with_altered<[](Configuration& c) { c.shortlist.push_back(kLiar); }>},
     {"WithANonce", Reject::wrong_digest, kLiar,
      with_altered<[](Configuration& c) { c.nonces.emplace_back(); }>},
@@ -366,7 +369,7 @@ TEST_P(BadMessage, IsRejectedAtBoundedCostAndTheClosingCompletes) {
   expect_the_closing_to_complete();
 }
 
-INSTANTIATE_TEST_SUITE_P(EpochChange, BadMessage, testing::ValuesIn(kReportLies),
+INSTANTIATE_TEST_SUITE_P(EpochChange, BadMessage, testing::ValuesIn(kEpochChangeLies),
                          testing::PrintToStringParamName());
 INSTANTIATE_TEST_SUITE_P(RoundChange, BadMessage, testing::ValuesIn(kRoundChangeLies),
                          testing::PrintToStringParamName());
@@ -377,8 +380,8 @@ INSTANTIATE_TEST_SUITE_P(Closing, BadMessage, testing::ValuesIn(kClosingLies),
 
 class Agreeing : public testing::Test, protected Scene {};
 
-TEST_F(Agreeing, AProposalThatRepeatsTheHighestLockIsEchoed) {
-  deliver_reports();
+TEST_F(Agreeing, AProposalThatRepeatsTheHighestLockIsPrepared) {
+  deliver_epoch_changes();
   cluster.inject(kLiar, kVictim,
                  NewEpoch{kFirstEpoch,
                           2,
@@ -400,8 +403,8 @@ TEST_F(Agreeing, MessagesOfAClosedEpochAreStaleAndCostNothing) {
   }
 }
 
-TEST_F(Agreeing, AProposalForAnAttemptThatWeLeftIsStale) {
-  deliver_reports();
+TEST_F(Agreeing, AProposalForARoundThatWeLeftIsStale) {
+  deliver_epoch_changes();
   cluster.inject(kLiar, kVictim, change(1));
   cluster.inject(kSecond, kVictim, change(1, {}, kSecond));
   ASSERT_THAT(cluster.between<RoundChange>(kVictim, kFirst), SizeIs(1));
@@ -411,11 +414,12 @@ TEST_F(Agreeing, AProposalForAnAttemptThatWeLeftIsStale) {
   expect_the_closing_to_complete();
 }
 
-// Peers have four checks a tick. Here the victim changes attempt more often than that, and the last
-// attempt is its own. With one replica silent, the closing then needs each of its messages.
+// Each peer is allowed four checks in a tick. Here the victim changes round more often than that,
+// and is the proposer of the last round. With one replica silent, the epoch change then needs every
+// message of the victim's.
 TEST_F(Agreeing, OurOwnMessagesAreNeverRateLimited) {
-  deliver_reports();
-  // Each of these attempts has another candidate, so that no peer exceeds its rate.
+  deliver_epoch_changes();
+  // Different replicas propose in these rounds, so that no peer exceeds its limit.
   for (const auto& [round, proposer] :
        {std::pair{1, kSecond}, {2, kLiar}, {4, kFirst}, {5, kSecond}, {6, kLiar}})
     cluster.inject(proposer, kVictim, proposal(round));
@@ -437,28 +441,29 @@ TEST_F(Agreeing, OneReplicaFarAheadMovesNobody) {
   expect_the_closing_to_complete();
 }
 
-TEST_F(Agreeing, ASendersSecondReportIsNotChecked) {
+TEST_F(Agreeing, ASendersSecondEpochChangeIsNotChecked) {
   cluster.inject(kLiar, kVictim, change());
-  EXPECT_EQ(repeat(kLiar, other_report()), 0);
+  EXPECT_EQ(repeat(kLiar, other_change()), 0);
   EXPECT_EQ(victim.rejected(Reject::duplicate_sender), kRepeats);
   expect_the_closing_to_complete();
 }
 
-TEST_F(Agreeing, AValueWithTwoReportsOfOneSenderIsNotEchoed) {
-  deliver_reports();
+TEST_F(Agreeing, AValueWithTwoEpochChangesOfOneSenderIsNotPrepared) {
+  deliver_epoch_changes();
   NewEpoch twice = proposal(0);
-  twice.value.epoch_changes[1] = digest_of(other_report());
+  twice.value.epoch_changes[1] = digest_of(other_change());
   EXPECT_LE(repeat(kFirst, twice), kChecksMax);
   ASSERT_THAT(cluster.between<FetchEpochChange>(kVictim, kFirst), SizeIs(1));
-  EXPECT_LE(repeat(kFirst, other_report()), kChecksMax);
-  std::erase(victim.rejects, Reject::over_limit);  // A suspect's repeats.
+  EXPECT_LE(repeat(kFirst, other_change()), kChecksMax);
+  // The sender is now a suspect, and is rate-limited.
+  std::erase(victim.rejects, Reject::over_limit);
   EXPECT_THAT(victim.rejects, ElementsAre(Reject::duplicate_sender));
   EXPECT_THAT(votes(Phase::epoch_prepare), IsEmpty());
   expect_the_closing_to_complete();
 }
 
 TEST_F(Agreeing, OnePreparePerRound) {
-  deliver_reports();
+  deliver_epoch_changes();
   NewEpoch second = proposal(0);
   second.value.epoch_changes.insert(second.value.epoch_changes.begin(),
                                     digest_of(cluster.between<EpochChange>(kVictim, kFirst).at(0)));
@@ -469,8 +474,8 @@ TEST_F(Agreeing, OnePreparePerRound) {
   EXPECT_THAT(votes(Phase::epoch_prepare), SizeIs(1));
 }
 
-TEST_F(Agreeing, TheEchoAndTheReadyWaitForTheirRecords) {
-  deliver_reports();
+TEST_F(Agreeing, ThePrepareAndTheCommitWaitForTheirRecords) {
+  deliver_epoch_changes();
   victim.syncs = false;
   cluster.inject(kFirst, kVictim, proposal(0));
   EXPECT_THAT(votes(Phase::epoch_prepare), IsEmpty());
@@ -483,8 +488,8 @@ TEST_F(Agreeing, TheEchoAndTheReadyWaitForTheirRecords) {
   EXPECT_THAT(votes(Phase::epoch_commit), SizeIs(1));
 }
 
-TEST_F(Agreeing, ReadiesDecideButAreNeverAmplified) {
-  deliver_reports();
+TEST_F(Agreeing, CommitVotesDecideButAreNeverAmplified) {
+  deliver_epoch_changes();
   cluster.inject(kFirst, kVictim, proposal(0));
   inject_votes(Phase::epoch_commit, votes(Phase::epoch_prepare).at(0).header);
   EXPECT_EQ(victim.epoch(), Epoch{2});
@@ -492,7 +497,7 @@ TEST_F(Agreeing, ReadiesDecideButAreNeverAmplified) {
 }
 
 TEST_F(Agreeing, NoCommitInARoundThatWeLeft) {
-  deliver_reports();
+  deliver_epoch_changes();
   cluster.inject(kFirst, kVictim, proposal(0));
   cluster.tick(10);
   ASSERT_FALSE(cluster.between<RoundChange>(kVictim, kFirst).empty());
@@ -513,12 +518,12 @@ TEST_F(Agreeing, NoVoteInALaneAfterLeaving) {
   EXPECT_THAT(votes(Phase::prepare), IsEmpty());
 }
 
-TEST_F(Agreeing, ABurstOfForgedReportsOrClosingsCostsFewChecks) {
-  EXPECT_LE(burst(kLiar, kReportLies[0].make(*this)), kChecksMax);
+TEST_F(Agreeing, ABurstOfForgedEpochChangesOrClosingsCostsFewChecks) {
+  EXPECT_LE(burst(kLiar, kEpochChangeLies[0].make(*this)), kChecksMax);
   EXPECT_LE(burst(kSecond, kClosingLies[0].make(*this)), kChecksMax);
 }
 
-TEST_F(Agreeing, ABurstOfForgedAttemptChangesOrProposalsCostsFewChecks) {
+TEST_F(Agreeing, ABurstOfForgedRoundChangesOrProposalsCostsFewChecks) {
   EXPECT_LE(burst(kLiar, kRoundChangeLies[0].make(*this)), kChecksMax);
   NewEpoch forged = proposal(1);
   forge(forged.justification[2].signature);
@@ -529,7 +534,7 @@ TEST_F(Agreeing, ABurstOfOneValidProposalCostsFewChecks) {
   EXPECT_LE(burst(kSecond, proposal(1)), kChecksMax);
 }
 
-TEST_F(Agreeing, EverHigherAttemptChangesCostFewChecksBetweenTicks) {
+TEST_F(Agreeing, EverHigherRoundChangesCostFewChecksBetweenTicks) {
   const int before = checks();
   for (std::uint64_t round = 1; round <= kRepeats; ++round)
     cluster.inject(kLiar, kVictim, change(round));
@@ -537,20 +542,20 @@ TEST_F(Agreeing, EverHigherAttemptChangesCostFewChecksBetweenTicks) {
 }
 
 TEST_F(Agreeing, TheNextEpochsMessagesAreHeldWithinEachPeersLimit) {
-  const EpochChangeRequest call{Epoch{2}};
+  const EpochChangeRequest request{Epoch{2}};
   const Permit permit = std::make_shared<int>();
-  // With more, the tolls would keep some.
+  // With more permits than this, the peer rate limiter would keep some of them.
   for (int i = 0; i < 20; ++i)
-    cluster.step(kVictim, Received{kLiar, call, kMiB, i < 12 ? permit : Permit()});
+    cluster.step(kVictim, Received{kLiar, request, kMiB, i < 12 ? permit : Permit()});
   EXPECT_EQ(victim.rejected(Reject::over_limit), 12);
   EXPECT_EQ(permit.use_count(), 1);
-  cluster.step(kVictim, Received{kSecond, call, kMiB});
+  cluster.step(kVictim, Received{kSecond, request, kMiB});
   EXPECT_EQ(victim.rejected(Reject::over_limit), 12);
   expect_the_closing_to_complete();
-  EXPECT_TRUE(cluster.between<EpochChangeRequest>(kVictim, kFirst).back() == call);
+  EXPECT_TRUE(cluster.between<EpochChangeRequest>(kVictim, kFirst).back() == request);
 }
 
-// One backup, shown batches by hand. Replica 0 is the primary.
+// A single backup, to which the test hands batches directly. Replica 0 is the primary.
 struct Backup {
   explicit Backup(Settings settings) : cluster(std::move(settings)) { cluster.loses = everything; }
 

@@ -1,5 +1,5 @@
-// Pruning, joining a later epoch, and rejoining after a loss. In a HandCluster each record takes
-// 1 KiB.
+// Tests of pruning, of joining a later epoch, and of rejoining after the loss of a journal. In a
+// HandCluster each journal record counts as 1 KiB.
 #include <gtest/gtest.h>
 
 #include "support/hand_cluster.h"
@@ -18,18 +18,18 @@ class Recovery : public testing::Test {
 
   void end_epochs(int count) {
     for (int i = 0; i < count; ++i) {
-      const EpochChangeRequest call{cluster_[kLeader].epoch()};
+      const EpochChangeRequest request{cluster_[kLeader].epoch()};
       for (const ReplicaId to : {kFourth, kLeader, kBackup}) {
         for (const ReplicaId from : {kFourth, kLeader, kBackup}) {
-          if (from != to) cluster_.inject(from, to, call);
+          if (from != to) cluster_.inject(from, to, request);
         }
       }
-      for (int tick = 0; tick < 100 && cluster_[kLeader].epoch() == call.epoch; ++tick)
+      for (int tick = 0; tick < 100 && cluster_[kLeader].epoch() == request.epoch; ++tick)
         cluster_.tick();
     }
   }
 
-  // Whether the victim has sent anything that binds it, since the last call.
+  // Whether the victim has sent a vote, a proposal or an epoch-change message since the last call.
   bool victim_spoke() {
     const std::vector<Envelope> sent = std::exchange(cluster_.sent, {});
     return std::any_of(sent.begin(), sent.end(), [](const Envelope& envelope) {
@@ -192,7 +192,7 @@ TEST_F(Pruning, ASnapshotIsNeededOnceFPlusOneHaveDroppedAnEpoch) {
   cluster_.tick(4);
   EXPECT_TRUE(cluster_[kLoser].upkeep.needs_snapshot);
 
-  // The last holder will do.
+  // One peer that still has the epoch is enough to fetch it from.
   cluster_.loses = nothing;
   cluster_.tick(10);
   EXPECT_EQ(cluster_[kLoser].committed.size(), 1U);

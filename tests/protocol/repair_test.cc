@@ -10,7 +10,7 @@ using testing::ElementsAre;
 using testing::IsEmpty;
 using testing::SizeIs;
 
-// Less than the progress timeout, so that it is repair that does the work.
+// This is less than the progress timeout, so only repair can help, and not an epoch change.
 constexpr int kRepairTicks = 14;
 
 struct Loss {
@@ -27,7 +27,7 @@ bool kind(const Envelope& envelope) {
 
 class Lost : public testing::TestWithParam<Loss> {
  protected:
-  // Three slots need a checkpoint.
+  // With these settings, committing three slots takes a stable checkpoint.
   HandCluster cluster{{.checkpoint_slots = 1, .batch_requests_max = 1}};
 };
 

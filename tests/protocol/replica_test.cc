@@ -49,7 +49,7 @@ TEST(Replica, ForwardsAnotherLeadersRequestOnlyIfItWasBroadcast) {
   EXPECT_THAT(cluster.commits(), Each(1U));
 }
 
-// One backup, shown batches by hand.
+// A single backup, to which the test hands batches directly.
 class BackupPrepare : public testing::Test {
  protected:
   BackupPrepare() { cluster.loses = everything; }
@@ -182,7 +182,7 @@ TEST(Durability, TheLeadersCommitShareWaitsForThePreparedCertificate) {
   EXPECT_THAT(cluster.commits(), ElementsAre(1, 1, 1, 0));
 }
 
-TEST(Durability, ABatchKeepsItsHoldUntilItIsSynced) {
+TEST(Durability, ABatchKeepsItsPermitUntilItIsSynced) {
   HandCluster cluster;
   cluster.loses = everything;
   cluster[kBackup].syncs = false;
@@ -234,7 +234,7 @@ TEST(Checkpoints, MoveTheWatermarks) {
   EXPECT_THAT(cluster.commits(), Each(6U));
 }
 
-TEST(Checkpoints, ComeMoreOftenAsTheEpochTimerEndsAndSoShortenTheReports) {
+TEST(Checkpoints, ComeMoreOftenAsTheEpochTimerEndsAndSoShortenTheEpochChanges) {
   HandCluster cluster({.epoch_timeout_ms = 1600, .checkpoint_slots = 50});
   cluster.request(kLeader, 20);
   cluster.tick(14);
@@ -259,7 +259,7 @@ TEST(Checkpoints, ABatchThatOvertakesOneGetsItsVoteAfterwards) {
   EXPECT_THAT(cluster.commits(), Each(5U));
 }
 
-// After a restart without that checkpoint, the slot would be missing from our EPOCH-CHANGE.
+// If the replica restarted without that checkpoint, its EPOCH-CHANGE would lack the slot.
 TEST(Checkpoints, AreDurableBeforeACommitVoteThatTheyAllow) {
   HandCluster cluster({.checkpoint_slots = 2});
   cluster.loses = [](const Envelope& sent) {
@@ -320,7 +320,8 @@ TEST(Mempool, LimitsEachClientKeyAndThenAll) {
   EXPECT_EQ(accepted(2), Mempool::kBytesMax / kMiB - 1 - 2 * fit);
 }
 
-// The hold is a share of the connection on which that peer's own batches arrive.
+// The permit counts against the connection on which that peer's own batches arrive, so keeping it
+// would delay them.
 TEST(Mempool, KeepsNoPermitOfAForwardingPeer) {
   HandCluster cluster;
   cluster.loses = everything;

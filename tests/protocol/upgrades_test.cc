@@ -32,9 +32,9 @@ struct Upgrade : testing::Test {
   }
 
   void end_epoch() {
-    const EpochChangeRequest call{cluster[kLeader].epoch()};
-    for (const ReplicaId caller : {kThird, kFourth}) {
-      for (const ReplicaId to : {kLeader, kBackup}) cluster.inject(caller, to, call);
+    const EpochChangeRequest request{cluster[kLeader].epoch()};
+    for (const ReplicaId sender : {kThird, kFourth}) {
+      for (const ReplicaId to : {kLeader, kBackup}) cluster.inject(sender, to, request);
     }
   }
 
@@ -146,7 +146,7 @@ TEST_F(Upgrade, NobodyCanStripOrAlterTheVersionsOfAClosing) {
   const Closing closing = records<Closing>(kLeader).at(0);
   ASSERT_FALSE(evidence_of(cluster.members, closing).flaw);
   EXPECT_EQ(decode_message(encode(closing).view()), Message(closing));
-  // That is how release 1 would compute it.
+  // Release 1 would compute a different root, so it cannot accept this closing.
   EXPECT_NE(closing.certificate.endings, root_of(closing.endings, kRelease1));
   for (const Versions other : {kRelease1, Versions{2, 1}, Versions{3, 2}}) {
     Closing altered = closing;
@@ -154,7 +154,8 @@ TEST_F(Upgrade, NobodyCanStripOrAlterTheVersionsOfAClosing) {
     EXPECT_FALSE(is_consistent(altered.certificate));
   }
 
-  // Versions that hide among the nonces leave the digest as it was.
+  // Moving the versions among the nonces would not change the digest, so decoding must restore
+  // them.
   Closing hidden = closing;
   Configuration& next = hidden.certificate.configuration;
   next.nonces = nonces_and_versions(next);
@@ -163,7 +164,8 @@ TEST_F(Upgrade, NobodyCanStripOrAlterTheVersionsOfAClosing) {
   EXPECT_EQ(std::get<Closing>(decoded).certificate.configuration.versions, kUpgraded);
 }
 
-// All have voted to rise, and echoed the first proposal. No echo has arrived.
+// All replicas have voted for the upgrade, and have sent prepare votes for the first proposal. None
+// of those prepare votes has arrived.
 struct UpgradeInDoubt : Upgrade {
   void SetUp() override {
     install_everywhere();
@@ -177,7 +179,7 @@ struct UpgradeInDoubt : Upgrade {
     return cluster.between<Vote>(kFourth, kLeader, Phase::epoch_prepare).back().header;
   }
 
-  // Leaves the journal that release 1 would have written, and upgrades again.
+  // Makes the journal look as if release 1 had written it, and restarts the upgraded replica.
   void pretend_release_1_prepared(ReplicaId id) {
     HandCluster::Node& node = cluster[id];
     node.durable -= std::erase_if(node.journal, [](const Message& record) {
@@ -196,14 +198,14 @@ TEST_F(UpgradeInDoubt, ARestartRepeatsTheSamePrepare) {
   EXPECT_EQ(last_prepare(), risen);
 }
 
-TEST_F(UpgradeInDoubt, AnUpgradeDoesNotContradictWhatRelease1Echoed) {
+TEST_F(UpgradeInDoubt, AnUpgradeDoesNotContradictWhatRelease1Prepared) {
   pretend_release_1_prepared(kFourth);
   EXPECT_EQ(last_prepare().slot, risen.slot);
   EXPECT_NE(last_prepare().digest, risen.digest);
   EXPECT_THAT(records<RisePrepared>(kFourth), IsEmpty());
 }
 
-TEST_F(UpgradeInDoubt, ALockThatRelease1MadeKeepsTheLevelInLaterAttempts) {
+TEST_F(UpgradeInDoubt, ALockThatRelease1MadeKeepsTheLevelInLaterRounds) {
   for (const ReplicaId id : cluster.members.ids()) pretend_release_1_prepared(id);
   cluster.loses = [](const Envelope& sent) { return is<Vote>(sent, Phase::epoch_commit); };
   cluster.tick(4);

@@ -24,7 +24,7 @@ class VerifierTest : public testing::Test {
     return verdict(sign_body(members, bundle_body(head, requests)));
   }
 
-  // The first is `draft`.
+  // Signs `count` bundles with one call. The first of them is `draft`.
   std::vector<SharedBytes> signed_together(const Draft& draft, std::size_t count) {
     std::vector<Bytes> bodies{draft.body()};
     while (bodies.size() < count) bodies.push_back(Draft{kBucket, bodies.size()}.body());

@@ -99,7 +99,7 @@ Body via_server_wire(const Body& body) {
   return std::get<Body>(decode_server_message(encode(ServerMessage(body)).view()).value());
 }
 
-// Whatever a decoder accepts, it accepts again once that is encoded.
+// Checks that whatever a decoder accepts, it accepts again after that has been re-encoded.
 bool decoders_cope_with(ByteView bytes) {
   const auto message = decode_message(bytes);
   const auto from_client = decode_client_message(bytes);
@@ -200,7 +200,7 @@ TEST(Wire, CopesWithRandomAndDamagedFrames) {
   }));
 }
 
-// Signatures and stored state depend on everything below.
+// Signatures and stored state depend on the layouts below, so they must never change.
 
 TEST(Layout, OfStatements) {
   const std::string start = "666e6601" + std::string(64, 'c');

@@ -21,7 +21,8 @@ std::uint64_t pick(std::uint64_t low, std::uint64_t high) {
   return *rc::gen::resize(rc::kNominalSize, rc::gen::inRange(low, high + 1));
 }
 
-// A cluster's decided history. The test fills in `record`, and closes the epoch.
+// Builds a cluster's decided history. A test fills in `record`, and then calls close() to end the
+// epoch.
 struct Timeline {
   explicit Timeline(Settings settings = {}, std::uint64_t replicas = pick(4, 13))
       : members(test_members(std::move(settings), static_cast<std::uint8_t>(replicas))) {
@@ -96,7 +97,8 @@ TEST(Quotas, FollowThePapersAlgorithm) {
   }));
 }
 
-// Caps each weight at twice the median, and hands out the leftovers, at most one to a leader.
+// A simple second implementation of rule H3, to compare with the real one. It caps each weight at
+// twice the median, and hands out the leftover buckets, at most one to a leader.
 Numbers naive_shares(Numbers weights, std::uint64_t buckets) {
   const std::multiset<std::uint64_t> sorted(weights.begin(), weights.end());
   const std::uint64_t median =
@@ -180,7 +182,7 @@ TEST(Buckets, EachMeetsEveryLeaderUnderEnoughPrimaries) {
     const std::uint32_t buckets = timeline.members.buckets();
     std::vector<std::set<ReplicaId>> primaries(buckets * n);
     std::size_t unmet = primaries.size();
-    // A pattern that repeats, and so could resonate with the rotations.
+    // The loads repeat in a cycle, which could fall into step with the rotations.
     Numbers loads(pick(1, 60));
     for (std::uint64_t& load : loads) load = pick(0, 5000);
     std::size_t next = 0;
@@ -199,8 +201,8 @@ TEST(Buckets, EachMeetsEveryLeaderUnderEnoughPrimaries) {
   }));
 }
 
-// The paper's rotation, from the whole list of turns. An epoch's score comes with its closing, so
-// the choice of the next primary cannot use it yet.
+// The paper's rotation of primaries, computed from the whole list of turns. An epoch's score is
+// known only when the epoch ends, so the choice of the next primary cannot use it yet.
 class NaiveRotation {
  public:
   NaiveRotation(std::uint32_t replicas, std::uint64_t window)
@@ -253,7 +255,7 @@ TEST(Primaries, RotateAsInThePaper) {
   }));
 }
 
-TEST(Primaries, FailedCandidatesScoreBelowIdleOnesAndAreTriedAgain) {
+TEST(Primaries, FailedProposersScoreBelowIdleOnesAndAreTriedAgain) {
   EXPECT_TRUE(rc::check([] {
     Timeline timeline;
     std::set<ReplicaId> dead;
@@ -283,7 +285,7 @@ TEST(Benching, KeepsToItsLimitItsWitnessesAndItsBackOff) {
     const std::uint32_t seats = timeline.n - (timeline.n + timeline.f + 2) / 2;
     Numbers earliest_return(timeline.n);
     Numbers back_off(timeline.n, 1);
-    // Too few epochs for a relapse to be forgiven.
+    // The run is too short for any leader's back-off to be reset.
     for (std::uint64_t epoch = 2; epoch < 30; ++epoch) {
       const auto witnesses = [&] {
         return static_cast<std::uint32_t>(pick(timeline.f, timeline.f + 1));

@@ -239,7 +239,8 @@ TEST(PlantedBug, AVoteAfterLeavingIsSeen) {
 
 TEST(PlantedBug, AReadyWithoutItsLockIsSeenOnTheWire) {
   const auto ready = [](Vote& vote) { vote.phase = Phase::epoch_commit; };
-  EXPECT_THAT(violations_with(ready), Contains(HasSubstr("durability: replica 1 sent ready vote")));
+  EXPECT_THAT(violations_with(ready),
+              Contains(HasSubstr("durability: replica 1 sent epoch-commit vote")));
 }
 
 TEST(PlantedBug, ABadShareBringsSuspicion) {

@@ -20,11 +20,11 @@ const std::map<std::string, bool (*)(const Envelope&)> kKinds{
     {"prepare-vote", kind<Vote, Phase::prepare>},
     {"commit-vote", kind<Vote, Phase::commit>},
     {"forward", kind<Forward>},
-    {"call", kind<EpochChangeRequest>},
+    {"epoch-change-request", kind<EpochChangeRequest>},
     {"epoch-change", kind<EpochChange>},
     {"new-epoch", kind<NewEpoch>},
-    {"echo", kind<Vote, Phase::epoch_prepare>},
-    {"ready", kind<Vote, Phase::epoch_commit>},
+    {"epoch-prepare-vote", kind<Vote, Phase::epoch_prepare>},
+    {"epoch-commit-vote", kind<Vote, Phase::epoch_commit>},
 };
 
 std::string take(std::deque<std::string>& words) {
@@ -118,7 +118,7 @@ void Interpreter::perform(const std::string& command, Words& words) {
   if (!cluster_) throw std::invalid_argument("a story starts with cluster");
   if (command == "request") return request(words);
   if (command == "broadcast") return broadcast(words);
-  if (command == "call") return call(words);
+  if (command == "request-change") return request_change(words);
   if (command == "drop" || command == "hold") return add_rule(command == "hold", words);
   if (command == "heal") return heal();
   if (command == "show" || command == "hide") return filter(command == "hide", words);
@@ -164,11 +164,11 @@ void Interpreter::broadcast(Words& words) {
   }
 }
 
-void Interpreter::call(Words& words) {
-  for (const ReplicaId caller : take_replicas(words)) {
-    const EpochChangeRequest call{(*cluster_)[caller].epoch()};
+void Interpreter::request_change(Words& words) {
+  for (const ReplicaId sender : take_replicas(words)) {
+    const EpochChangeRequest message{(*cluster_)[sender].epoch()};
     for (const ReplicaId to : cluster_->members.ids()) {
-      if (to != caller) cluster_->inject(caller, to, call);
+      if (to != sender) cluster_->inject(sender, to, message);
     }
   }
 }
@@ -178,7 +178,7 @@ void Interpreter::add_rule(bool holds, Words& words) {
   if (!kKinds.contains(rule.kind)) throw std::invalid_argument("unknown kind of message");
   if (take_if(words, "from")) rule.from = take_replicas(words);
   if (take_if(words, "to")) rule.to = take_replicas(words);
-  if (take_if(words, "slot") || take_if(words, "attempt")) {
+  if (take_if(words, "slot") || take_if(words, "round")) {
     rule.index = SlotIndex{std::stoul(take(words))};
   }
   rules_.push_back(std::move(rule));
@@ -216,7 +216,7 @@ void Interpreter::print_executed() {
   for (const auto& [order, replicas] : orders) out_ << "  " << text(replicas) << order << '\n';
 }
 
-// Replicas share a line only if their digests match too, so that any disagreement shows.
+// Replicas share an output line only if their digests match too, so that any disagreement shows.
 void Interpreter::print_events() {
   using Line = std::pair<std::string, Digest>;
   std::vector<Line> lines;
@@ -250,7 +250,7 @@ std::string Interpreter::describe(ReplicaId replica, const Event& event) {
   }
   if (event.kind <= EventKind::epoch_left) return what;
   if (event.kind == EventKind::closing_fetched) return what + " " + text(slot.epoch);
-  return what + " attempt " + text(slot.index);
+  return what + " round " + text(slot.index);
 }
 
 }  // namespace fnf

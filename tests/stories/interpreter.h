@@ -4,8 +4,8 @@
 //   cluster [SETTING=VALUE]...      Comes first.
 //   request REPLICAS [COUNT]        Hands each of these leaders requests for its own buckets.
 //   broadcast LEADER [to REPLICAS]  A client sends everyone a request for that leader.
-//   call REPLICAS                   The others get these replicas' calls for an epoch change.
-//   drop KIND [from REPLICAS] [to REPLICAS] [slot INDEX | attempt NUMBER]
+//   request-change REPLICAS         The others get epoch-change requests from these replicas.
+//   drop KIND [from REPLICAS] [to REPLICAS] [slot INDEX | round NUMBER]
 //   hold KIND ...                   The same, but `heal` delivers them.
 //   crash REPLICAS                  They do nothing, and get nothing, until `heal`.
 //   heal                            Ends every drop, hold and crash.
@@ -14,6 +14,8 @@
 //   executed                        Lists each replica's slots in the order of execution.
 //
 // An output line gives the time, the replicas, and their event. A slot reads epoch/leader/index.
+// Events have their names from the metrics: called_* is an epoch-change request, leader_named an
+// accusation, closing_echoed a prepare vote in an epoch change, and attempt_failed a failed round.
 #pragma once
 
 #include <set>
@@ -46,7 +48,7 @@ class Interpreter {
   void create(Words& words);
   void request(Words& words);
   void broadcast(Words& words);
-  void call(Words& words);
+  void request_change(Words& words);
   void add_rule(bool holds, Words& words);
   void heal();
   void filter(bool hide, Words& words);

@@ -6,21 +6,22 @@
 
 namespace fnf::sim {
 
-// One way for one faulty replica to misbehave. A correct engine runs inside; an attack sees what
-// goes in and out. Each method returns whether the message, which it may change, goes on.
+// One way in which a faulty replica misbehaves. The replica runs a correct engine, and the attack
+// filters that engine's input and output. A method that returns bool says whether the message is
+// passed on, and may change it first if it is not const.
 class Attack {
  public:
   virtual ~Attack() = default;
 
-  // Only traffic with correct replicas comes here.
+  // These see only the traffic with correct replicas.
   virtual bool on_send(ReplicaId /*to*/, Message& /*message*/) { return true; }
   virtual bool on_receive(ReplicaId /*from*/, const Message& /*message*/) { return true; }
   virtual bool on_submit(const Submit& /*submit*/) { return true; }
   virtual void on_reply(Replies& /*replies*/) {}
 
-  // The engine's own events.
+  // Called for each event of the replica's own engine.
   virtual void on_event(const Event& /*event*/) {}
-  // Every Traitor::tick_interval().
+  // Called every Traitor::tick_interval().
   virtual void on_tick() {}
 };
 

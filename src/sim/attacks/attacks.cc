@@ -7,7 +7,7 @@ void Conduct::teach(Traitor& traitor) const {
   for (MakeAttack* make : attacks) traitor.attacks.push_back(make(traitor));
 }
 
-// A faulty backup's votes could only help, so nearly all abstain.
+// Most conducts include abstention, because a faulty backup's votes would only help the cluster.
 std::span<const Conduct> all_conducts() {
   static const std::vector<Conduct> kConducts{
       {"silent", {make_silence}},
@@ -20,7 +20,7 @@ std::span<const Conduct> all_conducts() {
       {"bad-shares", {make_bad_shares}},
       {"bad-primary", {make_slander, make_mirror, make_bad_proposals}},
       {"bad-sync", {make_abstention, make_bad_sync}},
-      // The replicas' part. The client's is in the simulator.
+      // This is only the faulty replicas' part. BadClient plays the client.
       {"bad-client", {make_abstention, make_slander}},
   };
   return kConducts;

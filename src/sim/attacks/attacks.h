@@ -1,4 +1,4 @@
-// The attacks, and the adversaries that are made of them.
+// Lists the simulator's attacks, and the named adversaries that combine them.
 #pragma once
 
 #include <span>
@@ -19,16 +19,17 @@ MakeAttack make_junk_lane, make_flood;
 // closings.cc
 MakeAttack make_slander, make_mirror, make_bad_proposals;
 
-// What each faulty replica does under one adversary.
+// The attacks that each faulty replica runs under one named adversary.
 struct Conduct {
   std::string_view name;
   std::vector<MakeAttack*> attacks;
 
+  // Replaces the traitor's attacks with these.
   void teach(Traitor& traitor) const;
 };
 
 std::span<const Conduct> all_conducts();
-// Null if there is none of that name.
+// Returns null if no conduct has that name.
 const Conduct* find_conduct(std::string_view name);
 
 }  // namespace fnf::sim

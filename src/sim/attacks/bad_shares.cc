@@ -3,8 +3,8 @@
 namespace fnf::sim {
 namespace {
 
-// Its false shares and certificates are well formed, so that only a pairing shows them up, and they
-// come before anyone's true ones.
+// Sends invalid shares and certificates ahead of the correct replicas' valid ones. They are well
+// formed, so only verifying the signature exposes them.
 class BadShares final : public Attack {
  public:
   explicit BadShares(Traitor& traitor)

@@ -5,8 +5,8 @@ namespace {
 
 SharedBytes spoil(const SharedBytes& bytes) { return SharedBytes(Bytes(bytes.view()) + '!'); }
 
-// Claims to have everything, so that it is asked, and then stalls or lies. It also pretends, again
-// and again, to need an epoch change.
+// Attacks catching up and state transfer. The replica claims to have everything, so that peers
+// fetch from it, and then stalls or lies. It also keeps pretending to need an epoch change.
 class BadSync final : public Attack {
  public:
   explicit BadSync(Traitor& traitor)
@@ -21,7 +21,7 @@ class BadSync final : public Attack {
     }
     auto* batch = std::get_if<Batch>(&message);
     if (batch == nullptr || batch->header.slot.leader == traitor_.self) return true;
-    // A false batch makes it a suspect, so some runs do without.
+    // A forged batch makes the sender a suspect, so some runs withhold the batch instead.
     batch->bundles = spoil(batch->bundles);
     return traitor_.fire() || forges_batches_;
   }
@@ -37,7 +37,7 @@ class BadSync final : public Attack {
     return true;
   }
 
-  // The faulty replicas tell the same lies, so that those count together.
+  // All faulty replicas tell the same lie in an epoch, so that their answers add up.
   bool lie(StateMessage& message) {
     traitor_.fire();
     const std::uint64_t choice = raw(message.epoch) % 4;

@@ -7,7 +7,8 @@
 namespace fnf::sim {
 namespace {
 
-// Its report holds no certificate, names every correct leader, and has heard of none.
+// Forges the replica's EPOCH-CHANGE message. The forgery has no certificates, accuses every correct
+// leader, and claims to have heard from no correct replica.
 class Slander final : public Attack {
  public:
   explicit Slander(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
@@ -19,9 +20,9 @@ class Slander final : public Attack {
       traitor_.fire();
     } else if (auto* proposal = std::get_if<NewEpoch>(&message);
                proposal != nullptr && proposal->value.round == proposal->round) {
-      for (Digest& report : proposal->value.epoch_changes) {
-        const auto found = plot_.forgeries.find({proposal->epoch, report});
-        if (found != plot_.forgeries.end()) report = digest_of(found->second);
+      for (Digest& digest : proposal->value.epoch_changes) {
+        const auto found = plot_.forgeries.find({proposal->epoch, digest});
+        if (found != plot_.forgeries.end()) digest = digest_of(found->second);
       }
     }
     return true;
@@ -53,8 +54,9 @@ class Slander final : public Attack {
   Plot& plot_;
 };
 
-// Agrees with whatever each correct replica echoes, but only with some of them in each attempt. So
-// some can lock, or decide, where others cannot.
+// In an epoch change, sends a correct replica's prepare or commit vote back to it with a matching
+// vote of its own, but only for some replicas in each round. Some can then lock or decide while
+// others cannot. It also hides its own lock in ROUND-CHANGE messages.
 class Mirror final : public Attack {
  public:
   explicit Mirror(Traitor& traitor) : traitor_(traitor) {}
@@ -71,7 +73,7 @@ class Mirror final : public Attack {
   bool on_receive(ReplicaId from, const Message& message) override {
     const auto* vote = std::get_if<Vote>(&message);
     if (vote == nullptr || !is_epoch_change(vote->phase)) return true;
-    // The same for all the faulty replicas.
+    // Every faulty replica draws the same lot, so they all favour the same correct replicas.
     const Slot& round = vote->header.slot;
     const std::uint64_t lot = mix(mix(mix(raw(round.epoch)) + raw(round.index)) + raw(from));
     if (lot % 4 >= (vote->phase == Phase::epoch_prepare ? 1U : 3U)) {
@@ -84,16 +86,16 @@ class Mirror final : public Attack {
   Traitor& traitor_;
 };
 
-// As a candidate it proposes the V that says least. Mostly it does so just in time, and so keeps
-// its turns; otherwise it lets the attempt fail, in one way or another. It helps only the epochs of
-// faulty primaries to a good score.
+// As a proposer, picks the EPOCH-CHANGE messages with the fewest certificates. It usually proposes
+// just in time, and so keeps its turns as primary. Otherwise it makes the round fail in one of
+// several ways. It votes only in the epochs of faulty primaries, to raise their scores.
 class BadProposals final : public Attack {
  public:
   explicit BadProposals(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
 
   bool on_receive(ReplicaId from, const Message& message) override {
     const auto* change = std::get_if<EpochChange>(&message);
-    if (change != nullptr && change->sender == from) reports_[from] = *change;
+    if (change != nullptr && change->sender == from) latest_[from] = *change;
     return true;
   }
 
@@ -113,41 +115,41 @@ class BadProposals final : public Attack {
   }
 
  private:
-  enum class Ploy : std::uint8_t { to_few, unknown_report, late, ignored_lock };
+  enum class Ploy : std::uint8_t { to_few, unknown_message, late, ignored_lock };
 
   void choose(const NewEpoch& proposal) {
     chosen_ = proposal;
     const bool carried = proposal.value.round != proposal.round;
     ploy_ = carried ? Ploy::ignored_lock : static_cast<Ploy>(std::min(plot_.random.below(10U), 2U));
     if (std::optional<ClosingValue> value = worst_value(proposal)) chosen_->value = *value;
-    if (ploy_ == Ploy::unknown_report) chosen_->value.epoch_changes.back() = Digest{1};
+    if (ploy_ == Ploy::unknown_message) chosen_->value.epoch_changes.back() = Digest{1};
   }
 
-  // A bare quorum: the forgeries, and the correct reports with the fewest certificates.
+  // Picks a bare quorum of messages with the fewest certificates, which favours the forgeries.
   std::optional<ClosingValue> worst_value(const NewEpoch& proposal) {
-    std::map<ReplicaId, EpochChange> all = reports_;
+    std::map<ReplicaId, EpochChange> all = latest_;
     for (const auto& [key, forgery] : plot_.forgeries) {
       if (forgery.epoch == proposal.epoch) all[forgery.sender] = forgery;
     }
-    std::vector<EpochChange> reports;
-    for (const auto& [sender, report] : all) {
-      if (report.epoch == proposal.epoch) reports.push_back(report);
+    std::vector<EpochChange> changes;
+    for (const auto& [sender, change] : all) {
+      if (change.epoch == proposal.epoch) changes.push_back(change);
     }
-    if (reports.size() < plot_.members.quorum()) return std::nullopt;
-    std::stable_sort(reports.begin(), reports.end(), [](const auto& a, const auto& b) {
+    if (changes.size() < plot_.members.quorum()) return std::nullopt;
+    std::stable_sort(changes.begin(), changes.end(), [](const auto& a, const auto& b) {
       return a.certificates.size() < b.certificates.size();
     });
-    reports.resize(plot_.members.quorum());
-    std::sort(reports.begin(), reports.end(),
+    changes.resize(plot_.members.quorum());
+    std::sort(changes.begin(), changes.end(),
               [](const auto& a, const auto& b) { return a.sender < b.sender; });
     ClosingValue value{proposal.round, {}};
-    for (const EpochChange& report : reports) value.epoch_changes.push_back(digest_of(report));
+    for (const EpochChange& change : changes) value.epoch_changes.push_back(digest_of(change));
     return value;
   }
 
   Traitor& traitor_;
   Plot& plot_;
-  std::map<ReplicaId, EpochChange> reports_;  // Each correct replica's latest.
+  std::map<ReplicaId, EpochChange> latest_;  // Each correct replica's latest.
   std::optional<NewEpoch> chosen_;
   Ploy ploy_{};
 };

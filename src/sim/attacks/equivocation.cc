@@ -6,8 +6,9 @@
 namespace fnf::sim {
 namespace {
 
-// Just enough correct replicas see what the engine says. The others get another batch or cut for
-// each slot, another report and another closing, and whatever certificates their votes can make.
+// Tells different replicas different things. Just enough correct replicas for a quorum get the
+// engine's real messages. The others get a different batch or cut for each slot, a different
+// EPOCH-CHANGE and NEW-EPOCH, and any certificates that their votes can make.
 class Equivocation final : public Attack {
  public:
   explicit Equivocation(Traitor& traitor)
@@ -24,13 +25,13 @@ class Equivocation final : public Attack {
       return certificate->header.slot.leader != traitor_.self;
     } else if (auto* change = std::get_if<EpochChange>(&message);
                change != nullptr && change->sender == traitor_.self) {
-      true_report_ = digest_of(*change);
+      true_change_ = digest_of(*change);
       *change = plot_.sign(EpochChange{change->epoch, traitor_.self});
-      other_report_ = digest_of(*change);
+      other_change_ = digest_of(*change);
     } else if (auto* proposal = std::get_if<NewEpoch>(&message)) {
       if (proposal->value.round != proposal->round) return false;
       std::replace(proposal->value.epoch_changes.begin(), proposal->value.epoch_changes.end(),
-                   true_report_, other_report_);
+                   true_change_, other_change_);
     } else {
       return true;
     }
@@ -44,7 +45,7 @@ class Equivocation final : public Attack {
     if (found == shadows_.end() || found->second.batch.header != vote->header) return true;
     auto& shares = found->second.shares[vote->phase];
     const bool fresh = shares.insert_or_assign(from, vote->share).second;
-    // Once in an epoch it asks for a second vote too.
+    // Once in each epoch, send the real batch too, to see whether the replica votes twice.
     if (fresh && vote->phase == Phase::prepare && vote->header.slot.index == SlotIndex{1}) {
       traitor_.send(from, found->second.original);
     }
@@ -54,7 +55,7 @@ class Equivocation final : public Attack {
     return false;
   }
 
-  // Clients get one lie from all the faulty replicas.
+  // All faulty replicas give a client the same wrong result.
   void on_reply(Replies& replies) override {
     for (Run& run : replies.runs) run.results.back() ^= 1;
   }
@@ -70,7 +71,8 @@ class Equivocation final : public Attack {
     std::map<Phase, std::map<ReplicaId, Bytes>> shares;
   };
 
-  // It must be as valid as the original, and use up the quota only if that does.
+  // Returns the conflicting batch for this slot. It must be as valid as the original, and use up
+  // quota only if the original does.
   const Shadow& shadow_of(const Batch& batch) {
     const Slot& slot = batch.header.slot;
     const auto [place, fresh] = shadows_.try_emplace(slot);
@@ -89,11 +91,11 @@ class Equivocation final : public Attack {
 
   Traitor& traitor_;
   Plot& plot_;
-  const CounterApplication application_;  // Junk has no request for it to route.
+  const CounterApplication application_;  // Never consulted: junk has only withdrawn requests.
   Verifier verifier_;
   std::map<Slot, Shadow> shadows_;
-  Digest true_report_{};
-  Digest other_report_{};
+  Digest true_change_{};
+  Digest other_change_{};
 };
 
 }  // namespace

@@ -60,7 +60,7 @@ SharedBytes Plot::sign(const BundleHead& head, ByteView requests) const {
   return SharedBytes(std::move(bodies.front()));
 }
 
-// Withdrawn requests suit any application and any bucket.
+// The requests are all withdrawn, because those are valid for any application and any bucket.
 SharedBytes Plot::junk_bundle(Epoch epoch, BucketId bucket) {
   const Settings& settings = members.settings;
   const auto count = static_cast<std::uint32_t>(std::min(

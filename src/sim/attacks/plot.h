@@ -12,8 +12,8 @@
 
 namespace fnf::sim {
 
-// What the faulty replicas share: their own secrets, one authorized client key, and nothing else
-// that a correct replica would keep to itself.
+// The knowledge that the faulty replicas share: their own secret keys and one authorized client
+// key. It has none of the correct replicas' secrets.
 class Plot {
  public:
   struct Secrets {
@@ -32,22 +32,23 @@ class Plot {
   std::uint64_t attacks_fired = 0;
   // Forged EPOCH-CHANGE messages, by their own digests and by those of the originals.
   std::map<std::pair<Epoch, Digest>, EpochChange> forgeries;
-  SharedBytes overheard;  // The last bundle that a correct client sent to one of them.
+  SharedBytes overheard;  // The last bundle that a correct client sent to a faulty replica.
 
   [[nodiscard]] bool is_faulty(ReplicaId replica) const { return secrets_.contains(replica); }
-  // The correct replicas that are not needed for a quorum, if all the faulty ones vote.
+  // Whether this is one of the correct replicas that a quorum can do without, if all the faulty
+  // replicas vote.
   [[nodiscard]] bool is_spare(ReplicaId replica) const;
   [[nodiscard]] const PublicKey& client() const { return client_.public_key(); }
 
   Vote vote(ReplicaId signer, Phase phase, const Header& header);
-  // With the votes of all the faulty replicas added. Empty if those are too few.
+  // Combines `shares` with those of all the faulty replicas. Returns nothing if that is no quorum.
   std::optional<Certificate> certify(Phase phase, const Header& header,
                                      std::map<ReplicaId, Bytes> shares);
   [[nodiscard]] EpochChange sign(EpochChange change) const;
   [[nodiscard]] RoundChange sign(RoundChange change) const;
   [[nodiscard]] SharedBytes sign(const BundleHead& head, ByteView requests) const;
 
-  // A valid bundle, never seen before, with as many requests as a batch takes. None executes.
+  // Makes a new, valid bundle that fills a batch. None of its requests executes.
   SharedBytes junk_bundle(Epoch epoch, BucketId bucket);
 
  private:

@@ -3,8 +3,9 @@
 namespace fnf::sim {
 namespace {
 
-// Leads only what a peer is timing, and that at the last moment before it would be named. As a
-// candidate or a primary it likewise uses up each timer. It never calls for an epoch to end.
+// Leads as slowly as it can without being accused. It proposes only bundles for which a peer runs a
+// request timer, and does so at the last moment. As a proposer or a primary it likewise uses up
+// each timeout. It never requests an epoch change.
 class Slowness final : public Attack {
  public:
   explicit Slowness(Traitor& traitor) : traitor_(traitor), latency_(traitor.timeout() / 10) {}
@@ -26,7 +27,8 @@ class Slowness final : public Attack {
     if (std::holds_alternative<NewEpoch>(message))
       return delay(to, message, leeway(traitor_.timeout() / 2));
     if (batch != nullptr && batch->header.slot.leader == traitor_.self && carries_cuts()) {
-      // A slot can just miss one cut, and wait for the whole of the next.
+      // Leave room for a slot that just misses one cut, and so has to wait for the whole of the
+      // next.
       return delay(to, message, leeway(traitor_.timeout() * 3 / 4) / 3);
     }
     return !std::holds_alternative<EpochChangeRequest>(message);
@@ -45,7 +47,7 @@ class Slowness final : public Attack {
     return traitor_.plot.members.uses_cuts() && traitor_.configuration.primary == traitor_.self;
   }
 
-  // What is left of `limit` once the work itself is allowed for.
+  // How long the replica can stall and still finish the work within `limit`.
   [[nodiscard]] Duration leeway(Duration limit) const {
     return std::max(Duration(0), limit - traitor_.timeout() / 20 - latency_ * 3 / 2);
   }

@@ -10,7 +10,8 @@
 
 namespace fnf::sim {
 
-// What a faulty replica's wrapper needs from the simulator, or from a real process.
+// The clock and network access that a Traitor needs. The simulator provides them, and so does the
+// test program that runs a faulty replica as a real process.
 class Hands {
  public:
   virtual ~Hands() = default;
@@ -19,13 +20,14 @@ class Hands {
   virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;
   // Whether the connection would take another frame at once.
   [[nodiscard]] virtual bool has_room(ReplicaId to, Traffic traffic) = 0;
-  // Hands the engine inside a frame, as if from that peer.
+  // Hands the wrapped engine a frame, as if it came from that peer.
   virtual void feed(ReplicaId from, SharedBytes frame) = 0;
-  // The same for a bundle, as if from the faulty client.
+  // Hands the wrapped engine a bundle, as if it came from the faulty client.
   virtual void submit(Epoch epoch, SharedBytes bundle) = 0;
 };
 
-// The wrapper around one faulty replica's correct engine. One thread uses it at a time.
+// Makes a replica Byzantine by wrapping its correct engine in a list of attacks. Only one thread
+// may use a Traitor at a time.
 class Traitor {
  public:
   Traitor(Plot& shared, ReplicaId id, Hands& host)
@@ -41,7 +43,8 @@ class Traitor {
   Configuration configuration;  // The host keeps it up to date.
   std::vector<std::unique_ptr<Attack>> attacks;
 
-  // For the host. The engine's frames go no further by themselves; others do if these say so.
+  // The host calls these. on_send() takes over the engine's outgoing frames, and sends those that
+  // the attacks allow. The host delivers an incoming frame only if its method returns true.
   void on_send(ReplicaId to, Traffic traffic, SharedBytes frame);
   bool on_receive(ReplicaId from, ByteView frame);
   bool on_client_frame(ByteView frame);
@@ -49,20 +52,20 @@ class Traitor {
   void on_event(const Event& event);
   void on_tick();
 
-  // For attacks. Nothing that they send passes through other attacks.
+  // Attacks call these. What they send does not pass through the other attacks.
   void send(ReplicaId to, const Message& message);
   void feed(ReplicaId from, const Message& message);
   void after(Duration delay, std::function<void()> action) {
     later_.emplace(hands.now() + delay, std::move(action));
   }
-  // Counts an attack. Returns false, for a message that is dropped.
+  // Counts one attack for the report. Returns false, so that `return fire()` drops the message.
   bool fire() {
     ++plot.attacks_fired;
     return false;
   }
 
   [[nodiscard]] Duration timeout() const { return plot.members.progress_timeout(); }
-  // Empty if the replica leads nothing in this epoch.
+  // Returns one of the leader's buckets, or nothing if it has none in this epoch.
   [[nodiscard]] std::optional<BucketId> bucket_of(ReplicaId leader) const;
 
  private:

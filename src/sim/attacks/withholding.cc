@@ -1,4 +1,4 @@
-// Attacks that only drop messages.
+// Attacks that withhold messages.
 #include "sim/attacks/attacks.h"
 
 namespace fnf::sim {
@@ -9,7 +9,7 @@ class Silence final : public Attack {
   explicit Silence(Traitor& traitor) : traitor_(traitor) {}
 
   bool on_send(ReplicaId /*to*/, Message& /*message*/) override { return traitor_.fire(); }
-  // With nothing to execute, it sends clients no replies either.
+  // The engine then has nothing to execute, so it sends no replies to clients either.
   bool on_receive(ReplicaId /*from*/, const Message& /*message*/) override { return false; }
   bool on_submit(const Submit& /*submit*/) override { return false; }
 
@@ -17,7 +17,7 @@ class Silence final : public Attack {
   Traitor& traitor_;
 };
 
-// Votes in no correct leader's lane. That alone counts as no attack.
+// Casts no vote in any correct leader's lane. This is not counted as an attack in the report.
 class Abstention final : public Attack {
  public:
   bool on_send(ReplicaId /*to*/, Message& message) override {
@@ -26,8 +26,8 @@ class Abstention final : public Attack {
   }
 };
 
-// Lets its slots be prepared, up to the watermark, and none be committed. It has no part in
-// closings, where its report would give the commit certificates away.
+// Lets its slots be prepared, up to the high watermark, but withholds their commit certificates. It
+// takes no part in epoch changes, because its EPOCH-CHANGE would reveal those certificates.
 class Hanging final : public Attack {
  public:
   explicit Hanging(Traitor& traitor) : traitor_(traitor) {}
@@ -43,7 +43,8 @@ class Hanging final : public Attack {
   Traitor& traitor_;
 };
 
-// The correct replicas that its lane can do without get nothing of any faulty lane.
+// Sends no batches or certificates to the correct replicas that its quorums can do without, so that
+// they have to fetch them from others.
 class Starving final : public Attack {
  public:
   explicit Starving(Traitor& traitor) : traitor_(traitor) {}
@@ -63,7 +64,7 @@ class Starving final : public Attack {
   Traitor& traitor_;
 };
 
-// Drops the bundles of every second client key, from whomever they come.
+// Drops the bundles of every second client key, whether the client or a peer sends them.
 class Censorship final : public Attack {
  public:
   explicit Censorship(Traitor& traitor) : traitor_(traitor) {}

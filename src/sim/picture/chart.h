@@ -7,7 +7,7 @@ namespace fnf::sim::picture {
 
 inline double seconds(Duration time) { return std::chrono::duration<double>(time).count(); }
 
-// The least of 1, 2, 5, 10, 20 and so on, or of their tenths, that is at least `least`.
+// Returns the smallest round number that is at least `least`: 1, 2 or 5 times a power of ten.
 double round_step(double least);
 
 // A horizontal strip of a chart, in pixels from its top.
@@ -19,9 +19,9 @@ struct Band {
   [[nodiscard]] double bottom() const { return top + height; }
 };
 
-// One SVG on the run's time axis. Across, all is in percent and down in pixels, so it fits any
-// window while its text keeps its size. A `style` is a class of the page's style sheet, and a `tip`
-// shows under the pointer.
+// Draws one SVG chart on the run's time axis. Horizontal positions are percentages and vertical
+// ones are pixels, so the chart fits any window while its text keeps its size. A `style` is a class
+// in the page's style sheet, and a `tip` is a tooltip.
 class Chart {
  public:
   Chart(const Recording& recording, double height) : recording_(recording), height_(height) {}
@@ -30,10 +30,10 @@ class Chart {
            const std::string& tip = {});
   void rule(Duration from, Duration to, double y, const std::string& style);
   void mark(Duration when, double y, const Markup& shape, const std::string& tip);
-  // The band's height stands for `rate_max` a second.
+  // Draws a series of rates. The band's full height stands for `rate_max` a second.
   void area(const Series& series, double rate_max, Band band, const std::string& style);
 
-  // These show only in a window so wide that the text fits between the two times.
+  // These labels show only if the window is wide enough for the text to fit between the two times.
   void label_between(Duration from, Duration to, double y, const std::string& text,
                      const std::string& style = {});
   void label_after(Duration from, Duration to, double y, const std::string& text);
@@ -41,10 +41,10 @@ class Chart {
   void label_left(double y, const std::string& text, const std::string& style = {});
   void label_right(double y, const std::string& text);
 
-  // With the axis and the measured window.
+  // Returns the chart, with its axis and the measured window drawn in.
   [[nodiscard]] Markup finish() const;
 
-  // The rules that hide labels.
+  // The CSS rules that hide labels in narrow windows.
   static std::string label_styles();
 
  private:

@@ -13,7 +13,7 @@ struct Span {
 };
 
 std::vector<Span> spans_of(const Recording& recording) {
-  // If later epochs were not kept, the last one here did not last to the end.
+  // If later epochs were not recorded, the last recorded one did not last to the end of the run.
   const bool full = recording.epochs.size() == Recording::kRecordsMax;
   const Duration end = full ? recording.full_since.value_or(recording.length) : recording.length;
   std::vector<Span> spans;
@@ -26,7 +26,8 @@ std::vector<Span> spans_of(const Recording& recording) {
 
 std::string name_of(Epoch epoch) { return "epoch " + std::to_string(raw(epoch)); }
 
-// Of many epochs only every so many are numbered, and each has the room of those around it.
+// Draws the strip of epoch numbers. If there are many epochs, only every few get a number, which
+// may then use its neighbours' room.
 void draw_ribbon(Chart& chart, const std::vector<Span>& spans) {
   const auto stride =
       static_cast<std::size_t>(round_step(std::max(1.0, static_cast<double>(spans.size()) / 25)));
@@ -51,14 +52,15 @@ void draw_ribbon(Chart& chart, const std::vector<Span>& spans) {
 
 Markup cross() { return shape("cross", "M-4 -4L4 4M-4 4L4 -4"); }
 
-// From 1, and in proportion only when there are more counts than shades.
+// Picks a shade, from 1 up, by the rank of this number of buckets. Ranks share a shade only if
+// there are more of them than shades.
 int shade_of(std::uint32_t buckets, const std::vector<std::uint32_t>& counts) {
   const auto rank = std::lower_bound(counts.begin(), counts.end(), buckets) - counts.begin();
   return 1 +
          static_cast<int>(rank * kShades / std::max<std::ptrdiff_t>(kShades, std::ssize(counts)));
 }
 
-// Each number of buckets that some leader has had, ascending.
+// Returns the distinct numbers of buckets that leaders have had, in ascending order.
 std::vector<std::uint32_t> bucket_counts(const Recording& recording) {
   std::vector<std::uint32_t> counts;
   for (const auto& [epoch, record] : recording.epochs) {
@@ -107,16 +109,17 @@ Markup epochs_panel(const Recording& recording) {
     const Band row = rows.of(record->primary);
     const Duration left = std::min(end, record->left.value_or(end));
     chart.bar(record->entered, left, row, side_of(recording, record->primary), name_of(epoch));
-    chart.bar(left, end, row, "closing", "closing " + name_of(epoch));
+    chart.bar(left, end, row, "closing", "ending " + name_of(epoch));
   }
   for (const auto& [which, round] : recording.failed_rounds) {
     chart.mark(round.when, rows.of(round.proposer).middle(), cross(),
-               "attempt " + std::to_string(which.second) + " to close " + name_of(which.first));
+               "round " + std::to_string(which.second) + " of the change that ends " +
+                   name_of(which.first));
   }
   return panel("Epochs and their primaries",
                "Each epoch is in its primary's row, from when a correct replica first entered it.",
                sides(recording, "primary") + swatch("closing", "a correct replica has left it") +
-                   key(cross(), "a correct replica gave up on this candidate's attempt"),
+                   key(cross(), "a correct replica gave up on this proposer's round"),
                chart.finish());
 }
 

@@ -17,7 +17,7 @@ Markup shape_of(Charge cost) {
   return shape("passing", "M-5.5 -5H5.5L0 5.5Z");
 }
 
-// Where marks crowd, their names do not fit in the chart.
+// Lists the faults in a table, because their names do not fit in the chart where marks are dense.
 Markup list_of(const std::vector<FaultRecord>& faults) {
   const auto row = [](std::string_view cell, std::initializer_list<std::string> texts) {
     Markup cells;

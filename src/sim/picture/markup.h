@@ -6,7 +6,8 @@
 
 namespace fnf::sim::picture {
 
-// HTML or SVG. Any string that becomes one is escaped, so no caller can forget to.
+// A piece of HTML or SVG. Every string is escaped when it becomes Markup, so no caller can forget
+// to escape one.
 class Markup {
  public:
   struct Attribute {
@@ -36,7 +37,7 @@ inline Markup tag(std::string_view name, std::initializer_list<Markup::Attribute
 }
 
 std::string fixed(double number, int fraction_digits);
-// With no zeros at the end of a fraction.
+// Formats a number with up to three decimals, and no trailing zeros.
 std::string brief(double number);
 
 }  // namespace fnf::sim::picture

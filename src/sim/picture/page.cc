@@ -94,7 +94,7 @@ Markup panels(const Recording& recording) {
   if (recording.full_since) {
     all += tag("p", {},
                "Only the first " + std::to_string(Recording::kRecordsMax) +
-                   " epochs, failed attempts and faults are drawn, so some are missing after " +
+                   " epochs, failed rounds and faults are drawn, so some are missing after " +
                    brief(seconds(*recording.full_since)) + " s.");
   }
   return all + throughput_panel(recording) + lanes_panel(recording) + epochs_panel(recording) +

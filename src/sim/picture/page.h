@@ -7,7 +7,8 @@
 
 namespace fnf::sim::picture {
 
-// One HTML document, which has no script and loads nothing. `command` repeats the run.
+// Draws a run as one HTML document, which has no script and loads nothing else. `command` is the
+// command line that repeats the run.
 std::string page(const std::string& command, const Report& report, const Recording& recording);
 
 }  // namespace fnf::sim::picture

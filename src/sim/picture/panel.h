@@ -1,17 +1,17 @@
-// What the page's panels share.
+// The panels of the page, and the drawing helpers that they share.
 #pragma once
 
 #include "sim/picture/chart.h"
 
 namespace fnf::sim::picture {
 
-// A row for each replica, under `headroom` pixels.
+// Lays out one row for each replica, below `headroom` pixels of free space.
 class Rows {
  public:
   explicit Rows(const Recording& recording, double headroom = 0);
 
   [[nodiscard]] Band of(ReplicaId replica) const;
-  // With the rows ruled and named.
+  // Returns a chart that has the rows' lines and labels.
   [[nodiscard]] Chart chart() const;
 
  private:
@@ -20,7 +20,7 @@ class Rows {
   const double pitch_;
 };
 
-// Entries of a legend. A `shape` is drawn around the origin.
+// These make the entries of a legend. A `shape` is drawn around the origin.
 Markup key(const Markup& shape, const std::string& meaning);
 Markup swatch(const std::string& style, const std::string& meaning);
 
@@ -28,9 +28,9 @@ Markup shape(const std::string& style, const std::string& path);
 Markup panel(const std::string& heading, const std::string& note, const Markup& legend,
              const Markup& content);
 
-// The style of what a replica did, by whether it is faulty.
+// Returns the style for a replica's marks: "faulty" or "correct".
 std::string side_of(const Recording& recording, ReplicaId replica);
-// The legend for that.
+// Returns the legend for those two styles.
 Markup sides(const Recording& recording, const std::string& role);
 
 Markup throughput_panel(const Recording& recording);

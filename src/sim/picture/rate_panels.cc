@@ -5,7 +5,7 @@
 namespace fnf::sim::picture {
 namespace {
 
-// Never 0, so that it can be a scale.
+// The result is never 0, so callers can divide by it.
 double peak_rate(const Series& series) {
   std::uint64_t peak = 1;
   for (const std::uint64_t count : series.bins()) peak = std::max(peak, count);

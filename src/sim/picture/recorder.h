@@ -6,10 +6,11 @@
 
 namespace fnf::sim::picture {
 
-// Fills a Recording. It draws no randomness and schedules nothing, so the run is the same without.
+// Observes a run and fills a Recording. It draws no random numbers and schedules nothing, so
+// recording does not change the run.
 class Recorder final : public Observer {
  public:
-  // `recording` is the caller's, so that it outlasts a run that throws.
+  // The caller owns `recording`, so that it survives a run that throws.
   Recorder(const World& world, Recording& recording);
   Recorder(const Recorder&) = delete;
   Recorder& operator=(const Recorder&) = delete;
@@ -31,14 +32,15 @@ class Recorder final : public Observer {
   void on_left(Epoch epoch);
   void on_round_failed(const Slot& round);
   void configure(const Configuration& configuration);
-  // Null if there is no room for it.
+  // Returns the epoch's record, which it adds if need be. Returns null if the recording is full.
   EpochRecord* enter(Epoch epoch, ReplicaId primary);
 
   const Timeline& timeline_;
   Recording& recording_;
-  std::vector<std::map<Epoch, SlotIndex>> committed_;  // The highest in each recent lane.
+  // By leader: the last slot of each recent epoch.
+  std::vector<std::map<Epoch, SlotIndex>> committed_;
   std::uint64_t answers_before_window_ = 0;
-  std::string aim_;  // Of the fault that comes next.
+  std::string aim_;  // The aim of the next fault to be recorded.
 };
 
 }  // namespace fnf::sim::picture

@@ -1,4 +1,4 @@
-// What the picture of a run is drawn from. Times count from the start of the run.
+// The data from which the picture of a run is drawn. Times count from the start of the run.
 #pragma once
 
 #include <map>
@@ -11,6 +11,7 @@
 
 namespace fnf::sim::picture {
 
+// One leader's part in one epoch.
 struct Share {
   std::uint32_t buckets = 0;
   bool benched = false;
@@ -20,10 +21,11 @@ struct Share {
 
 struct EpochRecord {
   ReplicaId primary{};
-  // Each when the first correct replica did so.
+  // When the first correct replica entered the epoch, and when the first one left it.
   Duration entered{};
   std::optional<Duration> left;
-  std::vector<Share> shares;  // By leader. Empty until a correct replica has it on its disk.
+  // By leader. Empty until a correct replica has stored the configuration.
+  std::vector<Share> shares;
 };
 
 struct FailedRound {
@@ -39,7 +41,7 @@ struct FaultRecord {
 };
 
 struct Recording {
-  // Of each of the epochs, the failed attempts and the faults, only the first so many are kept.
+  // At most this many epochs are recorded, and as many failed rounds and faults.
   static constexpr std::size_t kRecordsMax = 2000;
 
   Scenario scenario;
@@ -53,7 +55,7 @@ struct Recording {
   std::map<Epoch, EpochRecord> epochs;
   std::map<std::pair<Epoch, std::uint64_t>, FailedRound> failed_rounds;
   std::vector<FaultRecord> faults;
-  std::optional<Duration> full_since;  // When the first record was not kept.
+  std::optional<Duration> full_since;  // When a record first had to be dropped.
 };
 
 }  // namespace fnf::sim::picture

@@ -8,13 +8,13 @@
 
 namespace fnf::sim::picture {
 
-// Counts over time, in bins that widen as the run goes on so that there are never many.
+// Counts things over time. The bins widen as the run goes on, so that their number stays bounded.
 class Series {
  public:
   static constexpr std::size_t kBinsMax = 192;
 
   void add(Duration when, std::uint64_t count = 1);
-  // Series that reach the same time have the same bins.
+  // Extends the series to `when`. Series that reach the same time have the same bins.
   void reach(Duration when);
 
   [[nodiscard]] Duration bin_width() const { return bin_width_; }
