@@ -14,7 +14,7 @@ struct Standing {
   // The replica as a leader.
   //
   // Its quota is the number of slots with requests that it may fill in this epoch (rule H2).
-  std::uint64_t quota = 0;  // Slots with requests that it may lead in this epoch.
+  std::uint64_t quota = 0;
   // The slots that it filled in each of the last f+1 epochs in which it led, oldest first.
   std::vector<std::uint64_t> recent;
   // A benched replica is suspended as a leader: it has no buckets, but it still votes (rule H6).
@@ -25,7 +25,7 @@ struct Standing {
   // The replica as a primary (rule H5).
   //
   // The epoch of its last turn, whether or not its proposal succeeded. 0 if it has had no turn.
-  Epoch last_turn{};        // 0 until it has been tried.
+  Epoch last_turn{};
   std::uint64_t turns = 0;  // The number of epochs that it has opened.
   // 0 if its last proposal failed. Otherwise 1 more than the requests committed in its last epoch.
   std::uint64_t score = 0;
