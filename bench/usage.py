@@ -11,6 +11,7 @@ from pathlib import Path
 
 from bench.spread import Figures
 
+# The protocol stage runs on the network thread. Its time is reported under this name.
 PROTOCOL_THREAD = "fnf-protocol"
 NETWORK_THREAD = "fnf-network"
 THREAD_PREFIX = "thread_percent:"
@@ -33,7 +34,11 @@ def thread_ticks(pid: int) -> Counter[str]:
 
 
 def credit_stand_ins(ticks: Counter[str], metrics: str) -> Counter[str]:
-    """Counts work as its stage's own thread's, or the network's, whichever thread did it."""
+    """Moves CPU time from the thread that did some work to the stage that the work belongs to.
+
+    The network thread runs stages inline. In older builds, which a run may be compared with, the
+    stages' threads also ran the network's tasks, and reported that in the help metric.
+    """
     credited = ticks.copy()
     pattern = r'(?m)^fnf_(stand_in|help)_cpu_seconds_total{stage="(\w+)"} (\S+)$'
     for kind, stage, seconds in re.findall(pattern, metrics):

@@ -123,9 +123,7 @@ void Engine::run(Stage stage) {
 
 bool Engine::run_if_brief(Stage stage) {
   if (stage == Stage::verification) return verification_.run_if_brief();
-  if (stage == Stage::signatures) return signatures_.run_if_brief();
-  if (stage == Stage::protocol) run_protocol();
-  return stage == Stage::protocol;
+  return stage == Stage::signatures && signatures_.run_if_brief();
 }
 
 void Engine::run_protocol() {
@@ -243,7 +241,6 @@ void Engine::run_journal() {
   // Only now that the new epoch's opening is durable, and before any vote in it can leave.
   if (trust) journal_.trust();
   host_.on_synced(last);
-  if (!seal) host_.wind_up();
   inputs_.post(Synced{last, journal_.position(last)});
   if (seal) journal_.seal();
 }

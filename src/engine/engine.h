@@ -36,8 +36,8 @@ class Engine {
   // Does the work that waits for `stage`. Throws Error if the disk fails or our results have
   // diverged, after which no stage may run again.
   void run(Stage stage);
-  // The same, but only if the work is sure to take moments, and to wait for nothing. Returns
-  // whether it was done.
+  // Does the same for the verification or signature stage, but only if the waiting checks are small
+  // enough to run inline on an event loop. Returns whether it ran them.
   bool run_if_brief(Stage stage);
   // Spares the next start some executing. Only once every stage has stopped, and none has thrown.
   void flush() { execution_.flush(); }

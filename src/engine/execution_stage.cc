@@ -108,7 +108,6 @@ void ExecutionStage::execute(std::vector<CommittedSlot> round) {
     });
     executed_since_tick_ = true;
     publish_status();  // First, so that a client that has its reply finds it counted.
-    if (due_.empty() && states.size() == 0) host_.wind_up();
     desk_.send(executor_.take_replies());
   }
   core_.post_all(std::move(reports));

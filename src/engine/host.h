@@ -9,8 +9,9 @@
 
 namespace fnf {
 
-// A replica's work is done in stages that pass each other their results. A node gives each a
-// thread; the simulator runs them in virtual time.
+// A replica's work is done in stages that pass each other their results. A node runs the protocol
+// stage on its event loop, and gives each other stage a thread. The simulator runs them all in
+// virtual time.
 enum class Stage : std::uint8_t {
   protocol,
   verification,
@@ -36,14 +37,11 @@ class Host {
   [[nodiscard]] virtual Instant now() = 0;
   // Asks for a later call of Engine::run(stage).
   virtual void wake(Stage stage) = 0;
-  // Asks for a call of Engine::run(stage) at `time`. Of a stage's pending ones, a host may keep
-  // only the earliest.
+  // Asks for a call of Engine::run(stage) at `time`. Only that stage may ask. A host may keep only
+  // the earliest of a stage's pending alarms.
   virtual void set_alarm(Stage stage, Instant time) = 0;
   // How long the signature stage has lately waited for a core, for each second that it has worked.
   [[nodiscard]] virtual double crowding() = 0;
-  // Says that nothing slow is left of the journal's or execution's run. The host may then leave
-  // what that stage sends or wakes until the run ends.
-  virtual void wind_up() {}
 
   // The journal is durable up to this record. Only the journal stage calls this.
   virtual void on_synced(RecordId /*record*/) {}

@@ -23,7 +23,7 @@ class Dialer::Impl {
   void start() { starter_.signal(); }
 
   void send(SharedBytes frame) {
-    FNF_INVARIANT(reactor_->turns().in_turn());
+    FNF_INVARIANT(reactor_->in_loop_thread());
     if (connection_) flow_.send(std::move(frame));
   }
 

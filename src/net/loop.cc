@@ -38,12 +38,6 @@ void Loop::every(Duration period, std::function<void()> task) {
   reactor_->every(period, std::move(task));
 }
 
-bool Loop::in_loop_thread() const { return reactor_->turns().in_turn(); }
-
-void Loop::permit() { reactor_->turns().permit(); }
-
-bool Loop::holds() const { return reactor_->turns().holds(); }
-
-void Loop::release(const std::function<bool()>& idle) { reactor_->turns().release(idle); }
+bool Loop::in_loop_thread() const { return reactor_->in_loop_thread(); }
 
 }  // namespace fnf::net

@@ -12,12 +12,11 @@ class Reactor;
 
 // One thread and its event loop.
 //
-// Every handler of a Mesh, Server or Dialer runs on this thread or, one at a time, on one that
-// helps it through release(), and never from inside a call to one of their methods. A handler may
-// be left empty, and must neither throw nor block for long. Those objects may be made before or
-// after start(); made after it on another thread, their handlers may run before the constructor has
-// returned. Destroy them only while the loop is not running; after stop(), they and the Loop may go
-// in any order.
+// Every handler of a Mesh, Server or Dialer runs on this thread, and never from inside a call to
+// one of their methods. A handler may be left empty, and must neither throw nor block for long.
+// Those objects may be made before or after start(). If another thread makes one after start(), its
+// handlers may run before the constructor has returned. Destroy them only while the loop is not
+// running. After stop(), they and the Loop may be destroyed in any order.
 class Loop {
  public:
   // Throws Error if the process is out of file descriptors.
@@ -37,16 +36,8 @@ class Loop {
   void post(std::function<void()> task);
   // Thread-safe. Runs `task` until the loop stops, with a pause of `period` before each run.
   void every(Duration period, std::function<void()> task);
-  // Whether the caller is inside one of the loop's tasks or handlers. Those run one at a time.
+  // Whether the caller is inside one of the loop's tasks or handlers.
   [[nodiscard]] bool in_loop_thread() const;
-
-  // For another thread that is about to sleep, to spare a switch of threads. From hold() until
-  // release(), what it posts does not wake the loop. Unless the loop is busy, it then runs the
-  // loop's tasks itself, for a moment and while it is `idle`. So it must hold no lock that they
-  // take, and must have returned before the Loop or any of its objects is destroyed.
-  void permit();
-  [[nodiscard]] bool holds() const;
-  void release(const std::function<bool()>& idle);
 
   // For this layer's own use.
   [[nodiscard]] const std::shared_ptr<Reactor>& reactor() const { return reactor_; }

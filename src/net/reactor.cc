@@ -1,12 +1,13 @@
 #include "net/reactor.h"
 
+#include <sys/eventfd.h>
+
 #include <atomic>
+#include <cerrno>
 #include <list>
-#include <optional>
 #include <system_error>
 #include <utility>
 
-#include <asio/executor_work_guard.hpp>
 #include <asio/io_context.hpp>
 #include <asio/posix/stream_descriptor.hpp>
 #include <asio/post.hpp>
@@ -17,15 +18,13 @@
 namespace fnf::net {
 namespace {
 
-// Asio destroys a handler outside the turn, so it must by then own nothing of the loop's.
-template <class Handler>
-auto in_turn(Turns& turns, Handler handler) {
-  return [&turns, held = std::optional(std::move(handler))](std::error_code) mutable {
-    turns.take([&] {
-      (*held)();
-      held.reset();
-    });
-  };
+// The Asio context that the calling thread is running, if any.
+thread_local const asio::io_context* running_context = nullptr;
+
+std::shared_ptr<const Descriptor> open_eventfd() {
+  Descriptor opened(::eventfd(0, EFD_NONBLOCK | EFD_CLOEXEC));
+  if (!opened) throw std::system_error(errno, std::generic_category());
+  return std::make_shared<const Descriptor>(std::move(opened));
 }
 
 void repeat(Timer& timer, Duration period, const std::shared_ptr<const Task>& task) {
@@ -37,13 +36,31 @@ void repeat(Timer& timer, Duration period, const std::shared_ptr<const Task>& ta
 
 }  // namespace
 
+// Other threads wake the loop through an eventfd. asio::post() would wake it while holding Asio's
+// lock, which on a busy core costs two more context switches.
 struct Reactor::Impl {
+  void await_tasks() {
+    event_reader.async_read_some(asio::buffer(&event_count, sizeof(event_count)),
+                                 [this](std::error_code, std::size_t) {
+                                   tasks->run();
+                                   await_tasks();
+                                 });
+  }
+
   asio::io_context context{1};
-  // Asio opens its own descriptors on first use. This makes that happen where throwing is allowed.
-  asio::steady_timer first_use{context};
-  // Shared with those who may outlive the context.
-  std::shared_ptr<Turns> turns =
-      std::make_shared<Turns>([this] { asio::post(context, [this] { turns->answer(); }); });
+  const std::shared_ptr<const Descriptor> event = open_eventfd();
+  eventfd_t event_count = 0;
+  asio::posix::stream_descriptor event_reader{context, event->get()};
+  // Wakeups share the queue, and may outlive the Reactor. So on other threads its callback uses
+  // only what it has captured by value.
+  const std::shared_ptr<TaskQueue> tasks =
+      std::make_shared<TaskQueue>([this, own_context = &context, own_event = event] {
+        if (running_context == own_context) {
+          asio::post(context, [this] { tasks->run(); });
+        } else {
+          ::eventfd_write(own_event->get(), 1);
+        }
+      });
   std::list<Timer> repeating;
 };
 
@@ -52,21 +69,26 @@ Reactor::Reactor() try : impl_(std::make_unique<Impl>()) {
   throw Error("cannot start an event loop: " + error.code().message());
 }
 
-Reactor::~Reactor() { impl_->turns->close(); }
+Reactor::~Reactor() {
+  impl_->tasks->close();
+  impl_->event_reader.release();  // The last owner of `event` closes the descriptor.
+}
 
 void Reactor::run() {
-  const auto keep_running = asio::make_work_guard(impl_->context);
+  running_context = &impl_->context;
+  impl_->await_tasks();
   impl_->context.run();
+  running_context = nullptr;
 }
 
 void Reactor::stop() {
   post([this] {
-    impl_->turns->close();
+    impl_->tasks->close();
     impl_->context.stop();
   });
 }
 
-void Reactor::post(Task task) { impl_->turns->post(std::move(task)); }
+void Reactor::post(Task task) { impl_->tasks->post(std::move(task)); }
 
 void Reactor::every(Duration period, Task task) {
   post([this, period, shared = std::make_shared<const Task>(std::move(task))] {
@@ -74,12 +96,11 @@ void Reactor::every(Duration period, Task task) {
   });
 }
 
-Turns& Reactor::turns() const { return *impl_->turns; }
+bool Reactor::in_loop_thread() const { return running_context == &impl_->context; }
 
 struct Timer::Impl {
-  explicit Impl(Reactor::Impl& reactor) : turns(*reactor.turns), timer(reactor.context) {}
+  explicit Impl(Reactor::Impl& reactor) : timer(reactor.context) {}
 
-  Turns& turns;
   asio::steady_timer timer;
   // Asio cannot cancel a wait that is already due, so each wait checks that it is still wanted.
   std::shared_ptr<void> wanted;
@@ -93,9 +114,9 @@ void Timer::set(Duration delay, Task task) {
   impl_->wanted = std::make_shared<char>();
   impl_->timer.expires_after(delay);
   impl_->timer.async_wait(
-      in_turn(impl_->turns, [wanted = std::weak_ptr(impl_->wanted), task = std::move(task)] {
+      [wanted = std::weak_ptr(impl_->wanted), task = std::move(task)](std::error_code) {
         if (!wanted.expired()) task();
-      }));
+      });
 }
 
 void Timer::cancel() {
@@ -106,19 +127,18 @@ void Timer::cancel() {
 struct Socket::Impl : std::enable_shared_from_this<Impl> {
   using Stream = asio::posix::stream_descriptor;
 
-  explicit Impl(Reactor::Impl& reactor) : turns(*reactor.turns), stream(reactor.context) {}
+  explicit Impl(Reactor::Impl& reactor) : stream(reactor.context) {}
 
   void await(Stream::wait_type direction, bool& waiting, Task task) {
     if (std::exchange(waiting, true)) return;
     stream.async_wait(direction,
-                      in_turn(turns, [self = weak_from_this(), &waiting, task = std::move(task)] {
+                      [self = weak_from_this(), &waiting, task = std::move(task)](std::error_code) {
                         if (self.expired()) return;
                         waiting = false;
                         task();
-                      }));
+                      });
   }
 
-  Turns& turns;
   Stream stream;
   bool awaits_readable = false;
   bool awaits_writable = false;
@@ -147,21 +167,21 @@ bool Socket::awaits_writable() const { return impl_->awaits_writable; }
 struct Wakeup::Impl : std::enable_shared_from_this<Impl> {
   void signal() {
     if (pending.exchange(true)) return;
-    turns->post([self = shared_from_this()] {
+    tasks->post([self = shared_from_this()] {
       // An exchange rather than a store, to see what every signaller wrote before it signalled.
       self->pending.exchange(false);
       if (!self->cancelled) self->task();
     });
   }
 
-  std::shared_ptr<Turns> turns;
+  std::shared_ptr<TaskQueue> tasks;
   Task task;
   std::atomic<bool> pending = false;
   bool cancelled = false;
 };
 
 Wakeup::Wakeup(Reactor& reactor, Task task) : impl_(std::make_shared<Impl>()) {
-  impl_->turns = reactor.impl_->turns;
+  impl_->tasks = reactor.impl_->tasks;
   impl_->task = std::move(task);
 }
 

@@ -7,7 +7,7 @@
 #include "base/bytes.h"
 #include "base/instant.h"
 #include "net/descriptor.h"
-#include "net/turns.h"
+#include "net/task_queue.h"
 
 namespace fnf::net {
 
@@ -37,7 +37,7 @@ class Reactor {
   void stop();  // After the tasks already posted.
   void post(Task task);
   void every(Duration period, Task task);
-  [[nodiscard]] Turns& turns() const;
+  [[nodiscard]] bool in_loop_thread() const;
 
   Scratch& scratch() { return scratch_; }
 

@@ -16,7 +16,7 @@ std::string stuck_stage(const HealthCheck& health_check) {
     if (length < health_check.members.timeouts().stuck) continue;
     if (stage == Stage::journal)
       return "its disk has not finished a sync for " + in_seconds(length);
-    return std::string("its ") + kStageNames.at(raw(stage)) + " thread has had no pause for " +
+    return std::string("its ") + kStageNames.at(raw(stage)) + " stage has had no pause for " +
            in_seconds(length);
   }
   return {};

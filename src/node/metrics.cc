@@ -174,11 +174,12 @@ void add_stages(Sheet& sheet, const HealthCheck& health_check) {
                      (health_check.now - times.running_since.value_or(health_check.now));
             });
   add_times("stand_in_cpu_seconds_total",
-            "CPU time that the network's tasks have spent on a stage, by sampling.",
-            &Telemetry::StageTimes::stand_in_cpu);
-  add_times("help_cpu_seconds_total",
-            "CPU time that a stage's thread has spent on the network's tasks, by sampling.",
-            &Telemetry::StageTimes::help_cpu);
+            "CPU time that the event loop has spent running a stage inline, by sampling.",
+            &Telemetry::StageTimes::inline_cpu);
+  add_times(
+      "help_cpu_seconds_total",
+      "Always 0: no stage's thread runs the event loop's tasks. Kept for existing dashboards.",
+      [](const Telemetry::StageTimes& /*times*/) { return Duration(); });
 }
 
 // Under the names that Prometheus's client libraries use.

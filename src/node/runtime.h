@@ -49,7 +49,6 @@ class Runtime : private Host, private Intake {
   void wake(Stage stage) final { scheduler_.wake(stage); }
   void set_alarm(Stage stage, Instant time) final { scheduler_.wake_at(stage, time); }
   double crowding() final { return scheduler_.crowding(); }
-  void wind_up() final { scheduler_.wind_up(); }
   void on_synced(RecordId record) final { witness_.advance(record); }
   void send(ClientId to, SharedBytes frame) final { ports_.send(to, std::move(frame)); }
   void close(ClientId client) final { ports_.close(client); }

@@ -1,9 +1,14 @@
 #include "node/scheduler.h"
 
+#include "base/invariant.h"
+
 namespace fnf {
 namespace {
 
-constexpr Duration kReviewInterval = std::chrono::milliseconds(200);
+// Peers and clients decide how much there is to check. So inline checks are charged three times
+// their length, which limits them to a third of the event loop's time.
+constexpr int kInlineCheckFactor = 3;
+constexpr Duration kInlineBurst = std::chrono::milliseconds(3);
 constexpr Duration kCrowdingSample = std::chrono::milliseconds(30);
 constexpr Duration kCrowdingAgeMax = std::chrono::seconds(2);
 
@@ -11,62 +16,72 @@ Instant clock_time() { return std::chrono::steady_clock::now(); }
 
 }  // namespace
 
+Scheduler::Scheduler(net::Loop& loop, Telemetry& telemetry, Certificates certificates, Tasks tasks)
+    : loop_(loop),
+      telemetry_(telemetry),
+      pairings_(certificates == Certificates::bls),
+      tasks_(std::move(tasks)),
+      protocol_timer_(*loop.reactor()) {
+  wakeups_[raw(Stage::protocol)].emplace(*loop.reactor(), [this] { run_protocol(); });
+  for (const Stage stage : {Stage::verification, Stage::signatures}) {
+    if (stage == Stage::signatures && pairings_) continue;
+    wakeups_[raw(stage)].emplace(*loop.reactor(), [this, stage] { run_checks(stage); });
+  }
+}
+
 void Scheduler::start() {
   for (const Stage stage : kStages) {
-    StageThread& thread = threads_[raw(stage)];
-    const std::string name = std::string("fnf-") + kStageNames.at(raw(stage));
-    if (stage == Stage::signatures) {
-      thread.start(name, StageThread::Work::long_stretches,
-                   [this, stage] { return pairings_ ? run_pairings() : tasks_.run(stage); });
-    } else {
-      thread.start(name, StageThread::Work::moments, [this, stage] { return run(stage); });
-    }
+    if (stage == Stage::protocol) continue;
+    const bool signatures = stage == Stage::signatures;
+    threads_[raw(stage)].start(
+        std::string("fnf-") + kStageNames.at(raw(stage)),
+        signatures ? StageThread::Work::long_stretches : StageThread::Work::moments,
+        [this, stage, measured = signatures && pairings_] {
+          return measured ? run_pairings() : tasks_.run(stage);
+        });
   }
-  network_.every(kReviewInterval, [this] {
-    spare_time_.review(clock_time(), thread_cpu_time() + Duration(help_ticks_.load()));
-  });
 }
 
 void Scheduler::stop() {
   for (StageThread& thread : threads_) thread.stop();
 }
 
-// The protocol's work is always brief, and mostly ends in sending. The other two may not be, so
-// they are offered only when that wakes nobody.
 void Scheduler::wake(Stage stage) {
-  const bool checks = stage == Stage::verification || (stage == Stage::signatures && !pairings_);
-  if (!spare_time_.any() || !(stage == Stage::protocol || (checks && network_.in_loop_thread())))
-    return threads_[raw(stage)].wake();
-  if (!offered_[raw(stage)].exchange(true)) network_.post([this, stage] { stand_in(stage); });
+  if (const std::optional<net::Wakeup>& wakeup = wakeups_[raw(stage)]) return wakeup->signal();
+  threads_[raw(stage)].wake();
 }
 
-void Scheduler::wind_up() {
-  if (spare_time_.any()) network_.permit();
+void Scheduler::wake_at(Stage stage, Instant time) {
+  if (stage != Stage::protocol) return threads_[raw(stage)].wake_at(time);
+  FNF_INVARIANT(loop_.in_loop_thread());
+  if (protocol_alarm_ <= time) return;
+  protocol_alarm_ = time;
+  protocol_timer_.set(time - clock_time(), [this] {
+    protocol_alarm_ = Instant::max();
+    run_protocol();
+  });
 }
 
-bool Scheduler::run(Stage stage) {
-  const bool more = tasks_.run(stage);
-  if (!network_.holds()) return more;
-  const auto idle = [this, stage] { return !threads_[raw(stage)].woken(); };
-  const Duration cpu = help_samplers_[raw(stage)].run([&] { network_.release(idle); });
-  telemetry_.on_help(stage, cpu);
-  // One long sample must not pass for a busy network.
-  help_ticks_ += std::min(cpu, kReviewInterval / 20).count();
-  return more;
-}
+void Scheduler::run_protocol() { run_inline(Stage::protocol, tasks_.run); }
 
-void Scheduler::stand_in(Stage stage) {
-  offered_[raw(stage)] = false;
-  const bool checks = stage != Stage::protocol;
-  const Instant now = clock_time();
+// The stage's own thread takes the checks if it is running already, if they are large, or if the
+// event loop has used up its budget for them.
+void Scheduler::run_checks(Stage stage) {
+  const Instant began = clock_time();
   bool done = false;
-  if (const auto turn = threads_[raw(stage)].try_to_stand_in();
-      turn && (!checks || spare_time_.for_checks(now))) {
-    telemetry_.on_stand_in(
-        stage, stand_in_samplers_[raw(stage)].run([&] { done = tasks_.run_if_brief(stage); }));
-    if (checks) spare_time_.spend_on_checks(now, clock_time() - now);
+  if (const auto paused = threads_[raw(stage)].try_pause();
+      paused && inline_checks_.allows(began, kInlineBurst)) {
+    done = run_inline(stage, tasks_.run_if_brief);
+    inline_checks_.charge(began, kInlineCheckFactor * (clock_time() - began));
   }
   if (!done) threads_[raw(stage)].wake();
+}
+
+bool Scheduler::run_inline(Stage stage, const std::function<bool(Stage)>& task) {
+  bool result = false;
+  const Duration cpu = samplers_[raw(stage)].run([&] { result = task(stage); });
+  if (cpu > Duration()) telemetry_.on_inline_run(stage, cpu);
+  return result;
 }
 
 bool Scheduler::run_pairings() {

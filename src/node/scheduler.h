@@ -3,34 +3,34 @@
 #include <array>
 #include <atomic>
 #include <functional>
+#include <optional>
 
 #include "base/settings.h"
+#include "base/token_bucket.h"
 #include "net/loop.h"
+#include "net/reactor.h"
 #include "node/cpu_sampler.h"
-#include "node/spare_time.h"
 #include "node/stage_thread.h"
 #include "node/telemetry.h"
 
 namespace fnf {
 
-// Decides which thread runs a stage. Each has its own. But waking that can cost more than the work,
-// so the network's thread stands in for brief jobs, for as long as it has time to spare. Meanwhile
-// a stage that has finished also does what it would have woken the network's thread for.
+// Decides which thread runs each stage.
+//
+// The event loop that owns the sockets always runs the protocol stage, so no other thread touches
+// the protocol's state. Every other stage has a thread of its own. Waking a thread can cost more
+// than a small check does, so the loop runs small checks inline, under a rate limit.
 class Scheduler {
  public:
   struct Tasks {
     // Returns false to end the stage's thread.
     std::function<bool(Stage)> run;
-    // Returns false, having done nothing, if the work is not brief.
+    // Returns false, having done nothing, if the waiting checks are too large to run inline.
     std::function<bool(Stage)> run_if_brief;
   };
 
-  // Both this and `network` must have stopped before either is destroyed.
-  Scheduler(net::Loop& network, Telemetry& telemetry, Certificates certificates, Tasks tasks)
-      : network_(network),
-        telemetry_(telemetry),
-        pairings_(certificates == Certificates::bls),
-        tasks_(std::move(tasks)) {}
+  // Both this and `loop` must have stopped before either is destroyed.
+  Scheduler(net::Loop& loop, Telemetry& telemetry, Certificates certificates, Tasks tasks);
 
   void start();
   // Lets the stages' own threads finish their runs, and joins them.
@@ -38,32 +38,38 @@ class Scheduler {
 
   // Thread-safe, also before start() and after stop().
   void wake(Stage stage);
-  void wake_at(Stage stage, Instant time) { threads_[raw(stage)].wake_at(time); }
+  // As Host::set_alarm(). The protocol stage's alarm may be set only on the event loop.
+  void wake_at(Stage stage, Instant time);
 
-  // As Host's. Thread-safe.
-  void wind_up();
+  // As Host::crowding(). Thread-safe.
   [[nodiscard]] double crowding() const;
 
  private:
-  bool run(Stage stage);
+  void run_protocol();
+  void run_checks(Stage stage);
+  bool run_inline(Stage stage, const std::function<bool(Stage)>& task);
   bool run_pairings();
-  void stand_in(Stage stage);
 
-  net::Loop& network_;
+  net::Loop& loop_;
   Telemetry& telemetry_;
-  const bool pairings_;  // They are never brief, and only they make crowding worth measuring.
+  const bool pairings_;  // Whether certificates need pairings, which are too slow to run inline.
   const Tasks tasks_;
-  std::array<std::atomic<bool>, kStages.size()> offered_{};  // To the network's thread.
-  SpareTime spare_time_;
-  std::array<CpuSampler, kStages.size()> stand_in_samplers_;
-  std::array<CpuSampler, kStages.size()> help_samplers_;
-  std::atomic<Duration::rep> help_ticks_ = 0;
+  // Only the stages that may run on the event loop have a Wakeup.
+  std::array<std::optional<net::Wakeup>, kStages.size()> wakeups_;
+
+  // Only the event loop uses these.
+  net::Timer protocol_timer_;
+  Instant protocol_alarm_ = Instant::max();
+  TokenBucket inline_checks_;
+  std::array<CpuSampler, kStages.size()> samplers_;
+
   std::atomic<double> crowding_ = 0;
   std::atomic<Instant> crowding_measured_{Instant()};
-  // For the signature stage's thread only, since then.
+  // Totals since that measurement. Only the signature stage's thread uses them.
   Duration signatures_elapsed_{};
   Duration signatures_cpu_{};
-  std::array<StageThread, kStages.size()> threads_;
+
+  std::array<StageThread, kStages.size()> threads_;  // The protocol stage's is never started.
 };
 
 }  // namespace fnf

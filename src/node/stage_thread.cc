@@ -62,11 +62,6 @@ void StageThread::wake() {
   changed_.notify_one();
 }
 
-bool StageThread::woken() {
-  const std::lock_guard lock(mutex_);
-  return woken_;
-}
-
 void StageThread::wake_at(Instant time) {
   {
     const std::lock_guard lock(mutex_);

@@ -26,14 +26,11 @@ class StageThread {
   void start(const std::string& name, Work work, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
-  // Whether another run is due. Thread-safe.
-  [[nodiscard]] bool woken();
   // Thread-safe. The earliest pending time counts.
   void wake_at(Instant time);
-  // While the result owns its lock, the task does not run. It does not if the task is running.
-  [[nodiscard]] std::unique_lock<std::mutex> try_to_stand_in() {
-    return {running_, std::try_to_lock};
-  }
+  // Lets another thread do the stage's work: the task cannot start while the result owns its lock.
+  // The result owns no lock if the task is running now.
+  [[nodiscard]] std::unique_lock<std::mutex> try_pause() { return {running_, std::try_to_lock}; }
   // Lets the current run finish, and joins.
   void stop();
 

@@ -46,14 +46,9 @@ void Telemetry::end(Stage stage, Instant now) {
   if (stage == Stage::journal) readings_.syncs.add(length);
 }
 
-void Telemetry::on_stand_in(Stage stage, Duration cpu) {
+void Telemetry::on_inline_run(Stage stage, Duration cpu) {
   const std::lock_guard lock(mutex_);
-  readings_.stages.at(raw(stage)).stand_in_cpu += cpu;
-}
-
-void Telemetry::on_help(Stage stage, Duration cpu) {
-  const std::lock_guard lock(mutex_);
-  readings_.stages.at(raw(stage)).help_cpu += cpu;
+  readings_.stages.at(raw(stage)).inline_cpu += cpu;
 }
 
 void Telemetry::on_link(ReplicaId peer, std::string failure) {

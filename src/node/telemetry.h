@@ -28,8 +28,7 @@ class Telemetry {
   struct StageTimes {
     Duration busy{};
     std::optional<Instant> running_since;
-    Duration stand_in_cpu{};  // Of the network's thread.
-    Duration help_cpu{};      // Of its own thread, on the network's tasks.
+    Duration inline_cpu{};  // The CPU time that the event loop has spent on this stage.
   };
 
   struct Readings {
@@ -51,8 +50,7 @@ class Telemetry {
   void on_event(const Event& event, Instant now);
   void begin(Stage stage, Instant now);
   void end(Stage stage, Instant now);
-  void on_stand_in(Stage stage, Duration cpu);
-  void on_help(Stage stage, Duration cpu);
+  void on_inline_run(Stage stage, Duration cpu);
   // `failure` is empty if the link is up.
   void on_link(ReplicaId peer, std::string failure);
   void on_revived_keys(std::size_t count);
