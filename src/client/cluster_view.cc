@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "protocol/schedule/schedule.h"
 #include "protocol/verify/evidence.h"
 
 namespace fnf {

@@ -8,7 +8,7 @@
 
 namespace fnf {
 
-// Permits calls back until they have their receipts, and asks one replica after another for those
+// Holds calls back until they have their receipts, and asks one replica after another for those
 // (rule C8).
 class ReceiptFetcher {
  public:

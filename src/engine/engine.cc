@@ -14,7 +14,7 @@ ReplicaId peer_behind(const VerifierJob& job) {
   return batch != nullptr ? batch->from : std::get<CheckBundles>(job).origin.forwarder;
 }
 
-UpgradePolicy upgrade_policy(const EngineParts& parts) {
+UpgradeOptions upgrade_options(const EngineParts& parts) {
   const Versions supported{kProtocolLevel, parts.application.newest_app_version()};
   return {supported, common_versions(supported, parts.offer_max), parts.not_awaited};
 }
@@ -27,7 +27,7 @@ Engine::Engine(EngineParts parts)
       host_(parts.host),
       journal_(parts.journal),
       store_(parts.store),
-      upgrades_(upgrade_policy(parts)),
+      upgrades_(upgrade_options(parts)),
       desk_(members_, parts.greeting, parts.signatures, host_, board_),
       execution_(parts, desk_, board_, inputs_,
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
@@ -36,9 +36,11 @@ Engine::Engine(EngineParts parts)
       verification_(host_, parts.workers, verifier_, inputs_),
       certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
       signatures_(members_, host_, parts.workers, certifier_, inputs_),
-      replica_(members_, self_, host_.now(), execution_.epoch(),
-               journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt, upgrades_,
-               parts.guards_journal ? std::optional(parts.nonce) : std::nullopt) {
+      replica_(
+          members_, self_, host_.now(),
+          {execution_.epoch(), journal_.forgotten() ? std::optional(parts.nonce) : std::nullopt,
+           upgrades_, parts.guards_journal ? std::optional(parts.nonce) : std::nullopt},
+          parts.make_policy) {
   require_application(members_, parts.application);
   require_runnable(members_, upgrades_.supported, execution_.versions());
   board_.update([&](ReplicaStatus& status) {
@@ -53,10 +55,10 @@ Engine::Engine(EngineParts parts)
 void Engine::replay() {
   const Instant start = host_.now();
   journal_.replay([&](RecordId id, ByteView bytes) {
-    Message record = decode_record(id, bytes);
+    const Message record = decode_record(id, bytes);
     // A client that took an old epoch for the current one would open sessions that have expired.
     if (const auto* closing = std::get_if<Closing>(&record)) desk_.announce({closing->certificate});
-    replica_.replay({id, journal_.position(id)}, std::move(record));
+    replica_.replay({id, journal_.position(id)}, record);
   });
   replica_.end_replay();
   replay_time_ = host_.now() - start;

@@ -73,7 +73,7 @@ class Engine {
   Host& host_;
   Journal& journal_;
   StateStore& store_;
-  const UpgradePolicy upgrades_;
+  const UpgradeOptions upgrades_;
   StatusBoard board_;
   ClientDesk desk_;
 

@@ -4,6 +4,7 @@
 #include "execution/executor.h"
 #include "fnf/application.h"
 #include "protocol/messages/client_messages.h"
+#include "protocol/policy_maker.h"
 #include "protocol/verify/certifier.h"
 #include "storage/journal.h"
 #include "storage/state_store.h"
@@ -32,6 +33,7 @@ struct EngineParts {
   std::vector<ReplicaId> not_awaited;
   // A simulated traitor does without rule F4, which would catch its twin.
   bool guards_journal = true;
+  PolicyMaker make_policy;  // If empty, the replica runs the usual policy.
 };
 
 }  // namespace fnf

@@ -9,7 +9,7 @@
 
 #include "base/instant.h"
 #include "fnf/status.h"
-#include "protocol/core_health.h"
+#include "protocol/policy/core_health.h"
 
 namespace fnf {
 

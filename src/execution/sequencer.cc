@@ -5,6 +5,7 @@
 
 #include "base/invariant.h"
 #include "base/planted.h"
+#include "protocol/schedule/schedule.h"
 
 namespace fnf {
 

@@ -1,14 +1,11 @@
 #pragma once
 
-#include <functional>
 #include <memory>
 
 #include "protocol/policy/policy.h"
+#include "protocol/policy_maker.h"
 
 namespace fnf {
-
-// Tests use this to run the core under another policy.
-using PolicyMaker = std::function<std::unique_ptr<Policy>(const Core&, Requests&, Instant now)>;
 
 // One replica's protocol: inputs in, effects out. It touches no socket, file, thread, clock or
 // random source. It joins two parts. The Core holds the rules on which safety depends. The Policy

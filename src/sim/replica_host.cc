@@ -51,7 +51,8 @@ struct ReplicaHost::Process {
                 host.application_, signatures, *certificates, *journal, host.folder_.store, host,
                 workers, draw_nonce(host.random_), host.world_.scenario.chunk_bytes,
                 host.world_.scenario.buffer_bytes, host.program_.offer_max,
-                not_awaited(host.world_, self), host.guards_journal_}) {}
+                not_awaited(host.world_, self), host.guards_journal_,
+                host.world_.scenario.make_policy}) {}
 
   MeteredSignatures signatures;
   std::unique_ptr<CertificateScheme> certificates;

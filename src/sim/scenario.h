@@ -10,6 +10,7 @@
 #include "base/settings.h"
 #include "base/versions.h"
 #include "fnf/cluster.h"
+#include "protocol/policy_maker.h"
 
 namespace fnf::sim {
 
@@ -61,6 +62,7 @@ struct Scenario {
   NetworkShape network;
   LoadShape load;
   Guest* guest = nullptr;
+  PolicyMaker make_policy;  // If empty, replicas run the usual policy.
 
   std::string adversary = "none";
   std::vector<ReplicaId> faulty;  // Those that it controls.

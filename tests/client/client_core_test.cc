@@ -7,6 +7,7 @@
 #include "protocol/messages/digests.h"
 #include "protocol/messages/results.h"
 #include "protocol/messages/wire.h"
+#include "protocol/schedule/schedule.h"
 #include "protocol/verify/verifier.h"
 #include "support/signer.h"
 

@@ -5,6 +5,7 @@
 #include "execution/machine.h"
 #include "fnf/error.h"
 #include "node/worker_pool.h"
+#include "protocol/schedule/schedule.h"
 #include "storage/support.h"
 #include "support/batches.h"
 

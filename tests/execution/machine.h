@@ -4,6 +4,7 @@
 
 #include "execution/executor.h"
 #include "fnf/error.h"
+#include "protocol/schedule/schedule.h"
 #include "support/batches.h"
 
 namespace fnf {

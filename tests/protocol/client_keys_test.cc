@@ -2,6 +2,7 @@
 
 #include "protocol/messages/digests.h"
 #include "protocol/messages/wire.h"
+#include "protocol/schedule/schedule.h"
 #include "support/hand_cluster.h"
 
 namespace fnf {

@@ -1,6 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "protocol/messages/digests.h"
+#include "protocol/schedule/schedule.h"
 #include "support/hand_cluster.h"
 
 namespace fnf {

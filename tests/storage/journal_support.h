@@ -11,7 +11,7 @@
 namespace fnf {
 
 constexpr JournalOwner kOwner{{1, 2, 3}, ReplicaId{2}};
-// Permits two groups of one block each.
+// Holds two groups of one block each.
 constexpr JournalOptions kTwoGroupSegments{.segment_bytes = 3 * kBlockBytes, .salt = 7};
 
 inline std::string segment(std::uint64_t first) { return segment_name(RecordId{first}); }

@@ -1,21 +1,8 @@
 #include "protocol/messages/configuration.h"
 
 #include "base/codec.h"
-#include "protocol/schedule/buckets.h"
-#include "protocol/schedule/primaries.h"
-#include "protocol/schedule/quotas.h"
 
 namespace fnf {
-
-Configuration first_configuration(const Membership& members) {
-  Configuration first;
-  first.epoch = kFirstEpoch;
-  first.versions = members.first_versions;
-  first.standings.assign(members.size(), Standing{.quota = quota_min(members)});
-  begin_turn(members, first, ReplicaId{0});
-  first.owners = deal_buckets(members, first);
-  return first;
-}
 
 std::vector<QuotedNonce> nonces_and_versions(const Configuration& configuration) {
   std::vector<QuotedNonce> entries = configuration.nonces;

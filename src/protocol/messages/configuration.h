@@ -67,9 +67,6 @@ struct Configuration {
   }
 };
 
-// The configuration with which a new cluster starts.
-Configuration first_configuration(const Membership& members);
-
 // The list of nonces as it is hashed and sent. From protocol level 2 on, the versions are appended
 // as one more nonce, under the identifier kVersionsEntry, which no replica can have. Release 1's
 // clients then compute the same digest as this release does, and nobody can strip the versions from

@@ -1,4 +1,6 @@
-// The replica core's inputs, and the effects by which it asks its host to act.
+// The protocol does no I/O. Its host feeds it Inputs, and carries out the Effects that it returns.
+// Slow work, such as checking signatures, leaves as a job among the effects and comes back as an
+// input.
 #pragma once
 
 #include <optional>
@@ -20,30 +22,32 @@ struct Received {
   Permit permit;
 };
 
-// A frame from an authenticated peer that is no message.
+// A frame from an authenticated peer that cannot be decoded.
 struct Garbled {
   ReplicaId from{};
   std::size_t bytes = 0;
   Permit permit;
 };
 
-// How a bundle came to us.
+// How a bundle came to us: from its client, to us alone or to everyone; or from a peer, which may
+// be timing it.
 struct Origin {
   enum class Kind : std::uint8_t { client, broadcast, forwarded, timed };
 
   Kind kind{};
-  Epoch epoch{};          // As the sender knew it.
-  ReplicaId forwarder{};  // For the last two kinds.
+  Epoch epoch{};          // The epoch that the sender took to be current.
+  ReplicaId forwarder{};  // The peer, for the last two kinds.
 
   [[nodiscard]] bool from_peer() const { return kind >= Kind::forwarded; }
 };
 
+// A verified bundle that waits for a batch.
 struct Submitted {
   Verified<Bundle> bundle;
   Origin origin;
   Permit permit;
 
-  // Whose limits it counts against: the peer's that forwarded it, or else its client's.
+  // The key whose limits the bundle counts against: the forwarding peer's, or else its client's.
   [[nodiscard]] const PublicKey& sender(const Membership& members) const {
     return origin.from_peer() ? members.replicas[raw(origin.forwarder)] : bundle->client;
   }
@@ -81,7 +85,7 @@ struct MessageSigned {
   Message message;
 };
 
-// A bundle was bad.
+// A bundle failed its check.
 struct Rejected {
   Reject reason{};
   Origin origin;
@@ -90,7 +94,7 @@ struct Rejected {
 // Every record up to this one is durable.
 struct Synced {
   RecordId record{};
-  std::uint64_t journal_bytes = 0;  // Up to there, from some fixed origin.
+  std::uint64_t journal_bytes = 0;  // The journal's length up to there, from some fixed origin.
 };
 
 // A committed slot has been executed.
@@ -106,7 +110,7 @@ struct StateReached {
 
 // A peer is about to be asked for a chunk of a snapshot.
 struct ChunkAsked {
-  ReplicaId donor{};
+  ReplicaId source{};
 };
 
 // An authorized client asks for a receipt.
@@ -128,19 +132,19 @@ struct PeerLost {
   ReplicaId peer{};
 };
 
-// Due every Replica::tick_interval().
+// The host sends one every Replica::tick_interval().
 struct Tick {};
 
 using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
                            MessageChecked, MessageSigned, Rejected, Synced, Executed, StateReached,
                            ChunkAsked, ReceiptSought, KeysApproved, PeerLost, Tick>;
 
-// Work for the Verifier.
+// Jobs for the Verifier, which checks batches and bundles.
 struct CheckBatch {
   ReplicaId from{};
   Batch batch;
   Permit permit;
-  // Of its epoch.
+  // The client keys and the application version of the batch's epoch.
   ClientKeys clients;
   std::uint32_t app_version = 1;
 };
@@ -153,7 +157,7 @@ struct CheckBundles {
 
 using VerifierJob = std::variant<CheckBatch, CheckBundles>;
 
-// Work for the Certifier.
+// Jobs for the Certifier, which signs, combines shares, and checks certificates.
 struct SignShare {
   Phase phase{};
   Header header;
@@ -201,8 +205,9 @@ struct CommittedSlot {
   std::size_t weight = 0;  // Its share of the execution backlog.
 };
 
-// Follows the last slot of each lane of an epoch. Epochs end in order, but slots of later ones may
-// come before this. Only epochs whose effects the state store holds already are left out.
+// Tells execution that it has been given every slot of an epoch. Epochs end in order, but slots of
+// later epochs may come before this. An epoch is left out only if the state store already holds its
+// effects.
 struct EpochEnd {
   EpochCertificate certificate;
 };
@@ -232,7 +237,8 @@ struct MakeReceipt {
   SlotRecords records;
 };
 
-// What the core has to say about the state store, once in each tick.
+// Tells the upkeep stage, once in each tick, whether to fetch a snapshot and how far to prune the
+// journal.
 struct Upkeep {
   Epoch epoch{};                // The current one.
   Epoch executed{};             // From the last StateReached.
@@ -244,9 +250,10 @@ struct Upkeep {
 struct Effects {
   std::vector<Message> records;  // To append, in order. The journal numbers them from 1.
   bool sync = false;             // Whether to make all records durable now, and answer with Synced.
-  // Before that answer, the journal must stop calling itself forgotten (rule F3).
+  // Before that answer, the journal must drop its mark of being forgotten (rule F3).
   bool rejoined = false;
-  // Or it must begin to, behind this many of `records` and before it takes the rest (rule F4).
+  // The journal must mark itself as forgotten after this many of `records`, before the rest (rule
+  // F4).
   std::optional<std::size_t> forgot_after;
   std::optional<Upkeep> upkeep;
   std::vector<Send> sends;
@@ -257,7 +264,7 @@ struct Effects {
   std::vector<Committed> committed;
   std::vector<Event> events;
   std::vector<Reject> rejects;
-  std::vector<std::pair<Reject, ReplicaId>> rejects_of_peers;  // Those of them that a peer sent.
+  std::vector<std::pair<Reject, ReplicaId>> rejects_of_peers;  // The rejects that a peer caused.
   // Asks for a call of take_effects() at this time, where a tick would come too late.
   std::optional<Instant> alarm;
 };

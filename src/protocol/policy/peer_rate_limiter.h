@@ -8,9 +8,9 @@
 
 namespace fnf {
 
-// Keeps what peers send in vain to a small part of a core (rule A1). Each message is charged about
-// what it costs us, and refunded if it turns out to be of use. While a peer is in debt we keep the
-// Permits of its messages, and so in time stop reading its connections.
+// Rate-limits peers, so that a Byzantine one cannot exhaust our CPU (rule A1). Each message is
+// charged its estimated cost, and refunded if it was useful. While a peer is over budget we keep
+// its back-pressure permits, so the network stops reading from it.
 class PeerRateLimiter {
  public:
   PeerRateLimiter(const Membership& members, Instant now);

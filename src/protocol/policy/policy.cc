@@ -61,7 +61,7 @@ void Policy::observe(Instant now, const Input& input) {
                  [&](const Executed& executed) {
                    if (executed.leader == core_.self) window_.on_executed(now, executed.weight);
                  },
-                 [&](const ChunkAsked& asked) { rate_limiter_.prepay(asked.donor); },
+                 [&](const ChunkAsked& asked) { rate_limiter_.prepay(asked.source); },
                  [&](const KeysApproved& approved) { current_->add(approved.change); },
                  [&](const PeerLost& lost) { peers_.on_disconnected(lost.peer); },
                  [&](const Tick& /*tick*/) { on_tick(now); },

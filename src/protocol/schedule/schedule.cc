@@ -42,4 +42,14 @@ Configuration next_configuration(const Membership& members, const Configuration&
   return next;
 }
 
+Configuration first_configuration(const Membership& members) {
+  Configuration first;
+  first.epoch = kFirstEpoch;
+  first.versions = members.first_versions;
+  first.standings.assign(members.size(), Standing{.quota = quota_min(members)});
+  begin_turn(members, first, ReplicaId{0});
+  first.owners = deal_buckets(members, first);
+  return first;
+}
+
 }  // namespace fnf

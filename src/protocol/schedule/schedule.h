@@ -28,4 +28,7 @@ std::uint64_t sequence_number(const Configuration& configuration, std::span<cons
 Configuration next_configuration(const Membership& members, const Configuration& current,
                                  const EpochRecord& record);
 
+// The configuration with which a new cluster starts.
+Configuration first_configuration(const Membership& members);
+
 }  // namespace fnf

@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "protocol/schedule/schedule.h"
 #include "sim/attacks/attack.h"
 #include "sim/attacks/plot.h"
 

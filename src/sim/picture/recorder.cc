@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "protocol/schedule/schedule.h"
 #include "sim/aims.h"
 
 namespace fnf::sim::picture {
