@@ -66,6 +66,7 @@ void Conversation::write_replies() {
     const std::optional<std::string> reply = agenda_.take_reply();
     if (!reply) return;
     if (reply->empty()) continue;
+    ++site_.commands;
     bytes.clear();
     write_reply(bytes, *reply, interpreter_.profile().dialect);
     output_.push(bytes);
@@ -81,7 +82,6 @@ void Conversation::read_command(Instant now) {
     const std::optional<Words> words = reader_.read(rest, bytes_max);
     input_.pop(input_.front().size() - rest.size());
     if (!words) return;
-    ++site_.commands;
     take_up(*words, now);
     ended_ = interpreter_.done();
   } catch (const ProtocolError& error) {
