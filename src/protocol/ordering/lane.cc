@@ -126,6 +126,7 @@ std::uint64_t Lane::filled_slots() const {
 std::optional<RecordId> Lane::propose(const Verified<ParsedBatch>& batch) {
   const Slot& next = batch->header.slot;
   if (left_ || next != slot(highest() + 1) || next.index > high_watermark()) return std::nullopt;
+  if (check_leaders_rights(*batch)) return std::nullopt;
   Entry& entry = entries_[next.index];
   // A leader never proposes twice for one slot.
   FNF_INVARIANT(leader_ == outbox_.self && !entry.batch && !entry.voted_prepare);

@@ -101,7 +101,6 @@ void Repair::start_fetching(Instant now) {
 // Execution waits for this lane, so we ask at once. We start with its leader, which has every
 // batch.
 void Repair::hurry(Instant now) {
-  if (advanced_to_ == lane_.highest()) return;
   moved_ = looked_ = now;
   stalls_ = 0;
   source_ = peers_.next(
@@ -112,7 +111,6 @@ void Repair::hurry(Instant now) {
 }
 
 void Repair::advance() {
-  advanced_to_ = lane_.committed();
   if (lane_.committed() >= goal_ || lane_.finished()) return;
   if (certificates_asked_ < goal_ && certificates_asked_ <= lane_.committed())
     ask_for_certificates(source_);

@@ -62,7 +62,6 @@ class Repair {
 
   ReplicaId source_;  // The peer that we fetch from.
   SlotIndex goal_{};  // We go on fetching while the lane is short of this.
-  SlotIndex advanced_to_{};
   SlotIndex certificates_asked_{};
   std::set<SlotIndex> batches_asked_;
 };
