@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <map>
 #include <optional>
@@ -21,15 +22,20 @@ class FairQueue {
 
   void push(const Source& source, Item item) { queues_[source].push_back(std::move(item)); }
 
-  // Whose turn it is, among the sources that have items and that `eligible` accepts.
+  // The first source after `previous`, in a circle, that has items and that `eligible` accepts.
   template <class Predicate>
-  [[nodiscard]] std::optional<Source> next(Predicate eligible) const {
-    auto turn = queues_.upper_bound(last_);
+  [[nodiscard]] std::optional<Source> next_after(const Source& previous, Predicate eligible) const {
+    auto turn = queues_.upper_bound(previous);
     for (std::size_t left = queues_.size(); left > 0; --left, ++turn) {
       if (turn == queues_.end()) turn = queues_.begin();
       if (eligible(turn->first)) return turn->first;
     }
     return std::nullopt;
+  }
+  // Whose turn it is, among the sources that `eligible` accepts.
+  template <class Predicate>
+  [[nodiscard]] std::optional<Source> next(Predicate eligible) const {
+    return next_after(last_, eligible);
   }
   // The queue must not be empty.
   [[nodiscard]] Source next() const {
@@ -37,15 +43,22 @@ class FairQueue {
   }
 
   [[nodiscard]] const Item& front(const Source& source) const { return queues_.at(source).front(); }
+  void end_turn(const Source& source) { last_ = source; }
 
-  // Takes a source's first item, which uses up its turn.
-  Item pop(const Source& source) {
-    last_ = source;
-    const auto turn = queues_.find(source);
-    Item item = std::move(turn->second.front());
-    turn->second.pop_front();
-    if (turn->second.empty()) queues_.erase(turn);
+  // Removes and returns the first of a source's items that `wanted` accepts. There must be one.
+  template <class Predicate>
+  Item extract(const Source& source, Predicate wanted) {
+    const auto queue = queues_.find(source);
+    const auto found = std::ranges::find_if(queue->second, wanted);
+    Item item = std::move(*found);
+    queue->second.erase(found);
+    if (queue->second.empty()) queues_.erase(queue);
     return item;
+  }
+  // Takes a source's first item, which ends its turn.
+  Item pop(const Source& source) {
+    end_turn(source);
+    return extract(source, [](const Item& /*item*/) { return true; });
   }
   Item pop() { return pop(next()); }
 

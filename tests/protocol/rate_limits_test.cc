@@ -8,7 +8,7 @@ namespace {
 
 const Settings kLittleSaved{.progress_timeout_ms = 96};  // 16 ms.
 
-TEST(PeerRateLimiter, AFloodKeepsItsHoldsUntilItsSenderHasEarnedThem) {
+TEST(PeerRateLimiter, AFloodKeepsItsPermitsUntilItsSenderHasEarnedThem) {
   HandCluster cluster;
   const Permit flood = std::make_shared<int>();
   for (int i = 0; i < 57000; ++i)
@@ -82,27 +82,27 @@ TEST(PeerRateLimiter, CopiesOfACertificateThatIsBeingCheckedCostOnlyTheirFrames)
 TEST(PeerRateLimiter, ACopyOfPlainSignaturesPaysForThoseThatFaultyReplicasCanMakeAnew) {
   const Membership threshold = test_members({}, 7);
   const Membership plain = test_members({.certificates = Certificates::ed25519}, 7);
-  EXPECT_EQ(PeerRateLimiter(threshold, {}).saved_on_copy(),
-            PeerRateLimiter(threshold, {}).of_certificate());
-  EXPECT_EQ(PeerRateLimiter(plain, {}).saved_on_copy(),
-            PeerRateLimiter(plain, {}).of_certificate() * 3 / 5);
+  EXPECT_EQ(PeerRateLimiter(threshold).saved_on_copy(),
+            PeerRateLimiter(threshold).of_certificate());
+  EXPECT_EQ(PeerRateLimiter(plain).saved_on_copy(),
+            PeerRateLimiter(plain).of_certificate() * 3 / 5);
 }
 
 TEST(PeerRateLimiter, AmongAHundredEachCanStillTimeTheLargestBundlesAgainstOneLeader) {
   Membership members = test_members({});
   members.replicas.resize(100);
   Instant now;
-  PeerRateLimiter rate_limiter(members, now);
+  PeerRateLimiter rate_limiter(members);
   const Permit permit = std::make_shared<int>();
   for (int quarter = 0; quarter < 1000; ++quarter) {
-    rate_limiter.charge(kThird, PeerRateLimiter::of_forward(members.settings.request_bytes_max),
-                        permit);
+    rate_limiter.charge(now, kThird,
+                        PeerRateLimiter::of_forward(members.settings.request_bytes_max), permit);
     rate_limiter.on_tick(now += members.progress_timeout() / 4);
   }
   EXPECT_EQ(permit.use_count(), 1);
 }
 
-TEST(Timing, LargeBundlesKeptFromAnIdleLeaderDoNotGetItNamed) {
+TEST(Timing, LargeBundlesKeptFromAnIdleLeaderDoNotGetItAccused) {
   HandCluster cluster;
   for (std::uint64_t number = 0; number < 8; ++number) {
     for (const ReplicaId backup : {kFourth, kBackup, kThird}) {

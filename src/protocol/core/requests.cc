@@ -118,7 +118,7 @@ void Requests::send(std::optional<ReplicaId> to, Harmless message) {
 
 void Requests::maintain(bool needs_snapshot) {
   const Epoch executed = core_.catch_up_.executed();
-  outbox_.effects.upkeep = {core_.epoch(), executed, needs_snapshot,
+  outbox_.effects.upkeep = {core_.epoch(), executed, needs_snapshot && executed < core_.epoch(),
                             core_.history_.prune(executed)};
 }
 

@@ -6,7 +6,7 @@
 namespace fnf {
 
 void Policy::on_message(Instant now, PeerMessage message) {
-  charge(message);
+  charge(now, message);
   route(now, std::move(message));
 }
 
@@ -21,7 +21,7 @@ bool Policy::is_plausible(const Slot& slot) const {
 }
 
 // Rule A1. A leader's first copy of a batch is free, and so is a batch or chunk that we asked for.
-void Policy::charge(const PeerMessage& message) {
+void Policy::charge(Instant now, const PeerMessage& message) {
   const ReplicaId from = message->from;
   const auto* state = std::get_if<StateMessage>(&message->message);
   if (state != nullptr && std::holds_alternative<Chunk>(state->body) &&
@@ -34,7 +34,7 @@ void Policy::charge(const PeerMessage& message) {
        rate_limiter_.take_prepaid(from))) {
     return;
   }
-  rate_limiter_.charge(from, PeerRateLimiter::of(message->message, message->bytes),
+  rate_limiter_.charge(now, from, PeerRateLimiter::of(message->message, message->bytes),
                        message->permit);
 }
 
@@ -84,12 +84,13 @@ void Policy::receive(Instant now, const PeerMessage& message) {
   const auto allows_check = [&] { return accounts_.allows_check(now, from); };
   const auto on_certified = [&](bool wanted) {
     if (wanted && !allows_check()) return;
-    if (wanted) rate_limiter_.charge(from, rate_limiter_.of_certificate(), message->permit);
+    if (wanted) rate_limiter_.charge(now, from, rate_limiter_.of_certificate(), message->permit);
     deliver_for_check(message);
   };
   const auto on_round_message = [&](const auto& body) {
     if (voting && !allows_check()) return;
-    if (voting && core_.changer().agreement.wants(from, body) && !current_->take_round_check(from))
+    if (voting && core_.changer().agreement.wants(from, body) &&
+        !current_->take_round_check(now, from))
       return;
     deliver_for_check(message);
   };

@@ -67,16 +67,17 @@ void EpochPolicy::on_committed(Instant now, const ParsedBatch& batch) {
 }
 
 void EpochPolicy::on_tick(Instant now) {
-  round_checks_.clear();
   collector.on_tick(now);
   if (!core_.changer().left()) timers_.on_tick(now);
   if (pacemaker_.timer_nearly_over(now)) ask_.add_checkpoints();
 }
 
-// A faulty peer can sign valid ROUND-CHANGE messages for ever higher rounds at almost no cost. Our
-// own messages are exempt: each comes only once, and we repeat only those that we have taken in.
-bool EpochPolicy::take_round_check(ReplicaId from) {
-  if (from == core_.self || ++round_checks_[from] <= kRoundChecksPerTickMax) return true;
+// A faulty peer can sign valid ROUND-CHANGE messages for ever higher rounds at almost no cost, so
+// each peer gets four checks a tick. It repeats any message that we drop. Our own messages are
+// exempt: each comes only once, and we repeat only those that we have taken in.
+bool EpochPolicy::take_round_check(Instant now, ReplicaId from) {
+  const Duration each = core_.members.timeouts().tick / 4;
+  if (from == core_.self || round_checks_[from].take(now, each, 3 * each)) return true;
   ask_.reject(Reject::over_limit, from);
   return false;
 }

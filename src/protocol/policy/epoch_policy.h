@@ -33,8 +33,8 @@ class EpochPolicy {
   // leader's.
   bool advance(Instant now, std::size_t room);
 
-  // Returns whether a peer may have one more ROUND-CHANGE or NEW-EPOCH checked in this tick.
-  bool take_round_check(ReplicaId from);
+  // Returns whether a peer may have one more ROUND-CHANGE or NEW-EPOCH checked now.
+  bool take_round_check(Instant now, ReplicaId from);
   // Whether the epoch is old enough to be ended for some other reason than a late leader.
   [[nodiscard]] bool may_end(Instant now) const;
   [[nodiscard]] bool has_key_change() const { return key_change_.has_value(); }
@@ -48,9 +48,6 @@ class EpochPolicy {
   Collector collector;
 
  private:
-  // A peer repeats any message that this limit drops.
-  static constexpr unsigned kRoundChecksPerTickMax = 4;
-
   void leave_if_due(Instant now);
   void start_round_timer(Instant now, std::uint64_t round);
 
@@ -64,7 +61,7 @@ class EpochPolicy {
   std::optional<Instant> left_;
   std::optional<std::uint64_t> timed_round_;
   Instant round_deadline_;
-  std::map<ReplicaId, unsigned> round_checks_;
+  std::map<ReplicaId, TokenBucket> round_checks_;
 };
 
 }  // namespace fnf

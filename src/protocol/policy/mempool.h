@@ -1,18 +1,19 @@
 #pragma once
 
-#include <deque>
 #include <map>
 #include <set>
 #include <vector>
 
+#include "base/fair_queue.h"
 #include "protocol/messages/verified.h"
 #include "protocol/messages/weight.h"
 
 namespace fnf {
 
-// The bundles that wait for a leader's next batches. Those that peers are timing come first, one
-// from each in turn (rule W2). Then client keys take turns, and each one's bundles keep their
-// order. What peers only forward gets a turn now and then.
+// The bundles that wait for a leader's next batches, in three fair queues (rule W2). Bundles that
+// peers are timing come first, because a leader that delays them is accused. Then client keys take
+// turns, and each key's bundles keep their order. What peers merely forward gets an occasional
+// turn.
 class Mempool {
  public:
   static constexpr std::size_t kBytesMax = 64 * kMiB;
@@ -21,37 +22,38 @@ class Mempool {
 
   explicit Mempool(const Settings& settings) : settings_(settings) {}
 
-  // False if there is no room. A bundle that is already waiting, or in an uncommitted batch, is
-  // dropped. `hold` is kept while it waits, which holds back a client that outruns the cluster.
+  // Returns false if there is no room. A bundle that is already waiting, or in an uncommitted
+  // batch, is dropped. The permit is kept while the bundle waits, which slows a client that outruns
+  // the cluster.
   bool add(const Verified<Bundle>& bundle, Permit permit);
-  // The same, in a small queue of the peer's own. No hold is kept: a peer's connection also brings
-  // the batches without which the pool cannot drain.
+  // The same, in a small queue of the peer's own. No permit is kept, because the peer's connection
+  // also brings the batches without which the mempool cannot drain.
   bool add_forwarded(const PublicKey& peer, const Verified<Bundle>& bundle);
-  // Each peer has room for one, which its next replaces.
+  // Each peer has room for one timed bundle, which its next one replaces.
   void add_timed(ReplicaId forwarder, const Verified<Bundle>& bundle);
 
-  [[nodiscard]] bool empty() const { return queues_.empty() && timed_.empty(); }
+  [[nodiscard]] bool empty() const { return queued_.empty() && timed_.empty(); }
   [[nodiscard]] bool has_any_for(std::size_t room) const;
-  // Whether it is timed already, or in an uncommitted batch.
+  // Whether the bundle is timed already, or in an uncommitted batch.
   [[nodiscard]] bool has_in_hand(const Bundle& bundle) const;
-  // What peers only forward does not count, or their junk would take every slot that is free.
+  // What peers merely forward does not count, or their junk would take every free slot.
   [[nodiscard]] bool fills_a_batch() const;
 
-  [[nodiscard]] std::size_t requests_of_clients() const { return clients_requests_; }
+  [[nodiscard]] std::size_t requests_of_clients() const { return of_clients_.requests; }
   // Whether a batch would gain nothing by waiting for more, or a timed bundle must not wait.
   [[nodiscard]] bool is_pressing(std::size_t room) const {
-    return !timed_.empty() || fills_a_batch() ||
-           weight_of(clients_bytes_, clients_requests_) >= room;
+    return !timed_.empty() || fills_a_batch() || of_clients_.weight() >= room;
   }
 
-  // As many bundles as fit one batch. Once it weighs `room`, only timed and light ones follow.
+  // Takes as many bundles as fit one batch. Once it weighs `room`, only timed and light ones
+  // follow.
   std::vector<Verified<Bundle>> take_batch(std::size_t room);
   void on_committed(const ParsedBatch& batch);
 
  private:
   static constexpr unsigned kTurnsPerForward = 32;
-  // A key with no more than this weight waiting is light. Light keys need no room, until they have
-  // together taken the second amount since there last was some.
+  // A key with at most this weight waiting is light. Light keys need no room, until they have
+  // together taken the second amount since there last was room.
   static constexpr std::size_t kLightMax = 16 * kKiB;
   static constexpr std::size_t kOverdraftMax = 256 * kKiB;
 
@@ -65,47 +67,44 @@ class Mempool {
     Verified<Bundle> bundle;
     Permit permit;
   };
-  struct Queue {
-    std::deque<Waiting> waiting;
+  struct Load {
     std::size_t bytes = 0;
     std::size_t requests = 0;
+
+    void add(const Bundle& bundle);
+    void remove(const Bundle& bundle);
+    [[nodiscard]] std::size_t weight() const { return weight_of(bytes, requests); }
   };
-  struct Filling {
+  struct Filling : Load {
     std::vector<Verified<Bundle>> bundles;
-    std::size_t bytes = 0;
-    std::size_t requests = 0;
   };
 
-  bool enqueue(const Sender& sender, std::size_t bytes_max, const Verified<Bundle>& bundle,
-               Permit permit);
+  bool enqueue(const Sender& sender, const Verified<Bundle>& bundle, Permit permit);
   // The caller must hold the bundle too.
   void dequeue(const Bundle& bundle);
   // Moves the bundle from wherever it waits into the batch, if it fits.
   bool take(Verified<Bundle> bundle, Filling& batch);
   void take_timed(Filling& batch);
-  [[nodiscard]] Sender next_sender() const;
   void take_queued(Filling& batch, std::size_t room);
-  [[nodiscard]] std::optional<Sender> next_light() const;
+  [[nodiscard]] std::optional<PublicKey> next_light() const;
   void take_light(Filling& batch);
 
   const Settings& settings_;
-  std::map<Sender, Queue> queues_;  // None is empty.
-  Sender last_client_;
-  Sender last_light_;
+  FairQueue<ReplicaId, Verified<Bundle>> timed_;
+  FairQueue<PublicKey, Waiting> clients_;
+  FairQueue<PublicKey, Waiting> forwarded_;
+  unsigned client_turns_ = 0;  // Since a peer last had one.
+  PublicKey last_light_{};
   std::size_t overdraft_ = 0;
-  Sender last_peer_{true};
-  unsigned client_turns_ = 0;  // Since a peer had one.
-  std::map<ReplicaId, Verified<Bundle>> timed_;
-  ReplicaId last_forwarder_{};
-  // The last batch had room for timed bundles only, so that the next one starts with the queues:
-  // a faulty forwarder must not have the lane to itself.
+  // Timed bundles filled the last batch, so the next starts with the others. Otherwise a faulty
+  // forwarder could have the lane to itself.
   bool queues_passed_over_ = false;
 
-  std::map<Digest, Sender> queued_;  // Each with its sender.
+  std::map<Digest, Sender> queued_;
+  std::map<Sender, Load> loads_;
+  Load total_;
+  Load of_clients_;
   std::set<Digest> uncommitted_;
-  std::size_t bytes_ = 0;
-  std::size_t clients_bytes_ = 0;
-  std::size_t clients_requests_ = 0;
 };
 
 }  // namespace fnf

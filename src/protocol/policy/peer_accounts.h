@@ -16,7 +16,7 @@ class PeerAccounts {
  public:
   struct Account {
     bool suspect = false;
-    std::uint32_t waiting_checks = 0;
+    int waiting_checks = 0;
     // The rates of rule W4.
     TokenBucket timing;      // For the bundles that we time against it.
     TokenBucket forwarding;  // For other bundles that we send it. Our own entry is for relays.
@@ -55,7 +55,7 @@ class PeerAccounts {
   }
 
  private:
-  static constexpr std::uint32_t kWaitingChecksMax = 4096;
+  static constexpr int kWaitingChecksMax = 4096;
 
   const Core& core_;
   Requests& ask_;

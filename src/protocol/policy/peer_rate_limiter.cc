@@ -9,17 +9,27 @@ namespace {
 
 using namespace std::chrono_literals;
 
-// All peers together earn one part in this many of the time that passes.
+// All peers together may waste one part in this many of a core.
 constexpr std::int64_t kPartsOfACore = 32;
 constexpr unsigned kPrepaidMax = 64;
 
+// The share of a core that one peer may waste. However many peers there are, each must also be able
+// to afford the bundles that rules W3 and W4 make it send to a leader.
+double share_of_a_core(const Membership& members) {
+  const std::chrono::duration<double> largest_forward =
+      PeerRateLimiter::of_forward(batch_bytes_limit(members.settings));
+  return 1.0 / kPartsOfACore / (members.size() - 1) +
+         largest_forward / members.timeouts().largest_forward;
+}
+
 }  // namespace
 
-PeerRateLimiter::PeerRateLimiter(const Membership& members, Instant now)
+PeerRateLimiter::PeerRateLimiter(const Membership& members)
     : members_(members),
-      savings_max_(std::max<Duration>(16ms, members.timeouts().waste_burst / (members.size() - 1))),
-      last_tick_(now),
-      accounts_(members.size(), Account{{}, savings_max_, {}}) {}
+      stretch_(1 / share_of_a_core(members)),
+      burst_(stretched(
+          std::max<Duration>(16ms, members.timeouts().waste_burst / (members.size() - 1)))),
+      accounts_(members.size()) {}
 
 Duration PeerRateLimiter::of_frame(std::size_t bytes) {
   return cost::kFrame + cost::kReceivedByte * static_cast<std::int64_t>(bytes);
@@ -35,7 +45,7 @@ Duration PeerRateLimiter::of_certificate() const {
   return plain ? cost::kSignature * members_.quorum() : cost::kCertificate;
 }
 
-// Faulty replicas can vary a quorum of plain signatures by making their own anew.
+// With plain signatures a copy can still cost f checks, since faulty replicas can sign anew.
 Duration PeerRateLimiter::saved_on_copy() const {
   const bool plain = members_.settings.certificates == Certificates::ed25519;
   return of_certificate() - cost::kSignature * (plain ? members_.weak_quorum() - 1 : 0);
@@ -58,26 +68,28 @@ Duration PeerRateLimiter::time_to_earn(const Membership& members, Duration cost)
   return cost * kPartsOfACore * (members.size() - 1);
 }
 
-void PeerRateLimiter::charge(ReplicaId peer, Duration cost, const Permit& permit) {
+void PeerRateLimiter::charge(Instant now, ReplicaId peer, Duration cost, const Permit& permit) {
   Account& account = accounts_[raw(peer)];
-  account.charged += cost;
-  // A Permit may own nothing, so only its count tells whether there is one.
-  if (account.charged > account.earned && permit.use_count() > 0)
+  account.bucket.charge(now, stretched(cost));
+  account.charged += stretched(cost);
+  // A permit may own nothing, so only its count tells whether there is one.
+  if (!account.bucket.allows(now, burst_) && permit.use_count() > 0)
     account.held.emplace_back(account.charged, permit);
 }
 
-void PeerRateLimiter::earn(Account& account, Duration amount) const {
-  account.earned = std::min(account.earned + amount, account.charged + savings_max_);
-  while (!account.held.empty() && account.held.front().first <= account.earned)
+// A permit is released once the peer would be within its burst but for the charges that came later.
+void PeerRateLimiter::release(Instant now, Account& account) const {
+  while (!account.held.empty() &&
+         account.bucket.allows(now, burst_ + (account.charged - account.held.front().first))) {
     account.held.pop_front();
+  }
+  if (account.held.empty()) account.charged = {};
 }
 
-// With a little more, from which a correct peer saves.
-void PeerRateLimiter::refund(ReplicaId peer, Duration cost) {
-  earn(accounts_[raw(peer)], cost + cost / 16);
+void PeerRateLimiter::cancel(Instant now, ReplicaId peer, Duration cost) {
+  accounts_[raw(peer)].bucket.refund(now, stretched(cost));
+  release(now, accounts_[raw(peer)]);
 }
-
-void PeerRateLimiter::cancel(ReplicaId peer, Duration cost) { earn(accounts_[raw(peer)], cost); }
 
 bool PeerRateLimiter::is_first_copy(ReplicaId peer, const Slot& slot) {
   Slot& last = accounts_[raw(peer)].last_proposal;
@@ -98,17 +110,12 @@ bool PeerRateLimiter::take_prepaid(ReplicaId peer) {
   return true;
 }
 
-void PeerRateLimiter::refund_votes() {
-  for (const ReplicaId peer : members_.ids()) refund(peer, of_frame(kKiB / 8));
+void PeerRateLimiter::refund_votes(Instant now) {
+  for (const ReplicaId peer : members_.ids()) refund(now, peer, of_frame(kKiB / 8));
 }
 
 void PeerRateLimiter::on_tick(Instant now) {
-  const Duration elapsed = now - std::exchange(last_tick_, now);
-  // However many share the core, each must afford what rules W3 and W4 have it send to a leader.
-  const Duration largest_forward = of_forward(batch_bytes_limit(members_.settings));
-  const Duration amount = elapsed / kPartsOfACore / (members_.size() - 1) +
-                          elapsed / (members_.timeouts().largest_forward / largest_forward + 1);
-  for (Account& account : accounts_) earn(account, amount);
+  for (Account& account : accounts_) release(now, account);
 }
 
 }  // namespace fnf

@@ -3,6 +3,7 @@
 #include <deque>
 #include <vector>
 
+#include "base/token_bucket.h"
 #include "protocol/messages/effects.h"
 #include "protocol/messages/membership.h"
 
@@ -13,44 +14,54 @@ namespace fnf {
 // its back-pressure permits, so the network stops reading from it.
 class PeerRateLimiter {
  public:
-  PeerRateLimiter(const Membership& members, Instant now);
+  explicit PeerRateLimiter(const Membership& members);
 
+  // Estimates of the CPU time that things cost us.
   static Duration of(const Message& message, std::size_t bytes);
   static Duration of_frame(std::size_t bytes);
   static Duration of_forward(std::size_t bytes);
   [[nodiscard]] Duration of_certificate() const;
-  // What the check of a certificate cannot have cost, if we have one on the same statement.
+  // The part of that cost which we are spared if we already have a certificate on the same
+  // statement.
   [[nodiscard]] Duration saved_on_copy() const;
-  // How long a peer takes to earn `toll` without doing anything of use.
+  // How long a peer that does nothing useful takes, at most, to pay off `cost`.
   static Duration time_to_earn(const Membership& members, Duration cost);
 
-  void charge(ReplicaId peer, Duration cost, const Permit& permit);
-  void refund(ReplicaId peer, Duration cost);
-  // For what was neither of use nor as costly as charged.
-  void cancel(ReplicaId peer, Duration cost);
-  // A batch is free, even if it comes too late to be of use, when it is the first copy from its
-  // leader. So is a batch or chunk that we have asked for. Otherwise a debt would make more late.
+  void charge(Instant now, ReplicaId peer, Duration cost, const Permit& permit);
+  // Takes back a charge for a message that was cheaper than its estimate.
+  void cancel(Instant now, ReplicaId peer, Duration cost);
+  // Takes back the charge for a useful message, and a little more, so that a correct peer saves up.
+  void refund(Instant now, ReplicaId peer, Duration cost) { cancel(now, peer, cost + cost / 16); }
+  // A certificate that we have made pays for one vote from every peer, needed or not.
+  void refund_votes(Instant now);
+  void on_tick(Instant now);
+
+  // A leader's first copy of a batch is free, even if it comes too late to be useful. So is a batch
+  // or a chunk that we have asked for. Otherwise one debt would make more messages late, and so
+  // grow.
   bool is_first_copy(ReplicaId peer, const Slot& slot);
   void prepay(ReplicaId peer);
   bool take_prepaid(ReplicaId peer);
-  // A certificate of our own making pays for one vote from everyone, needed or not.
-  void refund_votes();
-  void on_tick(Instant now);
 
  private:
   struct Account {
-    Duration charged{};  // Both since the start.
-    Duration earned{};
-    std::deque<std::pair<Duration, Permit>> held;  // Each until that much is earned.
+    TokenBucket bucket;
+    Duration charged{};                            // In all, since `held` was last empty.
+    std::deque<std::pair<Duration, Permit>> held;  // Each with `charged` as it was then.
     Slot last_proposal;
     unsigned prepaid = 0;
   };
 
-  void earn(Account& account, Duration amount) const;
+  // Converts CPU time into the time in which a peer pays it off.
+  [[nodiscard]] Duration stretched(Duration cost) const {
+    return std::chrono::duration_cast<Duration>(cost * stretch_);
+  }
+  void release(Instant now, Account& account) const;
 
   const Membership& members_;
-  const Duration savings_max_;  // For bursts, such as what sockets held during a pause.
-  Instant last_tick_;
+  const double stretch_;
+  const Duration
+      burst_;  // It covers, for one, what sockets have held while this process was paused.
   std::vector<Account> accounts_;
 };
 

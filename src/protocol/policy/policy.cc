@@ -7,10 +7,7 @@
 namespace fnf {
 
 Policy::Policy(const Core& core, Requests& ask, Instant now)
-    : core_(core),
-      ask_(ask),
-      peers_(core.members, core.self, now),
-      rate_limiter_(core.members, now) {
+    : core_(core), ask_(ask), peers_(core.members, core.self, now), rate_limiter_(core.members) {
   follow_core(now);
 }
 
@@ -43,14 +40,14 @@ void Policy::observe(Instant now, const Input& input) {
                  [&](const SharesCombined& combined) {
                    for (const ReplicaId peer : combined.culprits)
                      accounts_.suspect(peer, Reject::bad_share);
-                   if (combined.certificate) rate_limiter_.refund_votes();
+                   if (combined.certificate) rate_limiter_.refund_votes(now);
                    current_->collector.on_combined(now, combined);
                  },
                  [&](const ShareSigned& share) {
                    if (core_.may_vote()) fetcher_.on_signed(now, now - share.asked);
                  },
                  [&](const Garbled& garbled) {
-                   rate_limiter_.charge(garbled.from, PeerRateLimiter::of_frame(garbled.bytes),
+                   rate_limiter_.charge(now, garbled.from, PeerRateLimiter::of_frame(garbled.bytes),
                                         garbled.permit);
                    ask_.reject(Reject::malformed, garbled.from);
                  },
@@ -75,8 +72,8 @@ void Policy::on_checked(Instant now, const MessageChecked& checked) {
   if (const auto* certificate = std::get_if<Verified<Certificate>>(&checked.result)) {
     // It may be a copy that came while the first was being checked.
     if (!core_.wants(**certificate))
-      return rate_limiter_.cancel(checked.from, rate_limiter_.saved_on_copy());
-    rate_limiter_.refund(checked.from,
+      return rate_limiter_.cancel(now, checked.from, rate_limiter_.saved_on_copy());
+    rate_limiter_.refund(now, checked.from,
                          PeerRateLimiter::of_frame(0) + rate_limiter_.of_certificate());
   } else if (const auto* closing = std::get_if<Verified<Closing>>(&checked.result)) {
     fetched_closings_.emplace_back(checked.from, *closing);
@@ -95,8 +92,9 @@ void Policy::advance(Instant now) {
   for (const auto& [source, closing] : std::exchange(fetched_closings_, {})) {
     if (!core_.catch_up().wants(*closing)) continue;
     ask_.note(EventKind::closing_fetched, {closing->epoch, source, {}});
-    rate_limiter_.refund(source, PeerRateLimiter::of_frame(encode(*closing).size()) +
-                                     rate_limiter_.of_certificate());
+    rate_limiter_.refund(
+        now, source,
+        PeerRateLimiter::of_frame(encode(*closing).size()) + rate_limiter_.of_certificate());
     ask_.open_epoch(closing);
     fetcher_.prefer(source);
     follow_core(now);

@@ -40,9 +40,14 @@ class Policy {
 
   [[nodiscard]] CoreHealth health(Instant now) const;
 
+ protected:
+  // Starts afresh if the core has entered an epoch, forgotten its votes, or finished checking its
+  // journal.
+  void follow_core(Instant now);
+
  private:
   [[nodiscard]] bool is_plausible(const Slot& slot) const;
-  void charge(const PeerMessage& message);
+  void charge(Instant now, const PeerMessage& message);
   void route(Instant now, PeerMessage message);
   void route(Instant now, Submitted submitted);
   void receive(Instant now, const PeerMessage& message);
@@ -53,9 +58,6 @@ class Policy {
   void on_commits(Instant now, const std::vector<Commit>& commits);
   void on_tick(Instant now);
   void request_housekeeping(Instant now);
-  // Starts afresh if the core has entered an epoch, forgotten its votes, or finished checking its
-  // journal.
-  void follow_core(Instant now);
 
   const Core& core_;
   Requests& ask_;

@@ -14,13 +14,11 @@ void RejoinRequests::note_epoch(Instant now) {
   const Epoch epoch = core_.epoch();
   if (std::exchange(epoch_, epoch).value_or(epoch) == epoch) return;
   const Duration price = core_.members.timeouts().epoch_spacing;
-  changes_paid_until_ =
-      std::min(std::max(changes_paid_until_, now) + price, now + kChangesAtOnce * price);
+  changes_.charge(now, std::min(price, kChangesAtOnce * price - changes_.debt(now)));
 }
 
 bool RejoinRequests::affordable(Instant now) const {
-  const Duration credit = (kChangesAtOnce - 1) * core_.members.timeouts().epoch_spacing;
-  return changes_paid_until_ <= now + credit;
+  return changes_.allows(now, (kChangesAtOnce - 1) * core_.members.timeouts().epoch_spacing);
 }
 
 bool RejoinRequests::grant(Instant now) {
@@ -29,13 +27,11 @@ bool RejoinRequests::grant(Instant now) {
   const Duration pause = core_.members.timeouts().rejoin_spacing;
   bool any = false;
   for (const ReplicaId peer : core_.members.ids()) {
-    auto& [sought, granted] = requesters_[raw(peer)];
+    auto& [sought, grants] = requesters_[raw(peer)];
     const std::optional<Nonce>& nonce = peers_.nonce(peer);
     const bool waits =
         sought == configuration.epoch + 1 || (nonce && !configuration.quotes({peer, *nonce}));
-    if (!waits || !present(now, peer) || (granted && now - *granted < pause)) continue;
-    granted = now;
-    any = true;
+    if (waits && present(now, peer) && grants.take(now, pause, {})) any = true;
   }
   return any;
 }

@@ -2,6 +2,7 @@
 
 #include <vector>
 
+#include "base/token_bucket.h"
 #include "protocol/core/requests.h"
 #include "protocol/policy/peers.h"
 
@@ -32,7 +33,7 @@ class RejoinRequests {
  private:
   struct Requester {
     Epoch sought{};
-    std::optional<Instant> granted;
+    TokenBucket grants;
   };
 
   [[nodiscard]] bool present(Instant now, ReplicaId peer) const {
@@ -44,7 +45,7 @@ class RejoinRequests {
   const Peers& peers_;
   std::vector<Requester> requesters_;
   std::optional<Epoch> epoch_;
-  Instant changes_paid_until_;
+  TokenBucket changes_;
 };
 
 }  // namespace fnf
