@@ -20,4 +20,27 @@ constexpr Duration kSuspectCheck = std::chrono::milliseconds(50);
 constexpr Duration kServedByte = std::chrono::nanoseconds(6);
 constexpr Duration kAnswer = 48 * 1024 * kServedByte;
 
+// Serving snapshots (rule G2). The snapshot server's only clock is its ticks, and it counts each
+// tick as kSnapshotTick. So in one tick a peer may have 16 MiB served, and 8 MiB hashed.
+constexpr Duration kSnapshotTick = 16 * 1024 * 1024 * kServedByte;
+constexpr Duration kSnapshotHashedByte = 2 * kServedByte;
+
+// Building a receipt (rule C8). These are about four times the real cost, so each client key gets
+// about a quarter of a core.
+constexpr Duration kReceipt = std::chrono::microseconds(100);
+constexpr Duration kReceiptByte = std::chrono::nanoseconds(16);
+
+// Sending stored replies again (rule C3). These are about ten times the real cost, so each client
+// key gets about a tenth of the execution stage's time.
+constexpr Duration kResentRun = std::chrono::microseconds(30);
+constexpr Duration kResentByte = std::chrono::nanoseconds(20);
+
+// How far a client key's charges for receipts, or for resent replies, may run ahead of the clock.
+constexpr Duration kClientBurst = std::chrono::milliseconds(200);
+
+// A check that runs inline on the event loop is charged this many times its measured length. Peers
+// and clients decide how much there is to check, and so get at most a third of the loop's time.
+constexpr int kInlineCheckFactor = 3;
+constexpr Duration kInlineCheckBurst = std::chrono::milliseconds(3);
+
 }  // namespace fnf::cost

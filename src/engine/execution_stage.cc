@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <set>
 
+#include "base/costs.h"
 #include "base/invariant.h"
 #include "engine/records.h"
 
@@ -45,20 +46,18 @@ void ExecutionStage::take(Tick /*tick*/) {
   if (!std::exchange(executed_since_tick_, false)) executor_.flush();
 }
 
-// A few bytes can ask for megabytes, so each client key gets about a tenth of this stage's time.
+// The rate limit is needed because a few bytes can ask for megabytes.
 void ExecutionStage::take(const Recall& asked) {
-  using namespace std::chrono_literals;
-  constexpr Duration kPerRun = 30us;
-  constexpr Duration kPerByte = 20ns;
-  constexpr Duration kCreditMax = 200ms;
   const Instant now = host_.now();
   TokenBucket& limit = recalls_[asked.session.client];
-  if (!limit.take(now, kPerRun, kCreditMax)) return board_.count_reject(name(Reject::over_limit));
+  if (!limit.take(now, cost::kResentRun, cost::kClientBurst))
+    return board_.count_reject(name(Reject::over_limit));
 
   executor_.recall(asked.session, asked.first);
   ReplyQueues replies = executor_.take_replies();
   for (const auto& [recipient, runs] : replies) {
-    for (const Run& run : runs) limit.charge(now, kPerRun + kPerByte * std::ssize(run.results));
+    for (const Run& run : runs)
+      limit.charge(now, cost::kResentRun + cost::kResentByte * std::ssize(run.results));
   }
   desk_.send(std::move(replies));
 }

@@ -1,29 +1,20 @@
 #include "engine/receipt_builder.h"
 
+#include "base/costs.h"
 #include "base/invariant.h"
 #include "engine/records.h"
 #include "protocol/messages/batch_tree.h"
 
 namespace fnf {
-namespace {
 
-using namespace std::chrono_literals;
-
-constexpr std::size_t kOpenBatchesMax = 8;
-// A few bytes can ask for a large batch to be read and hashed, so each client key gets about a
-// quarter of a core.
-constexpr Duration kPerReceipt = 100us;
-constexpr Duration kPerByte = 16ns;
-constexpr Duration kCreditMax = 200ms;
-
-}  // namespace
-
+// The rate limit is needed because a few bytes can ask for a large batch to be read and hashed.
 Bytes ReceiptBuilder::make(Instant now, const MakeReceipt& job) {
   TokenBucket& limit = limits_[job.sought.client];
-  if (!limit.take(now, kPerReceipt, kCreditMax)) return {};
+  if (!limit.take(now, cost::kReceipt, cost::kClientBurst)) return {};
   bytes_handled_ = 0;
   Bytes receipt = assemble(job);
-  limit.charge(now, kPerByte * static_cast<std::int64_t>(bytes_handled_ + receipt.size()));
+  limit.charge(now,
+               cost::kReceiptByte * static_cast<std::int64_t>(bytes_handled_ + receipt.size()));
   return receipt;
 }
 
@@ -35,6 +26,7 @@ std::optional<Message> ReceiptBuilder::read(RecordId record) {
 }
 
 const ReceiptBuilder::OpenBatch* ReceiptBuilder::open(RecordId record) {
+  constexpr std::size_t kOpenBatchesMax = 8;
   for (const OpenBatch& opened : recent_) {
     if (opened.record == record) return &opened;
   }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "base/fair_queue.h"
 #include "crypto/signature.h"
 #include "net/allowance.h"
 #include "net/reactor.h"
@@ -36,12 +37,26 @@ struct BufferQuota {
         ->first;
   }
 
+  // A read uses up the connection's turn, which puts it last in read_order().
+  void note_read(ConnectionId id) {
+    turns.push(id, id);
+    turns.pop();
+  }
+
+  // The order in which the connections are read again once the key has room. It is round robin, or
+  // the first connection would take all the room each time.
+  [[nodiscard]] FairQueue<ConnectionId, ConnectionId> read_order() const {
+    FairQueue<ConnectionId, ConnectionId> order = turns;
+    for (const auto& entry : buffered) order.push(entry.first, entry.first);
+    return order;
+  }
+
   Wakeup wakeup;
   Allowance unprocessed;  // It outlasts the connections, as their frames may.
   std::map<ConnectionId, std::size_t> buffered;  // Half-read frames, and frames to be sent.
   std::size_t bytes = 0;
   std::size_t& total;
-  ConnectionId last_read{};
+  FairQueue<ConnectionId, ConnectionId> turns;  // Empty, but remembers whose turn is next.
 };
 
 }  // namespace fnf::net

@@ -73,12 +73,8 @@ class Server::Impl {
 
   BufferQuota& share_of(const PublicKey& key) {
     const auto resume_all = [this, key] {
-      BufferQuota& share = shares_.at(key);
-      // In a circle, or the first would take all the room each time.
-      std::vector<ConnectionId> turns;
-      for (const auto& [id, bytes] : share.buffered) turns.push_back(id);
-      std::rotate(turns.begin(), std::ranges::upper_bound(turns, share.last_read), turns.end());
-      for (const ConnectionId id : turns) clients_.at(id)->flow.wake();
+      for (auto order = shares_.at(key).read_order(); !order.empty();)
+        clients_.at(order.pop())->flow.wake();
     };
     return shares_
         .try_emplace(key, *reactor_, options_.key_unprocessed_bytes_max, resume_all,
@@ -147,7 +143,7 @@ class Server::Impl {
       client.flow.allowance().join(client.share->unprocessed);
     }
     const auto deliver = [this, id, &client](std::vector<Frame> frames) {
-      if (client.share != nullptr) client.share->last_read = id;
+      if (client.share != nullptr) client.share->note_read(id);
       if (!client.flow.queue().sealed()) notify(handlers_.frames, id, std::move(frames));
     };
     client.connection->open(

@@ -18,7 +18,7 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Address
     options.members.push_back({replica.peer_address, replica.key});
   }
   // A peer that returns would have to read a long backlog, and charge us for it, before any news.
-  const Duration standstill_max = members.progress_timeout();
+  const Duration standstill_max = members.timeouts().peer_absent;
   options.control = {frames.control_bytes, unprocessed_bytes_max(Traffic::control),
                      std::max(2 * kMiB, 4 * frames.control_bytes), standstill_max};
   options.bulk = {frames.bulk_bytes, unprocessed_bytes_max(Traffic::bulk),

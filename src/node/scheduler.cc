@@ -1,14 +1,11 @@
 #include "node/scheduler.h"
 
+#include "base/costs.h"
 #include "base/invariant.h"
 
 namespace fnf {
 namespace {
 
-// Peers and clients decide how much there is to check. So inline checks are charged three times
-// their length, which limits them to a third of the event loop's time.
-constexpr int kInlineCheckFactor = 3;
-constexpr Duration kInlineBurst = std::chrono::milliseconds(3);
 constexpr Duration kCrowdingSample = std::chrono::milliseconds(30);
 constexpr Duration kCrowdingAgeMax = std::chrono::seconds(2);
 
@@ -70,9 +67,9 @@ void Scheduler::run_checks(Stage stage) {
   const Instant began = clock_time();
   bool done = false;
   if (const auto paused = threads_[raw(stage)].try_pause();
-      paused && inline_checks_.allows(began, kInlineBurst)) {
+      paused && inline_checks_.allows(began, cost::kInlineCheckBurst)) {
     done = run_inline(stage, tasks_.run_if_brief);
-    inline_checks_.charge(began, kInlineCheckFactor * (clock_time() - began));
+    inline_checks_.charge(began, cost::kInlineCheckFactor * (clock_time() - began));
   }
   if (!done) threads_[raw(stage)].wake();
 }

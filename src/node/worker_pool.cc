@@ -14,26 +14,22 @@ void WorkerPool::for_each(std::size_t count, const Task& task) {
   if (count <= 1 || size_ == 0) return no_workers().for_each(count, task);
   Call call{task, count};
   std::unique_lock lock(mutex_);
-  open_.push_back(&call);
+  for (std::size_t number = 0; number < count; ++number) waiting_.push(&call, number);
   for (std::size_t woken = 1; woken < std::min(count, width()); ++woken) posted_.notify_one();
-  while (call.begun < count) run_next(call, lock);
-  call.finished.wait(lock, [&] { return call.running == 0; });
+  while (waiting_.size(&call) > 0) run_next(call, lock);
+  call.finished.wait(lock, [&] { return call.unfinished == 0; });
   if (call.failure) std::rethrow_exception(call.failure);
 }
 
 void WorkerPool::help(const std::stop_token& stop) {
   pthread_setname_np(pthread_self(), "fnf-worker");
   std::unique_lock lock(mutex_);
-  while (posted_.wait(lock, stop, [this] { return !open_.empty(); })) {
-    open_.splice(open_.end(), open_, open_.begin());  // The calls take turns.
-    run_next(*open_.back(), lock);
-  }
+  while (posted_.wait(lock, stop, [this] { return !waiting_.empty(); }))
+    run_next(*waiting_.next(), lock);
 }
 
 void WorkerPool::run_next(Call& call, std::unique_lock<std::mutex>& lock) {
-  const std::size_t number = call.begun++;
-  if (call.begun == call.count) open_.remove(&call);
-  ++call.running;
+  const std::size_t number = waiting_.pop(&call);
   lock.unlock();
   std::exception_ptr failure;
   try {
@@ -43,7 +39,7 @@ void WorkerPool::run_next(Call& call, std::unique_lock<std::mutex>& lock) {
   }
   lock.lock();
   if (!call.failure) call.failure = std::move(failure);
-  if (--call.running == 0) call.finished.notify_one();
+  if (--call.unfinished == 0) call.finished.notify_one();
 }
 
 }  // namespace fnf

@@ -2,11 +2,11 @@
 
 #include <condition_variable>
 #include <exception>
-#include <list>
 #include <mutex>
 #include <thread>
 #include <vector>
 
+#include "base/fair_queue.h"
 #include "base/workers.h"
 
 namespace fnf {
@@ -26,9 +26,7 @@ class WorkerPool final : public Workers {
  private:
   struct Call {
     const Task& task;
-    std::size_t count = 0;
-    std::size_t begun = 0;
-    std::size_t running = 0;
+    std::size_t unfinished = 0;
     std::exception_ptr failure;
     std::condition_variable finished;
   };
@@ -39,7 +37,7 @@ class WorkerPool final : public Workers {
   const std::size_t size_;
   std::mutex mutex_;
   std::condition_variable_any posted_;
-  std::list<Call*> open_;  // Those with tasks that nobody has begun.
+  FairQueue<Call*, std::size_t> waiting_;  // The numbers of the tasks that nobody has begun.
   std::vector<std::jthread> threads_;
 };
 

@@ -1,32 +1,31 @@
 #include "transfer/snapshot_server.h"
 
-#include <algorithm>
+#include "base/costs.h"
 
 namespace fnf {
 
 namespace {
 
 constexpr unsigned kLeaseTicks = in_ticks(&Timeouts::snapshot_lease);
-constexpr std::size_t kAskedMax = 8;
-constexpr std::size_t kServedBytesPerTickMax = 16 * kMiB;
-// On the default timeout, a peer that asks for one snapshot after another gets about a fifth of a
-// core.
-constexpr std::size_t kHashedBytesPerTickMax = 8 * kMiB;
+constexpr std::size_t kJobsPerPeerMax = 8;
 
 }  // namespace
 
-void SnapshotServer::Lease::begin(Epoch sought, std::shared_ptr<SnapshotImage> kept) {
-  epoch = sought;
-  image = std::move(kept);
-  may_prepare = false;
-  asked.clear();
+void SnapshotServer::begin_lease(ReplicaId peer, Epoch epoch,
+                                 std::shared_ptr<SnapshotImage> image) {
+  Lease& lease = leases_[raw(peer)];
+  lease.epoch = epoch;
+  lease.image = std::move(image);
+  lease.hashing = false;
+  if (jobs_.size(peer) > 0) jobs_.erase_if([peer](const Job& job) { return job.peer == peer; });
+  if (lease.image && !lease.image->ready()) jobs_.push(peer, {peer, std::nullopt});
 }
 
 void SnapshotServer::add(Epoch epoch, std::shared_ptr<const StateSnapshot> snapshot) {
   latest_epoch_ = epoch;
   latest_ = std::make_shared<SnapshotImage>(std::move(snapshot), outbox_.chunk_bytes);
-  for (Lease& lease : leases_) {
-    if (lease.epoch == epoch) lease.image = latest_;
+  for (const ReplicaId peer : outbox_.members.ids()) {
+    if (leases_[raw(peer)].epoch == epoch) begin_lease(peer, epoch, latest_);
   }
 }
 
@@ -39,7 +38,7 @@ std::shared_ptr<SnapshotImage> SnapshotServer::find(Epoch epoch) const {
 
 void SnapshotServer::on_fetch(ReplicaId from, Epoch epoch, const FetchOffer& /*fetch*/) {
   Lease& lease = leases_[raw(from)];
-  if (lease.epoch != epoch) lease.begin(epoch, find(epoch));
+  if (lease.epoch != epoch) begin_lease(from, epoch, find(epoch));
   lease.idle_ticks = 0;
   const bool coming = latest_epoch_ < epoch && epoch <= current_epoch_ + 1;
   const Offer::Kind otherwise = coming ? Offer::Kind::preparing : Offer::Kind::none;
@@ -47,52 +46,62 @@ void SnapshotServer::on_fetch(ReplicaId from, Epoch epoch, const FetchOffer& /*f
 }
 
 void SnapshotServer::on_fetch(ReplicaId from, Epoch epoch, const FetchChunk& fetch) {
-  Lease& lease = leases_[raw(from)];
+  const Lease& lease = leases_[raw(from)];
   if (lease.epoch != epoch || !lease.image) return outbox_.reject(Reject::stale_epoch);
-  if (lease.asked.size() == kAskedMax) return outbox_.reject(Reject::over_limit);
-  lease.asked.push_back(fetch.index);
+  if (jobs_.size(from) == kJobsPerPeerMax) return outbox_.reject(Reject::over_limit);
+  jobs_.push(from, {from, fetch.index});
 }
 
 void SnapshotServer::on_tick(Epoch current) {
   current_epoch_ = current;
-  for (Lease& lease : leases_) {
-    lease.served_bytes -= std::min(lease.served_bytes, kServedBytesPerTickMax);
-    lease.hashed_bytes -= std::min(lease.hashed_bytes, kHashedBytesPerTickMax);
-    if (lease.epoch != Epoch{} && ++lease.idle_ticks > kLeaseTicks) lease.begin({}, nullptr);
+  now_ += cost::kSnapshotTick;
+  for (const ReplicaId peer : outbox_.members.ids()) {
+    Lease& lease = leases_[raw(peer)];
+    if (lease.epoch != Epoch{} && ++lease.idle_ticks > kLeaseTicks) begin_lease(peer, {}, nullptr);
   }
+}
+
+// A peer may be served until it has used a whole tick's allowance. It may have a new snapshot
+// hashed only when it has paid for the last one.
+bool SnapshotServer::within_limits(const Lease& lease) const {
+  if (lease.image->ready())
+    return lease.served.allows(now_, cost::kSnapshotTick - cost::kServedByte);
+  return lease.hashing || lease.hashed.allows(now_, Duration());
 }
 
 bool SnapshotServer::work() {
-  bool busy = false;
-  for (const ReplicaId peer : outbox_.members.ids()) {
-    Lease& lease = leases_[raw(peer)];
-    if (lease.image) busy = (lease.image->ready() ? serve(peer, lease) : prepare(lease)) || busy;
+  const std::optional<ReplicaId> peer =
+      jobs_.next([this](ReplicaId id) { return within_limits(leases_[raw(id)]); });
+  if (!peer) return false;
+  const Job job = jobs_.pop(*peer);
+  Lease& lease = leases_[raw(*peer)];
+  if (!lease.image->ready()) {
+    hash(lease);
+    jobs_.push(*peer, job);
+  } else if (job.chunk) {
+    serve(*peer, lease, *job.chunk);
   }
-  return busy;
+  return true;
 }
 
-bool SnapshotServer::prepare(Lease& lease) {
-  lease.may_prepare = lease.may_prepare || lease.hashed_bytes == 0;
-  if (!lease.may_prepare) return false;
-  lease.image->prepare(lease.hashed_bytes);
-  if (!lease.image->ready()) return true;
+void SnapshotServer::hash(Lease& lease) {
+  std::size_t bytes_read = 0;
+  lease.hashing = true;
+  lease.image->prepare(bytes_read);
+  lease.hashed.charge(now_, cost::kSnapshotHashedByte * static_cast<std::int64_t>(bytes_read));
+  if (!lease.image->ready()) return;
   for (const ReplicaId peer : outbox_.members.ids()) {
     if (leases_[raw(peer)].image == lease.image)
       outbox_.send(peer, {lease.epoch, lease.image->offer()});
   }
-  return true;
 }
 
-bool SnapshotServer::serve(ReplicaId to, Lease& lease) {
-  if (lease.asked.empty() || lease.served_bytes >= kServedBytesPerTickMax) return false;
-  std::optional<Chunk> chunk = lease.image->chunk(lease.asked.front(), lease.served_bytes);
-  lease.asked.pop_front();
-  if (chunk) {
-    outbox_.send(to, {lease.epoch, std::move(*chunk)});
-  } else {
-    outbox_.reject(Reject::malformed);
-  }
-  return true;
+void SnapshotServer::serve(ReplicaId to, Lease& lease, std::uint64_t index) {
+  std::size_t bytes_read = 0;
+  std::optional<Chunk> chunk = lease.image->chunk(index, bytes_read);
+  lease.served.charge(now_, cost::kServedByte * static_cast<std::int64_t>(bytes_read));
+  if (!chunk) return outbox_.reject(Reject::malformed);
+  outbox_.send(to, {lease.epoch, std::move(*chunk)});
 }
 
 }  // namespace fnf

@@ -1,9 +1,11 @@
 #pragma once
 
-#include <deque>
 #include <memory>
+#include <optional>
 #include <vector>
 
+#include "base/fair_queue.h"
+#include "base/token_bucket.h"
 #include "transfer/outbox.h"
 #include "transfer/snapshot_image.h"
 
@@ -26,33 +28,42 @@ class SnapshotServer {
   // Execution may be behind the `current` epoch.
   void on_tick(Epoch current);
 
-  // Takes a short step for each peer that waits. Returns whether there was any.
+  // Takes one short step for the next peer that has work waiting and is within its rate limits.
+  // Returns whether there was such a peer.
   bool work();
 
  private:
+  // The snapshot that we keep for one peer while that peer goes on asking for it.
   struct Lease {
     Epoch epoch{};                         // 0 if the peer wants nothing.
     std::shared_ptr<SnapshotImage> image;  // Null until we reach that epoch.
-    bool may_prepare = false;
+    bool hashing = false;                  // Once begun, hashing goes on whatever it costs.
     unsigned idle_ticks = 0;
-    std::deque<std::uint64_t> asked;
 
-    // What we have read for this peer, less its allowance since. These outlast the lease.
-    std::size_t hashed_bytes = 0;
-    std::size_t served_bytes = 0;
+    // The peer's rate limits. They carry over from one snapshot to the next.
+    TokenBucket hashed;
+    TokenBucket served;
+  };
 
-    void begin(Epoch sought, std::shared_ptr<SnapshotImage> kept);
+  // Hashes the peer's snapshot if nobody has yet, and then sends the chunk, if it names one.
+  struct Job {
+    ReplicaId peer{};
+    std::optional<std::uint64_t> chunk;
   };
 
   [[nodiscard]] std::shared_ptr<SnapshotImage> find(Epoch epoch) const;
-  bool prepare(Lease& lease);
-  bool serve(ReplicaId to, Lease& lease);
+  void begin_lease(ReplicaId peer, Epoch epoch, std::shared_ptr<SnapshotImage> image);
+  [[nodiscard]] bool within_limits(const Lease& lease) const;
+  void hash(Lease& lease);
+  void serve(ReplicaId to, Lease& lease, std::uint64_t index);
 
   Outbox& outbox_;
   Epoch current_epoch_;
   Epoch latest_epoch_;
   std::shared_ptr<SnapshotImage> latest_;  // Null until an epoch ends in this process.
   std::vector<Lease> leases_;              // By peer.
+  FairQueue<ReplicaId, Job> jobs_;         // Only for peers whose lease has an image.
+  Instant now_;                            // The rate limits' clock, which only ticks advance.
 };
 
 }  // namespace fnf

@@ -215,11 +215,38 @@ TEST_F(Donor, BoundsWhatOnePeerAsksFor) {
   StateKeeper& donor = node(1).keeper;
   donor.on_message(kLaggard, {Epoch{2}, FetchChunk{0}});
   donor.on_message(kLaggard, {Epoch{2}, FetchOffer{}});
+  settle();
   for (int i = 0; i < 9; ++i) donor.on_message(kLaggard, {Epoch{2}, FetchChunk{UINT64_MAX}});
   settle();
   std::vector expected{Reject::stale_epoch, Reject::over_limit};
   expected.resize(10, Reject::malformed);
   EXPECT_EQ(node(1).rejects, expected);
+}
+
+TEST_F(Donor, ServesPeersInTurnAndEachSixteenMebibytesInATick) {
+  const std::unique_ptr<StateStore> store = make_memory_store();
+  put_all(*store, {{"each chunk reads a quarter of the allowance", Bytes(4 * kMiB, 'v')}});
+  Outbox outbox{members_, ReplicaId{0}, kMiB, {}};
+  SnapshotServer server(outbox, kFirstEpoch);
+  server.add(Epoch{2}, store->snapshot());
+  const auto recipients = [&] {
+    while (server.work()) continue;
+    std::vector<std::uint32_t> ids;
+    for (const Send& send : std::exchange(outbox.out.sends, {}))
+      ids.push_back(raw(send.to.value_or(outbox.self)));
+    return ids;
+  };
+  const std::array peers{ReplicaId{1}, ReplicaId{2}};
+  for (const ReplicaId peer : peers) server.on_fetch(peer, Epoch{2}, FetchOffer{});
+  recipients();
+  for (const ReplicaId peer : peers) {
+    for (int i = 0; i < 6; ++i) server.on_fetch(peer, Epoch{2}, FetchChunk{0});
+  }
+  const std::vector<std::uint32_t> first_tick = recipients();
+  EXPECT_EQ(first_tick.size(), 2 * 4U);
+  EXPECT_EQ(std::ranges::adjacent_find(first_tick), first_tick.end());
+  server.on_tick(Epoch{2});
+  EXPECT_EQ(recipients().size(), 2 * 2U);
 }
 
 TEST_F(Donor, RestsBetweenSnapshotsForOnePeerButNotForAnother) {
