@@ -33,7 +33,7 @@ def thread_ticks(pid: int) -> Counter[str]:
     return ticks
 
 
-def credit_stand_ins(ticks: Counter[str], metrics: str) -> Counter[str]:
+def credit_stages(ticks: Counter[str], metrics: str) -> Counter[str]:
     """Moves CPU time from the thread that did some work to the stage that the work belongs to.
 
     The network thread runs stages inline. In older builds, which a run may be compared with, the
@@ -72,7 +72,7 @@ class Reading:
         """Without the addresses only the totals mean anything."""
         replicas = [thread_ticks(pid) for pid in pids]
         for number, url in enumerate(metrics_urls):
-            replicas[number] = credit_stand_ins(replicas[number], read_metrics(url))
+            replicas[number] = credit_stages(replicas[number], read_metrics(url))
         states = ("user", "nice", "system", "idle", "iowait", "irq", "softirq", "steal")
         ticks = map(int, Path("/proc/stat").read_text().split()[1:9])
         machine = Counter(dict(zip(states, ticks, strict=True)))

@@ -8,18 +8,19 @@ namespace fnf {
 
 namespace {
 
-// Each request is shown to the application.
+// The size of some verification work. Requests count as well as bytes, because the application
+// validates each request.
 struct Load {
   static constexpr std::size_t kBytesMax = 4 * kKiB;
   static constexpr std::uint64_t kRequestsMax = 64;
 
   void add(ByteView bytes) {
     size += bytes.size() + 1;
-    if (!light()) return;
+    if (!small()) return;
     if (const std::optional<BundleView> bundle = parse_bundle(bytes))
       requests += bundle->head.count;
   }
-  [[nodiscard]] bool light() const { return size <= kBytesMax && requests <= kRequestsMax; }
+  [[nodiscard]] bool small() const { return size <= kBytesMax && requests <= kRequestsMax; }
 
   std::size_t size = 0;
   std::uint64_t requests = 0;
@@ -34,13 +35,13 @@ bool are_brief(const std::vector<SentJob>& jobs) {
   for (const auto& [sender, job] : jobs) {
     if (const auto* batch = std::get_if<CheckBatch>(&job)) {
       ByteReader bundles(batch->batch.bundles.view());
-      while (!bundles.rest().empty() && load.light()) load.add(bundles.sized());
+      while (!bundles.rest().empty() && load.small()) load.add(bundles.sized());
       if (!bundles.finished()) return false;
     } else {
       for (const SharedBytes& bundle : std::get<CheckBundles>(job).bundles) load.add(bundle.view());
     }
   }
-  return load.light();
+  return load.small();
 }
 
 bool are_brief(const Membership& members, const std::vector<CertifierJob>& jobs) {

@@ -1,4 +1,5 @@
-// Which jobs are sure to take only moments: under a millisecond or so, whatever their bytes.
+// Decides which checks are brief, which means small enough to run inline on the event loop. A brief
+// check takes about a millisecond at most, whatever bytes its sender chose.
 #pragma once
 
 #include <utility>
@@ -8,7 +9,7 @@
 
 namespace fnf {
 
-// With the key of the peer or client that it is for.
+// A verification job, with the key of the peer or client that sent it.
 using SentJob = std::pair<PublicKey, VerifierJob>;
 
 [[nodiscard]] bool are_brief(const std::vector<SentJob>& jobs);

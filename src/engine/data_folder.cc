@@ -16,7 +16,7 @@ constexpr std::uint32_t kVersion = 1;
 
 std::string settings_path(const Disk& disk) { return disk.path() + "/" + kFileName; }
 
-// All that precedes the file's digest.
+// Encodes the settings file, without its trailing digest.
 Bytes encode_settings(ReplicaId replica, ByteView greeting) {
   Bytes bytes;
   ByteWriter(bytes).bytes(kMagic).u32(kVersion).u32(raw(replica)).sized(greeting);
@@ -33,7 +33,8 @@ void write_settings(Disk& disk, ReplicaId replica, const Greeting& greeting) {
   disk.sync();
 }
 
-// Empty if the file is missing or damaged. Throws if it is newer, or someone else's.
+// Returns nothing if the file is missing or damaged. Throws Error if it has a newer format, or
+// belongs to another replica or cluster.
 std::optional<Greeting> read_settings(Disk& disk, const JournalOwner& owner) try {
   if (!holds_file(disk, kFileName)) return std::nullopt;
   const std::unique_ptr<File> file = disk.open(kFileName);
@@ -54,7 +55,9 @@ std::optional<Greeting> read_settings(Disk& disk, const JournalOwner& owner) try
   return std::nullopt;
 }
 
-// Rule F4. A journal that is forgotten already may have begun since.
+// Throws JournalLost if the journal is older than the state beside it (rule F4). A journal that is
+// already marked as forgotten is exempt, because it may have been started after that state was
+// written.
 void require_current(const Disk& disk, Journal& journal, const JournalReach& witnessed) {
   if (journal.forgotten()) return;
   const std::string old_copy =

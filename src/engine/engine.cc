@@ -28,10 +28,10 @@ Engine::Engine(EngineParts parts)
       journal_(parts.journal),
       store_(parts.store),
       upgrades_(upgrade_options(parts)),
-      desk_(members_, parts.greeting, parts.signatures, host_, board_),
-      execution_(parts, desk_, board_, inputs_,
+      clients_(members_, parts.greeting, parts.signatures, host_, board_),
+      execution_(parts, clients_, board_, inputs_,
                  [this](Boundary boundary) { upkeep_jobs_.post(std::move(boundary)); }),
-      keeper_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
+      state_sync_(members_, self_, store_, execution_.epoch(), parts.chunk_bytes),
       verifier_(members_, parts.application, parts.signatures),
       verification_(host_, parts.workers, verifier_, inputs_),
       certifier_(members_, parts.certificates, parts.signatures, std::move(parts.key)),
@@ -56,8 +56,9 @@ void Engine::replay() {
   const Instant start = host_.now();
   journal_.replay([&](RecordId id, ByteView bytes) {
     const Message record = decode_record(id, bytes);
-    // A client that took an old epoch for the current one would open sessions that have expired.
-    if (const auto* closing = std::get_if<Closing>(&record)) desk_.announce({closing->certificate});
+    // Clients must learn the latest epoch, or they would open sessions that have already expired.
+    if (const auto* closing = std::get_if<Closing>(&record))
+      clients_.announce({closing->certificate});
     replica_.replay({id, journal_.position(id)}, record);
   });
   replica_.end_replay();
@@ -68,20 +69,22 @@ void Engine::on_peer_frame(ReplicaId from, ByteView frame, Permit permit) {
   std::optional<Message> message = decode_message(frame);
   if (!message) return inputs_.post(Garbled{from, frame.size(), std::move(permit)});
   Received received{from, std::move(*message), frame.size(), std::move(permit)};
-  // The core sees these too, to charge their toll, and because a snapshot may take an epoch change.
+  // The protocol stage sees state messages too. It charges them to the peer's rate limit, and a
+  // request for a snapshot may need an epoch change.
   if (std::holds_alternative<StateMessage>(received.message)) upkeep_jobs_.post(received);
   inputs_.post(std::move(received));
 }
 
 void Engine::on_client_frame(ClientId id, ByteView frame, const Permit& permit) {
-  std::optional<ClientDesk::Accepted> accepted = desk_.on_frame(id, frame);
+  std::optional<ClientConnections::Accepted> accepted = clients_.on_frame(id, frame);
   if (!accepted) return;
   if (const auto* query = std::get_if<ReceiptQuery>(&accepted->message))
     return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), permit});
   if (auto* change = std::get_if<KeyChange>(&accepted->message))
     return inputs_.post(KeysApproved{std::move(*change), permit});
   auto& submit = std::get<Submit>(accepted->message);
-  // Or one client could fill another's turns with replays.
+  // A client may submit only its own bundles. Otherwise it could replay another client's bundles,
+  // and so use up that client's turns in the fair queues.
   const auto foreign = [&](const SharedBytes& bytes) {
     const std::optional<BundleView> bundle = parse_bundle(bytes.view());
     return bundle && bundle->head.session.client != accepted->from.first;
@@ -89,13 +92,14 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Permit& permit) 
   if (std::any_of(submit.bundles.begin(), submit.bundles.end(), foreign)) {
     return board_.count_reject(name(Reject::unknown_client));
   }
-  // A client that turns to everyone may only have missed its replies (rule C3).
+  // A client that broadcasts its request may only have missed the replies, so we send the stored
+  // ones again (rule C3).
   if (submit.broadcast && !submit.bundles.empty()) {
     const std::optional<BundleView> bundle = parse_bundle(submit.bundles.front().view());
     if (bundle &&
         Recipient(bundle->head.session.client, bundle->head.session.instance) == accepted->from) {
       execution_.jobs.post(
-          ExecutionStage::Recall{bundle->head.session, bundle->head.first, permit});
+          ExecutionStage::ResendReplies{bundle->head.session, bundle->head.first, permit});
     }
   }
   const Origin origin{submit.broadcast ? Origin::Kind::broadcast : Origin::Kind::client,
@@ -141,7 +145,7 @@ void Engine::perform(Effects effects) {
   measure(effects);
   record_sends_.post_all(std::move(effects.record_sends));
   receipt_jobs_.post_all(std::move(effects.receipts));
-  speak(effects);
+  emit(effects);
   signatures_.jobs.post_all(std::move(effects.certifier_jobs));
   std::vector<SentJob> checks;
   for (VerifierJob& job : effects.verifier_jobs) {
@@ -159,18 +163,18 @@ void Engine::perform(Effects effects) {
 void Engine::write(Effects& effects) {
   for (std::size_t count = 0; Message & record : effects.records) {
     unsynced_.emplace_back(std::move(record));
-    if (++count == effects.forgot_after) unsynced_.emplace_back(JournalChore::distrust);
+    if (++count == effects.forgot_after) unsynced_.emplace_back(JournalCommand::distrust);
   }
-  if (effects.rejoined) unsynced_.emplace_back(JournalChore::trust);
+  if (effects.rejoined) unsynced_.emplace_back(JournalCommand::trust);
   if (effects.sync) {
     journal_jobs_.post_all(std::exchange(unsynced_, {}));
     unsealed_ = true;
   } else if (effects.upkeep && std::exchange(unsealed_, false)) {
-    journal_jobs_.post(JournalChore::seal);
+    journal_jobs_.post(JournalCommand::seal);
   }
 }
 
-void Engine::speak(const Effects& effects) {
+void Engine::emit(const Effects& effects) {
   for (const Send& message : effects.sends) send(message);
   for (const Event& event : effects.events) {
     if (event.kind == EventKind::epoch_left) board_.begin_epoch_change(host_.now());
@@ -224,30 +228,33 @@ void Engine::send(const Send& send) {
   }
 }
 
-// Everything that came in during the last sync shares the next one.
+// Group commit: all the records that arrived during the last sync share the next sync.
 void Engine::run_journal() {
   bool trust = false;
   bool seal = false;
   for (const JournalJob& job : journal_jobs_.take()) {
-    const auto* chore = std::get_if<JournalChore>(&job);
-    if (chore == nullptr) journal_.append(encode(std::get<Message>(job)));
-    seal = chore != nullptr && *chore == JournalChore::seal;
-    trust = trust || (chore != nullptr && *chore == JournalChore::trust);
-    // At once, since a later record could make the journal look current after a crash.
-    if (chore != nullptr && *chore == JournalChore::distrust) {
+    const auto* command = std::get_if<JournalCommand>(&job);
+    if (command == nullptr) journal_.append(encode(std::get<Message>(job)));
+    seal = command != nullptr && *command == JournalCommand::seal;
+    trust = trust || (command != nullptr && *command == JournalCommand::trust);
+    // The mark must be written at once, because after a crash a later record could make the journal
+    // look current.
+    if (command != nullptr && *command == JournalCommand::distrust) {
       journal_.sync();
       journal_.distrust();
     }
   }
   const RecordId last = journal_.sync();
-  // Only now that the new epoch's opening is durable, and before any vote in it can leave.
+  // The journal is trusted again only now that the start of the new epoch is durable, and before
+  // any vote in that epoch can be sent.
   if (trust) journal_.trust();
   host_.on_synced(last);
   inputs_.post(Synced{last, journal_.position(last)});
   if (seal) journal_.seal();
 }
 
-// Peers take turns, and one that asks faster than the disk reads must ask again.
+// Reads the journal to answer peers' fetches and clients' requests for receipts. Peers are served
+// round robin. If one asks faster than the disk can read, its excess requests are dropped.
 void Engine::run_donation() {
   constexpr std::size_t kReadsPerPeerMax = 4096;
   FairQueue<ReplicaId, SendRecord> reads;
@@ -274,26 +281,27 @@ void Engine::run_upkeep() {
   for (UpkeepJob& job : upkeep_jobs_.take()) {
     std::visit(Overloaded{
                    [&](Received& received) {
-                     keeper_.on_message(received.from,
-                                        std::get<StateMessage>(std::move(received.message)));
+                     state_sync_.on_message(received.from,
+                                            std::get<StateMessage>(std::move(received.message)));
                    },
-                   [&](Boundary& boundary) { keeper_.on_boundary(std::move(boundary)); },
+                   [&](Boundary& boundary) { state_sync_.on_boundary(std::move(boundary)); },
                    [&](Upkeep& upkeep) { tick = upkeep; },
                },
                job);
-    speak(keeper_.take_effects());
+    emit(state_sync_.take_effects());
   }
-  if (tick) keeper_.on_tick(*tick);
-  if (keeper_.work()) host_.wake(Stage::upkeep);
-  speak(keeper_.take_effects());
-  board_.update([&](ReplicaStatus& status) { status.transfer = keeper_.status(); });
-  if (std::optional<FetchedState> fetched = keeper_.take_fetched()) {
+  if (tick) state_sync_.on_tick(*tick);
+  if (state_sync_.work()) host_.wake(Stage::upkeep);
+  emit(state_sync_.take_effects());
+  board_.update([&](ReplicaStatus& status) { status.transfer = state_sync_.status(); });
+  if (std::optional<FetchedState> fetched = state_sync_.take_fetched()) {
     execution_.states.post(std::move(*fetched));
   }
   if (tick) prune(tick->floor);
 }
 
-// Rule P1. The journal is the state store's redo log.
+// Removes old journal segments (rule P1). The journal is the state store's redo log, so the store
+// must be durable first.
 void Engine::prune(RecordId floor) {
   // This runs at every tick, so even an idle replica soon notices that its files have gone.
   journal_.check_files();
@@ -309,7 +317,7 @@ void Engine::publish_protocol_status() {
   const Configuration& configuration = replica_.configuration();
   const bool new_epoch =
       std::exchange(published_epoch_, configuration.epoch) != configuration.epoch;
-  if (new_epoch) desk_.admit(configuration.clients);
+  if (new_epoch) clients_.admit(configuration.clients);
   board_.update([&](ReplicaStatus& status) {
     status.led_requests = replica_.led_requests();
     status.forgotten = replica_.forgotten();

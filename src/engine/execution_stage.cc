@@ -9,8 +9,9 @@
 
 namespace fnf {
 
-ExecutionStage::ExecutionStage(const EngineParts& parts, ClientDesk& desk, StatusBoard& board,
-                               StageQueue<Input>& core, std::function<void(Boundary)> on_boundary)
+ExecutionStage::ExecutionStage(const EngineParts& parts, ClientConnections& clients,
+                               StatusBoard& board, StageQueue<Input>& core,
+                               std::function<void(Boundary)> on_boundary)
     : jobs(parts.host, Stage::execution),
       states(parts.host, Stage::execution),
       self_(parts.self),
@@ -18,7 +19,7 @@ ExecutionStage::ExecutionStage(const EngineParts& parts, ClientDesk& desk, Statu
       host_(parts.host),
       journal_(parts.journal),
       store_(parts.store),
-      desk_(desk),
+      clients_(clients),
       board_(board),
       core_(core),
       on_boundary_(std::move(on_boundary)),
@@ -34,22 +35,23 @@ void ExecutionStage::run() {
       execute(*end);
       due_.pop_front();
     } else {
-      execute(next_round());
+      execute(next_parallel_slots());
     }
   }
 }
 
 void ExecutionStage::take(Committed& committed) { sequencer_.add(std::move(committed), due_); }
 
-// While there is work, writes stay buffered for as long as they fit.
+// Buffered writes go to the state store after an idle tick. Under load they stay buffered for as
+// long as they fit.
 void ExecutionStage::take(Tick /*tick*/) {
   if (!std::exchange(executed_since_tick_, false)) executor_.flush();
 }
 
 // The rate limit is needed because a few bytes can ask for megabytes.
-void ExecutionStage::take(const Recall& asked) {
+void ExecutionStage::take(const ResendReplies& asked) {
   const Instant now = host_.now();
-  TokenBucket& limit = recalls_[asked.session.client];
+  TokenBucket& limit = resend_limits_[asked.session.client];
   if (!limit.take(now, cost::kResentRun, cost::kClientBurst))
     return board_.count_reject(name(Reject::over_limit));
 
@@ -59,7 +61,7 @@ void ExecutionStage::take(const Recall& asked) {
     for (const Run& run : runs)
       limit.charge(now, cost::kResentRun + cost::kResentByte * std::ssize(run.results));
   }
-  desk_.send(std::move(replies));
+  clients_.send(std::move(replies));
 }
 
 void ExecutionStage::install_fetched() {
@@ -72,31 +74,32 @@ void ExecutionStage::install_fetched() {
   }
 }
 
-// The first slots of different runners, from before the next epoch's end.
-std::vector<CommittedSlot> ExecutionStage::next_round() {
+// Takes slots that can execute in parallel: the first waiting slot of each runner, up to the end of
+// the epoch. A runner executes its share of the lanes in order.
+std::vector<CommittedSlot> ExecutionStage::next_parallel_slots() {
   constexpr std::size_t kLookAheadPerWorker = 4;
-  std::vector<CommittedSlot> round;
+  std::vector<CommittedSlot> slots;
   std::set<std::size_t> busy;
   std::size_t passed = 0;
-  for (auto next = due_.begin(); next != due_.end() && round.size() < width_;) {
+  for (auto next = due_.begin(); next != due_.end() && slots.size() < width_;) {
     auto* slot = std::get_if<CommittedSlot>(&*next);
     if (slot == nullptr || passed == kLookAheadPerWorker * width_) break;
     if (busy.insert(executor_.runner_of(slot->batch.header.slot)).second) {
-      round.push_back(std::move(*slot));
+      slots.push_back(std::move(*slot));
       next = due_.erase(next);
     } else {
       ++passed;
       ++next;
     }
   }
-  return round;
+  return slots;
 }
 
-void ExecutionStage::execute(std::vector<CommittedSlot> round) {
+void ExecutionStage::execute(std::vector<CommittedSlot> slots) {
   std::vector<Batch> batches;
-  std::vector<Input> reports;
-  for (CommittedSlot& slot : round) {
-    reports.emplace_back(Executed{slot.batch.header.slot.leader, slot.weight});
+  std::vector<Input> executed;
+  for (CommittedSlot& slot : slots) {
+    executed.emplace_back(Executed{slot.batch.header.slot.leader, slot.weight});
     if (!executor_.has_executed(slot.batch.header.slot)) batches.push_back(batch_of(slot));
   }
   if (!batches.empty()) {
@@ -106,28 +109,30 @@ void ExecutionStage::execute(std::vector<CommittedSlot> round) {
       measures.requests_executed_here += executor_.executed_requests() - before;
     });
     executed_since_tick_ = true;
-    publish_status();  // First, so that a client that has its reply finds it counted.
-    desk_.send(executor_.take_replies());
+    publish_status();  // Before the replies, so that the status is never behind them.
+    clients_.send(executor_.take_replies());
   }
-  core_.post_all(std::move(reports));
+  core_.post_all(std::move(executed));
 }
 
 Batch ExecutionStage::batch_of(CommittedSlot& slot) {
   if (!slot.spilled) return std::move(slot.batch);
-  // No record goes before its epoch has been executed.
+  // The batch was dropped from memory. The journal keeps its record until its epoch has been
+  // executed.
   const std::optional<Bytes> record = journal_.read(*slot.spilled);
   FNF_INVARIANT(record.has_value());
   return std::get<Batch>(decode_record(*slot.spilled, *record));
 }
 
-// Clients hear of an epoch after the replies of the last, and so repeat only what it dropped.
+// Clients learn of a new epoch only after the old epoch's last replies. So they resend only the
+// requests that the old epoch dropped.
 void ExecutionStage::execute(EpochEnd& end) {
   const Epoch ended = end.certificate.commit.header.slot.epoch;
   FNF_INVARIANT(ended <= executor_.epoch());
-  const bool news = ended == executor_.epoch();
+  const bool first_time = ended == executor_.epoch();
   executor_.end_epoch(ended, end.certificate.configuration.versions);
-  desk_.announce({std::move(end.certificate)});
-  if (news) reach_boundary();
+  clients_.announce({std::move(end.certificate)});
+  if (first_time) reach_boundary();
 }
 
 void ExecutionStage::reach_boundary() {

@@ -6,11 +6,11 @@
 #include <variant>
 
 #include "base/token_bucket.h"
-#include "engine/client_desk.h"
+#include "engine/client_connections.h"
 #include "engine/parts.h"
 #include "engine/stage_queue.h"
 #include "execution/sequencer.h"
-#include "transfer/state_keeper.h"
+#include "transfer/state_sync.h"
 
 namespace fnf {
 
@@ -18,19 +18,19 @@ namespace fnf {
 // installs a peer's state in their place.
 class ExecutionStage {
  public:
-  // A client's request to hear its stored replies again.
-  struct Recall {
+  // A client's request to have its stored replies sent again.
+  struct ResendReplies {
     SessionId session;
     std::uint64_t first = 0;
     Permit permit;
   };
-  using Job = std::variant<Committed, Recall, Tick>;
+  using Job = std::variant<Committed, ResendReplies, Tick>;
 
-  ExecutionStage(const EngineParts& parts, ClientDesk& desk, StatusBoard& board,
+  ExecutionStage(const EngineParts& parts, ClientConnections& clients, StatusBoard& board,
                  StageQueue<Input>& core, std::function<void(Boundary)> on_boundary);
 
   StageQueue<Job> jobs;
-  StageQueue<FetchedState> states;  // These overtake the jobs, which they make needless.
+  StageQueue<FetchedState> states;  // Snapshots go first, since they make older jobs needless.
 
   void run();
   void flush() { executor_.flush(); }
@@ -39,11 +39,11 @@ class ExecutionStage {
 
  private:
   void take(Committed& committed);
-  void take(const Recall& asked);
+  void take(const ResendReplies& asked);
   void take(Tick tick);
   void install_fetched();
-  std::vector<CommittedSlot> next_round();
-  void execute(std::vector<CommittedSlot> round);
+  std::vector<CommittedSlot> next_parallel_slots();
+  void execute(std::vector<CommittedSlot> slots);
   Batch batch_of(CommittedSlot& slot);
   void execute(EpochEnd& end);
   void reach_boundary();
@@ -54,7 +54,7 @@ class ExecutionStage {
   Host& host_;
   Journal& journal_;
   StateStore& store_;
-  ClientDesk& desk_;
+  ClientConnections& clients_;
   StatusBoard& board_;
   StageQueue<Input>& core_;
   const std::function<void(Boundary)> on_boundary_;
@@ -63,7 +63,7 @@ class ExecutionStage {
   std::deque<Committed> due_;
   Executor executor_;
   bool executed_since_tick_ = false;
-  std::map<PublicKey, TokenBucket> recalls_;
+  std::map<PublicKey, TokenBucket> resend_limits_;
 };
 
 }  // namespace fnf

@@ -18,14 +18,14 @@ enum class Stage : std::uint8_t {
   signatures,
   journal,
   execution,
-  donation,  // Reads the journal for peers that fetch.
-  upkeep,    // Gives and takes snapshots, compares digests, and prunes the journal.
+  donation,  // Reads the journal to answer peers' fetches, and to build receipts.
+  upkeep,    // Serves and fetches snapshots, compares digests, and prunes the journal.
 };
 inline constexpr std::array kStages{Stage::protocol, Stage::verification, Stage::signatures,
                                     Stage::journal,  Stage::execution,    Stage::donation,
                                     Stage::upkeep};
 
-// One client connection. Never reused.
+// Identifies one client connection. An id is never reused.
 enum class ClientId : std::uint64_t {};
 
 // All that an Engine needs from the world, apart from its disk. Any stage may call these, and none
@@ -40,13 +40,14 @@ class Host {
   // Asks for a call of Engine::run(stage) at `time`. Only that stage may ask. A host may keep only
   // the earliest of a stage's pending alarms.
   virtual void set_alarm(Stage stage, Instant time) = 0;
-  // How long the signature stage has lately waited for a core, for each second that it has worked.
+  // Measures competition for the processor: how long the signature stage has lately waited for a
+  // core, for each second that it has run (rule V1).
   [[nodiscard]] virtual double crowding() = 0;
 
   // The journal is durable up to this record. Only the journal stage calls this.
   virtual void on_synced(RecordId /*record*/) {}
 
-  // Frames may be lost.
+  // Delivery is best effort: a frame may be lost.
   virtual void send(ReplicaId to, Traffic traffic, SharedBytes frame) = 0;
   virtual void send(ClientId to, SharedBytes frame) = 0;
   virtual void close(ClientId client) = 0;

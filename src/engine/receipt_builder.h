@@ -16,7 +16,8 @@ class ReceiptBuilder {
   ReceiptBuilder(const Membership& members, Journal& journal)
       : members_(members), journal_(journal) {}
 
-  // Empty if the journal lacks a part, the bundle is another key's, or the key has asked too often.
+  // Returns no bytes if the journal lacks a part of the receipt, if another key signed the bundle,
+  // or if the client is over its rate limit.
   Bytes make(Instant now, const MakeReceipt& job);
 
  private:
@@ -28,17 +29,17 @@ class ReceiptBuilder {
   };
 
   std::optional<Message> read(RecordId record);
-  // Null if the record is gone.
+  // Returns null if the record has been pruned.
   const OpenBatch* open(RecordId record);
-  // Returns whether it found a certificate.
+  // Adds the certificate that proves the slot committed. Returns false if there is none.
   bool certify(Receipt& receipt, const SlotRecords& records);
   Bytes assemble(const MakeReceipt& job);
 
   const Membership& members_;
   Journal& journal_;
-  std::deque<OpenBatch> recent_;  // Many receipts may be asked of one batch.
+  std::deque<OpenBatch> recent_;  // A cache: clients may ask for many receipts of one batch.
   std::map<PublicKey, TokenBucket> limits_;
-  std::size_t bytes_handled_ = 0;  // For the current job.
+  std::size_t bytes_handled_ = 0;  // Bytes read for the current job, for the rate limit.
 };
 
 }  // namespace fnf

@@ -7,6 +7,7 @@
 
 namespace fnf {
 
+// Decodes a journal record, or throws an Error that names it.
 inline Message decode_record(RecordId id, ByteView bytes) {
   std::optional<Message> message = decode_message(bytes);
   if (!message) throw Error("journal record " + std::to_string(raw(id)) + " is not a message");

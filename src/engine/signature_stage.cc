@@ -26,7 +26,7 @@ void SignatureStage::handle(std::vector<CertifierJob> taken, Workers& workers) {
 
   if (unchecked_.empty()) waiting_since_ = now;
   std::ranges::move(taken, std::back_inserter(unchecked_));
-  if (unchecked_.empty() || waits(now)) return;
+  if (unchecked_.empty() || put_off_checks(now)) return;
   certifier_.run(std::exchange(unchecked_, {}), workers, results);
   core_.post_all(std::move(results));
 }
@@ -54,8 +54,9 @@ bool SignatureStage::expects_more(Instant now) const {
   });
 }
 
-// Only peers' certificates wait: everyone else is waiting for one of ours.
-bool SignatureStage::waits(Instant now) {
+// Returns whether to put off the waiting checks. Only peers' certificates are put off, because
+// every other replica is waiting for the certificates that we combine.
+bool SignatureStage::put_off_checks(Instant now) {
   constexpr std::chrono::duration<double, std::milli> kWaitPerCrowding(3);
   if (!uses_pairings()) return false;
   const Instant end =

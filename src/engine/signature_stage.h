@@ -9,9 +9,9 @@
 
 namespace fnf {
 
-// Signs at once, and decides when to check what waits. One pairing covers any number of
-// certificates, so where cores are scarce it pays to wait for those that are on their way (rule
-// V1).
+// Signs our votes at once, and decides when to check the waiting certificates. One BLS pairing
+// checks any number of certificates. So when cores are scarce, the stage briefly put_off_checks for
+// the certificates that it expects soon (rule V1).
 class SignatureStage {
  public:
   SignatureStage(const Membership& members, Host& host, Workers& workers, Certifier& certifier,
@@ -32,7 +32,8 @@ class SignatureStage {
  private:
   using Step = std::pair<Slot, Phase>;
 
-  // A certificate is on its way if we have voted beyond the last that came, good or bad.
+  // We expect a certificate in a lane if our latest vote there is for a later step than the latest
+  // certificate that arrived, valid or not.
   struct LaneProgress {
     Step voted;
     Step certified;
@@ -45,7 +46,7 @@ class SignatureStage {
   }
   void track(const CertifierJob& job, Instant now);
   [[nodiscard]] bool expects_more(Instant now) const;
-  bool waits(Instant now);
+  bool put_off_checks(Instant now);
 
   const Membership& members_;
   Host& host_;

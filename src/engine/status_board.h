@@ -13,7 +13,7 @@
 
 namespace fnf {
 
-// What only the replica's own operator is told.
+// Figures for the metrics and the health check. Unlike ReplicaStatus, they are not sent to clients.
 struct Measures {
   struct Lane {
     std::uint64_t slots = 0;
@@ -23,7 +23,7 @@ struct Measures {
   CoreHealth core_health;
   std::optional<Instant> core_health_taken;
   std::map<ReplicaId, Lane> lanes;  // Committed since the start, the journal's replay included.
-  std::uint64_t requests_executed_here = 0;  // By this process, so none that a transfer brought.
+  std::uint64_t requests_executed_here = 0;  // Leaves out the requests that a snapshot brought.
   std::map<std::pair<std::string, ReplicaId>, std::uint64_t> rejects_of_peers;
 };
 
@@ -41,7 +41,7 @@ class StatusBoard {
   void count_reject(std::string_view reason) {
     update([&](ReplicaStatus& status) { ++status.rejects[std::string(reason)]; });
   }
-  // All at once, so that a reader never finds some counted and not yet blamed.
+  // Updates the totals and the counts by peer together, so that a reader sees them agree.
   void count_rejects(std::span<const std::string_view> reasons,
                      std::span<const std::pair<std::string_view, ReplicaId>> of_peers) {
     const std::lock_guard lock(mutex_);

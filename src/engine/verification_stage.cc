@@ -6,16 +6,16 @@ namespace fnf {
 
 void VerificationStage::run() {
   // Jobs differ in size, so it takes several for each worker to keep them all busy.
-  const std::size_t round_max = 1 + 4 * (workers_.width() - 1);
+  const std::size_t group_max = 1 + 4 * (workers_.width() - 1);
   FairQueue<PublicKey, VerifierJob> waiting;
   while (true) {
     for (auto& [sender, job] : jobs.take()) waiting.push(sender, std::move(job));
     if (waiting.empty()) return;
-    std::vector<VerifierJob> round;
-    while (!waiting.empty() && round.size() < round_max) round.push_back(waiting.pop());
-    std::vector<std::vector<Input>> results(round.size());
-    workers_.for_each(round.size(),
-                      [&](std::size_t i) { verifier_.run(std::move(round[i]), results[i]); });
+    std::vector<VerifierJob> group;
+    while (!waiting.empty() && group.size() < group_max) group.push_back(waiting.pop());
+    std::vector<std::vector<Input>> results(group.size());
+    workers_.for_each(group.size(),
+                      [&](std::size_t i) { verifier_.run(std::move(group[i]), results[i]); });
     for (std::vector<Input>& some : results) core_.post_all(std::move(some));
   }
 }

@@ -7,8 +7,8 @@
 
 namespace fnf {
 
-// Checks bundles and batches. Peers and client keys take turns, so that a flood delays only its
-// sender.
+// Checks the hashes and client signatures of bundles and batches. Peers and client keys are served
+// round robin, so that a flood delays only its sender.
 class VerificationStage {
  public:
   VerificationStage(Host& host, Workers& workers, Verifier& verifier, StageQueue<Input>& core)

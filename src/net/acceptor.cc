@@ -9,7 +9,8 @@
 namespace fnf::net {
 namespace {
 
-// Few, so that under a flood of callers a handshake gets its turns before it is displaced.
+// This is small, so that under a flood of connections a handshake can finish before it is
+// displaced.
 constexpr int kAcceptsPerTurn = 8;
 
 }  // namespace
@@ -46,8 +47,9 @@ Listener::Handlers Acceptor::listening_handlers() {
               }};
 }
 
-// So a flood from some hosts displaces only itself.
-Connection& Acceptor::least_deserving() {
+// Picks the oldest handshake of the host that has the most, so that a flooding host displaces only
+// its own handshakes.
+Connection& Acceptor::handshake_to_displace() {
   const auto count = [](const auto& entry) { return entry.second; };
   const std::size_t most = std::ranges::max_element(pending_by_host_, {}, count)->second;
   const auto crowds = [&](const Pending& pending) {
@@ -57,10 +59,10 @@ Connection& Acceptor::least_deserving() {
 }
 
 void Acceptor::admit(Descriptor descriptor, const Address& caller) {
-  // Refusing the newcomer instead would let idle strangers lock everyone out.
+  // Refusing the new connection instead would let idle connections lock everyone out.
   const std::size_t limit = options_.handshakes_share.limit(options_.handshakes_max);
   while (pending_.size() >= limit) {
-    drop(least_deserving(),
+    drop(handshake_to_displace(),
          {Fault::too_many_handshakes,
           "displaced by a newer handshake" + descriptor_note(limit, options_.handshakes_max)});
   }

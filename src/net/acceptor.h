@@ -30,19 +30,19 @@ class Acceptor {
     std::function<void(Fault, const std::string& detail)> fault;
   };
 
-  // Binds, on any thread, or throws Error.
+  // Binds the port, or throws Error. Any thread may call this.
   Acceptor(Reactor& reactor, Identity identity, Options options, Handlers handlers);
 
   [[nodiscard]] std::uint16_t port() const { return listener_.address().port; }
 
-  // These two on the loop thread only.
+  // Only the loop thread may call these two.
   void start() { listener_.start(); }
   std::unique_ptr<Connection> take(Connection& connection);
 
  private:
   Listener::Handlers listening_handlers();
   void admit(Descriptor descriptor, const Address& caller);
-  Connection& least_deserving();
+  Connection& handshake_to_displace();
   void drop(Connection& connection, const Ending& ending);
 
   Reactor& reactor_;

@@ -11,7 +11,7 @@
 
 namespace fnf::net {
 
-// What all the connections of one client key hold together. Loop thread only.
+// Limits the memory that all the connections of one client key hold together. Loop thread only.
 struct BufferQuota {
   // `on_room` runs on the loop thread once the key's unprocessed frames are within their limit
   // again.
@@ -32,7 +32,7 @@ struct BufferQuota {
     buffered.erase(id);
   }
 
-  [[nodiscard]] ConnectionId greediest() const {
+  [[nodiscard]] ConnectionId largest() const {
     return std::ranges::max_element(buffered, {}, [](const auto& entry) { return entry.second; })
         ->first;
   }
@@ -52,7 +52,7 @@ struct BufferQuota {
   }
 
   Wakeup wakeup;
-  Allowance unprocessed;  // It outlasts the connections, as their frames may.
+  Allowance unprocessed;  // Outlives the connections, because their frames may.
   std::map<ConnectionId, std::size_t> buffered;  // Half-read frames, and frames to be sent.
   std::size_t bytes = 0;
   std::size_t& total;

@@ -12,7 +12,7 @@
 namespace fnf::net {
 namespace {
 
-// What a peer with a small allowance, or none yet, has read from it at once.
+// The size of one read from a peer that has a small allowance, or none yet.
 constexpr std::size_t kReadBytesMin = 4 * kKiB;
 constexpr std::size_t kFirstFrameBytesMax = 32 * kKiB;
 
@@ -82,7 +82,7 @@ void Connection::end_after(Duration timeout, Ending ending) {
   });
 }
 
-// A peer that leaves without a word, such as a port probe, has done nothing worth counting.
+// A peer that hangs up without sending anything, such as a port probe, does not count as a fault.
 void Connection::lose(std::string reason) {
   if (phase_ >= Phase::open || !peer_spoke_) return end({.reason = std::move(reason)});
   end({Fault::handshake_failed, reason + " during the handshake"});
@@ -200,7 +200,7 @@ void Connection::encrypt(ByteView plaintext, Bytes& wire) {
   if (!tls_.encrypt(plaintext, wire)) end({Fault::corrupt_stream, tls_.failure()});
 }
 
-// Returns whether the queue ran dry.
+// Returns whether it emptied the queue.
 bool Connection::encrypt_queued(Bytes& wire) {
   while (wire.size() < Scratch::kTransferBytes && !ending_) {
     const ByteView record = encoder_.next_record(flow_->queue(), scratch_.record);

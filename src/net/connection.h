@@ -22,8 +22,9 @@ struct Ending {
 
 // One TLS connection, from its handshake to its end. Loop thread only.
 //
-// Work happens in turns of at most one read and one write, so that no peer can keep the loop to
-// itself. Handlers run inside a turn. Only `ended`, the last of them, may destroy the connection.
+// The connection works in turns of at most one read and one write, so that no peer can monopolize
+// the loop. Handlers run inside a turn. Only `ended`, the last handler to run, may destroy the
+// connection.
 class Connection {
  public:
   struct Setup {
@@ -36,15 +37,15 @@ class Connection {
 
   struct Service {
     std::function<void(std::vector<Frame>)> frames;
-    // Takes over from the Setup's.
+    // Replaces the Setup's handler of the same name.
     std::function<void(Connection&, const Ending&)> ended;
     // Whether to stop reading from a peer that does not read.
     bool pause_when_half_full = false;
-    // After each read. It may call end() on any connection.
+    // Runs after each read. It may call end() on any connection.
     std::function<void()> has_read;
   };
 
-  // Ends by itself unless it is open within `timeout`.
+  // The connection ends by itself unless open() is called within `timeout`.
   Connection(Reactor& reactor, Socket socket, std::string peer_address, const Identity& identity,
              Role role, Duration timeout, Setup setup);
   Connection(const Connection&) = delete;
@@ -52,7 +53,7 @@ class Connection {
 
   [[nodiscard]] const std::string& peer_address() const { return peer_address_; }
   [[nodiscard]] const PublicKey& peer_key() const { return tls_.peer_key(); }
-  // What it holds apart from its flow's frames.
+  // The memory that the connection holds, apart from its flow's frames.
   [[nodiscard]] std::size_t buffered_bytes() const {
     return decoder_.buffered_bytes() + postponed_.size() + encoder_.buffered_bytes() +
            unwritten_.size();
@@ -68,7 +69,7 @@ class Connection {
   void close(Duration timeout);
   void end(Ending ending);
 
-  // Takes a turn. Not from inside one.
+  // Takes a turn. It must not be called from inside a turn.
   void resume();
   // Writes once, and calls no handler.
   void flush();

@@ -23,11 +23,11 @@ class Connector {
     // As in Connection::Setup, for the right key only. To open the connection, take() it.
     std::function<void(Connection&)> secured;
     std::function<void(Connection&, ByteView)> greeted;
-    // Another attempt follows by itself.
+    // The Connector tries again by itself.
     std::function<void(const Ending&)> failed;
   };
 
-  // On any thread. The methods are for the loop thread only.
+  // Any thread may construct it. Only the loop thread may call its methods.
   Connector(Reactor& reactor, Identity identity, Options options, Handlers handlers);
 
   void start() { resolver_.start(); }

@@ -30,7 +30,7 @@ class Dialer {
     std::function<void()> up;
     // The connection ended, or an attempt failed. The reason does not repeat the address.
     std::function<void(const std::string& reason)> down;
-    // Everything that one read brought.
+    // Delivers all the frames of one read.
     std::function<void(std::vector<Frame>)> frames;
     std::function<void(Fault, const std::string& detail)> fault;
   };

@@ -6,9 +6,9 @@
 
 namespace fnf::net {
 
-// Something that the owner may want to count. An unreachable peer or a closed connection is none.
-// The detail text that comes with a fault is fit for a log, but strangers decide how often it
-// comes.
+// A network error that the owner may want to count. An unreachable peer or a closed connection is
+// not a fault. The detail text that comes with a fault is safe to log, but anyone on the network
+// can cause faults, so the log must limit their rate.
 enum class Fault : std::uint8_t {
   handshake_failed,  // Not TLS 1.3, another wire version, or no usable certificate.
   handshake_timeout,

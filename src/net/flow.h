@@ -9,8 +9,8 @@
 
 namespace fnf::net {
 
-// The frames to and from one peer, and their limits. It is kept apart from the connection because
-// other threads reach it, and because it may serve one connection after another.
+// The send queue and the receive allowance for one peer or client. They are kept apart from the
+// Connection because other threads use them, and because they may outlast a reconnection.
 class Flow {
  public:
   // `on_wake` runs on the loop thread when there may be frames to send, or room to receive some.
@@ -30,7 +30,7 @@ class Flow {
   // These two are thread-safe.
   void wake() const { wakeup_.signal(); }
   void send(SharedBytes frame) {
-    queue_.drop_if_stuck(std::chrono::steady_clock::now(), limits_.standstill_max);
+    queue_.drop_if_stuck(std::chrono::steady_clock::now(), limits_.stall_timeout);
     queue_.push(std::move(frame));
     wake();
   }

@@ -27,8 +27,9 @@ struct Limits {
   // Bounds the frames waiting to be sent, apart from those being written. A frame of any size fits
   // an empty queue. Each send() says what happens past the limit.
   std::size_t unsent_bytes_max = kMiB;
-  // Where frames may be dropped, all that wait are, once none has left for this long.
-  Duration standstill_max = Duration::max();
+  // On a connection that may drop frames, all waiting frames are dropped once none has been sent
+  // for this long.
+  Duration stall_timeout = Duration::max();
 };
 
 }  // namespace fnf::net

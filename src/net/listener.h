@@ -8,7 +8,7 @@
 
 namespace fnf::net {
 
-// Accepts the callers of a port, a few in each turn of the loop.
+// Accepts connections on a port, a few in each turn of the loop.
 class Listener {
  public:
   struct Handlers {
@@ -16,14 +16,14 @@ class Listener {
     std::function<void(int error)> failed;  // May be empty. The listener tries again by itself.
   };
 
-  // On any thread. Binds as listen_on_all() does, or throws Error.
+  // Binds as listen_on_all() does, or throws Error. Any thread may call this.
   Listener(Reactor& reactor, const Address& address, int per_turn, Handlers handlers);
 
   // The first of the numeric addresses that it listens on.
   [[nodiscard]] const Address& address() const { return address_; }
   [[nodiscard]] std::vector<int> sockets() const;
 
-  // These two on the loop's thread.
+  // Only the loop thread may call these two.
   void start();
   // Accepts at once all the callers that wait.
   void accept_waiting();

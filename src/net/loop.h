@@ -26,7 +26,7 @@ class Loop {
   Loop(const Loop&) = delete;
   Loop& operator=(const Loop&) = delete;
 
-  // At most once. `name` shows in profilers and debuggers.
+  // Starts the thread, at most once. `name` shows in profilers and debuggers.
   void start(const char* name = "fnf-network");
   // Runs what was posted before the call, then joins the thread; no handler runs afterwards. May be
   // repeated, but not called from the loop thread or from two threads at once.

@@ -37,14 +37,16 @@ class Mesh {
     Address listen;
     // Indexed by ReplicaId, this replica included.
     std::vector<Member> members;
-    // Per peer, and the same on every replica. Reconnecting does not renew a peer's allowance.
+    // These limits apply to each peer, and must be the same on every replica. Reconnecting does not
+    // renew a peer's allowance.
     Limits control;
     Limits bulk;
     // Sent first on each connection, for the peer's check_greeting.
     Bytes greeting;
     // For connecting, and again for the handshake together with the greetings.
     Duration handshake_timeout = std::chrono::seconds(5);
-    // Unfinished incoming handshakes. A new one displaces the oldest of the host that has most.
+    // The limit on unfinished incoming handshakes. At the limit, a new one displaces the oldest
+    // handshake of the host that has the most.
     std::size_t handshakes_max = 512;
     DescriptorShare handshakes_share;
   };
@@ -52,7 +54,8 @@ class Mesh {
   struct Handlers {
     // Gives a reason to refuse an authenticated peer, or nothing to accept it.
     std::function<std::optional<std::string>(ReplicaId, ByteView greeting)> check_greeting;
-    // Everything that one read brought. May come before up(), while the other channel connects.
+    // Delivers all the frames of one read. It may run before up(), while the other channel
+    // connects.
     std::function<void(ReplicaId, Channel, std::vector<Frame>)> frames;
     // Both channels are connected. Alternates with down().
     std::function<void(ReplicaId)> up;
@@ -69,7 +72,7 @@ class Mesh {
   // Thread-safe, and never blocks. `peer` is another member. Frames of one channel arrive in order
   // and at most once. They wait while the peer is unconnected or slow; past `unsent_bytes_max` the
   // oldest are dropped. A frame over `frame_bytes_max` is dropped too. Both are reported as faults.
-  // What `standstill_max` drops is not.
+  // Frames that are dropped after `stall_timeout` are not reported.
   void send(ReplicaId peer, Channel channel, SharedBytes frame);
   // Thread-safe. Ends the connections whose greetings check_greeting would now refuse.
   void check_greetings_again();

@@ -8,10 +8,10 @@
 namespace fnf::net {
 namespace {
 
-constexpr int kVisitsPerTurn = 8;
-constexpr std::size_t kVisitsMax = 512;
+constexpr int kExchangesPerTurn = 8;
+constexpr std::size_t kExchangesMax = 512;
 constexpr std::size_t kRequestBytesMax = 8 * kKiB;
-constexpr Duration kVisitMax = std::chrono::seconds(10);
+constexpr Duration kExchangeTimeout = std::chrono::seconds(10);
 
 bool try_again() { return errno == EAGAIN || errno == EINTR; }
 
@@ -24,7 +24,7 @@ PageServer::PageServer(Loop& loop, const Address& address, Handler handler, Desc
       share_(share),
       warn_(std::move(warn)),
       listener_(
-          *reactor_, address, kVisitsPerTurn,
+          *reactor_, address, kExchangesPerTurn,
           {[this](Descriptor descriptor, const Endpoint& /*caller*/) {
              admit(std::move(descriptor));
            },
@@ -34,41 +34,42 @@ PageServer::PageServer(Loop& loop, const Address& address, Handler handler, Desc
 }
 
 void PageServer::admit(Descriptor descriptor) {
-  const std::size_t limit = share_.limit(kVisitsMax);
-  while (visits_.size() >= limit) {
-    visits_.erase(visits_.begin());
-    notify(warn_, "a caller was displaced by a newer one" + descriptor_note(limit, kVisitsMax));
+  const std::size_t limit = share_.limit(kExchangesMax);
+  while (exchanges_.size() >= limit) {
+    exchanges_.erase(exchanges_.begin());
+    notify(warn_, "a caller was displaced by a newer one" + descriptor_note(limit, kExchangesMax));
   }
   const std::uint64_t id = ++last_id_;
-  Visit& visit = visits_.try_emplace(id, *reactor_, std::move(descriptor)).first->second;
-  visit.deadline.set(kVisitMax, [this, id] { visits_.erase(id); });
+  Exchange& exchange = exchanges_.try_emplace(id, *reactor_, std::move(descriptor)).first->second;
+  exchange.deadline.set(kExchangeTimeout, [this, id] { exchanges_.erase(id); });
   read(id);
 }
 
 void PageServer::read(std::uint64_t id) {
-  Visit& visit = visits_.at(id);
+  Exchange& exchange = exchanges_.at(id);
   char* const buffer = reactor_->scratch().received.get();
-  const ssize_t count = ::recv(visit.socket.number(), buffer, kRequestBytesMax, 0);
-  if (count > 0) visit.bytes.append(buffer, count);
-  if (count == 0 || (count < 0 && !try_again()) || visit.bytes.size() > kRequestBytesMax) {
-    visits_.erase(id);
-  } else if (visit.bytes.find("\n\r\n") == Bytes::npos && visit.bytes.find("\n\n") == Bytes::npos) {
-    visit.socket.when_readable([this, id] { read(id); });
+  const ssize_t count = ::recv(exchange.socket.number(), buffer, kRequestBytesMax, 0);
+  if (count > 0) exchange.bytes.append(buffer, count);
+  if (count == 0 || (count < 0 && !try_again()) || exchange.bytes.size() > kRequestBytesMax) {
+    exchanges_.erase(id);
+  } else if (exchange.bytes.find("\n\r\n") == Bytes::npos &&
+             exchange.bytes.find("\n\n") == Bytes::npos) {
+    exchange.socket.when_readable([this, id] { read(id); });
   } else {
-    visit.bytes = respond(visit.bytes);
+    exchange.bytes = respond(exchange.bytes);
     write(id);
   }
 }
 
 void PageServer::write(std::uint64_t id) {
-  Visit& visit = visits_.at(id);
+  Exchange& exchange = exchanges_.at(id);
   const ssize_t count =
-      ::send(visit.socket.number(), visit.bytes.data(), visit.bytes.size(), MSG_NOSIGNAL);
-  if (count > 0) visit.bytes.erase(0, count);
-  if (visit.bytes.empty() || (count < 0 && !try_again())) {
-    visits_.erase(id);
+      ::send(exchange.socket.number(), exchange.bytes.data(), exchange.bytes.size(), MSG_NOSIGNAL);
+  if (count > 0) exchange.bytes.erase(0, count);
+  if (exchange.bytes.empty() || (count < 0 && !try_again())) {
+    exchanges_.erase(id);
   } else {
-    visit.socket.when_writable([this, id] { write(id); });
+    exchange.socket.when_writable([this, id] { write(id); });
   }
 }
 

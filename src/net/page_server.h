@@ -10,8 +10,9 @@
 
 namespace fnf::net {
 
-// Answers HTTP's GET and HEAD with text, once on each connection. Idle callers cost it no thread,
-// so they cannot keep a monitor out. See Loop for threading and lifetime.
+// A small HTTP server for text pages. It answers one GET or HEAD on each connection. An idle
+// connection takes no thread, so idle connections cannot lock a monitor out. See Loop for threading
+// and lifetime.
 class PageServer {
  public:
   struct Page {
@@ -22,19 +23,19 @@ class PageServer {
 
   using Warn = std::function<void(const std::string& message)>;
 
-  // Throws Error, naming the address, if it cannot listen. `warn` hears of callers that were not
-  // served, as often as strangers like.
+  // Throws Error, naming the address, if it cannot listen. `warn` is called for each connection
+  // that was not served. Anyone on the network can cause that, so `warn` must limit its own rate.
   PageServer(Loop& loop, const Address& address, Handler handler, DescriptorShare share = {},
              Warn warn = {});
 
  private:
-  struct Visit {
-    Visit(Reactor& reactor, Descriptor descriptor)
+  struct Exchange {
+    Exchange(Reactor& reactor, Descriptor descriptor)
         : socket(reactor, std::move(descriptor)), deadline(reactor) {}
 
     Socket socket;
     Timer deadline;
-    std::string bytes;  // Of the request, and then of what is left of the response.
+    std::string bytes;  // First the request, and then the unsent part of the response.
   };
 
   void admit(Descriptor descriptor);
@@ -47,7 +48,7 @@ class PageServer {
   const DescriptorShare share_;
   const Warn warn_;
   Listener listener_;
-  std::map<std::uint64_t, Visit> visits_;
+  std::map<std::uint64_t, Exchange> exchanges_;
   std::uint64_t last_id_ = 0;
   Wakeup starter_;
 };

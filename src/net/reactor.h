@@ -1,5 +1,5 @@
-// All that this layer asks of Asio: tasks, timers and socket readiness. Destroying a Timer, Socket
-// or Wakeup cancels its tasks, even from inside one, so tasks may capture a plain `this`.
+// The only interface to Asio: tasks, timers and socket readiness. Destroying a Timer, Socket or
+// Wakeup cancels its tasks, even from inside one of them, so tasks may capture a plain `this`.
 #pragma once
 
 #include <memory>
@@ -34,7 +34,7 @@ class Reactor {
   void run();
 
   // These four are thread-safe.
-  void stop();  // After the tasks already posted.
+  void stop();  // Takes effect after the tasks that were already posted.
   void post(Task task);
   void every(Duration period, Task task);
   [[nodiscard]] bool in_loop_thread() const;

@@ -23,7 +23,7 @@ void SendQueue::push(SharedBytes frame) {
 std::optional<SharedBytes> SendQueue::pop() {
   const std::lock_guard lock(mutex_);
   if (frames_.empty()) return std::nullopt;
-  still_since_.reset();
+  stalled_since_.reset();
   return pop_oldest();
 }
 
@@ -35,9 +35,9 @@ void SendQueue::clear() {
 
 void SendQueue::drop_if_stuck(Instant now, Duration timeout) {
   const std::lock_guard lock(mutex_);
-  if (still_since_ && now - *still_since_ <= timeout) return;
-  while (still_since_ && !frames_.empty()) pop_oldest();
-  still_since_ = now;
+  if (stalled_since_ && now - *stalled_since_ <= timeout) return;
+  while (stalled_since_ && !frames_.empty()) pop_oldest();
+  stalled_since_ = now;
 }
 
 void SendQueue::seal() {

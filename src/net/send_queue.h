@@ -27,7 +27,7 @@ class SendQueue {
   void push(SharedBytes frame);
   std::optional<SharedBytes> pop();
   void clear();
-  // Clears it if nothing has left since a call that was over `timeout` ago.
+  // Clears the queue if no frame has left it since an earlier call, more than `timeout` ago.
   void drop_if_stuck(Instant now, Duration timeout);
   // Makes push() do nothing from now on.
   void seal();
@@ -49,7 +49,7 @@ class SendQueue {
   std::size_t bytes_ = 0;
   std::size_t dropped_ = 0;
   bool sealed_ = false;
-  std::optional<Instant> still_since_;
+  std::optional<Instant> stalled_since_;
 };
 
 }  // namespace fnf::net

@@ -47,7 +47,7 @@ class Server::Impl {
 
  private:
   struct Client {
-    // Unlimited at first, because the owner may send before it has named the limits.
+    // The queue is unlimited at first, because the owner may send before it has set the limits.
     Client(Reactor& reactor, Task on_wake)
         : flow(reactor, {.unsent_bytes_max = std::numeric_limits<std::size_t>::max()},
                SendQueue::Overflow::give_up, std::move(on_wake)),
@@ -58,52 +58,52 @@ class Server::Impl {
     Flow flow;
     Timer lifetime;
     std::unique_ptr<Connection> connection;
-    BufferQuota* share = nullptr;  // Unless it has a lifetime.
+    BufferQuota* quota = nullptr;  // Null for a connection that has a lifetime.
   };
 
   std::optional<ConnectionId> displaceable_for(const PublicKey& key) const {
     if (!displaceable_.empty()) return *displaceable_.begin();
     const auto count = [](const auto& entry) { return entry.second.buffered.size(); };
-    const auto most = std::ranges::max_element(shares_, {}, count);
-    const auto own = shares_.find(key);
-    if (most == shares_.end() || count(*most) <= (own == shares_.end() ? 0 : count(*own)) + 1)
+    const auto most = std::ranges::max_element(quotas_, {}, count);
+    const auto own = quotas_.find(key);
+    if (most == quotas_.end() || count(*most) <= (own == quotas_.end() ? 0 : count(*own)) + 1)
       return std::nullopt;
     return most->second.buffered.rbegin()->first;
   }
 
-  BufferQuota& share_of(const PublicKey& key) {
+  BufferQuota& quota_of(const PublicKey& key) {
     const auto resume_all = [this, key] {
-      for (auto order = shares_.at(key).read_order(); !order.empty();)
+      for (auto order = quotas_.at(key).read_order(); !order.empty();)
         clients_.at(order.pop())->flow.wake();
     };
-    return shares_
+    return quotas_
         .try_emplace(key, *reactor_, options_.key_unprocessed_bytes_max, resume_all,
                      buffered_bytes_)
         .first->second;
   }
 
-  // Runs whenever a connection may have grown.
+  // Enforces the limits on buffered bytes. It runs whenever a connection's buffers may have grown.
   void account(ConnectionId id, Client& client) {
-    if (client.share == nullptr) return;
-    BufferQuota& share = *client.share;
-    share.note(id, client.buffered_bytes());
-    const auto key_is_over = [&] { return share.bytes > options_.key_buffered_bytes_max; };
+    if (client.quota == nullptr) return;
+    BufferQuota& quota = *client.quota;
+    quota.note(id, client.buffered_bytes());
+    const auto key_is_over = [&] { return quota.bytes > options_.key_buffered_bytes_max; };
     const auto all_are_over = [&] { return buffered_bytes_ > 2 * options_.key_buffered_bytes_max; };
     if (!key_is_over() && !all_are_over()) return;
-    // The others may have shrunk.
+    // The other connections' buffers may have shrunk since they were last counted.
     for (const auto& [other, each] : clients_) {
-      if (each->share != nullptr) each->share->note(other, each->buffered_bytes());
+      if (each->quota != nullptr) each->quota->note(other, each->buffered_bytes());
     }
-    while (key_is_over()) drop_largest(share);
+    while (key_is_over()) drop_largest(quota);
     const auto bytes = [](const auto& entry) { return entry.second.bytes; };
-    while (all_are_over()) drop_largest(std::ranges::max_element(shares_, {}, bytes)->second);
+    while (all_are_over()) drop_largest(std::ranges::max_element(quotas_, {}, bytes)->second);
   }
 
-  void drop_largest(BufferQuota& share) {
-    const ConnectionId largest = share.greediest();
+  void drop_largest(BufferQuota& quota) {
+    const ConnectionId largest = quota.largest();
     Client& victim = *clients_.at(largest);
-    share.forget(largest);
-    victim.share = nullptr;
+    quota.forget(largest);
+    victim.quota = nullptr;
     victim.connection->end({Fault::over_key_limit, "its key's connections hold too much"});
     victim.flow.queue().seal();
     victim.flow.wake();
@@ -138,12 +138,12 @@ class Server::Impl {
       displaceable_.insert(id);
       client.lifetime.set(*admission.lifetime, [this, id] { close(id); });
     } else {
-      client.share = &share_of(client.connection->peer_key());
-      client.share->note(id, 0);
-      client.flow.allowance().join(client.share->unprocessed);
+      client.quota = &quota_of(client.connection->peer_key());
+      client.quota->note(id, 0);
+      client.flow.allowance().join(client.quota->unprocessed);
     }
     const auto deliver = [this, id, &client](std::vector<Frame> frames) {
-      if (client.share != nullptr) client.share->note_read(id);
+      if (client.quota != nullptr) client.quota->note_read(id);
       if (!client.flow.queue().sealed()) notify(handlers_.frames, id, std::move(frames));
     };
     client.connection->open(
@@ -171,7 +171,7 @@ class Server::Impl {
     const std::unique_ptr<Client> client = std::move(clients_.extract(id).mapped());
     lock.unlock();
     displaceable_.erase(id);
-    if (client->share != nullptr) client->share->forget(id);
+    if (client->quota != nullptr) client->quota->forget(id);
     if (ending.fault) {
       notify(handlers_.fault, *ending.fault,
              client->connection->peer_address() + ": " + ending.reason);
@@ -185,7 +185,7 @@ class Server::Impl {
   Acceptor acceptor_;
   std::uint64_t admitted_ = 0;
   std::set<ConnectionId> displaceable_;
-  std::map<PublicKey, BufferQuota> shares_;
+  std::map<PublicKey, BufferQuota> quotas_;
   std::size_t buffered_bytes_ = 0;
   // Only the loop thread changes the map, so only its changes and other threads' reads need a lock.
   std::mutex mutex_;

@@ -16,24 +16,28 @@
 
 namespace fnf::net {
 
-// From 1, and never reused by one Server.
+// Ids start at 1, and a Server never reuses one.
 enum class ConnectionId : std::uint64_t {};
 
-// The port for clients. It accepts any key that the caller proves to hold, and leaves it to the
-// owner what that key is worth. See Loop for threading and lifetime.
+// The port for clients. It accepts any key that the client proves to hold, and its owner decides
+// what that key may do. See Loop for threading and lifetime.
 class Server {
  public:
   struct Options {
     Address listen;
-    // At the limit a new connection displaces the oldest that has a lifetime, or else the newest of
-    // a key that has more than its own key would. Otherwise it is refused.
+    // At this limit, a new connection displaces the oldest connection that has a lifetime (see
+    // Admission). If there is none, it displaces the newest connection of the key that has the
+    // most, provided that key has more than the new connection's key would. Otherwise it is
+    // refused.
     std::size_t connections_max = 4096;
-    // For all connections of one key that have no lifetime. Past the first they are not read. Past
-    // the second, which counts half-read frames and those to be sent, the largest is dropped.
-    // All keys together may have twice the second.
+    // These two limits cover all the connections of one key that have no lifetime. Past the first,
+    // the connections are not read. The second counts half-read frames and frames to be sent, and
+    // past it the largest connection is dropped. All keys together may buffer twice the second
+    // limit.
     std::size_t key_unprocessed_bytes_max = 12 * kMiB;
     std::size_t key_buffered_bytes_max = 96 * kMiB;
-    // Unfinished handshakes. A new one displaces the oldest of the host that has most.
+    // The limit on unfinished handshakes. At the limit, a new one displaces the oldest handshake of
+    // the host that has the most.
     std::size_t handshakes_max = 512;
     Duration handshake_timeout = std::chrono::seconds(5);
     // How long close() waits for the client to take the last frames and hang up.
@@ -43,17 +47,17 @@ class Server {
     DescriptorShare handshakes_share;
   };
 
-  // The terms on which one connection is served.
+  // The limits that the owner sets for one connection.
   struct Admission {
     Limits limits;
-    // For strangers: after this time the connection is closed, as by close().
+    // Meant for unauthorized keys. After this time the connection is closed, as by close().
     std::optional<Duration> lifetime;
   };
 
   struct Handlers {
     // The id is good for send() and close() from the moment of this call.
     std::function<Admission(ConnectionId, const PublicKey&)> opened;
-    // Everything that one read brought.
+    // Delivers all the frames of one read.
     std::function<void(ConnectionId, std::vector<Frame>)> frames;
     // Once for each opened(), whichever side closed, unless the loop stops first.
     std::function<void(ConnectionId)> closed;

@@ -9,7 +9,7 @@
 namespace fnf::net {
 namespace {
 
-// Ours are under 256 bytes.
+// Our own certificates are under 256 bytes.
 constexpr long kCertificateBytesMax = 1024;
 
 using KeyPointer = std::unique_ptr<EVP_PKEY, decltype(&EVP_PKEY_free)>;
@@ -46,7 +46,7 @@ void present(SSL_CTX* context, const SigningKey& key) {
   require(SSL_CTX_use_PrivateKey(context, private_key.get()) == 1);
 }
 
-// Stands in for chain building only. TLS still checks the peer's signature over the handshake,
+// Replaces only the check of the chain. TLS still checks the peer's signature over the handshake,
 // which is what proves that it holds the key.
 int accept_any_key(X509_STORE_CTX* store, void* /*unused*/) {
   if (key_in(X509_STORE_CTX_get0_cert(store))) return 1;

@@ -12,8 +12,8 @@ inline Duration thread_cpu_time() {
   return std::chrono::seconds(time.tv_sec) + std::chrono::nanoseconds(time.tv_nsec);
 }
 
-// Estimates the CPU time of many brief runs. Reading that clock takes a system call, so only some
-// runs are timed, and count for the others too.
+// Estimates the total CPU time of many short runs. Reading the CPU clock takes a system call, so
+// only one run in kStride is timed, and it counts for the others too.
 class CpuSampler {
  public:
   // Returns what to add to the estimate.
@@ -26,7 +26,7 @@ class CpuSampler {
   }
 
  private:
-  // A prime, so as not to keep step with a slot's cycle of jobs.
+  // A prime, so that the samples do not always hit the same job of a repeating cycle.
   static constexpr int kStride = 23;
 
   std::uint64_t runs_ = 0;

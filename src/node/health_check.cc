@@ -3,7 +3,7 @@
 namespace fnf {
 namespace {
 
-constexpr std::size_t kPeersNamedMax = 4;
+constexpr std::size_t kPeersListedMax = 4;
 
 std::string in_seconds(Duration length) {
   return std::to_string(std::chrono::ceil<std::chrono::seconds>(length).count()) + " s";
@@ -23,22 +23,22 @@ std::string stuck_stage(const HealthCheck& health_check) {
 }
 
 std::string lack_of_quorum(const HealthCheck& health_check) {
-  const auto& [silent, forgetful, epochs, slots, closing] = health_check.measures.core_health;
-  const std::size_t voters = health_check.members.size() - silent.size() - forgetful.size() -
+  const auto& [silent, rejoining, epochs, slots, closing] = health_check.measures.core_health;
+  const std::size_t voters = health_check.members.size() - silent.size() - rejoining.size() -
                              (health_check.status.forgotten ? 1 : 0);
   if (voters >= health_check.members.quorum()) return {};
   std::string text = "it knows of " + std::to_string(voters) + " replicas that can vote, and " +
                      std::to_string(health_check.members.quorum()) + " are needed";
-  std::size_t named = 0;
-  const auto name = [&](ReplicaId peer, const std::string& what) {
-    if (named++ < kPeersNamedMax) text += "; replica " + std::to_string(raw(peer)) + what;
+  std::size_t listed = 0;
+  const auto list = [&](ReplicaId peer, const std::string& what) {
+    if (listed++ < kPeersListedMax) text += "; replica " + std::to_string(raw(peer)) + what;
   };
-  for (const ReplicaId peer : forgetful) name(peer, " has forgotten its votes");
+  for (const ReplicaId peer : rejoining) list(peer, " has forgotten its votes");
   for (const ReplicaId peer : silent) {
     const auto failure = health_check.readings.link_failures.find(peer);
     const bool explained =
         failure != health_check.readings.link_failures.end() && !failure->second.empty();
-    name(peer, explained ? " is cut off (" + failure->second + ")" : " is silent");
+    list(peer, explained ? " is cut off (" + failure->second + ")" : " is silent");
   }
   return text;
 }
@@ -59,10 +59,11 @@ std::string HealthCheck::trouble() const {
   if (status.forgotten) return "it has forgotten its votes, and waits to be readmitted";
   if (status.transfer) return "it is fetching its peers' state";
   if (epochs_behind() > 1) return "it is " + std::to_string(epochs_behind()) + " epochs behind";
-  // Rule F3. One that restarts no longer knows whether it had rejoined.
+  // Rule F3. After a restart a replica no longer knows whether it had rejoined, so this applies to
+  // the epoch that it started in too.
   if (status.executed_epoch < raw(readings.joined_in))
     return "it has not yet executed the epochs before the one that it joined";
-  // More than all lanes can have under way.
+  // The limit is more slots than all the lanes together can have in flight.
   if (const std::uint64_t slots = measures.core_health.slots_behind;
       slots > 3 * members.settings.checkpoint_slots * members.size())
     return "it is " + std::to_string(slots) + " slots behind";

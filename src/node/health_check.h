@@ -6,7 +6,8 @@
 
 namespace fnf {
 
-// All that is known of a running replica, at one moment.
+// Everything that is known of a running replica at one moment. Both /health and /metrics are
+// computed from it.
 struct HealthCheck {
   const Membership& members;
   Instant now;
@@ -15,13 +16,13 @@ struct HealthCheck {
   Telemetry::Readings readings;
   std::array<std::size_t, kStages.size()> waiting{};
 
-  // In epochs: what f+1 peers are ahead, and what it has yet to execute.
+  // How many epochs our execution is behind the latest epoch that we, or f+1 peers, have reached.
   [[nodiscard]] std::uint64_t epochs_behind() const;
-  // Why the replica cannot do its part. Empty if it can.
+  // The reason why the replica is unhealthy, or an empty string if it is healthy.
   [[nodiscard]] std::string trouble() const;
 };
 
-// In Prometheus's text format.
+// The metrics, in Prometheus's text format.
 std::string metrics_text(const HealthCheck& health_check);
 
 }  // namespace fnf

@@ -16,13 +16,16 @@ using Labels = std::vector<prometheus::ClientMetric::Label>;
 
 double seconds(Duration length) { return std::chrono::duration<double>(length).count(); }
 
-class Sheet {
+// Collects metric families. Each sample() goes to the family that was added last.
+class MetricSet {
  public:
-  // Begins a family of our own.
-  Sheet& add(const std::string& name, const char* help) { return add_named("fnf_" + name, help); }
+  // Begins a metric family whose name gets the prefix fnf_.
+  MetricSet& add(const std::string& name, const char* help) {
+    return add_named("fnf_" + name, help);
+  }
 
   // By convention a counter's name ends in _total.
-  Sheet& add_named(const std::string& name, const char* help) {
+  MetricSet& add_named(const std::string& name, const char* help) {
     families_.push_back(
         {name, help, name.ends_with("_total") ? MetricType::Counter : MetricType::Gauge, {}});
     return *this;
@@ -61,65 +64,67 @@ typename Map::mapped_type entry_of(const Map& map, const typename Map::key_type&
   return found == map.end() ? typename Map::mapped_type{} : found->second;
 }
 
-void add_health(Sheet& sheet, const HealthCheck& health_check) {
+void add_health(MetricSet& metrics, const HealthCheck& health_check) {
   const CoreHealth& core_health = health_check.measures.core_health;
-  sheet.add("healthy", "Whether /health would pass.").sample(health_check.trouble().empty());
-  sheet.add("forgotten", "Whether it has lost its votes and waits to be readmitted.")
+  metrics.add("healthy", "Whether /health would pass.").sample(health_check.trouble().empty());
+  metrics.add("forgotten", "Whether the replica has lost its journal, and is waiting to rejoin.")
       .sample(health_check.status.forgotten);
-  sheet.add("quorum", "Replicas needed for progress.").sample(health_check.members.quorum());
-  sheet.add("peer_heard", "Whether a replica has spoken within the progress timeout.");
+  metrics.add("quorum", "Replicas needed for progress.").sample(health_check.members.quorum());
+  metrics.add("peer_heard", "Whether a peer has sent a message within the progress timeout.");
   for (const ReplicaId peer : health_check.members.ids())
-    sheet.sample(std::ranges::count(core_health.silent, peer) == 0,
-                 {{"peer", std::to_string(raw(peer))}});
-  sheet.add("lag_epochs", "How far its execution is behind f+1 peers.")
+    metrics.sample(std::ranges::count(core_health.silent, peer) == 0,
+                   {{"peer", std::to_string(raw(peer))}});
+  metrics.add("lag_epochs", "How many epochs the replica's execution is behind f+1 peers.")
       .sample(health_check.epochs_behind());
-  sheet.add("lag_slots", "Slots of this epoch that f+1 peers have and it lacks.")
+  metrics.add("lag_slots", "Slots of this epoch that f+1 peers have and the replica lacks.")
       .sample(core_health.slots_behind);
-  sheet.add("protocol_level", "The protocol level that the cluster has agreed on.")
+  metrics.add("protocol_level", "The protocol level that the cluster has agreed on.")
       .sample(health_check.status.protocol_level);
-  sheet.add("app_version", "The version of the application that the cluster has agreed on.")
+  metrics.add("app_version", "The version of the application that the cluster has agreed on.")
       .sample(health_check.status.app_version);
-  sheet.add("key_changes_total", "Changes of the client keys.")
+  metrics.add("key_changes_total", "Changes of the client keys.")
       .sample(health_check.status.key_changes);
-  sheet
+  metrics
       .add("revived_client_keys",
            "Revoked client keys that a restored backup has authorized again.")
       .sample(health_check.readings.revived_keys);
-  sheet.add("log_dropped_lines_total", "Lines of the log that could not be written.")
+  metrics.add("log_dropped_lines_total", "Lines of the log that could not be written.")
       .sample(log::dropped_lines());
 }
 
-void add_lanes(Sheet& sheet, const HealthCheck& health_check) {
+void add_lanes(MetricSet& metrics, const HealthCheck& health_check) {
   const ReplicaStatus& status = health_check.status;
-  sheet
+  metrics
       .add("executed_requests_total",
-           "Requests that the state reflects. It survives a restart, and leaps after a transfer.")
+           "Requests that the state reflects. The count survives a restart, and jumps after a "
+           "state transfer.")
       .sample(status.executed_requests);
-  sheet.add("local_executed_requests_total", "Requests executed since the start. Use it for rates.")
+  metrics
+      .add("local_executed_requests_total", "Requests executed since the start. Use it for rates.")
       .sample(health_check.measures.requests_executed_here);
-  sheet.add("led_requests_total", "Requests committed under this leader.")
+  metrics.add("led_requests_total", "Requests committed under this leader.")
       .sample(status.led_requests);
-  sheet.add("commit_seconds", "From its proposal of a batch to the commit.")
+  metrics.add("commit_seconds", "Time from this replica's proposal of a batch to its commit.")
       .sample(health_check.readings.commits);
-  sheet.add("buckets", "Buckets led in this epoch.").sample(status.standing.buckets);
+  metrics.add("buckets", "Buckets led in this epoch.").sample(status.standing.buckets);
   const auto by_leader = [&](const char* name, const char* help, const auto& measure) {
-    sheet.add(name, help);
+    metrics.add(name, help);
     for (std::uint32_t id = 0; id < status.leaders.size(); ++id) {
       const Measures::Lane lane = entry_of(health_check.measures.lanes, ReplicaId{id});
-      sheet.sample(measure(lane, status.leaders[id]), {{"leader", std::to_string(id)}});
+      metrics.sample(measure(lane, status.leaders[id]), {{"leader", std::to_string(id)}});
     }
   };
-  by_leader("lane_requests_total", "Requests committed in a lane.",
+  by_leader("lane_requests_total", "Requests committed in a leader's log (its lane).",
             [](const auto& lane, const auto&) { return lane.requests; });
   by_leader("lane_slots_total", "Slots committed in a lane.",
             [](const auto& lane, const auto&) { return lane.slots; });
   by_leader("lane_buckets", "Buckets of a leader.",
             [](const auto&, const auto& leader) { return leader.buckets; });
-  by_leader("lane_benched", "Whether a leader is benched.",
+  by_leader("lane_benched", "Whether a replica is suspended as a leader (benched).",
             [](const auto&, const auto& leader) { return leader.benched; });
 }
 
-void add_events(Sheet& sheet, const HealthCheck& health_check) {
+void add_events(MetricSet& metrics, const HealthCheck& health_check) {
   static const std::map<EventKind, const char*> causes{
       {EventKind::requested_on_timer, "timer"},
       {EventKind::requested_on_quotas, "quotas"},
@@ -131,41 +136,43 @@ void add_events(Sheet& sheet, const HealthCheck& health_check) {
       {EventKind::requested_for_upgrade, "upgrade"},
       {EventKind::requested_with_others, "others"}};
   const auto count = [&](EventKind kind) { return entry_of(health_check.readings.events, kind); };
-  sheet.add("epoch", "The current epoch.").sample(health_check.status.epoch);
-  sheet.add("epoch_change_seconds", "From its last vote in an epoch to the next epoch.")
+  metrics.add("epoch", "The current epoch.").sample(health_check.status.epoch);
+  metrics
+      .add("epoch_change_seconds",
+           "Time from the replica's last vote in an epoch to the start of the next epoch.")
       .sample(health_check.readings.epoch_changes);
-  sheet.add("epoch_calls_total", "Its calls for the end of an epoch.");
-  for (const auto& [kind, cause] : causes) sheet.sample(count(kind), {{"cause", cause}});
-  sheet.add("events_total", "Other steps of the protocol.");
+  metrics.add("epoch_calls_total", "Epoch-change requests that the replica has sent, by cause.");
+  for (const auto& [kind, cause] : causes) metrics.sample(count(kind), {{"cause", cause}});
+  metrics.add("events_total", "Other steps of the protocol.");
   for (std::uint8_t number = 0; number <= raw(kLastEventKind); ++number) {
     const auto kind = static_cast<EventKind>(number);
-    if (!causes.contains(kind)) sheet.sample(count(kind), {{"kind", std::string(name(kind))}});
+    if (!causes.contains(kind)) metrics.sample(count(kind), {{"kind", std::string(name(kind))}});
   }
 }
 
-void add_rejects(Sheet& sheet, const HealthCheck& health_check) {
-  sheet.add("rejects_total",
-            "Input turned away. The peer is none unless a replica is known to have sent it.");
+void add_rejects(MetricSet& metrics, const HealthCheck& health_check) {
+  metrics.add("rejects_total",
+              "Rejected input. The peer is none unless a replica is known to have sent it.");
   std::map<std::string, std::uint64_t> others = health_check.status.rejects;
   for (const auto& [source, count] : health_check.measures.rejects_of_peers) {
-    sheet.sample(count, {{"reason", source.first}, {"peer", std::to_string(raw(source.second))}});
+    metrics.sample(count, {{"reason", source.first}, {"peer", std::to_string(raw(source.second))}});
     others[source.first] -= count;
   }
   for (const auto& [reason, count] : others)
-    sheet.sample(count, {{"reason", reason}, {"peer", "none"}});
+    metrics.sample(count, {{"reason", reason}, {"peer", "none"}});
 }
 
-void add_stages(Sheet& sheet, const HealthCheck& health_check) {
-  sheet.add("journal_sync_seconds", "Writing and syncing a group of records.")
+void add_stages(MetricSet& metrics, const HealthCheck& health_check) {
+  metrics.add("journal_sync_seconds", "Time to write and sync a group of journal records.")
       .sample(health_check.readings.syncs);
-  sheet.add("queued_jobs", "Jobs that a stage has yet to take.");
+  metrics.add("queued_jobs", "Jobs that a stage has yet to take.");
   for (const Stage stage : kStages)
-    sheet.sample(health_check.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
+    metrics.sample(health_check.waiting.at(raw(stage)), {{"stage", kStageNames.at(raw(stage))}});
   const auto add_times = [&](const char* name, const char* help, const auto& time_of) {
-    sheet.add(name, help);
+    metrics.add(name, help);
     for (const Stage stage : kStages) {
-      sheet.sample(seconds(std::invoke(time_of, health_check.readings.stages.at(raw(stage)))),
-                   {{"stage", kStageNames.at(raw(stage))}});
+      metrics.sample(seconds(std::invoke(time_of, health_check.readings.stages.at(raw(stage)))),
+                     {{"stage", kStageNames.at(raw(stage))}});
     }
   };
   add_times("busy_seconds_total", "Time that a stage has spent on its jobs.",
@@ -182,11 +189,11 @@ void add_stages(Sheet& sheet, const HealthCheck& health_check) {
       [](const Telemetry::StageTimes& /*times*/) { return Duration(); });
 }
 
-// Under the names that Prometheus's client libraries use.
-void add_process(Sheet& sheet, const HealthCheck& /*checkup*/) {
+// These metrics have the standard names that Prometheus's client libraries use.
+void add_process(MetricSet& metrics, const HealthCheck& /*health_check*/) {
   const ProcessUsage usage = ProcessUsage::read();
   const auto add = [&](const std::string& name, const char* help, std::optional<double> value) {
-    if (value) sheet.add_named("process_" + name, help).sample(*value);
+    if (value) metrics.add_named("process_" + name, help).sample(*value);
   };
   add("start_time_seconds", "When the process started, since 1970.", usage.start_time_seconds);
   add("cpu_seconds_total", "Its CPU time, in user and system mode.", usage.cpu_seconds);
@@ -201,10 +208,10 @@ void add_process(Sheet& sheet, const HealthCheck& /*checkup*/) {
 }  // namespace
 
 std::string metrics_text(const HealthCheck& health_check) {
-  Sheet sheet;
+  MetricSet metrics;
   for (const auto add : {add_health, add_lanes, add_events, add_rejects, add_stages, add_process})
-    add(sheet, health_check);
-  return sheet.text();
+    add(metrics, health_check);
+  return metrics.text();
 }
 
 }  // namespace fnf

@@ -17,12 +17,13 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Address
   for (const ReplicaDescription& replica : cluster.replicas) {
     options.members.push_back({replica.peer_address, replica.key});
   }
-  // A peer that returns would have to read a long backlog, and charge us for it, before any news.
-  const Duration standstill_max = members.timeouts().peer_absent;
+  // Frames for an absent peer are dropped. Otherwise that peer would have to read a long backlog on
+  // its return, and charge it to our rate limit, before it saw anything current.
+  const Duration stall_timeout = members.timeouts().peer_absent;
   options.control = {frames.control_bytes, unprocessed_bytes_max(Traffic::control),
-                     std::max(2 * kMiB, 4 * frames.control_bytes), standstill_max};
+                     std::max(2 * kMiB, 4 * frames.control_bytes), stall_timeout};
   options.bulk = {frames.bulk_bytes, unprocessed_bytes_max(Traffic::bulk),
-                  std::max(16 * kMiB, 6 * frames.bulk_bytes), standstill_max};
+                  std::max(16 * kMiB, 6 * frames.bulk_bytes), stall_timeout};
   Greeting greeting = greeting_of(members);
   greeting.protocol_level = kProtocolLevel;
   options.greeting = encode(greeting);
@@ -30,7 +31,8 @@ net::Mesh::Options mesh_options(const ClusterDescription& cluster, const Address
 }
 
 net::Server::Admission admission_for(const Membership& members, bool authorized) {
-  // A stranger can ask for the status, hand in a change of keys, and be told why it is refused.
+  // An unauthorized client may only ask for the status, submit a change of client keys, and be told
+  // why it is refused.
   if (!authorized) return {{8 * kKiB, 8 * kKiB, 64 * kKiB}, std::chrono::seconds(5)};
   const FrameLimits frames = frame_limits(members);
   return {{frames.from_client_bytes, 4 * kMiB, std::max(32 * kMiB, 2 * frames.to_client_bytes)},

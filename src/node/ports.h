@@ -16,7 +16,7 @@
 
 namespace fnf {
 
-// Takes the frames that arrive, on the loop's thread.
+// Receives the frames that arrive on the ports. Its methods run on the event loop.
 class Intake {
  public:
   virtual ~Intake() = default;
@@ -26,7 +26,7 @@ class Intake {
 };
 
 // A replica's two TLS ports, one for its peers and one for clients, with their limits. Frames go to
-// the intake, and news of connections to the engine.
+// the Intake. The engine is told when a client connects, and when a connection ends.
 class Ports {
  public:
   // Binds both ports. Nothing arrives until the loop starts.

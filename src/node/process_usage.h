@@ -9,7 +9,7 @@ namespace fnf {
 struct ProcessUsage {
   static ProcessUsage read();
 
-  std::optional<double> start_time_seconds;  // Since 1970. Every reading gives the same.
+  std::optional<double> start_time_seconds;  // Since 1970. It is the same in every reading.
   std::optional<double> cpu_seconds;
   std::optional<double> resident_bytes;
   std::optional<double> virtual_bytes;

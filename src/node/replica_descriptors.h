@@ -4,8 +4,8 @@
 
 namespace fnf {
 
-// Divides a replica's file descriptors, so that the callers of one port can take neither those of
-// another port nor those of the state, the journal and the connections to peers.
+// Divides a replica's file descriptors, so that a flood of connections on one port cannot use up
+// the descriptors of another port, the state store, the journal or the peer connections.
 class ReplicaDescriptors {
  public:
   // Throws Error if the process's limit is too low.
@@ -13,7 +13,7 @@ class ReplicaDescriptors {
       : peer_connections_(2 * (replicas - 1)),
         budget_("a replica", state_files_max() + kOthers + 2 * peer_connections_) {}
 
-  // However few are left, all peers can connect anew at once.
+  // However few descriptors are left, all peers can reconnect at the same time.
   [[nodiscard]] DescriptorShare peer_handshakes() const { return {&budget_, 1, peer_connections_}; }
   [[nodiscard]] DescriptorShare client_handshakes() const { return {&budget_, 1}; }
   [[nodiscard]] DescriptorShare client_connections() const { return {&budget_, 5}; }

@@ -32,7 +32,7 @@ void Scheduler::start() {
     const bool signatures = stage == Stage::signatures;
     threads_[raw(stage)].start(
         std::string("fnf-") + kStageNames.at(raw(stage)),
-        signatures ? StageThread::Work::long_stretches : StageThread::Work::moments,
+        signatures ? StageThread::Work::long_runs : StageThread::Work::short_runs,
         [this, stage, measured = signatures && pairings_] {
           return measured ? run_pairings() : tasks_.run(stage);
         });

@@ -32,7 +32,7 @@ void yield_to_short_tasks() {
 void StageThread::start(const std::string& name, Work work, std::function<bool()> task) {
   thread_ = std::thread([this, name, work, task = std::move(task)] {
     pthread_setname_np(pthread_self(), name.c_str());
-    if (work == Work::long_stretches) yield_to_short_tasks();
+    if (work == Work::long_runs) yield_to_short_tasks();
     while (wait()) {
       const std::lock_guard lock(running_);
       if (!task()) return;

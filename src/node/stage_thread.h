@@ -12,10 +12,12 @@
 
 namespace fnf {
 
-// A thread that runs one task again whenever it has been woken since the last run began.
+// A stage's thread. It runs its task again whenever it has been woken since the last run began, so
+// many wake-ups share one run.
 class StageThread {
  public:
-  enum class Work : std::uint8_t { moments, long_stretches };
+  // How long the task usually runs. It is a hint for the kernel's scheduler.
+  enum class Work : std::uint8_t { short_runs, long_runs };
 
   StageThread() = default;
   ~StageThread() { stop(); }
@@ -26,7 +28,7 @@ class StageThread {
   void start(const std::string& name, Work work, std::function<bool()> task);
   // Thread-safe, also before start() and after stop().
   void wake();
-  // Thread-safe. The earliest pending time counts.
+  // Sets an alarm. Only the earliest pending alarm is kept. Thread-safe.
   void wake_at(Instant time);
   // Lets another thread do the stage's work: the task cannot start while the result owns its lock.
   // The result owns no lock if the task is running now.

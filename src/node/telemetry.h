@@ -18,11 +18,12 @@ struct Histogram {
   void add(Duration length);
 
   std::array<std::uint64_t, kBoundsSeconds.size() + 1>
-      counts{};  // Each bound's own, then the rest.
+      counts{};  // By bucket, not cumulative. The last is for overflow.
   Duration sum{};
 };
 
-// What a node measures of its engine from outside. Thread-safe.
+// Collects the timings and counts that a node measures around its engine, for the metrics and the
+// health check. Thread-safe.
 class Telemetry {
  public:
   struct StageTimes {
@@ -34,12 +35,12 @@ class Telemetry {
   struct Readings {
     std::map<EventKind, std::uint64_t> events;
     std::array<StageTimes, kStages.size()> stages;
-    Histogram commits;  // From our proposal of a batch.
+    Histogram commits;  // From our proposal of a batch to its commit.
     Histogram syncs;
     Histogram epoch_changes;
-    // In which it started, or rejoined after it had forgotten its votes.
+    // The epoch in which the replica started, or in which it rejoined after losing its journal.
     Epoch joined_in{};
-    // Why the link to a peer last failed, unless it has come up since.
+    // Why the connection to each peer last failed. The text is empty if it has come up since.
     std::map<ReplicaId, std::string> link_failures;
     std::size_t revived_keys = 0;
   };
@@ -61,7 +62,7 @@ class Telemetry {
   const ReplicaId self_;
   mutable std::mutex mutex_;
   Readings readings_;
-  std::map<Slot, Instant> proposed_;  // The watermarks bound these.
+  std::map<Slot, Instant> proposed_;  // The protocol's watermarks bound its size.
   std::optional<Instant> left_;
 };
 

@@ -6,7 +6,7 @@ namespace fnf {
 
 void WorkerPool::start() {
   while (threads_.size() < size_) {
-    threads_.emplace_back([this](const std::stop_token& stop) { help(stop); });
+    threads_.emplace_back([this](const std::stop_token& stop) { work(stop); });
   }
 }
 
@@ -21,7 +21,7 @@ void WorkerPool::for_each(std::size_t count, const Task& task) {
   if (call.failure) std::rethrow_exception(call.failure);
 }
 
-void WorkerPool::help(const std::stop_token& stop) {
+void WorkerPool::work(const std::stop_token& stop) {
   pthread_setname_np(pthread_self(), "fnf-worker");
   std::unique_lock lock(mutex_);
   while (posted_.wait(lock, stop, [this] { return !waiting_.empty(); }))

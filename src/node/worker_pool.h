@@ -11,13 +11,13 @@
 
 namespace fnf {
 
-// Threads that help whichever stage has tasks. A caller works on its own tasks too, so it never
-// waits behind another's.
+// Threads that run any stage's parallel tasks, serving the callers round robin. A caller also works
+// on its own tasks, so it never waits behind another caller's.
 class WorkerPool final : public Workers {
  public:
   explicit WorkerPool(std::size_t threads) : size_(threads) {}
 
-  // Until then callers do all their tasks themselves.
+  // Before this call, callers run all their tasks themselves.
   void start();
 
   [[nodiscard]] std::size_t width() const override { return size_ + 1; }
@@ -31,7 +31,7 @@ class WorkerPool final : public Workers {
     std::condition_variable finished;
   };
 
-  void help(const std::stop_token& stop);
+  void work(const std::stop_token& stop);
   void run_next(Call& call, std::unique_lock<std::mutex>& lock);
 
   const std::size_t size_;

@@ -9,13 +9,14 @@ namespace {
 
 constexpr std::size_t kEpochsRemembered = 8;
 
-[[noreturn]] void report(const std::vector<ReplicaId>& peers, Epoch ended, std::size_t bucket) {
+[[noreturn]] void throw_diverged(const std::vector<ReplicaId>& peers, Epoch ended,
+                                 std::size_t bucket) {
   std::string names;
   for (const ReplicaId peer : peers)
     names += (names.empty() ? "" : ", ") + std::to_string(raw(peer));
   throw Error("its results have diverged from those of replicas " + names + " in bucket " +
               std::to_string(bucket) + ", by the end of epoch " + std::to_string(raw(ended)) +
-              ". Its application is not deterministic, or differs from theirs. Mend that, and "
+              ". Its application is not deterministic, or differs from theirs. Fix that, and "
               "delete `state` in its data folder: it will then be rebuilt");
 }
 
@@ -62,7 +63,7 @@ void DigestWatch::compare(ReplicaId peer, Epoch epoch) {
       const ResultDigests* others = find(other, epoch);
       return others == nullptr || others->buckets[bucket] != digest;
     });
-    if (agreeing.size() >= outbox_.members.weak_quorum()) report(agreeing, ended, bucket);
+    if (agreeing.size() >= outbox_.members.weak_quorum()) throw_diverged(agreeing, ended, bucket);
   }
 }
 

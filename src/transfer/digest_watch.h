@@ -7,13 +7,14 @@
 
 namespace fnf {
 
-// Compares our results with our peers', at the end of each epoch (rule X7). Its methods throw Error
-// once f+1 peers agree against us.
+// Detects a nondeterministic application: it compares the digests of our results with our peers' at
+// the end of each epoch (rule X7). Its methods throw Error once f+1 peers agree on a digest that
+// differs from ours, because at least one of them is correct.
 class DigestWatch {
  public:
   explicit DigestWatch(Outbox& outbox) : outbox_(outbox), recent_(outbox.members.size()) {}
 
-  // Each takes the digests with which `epoch` begins.
+  // Both take the digests of the results at the start of `epoch`.
   void add_own(Epoch epoch, const std::vector<Digest>& buckets);
   void add(ReplicaId from, Epoch epoch, ResultDigests digests);
 

@@ -11,7 +11,7 @@ namespace fnf {
 namespace {
 
 constexpr std::uint64_t kWindowChunks = 16;
-constexpr std::size_t kAskedPerDonorMax = 3;
+constexpr std::size_t kAskedPerSourceMax = 3;
 constexpr unsigned kTicksToAskAgain = in_ticks(&Timeouts::chunk_retry);
 constexpr unsigned kTicksPerChunkMax = in_ticks(&Timeouts::chunk_interval);
 constexpr unsigned kTicksToGiveUp = in_ticks(&Timeouts::download_stalled);
@@ -29,10 +29,10 @@ Download::Download(Outbox& outbox, Epoch epoch, const Offer& vouched,
 }
 
 void Download::on_offer(ReplicaId from, const Offer& offer) {
-  if (offer == vouched_ && !liars_.contains(from)) {
-    donors_.try_emplace(from);
+  if (offer == vouched_ && !faulty_.contains(from)) {
+    sources_.try_emplace(from);
   } else {
-    donors_.erase(from);
+    sources_.erase(from);
   }
   ask();
 }
@@ -43,9 +43,9 @@ bool Download::wanted(std::uint64_t index) const {
 }
 
 void Download::on_chunk(ReplicaId from, Chunk chunk) {
-  const auto donor = donors_.find(from);
-  if (donor == donors_.end()) return;
-  if (donor->second.asked.erase(chunk.index) > 0) donor->second.silent_ticks = 0;
+  const auto source = sources_.find(from);
+  if (source == sources_.end()) return;
+  if (source->second.asked.erase(chunk.index) > 0) source->second.silent_ticks = 0;
   if (!wanted(chunk.index)) return ask();
 
   if (!planted(Bug::chunk_unverified) &&
@@ -53,13 +53,15 @@ void Download::on_chunk(ReplicaId from, Chunk chunk) {
           vouched_.root) {
     outbox_.reject(Reject::bad_chunk);
     outbox_.note(EventKind::donor_lied, epoch_, from);
-    liars_.insert(from);
-    donors_.erase(donor);
+    faulty_.insert(from);
+    sources_.erase(source);
     return ask();
   }
-  // With no correct donor left, a trickle must not keep us from a snapshot that has some.
-  const bool has_correct_donor = donors_.size() >= outbox_.members.weak_quorum();
-  idle_ticks_ -= has_correct_donor ? idle_ticks_ : std::min(idle_ticks_, kTicksPerChunkMax);
+  // Among f+1 sources one is correct, so any chunk counts as progress. With fewer, all may be
+  // faulty, and each chunk buys only a little time. Otherwise a trickle could keep us from moving
+  // to a snapshot that correct peers hold.
+  const bool has_correct_source = sources_.size() >= outbox_.members.weak_quorum();
+  idle_ticks_ -= has_correct_source ? idle_ticks_ : std::min(idle_ticks_, kTicksPerChunkMax);
   ahead_.emplace(chunk.index, std::move(chunk.bytes));
   for (; ahead_.contains(next_); ++next_) store(ahead_.extract(next_).mapped().view());
   ask();
@@ -82,24 +84,25 @@ void Download::store(ByteView chunk) {
   received_bytes_ += chunk.size();
 }
 
-// A donor with nothing else to do is asked for what another owes, so none can hold up the window.
-std::optional<std::uint64_t> Download::next_to_ask(const Donor& donor) const {
-  std::optional<std::uint64_t> owed;
+// Prefers a chunk that nobody has been asked for. An idle source is also asked for a chunk that
+// another source has yet to send, so that a slow source cannot hold up the download.
+std::optional<std::uint64_t> Download::next_to_ask(const Source& source) const {
+  std::optional<std::uint64_t> pending_elsewhere;
   for (std::uint64_t index = next_; index < next_ + kWindowChunks; ++index) {
     if (!wanted(index)) continue;
-    const auto owes = [&](const auto& other) { return other.second.asked.contains(index); };
-    if (std::none_of(donors_.begin(), donors_.end(), owes)) return index;
-    owed = owed.value_or(index);
+    const auto was_asked = [&](const auto& other) { return other.second.asked.contains(index); };
+    if (std::none_of(sources_.begin(), sources_.end(), was_asked)) return index;
+    pending_elsewhere = pending_elsewhere.value_or(index);
   }
-  return donor.asked.empty() ? owed : std::nullopt;
+  return source.asked.empty() ? pending_elsewhere : std::nullopt;
 }
 
 void Download::ask() {
-  for (auto& [id, donor] : donors_) {
-    while (donor.asked.size() < kAskedPerDonorMax) {
-      const std::optional<std::uint64_t> index = next_to_ask(donor);
+  for (auto& [id, source] : sources_) {
+    while (source.asked.size() < kAskedPerSourceMax) {
+      const std::optional<std::uint64_t> index = next_to_ask(source);
       if (!index) break;
-      donor.asked.insert(*index);
+      source.asked.insert(*index);
       outbox_.send(id, {epoch_, FetchChunk{*index}});
     }
   }
@@ -107,12 +110,12 @@ void Download::ask() {
 
 void Download::on_tick() {
   ++idle_ticks_;
-  for (auto& [id, donor] : donors_) {
-    if (++donor.silent_ticks > kTicksToAskAgain) donor = {};
+  for (auto& [id, source] : sources_) {
+    if (++source.silent_ticks > kTicksToAskAgain) source = {};
   }
   ask();
 }
 
-bool Download::stuck() const { return donors_.empty() || idle_ticks_ > kTicksToGiveUp; }
+bool Download::stuck() const { return sources_.empty() || idle_ticks_ > kTicksToGiveUp; }
 
 }  // namespace fnf

@@ -5,7 +5,8 @@
 
 namespace fnf {
 
-// What the parts of a StateKeeper share: who they are, and what they have to say.
+// Collects the messages, events and rejects of a StateSync's parts, and tells them which replica
+// they belong to.
 struct Outbox {
   const Membership& members;
   const ReplicaId self;

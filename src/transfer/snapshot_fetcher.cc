@@ -39,18 +39,20 @@ void SnapshotFetcher::on_tick(const Upkeep& upkeep) {
   if (ticks_++ % kTicksPerQuery == 0) outbox_.broadcast({*sought_, FetchOffer{}});
 }
 
-bool SnapshotFetcher::promising() const {
+bool SnapshotFetcher::enough_peers_offer() const {
   const auto willing = [](const auto& entry) { return entry.second.kind != Offer::Kind::none; };
   return std::count_if(offers_.begin(), offers_.end(), willing) >= outbox_.members.weak_quorum();
 }
 
-// Peers that have restarted hold no snapshot. Asking for the next makes them end the epoch.
+// Peers that have restarted hold no snapshot. Asking for the next epoch's snapshot makes them end
+// the current epoch, and so take one.
 void SnapshotFetcher::tick_search(Epoch current) {
   if (*sought_ > current) return;
   if (ticks_ >= timeout_ticks_) {
-    // A liar may be preparing for ever, but a large state takes an honest peer long too.
+    // A faulty peer may claim for ever to be preparing, so we move on. But a correct peer also
+    // needs long to hash a large state, so the timeout doubles.
     timeout_ticks_ *= 2;
-  } else if (ticks_ < kTicksForAnswers || promising()) {
+  } else if (ticks_ < kTicksForAnswers || enough_peers_offer()) {
     return;
   }
   seek(std::max(current, *sought_ + 1));

@@ -15,8 +15,9 @@ struct FetchedState {
   std::shared_ptr<StateReplacement> replacement;
 };
 
-// Looks for a snapshot that f+1 peers vouch for, and downloads it (rule G3). Our own state stays
-// as it is meanwhile, and so does the ordinary catch-up, which may yet finish first.
+// Looks for a snapshot that f+1 peers vouch for, and downloads it (rule G3). Meanwhile our own
+// state stays as it is, and the ordinary catch-up from peers' journals goes on, since it may finish
+// first.
 class SnapshotFetcher {
  public:
   SnapshotFetcher(Outbox& outbox, StateStore& store) : outbox_(outbox), store_(store) {}
@@ -33,7 +34,7 @@ class SnapshotFetcher {
 
   void seek(Epoch epoch);
   void stop();
-  [[nodiscard]] bool promising() const;
+  [[nodiscard]] bool enough_peers_offer() const;
   void tick_search(Epoch current);
   void tick_download(Epoch current);
 
@@ -41,7 +42,7 @@ class SnapshotFetcher {
   StateStore& store_;
 
   std::optional<Epoch> sought_;
-  std::uint64_t ticks_ = 0;  // Since it was first sought.
+  std::uint64_t ticks_ = 0;  // Since the search for that snapshot began.
   std::uint64_t timeout_ticks_ = kFirstTimeoutTicks;
   std::map<ReplicaId, Offer> offers_;
   std::optional<Download> download_;

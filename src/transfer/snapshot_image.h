@@ -10,38 +10,40 @@
 
 namespace fnf {
 
-// A snapshot as donors offer it: one stream of sized keys and values, in order, cut into chunks of
-// one length (rule G1). It depends on the logical contents alone.
+// A snapshot in the form that is sent to peers: one stream of length-prefixed keys and values in
+// key order, cut into chunks of equal length (rule G1). The stream depends only on the state's
+// contents, so all correct replicas produce the same one.
 class SnapshotImage {
  public:
   SnapshotImage(std::shared_ptr<const StateSnapshot> snapshot, std::size_t chunk_bytes)
       : snapshot_(std::move(snapshot)), chunk_bytes_(chunk_bytes) {}
 
-  // Hashes a few more chunks. Nothing is read until the first call. Here and below, `cost` grows by
-  // the bytes that were read.
-  void prepare(std::size_t& cost);
+  // Hashes a few more chunks. Nothing is read until the first call. This method and chunk() add the
+  // bytes that they read to `bytes_read`, for the caller's rate limit.
+  void prepare(std::size_t& bytes_read);
   [[nodiscard]] bool ready() const { return tree_.has_value(); }
 
   [[nodiscard]] Offer offer() const;
-  // Empty unless it is ready, and has such a chunk.
-  std::optional<Chunk> chunk(std::uint64_t index, std::size_t& cost);
+  // Returns nothing if the image is not ready, or has no such chunk.
+  std::optional<Chunk> chunk(std::uint64_t index, std::size_t& bytes_read);
 
  private:
-  // Where a chunk starts: so many bytes into the entry with this key.
+  // Where a chunk starts: `skip` bytes into the entry with this key.
   struct Place {
     std::uint64_t chunk = 0;
     Bytes key;
     std::uint64_t skip = 0;
   };
 
-  // The chunk at `cursor_`, which moves on to the next.
-  Bytes read(std::size_t& cost);
+  // Reads the chunk at `cursor_`, and moves the cursor to the next chunk.
+  Bytes read(std::size_t& bytes_read);
 
   std::shared_ptr<const StateSnapshot> snapshot_;
   std::size_t chunk_bytes_;
 
   Place cursor_;
-  // Ascending. Where keys are long, only some chunks have one, or they would fill the memory.
+  // An ascending index of where chunks start. Where keys are long it skips some chunks, or the keys
+  // would fill the memory.
   std::vector<Place> places_{Place{}};
   std::uint64_t bytes_ = 0;
   std::vector<Digest> leaves_;

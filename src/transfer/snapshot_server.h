@@ -11,7 +11,8 @@
 
 namespace fnf {
 
-// Keeps the latest snapshot, and one more for each peer that asks, and serves them (rule G2).
+// Serves snapshots to peers that have fallen behind (rule G2). It keeps the latest snapshot, and
+// for each peer the snapshot that the peer last asked for.
 class SnapshotServer {
  public:
   SnapshotServer(Outbox& outbox, Epoch executed)
@@ -20,12 +21,12 @@ class SnapshotServer {
         latest_epoch_(executed),
         leases_(outbox.members.size()) {}
 
-  // The state with which `epoch` begins.
+  // Adds the snapshot of the state at the start of `epoch`.
   void add(Epoch epoch, std::shared_ptr<const StateSnapshot> snapshot);
 
   void on_fetch(ReplicaId from, Epoch epoch, const FetchOffer& fetch);
   void on_fetch(ReplicaId from, Epoch epoch, const FetchChunk& fetch);
-  // Execution may be behind the `current` epoch.
+  // `current` is the protocol's epoch. Execution may still be in an earlier one.
   void on_tick(Epoch current);
 
   // Takes one short step for the next peer that has work waiting and is within its rate limits.

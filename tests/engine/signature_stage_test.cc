@@ -1,4 +1,4 @@
-// Rule V1, and which jobs may run on the network's thread.
+// Rule V1, and which checks may run inline on the event loop.
 #include "engine/signature_stage.h"
 
 #include <gtest/gtest.h>

@@ -151,7 +151,7 @@ TEST_F(DialerTest, APermitMayOutliveItsLoop) {
     dialer_inbox.frames.at_least(1);
     brief.stop();
   }
-  const std::weak_ptr<void> permit = dialer_inbox.holds.now().at(0);
+  const std::weak_ptr<void> permit = dialer_inbox.permits.now().at(0);
   dialer_inbox.release();
   EXPECT_TRUE(permit.expired());
 }

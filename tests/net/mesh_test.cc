@@ -126,10 +126,10 @@ TEST_F(MeshTest, KeepsTheNewestFramesForAPeerThatStartsLate) {
 }
 
 TEST_F(MeshTest, KeepsNoBacklogForAPeerThatWasLongAway) {
-  options.bulk.standstill_max = std::chrono::milliseconds(1);
+  options.bulk.stall_timeout = std::chrono::milliseconds(1);
   Replica caller = start(kCaller);
   caller.mesh.send(kListener, Channel::bulk, SharedBytes("stale"));
-  std::this_thread::sleep_for(2 * options.bulk.standstill_max);
+  std::this_thread::sleep_for(2 * options.bulk.stall_timeout);
   caller.mesh.send(kListener, Channel::bulk, SharedBytes("fresh"));
   Replica listener = start(kListener);
   EXPECT_THAT(listener.bulk.frames.at_least(1), ElementsAre("fresh"));

@@ -165,7 +165,7 @@ TEST_F(ServerTest, ClosesAConnectionAtTheEndOfItsLifetime) {
 }
 
 TEST_F(ServerTest, CloseDeliversTheLastFramesToAClientThatKeepsSending) {
-  options.close_timeout = kPatience;
+  options.close_timeout = kTestTimeout;
   const Bytes large = pattern(0, 6 * kMiB);
   on_open = [&](ConnectionId id) {
     server->send(id, SharedBytes(large));

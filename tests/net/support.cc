@@ -10,14 +10,14 @@ namespace fnf::net {
 
 void Inbox::add(std::vector<Frame> received) {
   for (Frame& frame : received) {
-    if (holding) holds.add(std::move(frame.permit));
+    if (holding) permits.add(std::move(frame.permit));
     frames.add(std::move(frame.bytes));
   }
 }
 
 void Inbox::release() {
   holding = false;
-  holds.clear();
+  permits.clear();
 }
 
 Address loopback(std::uint16_t port) { return {"127.0.0.1", port}; }

@@ -19,7 +19,7 @@ namespace fnf::net {
 using namespace std::chrono_literals;
 
 // Only a failing test waits this long.
-constexpr auto kPatience = 30s;
+constexpr auto kTestTimeout = 30s;
 
 // Carries what handlers saw to the test's thread.
 template <class Item>
@@ -31,11 +31,11 @@ class Recorder {
     changed_.notify_all();
   }
 
-  // Everything so far, once `done` holds for it or patience has run out.
+  // Everything so far, once `done` holds for it or kTestTimeout has passed.
   template <class Condition>
   std::vector<Item> until(Condition done) {
     std::unique_lock lock(mutex_);
-    changed_.wait_for(lock, kPatience, [&] { return done(items_); });
+    changed_.wait_for(lock, kTestTimeout, [&] { return done(items_); });
     return items_;
   }
 
@@ -68,7 +68,7 @@ struct Inbox {
 
   std::atomic<bool> holding = false;
   Recorder<Bytes> frames;
-  Recorder<Permit> holds;
+  Recorder<Permit> permits;
 };
 
 struct Party {

@@ -14,7 +14,7 @@ namespace {
 
 bool becomes(const Descriptor& socket, short event) {
   pollfd watched{socket.get(), event, 0};
-  return ::poll(&watched, 1, std::chrono::milliseconds(kPatience).count()) == 1;
+  return ::poll(&watched, 1, std::chrono::milliseconds(kTestTimeout).count()) == 1;
 }
 
 int option(const Descriptor& socket, int level, int name) {

@@ -62,18 +62,18 @@ class BenchFigures(unittest.TestCase):
         self.assertEqual(figures["thread_percent:fnf-protocol"], 20)
         self.assertEqual(figures["cpu_us_per_request"], 2000)
 
-    def test_the_networks_thread_is_not_charged_for_standing_in(self):
+    def test_the_network_thread_is_not_charged_for_running_a_stage_inline(self):
         metrics = 'fnf_stand_in_cpu_seconds_total{stage="protocol"} 0.25\n'
         ticks = Counter({"fnf-protocol": 5, "fnf-network": 100})
         self.assertEqual(
-            usage.credit_stand_ins(ticks, metrics), {"fnf-protocol": 30, "fnf-network": 75}
+            usage.credit_stages(ticks, metrics), {"fnf-protocol": 30, "fnf-network": 75}
         )
 
-    def test_a_stage_is_not_charged_for_helping_the_network(self):
+    def test_an_older_builds_stage_is_not_charged_for_running_the_networks_tasks(self):
         metrics = 'fnf_help_cpu_seconds_total{stage="journal"} 0.25\n'
         ticks = Counter({"fnf-journal": 40, "fnf-network": 100})
         self.assertEqual(
-            usage.credit_stand_ins(ticks, metrics), {"fnf-journal": 15, "fnf-network": 125}
+            usage.credit_stages(ticks, metrics), {"fnf-journal": 15, "fnf-network": 125}
         )
 
     def test_the_least_cost_adds_up_each_replicas_part(self):

@@ -19,8 +19,8 @@ class FaultyRuntime final : public Runtime {
   [[nodiscard]] std::uint64_t attacks_fired() const;
 
  private:
-  // The traitor uses these with the mutex held. They go round the overrides below, and only queue
-  // work for other threads, so none comes back for the mutex.
+  // The traitor calls these with the mutex held. They bypass the overrides below and only queue
+  // work, so none of them takes the mutex again.
   class Hands final : public sim::Hands {
    public:
     explicit Hands(FaultyRuntime& runtime) : runtime_(runtime) {}
@@ -29,12 +29,13 @@ class FaultyRuntime final : public Runtime {
     void send(ReplicaId to, Traffic traffic, SharedBytes frame) override {
       runtime_.Runtime::send(to, traffic, std::move(frame));
     }
-    // A Mesh does not tell, and only a flood asks.
+    // A Mesh does not report its free room, and only the flooding attacks ask.
     bool has_room(ReplicaId /*to*/, Traffic /*traffic*/) override { return false; }
     void feed(ReplicaId from, SharedBytes frame) override {
       runtime_.Runtime::on_peer_frame(from, frame.view(), {});
     }
-    // A forward does as well here, where a batch is far larger than the junk that waits.
+    // A forwarded bundle serves the attack as well as a client's would, because a batch here is far
+    // larger than the junk that is waiting.
     void submit(Epoch epoch, SharedBytes bundle) override {
       feed(runtime_.plot_.correct.front(), encode(Message(Forward{epoch, false, bundle})));
     }

@@ -2,7 +2,7 @@
 #include <rapidcheck/gtest.h>
 
 #include "base/codec.h"
-#include "transfer/keepers.h"
+#include "transfer/four_replicas.h"
 
 namespace fnf {
 namespace {
@@ -15,7 +15,7 @@ Contents many(int count, const Bytes& value = "value") {
 
 SnapshotImage image_of(const StateStore& store, std::size_t chunk_bytes) {
   SnapshotImage image(store.snapshot(), chunk_bytes);
-  for (std::size_t cost = 0; !image.ready();) image.prepare(cost);
+  for (std::size_t bytes_read = 0; !image.ready();) image.prepare(bytes_read);
   return image;
 }
 
@@ -34,11 +34,11 @@ RC_GTEST_PROP(SnapshotImage, ItsChunksAreTheStreamOfEntries,
   SnapshotImage image = image_of(*store, chunk_bytes);
   const std::uint64_t count = chunk_count(stream.size(), chunk_bytes);
   RC_ASSERT(image.offer().bytes == stream.size());
-  std::size_t cost = 0;
-  RC_ASSERT(!image.chunk(count, cost));
+  std::size_t bytes_read = 0;
+  RC_ASSERT(!image.chunk(count, bytes_read));
   for (int asked = 0; asked < 20; ++asked) {
     const auto index = *rc::gen::resize(100, rc::gen::inRange<std::uint64_t>(0, count));
-    const Chunk chunk = image.chunk(index, cost).value_or(Chunk{});
+    const Chunk chunk = image.chunk(index, bytes_read).value_or(Chunk{});
     RC_ASSERT(Bytes(chunk.bytes.view()) == stream.substr(index * chunk_bytes, chunk_bytes));
     RC_ASSERT(merkle_root_from_path(merkle_leaf(chunk.bytes.view()), index, count, chunk.path) ==
               image.offer().root);
@@ -56,15 +56,15 @@ TEST(SnapshotImage, LongKeysThatDifferOnlyAtTheEndAreReadAboutOnce) {
   const std::unique_ptr<StateStore> store = make_memory_store();
   for (int i = 0; i < 200; ++i) put_all(*store, {{Bytes(10'000, 'k') + std::to_string(i), "v"}});
   SnapshotImage image(store->snapshot(), 50'000);
-  std::size_t cost = 0;
-  while (!image.ready()) image.prepare(cost);
-  for (std::uint64_t index = 0; image.chunk(index, cost);) ++index;
-  EXPECT_LT(cost, 3 * image.offer().bytes);
+  std::size_t bytes_read = 0;
+  while (!image.ready()) image.prepare(bytes_read);
+  for (std::uint64_t index = 0; image.chunk(index, bytes_read);) ++index;
+  EXPECT_LT(bytes_read, 3 * image.offer().bytes);
 }
 
-using Transfer = Keepers;
+using Transfer = FourReplicas;
 
-TEST_F(Transfer, WaitsForDonorsWhoseExecutionIsFarBehind) {
+TEST_F(Transfer, WaitsForSourcesWhoseExecutionIsFarBehind) {
   epoch_ = Epoch{9};
   tick(3 * kTicksPerTimeout);
   epoch_ = Epoch{8};
@@ -72,7 +72,7 @@ TEST_F(Transfer, WaitsForDonorsWhoseExecutionIsFarBehind) {
   EXPECT_EQ(installed_, Epoch{9});
 }
 
-TEST_F(Transfer, LeavesALastDonorThatTrickles) {
+TEST_F(Transfer, LeavesALastSourceThatTrickles) {
   next_epoch(many(500));
   bool open = false;
   meddle_ = [&](ReplicaId from, StateMessage& message) {
@@ -99,7 +99,7 @@ TEST_F(Transfer, ReplacesTheWholeState) {
   EXPECT_EQ(installed_, Epoch{2});
   EXPECT_EQ(contents_of(*node(0).store), state);
   tick();
-  EXPECT_FALSE(node(0).keeper.status());
+  EXPECT_FALSE(node(0).sync.status());
 }
 
 TEST_F(Transfer, AStreamMayEndWithItsChunk) {
@@ -114,17 +114,17 @@ TEST_F(Transfer, OneOfferIsNotEnough) {
   meddle_ = [](ReplicaId from, StateMessage& /*message*/) { return raw(from) <= 1; };
   tick(100);
   EXPECT_EQ(noted(EventKind::transfer_begun), 0);
-  EXPECT_EQ(node(0).keeper.status().value_or(TransferStatus{0, 0, 1}).total_bytes, 0U);
+  EXPECT_EQ(node(0).sync.status().value_or(TransferStatus{0, 0, 1}).total_bytes, 0U);
 }
 
-TEST_F(Transfer, ADonorWithAnotherStateIsLeftOut) {
+TEST_F(Transfer, ASourceWithAnotherStateIsLeftOut) {
   put_all(*node(1).store, {{"forged", "1000000"}});
   next_epoch(many(100));
   tick();
   EXPECT_EQ(contents_of(*node(0).store), many(100));
 }
 
-TEST_F(Transfer, ADonorThatSendsAFalseChunkIsAskedNoMore) {
+TEST_F(Transfer, ASourceThatSendsAFalseChunkIsAskedNoMore) {
   next_epoch(many(200));
   int lies = 0;
   meddle_ = [&](ReplicaId from, StateMessage& message) {
@@ -141,7 +141,7 @@ TEST_F(Transfer, ADonorThatSendsAFalseChunkIsAskedNoMore) {
   EXPECT_LE(lies, 3);
 }
 
-TEST_F(Transfer, DonorsThatStallCostNoTimeout) {
+TEST_F(Transfer, SourcesThatStallCostNoTimeout) {
   next_epoch(many(500));
   meddle_ = [](ReplicaId from, StateMessage& message) {
     return from == ReplicaId{3} || !std::holds_alternative<Chunk>(message.body);
@@ -166,7 +166,7 @@ TEST_F(Transfer, FinishesThroughEpochChangesAndLostChunks) {
   EXPECT_GT(noted(EventKind::transfer_advanced), 0);
 }
 
-TEST_F(Transfer, StartsAgainWhenAllDonorsFallSilentAndKeepsTheOldStateMeanwhile) {
+TEST_F(Transfer, StartsAgainWhenAllSourcesFallSilentAndKeepsTheOldStateMeanwhile) {
   put_all(*node(0).store, {{"old", "kept"}});
   next_epoch(many(200));
   int chunks = 0;
@@ -187,7 +187,7 @@ TEST_F(Transfer, AsksForTheNextSnapshotIfPeersHoldNone) {
   epoch_ = Epoch{5};
   restart_all();
   tick(kTicksPerTimeout);
-  EXPECT_EQ(node(0).keeper.status().value_or(TransferStatus{}).epoch, 6U);
+  EXPECT_EQ(node(0).sync.status().value_or(TransferStatus{}).epoch, 6U);
   next_epoch(many(10));
   EXPECT_EQ(contents_of(*node(0).store), many(10));
 }
@@ -207,23 +207,23 @@ TEST_F(Transfer, ALiarThatPreparesForEverIsOutwaited) {
   EXPECT_EQ(installed_, Epoch{3});
 }
 
-using Donor = Keepers;
+using Serving = FourReplicas;
 
-TEST_F(Donor, BoundsWhatOnePeerAsksFor) {
+TEST_F(Serving, BoundsWhatOnePeerAsksFor) {
   next_epoch(many(10));
   needs_snapshot_ = false;
-  StateKeeper& donor = node(1).keeper;
-  donor.on_message(kLaggard, {Epoch{2}, FetchChunk{0}});
-  donor.on_message(kLaggard, {Epoch{2}, FetchOffer{}});
+  StateSync& server = node(1).sync;
+  server.on_message(kLaggard, {Epoch{2}, FetchChunk{0}});
+  server.on_message(kLaggard, {Epoch{2}, FetchOffer{}});
   settle();
-  for (int i = 0; i < 9; ++i) donor.on_message(kLaggard, {Epoch{2}, FetchChunk{UINT64_MAX}});
+  for (int i = 0; i < 9; ++i) server.on_message(kLaggard, {Epoch{2}, FetchChunk{UINT64_MAX}});
   settle();
   std::vector expected{Reject::stale_epoch, Reject::over_limit};
   expected.resize(10, Reject::malformed);
   EXPECT_EQ(node(1).rejects, expected);
 }
 
-TEST_F(Donor, ServesPeersInTurnAndEachSixteenMebibytesInATick) {
+TEST_F(Serving, ServesPeersInTurnAndEachSixteenMebibytesInATick) {
   const std::unique_ptr<StateStore> store = make_memory_store();
   put_all(*store, {{"each chunk reads a quarter of the allowance", Bytes(4 * kMiB, 'v')}});
   Outbox outbox{members_, ReplicaId{0}, kMiB, {}};
@@ -249,7 +249,7 @@ TEST_F(Donor, ServesPeersInTurnAndEachSixteenMebibytesInATick) {
   EXPECT_EQ(recipients().size(), 2 * 2U);
 }
 
-TEST_F(Donor, RestsBetweenSnapshotsForOnePeerButNotForAnother) {
+TEST_F(Serving, RestsBetweenSnapshotsForOnePeerButNotForAnother) {
   needs_snapshot_ = false;
   std::vector<Epoch> ready;
   meddle_ = [&](ReplicaId /*from*/, StateMessage& message) {
@@ -259,20 +259,20 @@ TEST_F(Donor, RestsBetweenSnapshotsForOnePeerButNotForAnother) {
   };
   for (int i = 0; i < 3; ++i) {
     next_epoch({{"a value that each chunk has to read again", Bytes(60'000, 'v')}});
-    node(1).keeper.on_message(kLaggard, {epoch_, FetchOffer{}});
+    node(1).sync.on_message(kLaggard, {epoch_, FetchOffer{}});
     tick();
   }
   EXPECT_EQ(ready, std::vector{Epoch{2}});
-  node(1).keeper.on_message(ReplicaId{2}, {epoch_, FetchOffer{}});
+  node(1).sync.on_message(ReplicaId{2}, {epoch_, FetchOffer{}});
   settle();
   EXPECT_EQ(ready.back(), Epoch{4});
 }
 
-TEST_F(Donor, LetsGoOfASnapshotThatIsNoLongerAskedFor) {
+TEST_F(Serving, LetsGoOfASnapshotThatIsNoLongerAskedFor) {
   needs_snapshot_ = false;
   const std::shared_ptr<const StateSnapshot> snapshot = node(1).store->snapshot();
-  node(1).keeper.on_boundary({++epoch_, snapshot, std::vector<Digest>(members_.buckets())});
-  node(1).keeper.on_message(kLaggard, {epoch_, FetchOffer{}});
+  node(1).sync.on_boundary({++epoch_, snapshot, std::vector<Digest>(members_.buckets())});
+  node(1).sync.on_message(kLaggard, {epoch_, FetchOffer{}});
   next_epoch({});
   tick(10 * kTicksPerTimeout);
   EXPECT_EQ(snapshot.use_count(), 2);

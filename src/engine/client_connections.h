@@ -11,14 +11,15 @@
 
 namespace fnf {
 
-// A replica's side of its client connections: who is on each, and where replies go. Thread-safe.
-class ClientDesk {
+// Tracks a replica's client connections: which key is on each, and where each client's replies go.
+// It also answers status queries, and refuses unauthorized clients. Thread-safe.
+class ClientConnections {
  public:
-  ClientDesk(const Membership& members, Greeting greeting, const SignatureScheme& signatures,
-             Host& host, StatusBoard& board);
+  ClientConnections(const Membership& members, Greeting greeting, const SignatureScheme& signatures,
+                    Host& host, StatusBoard& board);
 
-  // `key` is the one that the other end has proved to hold.
-  // Returns whether that key is authorized.
+  // `key` is the key that the client proved to hold in the TLS handshake. Returns whether that key
+  // is authorized.
   bool on_opened(ClientId id, const PublicKey& key);
   void on_closed(ClientId id);
 
@@ -26,13 +27,14 @@ class ClientDesk {
     std::variant<Submit, ReceiptQuery, KeyChange> message;
     Recipient from;
   };
-  // Answers or refuses the frame, unless it is work for the engine that its sender may ask for.
+  // Returns the message if it is work for the engine that its sender may ask for. Any other frame
+  // is answered or refused here.
   std::optional<Accepted> on_frame(ClientId id, ByteView frame);
 
   void send(ReplyQueues&& replies);
-  // From now on these are authorized, and the connections of others that were are closed.
+  // Replaces the set of authorized keys, and closes the connections of the keys that were revoked.
   void admit(const ClientKeys& clients);
-  // Tells every client, now and when it connects, of a new epoch.
+  // Announces a new epoch to every connected client, and to each client that connects later.
   void announce(const EpochNotice& notice);
 
  private:
@@ -41,11 +43,11 @@ class ClientDesk {
     bool admitted = false;  // Whether the key was authorized when it connected.
     bool refused = false;
     unsigned queries = 0;
-    std::optional<Instance> instance;  // Once its Hello is accepted.
+    std::optional<Instance> instance;  // Set once the client's Hello is accepted.
   };
 
   void on_hello(ClientId id, Connection& connection, const Hello& hello);
-  // Returns whether it is the next change, and valid.
+  // Returns whether `change` is valid, and is the next change that the cluster expects.
   bool on_key_change(ClientId id, const KeyChange& change);
   void refuse(ClientId id, Reject reason, std::string text);
   void refuse_key(ClientId id, const PublicKey& key);

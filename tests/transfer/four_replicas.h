@@ -8,7 +8,7 @@
 #include <map>
 
 #include "support/requests.h"
-#include "transfer/state_keeper.h"
+#include "transfer/state_sync.h"
 
 namespace fnf {
 
@@ -25,23 +25,23 @@ inline void put_all(StateStore& store, const Contents& contents) {
   for (const auto& [key, value] : contents) store.apply(std::array{StateChange{key, value}});
 }
 
-// Four state keepers. The first lags, and the test may change or drop any message.
-class Keepers : public testing::Test {
+// Four replicas' StateSyncs. The first replica lags, and the test may change or drop any message.
+class FourReplicas : public testing::Test {
  protected:
   static constexpr std::size_t kChunkBytes = 64;
   static constexpr ReplicaId kLaggard{0};
 
   struct Node {
     Node(const Membership& members, ReplicaId id, Epoch executed)
-        : keeper(members, id, *store, executed, kChunkBytes) {}
+        : sync(members, id, *store, executed, kChunkBytes) {}
 
     std::unique_ptr<StateStore> store = make_memory_store();
-    StateKeeper keeper;
+    StateSync sync;
     std::vector<Event> events;
     std::vector<Reject> rejects;
   };
 
-  Keepers() { restart_all(); }
+  FourReplicas() { restart_all(); }
 
   void restart_all() {
     nodes_.clear();
@@ -56,7 +56,7 @@ class Keepers : public testing::Test {
     ++epoch_;
     for (std::uint32_t id = 1; id < nodes_.size(); ++id) {
       put_all(*node(id).store, writes);
-      node(id).keeper.on_boundary(
+      node(id).sync.on_boundary(
           {epoch_, node(id).store->snapshot(), std::vector<Digest>(members_.buckets())});
     }
     settle();
@@ -64,10 +64,9 @@ class Keepers : public testing::Test {
 
   void tick(unsigned count = 1) {
     for (unsigned i = 0; i < count; ++i) {
-      node(0).keeper.on_tick(
-          {epoch_, installed_, installed_ == kFirstEpoch && needs_snapshot_, {}});
+      node(0).sync.on_tick({epoch_, installed_, installed_ == kFirstEpoch && needs_snapshot_, {}});
       for (std::uint32_t id = 1; id < nodes_.size(); ++id)
-        node(id).keeper.on_tick({epoch_, epoch_, false, {}});
+        node(id).sync.on_tick({epoch_, epoch_, false, {}});
       settle();
     }
   }
@@ -76,15 +75,15 @@ class Keepers : public testing::Test {
     for (bool busy = true; std::exchange(busy, false);) {
       for (const ReplicaId id : members_.ids()) {
         Node& sender = node(raw(id));
-        busy = sender.keeper.work() || busy;
-        const Effects effects = sender.keeper.take_effects();
+        busy = sender.sync.work() || busy;
+        const Effects effects = sender.sync.take_effects();
         sender.events.insert(sender.events.end(), effects.events.begin(), effects.events.end());
         sender.rejects.insert(sender.rejects.end(), effects.rejects.begin(), effects.rejects.end());
         for (const Send& send : effects.sends) deliver(id, send);
         busy = busy || !effects.sends.empty();
       }
     }
-    if (const std::optional<FetchedState> fetched = node(0).keeper.take_fetched()) {
+    if (const std::optional<FetchedState> fetched = node(0).sync.take_fetched()) {
       fetched->replacement->install();
       installed_ = fetched->epoch;
     }
@@ -109,7 +108,7 @@ class Keepers : public testing::Test {
       if (send.to ? to != *send.to : to == from) continue;
       StateMessage message = std::get<StateMessage>(send.message);
       if (!meddle_ || meddle_(from, message))
-        node(raw(to)).keeper.on_message(from, std::move(message));
+        node(raw(to)).sync.on_message(from, std::move(message));
     }
   }
 

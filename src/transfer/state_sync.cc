@@ -1,19 +1,19 @@
-#include "transfer/state_keeper.h"
+#include "transfer/state_sync.h"
 
 #include "base/overloaded.h"
 
 namespace fnf {
 
-void StateKeeper::on_boundary(Boundary boundary) {
-  donor_.add(boundary.epoch, std::move(boundary.snapshot));
+void StateSync::on_boundary(Boundary boundary) {
+  server_.add(boundary.epoch, std::move(boundary.snapshot));
   digests_.add_own(boundary.epoch, boundary.bucket_digests);
 }
 
-void StateKeeper::on_message(ReplicaId from, StateMessage message) {
+void StateSync::on_message(ReplicaId from, StateMessage message) {
   const Epoch epoch = message.epoch;
   std::visit(Overloaded{
-                 [&](FetchOffer& fetch) { donor_.on_fetch(from, epoch, fetch); },
-                 [&](FetchChunk& fetch) { donor_.on_fetch(from, epoch, fetch); },
+                 [&](FetchOffer& fetch) { server_.on_fetch(from, epoch, fetch); },
+                 [&](FetchChunk& fetch) { server_.on_fetch(from, epoch, fetch); },
                  [&](Offer& offer) { fetcher_.on_offer(from, epoch, offer); },
                  [&](Chunk& chunk) { fetcher_.on_chunk(from, epoch, std::move(chunk)); },
                  [&](ResultDigests& digests) { digests_.add(from, epoch, std::move(digests)); },
@@ -21,8 +21,8 @@ void StateKeeper::on_message(ReplicaId from, StateMessage message) {
              message.body);
 }
 
-void StateKeeper::on_tick(const Upkeep& upkeep) {
-  donor_.on_tick(upkeep.epoch);
+void StateSync::on_tick(const Upkeep& upkeep) {
+  server_.on_tick(upkeep.epoch);
   fetcher_.on_tick(upkeep);
   digests_.on_tick();
 }

@@ -1,4 +1,4 @@
-#include "engine/client_desk.h"
+#include "engine/client_connections.h"
 
 #include "protocol/messages/wire.h"
 
@@ -24,8 +24,9 @@ void send_in_frames(Host& host, ClientId to, std::vector<Run> runs) {
 
 }  // namespace
 
-ClientDesk::ClientDesk(const Membership& members, Greeting greeting,
-                       const SignatureScheme& signatures, Host& host, StatusBoard& board)
+ClientConnections::ClientConnections(const Membership& members, Greeting greeting,
+                                     const SignatureScheme& signatures, Host& host,
+                                     StatusBoard& board)
     : members_(members),
       greeting_(std::move(greeting)),
       signatures_(signatures),
@@ -35,14 +36,14 @@ ClientDesk::ClientDesk(const Membership& members, Greeting greeting,
   publish_keys();
 }
 
-bool ClientDesk::on_opened(ClientId id, const PublicKey& key) {
+bool ClientConnections::on_opened(ClientId id, const PublicKey& key) {
   const std::lock_guard lock(mutex_);
   const bool admitted = clients_.authorizes(members_, key);
   connections_[id] = {key, admitted};
   return admitted;
 }
 
-void ClientDesk::on_closed(ClientId id) {
+void ClientConnections::on_closed(ClientId id) {
   const std::lock_guard lock(mutex_);
   const auto closed = connections_.extract(id);
   if (!closed) return;
@@ -52,7 +53,8 @@ void ClientDesk::on_closed(ClientId id) {
   if (route != routes_.end() && route->second == id) routes_.erase(route);
 }
 
-std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView frame) {
+std::optional<ClientConnections::Accepted> ClientConnections::on_frame(ClientId id,
+                                                                       ByteView frame) {
   std::optional<ClientMessage> message = decode_client_message(frame);
   const std::lock_guard lock(mutex_);
   const auto found = connections_.find(id);
@@ -75,7 +77,7 @@ std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView f
     return Accepted{*query, {connection.key, *connection.instance}};
   } else if (connection.instance) {
     auto& submit = std::get<Submit>(*message);
-    // It may have missed a notice.
+    // A client that broadcasts for an old epoch may have missed the notice of the new one.
     if (submit.broadcast && submit.epoch < epoch_) host_.send(id, notice_);
     return Accepted{std::move(submit), {connection.key, *connection.instance}};
   } else {
@@ -84,7 +86,7 @@ std::optional<ClientDesk::Accepted> ClientDesk::on_frame(ClientId id, ByteView f
   return std::nullopt;
 }
 
-void ClientDesk::on_hello(ClientId id, Connection& connection, const Hello& hello) {
+void ClientConnections::on_hello(ClientId id, Connection& connection, const Hello& hello) {
   if (auto reason = disagreement(greeting_, hello.greeting)) {
     return refuse(id, Reject::other_cluster, std::move(*reason));
   }
@@ -96,8 +98,9 @@ void ClientDesk::on_hello(ClientId id, Connection& connection, const Hello& hell
   host_.send(id, notice_);
 }
 
-// The connection ends either way, so that each check costs its sender a handshake.
-bool ClientDesk::on_key_change(ClientId id, const KeyChange& change) {
+// The connection is closed whether or not the change is valid, so that each signature check costs
+// the sender a TLS handshake.
+bool ClientConnections::on_key_change(ClientId id, const KeyChange& change) {
   const Bytes message = statement(members_.identity, change);
   const auto verifies = [&](const KeyChange::Approval& approval) {
     return signatures_.verify(members_.replicas[raw(approval.signer)], message, approval.signature);
@@ -114,12 +117,12 @@ bool ClientDesk::on_key_change(ClientId id, const KeyChange& change) {
   return awaited;
 }
 
-void ClientDesk::refuse_key(ClientId id, const PublicKey& key) {
+void ClientConnections::refuse_key(ClientId id, const PublicKey& key) {
   refuse(id, Reject::unknown_client,
          "the cluster does not authorize the client key " + to_hex(view(key)));
 }
 
-void ClientDesk::publish_keys() {
+void ClientConnections::publish_keys() {
   board_.update([&](ReplicaStatus& status) {
     status.key_changes = clients_.changes;
     status.clients.clear();
@@ -127,14 +130,14 @@ void ClientDesk::publish_keys() {
   });
 }
 
-void ClientDesk::refuse(ClientId id, Reject reason, std::string text) {
+void ClientConnections::refuse(ClientId id, Reject reason, std::string text) {
   connections_.at(id).refused = true;
   board_.count_reject(name(reason));
   host_.send(id, encode(ServerMessage(Refusal{std::move(text)})));
   host_.close(id);
 }
 
-void ClientDesk::admit(const ClientKeys& clients) {
+void ClientConnections::admit(const ClientKeys& clients) {
   const std::lock_guard lock(mutex_);
   if (clients == clients_) return;
   clients_ = clients;
@@ -145,7 +148,7 @@ void ClientDesk::admit(const ClientKeys& clients) {
   }
 }
 
-void ClientDesk::announce(const EpochNotice& notice) {
+void ClientConnections::announce(const EpochNotice& notice) {
   const SharedBytes frame = encode(ServerMessage(notice));
   const std::lock_guard lock(mutex_);
   if (notice.epoch() <= epoch_) return;
@@ -154,7 +157,7 @@ void ClientDesk::announce(const EpochNotice& notice) {
   for (const auto& [recipient, id] : routes_) host_.send(id, frame);
 }
 
-void ClientDesk::send(ReplyQueues&& replies) {
+void ClientConnections::send(ReplyQueues&& replies) {
   for (auto& [recipient, runs] : replies) {
     std::unique_lock lock(mutex_);
     const auto route = routes_.find(recipient);
