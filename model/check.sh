@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # usage: model/check.sh [SLOTS ATTEMPTS]
-# Runs every check of the closing's model, or only the exhaustive search at the given bounds.
+# Runs every check of the epoch change's model, or only the exhaustive search at the given bounds.
 # Each check works in a folder of its own under build/model, and leaves its log and trail there.
 set -euo pipefail
 cd "$(dirname "$0")/.."

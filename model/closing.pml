@@ -1,10 +1,15 @@
 /*
- * The closing of one epoch, and its hand-over of prepared slots. docs/model.md explains the
- * abstractions, and check.sh runs the searches.
+ * A model of one epoch change: the replicas must agree on its result (the closing), and that result
+ * must keep every committed batch. docs/model.md explains the abstractions, and check.sh runs the
+ * searches.
  *
- * Four replicas, one faulty, quorum 3. Only the three correct ones are processes. The faulty one
- * is taken to have signed everything, so two correct signatures make a quorum, and its reports and
- * proposals are chosen at the moment that someone receives them.
+ * In the identifiers, an attempt is a round of the epoch change, echo and ready are its prepare
+ * and commit votes, and a report is an EPOCH-CHANGE message. V is a quorum of those messages, and
+ * O is the list of committed slots that follows from V.
+ *
+ * There are four replicas, of which one is faulty, and a quorum is 3. Only the three correct ones
+ * are processes. The faulty one is taken to have signed everything, so two correct signatures make
+ * a quorum. Its messages are chosen at the moment when someone receives them.
  *
  * The network is the record of what has been sent. A replica acts on a message at any later time,
  * or never, which covers loss, delay, duplication and reordering.
@@ -28,8 +33,8 @@
 #define no_fault              1
 #define no_lock_rule          2  /* A proposal may be fresh although a lock was reported. */
 #define lowest_lock           3  /* A proposal repeats the lowest lock. */
-#define amplified_ready       4  /* f+1 readies are a reason to send one, without a lock. */
-#define ready_in_old_attempt  5  /* An attempt-change does not end voting in the attempt before. */
+#define amplified_ready       4  /* f+1 commit votes are a reason to send one, without a lock. */
+#define ready_in_old_attempt  5  /* A ROUND-CHANGE does not end voting in the round before. */
 #define echo_twice            6
 #define slot_not_reported     7  /* EPOCH-CHANGE leaves out the last slot. */
 #define vote_after_leaving    8
@@ -52,14 +57,14 @@
 #define RIVAL(batch)    (BATCH_A + BATCH_B - (batch))
 
 /*
- * A value is the attempt that first proposed it, the O that its V gives, and one bit for whatever
+ * A value is the round that first proposed it, the O that its V gives, and one bit for whatever
  * else tells two Vs apart. It is never NONE.
  */
 #define VALUE(first, o, variant) (128 | (first) << 5 | (variant) << 4 | (o))
 #define FIRST_ATTEMPT(value)     ((value) >> 5 & 3)
 #define ENTRY(o, slot)           ((o) >> 2 * (slot) & 3)
 
-/* A lock names the attempt of its echo certificate, and so its value. Higher is later. */
+/* A lock names the round of its prepared certificate, and so its value. Higher is later. */
 #define UNLOCKED           1
 #define LOCK(a)            ((a) + 2)
 #define LOCKED_VALUE(lock) certified[(lock) - 2]
@@ -81,8 +86,8 @@ byte rows[CORRECT * WIDTH];
 #define ATTEMPT_OF(r)       FIELD(r, 0)
 #define LEFT(r)             FIELD(r, 1)            /* Its EPOCH-CHANGE is out. */
 #define LOCK_OF(r)          FIELD(r, 2)
-#define CHANGE(a, r)        PER_ATTEMPT(r, a, 0)   /* The lock in its attempt-change. */
-#define ECHO(a, r)          PER_ATTEMPT(r, a, 1)   /* The value that it echoed. */
+#define CHANGE(a, r)        PER_ATTEMPT(r, a, 0)   /* The lock in its ROUND-CHANGE. */
+#define ECHO(a, r)          PER_ATTEMPT(r, a, 1)   /* The value that it voted to prepare. */
 #define REPORT(slot, r)     PER_SLOT(r, slot, 0)   /* The batch in its EPOCH-CHANGE. */
 
 /* What only the replica itself reads. */
@@ -97,8 +102,8 @@ byte rows[CORRECT * WIDTH];
 /* Messages whose senders do not matter. Votes are those of correct replicas, up to ENOUGH. */
 byte prepares[ROOM * 2];
 byte commits[ROOM * 2];
-byte proposal[ATTEMPTS];   /* A correct candidate's value. */
-byte certified[ATTEMPTS];  /* The value that has an echo certificate. */
+byte proposal[ATTEMPTS];   /* A correct proposer's value. */
+byte certified[ATTEMPTS];  /* The value that has a prepared certificate. */
 byte readies[ATTEMPTS];    /* All are for the certified value. */
 
 #define PREPARES(slot, batch)  prepares[(slot) * 2 + (batch) - 1]
@@ -106,8 +111,8 @@ byte readies[ATTEMPTS];    /* All are for the certified value. */
 #define PREPARED(slot, batch)  (PREPARES(slot, batch) == ENOUGH)
 #define COMMITTED(slot, batch) (COMMITS(slot, batch) == ENOUGH)
 
-byte faulty_turn;  /* The attempt whose candidate is the faulty replica. */
-byte decided;      /* The first value with a quorum of readies. */
+byte faulty_turn;  /* The round whose proposer is the faulty replica. */
+byte decided;      /* The first value with a quorum of commit votes. */
 
 /* The properties. They are variables so that the verifier names the one that fails. */
 bool decisions_differ, committed_batch_lost, conflicting_batch, two_echo_certificates;
@@ -247,7 +252,7 @@ inline leave() {
   }
 }
 
-/* ---- Proposals. The same choices serve a correct candidate and the faulty one. ---- */
+/* ---- Proposals. The same choices serve a correct proposer and the faulty one. ---- */
 
 /* The correct senders in a quorum: all but `omitted`. */
 inline choose_senders(sent0, sent1, sent2) {
@@ -267,10 +272,10 @@ inline consider_lock(lock) {
   fi
 }
 
-/* Sets `best` to the highest lock in some quorum of attempt-changes. */
+/* Sets `best` to the highest lock in some quorum of ROUND-CHANGE messages. */
 inline choose_justification() {
   choose_senders(CHANGE(attempt, 0), CHANGE(attempt, 1), CHANGE(attempt, 2));
-  /* The faulty replica reports any earlier echo certificate, or none. */
+  /* The faulty replica reports any earlier prepared certificate, or none. */
   if
   :: offered = UNLOCKED
   :: attempt > 0 && certified[0] != NONE -> offered = LOCK(0)
@@ -309,7 +314,7 @@ inline choose_fresh_value() {
     outcome = outcome << 2 | (batch == NONE && outcome != 0 -> NULL_BATCH : batch)
   :: else -> break
   od;
-  /* The bit only tells values of one attempt apart, so the first to be echoed is variant 0. */
+  /* The bit only tells values of one round apart, so the first to get a vote is variant 0. */
   if
   :: value = VALUE(attempt, outcome, 0)
   :: ECHO(attempt, 0) != NONE || ECHO(attempt, 1) != NONE || ECHO(attempt, 2) != NONE ||
@@ -322,7 +327,7 @@ inline choose_fresh_value() {
   (QUORUM_OF(LEFT(0), LEFT(1), LEFT(2)) && \
    (attempt == 0 || QUORUM_OF(CHANGE(attempt, 0), CHANGE(attempt, 1), CHANGE(attempt, 2))))
 
-/* Sets `value` to any that a correct replica would accept in its current attempt. */
+/* Sets `value` to any that a correct replica would accept in its current round. */
 inline choose_justified_value() {
   if
   :: attempt > 0 -> choose_justification()
@@ -342,7 +347,7 @@ inline echo() {
   ECHO(attempt, me) = value;
   if
   :: ECHOED_BY(0) + ECHOED_BY(1) + ECHOED_BY(2) >= ENOUGH ->
-    /* One certificate per attempt is checked, since `certified` and `readies` rely on it. */
+    /* One certificate per round is checked, since `certified` and `readies` rely on it. */
     two_echo_certificates = certified[attempt] != NONE && certified[attempt] != value;
     certified[attempt] = value
   :: else
@@ -353,7 +358,7 @@ inline echo() {
 #define DISSENTS(a, sender) (ECHO(a, sender) != NONE && ECHO(a, sender) != certified[a])
 #define IN_FIRST_SLOT(b) (ENTRY(decided, 0) == b)
 
-/* A quorum of readies is a decision, since any replica may come to see it. */
+/* A quorum of commit votes is a decision, since any replica may come to see it. */
 inline send_ready(a) {
   count(readies[a]);
   if
@@ -372,7 +377,7 @@ inline send_ready(a) {
   fi
 }
 
-/* At any time, which covers timeouts, joining f+1 others and a proposal from a later attempt. */
+/* At any time, which covers timeouts, joining f+1 others and a proposal from a later round. */
 inline change_attempt(next) {
   owes_ready = PLANTED(ready_in_old_attempt) && !sent_ready && next == attempt + 1;
   attempt = next;
@@ -393,7 +398,7 @@ end:
 #endif
   :: d_step { !LEFT(me) -> leave(); finish_step() }
 
-  /* Any correct replica may be the candidate of a correct attempt, and there is one proposal. */
+  /* Any correct replica may be the proposer of a correct round, and there is one proposal. */
   :: atomic {
       LEFT(me) && attempt != faulty_turn && proposal[attempt] == NONE && JUSTIFIABLE ->
       choose_justified_value();
@@ -403,7 +408,7 @@ end:
       MAY_ECHO && proposal[attempt] != NONE ->
       value = proposal[attempt]; echo(); finish_step()
     }
-  /* The faulty candidate makes each replica a proposal of its own. */
+  /* The faulty proposer makes each replica a proposal of its own. */
   :: atomic {
       MAY_ECHO && attempt == faulty_turn && JUSTIFIABLE ->
       choose_justified_value();
@@ -442,7 +447,7 @@ end:
 
 init {
   atomic {
-    /* Every place after the last attempt is the same: no candidate is faulty. */
+    /* Every place after the last round is the same: no proposer is faulty. */
     select (faulty_turn : 0 .. (ATTEMPTS < 4 -> ATTEMPTS : 3));
     for (i : 0 .. CORRECT - 1) {
       LOCK_OF(i) = UNLOCKED

@@ -1,4 +1,5 @@
-# For Prometheus, with the replica scraped as the job "fnf". operations.md says what to do on each.
+# Alerting rules for Prometheus. They expect the replica to be scraped as the job "fnf".
+# monitoring.md in the manual says what to do about each alert.
 groups:
   - name: fnf
     rules:
@@ -8,8 +9,9 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: The replica does not answer.
-      # FnfDown misses a replica that answers now and then. One that dies early may never be scraped
-      # twice, so this looks at both signs.
+      # FnfDown misses a replica that keeps restarting but answers now and then. A replica that dies
+      # soon after each start may never be scraped twice, so this rule counts changes of "up" as
+      # well as changes of the start time.
       - alert: FnfCrashLooping
         expr: changes(process_start_time_seconds{job="fnf"}[15m]) > 2 or changes(up{job="fnf"}[15m]) > 5
         labels: {severity: critical}

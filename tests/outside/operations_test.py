@@ -1,4 +1,4 @@
-"""Follows docs/operations.md, with each party on a host and in a folder of its own."""
+"""Follows docs/setup.md and docs/client-keys.md, with each party on a host of its own."""
 
 import json
 import os
@@ -50,7 +50,8 @@ class Operators(Case):
         self.assertEqual(self.replicas[who].wait(PATIENCE), 0)
 
     def follow(self, begin="", until=None):
-        consoles = [text for kind, text in manual.blocks("docs/operations.md") if kind == "console"]
+        blocks = manual.blocks("docs/setup.md") + manual.blocks("docs/client-keys.md")
+        consoles = [text for kind, text in blocks if kind == "console"]
         steps = [entry for text in consoles for entry in manual.entries(text)]
         first = next(at for at, step in enumerate(steps) if begin in step[1])
         for prompt, command, expected in steps[first:]:

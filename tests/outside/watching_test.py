@@ -37,7 +37,7 @@ class LongPrometheus(Case):
         alerts = re.findall(r"alert: (\w+)", (ROOT / "packaging/alerts.yml").read_text())
         for file, form in [
             ("tests/outside/alerts_test.yml", r"alertname: (\w+)"),
-            ("docs/operations.md", r"`(Fnf\w+)`"),
+            ("docs/monitoring.md", r"`(Fnf\w+)`"),
         ]:
             self.assertEqual(re.findall(form, (ROOT / file).read_text()), alerts)
 
@@ -76,7 +76,7 @@ class LongPrometheus(Case):
         text = fetch(self.base_port + 2, "/metrics")[1]
         self.execute(PROMTOOL, "check", "metrics", input=text)
         names = set(re.findall(r"# TYPE fnf_(\w+)", text))
-        table = (ROOT / "docs/operations.md").read_text().split("| Show |")[1].split("\n\n")[0]
+        table = (ROOT / "docs/monitoring.md").read_text().split("| Show |")[1].split("\n\n")[0]
         listed = {
             name
             for row in table.splitlines()[2:]
