@@ -1,4 +1,4 @@
-"""Follows the manual's pages as a reader would.
+"""Follows the manual's pages as a reader would, and checks what they refer to.
 
 A block of code whose first line is a comment with a file's name is saved as that file. In a
 `console` block each command is run, and must print what follows it.
@@ -14,6 +14,13 @@ from resp import Connection
 from support import BUILD, ROOT, SERVING, Case
 
 FILE_NAME = re.compile(r"(?://|#) (\S+\.(?:h|cc|txt|py))\n")
+RULE = re.compile(r"\b[ACDEFGHKLNPRSTUVWX]\d\d?\b")
+TEST_CASE = re.compile(r"^(?:TEST|RC_GTEST)\w*\(\s*(\w+),\s*(\w+)", re.MULTILINE)
+
+
+def sources(*folders):
+    files = [file for folder in folders for file in (ROOT / folder).rglob("*")]
+    return "\n".join(file.read_text() for file in files if file.suffix in (".h", ".cc"))
 
 
 class Reader:
@@ -82,3 +89,39 @@ class CommandTable(Case):
         with Connection(self.port) as connection:
             known = {name.decode() for _, name in connection.call("COMMAND", "LIST")[1]}
         self.assertEqual(listed, known - {"client", "config"})
+
+
+class References(Case):
+    def test_every_link_leads_to_a_file_and_a_heading(self):
+        broken = [
+            f"{page.name}: {os.path.relpath(path, ROOT)}#{anchor}"
+            for page in manual.PAGES
+            for path, anchor in manual.links(page)
+            if not path.exists() or (anchor and anchor not in manual.anchors(path))
+        ]
+        self.assertEqual(broken, [])
+
+    def test_the_readme_links_to_every_page(self):
+        readme, *pages = manual.PAGES
+        self.assertEqual(set(pages) - {path for path, _ in manual.links(readme)}, set())
+
+    def test_the_tests_in_the_papers_table_exist(self):
+        """The table's files are links, so the test of links covers those."""
+        named = set(re.findall(r"`([A-Z]\w+)\.([A-Z]\w+)`", manual.prose("docs/paper.md")))
+        self.assertGreater(len(named), 0)
+        self.assertEqual(named - set(TEST_CASE.findall(sources("tests"))), set())
+
+    def test_the_functions_that_lead_into_the_protocol_exist(self):
+        pages = ["README.md", "docs/pbft.md", "docs/safety.md", "docs/model.md"]
+        named = set(re.findall(r"`([A-Z]\w+::\w+)`", "".join(map(manual.prose, pages))))
+        self.assertIn("Lane::vote_on", named)
+        defined = set(re.findall(r"(\w+::\w+)\(", sources("src/protocol")))
+        self.assertEqual(named - defined, set())
+
+    def test_every_rule_that_is_cited_is_stated_once(self):
+        rules = manual.prose("docs/safety.md") + manual.prose("docs/liveness.md")
+        stated = re.findall(r"(?m)^- \*\*(\w+)\.\*\*", rules)
+        self.assertCountEqual(stated, set(stated))
+        comments = "\n".join(re.findall(r"//.*", sources("src", "include")))
+        cited = RULE.findall(comments + "".join(map(manual.prose, manual.PAGES)))
+        self.assertEqual(set(cited), set(stated))
