@@ -198,6 +198,22 @@ TEST_F(UpgradeInDoubt, ARestartRepeatsTheSamePrepare) {
   EXPECT_EQ(last_prepare(), risen);
 }
 
+// The replica had joined round 1, but a crash spared only the first record that it wrote there.
+TEST_F(UpgradeInDoubt, ATornRecordOfALaterRoundDoesNotChangeAnEarlierPrepare) {
+  HandCluster::Node& node = cluster[kFourth];
+  const auto rise = std::ranges::find_if(node.journal, [](const Message& record) {
+    return std::holds_alternative<RisePrepared>(record);
+  });
+  std::get<RisePrepared>(*rise).round = 1;
+  node.durable = static_cast<std::size_t>(rise - node.journal.begin()) + 1;
+  cluster.sent.clear();
+  cluster.restart(kFourth);
+  cluster.tick(6);
+  ASSERT_EQ(last_prepare(), risen);
+  cluster.restart(kFourth);
+  EXPECT_EQ(last_prepare(), risen);
+}
+
 TEST_F(UpgradeInDoubt, AnUpgradeDoesNotContradictWhatRelease1Prepared) {
   pretend_release_1_prepared(kFourth);
   EXPECT_EQ(last_prepare().slot, risen.slot);

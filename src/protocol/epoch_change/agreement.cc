@@ -117,7 +117,7 @@ void Agreement::restore(const Verified<NewEpoch>& proposal) {
 }
 
 void Agreement::restore(const RisePrepared& prepared) {
-  first_rise_ = first_rise_.value_or(prepared.round);
+  first_rise_ = std::min(first_rise_.value_or(prepared.round), prepared.round);
 }
 
 // The journal has the proposal and its EPOCH-CHANGE messages before the lock, so taking the same
@@ -190,7 +190,8 @@ ClosingOutcome Agreement::outcome_to_prepare(std::span<const Verified<EpochChang
       (current_.restored && !upgraded_by_then)) {
     return unchanged;
   }
-  if (!first_rise_) {
+  // A crash can leave a record for a later round than the one in which we restart.
+  if (!upgraded_by_then) {
     first_rise_ = proposal.round;
     outbox_.persist_lazily(RisePrepared{proposal.epoch, proposal.round});
   }

@@ -91,7 +91,7 @@ class Agreement {
   Rounds rounds_;
   RoundState current_;
   std::optional<Lock> lock_;
-  std::optional<std::uint64_t> first_rise_;    // The first round that has a RisePrepared record.
+  std::optional<std::uint64_t> first_rise_;    // The lowest round that has a RisePrepared record.
   std::map<Digest, ClosingOutcome> outcomes_;  // Those that we prepared, by their subject's digest.
   std::map<std::uint64_t, Verified<Certificate>> prepared_certificates_;  // By round.
   std::optional<Verified<Certificate>> commit_certificate_;

@@ -24,6 +24,7 @@ void CatchUp::on_opened(const Closing& closing) {
 void CatchUp::on_state_reached(Epoch epoch) {
   executed_ = epoch;
   oldest_ = std::max(oldest_, epoch);
+  recent_ = std::max(recent_, oldest_);
 }
 
 void CatchUp::pass_on(const std::vector<Commit>& commits) {
