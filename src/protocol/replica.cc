@@ -22,6 +22,11 @@ void Replica::step(Instant now, Input input) {
   now_ = now;
   if (auto* received = std::get_if<Received>(&input)) {
     policy_->on_message(now, PeerMessage(std::move(*received)));
+  } else if (const auto* share = std::get_if<ShareSigned>(&input)) {
+    // Rule D1. Policy must not see our vote before it is durable, or it could count it in a
+    // certificate.
+    policy_->on_signed(now, now - share->asked);
+    core_.step(input);
   } else {
     policy_->observe(now, input);
     core_.step(input);

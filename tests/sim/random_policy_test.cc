@@ -36,6 +36,7 @@ class RandomPolicy final : public Policy {
       if (const auto* proposal = std::get_if<Verified<NewEpoch>>(&checked->result))
         remember(proposals_, *proposal);
     }
+    EXPECT_FALSE(std::holds_alternative<ShareSigned>(input)) << "a vote that may not be durable";
     if (!one_in(1000 / wildness_)) Policy::observe(now, input);
   }
 
@@ -62,18 +63,17 @@ class RandomPolicy final : public Policy {
   ReplicaId anyone() {
     return ReplicaId{static_cast<std::uint32_t>(random_.next() % core_.members.size())};
   }
-  ReplicaId any_peer() {
-    const ReplicaId peer = anyone();
-    return peer == core_.self ? any_peer() : peer;
-  }
+  // Sometimes this is ourselves, or no member.
+  ReplicaId any_peer() { return around(anyone()); }
   std::vector<ReplicaId> some() {
     std::vector<ReplicaId> ids = core_.members.ids();
     std::erase_if(ids, [&](ReplicaId /*id*/) { return one_in(2); });
+    if (one_in(8)) ids.push_back(any_peer());
     return ids;
   }
   template <class Number>
   Number around(Number middle) {
-    return Number{std::max<std::uint64_t>(raw(middle) + random_.next() % 3, 1) - 1};
+    return Number(std::max<std::uint64_t>(raw(middle) + random_.next() % 3, 1) - 1);
   }
   Slot any_slot() {
     const ReplicaId leader = anyone();

@@ -128,6 +128,12 @@ std::vector<Commit> Core::commit() {
 
 Effects Core::take_effects() {
   backlog_.release();
+  // Policy chooses whom to send to, and the host knows only peers.
+  const auto no_peer = [&](ReplicaId to) { return to == self || !members.contains(to); };
+  std::erase_if(outbox_.effects.sends,
+                [&](const Send& send) { return send.to && no_peer(*send.to); });
+  std::erase_if(outbox_.effects.record_sends,
+                [&](const SendRecord& send) { return no_peer(send.to); });
   return std::exchange(outbox_.effects, {});
 }
 

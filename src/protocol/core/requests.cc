@@ -31,6 +31,16 @@ void Requests::count_requests(const Verified<NewEpoch>& proposal) {
 
 void Requests::leave_epoch(Opinions opinions) {
   if (!core_.voter_ || !core_.changer_->may_leave()) return;
+  // Replay trusts our journal, so we sign nothing that a peer would find malformed.
+  const auto lists_members = [&](const auto& list, auto id_of) {
+    return std::ranges::adjacent_find(list, std::greater_equal(), id_of) == list.end() &&
+           (list.empty() || core_.members.contains(std::invoke(id_of, list.back())));
+  };
+  if (!lists_members(opinions.accused, std::identity()) ||
+      !lists_members(opinions.heard, std::identity()) ||
+      !lists_members(opinions.nonces, &QuotedNonce::replica)) {
+    return;
+  }
   // Rule N2: we never vote for versions that we do not offer.
   if (opinions.upgrade)
     opinions.upgrade = common_versions(*opinions.upgrade, core_.upgrades().offered);
@@ -85,8 +95,9 @@ void Requests::send_heartbeat(SlotIndex proposed) {
 }
 
 void Requests::send_mark(ReplicaId to, const Nonce& question, SlotIndex proposed) {
+  if (!core_.members.contains(to)) return;
   Heartbeat heartbeat = core_.heartbeat(proposed);
-  heartbeat.answer = {question, core_.marks_.at(raw(to))};
+  heartbeat.answer = {question, core_.marks_[raw(to)]};
   outbox_.send(to, std::move(heartbeat));
 }
 

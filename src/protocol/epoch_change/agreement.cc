@@ -29,6 +29,10 @@ void Agreement::note(EventKind kind) {
   outbox_.note(kind, {configuration_.epoch, proposer(round()), SlotIndex{round()}});
 }
 
+void Agreement::remember_sent(Message message) {
+  if (std::ranges::count(current_.sent, message) == 0) current_.sent.push_back(std::move(message));
+}
+
 bool Agreement::round_has_quorum() const {
   return round() == 0 ? epoch_changes_.from_a_quorum()
                       : rounds_.reached_by(members_.quorum()) >= round();
@@ -73,14 +77,13 @@ bool Agreement::admit(ReplicaId from, const Vote& vote) {
     outbox_.reject(malformed ? Reject::malformed : Reject::future_round);
     return false;
   }
-  if (from == outbox_.self && its_round == round()) current_.sent.emplace_back(vote);
+  if (from == outbox_.self && its_round == round()) remember_sent(vote);
   return wants(vote.phase, its_round);
 }
 
 void Agreement::add(const Verified<RoundChange>& change) {
   rounds_.add(change);
-  if (change->sender == outbox_.self && change->round == round())
-    current_.sent.emplace_back(*change);
+  if (change->sender == outbox_.self && change->round == round()) remember_sent(*change);
 }
 
 // A proposal for a later round carries a quorum of ROUND-CHANGE messages, so we join that round.
@@ -93,7 +96,7 @@ void Agreement::add(const Verified<NewEpoch>& proposal, Voter& voter) {
 void Agreement::take(const Verified<NewEpoch>& proposal) {
   if (proposal->round != round() || current_.proposal) return;
   current_.proposal = proposal;
-  if (proposer(round()) == outbox_.self) current_.sent.emplace_back(*proposal);
+  if (proposer(round()) == outbox_.self) remember_sent(*proposal);
 }
 
 void Agreement::add(const Verified<Certificate>& certificate) {

@@ -74,6 +74,7 @@ class Agreement {
     return proposers_[round % proposers_.size()];
   }
   void note(EventKind kind);
+  void remember_sent(Message message);
   void enter(std::uint64_t round);
   void change_round(std::uint64_t round, Voter& voter);
   void take(const Verified<NewEpoch>& proposal);

@@ -43,9 +43,6 @@ void Policy::observe(Instant now, const Input& input) {
                    if (combined.certificate) rate_limiter_.refund_votes(now);
                    current_->collector.on_combined(now, combined);
                  },
-                 [&](const ShareSigned& share) {
-                   if (core_.may_vote()) fetcher_.on_signed(now, now - share.asked);
-                 },
                  [&](const Garbled& garbled) {
                    rate_limiter_.charge(now, garbled.from, PeerRateLimiter::of_frame(garbled.bytes),
                                         garbled.permit);

@@ -32,6 +32,8 @@ class Policy {
   void on_started();
 
   virtual void on_message(Instant now, PeerMessage message);
+  // Called when one of our votes has been signed, with the time that this took.
+  void on_signed(Instant now, Duration delay) { fetcher_.on_signed(now, delay); }
   // Sees every other input, just before the core does.
   virtual void observe(Instant now, const Input& input);
   void on_misconduct(const Misconduct& found) { accounts_.suspect(found.peer, found.reason); }

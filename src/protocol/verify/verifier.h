@@ -31,12 +31,6 @@ class Verifier {
   // Builds a leader's own batch. Its bundles are verified already, so it needs no second check.
   static Verified<ParsedBatch> assemble(const Slot& slot, Cut cut,
                                         std::span<const Verified<Bundle>> bundles);
-  // Trusts a record of this replica's own journal, which was checked before it was written. A batch
-  // comes back without its list of contents, which is needed only for requests waiting in memory.
-  template <class Body>
-  static Verified<Body> from_journal(Body record) {
-    return Verified<Body>(std::move(record));
-  }
 
   // Returns a copy without the bundles, to save memory when the journal has them.
   static Verified<ParsedBatch> without_bundles(const Verified<ParsedBatch>& batch) {
@@ -48,6 +42,15 @@ class Verifier {
   static Verified<ParsedBatch> null_batch(const Slot& slot) { return assemble(slot, {}, {}); }
 
  private:
+  friend class Core;  // Only the core may vouch for a record.
+
+  // Trusts a record of this replica's own journal, which was checked before it was written. A batch
+  // comes back without its list of contents, which is needed only for requests waiting in memory.
+  template <class Body>
+  static Verified<Body> from_journal(Body record) {
+    return Verified<Body>(std::move(record));
+  }
+
   // Checks one bundle, and its client's key if `clients` is given. Leaves the result's `bytes`
   // empty.
   std::variant<Reject, Bundle> inspect(ByteView bytes, const ClientKeys* clients);
