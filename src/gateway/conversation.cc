@@ -1,7 +1,6 @@
 #include "gateway/conversation.h"
 
 #include "apps/kv/reply.h"
-#include "base/bytes.h"
 
 namespace fnf::gateway {
 namespace {
@@ -85,8 +84,7 @@ void Conversation::read_command(Instant now) {
     take_up(*words, now);
     ended_ = interpreter_.done();
   } catch (const ProtocolError& error) {
-    agenda_.add(
-        Step::replying(kv::reply::error(std::string("ERR Protocol error: ") + error.what())));
+    agenda_.add(Step::failing(std::string("ERR Protocol error: ") + error.what()));
     ended_ = true;
   }
   if (ended_) input_ = {};

@@ -18,8 +18,6 @@ std::size_t bytes_in(const Words& words) {
   return bytes;
 }
 
-Step failing(std::string_view message) { return Step::replying(reply::error(message)); }
-
 // Detects an HTTP request. A web page can make a browser post to any local port, with Redis
 // commands in the body.
 bool is_http(std::string_view word) {
@@ -31,7 +29,7 @@ bool is_http(std::string_view word) {
 Step Interpreter::interpret(const Words& words) {
   if (is_http(words[0])) {
     done_ = true;
-    return failing("ERR Protocol error: this port speaks the Redis protocol, and not HTTP");
+    return Step::failing("ERR Protocol error: this port speaks the Redis protocol, and not HTTP");
   }
   try {
     const Entry& entry = identify(words);
@@ -45,11 +43,11 @@ Step Interpreter::interpret(const Words& words) {
     std::string_view cause = refusal.what();
     if (!kv::is_word(words[0], "exec")) {
       if (transaction_.open()) transaction_.spoil();
-      return failing(cause);
+      return Step::failing(cause);
     }
     end_transaction();
     if (cause.starts_with("ERR ")) cause.remove_prefix(4);
-    return failing("EXECABORT Transaction discarded because of: " + std::string(cause));
+    return Step::failing("EXECABORT Transaction discarded because of: " + std::string(cause));
   }
 }
 
@@ -67,13 +65,15 @@ std::optional<Step> Interpreter::steer(const Entry& entry, const Words& words) {
   const std::string_view name = entry.signature().name;
   const bool open = transaction_.open();
   if (name == "watch")
-    return open ? failing("ERR WATCH inside MULTI is not allowed") : watch(*entry.stored, words);
-  if (name == "exec") return open ? end_transaction().execute() : failing("ERR EXEC without MULTI");
+    return open ? Step::failing("ERR WATCH inside MULTI is not allowed")
+                : watch(*entry.stored, words);
+  if (name == "exec")
+    return open ? end_transaction().execute() : Step::failing("ERR EXEC without MULTI");
   if (name == "multi") {
-    if (open) return failing("ERR MULTI calls can not be nested");
+    if (open) return Step::failing("ERR MULTI calls can not be nested");
     transaction_.begin();
   } else if (name == "discard") {
-    if (!open) return failing("ERR DISCARD without MULTI");
+    if (!open) return Step::failing("ERR DISCARD without MULTI");
     end_transaction();
   } else if (name == "unwatch" && !open) {
     end_transaction();
@@ -115,7 +115,7 @@ Step Interpreter::watch(const kv::Command& command, const Words& words) {
   try {
     step = plan(profile_.site, command, arguments_of(words));
   } catch (const Refusal& refusal) {
-    step = failing(refusal.what());
+    step = Step::failing(refusal.what());
   }
   waiting_ = true;
   step.finish_bytes = bytes_in(words);

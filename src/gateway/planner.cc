@@ -63,15 +63,13 @@ Step plan(const Site& site, const kv::Command& command, kv::Items arguments) {
   if (command.opcode == kv::Opcode::scan) return plan_scan(site, arguments);
   if (command.opcode == kv::Opcode::hscan) return plan_hscan(site, arguments);
   const bool hmset = command.name == "hmset";
-  if (hmset && arguments.size() % 2 == 0)
-    return Step::replying(reply::error(reply::wrong_arity(command.name)));
+  if (hmset && arguments.size() % 2 == 0) return Step::failing(reply::wrong_arity(command.name));
   if (command.opcode == kv::Opcode::set) refuse_expiry(arguments.subspan(2));
   std::string request = kv::make_request(command.opcode, arguments);
   require_room(site.cluster, request.size());
   Step step;
   if (command.keys == kv::Keys::none) {
-    if (request.size() > Agenda::kFramingBytes)
-      return Step::replying(reply::error(reply::kSyntaxError));
+    if (request.size() > Agenda::kFramingBytes) return Step::failing(reply::kSyntaxError);
     for (std::uint32_t partition = 0; partition < site.partitions(); ++partition)
       step.parts.push_back({partition, request, {{KeyUse::kEveryKey, command.writes}}});
     step.finish = command.opcode == kv::Opcode::dbsize ? add_up : common_reply;

@@ -1,7 +1,5 @@
 #include "gateway/reply_writer.h"
 
-#include <algorithm>
-
 #include "apps/kv/reply.h"
 
 namespace fnf::gateway {

@@ -111,7 +111,7 @@ Step plan_scan(const Site& site, kv::Items arguments) {
   try {
     return make_step(parse(arguments, true), site.partitions());
   } catch (const reply::Refusal& refusal) {
-    return Step::replying(reply::error(refusal.what()));
+    return Step::failing(refusal.what());
   }
 }
 
@@ -121,7 +121,7 @@ Step plan_hscan(const Site& site, kv::Items arguments) {
   try {
     parse_cursor(arguments[1]);
   } catch (const reply::Refusal& refusal) {
-    return Step::replying(reply::error(refusal.what()));
+    return Step::failing(refusal.what());
   }
   std::string mistake;
   try {

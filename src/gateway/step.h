@@ -6,6 +6,7 @@
 #include <utility>
 #include <vector>
 
+#include "apps/kv/reply.h"
 #include "base/instant.h"
 #include "gateway/key_use.h"
 
@@ -36,16 +37,27 @@ struct Step {
   using Finish = std::function<std::string(std::span<Part>)>;
 
   static Step replying(std::string reply) { return {.parts = {{.reply = std::move(reply)}}}; }
+  static Step failing(std::string_view message) { return replying(kv::reply::error(message)); }
 
   // Returns the step's reply. Without `finish`, that is the reply of its only part.
-  std::string conclude();
+  std::string conclude() {
+    try {
+      return finish ? finish(parts) : std::move(parts.front().reply);
+    } catch (const kv::reply::Refusal& refusal) {
+      return kv::reply::error(refusal.what());
+    }
+  }
 
   std::vector<Part> parts;
   Finish finish;
   std::size_t finish_bytes = 0;  // The memory that `finish` has captured.
   Instant arrival;
 
-  [[nodiscard]] std::size_t footprint() const;
+  [[nodiscard]] std::size_t footprint() const {
+    std::size_t bytes = sizeof(Step) + finish_bytes;
+    for (const Part& part : parts) bytes += part.footprint();
+    return bytes;
+  }
 };
 
 }  // namespace fnf::gateway

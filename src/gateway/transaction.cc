@@ -71,10 +71,8 @@ std::size_t Transaction::footprint() const {
 }
 
 Step Transaction::execute() && {
-  if (spoiled_)
-    return Step::replying(
-        reply::error("EXECABORT Transaction discarded because of previous errors."));
-  if (keys_.mixed()) return Step::replying(reply::error(kCrossSlot));
+  if (spoiled_) return Step::failing("EXECABORT Transaction discarded because of previous errors.");
+  if (keys_.mixed()) return Step::failing(kCrossSlot);
   if (unguarded_) return Step::replying(reply::make(reply::Type::aborted));
 
   std::string watched;

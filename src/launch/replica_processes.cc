@@ -1,6 +1,5 @@
 #include "launch/replica_processes.h"
 
-#include <algorithm>
 #include <set>
 
 #include "fnf/error.h"

@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "base/invariant.h"
-#include "fnf/error.h"
 #include "storage/journal_folder.h"
 #include "storage/journal_format.h"
 #include "storage/journal_recovery.h"

@@ -1,9 +1,8 @@
 #include "storage/journal_format.h"
 
-#include <xxhash.h>
-
 #include "base/codec.h"
 #include "fnf/error.h"
+#include "storage/fast_hash.h"
 
 namespace fnf {
 namespace {
@@ -13,12 +12,10 @@ constexpr std::uint32_t kVersion = 1;
 constexpr ByteView kNamePrefix = "journal-";
 constexpr std::size_t kNameDigits = 20;
 
-std::uint64_t checksum(ByteView bytes) { return XXH3_64bits(bytes.data(), bytes.size()); }
-
 // Computes the last field of a record header from the fields before it.
 std::uint32_t record_header_checksum(ByteView header, std::uint64_t salt) {
   return static_cast<std::uint32_t>(
-      XXH3_64bits_withSeed(header.data(), kRecordHeaderBytes - sizeof(std::uint32_t), salt));
+      fast_hash(header.substr(0, kRecordHeaderBytes - sizeof(std::uint32_t)), salt));
 }
 
 }  // namespace
@@ -40,7 +37,7 @@ Bytes encode_segment_header(const SegmentHeader& header) {
   writer.bytes(view(header.owner.cluster)).u32(raw(header.owner.replica));
   writer.u64(header.salt).u64(raw(header.first));
   writer.u64(raw(header.floor)).u8(header.forgotten ? 1 : 0);
-  writer.u64(checksum(bytes));
+  writer.u64(fast_hash(bytes));
   return bytes;
 }
 
@@ -63,7 +60,7 @@ SegmentHeader decode_segment_header(ByteView bytes, const std::string& path) {
   header.floor = RecordId{reader.u64()};
   header.forgotten = reader.u8() != 0;
   const ByteView covered = bytes.substr(0, kSegmentHeaderBytes - sizeof(std::uint64_t));
-  if (reader.u64() != checksum(covered) || !reader.ok()) {
+  if (reader.u64() != fast_hash(covered) || !reader.ok()) {
     throw JournalLost(path + " is damaged: its header fails its checksum");
   }
   return header;
@@ -81,7 +78,7 @@ void append_record_header(Bytes& out, const Record& record, std::uint64_t salt) 
   const std::size_t start = out.size();
   ByteWriter writer(out);
   writer.u64(raw(record.id)).u64(raw(record.durable));
-  writer.u32(static_cast<std::uint32_t>(record.payload.size())).u64(checksum(record.payload));
+  writer.u32(static_cast<std::uint32_t>(record.payload.size())).u64(fast_hash(record.payload));
   writer.u32(record_header_checksum(ByteView(out).substr(start), salt));
 }
 
@@ -98,7 +95,7 @@ std::optional<Record> decode_record(ByteView bytes, std::uint64_t salt) {
   const std::optional<RecordHeader> header = decode_record_header(bytes, salt);
   if (!header) return std::nullopt;
   const ByteView payload = bytes.substr(kRecordHeaderBytes, header->size);
-  if (payload.size() != header->size || checksum(payload) != header->payload_checksum)
+  if (payload.size() != header->size || fast_hash(payload) != header->payload_checksum)
     return std::nullopt;
   return Record{header->id, header->durable, payload};
 }

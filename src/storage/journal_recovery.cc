@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "fnf/error.h"
 #include "storage/journal_folder.h"
 #include "storage/segment_reader.h"
 

@@ -3,7 +3,6 @@
 #include <rocksdb/listener.h>
 
 #include <charconv>
-#include <optional>
 #include <string>
 #include <tuple>
 #include <vector>

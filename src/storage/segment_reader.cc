@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "fnf/error.h"
-
 namespace fnf {
 namespace {
 
