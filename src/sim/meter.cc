@@ -13,7 +13,7 @@ double in_seconds(Duration duration) { return std::chrono::duration<double>(dura
 }  // namespace
 
 void Meter::on_event(ReplicaId /*replica*/, const Event& event) {
-  ++events_[event.kind];
+  ++events_[raw(event.kind)];
   if (event.kind == EventKind::epoch_entered) epoch_ = std::max(epoch_, event.slot.epoch);
   const std::vector<ReplicaId>& correct = testbed_.correct_ids();
   if (event.kind == EventKind::leader_benched &&
@@ -57,13 +57,8 @@ void Meter::fill(Report& report) const {
 }
 
 void Meter::fill_counts(Report& report) const {
-  // Find the kinds by trying every value for a name, so that a new kind needs no change here.
-  constexpr EventKind kNoKind{0xff};
-  for (std::uint8_t value = 0; value < raw(kNoKind); ++value) {
-    const EventKind kind{value};
-    if (name(kind) != name(kNoKind)) report.events.emplace(name(kind), 0);
-  }
-  for (const auto& [kind, count] : events_) report.events[std::string(name(kind))] = count;
+  for (std::uint8_t number = 0; number <= raw(kLastEventKind); ++number)
+    report.events.emplace(name(EventKind{number}), events_[number]);
   report.faults = faults_;
   for (const Fault& fault : all_faults()) report.faults.emplace(fault.name, 0);
   for (const Aim& aim : all_aims()) report.faults.emplace(aim.name, 0);

@@ -46,7 +46,7 @@ class Meter final : public Observer {
   std::vector<Duration> latencies_;  // In the order of the answers.
   std::set<std::pair<Epoch, ReplicaId>> correct_benched_;
   std::uint64_t authenticators_ = 0;
-  std::map<EventKind, std::uint64_t> events_;
+  std::array<std::uint64_t, raw(kLastEventKind) + 1> events_{};
   Counts faults_;
   Reading opening_;
   Reading closing_;

@@ -1,101 +1,70 @@
 #include "protocol/messages/event.h"
 
+#include <algorithm>
+#include <array>
+
 namespace fnf {
+namespace {
+
+using EventName = std::pair<EventKind, std::string_view>;
+
+constexpr auto kEventNames = std::to_array<EventName>({
+    {EventKind::proposed, "proposed"},
+    {EventKind::committed, "committed"},
+    {EventKind::checkpoint_stable, "checkpoint_stable"},
+    {EventKind::lane_stalled, "lane_stalled"},
+    {EventKind::batch_fetched, "batch_fetched"},
+    {EventKind::hanging_slot_committed, "hanging_slot_committed"},
+    {EventKind::slot_nulled, "slot_nulled"},
+    {EventKind::peer_suspected, "peer_suspected"},
+    {EventKind::request_relayed, "request_relayed"},
+    {EventKind::leader_accused, "leader_named"},
+    {EventKind::leader_benched, "leader_benched"},
+    {EventKind::leader_returned, "leader_returned"},
+    {EventKind::peer_forgot, "peer_forgot"},
+    {EventKind::quorum_lacking, "quorum_lacking"},
+    {EventKind::journal_outdated, "journal_outdated"},
+    {EventKind::rejoined, "rejoined"},
+    {EventKind::epoch_dropped, "epoch_dropped"},
+    {EventKind::results_differ, "results_differ"},
+    {EventKind::snapshot_sought, "snapshot_sought"},
+    {EventKind::transfer_begun, "transfer_begun"},
+    {EventKind::transfer_advanced, "transfer_advanced"},
+    {EventKind::donor_lied, "donor_lied"},
+    {EventKind::transfer_abandoned, "transfer_abandoned"},
+    {EventKind::state_installed, "state_installed"},
+    {EventKind::keys_changed, "keys_changed"},
+    {EventKind::level_risen, "level_risen"},
+    {EventKind::app_version_risen, "app_version_risen"},
+    {EventKind::epoch_entered, "epoch_entered"},
+    {EventKind::requested_on_timer, "called_on_timer"},
+    {EventKind::requested_on_quotas, "called_on_quotas"},
+    {EventKind::requested_on_no_progress, "called_on_no_progress"},
+    {EventKind::requested_on_overdue, "called_on_overdue"},
+    {EventKind::requested_on_journal_size, "called_on_journal_size"},
+    {EventKind::requested_for_peer, "called_for_peer"},
+    {EventKind::requested_for_keys, "called_for_keys"},
+    {EventKind::requested_for_upgrade, "called_for_upgrade"},
+    {EventKind::requested_with_others, "called_with_others"},
+    {EventKind::epoch_left, "epoch_left"},
+    {EventKind::closing_proposed, "closing_proposed"},
+    {EventKind::lock_carried, "lock_carried"},
+    {EventKind::closing_prepared, "closing_echoed"},
+    {EventKind::closing_locked, "closing_locked"},
+    {EventKind::round_failed, "attempt_failed"},
+    {EventKind::closing_decided, "closing_decided"},
+    {EventKind::closing_fetched, "closing_fetched"},
+});
+
+// Every kind must have one row, in the order of the enumeration.
+static_assert(kEventNames.size() == raw(kLastEventKind) + 1);
+static_assert(std::ranges::adjacent_find(kEventNames, std::ranges::greater_equal(),
+                                         &EventName::first) == kEventNames.end());
+
+}  // namespace
 
 std::string_view name(EventKind kind) {
-  switch (kind) {
-    case EventKind::proposed:
-      return "proposed";
-    case EventKind::committed:
-      return "committed";
-    case EventKind::checkpoint_stable:
-      return "checkpoint_stable";
-    case EventKind::lane_stalled:
-      return "lane_stalled";
-    case EventKind::batch_fetched:
-      return "batch_fetched";
-    case EventKind::hanging_slot_committed:
-      return "hanging_slot_committed";
-    case EventKind::slot_nulled:
-      return "slot_nulled";
-    case EventKind::peer_suspected:
-      return "peer_suspected";
-    case EventKind::request_relayed:
-      return "request_relayed";
-    case EventKind::leader_accused:
-      return "leader_named";
-    case EventKind::leader_benched:
-      return "leader_benched";
-    case EventKind::leader_returned:
-      return "leader_returned";
-    case EventKind::peer_forgot:
-      return "peer_forgot";
-    case EventKind::quorum_lacking:
-      return "quorum_lacking";
-    case EventKind::rejoined:
-      return "rejoined";
-    case EventKind::epoch_dropped:
-      return "epoch_dropped";
-    case EventKind::results_differ:
-      return "results_differ";
-    case EventKind::snapshot_sought:
-      return "snapshot_sought";
-    case EventKind::transfer_begun:
-      return "transfer_begun";
-    case EventKind::transfer_advanced:
-      return "transfer_advanced";
-    case EventKind::donor_lied:
-      return "donor_lied";
-    case EventKind::transfer_abandoned:
-      return "transfer_abandoned";
-    case EventKind::state_installed:
-      return "state_installed";
-    case EventKind::epoch_entered:
-      return "epoch_entered";
-    case EventKind::requested_on_timer:
-      return "called_on_timer";
-    case EventKind::requested_on_quotas:
-      return "called_on_quotas";
-    case EventKind::requested_on_no_progress:
-      return "called_on_no_progress";
-    case EventKind::requested_on_overdue:
-      return "called_on_overdue";
-    case EventKind::requested_on_journal_size:
-      return "called_on_journal_size";
-    case EventKind::requested_for_peer:
-      return "called_for_peer";
-    case EventKind::requested_for_keys:
-      return "called_for_keys";
-    case EventKind::keys_changed:
-      return "keys_changed";
-    case EventKind::journal_outdated:
-      return "journal_outdated";
-    case EventKind::level_risen:
-      return "level_risen";
-    case EventKind::app_version_risen:
-      return "app_version_risen";
-    case EventKind::requested_for_upgrade:
-      return "called_for_upgrade";
-    case EventKind::requested_with_others:
-      return "called_with_others";
-    case EventKind::epoch_left:
-      return "epoch_left";
-    case EventKind::closing_proposed:
-      return "closing_proposed";
-    case EventKind::lock_carried:
-      return "lock_carried";
-    case EventKind::closing_prepared:
-      return "closing_echoed";
-    case EventKind::closing_locked:
-      return "closing_locked";
-    case EventKind::round_failed:
-      return "attempt_failed";
-    case EventKind::closing_decided:
-      return "closing_decided";
-    case EventKind::closing_fetched:
-      return "closing_fetched";
-  }
-  return "unknown";
+  return kind <= kLastEventKind ? kEventNames[raw(kind)].second : "unknown";
 }
 
 }  // namespace fnf

@@ -1,67 +1,55 @@
 #include "protocol/messages/reject.h"
 
+#include <algorithm>
+#include <array>
+
+#include "base/ids.h"
+
 namespace fnf {
+namespace {
+
+using RejectName = std::pair<Reject, std::string_view>;
+
+constexpr auto kRejectNames = std::to_array<RejectName>({
+    {Reject::malformed, "malformed"},
+    {Reject::unknown_client, "unknown_client"},
+    {Reject::other_cluster, "other_cluster"},
+    {Reject::bad_signature, "bad_signature"},
+    {Reject::wrong_bucket, "wrong_bucket"},
+    {Reject::oversized_request, "oversized_request"},
+    {Reject::oversized_batch, "oversized_batch"},
+    {Reject::outside_client_window, "outside_client_window"},
+    {Reject::wrong_digest, "wrong_digest"},
+    {Reject::wrong_leader, "wrong_leader"},
+    {Reject::stale_epoch, "stale_epoch"},
+    {Reject::future_epoch, "future_epoch"},
+    {Reject::outside_watermarks, "outside_watermarks"},
+    {Reject::conflicting_batch, "conflicting_batch"},
+    {Reject::unexpected_vote, "unexpected_vote"},
+    {Reject::bad_share, "bad_share"},
+    {Reject::bad_certificate, "bad_certificate"},
+    {Reject::over_limit, "over_limit"},
+    {Reject::over_quota, "over_quota"},
+    {Reject::bad_cut, "bad_cut"},
+    {Reject::duplicate_sender, "duplicate_sender"},
+    {Reject::inconsistent_report, "inconsistent_report"},
+    {Reject::unjustified_proposal, "unjustified_proposal"},
+    {Reject::conflicting_proposal, "conflicting_proposal"},
+    {Reject::wrong_proposer, "wrong_proposer"},
+    {Reject::stale_round, "stale_attempt"},
+    {Reject::future_round, "future_attempt"},
+    {Reject::bad_chunk, "bad_chunk"},
+});
+
+// Every reason must have one row, in the order of the enumeration.
+static_assert(kRejectNames.size() == raw(kLastReject) + 1);
+static_assert(std::ranges::adjacent_find(kRejectNames, std::ranges::greater_equal(),
+                                         &RejectName::first) == kRejectNames.end());
+
+}  // namespace
 
 std::string_view name(Reject reason) {
-  switch (reason) {
-    case Reject::malformed:
-      return "malformed";
-    case Reject::unknown_client:
-      return "unknown_client";
-    case Reject::other_cluster:
-      return "other_cluster";
-    case Reject::bad_signature:
-      return "bad_signature";
-    case Reject::wrong_bucket:
-      return "wrong_bucket";
-    case Reject::oversized_request:
-      return "oversized_request";
-    case Reject::oversized_batch:
-      return "oversized_batch";
-    case Reject::outside_client_window:
-      return "outside_client_window";
-    case Reject::wrong_digest:
-      return "wrong_digest";
-    case Reject::wrong_leader:
-      return "wrong_leader";
-    case Reject::stale_epoch:
-      return "stale_epoch";
-    case Reject::future_epoch:
-      return "future_epoch";
-    case Reject::outside_watermarks:
-      return "outside_watermarks";
-    case Reject::conflicting_batch:
-      return "conflicting_batch";
-    case Reject::unexpected_vote:
-      return "unexpected_vote";
-    case Reject::bad_share:
-      return "bad_share";
-    case Reject::bad_certificate:
-      return "bad_certificate";
-    case Reject::over_limit:
-      return "over_limit";
-    case Reject::over_quota:
-      return "over_quota";
-    case Reject::bad_cut:
-      return "bad_cut";
-    case Reject::duplicate_sender:
-      return "duplicate_sender";
-    case Reject::inconsistent_report:
-      return "inconsistent_report";
-    case Reject::unjustified_proposal:
-      return "unjustified_proposal";
-    case Reject::conflicting_proposal:
-      return "conflicting_proposal";
-    case Reject::wrong_proposer:
-      return "wrong_proposer";
-    case Reject::stale_round:
-      return "stale_attempt";
-    case Reject::future_round:
-      return "future_attempt";
-    case Reject::bad_chunk:
-      return "bad_chunk";
-  }
-  return "unknown";
+  return reason <= kLastReject ? kRejectNames[raw(reason)].second : "unknown";
 }
 
 }  // namespace fnf

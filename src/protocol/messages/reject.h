@@ -37,6 +37,8 @@ enum class Reject : std::uint8_t {
   bad_chunk,
 };
 
+constexpr Reject kLastReject = Reject::bad_chunk;
+
 // The reason's name in the status and in metrics. These names are public, so a few keep older
 // words.
 std::string_view name(Reject reason);

@@ -1,28 +1,17 @@
 #include "sim/picture/markup.h"
 
 #include <iomanip>
+#include <map>
 #include <sstream>
 
 namespace fnf::sim::picture {
 
 Markup::Markup(const std::string& text) {
+  static const std::map<char, std::string> kEntities{
+      {'&', "&amp;"}, {'<', "&lt;"}, {'>', "&gt;"}, {'"', "&quot;"}};
   for (const char character : text) {
-    switch (character) {
-      case '&':
-        source_ += "&amp;";
-        break;
-      case '<':
-        source_ += "&lt;";
-        break;
-      case '>':
-        source_ += "&gt;";
-        break;
-      case '"':
-        source_ += "&quot;";
-        break;
-      default:
-        source_ += character;
-    }
+    const auto entity = kEntities.find(character);
+    source_ += entity != kEntities.end() ? entity->second : std::string(1, character);
   }
 }
 
