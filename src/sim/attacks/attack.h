@@ -6,11 +6,15 @@
 
 namespace fnf::sim {
 
+class Plot;
+class Traitor;
+
 // One way in which a faulty replica misbehaves. The replica runs a correct engine, and the attack
 // filters that engine's input and output. A method that returns bool says whether the message is
 // passed on, and may change it first if it is not const.
 class Attack {
  public:
+  explicit Attack(Traitor& traitor);
   virtual ~Attack() = default;
 
   // These see only the traffic with correct replicas.
@@ -23,6 +27,10 @@ class Attack {
   virtual void on_event(const Event& /*event*/) {}
   // Called every Traitor::tick_interval().
   virtual void on_tick() {}
+
+ protected:
+  Traitor& traitor_;
+  Plot& plot_;
 };
 
 }  // namespace fnf::sim

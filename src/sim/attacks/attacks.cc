@@ -4,7 +4,7 @@ namespace fnf::sim {
 
 void Conduct::teach(Traitor& traitor) const {
   traitor.attacks.clear();
-  for (MakeAttack* make : attacks) traitor.attacks.push_back(make(traitor));
+  for (const MakeAttack make : attacks) traitor.attacks.push_back(make(traitor));
 }
 
 // Most conducts include abstention, because a faulty backup's votes would only help the cluster.

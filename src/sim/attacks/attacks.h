@@ -8,21 +8,26 @@
 
 namespace fnf::sim {
 
-using MakeAttack = std::unique_ptr<Attack>(Traitor& traitor);
+using MakeAttack = std::unique_ptr<Attack> (*)(Traitor& traitor);
+
+template <class Kind>
+std::unique_ptr<Attack> make_attack(Traitor& traitor) {
+  return std::make_unique<Kind>(traitor);
+}
 
 // withholding.cc
-MakeAttack make_silence, make_abstention, make_hanging, make_starving, make_censorship;
+extern const MakeAttack make_silence, make_abstention, make_hanging, make_starving, make_censorship;
 // Each of these has a file of its own.
-MakeAttack make_slowness, make_equivocation, make_bad_shares, make_bad_sync;
+extern const MakeAttack make_slowness, make_equivocation, make_bad_shares, make_bad_sync;
 // flooding.cc
-MakeAttack make_junk_lane, make_flood;
+extern const MakeAttack make_junk_lane, make_flood;
 // closings.cc
-MakeAttack make_slander, make_mirror, make_bad_proposals;
+extern const MakeAttack make_slander, make_mirror, make_bad_proposals;
 
 // The attacks that each faulty replica runs under one named adversary.
 struct Conduct {
   std::string_view name;
-  std::vector<MakeAttack*> attacks;
+  std::vector<MakeAttack> attacks;
 
   // Replaces the traitor's attacks with these.
   void teach(Traitor& traitor) const;

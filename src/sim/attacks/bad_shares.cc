@@ -7,8 +7,7 @@ namespace {
 // formed, so only verifying the signature exposes them.
 class BadShares final : public Attack {
  public:
-  explicit BadShares(Traitor& traitor)
-      : traitor_(traitor), forgery_(traitor.plot.vote(traitor.self, Phase::prepare, {}).share) {}
+  using Attack::Attack;
 
   bool on_receive(ReplicaId from, const Message& message) override {
     const auto* batch = std::get_if<Batch>(&message);
@@ -16,7 +15,7 @@ class BadShares final : public Attack {
     for (const Phase phase : {Phase::prepare, Phase::commit}) {
       traitor_.send(from, Vote{phase, batch->header, forgery_});
     }
-    const ReplicaId to = traitor_.plot.random.pick(traitor_.plot.correct);
+    const ReplicaId to = plot_.random.pick(plot_.correct);
     traitor_.send(to, Certificate{Phase::commit, batch->header, forgery_});
     traitor_.fire();
     return true;
@@ -31,14 +30,11 @@ class BadShares final : public Attack {
   }
 
  private:
-  Traitor& traitor_;
-  const Bytes forgery_;
+  const Bytes forgery_ = plot_.vote(traitor_.self, Phase::prepare, {}).share;
 };
 
 }  // namespace
 
-std::unique_ptr<Attack> make_bad_shares(Traitor& traitor) {
-  return std::make_unique<BadShares>(traitor);
-}
+const MakeAttack make_bad_shares = make_attack<BadShares>;
 
 }  // namespace fnf::sim

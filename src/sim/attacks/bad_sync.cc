@@ -9,8 +9,7 @@ SharedBytes spoil(const SharedBytes& bytes) { return SharedBytes(Bytes(bytes.vie
 // fetch from it, and then stalls or lies. It also keeps pretending to need an epoch change.
 class BadSync final : public Attack {
  public:
-  explicit BadSync(Traitor& traitor)
-      : traitor_(traitor), random_(traitor.plot.random), forges_batches_(random_.percent(30)) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId to, Message& message) override {
     if (auto* heartbeat = std::get_if<Heartbeat>(&message)) return boast(to, *heartbeat);
@@ -31,8 +30,8 @@ class BadSync final : public Attack {
     traitor_.fire();
     traitor_.send(to, StateMessage{heartbeat.epoch + 1, FetchOffer{}});
     for (SlotIndex& committed : heartbeat.committed) committed = committed + 1000;
-    heartbeat.base = random_.percent(50) ? kFirstEpoch : heartbeat.epoch + 1000;
-    if (random_.percent(10)) heartbeat.epoch = heartbeat.epoch + 1000;
+    heartbeat.base = plot_.random.percent(50) ? kFirstEpoch : heartbeat.epoch + 1000;
+    if (plot_.random.percent(10)) heartbeat.epoch = heartbeat.epoch + 1000;
     heartbeat.nonce = Nonce{static_cast<std::uint8_t>(raw(traitor_.configuration.epoch))};
     return true;
   }
@@ -53,15 +52,11 @@ class BadSync final : public Attack {
     return true;
   }
 
-  Traitor& traitor_;
-  Random& random_;
-  const bool forges_batches_;
+  const bool forges_batches_ = plot_.random.percent(30);
 };
 
 }  // namespace
 
-std::unique_ptr<Attack> make_bad_sync(Traitor& traitor) {
-  return std::make_unique<BadSync>(traitor);
-}
+const MakeAttack make_bad_sync = make_attack<BadSync>;
 
 }  // namespace fnf::sim

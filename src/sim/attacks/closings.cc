@@ -11,7 +11,7 @@ namespace {
 // leader, and claims to have heard from no correct replica.
 class Slander final : public Attack {
  public:
-  explicit Slander(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId /*to*/, Message& message) override {
     if (auto* change = std::get_if<EpochChange>(&message);
@@ -49,9 +49,6 @@ class Slander final : public Attack {
     }
     return forged;
   }
-
-  Traitor& traitor_;
-  Plot& plot_;
 };
 
 // In an epoch change, sends a correct replica's prepare or commit vote back to it with a matching
@@ -59,12 +56,12 @@ class Slander final : public Attack {
 // others cannot. It also hides its own lock in ROUND-CHANGE messages.
 class Mirror final : public Attack {
  public:
-  explicit Mirror(Traitor& traitor) : traitor_(traitor) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId /*to*/, Message& message) override {
     if (auto* change = std::get_if<RoundChange>(&message); change != nullptr && change->lock) {
       change->lock.reset();
-      *change = traitor_.plot.sign(*change);
+      *change = plot_.sign(*change);
     }
     const auto* vote = std::get_if<Vote>(&message);
     return vote == nullptr || !is_epoch_change(vote->phase);
@@ -77,13 +74,10 @@ class Mirror final : public Attack {
     const Slot& round = vote->header.slot;
     const std::uint64_t lot = mix(mix(mix(raw(round.epoch)) + raw(round.index)) + raw(from));
     if (lot % 4 >= (vote->phase == Phase::epoch_prepare ? 1U : 3U)) {
-      traitor_.send(from, traitor_.plot.vote(traitor_.self, vote->phase, vote->header));
+      traitor_.send(from, plot_.vote(traitor_.self, vote->phase, vote->header));
     }
     return true;
   }
-
- private:
-  Traitor& traitor_;
 };
 
 // As a proposer, picks the EPOCH-CHANGE messages with the fewest certificates. It usually proposes
@@ -91,7 +85,7 @@ class Mirror final : public Attack {
 // several ways. It votes only in the epochs of faulty primaries, to raise their scores.
 class BadProposals final : public Attack {
  public:
-  explicit BadProposals(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
+  using Attack::Attack;
 
   bool on_receive(ReplicaId from, const Message& message) override {
     const auto* change = std::get_if<EpochChange>(&message);
@@ -147,8 +141,6 @@ class BadProposals final : public Attack {
     return value;
   }
 
-  Traitor& traitor_;
-  Plot& plot_;
   std::map<ReplicaId, EpochChange> latest_;  // Each correct replica's latest.
   std::optional<NewEpoch> chosen_;
   Ploy ploy_{};
@@ -156,12 +148,8 @@ class BadProposals final : public Attack {
 
 }  // namespace
 
-std::unique_ptr<Attack> make_slander(Traitor& traitor) {
-  return std::make_unique<Slander>(traitor);
-}
-std::unique_ptr<Attack> make_mirror(Traitor& traitor) { return std::make_unique<Mirror>(traitor); }
-std::unique_ptr<Attack> make_bad_proposals(Traitor& traitor) {
-  return std::make_unique<BadProposals>(traitor);
-}
+const MakeAttack make_slander = make_attack<Slander>;
+const MakeAttack make_mirror = make_attack<Mirror>;
+const MakeAttack make_bad_proposals = make_attack<BadProposals>;
 
 }  // namespace fnf::sim

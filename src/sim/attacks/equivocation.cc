@@ -11,10 +11,7 @@ namespace {
 // EPOCH-CHANGE and NEW-EPOCH, and any certificates that their votes can make.
 class Equivocation final : public Attack {
  public:
-  explicit Equivocation(Traitor& traitor)
-      : traitor_(traitor),
-        plot_(traitor.plot),
-        verifier_(plot_.members, application_, plot_.signatures) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId to, Message& message) override {
     if (!plot_.is_spare(to)) return true;
@@ -89,10 +86,8 @@ class Equivocation final : public Attack {
     return place->second;
   }
 
-  Traitor& traitor_;
-  Plot& plot_;
   const CounterApplication application_;  // Never consulted: junk has only withdrawn requests.
-  Verifier verifier_;
+  Verifier verifier_{plot_.members, application_, plot_.signatures};
   std::map<Slot, Shadow> shadows_;
   Digest true_change_{};
   Digest other_change_{};
@@ -100,8 +95,6 @@ class Equivocation final : public Attack {
 
 }  // namespace
 
-std::unique_ptr<Attack> make_equivocation(Traitor& traitor) {
-  return std::make_unique<Equivocation>(traitor);
-}
+const MakeAttack make_equivocation = make_attack<Equivocation>;
 
 }  // namespace fnf::sim

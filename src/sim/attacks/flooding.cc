@@ -12,7 +12,7 @@ namespace {
 // what peers are timing, so that it keeps the lane.
 class JunkLane final : public Attack {
  public:
-  explicit JunkLane(Traitor& traitor) : traitor_(traitor) { supply(); }
+  explicit JunkLane(Traitor& traitor) : Attack(traitor) { supply(); }
 
   bool on_submit(const Submit& /*submit*/) override { return false; }
 
@@ -30,15 +30,13 @@ class JunkLane final : public Attack {
 
  private:
   void supply() {
-    Plot& plot = traitor_.plot;
     const Epoch epoch = traitor_.configuration.epoch;
     const std::optional<BucketId> bucket = traitor_.bucket_of(traitor_.self);
-    for (; bucket && waiting_ < 2 * plot.members.settings.checkpoint_slots; ++waiting_) {
-      traitor_.hands.submit(epoch, plot.junk_bundle(epoch, *bucket));
+    for (; bucket && waiting_ < 2 * plot_.members.settings.checkpoint_slots; ++waiting_) {
+      traitor_.hands.submit(epoch, plot_.junk_bundle(epoch, *bucket));
     }
   }
 
-  Traitor& traitor_;
   std::uint64_t waiting_ = 0;
 };
 
@@ -46,8 +44,7 @@ class JunkLane final : public Attack {
 // so the seed may have it send only as much as rule A1 lets pass.
 class Flood final : public Attack {
  public:
-  explicit Flood(Traitor& traitor)
-      : traitor_(traitor), plot_(traitor.plot), flat_out_(plot_.random.percent(50)) {}
+  using Attack::Attack;
 
   void on_event(const Event& event) override {
     if (event.kind == EventKind::committed && !plot_.is_faulty(event.slot.leader))
@@ -111,9 +108,7 @@ class Flood final : public Attack {
     return Batch{{beyond}, {}, SharedBytes(Bytes(plot_.members.settings.batch_bytes_max, 'x'))};
   }
 
-  Traitor& traitor_;
-  Plot& plot_;
-  const bool flat_out_;
+  const bool flat_out_ = plot_.random.percent(50);
   std::map<ReplicaId, TokenBucket> limits_;
   Slot known_{kFirstEpoch, {}, SlotIndex{1}};
   std::uint64_t round_ = 0;
@@ -121,9 +116,7 @@ class Flood final : public Attack {
 
 }  // namespace
 
-std::unique_ptr<Attack> make_junk_lane(Traitor& traitor) {
-  return std::make_unique<JunkLane>(traitor);
-}
-std::unique_ptr<Attack> make_flood(Traitor& traitor) { return std::make_unique<Flood>(traitor); }
+const MakeAttack make_junk_lane = make_attack<JunkLane>;
+const MakeAttack make_flood = make_attack<Flood>;
 
 }  // namespace fnf::sim

@@ -8,7 +8,7 @@ namespace {
 // each timeout. It never requests an epoch change.
 class Slowness final : public Attack {
  public:
-  explicit Slowness(Traitor& traitor) : traitor_(traitor), latency_(traitor.timeout() / 10) {}
+  using Attack::Attack;
 
   bool on_submit(const Submit& /*submit*/) override { return false; }
 
@@ -44,7 +44,7 @@ class Slowness final : public Attack {
 
  private:
   [[nodiscard]] bool carries_cuts() const {
-    return traitor_.plot.members.uses_cuts() && traitor_.configuration.primary == traitor_.self;
+    return plot_.members.uses_cuts() && traitor_.configuration.primary == traitor_.self;
   }
 
   // How long the replica can stall and still finish the work within `limit`.
@@ -57,15 +57,12 @@ class Slowness final : public Attack {
     return traitor_.fire();
   }
 
-  Traitor& traitor_;
-  Duration latency_;  // From proposing a slot to committing it.
+  Duration latency_ = traitor_.timeout() / 10;  // From proposing a slot to committing it.
   std::pair<Slot, Instant> proposed_;
 };
 
 }  // namespace
 
-std::unique_ptr<Attack> make_slowness(Traitor& traitor) {
-  return std::make_unique<Slowness>(traitor);
-}
+const MakeAttack make_slowness = make_attack<Slowness>;
 
 }  // namespace fnf::sim

@@ -6,6 +6,8 @@
 
 namespace fnf::sim {
 
+Attack::Attack(Traitor& traitor) : traitor_(traitor), plot_(traitor.plot) {}
+
 void Traitor::on_send(ReplicaId to, Traffic traffic, SharedBytes frame) {
   if (plot.is_faulty(to)) return hands.send(to, traffic, std::move(frame));
   std::optional<Message> message = decode_message(frame.view());

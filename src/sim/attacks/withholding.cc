@@ -6,20 +6,19 @@ namespace {
 
 class Silence final : public Attack {
  public:
-  explicit Silence(Traitor& traitor) : traitor_(traitor) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId /*to*/, Message& /*message*/) override { return traitor_.fire(); }
   // The engine then has nothing to execute, so it sends no replies to clients either.
   bool on_receive(ReplicaId /*from*/, const Message& /*message*/) override { return false; }
   bool on_submit(const Submit& /*submit*/) override { return false; }
-
- private:
-  Traitor& traitor_;
 };
 
 // Casts no vote in any correct leader's lane. This is not counted as an attack in the report.
 class Abstention final : public Attack {
  public:
+  using Attack::Attack;
+
   bool on_send(ReplicaId /*to*/, Message& message) override {
     const auto* vote = std::get_if<Vote>(&message);
     return vote == nullptr || is_epoch_change(vote->phase);
@@ -30,7 +29,7 @@ class Abstention final : public Attack {
 // takes no part in epoch changes, because its EPOCH-CHANGE would reveal those certificates.
 class Hanging final : public Attack {
  public:
-  explicit Hanging(Traitor& traitor) : traitor_(traitor) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId /*to*/, Message& message) override {
     if (const auto* certificate = std::get_if<Certificate>(&message)) {
@@ -38,19 +37,16 @@ class Hanging final : public Attack {
     }
     return std::holds_alternative<Batch>(message) || std::holds_alternative<Heartbeat>(message);
   }
-
- private:
-  Traitor& traitor_;
 };
 
 // Sends no batches or certificates to the correct replicas that its quorums can do without, so that
 // they have to fetch them from others.
 class Starving final : public Attack {
  public:
-  explicit Starving(Traitor& traitor) : traitor_(traitor) {}
+  using Attack::Attack;
 
   bool on_send(ReplicaId to, Message& message) override {
-    if (!traitor_.plot.is_spare(to)) return true;
+    if (!plot_.is_spare(to)) return true;
     if (auto* heartbeat = std::get_if<Heartbeat>(&message)) {
       heartbeat->proposed = {};
       heartbeat->committed.assign(heartbeat->committed.size(), {});
@@ -59,15 +55,12 @@ class Starving final : public Attack {
         std::holds_alternative<Batch>(message) || std::holds_alternative<Certificate>(message);
     return !of_a_lane || traitor_.fire();
   }
-
- private:
-  Traitor& traitor_;
 };
 
 // Drops the bundles of every second client key, whether the client or a peer sends them.
 class Censorship final : public Attack {
  public:
-  explicit Censorship(Traitor& traitor) : traitor_(traitor) {}
+  using Attack::Attack;
 
   bool on_submit(const Submit& submit) override { return allows(submit.bundles.front()); }
 
@@ -79,32 +72,20 @@ class Censorship final : public Attack {
  private:
   bool allows(const SharedBytes& bytes) {
     const std::optional<BundleView> bundle = parse_bundle(bytes.view());
-    const std::vector<PublicKey>& clients = traitor_.plot.members.clients;
+    const std::vector<PublicKey>& clients = plot_.members.clients;
     for (std::size_t i = 0; bundle && i < clients.size(); i += 2) {
       if (clients[i] == bundle->head.session.client) return traitor_.fire();
     }
     return true;
   }
-
-  Traitor& traitor_;
 };
 
 }  // namespace
 
-std::unique_ptr<Attack> make_silence(Traitor& traitor) {
-  return std::make_unique<Silence>(traitor);
-}
-std::unique_ptr<Attack> make_abstention(Traitor& /*traitor*/) {
-  return std::make_unique<Abstention>();
-}
-std::unique_ptr<Attack> make_hanging(Traitor& traitor) {
-  return std::make_unique<Hanging>(traitor);
-}
-std::unique_ptr<Attack> make_starving(Traitor& traitor) {
-  return std::make_unique<Starving>(traitor);
-}
-std::unique_ptr<Attack> make_censorship(Traitor& traitor) {
-  return std::make_unique<Censorship>(traitor);
-}
+const MakeAttack make_silence = make_attack<Silence>;
+const MakeAttack make_abstention = make_attack<Abstention>;
+const MakeAttack make_hanging = make_attack<Hanging>;
+const MakeAttack make_starving = make_attack<Starving>;
+const MakeAttack make_censorship = make_attack<Censorship>;
 
 }  // namespace fnf::sim
