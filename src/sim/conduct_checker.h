@@ -19,8 +19,7 @@ class ConductChecker final : public Checker {
     const bool accuses = event.kind == EventKind::peer_suspected ||
                          event.kind == EventKind::results_differ ||
                          event.kind == EventKind::donor_lied;
-    if (!accuses || std::find(faulty_.begin(), faulty_.end(), event.slot.leader) != faulty_.end())
-      return;
+    if (!accuses || std::ranges::count(faulty_, event.slot.leader) > 0) return;
     violate(describe(replica) + (event.kind == EventKind::peer_suspected
                                      ? " suspects " + describe(event.slot.leader)
                                      : " reports " + describe(event)));

@@ -15,9 +15,8 @@ double in_seconds(Duration duration) { return std::chrono::duration<double>(dura
 void Meter::on_event(ReplicaId /*replica*/, const Event& event) {
   ++events_[raw(event.kind)];
   if (event.kind == EventKind::epoch_entered) epoch_ = std::max(epoch_, event.slot.epoch);
-  const std::vector<ReplicaId>& correct = testbed_.correct_ids();
   if (event.kind == EventKind::leader_benched &&
-      std::count(correct.begin(), correct.end(), event.slot.leader) > 0) {
+      std::ranges::count(testbed_.correct_ids(), event.slot.leader) > 0) {
     correct_benched_.emplace(event.slot.epoch, event.slot.leader);
   }
 }

@@ -10,8 +10,7 @@ namespace {
 std::vector<Fault> draw_repertoire(Random& random) {
   const bool all = random.percent(50);
   std::vector<Fault> faults;
-  const auto harmless = [](const Fault& fault) { return fault.cost == Charge::time; };
-  while (std::none_of(faults.begin(), faults.end(), harmless)) {
+  while (std::ranges::count(faults, Charge::time, &Fault::cost) == 0) {
     faults.clear();
     for (const Fault& fault : all_faults()) {
       if (all || random.percent(fault.cost == Charge::data ? 60 : 20)) faults.push_back(fault);
@@ -80,8 +79,7 @@ void Nemesis::strike(ReplicaId victim) {
 
 bool Nemesis::can_lose(ReplicaId victim) const {
   if (testbed_.replica(victim).doomed()) return false;
-  const std::vector<ReplicaId>& all = testbed_.replica_ids();
-  const auto lost = std::count_if(all.begin(), all.end(), [&](ReplicaId id) {
+  const auto lost = std::ranges::count_if(testbed_.replica_ids(), [&](ReplicaId id) {
     const ReplicaHost& host = testbed_.replica(id);
     return id == victim || world_.scenario.is_faulty(id) || host.doomed() || host.convalescent();
   });

@@ -16,18 +16,7 @@ constexpr std::uint64_t kRecoveryStepsMax = 50'000'000;
 
 Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
     : world_(std::move(scenario)),
-      adversary_(adversary ? std::move(adversary) : make_adversary(world_.scenario.adversary)),
-      testbed_(world_, *adversary_),
-      workload_(world_, testbed_),
-      nemesis_(world_, testbed_),
-      upgrades_(world_, testbed_),
-      trace_(world_.timeline),
-      meter_(world_.timeline, testbed_),
-      agreement_(world_.scenario.settings.order),
-      linearizability_(world_.scenario.settings.order),
-      pruning_(world_.scenario.settings.journal_bytes),
-      conduct_(world_.scenario.faulty),
-      versions_(world_.scenario.first_versions, testbed_.correct_ids()) {
+      adversary_(adversary ? std::move(adversary) : make_adversary(world_.scenario.adversary)) {
   world_.observers.add(trace_);
   world_.observers.add(meter_);
   for (Checker* checker : checkers()) world_.observers.add(*checker);

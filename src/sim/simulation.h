@@ -62,24 +62,24 @@ class Simulation {
 
   World world_;
   std::unique_ptr<Adversary> adversary_;
-  Testbed testbed_;
-  Workload workload_;
-  Nemesis nemesis_;
-  UpgradePlan upgrades_;
-  Trace trace_;
-  Meter meter_;
+  Testbed testbed_{world_, *adversary_};
+  Workload workload_{world_, testbed_};
+  Nemesis nemesis_{world_, testbed_};
+  UpgradePlan upgrades_{world_, testbed_};
+  Trace trace_{world_.timeline};
+  Meter meter_{world_.timeline, testbed_};
   std::optional<picture::Recorder> recorder_;
 
-  AgreementChecker agreement_;
+  AgreementChecker agreement_{world_.scenario.settings.order};
   ExactlyOnceChecker exactly_once_;
-  LinearizabilityChecker linearizability_;
+  LinearizabilityChecker linearizability_{world_.scenario.settings.order};
   DeadlineChecker deadlines_;
   DoubleVoteChecker double_vote_;
   DurabilityChecker durability_;
   AmnesiaChecker amnesia_;
-  PruningChecker pruning_;
-  ConductChecker conduct_;
-  VersionsChecker versions_;
+  PruningChecker pruning_{world_.scenario.settings.journal_bytes};
+  ConductChecker conduct_{world_.scenario.faulty};
+  VersionsChecker versions_{world_.scenario.first_versions, testbed_.correct_ids()};
   LivenessChecker liveness_;
 };
 

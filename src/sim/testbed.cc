@@ -49,15 +49,12 @@ std::optional<ClientId> Testbed::connect(std::uint32_t client, ReplicaId to) {
   if (replica(to).crashed() || !network_.connects(Endpoint::of_client(client), Endpoint::of(to))) {
     return std::nullopt;
   }
-  const ClientId id{connections_.size()};
-  connections_.push_back({id, client, to});
-  replica(to).on_client_opened(id, world_.keys.client_key(client).public_key());
-  return id;
+  return open(client, to, world_.keys.client_key(client).public_key());
 }
 
-ClientId Testbed::connect_deaf(ReplicaId to, const PublicKey& key) {
+ClientId Testbed::open(std::uint32_t client, ReplicaId to, const PublicKey& key) {
   const ClientId id{connections_.size()};
-  connections_.push_back({id, kDeaf, to});
+  connections_.push_back({id, client, to});
   replica(to).on_client_opened(id, key);
   return id;
 }

@@ -26,7 +26,7 @@ class Testbed final : public Wire {
   // Past the adversary.
   void transmit(const PeerFrame& frame);
   // For a client that calls the replica's host by itself. Whatever is sent to it is dropped.
-  ClientId connect_deaf(ReplicaId to, const PublicKey& key);
+  ClientId connect_deaf(ReplicaId to, const PublicKey& key) { return open(kDeaf, to, key); }
 
   void send_to_peer(PeerFrame frame) override;
   std::optional<ClientId> connect(std::uint32_t client, ReplicaId to) override;
@@ -37,6 +37,8 @@ class Testbed final : public Wire {
 
  private:
   static constexpr std::uint32_t kDeaf = UINT32_MAX;
+
+  ClientId open(std::uint32_t client, ReplicaId to, const PublicKey& key);
 
   World& world_;
   Adversary& adversary_;

@@ -12,12 +12,8 @@ void write(const ClosingValue& value, pb::ClosingValue* out) {
 }
 
 ClosingValue read(const pb::ClosingValue& in) {
-  ClosingValue value{in.round(), {}};
-  for (ByteReader epoch_changes(in.epoch_changes()); !epoch_changes.finished();) {
-    value.epoch_changes.push_back(epoch_changes.array<Digest>());
-    require(epoch_changes.ok());
-  }
-  return value;
+  const auto read_digest = [](ByteReader& item) { return item.array<Digest>(); };
+  return {in.round(), read_packed(in.epoch_changes(), read_digest)};
 }
 
 Bytes write_nonces(const std::vector<QuotedNonce>& nonces) {
@@ -28,12 +24,9 @@ Bytes write_nonces(const std::vector<QuotedNonce>& nonces) {
 }
 
 std::vector<QuotedNonce> read_nonces(ByteView bytes) {
-  std::vector<QuotedNonce> nonces;
-  for (ByteReader reader(bytes); !reader.finished();) {
-    nonces.push_back({ReplicaId{reader.u32()}, reader.array<Nonce>()});
-    require(reader.ok());
-  }
-  return nonces;
+  return read_packed(bytes, [](ByteReader& in) {
+    return QuotedNonce{ReplicaId{in.u32()}, in.array<Nonce>()};
+  });
 }
 
 void write(const Configuration& configuration, pb::Configuration* out) {
@@ -118,7 +111,8 @@ Certificate read(const pb::Attestation& in) {
   return {static_cast<Phase>(in.phase()), read(in.header()), in.signature()};
 }
 
-void write(const EpochChange& change, pb::EpochChange* out) {
+void write(const EpochChange& change, pb::Message& envelope) {
+  pb::EpochChange* out = envelope.mutable_epoch_change();
   out->set_epoch(raw(change.epoch));
   out->set_sender(raw(change.sender));
   for (const Certificate& each : change.certificates) write(each, out->add_certificates());
@@ -142,7 +136,8 @@ EpochChange read(const pb::EpochChange& in) {
   return change;
 }
 
-void write(const FetchEpochChange& fetch, pb::FetchEpochChange* out) {
+void write(const FetchEpochChange& fetch, pb::Message& envelope) {
+  pb::FetchEpochChange* out = envelope.mutable_fetch_epoch_change();
   out->set_epoch(raw(fetch.epoch));
   if (fetch.digest) out->set_digest(Bytes(view(*fetch.digest)));
 }
@@ -173,7 +168,8 @@ RoundChange read(const pb::RoundChange& in) {
   return change;
 }
 
-void write(const NewEpoch& proposal, pb::NewEpoch* out) {
+void write(const NewEpoch& proposal, pb::Message& envelope) {
+  pb::NewEpoch* out = envelope.mutable_new_epoch();
   out->set_epoch(raw(proposal.epoch));
   out->set_round(proposal.round);
   write(proposal.value, out->mutable_value());

@@ -8,6 +8,7 @@
 #include <optional>
 #include <vector>
 
+#include "base/codec.h"
 #include "protocol/messages/epoch_change_messages.h"
 #include "protocol/messages/state_messages.h"
 
@@ -41,6 +42,14 @@ std::vector<Id> read_ids(const Field& field) {
   return ids;
 }
 
+// Reads items that are packed one after another, until `bytes` ends.
+template <class ReadItem>
+auto read_packed(ByteView bytes, ReadItem read_item) {
+  std::vector<std::invoke_result_t<ReadItem, ByteReader&>> items;
+  for (ByteReader in(bytes); !in.finished(); require(in.ok())) items.push_back(read_item(in));
+  return items;
+}
+
 template <class Id, class Field>
 void write_ids(const std::vector<Id>& ids, Field* field) {
   for (const Id id : ids) field->Add(raw(id));
@@ -49,10 +58,10 @@ void write_ids(const std::vector<Id>& ids, Field* field) {
 void write(const Slot& slot, pb::Slot* out);
 void write(const Header& header, pb::Header* out);
 void write(const Certificate& certificate, pb::Attestation* out);
-void write(const EpochChange& change, pb::EpochChange* out);
-void write(const FetchEpochChange& fetch, pb::FetchEpochChange* out);
+void write(const EpochChange& change, pb::Message& envelope);
+void write(const FetchEpochChange& fetch, pb::Message& envelope);
 void write(const RoundChange& change, pb::RoundChange* out);
-void write(const NewEpoch& proposal, pb::NewEpoch* out);
+void write(const NewEpoch& proposal, pb::Message& envelope);
 void write(const EpochCertificate& certificate, pb::EpochCertificate* out);
 void write(const Closing& closing, pb::Closing* out);
 void write(const StateMessage& message, pb::StateMessage* out);

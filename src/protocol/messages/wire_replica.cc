@@ -100,16 +100,11 @@ Forward take(pb::Forward& in) {
 void write(const EpochChangeRequest& request, pb::Message& out) {
   out.set_epoch_change_request(raw(request.epoch));
 }
-void write(const EpochChange& change, pb::Message& out) {
-  write(change, out.mutable_epoch_change());
-}
-void write(const FetchEpochChange& fetch, pb::Message& out) {
-  write(fetch, out.mutable_fetch_epoch_change());
-}
+
 void write(const RoundChange& change, pb::Message& out) {
   write(change, out.mutable_round_change());
 }
-void write(const NewEpoch& proposal, pb::Message& out) { write(proposal, out.mutable_new_epoch()); }
+
 void write(const Closing& closing, pb::Message& out) {
   const bool above = closing.certificate.configuration.versions.are_recorded();
   write(closing, above ? out.mutable_closing_above_level_1() : out.mutable_closing());

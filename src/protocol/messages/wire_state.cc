@@ -1,4 +1,3 @@
-#include "base/codec.h"
 #include "base/overloaded.h"
 #include "protocol/messages/wire_fields.h"
 
@@ -12,12 +11,7 @@ Offer read(const pb::Offer& in) {
 }
 
 ResultDigests read_digests(ByteView bytes) {
-  ResultDigests digests;
-  for (ByteReader reader(bytes); !reader.finished();) {
-    digests.buckets.push_back(reader.u64());
-    require(reader.ok());
-  }
-  return digests;
+  return {read_packed(bytes, [](ByteReader& in) { return in.u64(); })};
 }
 
 }  // namespace

@@ -39,9 +39,8 @@ void update_bench(const Membership& members, Configuration& next,
       --seats;
     }
   }
-  std::stable_sort(accused.begin(), accused.end(), [&](ReplicaId a, ReplicaId b) {
-    return tallies[raw(a)].accused > tallies[raw(b)].accused;
-  });
+  const auto accusers = [&](ReplicaId id) { return tallies[raw(id)].accused; };
+  std::ranges::stable_sort(accused, std::greater(), accusers);
   accused.resize(std::min<std::size_t>(accused.size(), seats));
   for (const ReplicaId replica : accused) bench(next.standings[raw(replica)], next.epoch);
 }

@@ -46,8 +46,7 @@ std::vector<std::uint32_t> divide_buckets(std::span<const std::uint64_t> weights
   }
   std::vector<std::size_t> order(weights.size());
   std::iota(order.begin(), order.end(), 0);
-  std::stable_sort(order.begin(), order.end(),
-                   [&](std::size_t a, std::size_t b) { return shortfalls[a] > shortfalls[b]; });
+  std::ranges::stable_sort(order, std::greater(), [&](std::size_t i) { return shortfalls[i]; });
   for (std::uint32_t i = 0; i < left; ++i) ++counts[order[i]];
   return counts;
 }

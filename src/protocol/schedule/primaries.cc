@@ -22,9 +22,8 @@ std::vector<ReplicaId> new_shortlist(const Membership& members,
   std::vector<ReplicaId> best = longest_unseen_first(configuration, members.ids());
   std::erase_if(best, [&](ReplicaId id) { return configuration.standing(id).benched; });
   if (configuration.standing(best.front()).last_turn == Epoch{0}) return {};
-  std::stable_sort(best.begin(), best.end(), [&](ReplicaId a, ReplicaId b) {
-    return configuration.standing(a).score > configuration.standing(b).score;
-  });
+  const auto score = [&](ReplicaId id) { return configuration.standing(id).score; };
+  std::ranges::stable_sort(best, std::greater(), score);
   best.resize(std::min<std::size_t>(best.size(), 2 * faults_max(members.size()) + 1));
   return longest_unseen_first(configuration, std::move(best));
 }
@@ -44,13 +43,10 @@ std::vector<ReplicaId> proposers(const Membership& members, const Configuration&
     const bool out_of_window =
         standing.last_turn + primary_window(members) <= configuration.epoch + 1;
     if (standing.last_turn == Epoch{0} || out_of_window) return due_for_trial;
-    const std::vector<ReplicaId>& shortlist = configuration.shortlist;
-    return std::find(shortlist.begin(), shortlist.end(), id) != shortlist.end() ? in_shortlist
-                                                                                : other;
+    return std::ranges::count(configuration.shortlist, id) > 0 ? in_shortlist : other;
   };
   std::vector<ReplicaId> order = longest_unseen_first(configuration, members.ids());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](ReplicaId a, ReplicaId b) { return rank(a) < rank(b); });
+  std::ranges::stable_sort(order, {}, rank);
   return order;
 }
 

@@ -12,8 +12,7 @@ namespace {
 Evidence flawed(Reject reason) { return {reason, {}, {}}; }
 
 bool is_set_of_members(const Membership& members, const std::vector<ReplicaId>& replicas) {
-  return std::adjacent_find(replicas.begin(), replicas.end(), std::greater_equal()) ==
-             replicas.end() &&
+  return std::ranges::adjacent_find(replicas, std::greater_equal()) == replicas.end() &&
          (replicas.empty() || members.contains(replicas.back()));
 }
 

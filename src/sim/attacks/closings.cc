@@ -130,12 +130,10 @@ class BadProposals final : public Attack {
       if (change.epoch == proposal.epoch) changes.push_back(change);
     }
     if (changes.size() < plot_.members.quorum()) return std::nullopt;
-    std::stable_sort(changes.begin(), changes.end(), [](const auto& a, const auto& b) {
-      return a.certificates.size() < b.certificates.size();
-    });
+    std::ranges::stable_sort(changes, {},
+                             [](const auto& each) { return each.certificates.size(); });
     changes.resize(plot_.members.quorum());
-    std::sort(changes.begin(), changes.end(),
-              [](const auto& a, const auto& b) { return a.sender < b.sender; });
+    std::ranges::sort(changes, {}, &EpochChange::sender);
     ClosingValue value{proposal.round, {}};
     for (const EpochChange& change : changes) value.epoch_changes.push_back(digest_of(change));
     return value;

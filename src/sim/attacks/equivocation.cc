@@ -27,8 +27,7 @@ class Equivocation final : public Attack {
       other_change_ = digest_of(*change);
     } else if (auto* proposal = std::get_if<NewEpoch>(&message)) {
       if (proposal->value.round != proposal->round) return false;
-      std::replace(proposal->value.epoch_changes.begin(), proposal->value.epoch_changes.end(),
-                   true_change_, other_change_);
+      std::ranges::replace(proposal->value.epoch_changes, true_change_, other_change_);
     } else {
       return true;
     }

@@ -13,13 +13,13 @@ void Traitor::on_send(ReplicaId to, Traffic traffic, SharedBytes frame) {
   std::optional<Message> message = decode_message(frame.view());
   if (!message) return;
   const auto lets_out = [&](const auto& attack) { return attack->on_send(to, *message); };
-  if (std::all_of(attacks.begin(), attacks.end(), lets_out)) send(to, *message);
+  if (std::ranges::all_of(attacks, lets_out)) send(to, *message);
 }
 
 bool Traitor::on_receive(ReplicaId from, ByteView frame) {
   const std::optional<Message> message =
       plot.is_faulty(from) ? std::nullopt : decode_message(frame);
-  return !message || std::all_of(attacks.begin(), attacks.end(), [&](const auto& attack) {
+  return !message || std::ranges::all_of(attacks, [&](const auto& attack) {
     return attack->on_receive(from, *message);
   });
 }
@@ -29,8 +29,8 @@ bool Traitor::on_client_frame(ByteView frame) {
   const Submit* submit = message ? std::get_if<Submit>(&*message) : nullptr;
   if (submit == nullptr || submit->bundles.empty()) return true;
   plot.overheard = submit->bundles.front();
-  return std::all_of(attacks.begin(), attacks.end(),
-                     [&](const auto& attack) { return attack->on_submit(*submit); });
+  return std::ranges::all_of(attacks,
+                             [&](const auto& attack) { return attack->on_submit(*submit); });
 }
 
 SharedBytes Traitor::on_answer(SharedBytes frame) {

@@ -1,3 +1,5 @@
+#include <set>
+
 #include "sim/picture/panel.h"
 
 namespace fnf::sim::picture {
@@ -62,15 +64,13 @@ int shade_of(std::uint32_t buckets, const std::vector<std::uint32_t>& counts) {
 
 // Returns the distinct numbers of buckets that leaders have had, in ascending order.
 std::vector<std::uint32_t> bucket_counts(const Recording& recording) {
-  std::vector<std::uint32_t> counts;
+  std::set<std::uint32_t> counts;
   for (const auto& [epoch, record] : recording.epochs) {
     for (const Share& share : record.shares) {
-      if (share.buckets > 0) counts.push_back(share.buckets);
+      if (share.buckets > 0) counts.insert(share.buckets);
     }
   }
-  std::sort(counts.begin(), counts.end());
-  counts.erase(std::unique(counts.begin(), counts.end()), counts.end());
-  return counts;
+  return {counts.begin(), counts.end()};
 }
 
 Markup shades_legend(const std::vector<std::uint32_t>& counts) {

@@ -15,12 +15,12 @@ Markup::Markup(const std::string& text) {
   }
 }
 
-Markup Markup::element(std::string_view name, std::initializer_list<Attribute> attributes,
-                       const Markup& content) {
+Markup tag(std::string_view name, std::initializer_list<Markup::Attribute> attributes,
+           const Markup& content) {
   Markup markup;
   std::string& out = markup.source_;
   out.append("<").append(name);
-  for (const Attribute& attribute : attributes) {
+  for (const Markup::Attribute& attribute : attributes) {
     out.append(" ").append(attribute.name).append("=\"");
     out.append(Markup(attribute.value).source_).append("\"");
   }

@@ -19,8 +19,8 @@ class Markup {
   Markup(const std::string& text);
   Markup(const char* text) : Markup(std::string(text)) {}
 
-  static Markup element(std::string_view name, std::initializer_list<Attribute> attributes,
-                        const Markup& content);
+  friend Markup tag(std::string_view name, std::initializer_list<Attribute> attributes,
+                    const Markup& content);
 
   Markup& operator+=(const Markup& more);
   friend Markup operator+(Markup first, const Markup& second) { return first += second; }
@@ -31,10 +31,8 @@ class Markup {
   std::string source_;
 };
 
-inline Markup tag(std::string_view name, std::initializer_list<Markup::Attribute> attributes,
-                  const Markup& content = {}) {
-  return Markup::element(name, attributes, content);
-}
+Markup tag(std::string_view name, std::initializer_list<Markup::Attribute> attributes,
+           const Markup& content = {});
 
 std::string fixed(double number, int fraction_digits);
 // Formats a number with up to three decimals, and no trailing zeros.

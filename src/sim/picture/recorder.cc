@@ -12,10 +12,7 @@ namespace {
 // A lane's last slots may commit after the next epoch has begun, but not this much later.
 constexpr std::size_t kRecentEpochs = 64;
 
-bool is_aim(std::string_view name) {
-  const std::span<const Aim> aims = all_aims();
-  return std::any_of(aims.begin(), aims.end(), [&](const Aim& aim) { return aim.name == name; });
-}
+bool is_aim(std::string_view name) { return std::ranges::count(all_aims(), name, &Aim::name) > 0; }
 
 }  // namespace
 
