@@ -4,7 +4,9 @@
 #include <optional>
 #include <tuple>
 
+#include "protocol/messages/digests.h"
 #include "sim/checker.h"
+#include "sim/describe.h"
 
 namespace fnf::sim {
 
@@ -16,15 +18,38 @@ class DoubleVoteChecker final : public Checker {
  public:
   DoubleVoteChecker() : Checker("double vote") {}
 
-  void on_sent(ReplicaId from, ReplicaId to, const Message& message) override;
+  void on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) override {
+    if (const auto* vote = std::get_if<Vote>(&message)) {
+      check(from, vote->phase, vote->header, message);
+      // Epoch-change rounds count from 1 here, so that 0 can stand for the votes in lanes.
+      const std::uint64_t round = is_epoch_change(vote->phase) ? round_of(vote->header) + 1 : 0;
+      if (round < rounds_[{vote->header.slot.epoch, from}]) {
+        violate(describe(from) + " sent " + describe(message) + " after promising not to");
+      }
+    } else if (const auto* epoch_change = std::get_if<EpochChange>(&message)) {
+      if (epoch_change->sender == from) promise(from, epoch_change->epoch, 1);
+    } else if (const auto* change = std::get_if<RoundChange>(&message)) {
+      promise(from, change->epoch, change->round + 1);
+    } else if (const auto* batch = std::get_if<Batch>(&message)) {
+      if (batch->header.slot.leader == from) check(from, std::nullopt, batch->header, message);
+    }
+  }
 
  private:
-  void promise(ReplicaId from, Epoch epoch, std::uint64_t round);
+  void promise(ReplicaId from, Epoch epoch, std::uint64_t round) {
+    std::uint64_t& earliest = rounds_[{epoch, from}];
+    earliest = std::max(earliest, round);
+  }
+
   // The phase is empty for a leader's batch.
   using Occasion = std::tuple<Slot, ReplicaId, std::optional<Phase>>;
 
   void check(ReplicaId from, std::optional<Phase> phase, const Header& header,
-             const Message& message);
+             const Message& message) {
+    if (said_.try_emplace({header.slot, from, phase}, header).first->second != header) {
+      violate(describe(from) + " contradicted itself with " + describe(message));
+    }
+  }
 
   std::map<Occasion, Header> said_;
   // The earliest round in which each replica may still vote, given the EPOCH-CHANGE and

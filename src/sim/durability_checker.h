@@ -1,11 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <map>
 #include <optional>
 #include <utility>
 #include <vector>
 
 #include "sim/checker.h"
+#include "sim/describe.h"
 
 namespace fnf::sim {
 
@@ -15,9 +17,33 @@ class DurabilityChecker final : public Checker {
  public:
   DurabilityChecker() : Checker("durability") {}
 
-  void on_durable(ReplicaId replica, const Message& record) override;
-  void on_restart(ReplicaId replica) override;
-  void on_sent(ReplicaId from, ReplicaId to, const Message& message) override;
+  void on_durable(ReplicaId replica, const Message& record) override {
+    if (const auto* batch = std::get_if<Batch>(&record)) {
+      durable_[{batch->header.slot, replica}].batches.push_back(batch->header);
+    } else if (const auto* certificate = std::get_if<Certificate>(&record)) {
+      Records& records = durable_[{certificate->header.slot, replica}];
+      if (certificate->phase == Phase::prepare) records.prepared = certificate->header;
+      if (certificate->phase == Phase::commit) records.committed = certificate->header;
+      if (certificate->phase == Phase::epoch_prepare) records.lock = certificate->header;
+    } else if (const auto* proposal = std::get_if<NewEpoch>(&record)) {
+      of_round(replica, proposal->epoch, proposal->round).proposal = true;
+    } else if (const auto* change = std::get_if<RoundChange>(&record)) {
+      of_round(replica, change->epoch, change->round).change = true;
+    } else if (const auto* epoch_change = std::get_if<EpochChange>(&record)) {
+      if (epoch_change->sender == replica) of_round(replica, epoch_change->epoch, 0).change = true;
+    }
+  }
+
+  // After a restart, only the records that recovery finds count as durable.
+  void on_restart(ReplicaId replica) override {
+    std::erase_if(durable_, [&](const auto& entry) { return entry.first.second == replica; });
+  }
+
+  void on_sent(ReplicaId from, ReplicaId /*to*/, const Message& message) override {
+    if (!backed(from, message)) {
+      violate(describe(from) + " sent " + describe(message) + " before its record was synced");
+    }
+  }
 
  private:
   struct Records {
@@ -30,12 +56,53 @@ class DurabilityChecker final : public Checker {
     bool proposal = false;
     std::optional<Header> lock;
 
-    [[nodiscard]] bool hold_batch(const Header& header) const;
-    [[nodiscard]] bool back(const Vote& vote) const;
+    [[nodiscard]] bool hold_batch(const Header& header) const {
+      return std::find(batches.begin(), batches.end(), header) != batches.end();
+    }
+
+    [[nodiscard]] bool back(const Vote& vote) const {
+      switch (vote.phase) {
+        case Phase::prepare:
+          return hold_batch(vote.header);
+        case Phase::commit:
+          return hold_batch(vote.header) && prepared == vote.header;
+        case Phase::checkpoint:
+          // The journal is synced in order, so if the last slot is durable the earlier ones are
+          // too.
+          return committed && hold_batch(*committed);
+        case Phase::epoch_prepare:
+          return proposal;
+        case Phase::epoch_commit:
+          return lock == vote.header;
+      }
+      return false;
+    }
   };
 
-  Records& of_round(ReplicaId replica, Epoch epoch, std::uint64_t round);
-  [[nodiscard]] bool backed(ReplicaId from, const Message& message);
+  // An epoch-change round's records are kept under the slot in the header that its votes sign.
+  Records& of_round(ReplicaId replica, Epoch epoch, std::uint64_t round) {
+    return durable_[{{epoch, ReplicaId{0}, SlotIndex{round}}, replica}];
+  }
+
+  [[nodiscard]] bool backed(ReplicaId from, const Message& message) {
+    if (const auto* vote = std::get_if<Vote>(&message)) {
+      return durable_[{vote->header.slot, from}].back(*vote);
+    }
+    if (const auto* batch = std::get_if<Batch>(&message)) {
+      const Header& header = batch->header;
+      return header.slot.leader != from || durable_[{header.slot, from}].hold_batch(header);
+    }
+    if (const auto* proposal = std::get_if<NewEpoch>(&message)) {
+      return of_round(from, proposal->epoch, proposal->round).proposal;
+    }
+    if (const auto* change = std::get_if<RoundChange>(&message)) {
+      return of_round(from, change->epoch, change->round).change;
+    }
+    if (const auto* epoch_change = std::get_if<EpochChange>(&message)) {
+      return epoch_change->sender != from || of_round(from, epoch_change->epoch, 0).change;
+    }
+    return true;
+  }
 
   std::map<std::pair<Slot, ReplicaId>, Records> durable_;
 };

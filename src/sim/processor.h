@@ -1,7 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <deque>
+#include <utility>
 #include <vector>
 
 #include "sim/timeline.h"
@@ -15,27 +17,70 @@ class Processor {
  public:
   explicit Processor(Timeline& timeline) : timeline_(timeline) {}
 
-  void enqueue(Action work);
+  void enqueue(Action work) {
+    if (stopped_) return;
+    waiting_.push_back(std::move(work));
+    start_next();
+  }
+
   // The running piece of work calls these, to add to its cost and to defer an action until it ends.
   void charge(Duration cost) { charged_ += cost; }
   void when_done(Action action) { results_.push_back(std::move(action)); }
 
   // These inject faults. A new pause or slow-down replaces the previous one.
-  void pause_until(Instant end);
-  void slow_down(std::uint32_t factor, Instant end = kNever);
-  void make_faults_permanent();
+  void pause_until(Instant end) {
+    paused_until_ = end;
+    timeline_.at(end, [this] { start_next(); });
+  }
+
+  void slow_down(std::uint32_t factor, Instant end = kNever) {
+    slow_factor_ = factor;
+    slow_until_ = end;
+  }
+
+  void make_faults_permanent() {
+    if (timeline_.now() < paused_until_) paused_until_ = kNever;
+    if (timeline_.now() < slow_until_) slow_until_ = kNever;
+  }
 
   // Takes effect at once, even between two results of one piece of work.
   void stop() { stopped_ = true; }
   // Drops all waiting work, and accepts new work again.
-  void restart();
+  void restart() {
+    waiting_.clear();
+    results_.clear();
+    stopped_ = false;
+  }
+
   [[nodiscard]] bool stopped() const { return stopped_; }
 
-  [[nodiscard]] Duration busy_time() const;
+  [[nodiscard]] Duration busy_time() const {
+    return busy_time_ - std::max(Duration(0), busy_until_ - timeline_.now());
+  }
 
  private:
-  void start_next();
-  void finish();
+  void start_next() {
+    const Instant now = timeline_.now();
+    if (busy_ || stopped_ || waiting_.empty() || now < paused_until_) return;
+    busy_ = true;
+    charged_ = {};
+    const Action work = std::move(waiting_.front());
+    waiting_.pop_front();
+    work();
+    const Duration taken = charged_ * (now < slow_until_ ? slow_factor_ : 1);
+    busy_time_ += taken;
+    busy_until_ = now + taken;
+    timeline_.at(busy_until_, [this] { finish(); });
+  }
+
+  void finish() {
+    for (const Action& result : results_) {
+      if (!stopped_) result();
+    }
+    results_.clear();
+    busy_ = false;
+    start_next();
+  }
 
   Timeline& timeline_;
   std::deque<Action> waiting_;

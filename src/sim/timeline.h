@@ -1,10 +1,13 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <functional>
+#include <utility>
 #include <vector>
 
 #include "base/instant.h"
+#include "base/invariant.h"
 
 namespace fnf::sim {
 
@@ -23,9 +26,36 @@ class Timeline {
   // How many actions have run: a measure of real time that is the same on every machine.
   [[nodiscard]] std::uint64_t steps() const { return steps_; }
 
-  void at(Instant when, Action action);
+  void at(Instant when, Action action) {
+    FNF_INVARIANT(when >= now_);
+    if (when == kNever) return;
+    if (free_places_.empty()) {
+      free_places_.push_back(actions_.size());
+      actions_.emplace_back();
+    }
+    const std::size_t place = free_places_.back();
+    free_places_.pop_back();
+    actions_[place] = std::move(action);
+    due_.push_back({when, scheduled_++, place});
+    std::push_heap(due_.begin(), due_.end(), std::greater<>());
+  }
+
   void after(Duration delay, Action action) { at(now_ + delay, std::move(action)); }
-  void run_until(Instant end);
+
+  void run_until(Instant end) {
+    FNF_INVARIANT(now_ <= end && end < kNever);
+    while (next_due() <= end) {
+      std::pop_heap(due_.begin(), due_.end(), std::greater<>());
+      const Entry entry = due_.back();
+      due_.pop_back();
+      const Action action = std::exchange(actions_[entry.place], nullptr);
+      free_places_.push_back(entry.place);
+      now_ = entry.when;
+      ++steps_;
+      action();
+    }
+    now_ = end;
+  }
 
  private:
   // Like a real steady clock, this one is well past a default Instant when a process starts.
