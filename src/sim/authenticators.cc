@@ -6,7 +6,17 @@
 namespace fnf::sim {
 namespace {
 
+template <class Kind, class... Kinds>
+concept OneOf = (std::is_same_v<Kind, Kinds> || ...);
+
 // There is no catch-all overload, so a new kind of message does not compile until it is counted.
+template <OneOf<Heartbeat, FetchCertificates, FetchBatch, EpochChangeRequest, FetchEpochChange,
+                RisePrepared, FetchClosing, StateMessage, Hello, StatusQuery, ReceiptQuery>
+              Unsigned>
+std::uint64_t count(const Unsigned& /*message*/) {
+  return 0;
+}
+
 std::uint64_t count(const Batch& batch) {
   std::uint64_t bundles = 0;
   for (ByteReader reader(batch.bundles.view()); !reader.rest().empty(); reader.sized()) ++bundles;
@@ -18,25 +28,16 @@ std::uint64_t count(const Certificate& certificate) {
   return std::max<std::uint64_t>(1, certificate.signature.size() / kQuorumEntryBytes);
 }
 std::uint64_t count(const Forward& /*forward*/) { return 1; }
-std::uint64_t count(const Heartbeat& /*heartbeat*/) { return 0; }
-std::uint64_t count(const FetchCertificates& /*fetch*/) { return 0; }
-std::uint64_t count(const FetchBatch& /*fetch*/) { return 0; }
 
-std::uint64_t count(const EpochChangeRequest& /*request*/) { return 0; }
 std::uint64_t count(const EpochChange& change) {
   std::uint64_t total = 1;
   for (const Certificate& certificate : change.certificates) total += count(certificate);
   return total;
 }
-std::uint64_t count(const FetchEpochChange& /*fetch*/) { return 0; }
 std::uint64_t count(const RoundChange& change) {
   return 1 + (change.lock ? count(change.lock->certificate) : 0);
 }
 std::uint64_t count(const Closing& closing) { return count(closing.certificate.commit); }
-std::uint64_t count(const RisePrepared& /*prepared*/) { return 0; }
-std::uint64_t count(const FetchClosing& /*fetch*/) { return 0; }
-
-std::uint64_t count(const StateMessage& /*message*/) { return 0; }
 
 std::uint64_t count(const NewEpoch& proposal) {
   std::uint64_t total = 0;
@@ -45,10 +46,7 @@ std::uint64_t count(const NewEpoch& proposal) {
 }
 
 std::uint64_t count(const Submit& submit) { return submit.bundles.size(); }
-std::uint64_t count(const Hello& /*hello*/) { return 0; }
 std::uint64_t count(const KeyChange& change) { return change.approvals.size(); }
-std::uint64_t count(const StatusQuery& /*query*/) { return 0; }
-std::uint64_t count(const ReceiptQuery& /*query*/) { return 0; }
 
 }  // namespace
 

@@ -22,10 +22,7 @@ std::vector<Fault> draw_repertoire(Random& random) {
 }  // namespace
 
 Nemesis::Nemesis(World& world, Testbed& testbed)
-    : world_(world),
-      testbed_(testbed),
-      random_(world.random.fork()),
-      repertoire_(draw_repertoire(random_)) {
+    : world_(world), testbed_(testbed), repertoire_(draw_repertoire(random_)) {
   if (world.scenario.faults) schedule();
 }
 

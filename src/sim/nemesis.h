@@ -49,7 +49,7 @@ class Nemesis final : public Observer {
 
   World& world_;
   Testbed& testbed_;
-  Random random_;
+  Random random_ = world_.random.fork();
   std::vector<Fault> repertoire_;
   std::vector<Ambush> ambushes_;
   bool relented_ = false;

@@ -65,9 +65,7 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
     : world_(world),
       wire_(wire),
       self_(self),
-      observers_(world.observers_of(self)),
-      random_(world.random.fork()),
-      processor_(world.timeline),
+
       folder_(
           {world.members().identity, self}, random_.next(),
           [this](ByteView record) { on_durable(record); }, [this] { on_snapshot(); }),

@@ -110,10 +110,10 @@ class ReplicaHost final : public Host {
   World& world_;
   Wire& wire_;
   const ReplicaId self_;
-  const Observers& observers_;
+  const Observers& observers_ = world_.observers_of(self_);
   std::function<void(const Event&, const Configuration&)> watcher_;
-  Random random_;
-  Processor processor_;
+  Random random_ = world_.random.fork();
+  Processor processor_{world_.timeline};
   bool tick_waits_ = false;
   std::array<std::optional<Instant>, kStages.size()> alarms_;
 

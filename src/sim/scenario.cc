@@ -1,6 +1,5 @@
 #include "sim/scenario.h"
 
-#include <algorithm>
 #include <array>
 
 #include "cluster/settings_table.h"

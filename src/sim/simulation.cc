@@ -19,15 +19,10 @@ Simulation::Simulation(Scenario scenario, std::unique_ptr<Adversary> adversary)
       adversary_(adversary ? std::move(adversary) : make_adversary(world_.scenario.adversary)) {
   world_.observers.add(trace_);
   world_.observers.add(meter_);
-  for (Checker* checker : checkers()) world_.observers.add(*checker);
+  for (Checker* checker : checkers_) world_.observers.add(*checker);
   world_.observers.add(nemesis_);
   adversary_->start(world_, testbed_);
   meter_.open_window();
-}
-
-std::array<Checker*, 11> Simulation::checkers() {
-  return {&agreement_, &exactly_once_, &linearizability_, &deadlines_, &double_vote_, &durability_,
-          &amnesia_,   &pruning_,      &conduct_,         &versions_,  &liveness_};
 }
 
 void Simulation::record_to(picture::Recording& recording) {
@@ -43,7 +38,7 @@ Report Simulation::finish() {
   run_liveness_phase();
 
   Report report;
-  for (const Checker* checker : checkers()) {
+  for (const Checker* checker : checkers_) {
     const std::vector<std::string>& found = checker->violations();
     report.violations.insert(report.violations.end(), found.begin(), found.end());
   }

@@ -58,7 +58,6 @@ class Simulation {
   void run_liveness_phase();
   [[nodiscard]] bool same_contents(const std::vector<ReplicaId>& replicas);
   [[nodiscard]] std::vector<ReplicaStatus> statuses(const std::vector<ReplicaId>& replicas);
-  [[nodiscard]] std::array<Checker*, 11> checkers();
 
   World world_;
   std::unique_ptr<Adversary> adversary_;
@@ -81,6 +80,9 @@ class Simulation {
   ConductChecker conduct_{world_.scenario.faulty};
   VersionsChecker versions_{world_.scenario.first_versions, testbed_.correct_ids()};
   LivenessChecker liveness_;
+  const std::array<Checker*, 11> checkers_{
+      &agreement_, &exactly_once_, &linearizability_, &deadlines_, &double_vote_, &durability_,
+      &amnesia_,   &pruning_,      &conduct_,         &versions_,  &liveness_};
 };
 
 }  // namespace fnf::sim

@@ -5,11 +5,7 @@
 
 namespace fnf::sim {
 
-Testbed::Testbed(World& world, Adversary& adversary)
-    : world_(world),
-      adversary_(adversary),
-      random_(world.random.fork()),
-      network_(world.scenario, world.timeline, world.random.fork()) {
+Testbed::Testbed(World& world, Adversary& adversary) : world_(world), adversary_(adversary) {
   for (std::uint32_t id = 0; id < world.scenario.replicas; ++id) {
     replica_ids_.push_back(ReplicaId{id});
     if (!world.scenario.is_faulty(ReplicaId{id})) correct_ids_.push_back(ReplicaId{id});

@@ -42,8 +42,8 @@ class Testbed final : public Wire {
 
   World& world_;
   Adversary& adversary_;
-  Random random_;
-  Network network_;
+  Random random_ = world_.random.fork();
+  Network network_{world_.scenario, world_.timeline, world_.random.fork()};
   std::vector<ReplicaId> replica_ids_;
   std::vector<ReplicaId> correct_ids_;
   std::deque<ReplicaHost> replicas_;

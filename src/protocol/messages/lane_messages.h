@@ -6,7 +6,6 @@
 // and then does the same with commit votes (rules L1 to L6).
 #pragma once
 
-#include <cstdint>
 #include <optional>
 #include <vector>
 

@@ -19,7 +19,17 @@ using Message =
 // votes, never wait behind bulk data.
 enum class Traffic : std::uint8_t { control, bulk };
 
-Traffic traffic_of(const Message& message);
+inline Traffic traffic_of(const Message& message) {
+  if (const auto* state = std::get_if<StateMessage>(&message)) {
+    return std::holds_alternative<Chunk>(state->body) ? Traffic::bulk : Traffic::control;
+  }
+  // A heartbeat must not overtake the batches that it announces. Otherwise a peer on a slow link
+  // would take them for lost, and fetch them again.
+  const bool bulk = std::holds_alternative<Batch>(message) ||
+                    std::holds_alternative<Forward>(message) ||
+                    std::holds_alternative<Heartbeat>(message);
+  return bulk ? Traffic::bulk : Traffic::control;
+}
 
 // The back-pressure limit. A replica stops reading a peer's connection while more than this many
 // bytes from it are unprocessed.

@@ -1,7 +1,5 @@
 #include "protocol/messages/wire_fields.h"
 
-#include "base/codec.h"
-
 namespace fnf::wire {
 namespace {
 

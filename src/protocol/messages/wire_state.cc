@@ -10,9 +10,7 @@ Offer read(const pb::Offer& in) {
   return {static_cast<Offer::Kind>(in.kind()), in.bytes(), read_array<Digest>(in.root())};
 }
 
-ResultDigests read_digests(ByteView bytes) {
-  return {read_packed(bytes, [](ByteReader& in) { return in.u64(); })};
-}
+std::uint64_t read_bucket_digest(ByteReader& in) { return in.u64(); }
 
 }  // namespace
 
@@ -53,7 +51,7 @@ StateMessage take(pb::StateMessage& in) {
                            SharedBytes(std::move(*in.mutable_chunk()->mutable_bytes())),
                            in.chunk().path()}};
     case pb::StateMessage::kResultDigests:
-      return {epoch, read_digests(in.result_digests())};
+      return {epoch, ResultDigests{read_packed(in.result_digests(), read_bucket_digest)}};
     case pb::StateMessage::BODY_NOT_SET:
       break;
   }

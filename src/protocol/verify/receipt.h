@@ -3,8 +3,6 @@
 // has the layout.
 #pragma once
 
-#include <variant>
-
 #include "crypto/certificate_scheme.h"
 #include "crypto/merkle.h"
 #include "protocol/messages/bundle.h"

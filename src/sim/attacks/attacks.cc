@@ -27,10 +27,8 @@ std::span<const Conduct> all_conducts() {
 }
 
 const Conduct* find_conduct(std::string_view name) {
-  for (const Conduct& conduct : all_conducts()) {
-    if (conduct.name == name) return &conduct;
-  }
-  return nullptr;
+  const auto found = std::ranges::find(all_conducts(), name, &Conduct::name);
+  return found != all_conducts().end() ? &*found : nullptr;
 }
 
 }  // namespace fnf::sim

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <array>
 
-#include "protocol/messages/digests.h"
-
 namespace fnf::sim {
 
 Plot::Plot(const Membership& membership, const SignatureScheme& scheme,
@@ -38,20 +36,6 @@ std::optional<Certificate> Plot::certify(Phase phase, const Header& header,
   }
   return Certificate{phase, header,
                      secrets_.begin()->second.certificates->combine(parts).value_or(Bytes())};
-}
-
-EpochChange Plot::sign(EpochChange change) const {
-  change.signature =
-      signatures.sign(secrets_.at(change.sender).key,
-                      statement(members.identity, Signed::epoch_change, digest_of(change)));
-  return change;
-}
-
-RoundChange Plot::sign(RoundChange change) const {
-  change.signature =
-      signatures.sign(secrets_.at(change.sender).key,
-                      statement(members.identity, Signed::round_change, digest_of(change)));
-  return change;
 }
 
 SharedBytes Plot::sign(const BundleHead& head, ByteView requests) const {

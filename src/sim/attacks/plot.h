@@ -6,6 +6,7 @@
 
 #include "crypto/certificate_scheme.h"
 #include "protocol/messages/bundle.h"
+#include "protocol/messages/digests.h"
 #include "protocol/messages/membership.h"
 #include "protocol/messages/messages.h"
 #include "sim/random.h"
@@ -44,8 +45,17 @@ class Plot {
   // Combines `shares` with those of all the faulty replicas. Returns nothing if that is no quorum.
   std::optional<Certificate> certify(Phase phase, const Header& header,
                                      std::map<ReplicaId, Bytes> shares);
-  [[nodiscard]] EpochChange sign(EpochChange change) const;
-  [[nodiscard]] RoundChange sign(RoundChange change) const;
+
+  // Signs a faulty replica's EpochChange or RoundChange.
+  template <class Change>
+  [[nodiscard]] Change sign(Change change) const {
+    const Signed kind =
+        std::is_same_v<Change, EpochChange> ? Signed::epoch_change : Signed::round_change;
+    const Bytes message = statement(members.identity, kind, digest_of(change));
+    change.signature = signatures.sign(secrets_.at(change.sender).key, message);
+    return change;
+  }
+
   [[nodiscard]] SharedBytes sign(const BundleHead& head, ByteView requests) const;
 
   // Makes a new, valid bundle that fills a batch. None of its requests executes.

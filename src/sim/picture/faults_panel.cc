@@ -5,10 +5,8 @@ namespace fnf::sim::picture {
 namespace {
 
 Charge cost_of(const FaultRecord& record) {
-  for (const Fault& fault : all_faults()) {
-    if (fault.name == record.name) return fault.cost;
-  }
-  return Charge::time;
+  const auto fault = std::ranges::find(all_faults(), record.name, &Fault::name);
+  return fault != all_faults().end() ? fault->cost : Charge::time;
 }
 
 Markup shape_of(Charge cost) {
