@@ -92,7 +92,7 @@ class RocksStore final : public StateStore {
   void make_durable() override { database_.flush(); }
 
   [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
-    return begin_rocks_replacement(database_);
+    return std::make_unique<RocksReplacement>(database_);
   }
 
   void check_files() override { database_.check_files(); }
