@@ -1,10 +1,17 @@
-# The target fnf::fnf, which is all that other projects may name, and its installation.
+# The three targets that other projects may name, and their installation.
 
-add_library(fnf_package INTERFACE)
-add_library(fnf::fnf ALIAS fnf_package)
-target_link_libraries(fnf_package INTERFACE fnf_cli)
-target_compile_features(fnf_package INTERFACE cxx_std_20)
-set_target_properties(fnf_package PROPERTIES EXPORT_NAME fnf)
+function(fnf_public_target name)
+  add_library(fnf_public_${name} INTERFACE)
+  add_library(fnf::${name} ALIAS fnf_public_${name})
+  target_link_libraries(fnf_public_${name} INTERFACE ${ARGN})
+  target_compile_features(fnf_public_${name} INTERFACE cxx_std_20)
+  set_target_properties(fnf_public_${name} PROPERTIES EXPORT_NAME ${name})
+endfunction()
+
+# Each includes the one before it. docs/api.md says which headers each one supports.
+fnf_public_target(client fnf_apps fnf_client)
+fnf_public_target(node fnf_node fnf_public_client)
+fnf_public_target(fnf fnf_cli fnf_public_node)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
   return()
@@ -16,7 +23,8 @@ set(archives ${CMAKE_INSTALL_LIBDIR}/fnf)
 set(scripts ${CMAKE_INSTALL_LIBDIR}/cmake/fnf)
 
 get_property(layer_targets GLOBAL PROPERTY FNF_LAYERS)
-install(TARGETS fnf_package ${layer_targets} fnf_wire_generated EXPORT fnf
+install(TARGETS fnf_public_client fnf_public_node fnf_public_fnf ${layer_targets} fnf_wire_generated
+        EXPORT fnf
         ARCHIVE DESTINATION ${archives} INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(TARGETS fnf)
 install(DIRECTORY include/fnf TYPE INCLUDE)

@@ -11,8 +11,9 @@
 namespace fnf {
 
 // An application's ordered key-value state. Keys and values are any bytes, and keys sort as
-// unsigned bytes. In partitioned order it holds the request's own bucket and nothing else.
-// It is valid only during the call to Application::execute that receives it.
+// unsigned bytes. In partitioned order it holds only the request's own bucket (see Partition).
+// The library owns it, and it is valid only during the call to Application::execute that receives
+// it.
 class State {
  public:
   // Returns false to end a scan. The views are valid during the call only.
@@ -24,15 +25,15 @@ class State {
   virtual void put(std::string_view key, std::string_view value) = 0;
   virtual void erase(std::string_view key) = 0;
 
-  // Visits the keys from `first` up to but not including `end`, in order. An empty `end` is no
-  // limit. The visitor may read the state; writing to it during a scan throws. Passing over lately
-  // erased keys takes time, so a close `end` is faster than a visitor that stops.
+  // Visits the keys from `first` up to but not including `end`, in order. An empty `end` means no
+  // limit. The visitor may read the state, but writing to it during a scan throws. Skipping keys
+  // that were erased recently takes time, so a tight `end` is faster than a visitor that stops.
   virtual void scan(std::string_view first, std::string_view end, const Visitor& visit) = 0;
   void scan(std::string_view first, const Visitor& visit) { scan(first, {}, visit); }
 
-  // Erases every key that such a scan would visit. A replica overrides this, and then takes about
-  // the same time for any number of keys. Each call slows its reads a little for a while, so use
-  // erase() for up to a few hundred keys.
+  // Erases every key that such a scan would visit. On a replica this takes about the same time for
+  // any number of keys. Each call slows the replica's reads a little for a while, so use erase()
+  // for up to a few hundred keys.
   virtual void erase_range(std::string_view first, std::string_view end) {
     std::vector<std::string> keys;
     scan(first, end, [&keys](std::string_view key, std::string_view /*value*/) {
@@ -47,14 +48,15 @@ class State {
 struct Request {
   std::string_view data;
   std::string_view client;  // The 32-byte Ed25519 key that signed it.
-  // The cluster's setting. A longer reply fails the request, so there is no use in building one.
+  // The cluster's limit on the size of a reply. A longer reply makes the request fail.
   std::size_t reply_bytes_max = SIZE_MAX;
   // The version of the application that the cluster had agreed on when it ordered this request.
   // It is the same on every replica, and again whenever the request is replayed.
   std::uint32_t app_version = 1;
 };
 
-// Says which bucket a request belongs to. Requests in different buckets share no state.
+// Says which bucket a request belongs to. A bucket is a share of the requests that one leader
+// orders at a time. In partitioned order, requests in different buckets share no state.
 struct Partition {
   enum class Kind : std::uint8_t { key, bucket, client, session };
 
@@ -65,7 +67,7 @@ struct Partition {
   // The bucket that the signing client's key hashes to. A client that changes its key leaves its
   // state behind.
   static Partition by_client() { return {Kind::client, {}, 0}; }
-  // The bucket of whichever session sends it: for requests that need no particular state.
+  // The bucket of the client session that sends the request. Use it if any state will do.
   static Partition by_session() { return {Kind::session, {}, 0}; }
 
   Kind kind;
@@ -75,7 +77,7 @@ struct Partition {
 
 // A replicated service: a deterministic function from a request and a state to a reply. It keeps
 // nothing outside the state, and reads no clock, file or random source. The library calls it from
-// several threads at once, and with any bytes that an authorized client cares to sign.
+// several threads at once, and with any bytes that an authorized client chooses to sign.
 class Application {
  public:
   virtual ~Application() = default;
@@ -86,9 +88,9 @@ class Application {
   // If this throws, its writes are undone and the client gets the exception's message.
   [[nodiscard]] virtual std::string execute(const Request& request, State& state) const = 0;
 
-  // A pure and quick function of `request`: the network may wait for it. An application that leaves
-  // this as it is declares no partition key, and needs total order. One that overrides it returns a
-  // value for every input, the empty one included.
+  // Picks the bucket of `request`. It must depend on nothing else, and be quick, because the
+  // network thread may call it. An application that does not override it has no partition key, and
+  // needs total order. An override must return a value for every input, including the empty one.
   [[nodiscard]] virtual std::optional<Partition> partition(std::string_view /*request*/) const {
     return std::nullopt;
   }

@@ -10,6 +10,7 @@
 
 #include "fnf/application.h"
 #include "fnf/cluster.h"
+#include "fnf/keys.h"
 
 namespace fnf {
 
@@ -22,26 +23,28 @@ enum class Outcome : std::uint8_t {
 
 struct Result {
   Outcome outcome = Outcome::unknown;
-  std::string reply;  // If it executed.
+  std::string reply;  // Set if the request executed.
   std::string error;  // Otherwise, the cause.
-  // If it was asked for, and the request executed or failed: see fnf/receipt.h. It is empty if no
-  // replica supplied one before the timeout.
+  // Set if CallOptions::receipt asked for one, and the request executed or failed: see
+  // fnf/receipt.h. It is empty if no replica supplied one before the timeout.
   std::string receipt{};
 
   [[nodiscard]] bool ok() const { return outcome == Outcome::executed; }
 };
 
 struct ClientOptions {
-  // The signing key. By default `client.key` in the cluster's folder. Any number of clients, in any
-  // number of processes, may share one key.
+  // The file of the signing key, by default `client.key` in the cluster's folder. Any number of
+  // clients, in any number of processes, may share one key.
   std::filesystem::path key_file;
   // Back-pressure: submit() blocks while this many requests, or bytes of them, are unanswered.
   std::size_t outstanding_requests_max = 65536;
   std::size_t outstanding_bytes_max = std::size_t{32} << 20U;
+  // The signing key as a value. Set this or key_file, but not both.
+  SecretKey key{};
 };
 
 struct CallOptions {
-  // The client retries for this long, time spent waiting for room or for a connection included.
+  // The client retries for this long. That includes time spent waiting for room or a connection.
   std::chrono::milliseconds timeout{10000};
   // Picks the session, and so the leader, for a request that no partition key ties to a bucket.
   // Spread independent work over Cluster::buckets() streams to keep every leader busy.
@@ -55,8 +58,8 @@ struct CallOptions {
 // One client's requests to one bucket execute in the order submitted. Where no partition key picks
 // the bucket, the stream does.
 //
-// As a Node does, it opens /dev/null in the place of a closed standard stream, and leaves it to the
-// program to keep its secret key out of core dumps: see fnf/node.h.
+// Like a Node, a Client opens /dev/null in the place of a closed standard stream, and does not keep
+// its secret key out of core dumps: see fnf/node.h.
 class Client {
  public:
   // Runs exactly once, on the client's own thread. It must not throw, block or destroy the client;
@@ -64,11 +67,12 @@ class Client {
   using Callback = std::function<void(Result)>;
 
   // Connects in the background, so the cluster need not be up yet. `application` is used only to
-  // route requests. Throws Error if the key cannot be read or the cluster runs another application.
+  // route requests. The client keeps its own copy of whatever it needs from the arguments. Throws
+  // Error if an option is wrong, the key cannot be read, or the cluster runs another application.
   Client(const Cluster& cluster, std::shared_ptr<const Application> application,
          const ClientOptions& options = {});
   // Ends each open request as not_executed or unknown. If the replicas still store large replies
-  // for this client, it then has them dropped, and waits up to a second for that.
+  // for this client, it then asks the replicas to drop them, and waits up to a second for that.
   ~Client();
   Client(const Client&) = delete;
   Client& operator=(const Client&) = delete;

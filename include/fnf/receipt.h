@@ -5,12 +5,13 @@
 #include <string>
 #include <string_view>
 
+#include "fnf/cluster.h"
 #include "fnf/error.h"
 
 namespace fnf {
 
 // What a receipt proves: that the cluster committed this request, signed by this key, in this slot.
-// It says nothing of the reply.
+// It proves nothing about the reply.
 struct Commitment {
   std::string request;
   std::string client;   // The 32-byte Ed25519 key.
@@ -20,17 +21,23 @@ struct Commitment {
   std::uint64_t number = 0;
   std::uint64_t epoch = 0;
   std::uint32_t leader = 0;
-  std::uint64_t slot = 0;   // In that leader's lane, from 1.
-  bool by_closing = false;  // Whether the proof is the end of the epoch, not the slot's own votes.
+  std::uint64_t slot = 0;  // The position in that leader's log, from 1.
+  // Whether the proof is the decision of an epoch change, rather than the votes for the slot.
+  bool by_closing = false;
 };
 
+// The library throws it with the code invalid_argument.
 class InvalidReceipt : public Error {
  public:
   using Error::Error;
 };
 
-// Needs no network and no secret, and takes any bytes. Thread-safe. Throws InvalidReceipt, with the
-// reason, unless it is a valid one of that cluster, or a plain Error if the file cannot be read.
+// Checks a receipt, which may be any bytes. It needs no network and no secret, and is thread-safe.
+// Throws InvalidReceipt, with the reason, unless the receipt is valid and comes from that cluster.
+// Throws a plain Error if the cluster file cannot be read.
 Commitment verify_receipt(const std::filesystem::path& cluster_file, std::string_view receipt);
+
+// The same check, for a cluster that is already in memory.
+Commitment verify_receipt_for(const Cluster& cluster, std::string_view receipt);
 
 }  // namespace fnf

@@ -20,12 +20,13 @@ struct SimulationOptions {
 
   std::uint64_t first_seed = 1;
   std::uint64_t seeds = 14;
-  // One of the names that `fnf sim --help` lists. With "all", seeds in a row meet each in turn.
+  // One of the names that `fnf sim --help` lists. With "all", consecutive seeds use each in turn.
   std::string adversary = "all";
 };
 
 struct SimulationReport {
-  // Each begins with its seed. Replicas that reply or write differently are among them.
+  // One message for each violation, beginning with its seed. It is also a violation if replicas
+  // reply or write differently.
   std::vector<std::string> violations;
   // Calls of the application that returned, and that threw, on all replicas together.
   std::uint64_t executed = 0;
@@ -33,8 +34,8 @@ struct SimulationReport {
 };
 
 // Runs whole clusters of the application in virtual time, with crashes, partitions, disk faults and
-// lying replicas. Each seed picks a size and settings, and an order that the application allows.
-// Most seeds begin at its first version, and upgrade the replicas one by one to its newest.
+// Byzantine replicas. Each seed picks a size and settings, and an order that the application
+// allows. Most seeds begin at its first version, and upgrade the replicas one by one to its newest.
 // It all happens on the calling thread, without files or sockets. Throws Error if an option is
 // wrong.
 [[nodiscard]] SimulationReport simulate(const Application& application,

@@ -1,1 +1,1 @@
-fnf_layer(apps)
+fnf_layer(apps fnf_client)

@@ -3,11 +3,12 @@
 #include "apps/kv.h"
 #include "apps/noop.h"
 #include "fnf/error.h"
+#include "fnf/kv.h"
 
 namespace fnf {
 
 std::shared_ptr<const Application> make_application(std::string_view name) {
-  if (name == kv::kName) return std::make_shared<const kv::Store>();
+  if (name == kv::kName) return kv::application();
   if (name == Noop::kName) return std::make_shared<const Noop>();
   throw Error("unknown application \"" + std::string(name) + "\"; this program has kv and noop");
 }

@@ -11,7 +11,7 @@ namespace fnf {
 // Throws Error, naming the known applications, if `name` is not one of them.
 std::shared_ptr<const Application> make_application(std::string_view name);
 
-// The applications of one program: its own if it has one, or else the built-in ones.
+// The applications that one program can run: its own if it has one, or else the built-in ones.
 struct Catalogue {
   std::shared_ptr<const Application> own;
 

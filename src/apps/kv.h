@@ -1,6 +1,7 @@
 // A key-value store with Redis's strings, hashes and transactions. Keys and values are any bytes,
 // and may be empty.
 //
+// This header has the encodings, for the gateway and the tools. The public one is fnf/kv.h.
 // A request is an opcode and then its arguments, each a LEB128 length and that many bytes.
 // A reply is a type byte and then its data.
 #pragma once
@@ -15,7 +16,7 @@ namespace fnf::kv {
 
 constexpr std::string_view kName = "kv";
 
-// Replies with status "OK".
+// These four encode requests. The reply to set is the status "OK".
 std::string set(std::string_view key, std::string_view value);
 // Replies with the value, or nil.
 std::string get(std::string_view key);
@@ -41,18 +42,18 @@ struct Reply {
   };
 
   Type type;
-  // An integer is in decimal. An array has replies, each behind its length, and a map has keys and
-  // values in turn.
+  // An integer is in decimal. An array is a sequence of replies, each preceded by its length. A map
+  // is the same, with keys and values alternating.
   std::string data;
 
   bool operator==(const Reply&) const = default;
 };
 
-// Empty if the type is unknown.
+// Returns nothing if the type is unknown.
 std::optional<Reply> parse_reply(std::string_view bytes);
 
-// What decides a key's bucket: as in Redis Cluster, the text between its first `{` and the next `}`
-// if there is any, or else the whole key.
+// Returns the part of a key that decides its bucket. As in Redis Cluster, that is the text between
+// its first `{` and the next `}` if there is any, or else the whole key.
 std::string_view partition_key(std::string_view key);
 
 class Store final : public Application {

@@ -23,7 +23,8 @@ class Writer {
   // Makes the line that stands in the place of this many dropped ones.
   using Notice = std::function<std::string(std::uint64_t lines)>;
 
-  // Never destroy one that has been written to: its thread, which may be stuck, is not joined.
+  // Never destroy a Writer that has been written to, because its thread may be stuck and is not
+  // joined.
   Writer(int descriptor, Notice notice) : descriptor_(descriptor), notice_(std::move(notice)) {}
 
   // Queues `text`, or drops it if the queue is full. It also waits a moment for the write, so that
@@ -51,7 +52,7 @@ class Writer {
   mutable std::mutex mutex_;
   std::condition_variable queued_;
   std::condition_variable emptied_;
-  std::deque<Entry> queue_;  // An entry leaves it only after its write has returned.
+  std::deque<Entry> queue_;  // An entry stays until its write has returned.
   std::size_t queued_bytes_ = 0;
   std::uint64_t dropped_since_entry_ = 0;
   std::uint64_t dropped_lines_ = 0;
@@ -59,7 +60,7 @@ class Writer {
   bool stuck_ = false;  // A wait has timed out, and the queue has not been empty since.
   bool started_ = false;
 
-  // For the writing thread only.
+  // Only the writing thread uses these.
   std::uint64_t unreported_lines_ = 0;
   bool inside_line_ = false;
 };

@@ -19,7 +19,8 @@ using namespace std::chrono_literals;
 
 constexpr std::chrono::milliseconds kAnswerTimeout = 3s;
 
-// The latest list that f+1 replicas give, so that a correct one has it.
+// Returns the latest list of keys that f+1 replicas report, so that at least one correct replica
+// has it.
 std::optional<ClientKeys> agreed_keys(const std::vector<ReplicaStatus>& statuses) {
   std::optional<ClientKeys> latest;
   for (const ReplicaStatus& one : statuses) {
@@ -61,7 +62,8 @@ std::string signatures_of(const Cluster& cluster, const KeyChange& change) {
          std::to_string(weak_quorum(cluster.replicas())) + " signatures needed";
 }
 
-// The secrets that the user may have at hand, and those of the keys that the cluster knows.
+// Collects the secrets that the user might paste by mistake: those in nearby files, and those of
+// the keys that the cluster knows.
 KnownSecrets secrets_near(const Cluster& cluster, const std::filesystem::path& file,
                           std::vector<PublicKey> known) {
   const ClusterDescription& description = ClusterDescription::of(cluster);
@@ -82,7 +84,7 @@ int report(const KeyChange& change, const ClientKeys& now) {
   const auto listed = [&](const PublicKey& key) { return lists(now, key); };
   if (!std::ranges::all_of(change.added, listed) || std::ranges::any_of(change.revoked, listed)) {
     throw Error("the number " + std::to_string(change.number) +
-                " is used up, and the keys are not as this change has them; propose it anew");
+                " is used up, and the keys differ from this change; propose it again");
   }
   std::cout << "Change " << change.number << " is in effect.\n";
   return kExitOk;
@@ -143,7 +145,8 @@ int run(const SignKeysCommand& command) {
   const ReplicaId self{command.seat.id};
   const SigningKey key = read_replica_secrets(cluster, self).key;
   KeyChange change = read_change(cluster, command.file);
-  // The file comes from others, and a signature cannot be taken back.
+  // The file comes from other operators, and a signature cannot be taken back, so check that the
+  // user meant exactly this change.
   if (!std::ranges::is_permutation(change.added, parse_keys("--add", command.added)) ||
       !std::ranges::is_permutation(change.revoked, parse_keys("--revoke", command.revoked))) {
     print(change);
@@ -163,7 +166,8 @@ int run(const SignKeysCommand& command) {
   return kExitOk;
 }
 
-// Replicas do not keep it across a restart, so it is handed in until it holds.
+// Replicas forget a pending change when they restart, so this submits it repeatedly until it takes
+// effect.
 int run(const SubmitKeysCommand& command) {
   const Cluster cluster = Cluster::open(command.folder);
   KeyChange change = read_change(cluster, command.file);
@@ -176,7 +180,7 @@ int run(const SubmitKeysCommand& command) {
     if (now && now->changes >= change.number) return report(change, *now);
   }
   complain("change " + std::to_string(change.number) +
-           " is not in effect, but may yet be; see `fnf status`, and submit it again");
+           " is not in effect yet; see `fnf status`, and submit it again");
   return kExitOutcomeUnknown;
 }
 

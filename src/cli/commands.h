@@ -26,7 +26,7 @@ inline std::chrono::milliseconds to_milliseconds(double seconds) {
 }
 
 struct InitCommand {
-  std::string program;  // As it was invoked, for advice that can be pasted.
+  std::string program;  // The name it was invoked by, for advice that can be pasted.
   std::string folder;
   launch::ClusterWishes cluster;
 };
@@ -66,7 +66,7 @@ struct RequestFlags {
 };
 
 struct KvCommand {
-  std::vector<std::string> operands;  // The folder, the operation, and the operation's own.
+  std::vector<std::string> operands;  // The folder, the operation, and the operation's arguments.
   RequestFlags flags;
 };
 int run(const KvCommand& command);

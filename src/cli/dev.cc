@@ -17,7 +17,7 @@ namespace {
 using gateway::Gateway;
 using launch::DevFolder;
 
-// Without --listen, a Redis or another cluster on the usual port is no reason to fail.
+// Without --listen, it is not an error if Redis or another cluster already has the usual port.
 std::unique_ptr<Gateway> start_gateway(const Cluster& cluster, const GatewayFlags& flags,
                                        gateway::Options options) {
   constexpr int kPortsTriedMax = 100;
@@ -76,7 +76,8 @@ int run(const DevCommand& command) {
   launch::ReplicaProcesses replicas(cluster, command.program);
   print_processes(cluster, replicas);
   if (!replicas.await_start(signals)) return kExitOk;
-  // No request is known to be harmless to a user's own application.
+  // Send a test request only to a built-in application, because any request might harm a user's
+  // own.
   const std::string checked = built_in ? launch::check_cluster(cluster) : "every replica answers";
   const auto gateway = built_in ? start_gateway(cluster, command.gateway, options) : nullptr;
   std::cout << "Ready: " << checked << ".\n";

@@ -166,7 +166,7 @@ void declare(CLI::App& app, KvCommand& command) {
 }
 
 void declare(CLI::App& app, StatusCommand& command) {
-  app.description("Show what each replica says of itself, and why if there can be no progress");
+  app.description("Show each replica's status, and the reason if the cluster cannot progress");
   app.add_flag("--watch", command.watch, "Show it again each second, until Ctrl-C");
   add_folder(app, command.folder);
   add_json(app, command.json);
@@ -191,7 +191,7 @@ void declare(CLI::App& app, BenchCommand& command) {
   app.add_option("--warm-up", load.warm_up_seconds, "Send for this long before measuring")
       ->type_name("S")
       ->transform(between(0, 1e6));
-  app.add_option("--rate", load.rate, "Send at this pace; latency counts from when each was due")
+  app.add_option("--rate", load.rate, "Send at this rate; latency counts from when each was due")
       ->type_name("PER_SECOND")
       ->transform(between(0.001, 1e9));
   app.add_option("--keys", load.keys, "kv: write keys bench:0 to bench:N-1 (default 100000)")
@@ -222,7 +222,7 @@ void declare(CLI::App& app, SimCommand& command) {
       ->type_name("S")
       ->transform(between(0, 1e19));
   add_cluster_flags(app, command.cluster);
-  app.remove_option(app.get_option("--app"));  // The checkers need the simulator's own.
+  app.remove_option(app.get_option("--app"));  // The checkers need the simulator's own application.
   app.add_option("--adversary", command.adversary, "How faulty replicas behave (default none)")
       ->type_name("NAME");
   app.add_flag("--faults", command.faults, "Inject crashes, partitions and disk faults");
@@ -338,7 +338,7 @@ void declare(CLI::App& app, SignKeysCommand& command) {
 }
 
 void declare(CLI::App& app, SubmitKeysCommand& command) {
-  app.description("3. Anyone hands it to the replicas, and waits until it holds");
+  app.description("3. Anyone submits it to the replicas, and waits until it takes effect");
   add_folder(app, command.folder);
   add_operand(app, "CHANGE", command.file, "Its file");
   add_timeout(app, command.timeout_seconds);
@@ -404,7 +404,7 @@ int dispatch(const std::string& program, std::vector<std::string> arguments,
     add_subcommand(app, "call", CallCommand{catalogue}, chosen);
   }
   try {
-    std::reverse(arguments.begin(), arguments.end());  // As CLI11 wants them.
+    std::reverse(arguments.begin(), arguments.end());  // CLI11 expects them in reverse order.
     app.parse(arguments);
   } catch (const CLI::ParseError& error) {
     std::ostringstream complaint;

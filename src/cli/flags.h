@@ -12,7 +12,7 @@ namespace fnf::cli {
 int dispatch(const std::string& program, std::vector<std::string> arguments,
              const Catalogue& catalogue);
 
-// Prints those failures too.
+// Like dispatch(), but prints every failure instead of throwing it.
 int run_main(int argc, const char* const* argv, const Catalogue& catalogue);
 
 }  // namespace fnf::cli

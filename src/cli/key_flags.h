@@ -14,7 +14,7 @@ namespace fnf::cli {
 // parsed.
 void refuse_pasted_secret(const std::vector<std::string>& arguments);
 
-// Each is 64 hex digits.
+// Each text must be 64 hex digits.
 std::vector<PublicKey> parse_keys(const std::string& flag, const std::vector<std::string>& texts);
 
 // Refuses a key that is invalid, or is one of `secrets`.

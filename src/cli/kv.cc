@@ -31,7 +31,7 @@ std::string make_request(const KvCommand& command, const Cluster& cluster) {
 
 int print_reply(const std::string& bytes) {
   const std::optional<kv::Reply> reply = kv::parse_reply(bytes);
-  if (!reply) throw Error("the request executed, but its reply makes no sense");
+  if (!reply) throw Error("the request executed, but its reply is malformed");
   if (reply->type == kv::Reply::Type::error) throw Error(reply->data);
   if (reply->type == kv::Reply::Type::nil) {
     complain("no such key");

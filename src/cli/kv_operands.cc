@@ -3,7 +3,8 @@
 namespace fnf::cli {
 namespace {
 
-// The folder and the operation. Up to there a dash can only start a flag.
+// These are the folder and the operation. Before the key, an argument that starts with a dash is
+// always a flag.
 constexpr std::size_t kOperandsBeforeKey = 2;
 
 bool takes_value(const std::string& argument) {

@@ -1,4 +1,4 @@
-// The subcommands by which several owners set up and keep one cluster.
+// The subcommands with which several operators set up and maintain one cluster.
 #pragma once
 
 #include "cli/commands.h"

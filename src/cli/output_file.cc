@@ -70,7 +70,7 @@ OutputFile::OutputFile(std::string path, const Kind& kind)
 
 void OutputFile::write(const std::string& contents) {
   if (!stream_.is_open()) {
-    require_replaceable();  // Again, since the work may have taken long.
+    require_replaceable();  // Check again, because the command may have run for a long time.
     return replace_file(target_, contents);
   }
   stream_ << contents;

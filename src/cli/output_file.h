@@ -7,10 +7,10 @@
 
 namespace fnf::cli {
 
-// A file, named by the user, for the result of a command. The path is checked before the work is
-// done, and whatever fails later leaves it as it was. It replaces only an empty file or one of the
-// same kind, so that a slip of the hand cannot destroy a key. A pipe or a terminal is written to.
-// Both functions throw Error.
+// A file, named by the user, for the result of a command. The path is checked before the command
+// does its work, and a later failure leaves the file as it was. Only an empty file or one of the
+// same kind is replaced, so that a typing mistake cannot destroy a key. The path may also be a pipe
+// or a terminal. The constructor and write() throw Error.
 class OutputFile {
  public:
   struct Kind {

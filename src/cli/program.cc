@@ -14,9 +14,11 @@ namespace fnf {
 
 int cli::run_main(int argc, const char* const* argv, const Catalogue& catalogue) {
   if (argc < 1) return kExitFailure;
-  // Only the simulator never sees a secret, and its core dumps help to debug it.
+  // The simulator is the only subcommand that never sees a secret, and its core dumps are useful
+  // for debugging.
   if (argc < 2 || std::string_view(argv[1]) != "sim") launch::protect_secrets_in_memory();
-  // A limit on the size of files is then an error with a cause, like a full disk.
+  // With this signal ignored, a limit on the size of files gives an ordinary error, as a full disk
+  // does.
   std::signal(SIGXFSZ, SIG_IGN);
   try {
     if (catalogue.own) complain_as(catalogue.own->name());

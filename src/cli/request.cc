@@ -28,7 +28,7 @@ int print_failure(const Result& result) {
   return kExitOutcomeUnknown;
 }
 
-// Returns false, having said why, if it cannot.
+// If it cannot save the receipt, it prints the reason and returns false.
 bool save_receipt(OutputFile& file, const std::string& receipt) {
   try {
     if (receipt.empty()) throw Error("no replica supplied it in time");

@@ -9,7 +9,7 @@
 namespace fnf::cli {
 namespace {
 
-// The same facts as the JSON, one to a line.
+// Prints the same facts as the JSON, one to a line.
 void print_table(const Json& json) {
   std::vector<std::vector<std::string>> rows;
   for (const auto& [name, value] : json.items()) {

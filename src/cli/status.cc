@@ -28,7 +28,7 @@ Json to_json(const std::optional<TransferStatus>& transfer) {
 }
 
 Json to_json(const ReplicaStatus& status) {
-  // Zeros from a replica that did not answer would pass for measurements.
+  // Print null for a replica that did not answer, because zeros would look like measurements.
   const auto said = [&](const Json& value) { return status.reachable ? value : Json(); };
   const bool standing_known = status.reachable || status.standing.quota > 0;
   const auto known = [&](const Json& value) { return standing_known ? value : Json(); };
@@ -101,7 +101,7 @@ std::vector<std::string> to_row(const ReplicaStatus& status) {
           status.metrics_url};
 }
 
-// Says nothing unless an upgrade is under way.
+// Prints the versions that the replicas offer, but only while an upgrade is under way.
 void print_offers(const std::vector<ReplicaStatus>& statuses) {
   const auto agreed = [](const ReplicaStatus& one) {
     return Versions{one.protocol_level, one.app_version};
@@ -114,7 +114,7 @@ void print_offers(const std::vector<ReplicaStatus>& statuses) {
   });
   if (eager == statuses.end()) return;
   std::cout << "The cluster runs " << to_text(agreed(*eager))
-            << ". It rises to what every replica offers:\n";
+            << ". It upgrades to what every replica offers:\n";
   for (const ReplicaStatus& status : statuses) {
     std::cout << "replica " << status.id
               << (status.reachable
@@ -139,7 +139,7 @@ void print_table(const std::vector<ReplicaStatus>& statuses) {
   }
 }
 
-// Empty if a quorum is well.
+// Explains why the cluster cannot make progress. Returns an empty string if a quorum is healthy.
 std::string diagnose(const std::vector<ReplicaStatus>& statuses) {
   const auto count = [&](auto condition) {
     return static_cast<std::size_t>(std::ranges::count_if(statuses, condition));
@@ -168,7 +168,7 @@ void print(const std::vector<ReplicaStatus>& statuses, bool json) {
   if (!problem.empty()) std::cout << "The cluster cannot make progress: " << problem << ".\n";
 }
 
-// The median, so that no liar can set it.
+// Takes the median over the replicas, so that a Byzantine replica cannot choose the result.
 std::optional<double> rate_between(const std::vector<ReplicaStatus>& before,
                                    const std::vector<ReplicaStatus>& after,
                                    std::chrono::duration<double> elapsed) {

@@ -18,7 +18,7 @@ std::string& complainer() {
 
 void complain_as(std::string program) { complainer() = std::move(program); }
 
-// In one write, so that lines of several processes do not mix.
+// The line goes out in one write, so that the lines of several processes do not mix.
 void complain(std::string_view message) {
   std::cerr << complainer() + ": " + std::string(message) + "\n";
 }

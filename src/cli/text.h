@@ -7,18 +7,18 @@
 
 namespace fnf::cli {
 
-// One line on standard error.
+// Prints one line on standard error.
 void complain(std::string_view message);
-// Names the program in those lines. Call it before any thread starts.
+// Sets the program's name for those lines. Call it before any thread starts.
 void complain_as(std::string program);
 
-// Without an exponent, and without zeros at the end of a fraction.
+// Formats a number without an exponent, and without zeros at the end of a fraction.
 std::string decimal(double number, int fraction_digits_max = 3);
 
-// `path` as one word that a shell leaves alone and no program takes for a flag.
+// Quotes `path` as one word that a shell leaves alone and that no program takes for a flag.
 std::string shell_path(const std::string& path);
 
-// Lines of aligned columns. The last cell of a row may run past its column.
+// Formats rows as aligned columns. The last cell of a row may run past its column.
 std::string table(const std::vector<std::vector<std::string>>& rows);
 
 }  // namespace fnf::cli

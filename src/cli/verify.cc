@@ -13,10 +13,11 @@
 namespace fnf::cli {
 namespace {
 
-// More than any cluster's largest request, with its proof.
+// This exceeds the largest request that any cluster allows, together with its proof.
 constexpr std::size_t kReceiptBytesMax = 17 * kMiB;
 
-// Nothing is left out, since the reader may rely on any of it, and no byte can pass for a quote.
+// Quotes all of the bytes, because the reader may rely on any of them. No byte can be mistaken for
+// the closing quote.
 std::string quoted_whole(std::string_view bytes) {
   std::string text = "\"";
   for (const char byte : bytes) {

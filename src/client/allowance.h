@@ -14,7 +14,7 @@ class Allowance {
   Allowance(std::size_t requests_max, std::size_t bytes_max)
       : requests_max_(requests_max), bytes_max_(bytes_max) {}
 
-  // Waits for room until `deadline`. A request of any size fits when nothing else is open.
+  // Waits for room until `deadline`. A request of any size fits if no other request is unanswered.
   bool acquire(std::size_t bytes, Instant deadline) {
     std::unique_lock lock(mutex_);
     const auto fits = [&] {

@@ -5,7 +5,8 @@
 
 namespace fnf {
 
-// As query_status(), for any message that the status answers.
+// Like query_status(), but sends `message`, which must be one that replicas answer with their
+// status.
 std::vector<ReplicaStatus> ask_all(const Cluster& cluster, const ClientMessage& message,
                                    std::chrono::milliseconds timeout);
 

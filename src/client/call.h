@@ -19,11 +19,11 @@ struct Call {
   Instant deadline;
   std::uint32_t stream = 0;
   bool receipt = false;
-  std::uint64_t caller = 0;  // See Withdrawal.
-  std::uint64_t order = 0;   // Among all that the client has been given.
+  std::uint64_t caller = 0;  // On whose behalf the call was made: see Withdrawal.
+  std::uint64_t order = 0;   // Its position among all of the client's calls.
 };
 
-// What a call that has its result needs to get its receipt.
+// What the client needs to fetch the receipt of a call that already has its result.
 struct ReceiptClaim {
   Place place;
   SessionId session;
@@ -31,17 +31,17 @@ struct ReceiptClaim {
   Instant deadline;
 };
 
-// A callback that is due.
+// A finished call whose callback has yet to run.
 struct Completion {
   Client::Callback done;
   Result result;
   std::size_t request_bytes = 0;
-  std::unique_ptr<ReceiptClaim> claim;  // While it is set, the callback is not due after all.
+  std::unique_ptr<ReceiptClaim> claim;  // If this is set, the callback must wait for the receipt.
 };
 
 using Completions = std::vector<Completion>;
 
-// Leaves `call` without its request and its callback.
+// Finishes `call` with `result`. The call loses its request and its callback.
 inline void complete(Call& call, Result result, Completions& completions) {
   const std::size_t bytes = std::exchange(call.request, {}).size();
   completions.push_back({std::exchange(call.done, nullptr), std::move(result), bytes});

@@ -10,12 +10,14 @@
 #include "client/client_core.h"
 #include "client/withdrawal.h"
 #include "cluster/certificates.h"
+#include "cluster/error_code.h"
 #include "cluster/membership.h"
 #include "cluster/secrets.h"
 #include "fnf/error.h"
 #include "net/dialer.h"
 #include "net/identity.h"
 #include "net/loop.h"
+#include "protocol/messages/routing.h"
 #include "protocol/messages/wire.h"
 
 namespace fnf {
@@ -28,9 +30,26 @@ Instant deadline_after(std::chrono::milliseconds timeout) {
   return now() + std::clamp(timeout, std::chrono::milliseconds(0), kLongest);
 }
 
-const Application& required(const std::shared_ptr<const Application>& application) {
-  if (!application) throw Error("a client needs an application, to route its requests");
+const Application& required(const std::shared_ptr<const Application>& application,
+                            const Membership& members) {
+  with_code(Error::Code::invalid_argument, [&] {
+    if (!application) throw Error("a client needs an application, to route its requests");
+    require_application(members, *application);
+  });
   return *application;
+}
+
+SigningKey client_key_from(const Cluster& cluster, const ClientOptions& options) {
+  if (!options.key.empty() && !options.key_file.empty()) {
+    throw Error(Error::Code::invalid_argument,
+                "ClientOptions::key and ClientOptions::key_file are both set; set only one");
+  }
+  if (!options.key.empty()) return to_signing_key(options.key, "ClientOptions::key");
+  if (!options.key_file.empty()) return read_signing_key(options.key_file);
+  if (ClusterDescription::has_folder(cluster)) return read_signing_key(default_client_key(cluster));
+  throw Error(Error::Code::invalid_argument,
+              "ClientOptions::key or ClientOptions::key_file must be set, because the cluster has "
+              "no folder");
 }
 
 }  // namespace
@@ -44,8 +63,8 @@ class Client::Impl {
         application_(std::move(application)),
         certificates_(make_certificates(ClusterDescription::of(cluster))),
         allowance_(options.outstanding_requests_max, options.outstanding_bytes_max),
-        core_({members_, greeting_of(members_), required(application_), ed25519(), *certificates_,
-               key, ByteReader(random_bytes(sizeof(Instance))).array<Instance>()}) {
+        core_({members_, greeting_of(members_), required(application_, members_), ed25519(),
+               *certificates_, key, ByteReader(random_bytes(sizeof(Instance))).array<Instance>()}) {
     const net::Identity identity(key);
     for (const ReplicaDescription& replica : ClusterDescription::of(cluster).replicas) {
       dial(identity, replica, options);
@@ -109,8 +128,8 @@ class Client::Impl {
                           std::move(handlers));
   }
 
-  // Puts the work behind whatever else the loop has ready, so that it is done for all of it at
-  // once.
+  // Schedules work() after the tasks that the loop already has, so that one run covers all their
+  // input.
   void schedule_work() {
     if (std::exchange(work_scheduled_, true)) return;
     loop_.post([this] {
@@ -120,7 +139,8 @@ class Client::Impl {
   }
 
   void work() {
-    // Taken first, so that every call submitted before a withdrawal is there to be withdrawn.
+    // Take the withdrawals before the calls. Then every call that was submitted before a withdrawal
+    // is present to be withdrawn.
     const std::vector<std::uint64_t> withdrawals = withdrawals_.take();
     for (Call& call : calls_.take()) core_.submit(std::move(call));
     for (const std::uint64_t caller : withdrawals) core_.withdraw(caller);
@@ -136,7 +156,8 @@ class Client::Impl {
     }
   }
 
-  // Callbacks may submit more, which ends at once too.
+  // Ends all open calls. Their callbacks may submit more requests, so this repeats until none is
+  // left.
   void close() {
     for (Call& call : calls_.take()) core_.submit(std::move(call));
     for (bool more = true; more;) {
@@ -181,7 +202,7 @@ class Client::Impl {
   Mailbox<std::uint64_t> withdrawals_;
   std::atomic<bool> cut_off_ = false;
 
-  // For the loop's thread only.
+  // Only the loop's thread uses these.
   ClientCore core_;
   bool work_scheduled_ = false;
   bool releasing_ = false;
@@ -191,10 +212,10 @@ class Client::Impl {
 
 Client::Client(const Cluster& cluster, std::shared_ptr<const Application> application,
                const ClientOptions& options)
-    : impl_(std::make_unique<Impl>(
-          cluster, std::move(application), options,
-          read_signing_key(options.key_file.empty() ? default_client_key(cluster)
-                                                    : options.key_file))) {}
+    : impl_(with_code(Error::Code::io, [&] {
+        return std::make_unique<Impl>(cluster, std::move(application), options,
+                                      client_key_from(cluster, options));
+      })) {}
 
 Client::~Client() { impl_->stop(); }
 
@@ -214,7 +235,10 @@ void Withdrawal::withdraw(Client& client, std::uint64_t caller) { client.impl_->
 bool Withdrawal::cut_off(const Client& client) { return client.impl_->cut_off(); }
 
 Result Client::call(std::string request, const CallOptions& options) {
-  if (impl_->in_callback()) throw Error("Client::call() would never return inside a callback");
+  if (impl_->in_callback()) {
+    throw Error(Error::Code::invalid_argument,
+                "Client::call() would never return inside a callback");
+  }
   const auto promise = std::make_shared<std::promise<Result>>();
   std::future<Result> result = promise->get_future();
   submit(

@@ -28,7 +28,8 @@ void ClientCore::submit(Call call) {
   route(std::move(call));
 }
 
-// Rule N6. A client whose application is older than the cluster's routes as well as it can.
+// Picks the request's bucket (rule N6). If the client's application is older than the cluster's,
+// the client routes by the newest version that it knows.
 void ClientCore::route(Call call) {
   const Membership& members = parts_.members;
   const auto refuse = [&](std::string error) {
@@ -97,16 +98,19 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
   }
 }
 
-// It rises slowly and falls fast, so that it follows the quicker leaders and forgets an outage.
+// Updates a moving average of the time to an answer. The average rises slowly and falls fast, so it
+// follows the faster leaders and soon forgets an outage.
 void ClientCore::note_wait(Duration& usual, Duration wait) const {
   wait = std::min(wait, parts_.members.progress_timeout());
   usual += (wait - usual) / (wait > usual ? 8 : 2);
 }
 
-// Rule C3. Where every leader is slow the cluster is overloaded, and retries would only add to it.
+// The retry timeout grows with the usual wait (rule C3). If every leader is slow, the cluster is
+// overloaded, and retries would only add to the load.
 Duration ClientCore::retry_timeout() const {
   const Timeouts timeouts = parts_.members.timeouts();
-  // Answers that come in bursts are close together, however slow each is.
+  // Answers that come in bursts are close together even if each is slow, so the time since a
+  // request was sent counts too.
   const Duration for_one = std::min(2 * usual_waits_.since_sent, timeouts.client_retry_slow);
   return std::clamp(std::max(3 * usual_waits_.since_last, for_one), timeouts.client_retry_min,
                     timeouts.progress);
@@ -122,7 +126,7 @@ void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
   }
 }
 
-// Rule C6.
+// Moves to a new epoch, and sends the unanswered bundles to their new leaders (rule C6).
 void ClientCore::follow_epoch() {
   const std::uint32_t version = view_.configuration().versions.app;
   if (!view_.follow_epoch()) return;
@@ -203,8 +207,9 @@ void ClientCore::sign_new_bundles(Instant now, Outgoing& outgoing) {
   }
 }
 
-// Rule C3. Only the oldest bundle goes to everyone, and the others are repeated less and less
-// often, so that retries do not swamp a cluster that is merely overloaded.
+// Retries after a timeout (rule C3). Only the oldest bundle goes to all replicas. The others go to
+// their leader, with exponential back-off, so that retries do not swamp a cluster that is merely
+// overloaded.
 void ClientCore::retry(const Stream& stream, unsigned timeouts, Outgoing& outgoing) {
   const SharedBytes frame = encode(ClientMessage(
       Submit{view_.configuration().epoch, true, {stream.unanswered().front().bundle}}));

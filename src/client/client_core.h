@@ -10,13 +10,13 @@
 
 namespace fnf {
 
-// What a ClientCore is made from. Everything referred to must outlive it.
+// The parts of a ClientCore. Every object that they refer to must outlive it.
 struct ClientParts {
   const Membership& members;
   Greeting greeting;
   const Application& application;
   const SignatureScheme& signatures;
-  CertificateScheme& certificates;  // Only to verify.
+  CertificateScheme& certificates;  // The client only verifies certificates.
   SigningKey key;
   Instance instance;
 };
@@ -31,13 +31,15 @@ struct ClientEffects {
   Completions completions;
 };
 
-// A client, short of sockets, threads and a clock. One thread uses it at a time.
+// The client's logic, without sockets, threads or a clock, so that the simulator can run it too.
+// One thread uses it at a time.
 class ClientCore {
  public:
   // Throws Error if the application does not suit the cluster.
   explicit ClientCore(ClientParts parts);
 
-  // How often take_effects() is due while calls are open, even if nothing else happens.
+  // While calls are open, the owner must call take_effects() this often, even if nothing else
+  // happens.
   static constexpr Duration kTickInterval = std::chrono::milliseconds(20);
 
   // `call.done` must not be empty.
@@ -52,18 +54,20 @@ class ClientCore {
   [[nodiscard]] bool cut_off() const { return view_.cut_off(); }
   // Ends every open call.
   void close();
-  // After close(): asks the replicas to drop the replies that they store for us (rule C9). That
-  // goes on through take_effects() while it is releasing().
+  // Call this after close(). It asks the replicas to drop the replies that they store for this
+  // client (rule C9). Keep calling take_effects() while releasing() is true.
   void release();
   [[nodiscard]] bool releasing() const;
 
-  // Acts on everything since the last call, and on the time. All new bundles share one signature.
+  // Handles all input since the last call, and any timeouts. Returns the frames to send and the
+  // callbacks to run. All new bundles share one signature.
   ClientEffects take_effects(Instant now);
-  // Takes the completions alone. Calls that their callbacks submit can then leave together.
+  // Takes only the completions. If their callbacks submit new calls, the next take_effects() can
+  // send those together.
   Completions take_completions() { return std::exchange(effects_.completions, {}); }
 
  private:
-  // Bundles on their way to each replica.
+  // The bundles to send to each replica.
   using Outgoing = std::map<ReplicaId, std::vector<SharedBytes>>;
 
   Stream& stream(BucketId bucket);
@@ -87,7 +91,7 @@ class ClientCore {
   std::uint64_t submitted_ = 0;
   Outgoing repeats_;
   Instant last_hellos_;
-  Stream::Waits usual_waits_{};  // For an answer, in any bucket.
+  Stream::Waits usual_waits_{};  // The average waits for an answer, over all buckets.
   ClientEffects effects_;
 };
 

@@ -41,8 +41,9 @@ void ClusterView::on_refusal(ReplicaId replica, const Refusal& refusal) {
   state.trouble = refusal.reason;
 }
 
-// With requests in flight we wait for f+1 notices, since by then we have the replies that came
-// before them. At the start one is enough, and the latest gives our sessions the longest life.
+// A replica sends a notice when it enters an epoch. With requests in flight, the client waits for
+// f+1 notices, because by then it has the replies that were sent before them. At the start one
+// notice is enough, and the client takes the latest, which gives its sessions the longest life.
 bool ClusterView::follow_epoch() {
   if (!std::exchange(news_, false)) return false;
   const std::size_t rank = std::exchange(started_, true) ? members_.weak_quorum() - 1 : 0;

@@ -20,17 +20,18 @@ class ClusterView {
   void on_notice(ReplicaId replica, EpochNotice notice);
   void on_refusal(ReplicaId replica, const Refusal& refusal);
 
-  // Connected, but our hello has not been answered.
+  // Whether the replica is connected, but has not answered the client's hello yet.
   [[nodiscard]] bool awaits_hello(ReplicaId replica) const;
   [[nodiscard]] bool serves_us(ReplicaId replica) const;
-  // Whether a quorum serves us. Until then nothing could commit, and a request that stays here can
-  // be reported as certainly not executed.
+  // Whether a quorum serves the client. Until then nothing could commit, so the client sends
+  // nothing, and can report a request that times out as certainly not executed.
   [[nodiscard]] bool ready() const;
-  // Whether a quorum is known to be out of reach, and is not just being dialled for the first time.
+  // Whether so many connections have failed that no quorum is reachable. A first attempt that is
+  // still in progress does not count as a failure.
   [[nodiscard]] bool cut_off() const;
-  // Set if f+1 replicas refuse us, so that waiting is of no use.
+  // The reason, if f+1 replicas refuse the client for the same one. Waiting is then of no use.
   [[nodiscard]] std::optional<std::string> refusal() const;
-  // For an error message.
+  // Says how many replicas are reachable, for an error message.
   [[nodiscard]] std::string describe() const;
 
   // Moves to a later epoch if the notices allow it (rule C6), and returns whether it did.
@@ -43,7 +44,7 @@ class ClusterView {
     Link link = Link::untried;
     bool refused = false;
     std::string trouble = "no connection yet";
-    EpochNotice notice;  // Its latest, unverified.
+    EpochNotice notice;  // The replica's latest notice, which is not verified yet.
     bool lied = false;
   };
 
@@ -54,7 +55,7 @@ class ClusterView {
   CertificateScheme& certificates_;
   std::vector<Replica> replicas_;
   Configuration configuration_;
-  bool started_ = false;  // Whether we have been ready before.
+  bool started_ = false;  // Whether the client has been ready before.
   bool news_ = false;
 };
 

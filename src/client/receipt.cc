@@ -23,16 +23,24 @@ Commitment describe(ProvedRequest proved, const Digest& cluster) {
           .by_closing = proved.by_closing};
 }
 
-}  // namespace
-
-Commitment verify_receipt(const std::filesystem::path& cluster_file, std::string_view receipt) {
-  const ClusterDescription cluster = read_cluster_file(cluster_file);
+Commitment verify_against(const ClusterDescription& cluster, std::string_view receipt) {
   const auto certificates = make_certificates(cluster);
   try {
     return describe(check_receipt(receipt, cluster.identity, *certificates), cluster.identity);
   } catch (const Error& flaw) {
-    throw InvalidReceipt(std::string("the receipt is not valid: ") + flaw.what());
+    throw InvalidReceipt(Error::Code::invalid_argument,
+                         std::string("the receipt is not valid: ") + flaw.what());
   }
+}
+
+}  // namespace
+
+Commitment verify_receipt(const std::filesystem::path& cluster_file, std::string_view receipt) {
+  return verify_against(read_cluster_file(cluster_file), receipt);
+}
+
+Commitment verify_receipt_for(const Cluster& cluster, std::string_view receipt) {
+  return verify_against(ClusterDescription::of(cluster), receipt);
 }
 
 }  // namespace fnf

@@ -6,7 +6,8 @@
 namespace fnf {
 namespace {
 
-// After every replica has declined. Their journals may need another sync.
+// The pause after every replica has declined. The replicas may first need to sync their journals
+// again.
 constexpr Duration kPause = std::chrono::milliseconds(50);
 
 }  // namespace
@@ -66,7 +67,7 @@ void ReceiptFetcher::expire(Instant now, Completions& completions) {
   }
 }
 
-// The slot's leader comes first, since it has the certificate first.
+// The client asks the slot's leader first, because the leader is the first to have the certificate.
 std::optional<ReplicaId> ReceiptFetcher::choose(ReplicaId leader, Errand& errand) {
   const auto after = [&](ReplicaId one) { return ReplicaId{(raw(one) + 1) % members_.size()}; };
   ReplicaId& first = first_asked_.try_emplace(leader, leader).first->second;

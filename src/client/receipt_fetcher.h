@@ -8,23 +8,24 @@
 
 namespace fnf {
 
-// Holds calls back until they have their receipts, and asks one replica after another for those
-// (rule C8).
+// Holds back the callbacks of calls that want a receipt, and asks one replica after another for
+// that receipt (rule C8).
 class ReceiptFetcher {
  public:
   ReceiptFetcher(const Membership& members, const ClusterView& view,
                  CertificateScheme& certificates)
       : members_(members), view_(view), certificates_(certificates) {}
 
-  // Takes out the completions, from `first` on, that have a claim.
+  // Takes over those completions, from index `first` on, that are waiting for a receipt.
   void adopt(Completions& completions, std::size_t first);
   void on_answer(Instant now, ReplicaId from, ReceiptAnswer answer, Completions& completions);
-  // Gives up on those whose deadline is not after `now`.
+  // Completes, without a receipt, the calls whose deadline is not after `now`.
   void expire(Instant now, Completions& completions);
   std::vector<std::pair<ReplicaId, ReceiptQuery>> take_queries(Instant now, Duration retry_timeout);
 
  private:
-  // For each lane, so that a leader that does not answer holds up only its own.
+  // The limit on open queries is for each lane (one leader's log), so that a leader that does not
+  // answer delays only its own receipts.
   static constexpr std::size_t kQueriesMax = 32;
 
   struct Errand {
@@ -32,19 +33,21 @@ class ReceiptFetcher {
     std::uint32_t tries = 0;
     Instant next_try;
     ReplicaId last{};
-    std::set<ReplicaId> asked;  // Those that have not answered.
+    std::set<ReplicaId> asked;  // The replicas that were asked and have not answered.
   };
 
   [[nodiscard]] bool satisfies(ByteView receipt, const ReceiptClaim& claim);
-  // Empty if no replica is connected.
+  // Picks the next replica to ask. Returns nothing if no replica is connected.
   std::optional<ReplicaId> choose(ReplicaId leader, Errand& errand);
 
   const Membership& members_;
   const ClusterView& view_;
   CertificateScheme& certificates_;
   std::map<Place, Errand> errands_;
-  std::map<ReplicaId, ReplicaId> first_asked_;  // By leader, once it has been silent.
-  Instant next_deadline_ = Instant::max();      // No claim's is earlier.
+  // Whom to ask first about each leader's slots. That is the leader itself, until it fails to
+  // answer.
+  std::map<ReplicaId, ReplicaId> first_asked_;
+  Instant next_deadline_ = Instant::max();  // No claim has an earlier deadline.
 };
 
 }  // namespace fnf

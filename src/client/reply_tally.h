@@ -9,16 +9,18 @@
 
 namespace fnf {
 
-// Compares the runs that replicas send for one session, until f+1 of them match (rule C4).
+// Compares the replies that the replicas send for one session, until f+1 of them match (rule C4).
+// Replies come in runs. A run has the results of consecutive requests.
 class ReplyTally {
  public:
   explicit ReplyTally(const Membership& members) : members_(&members) {}
 
-  // Counts one run per replica and first number, and only as many bytes from one replica as a
-  // correct one could have outstanding.
+  // Counts the run that starts at request number `first`, once for each replica. To bound memory,
+  // it keeps only as many bytes from one replica as a correct replica could have outstanding.
   void add(ReplicaId from, std::uint64_t first, Bytes results);
 
-  // The agreed run that starts at `first`, if there is one yet. Forgets all runs before it.
+  // Returns the run that starts at `first`, if f+1 replicas agree on it yet. Forgets all earlier
+  // runs.
   std::optional<Bytes> take(std::uint64_t first);
 
  private:

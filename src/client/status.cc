@@ -7,6 +7,7 @@
 
 #include "client/ask_all.h"
 #include "cluster/description.h"
+#include "cluster/error_code.h"
 #include "net/dialer.h"
 #include "net/identity.h"
 #include "net/loop.h"
@@ -15,7 +16,7 @@
 namespace fnf {
 namespace {
 
-// The first answer, or the first failure, of each replica.
+// Collects the first answer, or the first failure, of each replica.
 class Answers {
  public:
   explicit Answers(std::size_t replicas) : answers_(replicas), missing_(replicas) {}
@@ -68,7 +69,7 @@ void fill_in_standings(std::vector<ReplicaStatus>& statuses) {
 }  // namespace
 
 std::vector<ReplicaStatus> query_status(const Cluster& cluster, std::chrono::milliseconds timeout) {
-  return ask_all(cluster, StatusQuery{}, timeout);
+  return with_code(Error::Code::io, [&] { return ask_all(cluster, StatusQuery{}, timeout); });
 }
 
 std::vector<ReplicaStatus> ask_all(const Cluster& cluster, const ClientMessage& message,
@@ -100,7 +101,7 @@ std::vector<ReplicaStatus> ask_all(const Cluster& cluster, const ClientMessage& 
     ReplicaStatus& status = statuses.emplace_back(received[id].value_or(
         unreachable(replicas[id].client_address.text() + ": no answer in time")));
     status.id = id;
-    status.metrics_url = "http://" + replicas[id].metrics_address.text() + "/metrics";
+    status.metrics_url = replicas[id].metrics_url();
   }
   fill_in_standings(statuses);
   return statuses;

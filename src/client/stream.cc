@@ -19,7 +19,8 @@ void Stream::take_unsent(std::vector<Call>& calls) {
   unsent_bytes_ = 0;
 }
 
-// Only a bundle can acknowledge replies, and the least that it can hold is a withdrawn request.
+// Only a bundle can acknowledge replies, so this queues the smallest possible one, which holds a
+// withdrawn request.
 void Stream::release() {
   releasing_ = calls_.empty() && unacknowledged_bytes_ > kSmallRepliesBytes;
   if (releasing_) calls_.emplace_back();
@@ -40,8 +41,9 @@ bool Stream::bundle_due() const {
   const std::size_t bundled = bundled_end() - answered_;
   const std::size_t ready = sendable() - bundled;
   if (ready == 0) return false;
-  // A leader that lingers is waiting for these, so many are not held back. Each bundle costs every
-  // replica, which in a large cluster outweighs that.
+  // If many requests are ready, send them now, because the leader may be delaying its batch for
+  // them. Each bundle costs every replica some work, so a larger cluster needs more requests to
+  // count as many.
   const std::size_t replicas = members_.size();
   const bool many = ready >= std::max(bundled / 8, replicas * replicas / 2);
   return many || bundled < numbered_ || sent_.size() < kPartialBundlesMax ||
@@ -49,7 +51,8 @@ bool Stream::bundle_due() const {
          unsent_bytes_ >= bundle_bytes_max();
 }
 
-// Rule C7: halfway through its life a session drains, so that its successor keeps the order.
+// Halfway through its life a session takes no more calls (rule C7). The next session starts only
+// when all of the old one's are answered, which keeps the requests in order.
 void Stream::renew_session(Epoch epoch) {
   const std::uint64_t lifetime = members_.settings.session_epochs;
   draining_ = !releasing_ && epoch + lifetime / 2 > session_.expiry;
@@ -91,7 +94,7 @@ Bytes Stream::make_body(Instant now) {
        at < end && head.count < settings.batch_requests_max; ++at, ++head.count) {
     const Call& call = calls_[at];
     const std::size_t bytes = requests.size() + call.request.size() + kRequestOverheadBytesMax;
-    // A receipt shows its whole bundle, so that holds no other request.
+    // A receipt reveals its whole bundle, so a request that wants one gets a bundle of its own.
     if (head.count > 0 && (bytes > bundle_bytes_max() || call.receipt || calls_[at - 1].receipt))
       break;
     pack_request(requests, call.done ? std::optional<ByteView>(call.request) : std::nullopt);
@@ -145,7 +148,8 @@ void Stream::deliver(ByteView results, Completions& completions) {
     ++answered_;
   }
   while (!sent_.empty() && sent_.front().end <= answered_) sent_.pop_front();
-  // The bundles that are left acknowledge too little, and will be skipped (rule X4).
+  // The remaining bundles acknowledge too few replies, so the replicas will skip them (rule X4).
+  // Make new ones.
   if (head.held_back) sent_.clear();
 }
 
@@ -178,7 +182,7 @@ void Stream::expire(Instant now, const std::string& cause, Completions& completi
     if (call.deadline > now) {
       next_deadline_ = std::min(next_deadline_, call.deadline);
     } else if (at < numbered_) {
-      // Its number must still be used up, so any retry sends it as withdrawn (rule C5).
+      // The request's number must still be used up, so any retry sends it as withdrawn (rule C5).
       complete(call, {Outcome::unknown, {}, cause + "; the request may have executed"},
                completions);
       withdrawn_ = true;

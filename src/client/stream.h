@@ -10,7 +10,8 @@
 
 namespace fnf {
 
-// One client's requests to one bucket: numbered, bundled, repeated and answered in order.
+// One client's requests to one bucket. The stream numbers them, packs them into bundles (signed
+// groups of requests), keeps the bundles for retries, and delivers the results in order.
 class Stream {
  public:
   struct Sent {
@@ -21,7 +22,7 @@ class Stream {
   };
 
   struct Waits {
-    Duration since_last;  // Since the last answer, or since there were none to wait for.
+    Duration since_last;  // Since the last answer, or since the stream began to wait.
     Duration since_sent;
   };
 
@@ -32,11 +33,11 @@ class Stream {
   [[nodiscard]] BucketId bucket() const { return session_.bucket; }
 
   void submit(Call call);
-  // Appends the calls that have never left, and forgets them.
+  // Moves the calls that have never been sent to the end of `calls`.
   void take_unsent(std::vector<Call>& calls);
 
-  // Rule C9: has the replicas drop the replies that they store for us, if those are worth a
-  // request.
+  // Asks the replicas to drop the replies that they store for this stream, if those are large
+  // enough to be worth a request (rule C9).
   void release();
   [[nodiscard]] bool releasing() const { return releasing_ && !calls_.empty(); }
 
@@ -47,10 +48,10 @@ class Stream {
   // The bundles that are not wholly answered, oldest first.
   [[nodiscard]] const std::deque<Sent>& unanswered() const { return sent_; }
 
-  // Empty unless that answers anything.
+  // Counts a run of replies. If that completes any call, it returns how long the stream waited.
   std::optional<Waits> on_run(Instant now, ReplicaId from, Run run, Completions& completions);
 
-  // Gives up on what is unanswered, if the session has expired.
+  // Gives up on the unanswered calls, if the session has expired by `epoch`.
   void on_epoch(Epoch epoch, Completions& completions);
 
   // Counts a timeout if there has been no answer for `retry_timeout`, and returns how many there
@@ -59,7 +60,7 @@ class Stream {
 
   // Ends the calls whose deadline is not after `now`.
   void expire(Instant now, const std::string& cause, Completions& completions);
-  // Ends the calls of `caller` that never left.
+  // Ends those calls of `caller` that have never been sent.
   void withdraw(std::uint64_t caller, Completions& completions);
   [[nodiscard]] Instant next_deadline() const { return next_deadline_; }
 
@@ -81,24 +82,26 @@ class Stream {
   SessionId session_;
   bool draining_ = false;  // The session is old, and takes no more calls.
 
-  // In order: calls that have a number and may have been seen, then calls that never left.
+  // First come the calls that have a number, which replicas may have seen. Then come the calls that
+  // have never been sent.
   std::deque<Call> calls_;
   std::size_t numbered_ = 0;
   std::size_t unsent_bytes_ = 0;
   std::uint64_t answered_ = 0;  // The first call's number.
 
-  std::size_t unacknowledged_bytes_ = 0;  // Of the replies that came after our last bundle left.
+  // The size of the replies that came after the last bundle was sent.
+  std::size_t unacknowledged_bytes_ = 0;
   bool releasing_ = false;
 
-  std::deque<Sent> sent_;   // Cleared to have the numbered calls bundled afresh.
-  bool withdrawn_ = false;  // Some of them may hold a request whose deadline has passed.
+  std::deque<Sent> sent_;   // Clearing this makes the stream bundle the numbered calls again.
+  bool withdrawn_ = false;  // Whether a sent bundle may hold a request whose deadline has passed.
   std::size_t unsigned_ = 0;
   ReplyTally tally_;
 
   Instant waiting_since_;
   Instant timed_out_;
   unsigned timeouts_ = 0;
-  Instant next_deadline_ = Instant::max();  // No call's is earlier.
+  Instant next_deadline_ = Instant::max();  // No call has an earlier deadline.
 };
 
 }  // namespace fnf

@@ -14,7 +14,7 @@ struct Withdrawal {
                      Client::Callback done, const CallOptions& options);
   // Ends as not_executed those requests of `caller` that have not left this process yet.
   static void withdraw(Client& client, std::uint64_t caller);
-  // Whether so many connections to replicas have failed that the client sends nothing.
+  // Whether so many connections to replicas have failed that the client has stopped sending.
   static bool cut_off(const Client& client);
 };
 

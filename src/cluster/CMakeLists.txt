@@ -1,3 +1,3 @@
 find_package(tomlplusplus REQUIRED)
 fnf_layer(cluster fnf_crypto fnf_protocol)
-target_link_libraries(fnf_cluster PRIVATE fnf_storage tomlplusplus::tomlplusplus)
+target_link_libraries(fnf_cluster PRIVATE fnf_storage_base tomlplusplus::tomlplusplus)

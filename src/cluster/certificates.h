@@ -7,7 +7,8 @@
 
 namespace fnf {
 
-// The scheme that the cluster's settings name. Without a replica's secrets it only verifies.
+// Makes the signature scheme that the cluster's settings name. Without a replica's secrets, it can
+// only verify.
 std::unique_ptr<CertificateScheme> make_certificates(const ClusterDescription& cluster,
                                                      const ReplicaSecrets* own = nullptr);
 

@@ -17,9 +17,9 @@ inline std::filesystem::path cluster_file_path(const std::filesystem::path& fold
 
 // Throws Error, naming the file and, where there is one, the line at fault.
 //
-// A client key that is invalid, or is a secret, is refused if the file's folder shows that the
-// cluster has never run. Release 1 let such keys in, and the list cannot change once a cluster has
-// run, so everywhere else the file must still open. Replicas then warn until the key is revoked.
+// If the file's folder shows that the cluster has never run, this refuses a client key that is
+// invalid or is a secret. Otherwise it must accept such a key, because release 1 did, and the list
+// cannot change once a cluster has run. Replicas then warn until the key is revoked.
 ClusterDescription read_cluster_file(const std::filesystem::path& path);
 
 ClusterDescription parse_cluster_file(std::string_view text, const std::string& name);

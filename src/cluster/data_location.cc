@@ -9,7 +9,8 @@ namespace {
 
 namespace fs = std::filesystem;
 
-// The path follows it, up to the last line end. A relative one starts from the replica's folder.
+// The start of the file data-location. The data folder's path follows, up to the last line end. A
+// relative path starts from the replica's folder.
 constexpr std::string_view kLocationHead = "fnf data-location 1\n";
 
 fs::path location_file(const fs::path& home) { return home / "data-location"; }
@@ -22,15 +23,6 @@ std::optional<fs::path> last_data_folder(const fs::path& home) {
     throw Error(file.string() + " is damaged, or of a newer format. Check data_folder, and then " +
                 "remove this file");
   return home / text.substr(kLocationHead.size(), text.size() - kLocationHead.size() - 1);
-}
-
-bool holds_anything(const fs::path& folder) {
-  std::error_code error;
-  for (fs::directory_iterator next(folder, error), end; !error && next != end;
-       next.increment(error)) {
-    if (next->path().filename() != "lost+found") return true;
-  }
-  return false;
 }
 
 void require_no_data_in(const fs::path& other, const fs::path& chosen) {
@@ -49,20 +41,29 @@ void require_no_data_in(const fs::path& other, const fs::path& chosen) {
 
 }  // namespace
 
+bool holds_anything(const fs::path& folder) {
+  std::error_code error;
+  for (fs::directory_iterator next(folder, error), end; !error && next != end;
+       next.increment(error)) {
+    if (next->path().filename() != "lost+found") return true;
+  }
+  return false;
+}
+
 void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSettings& local) {
+  if (local.home.empty()) return;
   const fs::path ceremony_key = ceremony_key_path(cluster.folder(), id);
   if (name_is_taken(ceremony_key))
     throw Error(ceremony_key.string() +
                 " is left over from the ceremony: delete it, and every copy");
-  if (const auto last = last_data_folder(replica_folder(cluster.folder(), id)))
-    require_no_data_in(*last, local.data_folder);
+  if (const auto last = last_data_folder(local.home)) require_no_data_in(*last, local.data_folder);
   require_no_data_in(data_folder(cluster, id), local.data_folder);
 }
 
 void note_data_folder(const Cluster& cluster, ReplicaId id, const LocalSettings& local) {
-  const fs::path home = replica_folder(cluster.folder(), id);
-  if (last_data_folder(home).value_or(data_folder(cluster, id)) == local.data_folder) return;
-  replace_file(location_file(home),
+  if (local.home.empty()) return;
+  if (last_data_folder(local.home).value_or(data_folder(cluster, id)) == local.data_folder) return;
+  replace_file(location_file(local.home),
                std::string(kLocationHead) + local.data_folder_setting.string() + "\n");
 }
 

@@ -1,13 +1,17 @@
-// Keeps a replica from having two data folders. If it went back to one that it had left, it would
-// not know of the votes that it cast in between.
+// Keeps a replica from having two data folders. If it went back to a folder that it had left, it
+// would not know of the votes that it had cast in between. These checks rely on the replica's own
+// folder, `replica-ID/`, and do nothing for a replica that has none.
 #pragma once
 
 #include "cluster/local_settings.h"
 
 namespace fnf {
 
-// Throws Error if the replica has data elsewhere than in its data_folder, or something else that
-// could later pass for a journal in which it has never voted.
+// Whether `folder` exists and has any entry other than lost+found.
+bool holds_anything(const std::filesystem::path& folder);
+
+// Throws Error if the replica has data outside its data_folder. It also refuses a leftover ceremony
+// key, which could be used to make a second journal in which the replica has never voted.
 void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSettings& local);
 
 // Notes, in the replica's own folder, where its data is. If data_folder is later mistyped,
@@ -15,7 +19,7 @@ void require_single_journal(const Cluster& cluster, ReplicaId id, const LocalSet
 void note_data_folder(const Cluster& cluster, ReplicaId id, const LocalSettings& local);
 
 // Whether `folder` shows that the cluster is new: it has data folders, and no replica has ever been
-// started on any of them. A client's folder has none, and so shows nothing.
+// started on any of them. This is false for a client's folder, which has no data folders.
 bool is_unstarted(const ClusterDescription& cluster, const std::filesystem::path& folder);
 
 }  // namespace fnf

@@ -8,7 +8,8 @@ namespace {
 
 constexpr std::uint32_t kByteOrderMark = 0xfeff;
 
-// Without a mark, the first character gives UTF-16 away: it is ASCII, so one of its bytes is zero.
+// Without a byte-order mark, UTF-16 shows in the first character: that is ASCII, so one of its two
+// bytes is zero.
 std::optional<std::endian> utf16_byte_order(ByteView bytes) {
   if (bytes.size() < 2) return std::nullopt;
   if (bytes.starts_with("\xff\xfe") || bytes[1] == '\0') return std::endian::little;
@@ -42,7 +43,7 @@ void append_utf8(std::string& text, std::uint32_t code) {
 
 std::optional<std::string> from_utf16(ByteView bytes, std::endian order) {
   std::string text;
-  // Growing would leave copies behind, and the text may be a secret.
+  // Reserve first, because a string that grows leaves copies behind, and the text may be a secret.
   text.reserve(bytes.size() / 2 * 3);
   while (!bytes.empty()) {
     const std::optional<std::uint32_t> code = take_code_point(bytes, order);

@@ -21,13 +21,16 @@ namespace {
 namespace fs = std::filesystem;
 
 [[noreturn]] void fail(const char* action, const fs::path& path, int cause = errno) {
-  throw Error(std::string("cannot ") + action + " " + path.string() + ": " +
-              std::generic_category().message(cause));
+  const Error::Code code = cause == ENOENT   ? Error::Code::not_found
+                           : cause == EEXIST ? Error::Code::already_exists
+                                             : Error::Code::io;
+  throw Error(code, std::string("cannot ") + action + " " + path.string() + ": " +
+                        std::generic_category().message(cause));
 }
 
 class OpenFile {
  public:
-  // Messages call it `name`, if that is given.
+  // If `name` is given, messages use it instead of `path`.
   OpenFile(const fs::path& path, int flags, mode_t mode = 0, const fs::path& name = {})
       : path_(name.empty() ? path : name),
         descriptor_(::open(path.c_str(), flags | O_CLOEXEC, mode)) {
@@ -56,7 +59,7 @@ class OpenFile {
     }
   }
 
-  // As far as this user and the file system allow.
+  // Copies the other file's owner and permissions, as far as this user and the file system allow.
   void take_access_of(const struct stat& other) const {
     std::ignore = ::fchown(descriptor_, other.st_uid, other.st_gid);
     ::fchmod(descriptor_, other.st_mode & ACCESSPERMS);
@@ -93,7 +96,7 @@ Bytes read_whole_file(const fs::path& path, std::size_t bytes_max) {
 }
 
 std::string read_text_file(const fs::path& path, std::size_t bytes_max) {
-  // O_NONBLOCK, or opening a named pipe would wait for a writer.
+  // Without O_NONBLOCK, opening a named pipe would wait for a writer.
   Bytes bytes = OpenFile(path, O_RDONLY | O_NONBLOCK).read(bytes_max);
   std::optional<std::string> text = decode_text(bytes);
   wipe(bytes);
@@ -126,7 +129,7 @@ bool name_is_taken(const fs::path& path) {
 NewFiles::NewFiles(const fs::path& root) {
   fill_closed_standard_streams();
   try {
-    make_root(root);
+    add_root(root);
   } catch (...) {
     undo();
     throw;
@@ -165,7 +168,7 @@ void NewFiles::commit() {
   roots_.clear();
 }
 
-void NewFiles::make_root(const fs::path& root) {
+void NewFiles::add_root(const fs::path& root) {
   fs::path prefix;
   for (const fs::path& part : root) {
     prefix /= part;
@@ -185,7 +188,7 @@ void NewFiles::sync_folders() const {
 void NewFiles::undo() {
   std::error_code ignored;
   for (; !added_.empty(); added_.pop_back()) fs::remove_all(added_.back(), ignored);
-  // Only while empty: another process may have begun to use a root that this one made.
+  // Remove a root only if it is empty, because another process may have begun to use it.
   for (; !roots_.empty(); roots_.pop_back()) fs::remove(roots_.back(), ignored);
 }
 

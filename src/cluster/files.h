@@ -11,28 +11,31 @@
 namespace fnf {
 
 Bytes read_whole_file(const std::filesystem::path& path, std::size_t bytes_max);
-// As decode_text() gives it.
+// Reads the file, and converts it with decode_text().
 std::string read_text_file(const std::filesystem::path& path, std::size_t bytes_max);
 
-// Puts a new file in the place of any old one, atomically and durably, and keeps its permissions.
+// Writes the file atomically and durably. If it replaces an old file, it keeps that file's
+// permissions.
 void replace_file(const std::filesystem::path& path, ByteView contents);
 
-// True also for a link that leads nowhere.
+// Whether anything has this name, even a symbolic link that leads nowhere.
 bool name_is_taken(const std::filesystem::path& path);
 
-// Files and folders that are made all or not at all: unless commit() succeeds, the destructor
-// removes them again. Nothing that was there before is overwritten or removed.
+// Creates a group of files and folders, either all of them or none: unless commit() succeeds, the
+// destructor removes them again. Nothing that was there before is overwritten or removed.
 class NewFiles {
  public:
   enum class Access { everyone, owner };
 
-  // Makes `root` and its parents where they are missing. All else is made below it.
+  // Begins with add_root(root).
   explicit NewFiles(const std::filesystem::path& root);
   ~NewFiles();
   NewFiles(const NewFiles&) = delete;
   NewFiles& operator=(const NewFiles&) = delete;
 
-  // Only its owner may enter it. Whatever is put into it is removed with it.
+  // Makes `root` and its parents where they are missing. Everything else is made below a root.
+  void add_root(const std::filesystem::path& root);
+  // Makes a folder that only its owner may enter. Whatever is put into it is removed with it.
   void add_folder(const std::filesystem::path& path);
   void add_file(const std::filesystem::path& path, ByteView contents, Access access);
 
@@ -41,7 +44,6 @@ class NewFiles {
   void commit();
 
  private:
-  void make_root(const std::filesystem::path& root);
   void sync_folders() const;
   void undo();
 

@@ -1,8 +1,8 @@
 #include "cluster/folder.h"
 
 #include "cluster/cluster_file.h"
+#include "cluster/error_code.h"
 #include "cluster/files.h"
-#include "fnf/error.h"
 #include "storage/journal.h"
 
 namespace fnf {
@@ -27,21 +27,27 @@ fs::path data_folder(const Cluster& cluster, ReplicaId id) {
 
 fs::path default_client_key(const Cluster& cluster) { return cluster.folder() / "client.key"; }
 
+std::string description_name(const Cluster& cluster) {
+  if (!ClusterDescription::has_folder(cluster)) return "the cluster";
+  return cluster_file_path(cluster.folder()).string();
+}
+
 void require_replica(const Cluster& cluster, ReplicaId id) {
   const ClusterDescription& description = ClusterDescription::of(cluster);
   if (raw(id) >= description.size()) {
-    throw Error("there is no replica " + std::to_string(raw(id)) + ": the ids in " +
-                cluster_file_path(cluster.folder()).string() + " run from 0 to " +
-                std::to_string(description.size() - 1));
+    throw Error(Error::Code::invalid_argument, "there is no replica " + std::to_string(raw(id)) +
+                                                   ": the ids in " + description_name(cluster) +
+                                                   " run from 0 to " +
+                                                   std::to_string(description.size() - 1));
   }
 }
 
 void write_first_journal(NewFiles& files, const fs::path& data, const Digest& cluster,
                          ReplicaId id) {
-  // An empty one may be a disk that was mounted for it.
+  // The folder may exist already, for example as the mount point of an empty disk.
   std::error_code ignored;
   if (!fs::is_directory(data, ignored)) files.add_folder(data);
-  Journal::create(*open_disk(data), {cluster, id});
+  with_code(Error::Code::io, [&] { Journal::create(*open_disk(data), {cluster, id}); });
 }
 
 }  // namespace fnf

@@ -5,6 +5,7 @@
 
 #include "base/quorum.h"
 #include "cluster/description.h"
+#include "cluster/error_code.h"
 #include "cluster/files.h"
 #include "cluster/secrets.h"
 #include "cluster/settings_table.h"
@@ -17,8 +18,6 @@ constexpr std::array<std::string_view, 11> kNames{
     "peer_listen",        "client_listen",   "metrics_listen", "data_folder",
     "journal_bytes",      "worker_threads",  "log_format",     "log_level",
     "protocol_level_max", "app_version_max", "upgrade_without"};
-
-constexpr std::size_t kWorkerThreadsMax = 64;
 
 // Two cores are left to the threads that a replica has anyway.
 std::size_t default_worker_threads() {
@@ -76,16 +75,11 @@ class LocalReader : TomlReader {
                            std::to_string(most) + ", not " + std::to_string(value));
   }
 
-  // An upgrade leaves them behind, so with more than f the rest might be no quorum.
   [[nodiscard]] std::vector<ReplicaId> absent_replicas(const Entry& entry) const {
     std::set<ReplicaId> absent;
     for (const toml::node& node : as<toml::array>(entry, "a list of replica ids, such as [3]"))
       absent.insert(ReplicaId{number_between({"an id in " + entry.name, node}, 0, replicas_ - 1)});
-    if (absent.size() > faults_max(replicas_)) {
-      fail(entry.line(), entry.name + " names " + std::to_string(absent.size()) +
-                             " replicas, but this cluster can do without only " +
-                             std::to_string(faults_max(replicas_)));
-    }
+    at_line(entry.line(), [&] { check_upgrade_without(absent, replicas_); });
     return {absent.begin(), absent.end()};
   }
 
@@ -117,6 +111,22 @@ class LocalReader : TomlReader {
 
 }  // namespace
 
+LocalSettings default_local_settings(const ClusterDescription& cluster, ReplicaId id) {
+  const ReplicaDescription& own = cluster.replicas.at(raw(id));
+  return {.peer_listen = own.peer_address,
+          .client_listen = own.client_address,
+          .metrics_listen = own.metrics_address,
+          .journal_bytes = cluster.settings.journal_bytes,
+          .worker_threads = default_worker_threads()};
+}
+
+void check_upgrade_without(const std::set<ReplicaId>& absent, std::uint32_t replicas) {
+  if (absent.size() <= faults_max(replicas)) return;
+  throw Error("upgrade_without names " + std::to_string(absent.size()) +
+              " replicas, but this cluster can do without only " +
+              std::to_string(faults_max(replicas)));
+}
+
 LocalSettings read_local_settings(const Cluster& cluster, ReplicaId id) {
   require_replica(cluster, id);
   return read_local_settings(ClusterDescription::of(cluster), cluster.folder(), id);
@@ -124,16 +134,13 @@ LocalSettings read_local_settings(const Cluster& cluster, ReplicaId id) {
 
 LocalSettings read_local_settings(const ClusterDescription& cluster,
                                   const std::filesystem::path& folder, ReplicaId id) {
-  const ReplicaDescription& own = cluster.replicas.at(raw(id));
+  LocalSettings local = default_local_settings(cluster, id);
   const std::filesystem::path home = replica_folder(folder, id);
-  LocalSettings local{own.peer_address,
-                      own.client_address,
-                      own.metrics_address,
-                      home / "data",
-                      cluster.settings.journal_bytes,
-                      default_worker_threads()};
+  if (name_is_taken(home)) local.home = home;
+  local.data_folder = home / "data";
   const std::filesystem::path path = home / "local.toml";
-  if (name_is_taken(path)) LocalReader(path, cluster.size()).read(local);
+  if (name_is_taken(path))
+    with_code(Error::Code::invalid_file, [&] { LocalReader(path, cluster.size()).read(local); });
   return local;
 }
 

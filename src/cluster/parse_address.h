@@ -7,7 +7,8 @@
 
 namespace fnf {
 
-// HOST:PORT, with brackets around an IPv6 host. Gives the host in one spelling, fit for comparing.
+// Parses HOST:PORT, with brackets around an IPv6 host. The host is normalised, so that addresses
+// can be compared.
 std::optional<Address> parse_address(std::string_view text);
 
 }  // namespace fnf

@@ -7,6 +7,7 @@
 #include "base/quorum.h"
 #include "cluster/cluster_file.h"
 #include "cluster/data_location.h"
+#include "cluster/error_code.h"
 #include "cluster/files.h"
 #include "cluster/public_keys.h"
 #include "cluster/secrets.h"
@@ -44,7 +45,7 @@ class Reader : TomlReader {
 
   ClusterDescription read(std::string_view text) {
     const toml::table top = parse(text);
-    // First, because a newer format may differ in everything else.
+    // Check the format first, because a newer one may differ in everything else.
     check_format(required(top, "format"));
     check_names(top, kTopNames);
     result_.certificate_keys.group = bls_key(required(top, "group_key"));
@@ -140,7 +141,8 @@ class Reader : TomlReader {
   }
 
   void read_settings(const Entry& entry) {
-    // The scheme comes last, since it may not fit the default of a setting that the file changes.
+    // Read `certificates` last. Its value may not fit the default of another setting that the file
+    // changes.
     for (const bool scheme : {false, true}) {
       for (const auto& [name, node] : as<toml::table>(entry, "a [settings] section")) {
         const Entry setting{std::string(trim(name.str())), node};
@@ -152,7 +154,7 @@ class Reader : TomlReader {
   void read_setting(const Entry& entry) {
     const SettingRow* row = nullptr;
     at_line(entry.line(), [&] { row = &find_setting(entry.name); });
-    // To TOML, two spellings that differ in spaces are two names.
+    // TOML does not see a duplicate if two names differ only in spaces.
     claim("setting", entry.name, entry);
     const std::string value = row->is_number() ? std::to_string(number(entry))
                               : row->is_flag() ? flag(entry)
@@ -183,7 +185,8 @@ class Reader : TomlReader {
     return parsed;
   }
 
-  // A key listed twice would let one party count as two, and an address can be bound only once.
+  // Refuses duplicates. A key listed twice would let one party count as two, and an address can be
+  // bound only once.
   void claim(const std::string& what, Bytes value, const Entry& entry) {
     const auto [earlier, fresh] = claimed_.try_emplace({what, std::move(value)}, entry);
     if (fresh) return;
@@ -207,7 +210,10 @@ ClusterDescription parse_cluster_file(std::string_view text, const std::string& 
 }
 
 ClusterDescription read_cluster_file(const std::filesystem::path& path) {
-  return Reader(path.string(), path.parent_path()).read(read_text_file(path, kClusterFileBytesMax));
+  return with_code(Error::Code::invalid_file, [&] {
+    const std::string text = read_text_file(path, kClusterFileBytesMax);
+    return Reader(path.string(), path.parent_path()).read(text);
+  });
 }
 
 }  // namespace fnf

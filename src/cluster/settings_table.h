@@ -31,7 +31,7 @@ struct SettingRow {
   template <class Enum>
   struct Choice {
     Enum Settings::*member;
-    std::array<std::string_view, 2> names;  // By value.
+    std::array<std::string_view, 2> names;  // Indexed by the enum's value.
   };
 
   std::string_view name;
@@ -40,7 +40,7 @@ struct SettingRow {
 
   [[nodiscard]] bool is_number() const { return std::holds_alternative<Number>(field); }
   [[nodiscard]] bool is_flag() const { return std::holds_alternative<Flag>(field); }
-  // In words, such as "a whole number from 1 to 64".
+  // Describes the allowed values in words, such as "a whole number from 1 to 64".
   [[nodiscard]] std::string allowed_values() const;
   [[nodiscard]] std::string get(const Settings& settings) const;
   // Throws Error, naming the setting, unless `value` is allowed.
@@ -52,12 +52,12 @@ std::span<const SettingRow> setting_rows();
 // Throws Error for an unknown name, giving the nearest valid one.
 const SettingRow& find_setting(std::string_view name);
 
-// Each throws Error if a cluster cannot be like this.
+// Each of these throws Error if no cluster can have such values.
 void check_replica_count(std::uint64_t replicas);
 void check_settings_fit(const Settings& settings, std::uint32_t replicas);
 
-// The preset, then the settings in order, checked against the number of replicas. Throws Error,
-// naming the setting.
+// Applies the preset and then the settings in order, and checks the result against the number of
+// replicas. Throws Error, naming the setting.
 Settings make_settings(const ClusterOptions& options);
 
 // Every setting's name and value, always in the same order, for comparing with a peer's.

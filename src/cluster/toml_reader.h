@@ -74,7 +74,7 @@ class TomlReader {
     return {std::move(owner), *node};
   }
 
-  // Adds the place to the errors of checks that know nothing of files.
+  // Runs a check that knows nothing of files, and adds the file and the line to its error.
   template <class Check>
   void at_line(std::size_t line, const Check& check) const {
     try {

@@ -12,7 +12,8 @@ namespace fnf {
 // part of the replicated state, and release 1 ignores it.
 class JournalWitness {
  public:
-  // Empty if the file is missing, damaged or of another format: then it shows nothing.
+  // Returns nothing if the file is missing, damaged or of another format, because it then proves
+  // nothing.
   static std::optional<JournalReach> read(const std::filesystem::path& state_folder);
 
   // Durably replaces what the file said. Throws Error if it cannot.
@@ -21,8 +22,8 @@ class JournalWitness {
   JournalWitness(const JournalWitness&) = delete;
   JournalWitness& operator=(const JournalWitness&) = delete;
 
-  // Follows each sync of the journal. It needs no sync of its own, and may fail unnoticed, because
-  // whatever the file said before stays true.
+  // Call this after each sync of the journal. The write needs no sync of its own, and may fail
+  // unnoticed, because whatever the file said before is still true.
   void advance(RecordId durable);
 
  private:

@@ -1,6 +1,5 @@
 #include "node/key_watch.h"
 
-#include "cluster/folder.h"
 #include "fnf/error.h"
 
 namespace fnf {
@@ -17,11 +16,11 @@ std::string name_some(const std::vector<PublicKey>& keys) {
 
 }  // namespace
 
-KeyWatch::KeyWatch(const Cluster& cluster, ReplicaId self, NodeLog& log, Telemetry& telemetry)
+KeyWatch::KeyWatch(const ClusterDescription& cluster, const std::filesystem::path& home,
+                   NodeLog& log, Telemetry& telemetry)
     : log_(log),
       telemetry_(telemetry),
-      revoked_(replica_folder(cluster.folder(), self) / "revoked-keys",
-               ClusterDescription::of(cluster).identity, ClusterDescription::of(cluster).clients) {
+      revoked_(home.empty() ? home : home / "revoked-keys", cluster.identity, cluster.clients) {
   try {
     revoked_.load();
   } catch (const Error& error) {
@@ -52,7 +51,7 @@ void KeyWatch::check(const ReplicaStatus& status) {
   if (changed) warn_of_invalid_keys(status);
 }
 
-// They are not named, since they may be secrets.
+// The warning does not quote the keys, because they may be secrets.
 void KeyWatch::warn_of_invalid_keys(const ReplicaStatus& status) {
   const auto valid = [](const std::string& key) {
     return is_valid_public_key(to_array<PublicKey>(key).value());

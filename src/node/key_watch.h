@@ -9,13 +9,15 @@
 
 namespace fnf {
 
-// Tells the operator of authorized client keys that should be revoked: those that a restored backup
-// has brought back, and invalid ones, which release 1 let in. For one thread at a time.
+// Warns the operator of authorized client keys that should be revoked: those that a restored backup
+// has brought back, and invalid ones, which release 1 accepted. One thread uses it at a time.
 class KeyWatch {
  public:
-  KeyWatch(const Cluster& cluster, ReplicaId self, NodeLog& log, Telemetry& telemetry);
+  // Keeps its record in `home`, the replica's own folder. If that is empty, it keeps no file.
+  KeyWatch(const ClusterDescription& cluster, const std::filesystem::path& home, NodeLog& log,
+           Telemetry& telemetry);
 
-  // Call it often. A failure of its file is logged, and never stops the replica.
+  // Call this regularly. A failure to write the record is logged, and never stops the replica.
   void check(const ReplicaStatus& status);
 
  private:

@@ -4,7 +4,20 @@
 
 namespace fnf {
 
-void NodeLog::info(const std::string& message) const { log::info(prefix_ + message); }
+NodeLog::NodeLog(ReplicaId self, const NodeOptions& options)
+    : prefix_("replica " + std::to_string(raw(self)) + ": "),
+      level_(options.log_level),
+      json_(options.log_format == "json") {
+  if (options.log_sink) sink_.emplace(options.log_sink);
+}
+
+void NodeLog::write(LogLevel level, const std::string& message) {
+  if (level < level_) return;
+  if (sink_) return sink_->write(level, prefix_ + message);
+  (level == LogLevel::info ? log::info : log::warn)(prefix_ + message, json_);
+}
+
+void NodeLog::info(const std::string& message) { write(LogLevel::info, message); }
 
 bool NodeLog::warn(const std::string& kind, const std::string& message) {
   constexpr Duration kQuiet = std::chrono::seconds(10);
@@ -15,7 +28,7 @@ bool NodeLog::warn(const std::string& kind, const std::string& message) {
     if (now < quiet_until) return false;
     quiet_until = now + kQuiet;
   }
-  log::warn(prefix_ + message);
+  write(LogLevel::warning, message);
   return true;
 }
 
@@ -28,17 +41,21 @@ void NodeLog::observe(const Event& event) {
   };
   switch (event.kind) {
     case EventKind::peer_suspected:
-      return log::warn(prefix_ + replica() + " sent something that no correct replica sends");
+      return write(LogLevel::warning, replica() + " sent something that no correct replica sends");
     case EventKind::leader_benched:
-      return log::warn(prefix_ + replica() + " is benched from " + epoch() + ": it leads nothing");
+      return write(LogLevel::warning,
+                   replica() + " is benched (suspended as a leader) from " + epoch());
     case EventKind::leader_returned:
       return info(replica() + " leads again from " + epoch());
     case EventKind::round_failed:
-      return caution("attempt", replica() + " did not close " + epoch() + " in time");
+      return caution("round",
+                     replica() + " did not complete the change from " + epoch() + " in time");
     case EventKind::requested_on_overdue:
-      return caution("overdue", "a request is overdue: calling for the end of " + epoch());
+      return caution("overdue",
+                     "a request is overdue: requesting an epoch change to end " + epoch());
     case EventKind::requested_on_no_progress:
-      return caution("stalled", "the leaders make no progress: calling for the end of " + epoch());
+      return caution("stalled",
+                     "the leaders make no progress: requesting an epoch change to end " + epoch());
     case EventKind::peer_forgot:
       return caution("forgot " + replica(),
                      replica() + " has forgotten its votes, and asks to rejoin");
@@ -48,15 +65,15 @@ void NodeLog::observe(const Event& event) {
                                    "readmit it. Replicas that are up and can vote: " +
                                    number);
     case EventKind::keys_changed:
-      return info("change " + number + " of the client keys holds from " + epoch());
+      return info("change " + number + " of the client keys takes effect in " + epoch());
     case EventKind::level_risen:
       return info("the cluster runs protocol level " + number + " from " + epoch());
     case EventKind::app_version_risen:
       return info("the cluster runs application version " + number + " from " + epoch());
     case EventKind::journal_outdated:
-      return log::warn(prefix_ +
-                       "its peers know of votes that its journal lacks, so the journal is an old "
-                       "copy, or has lost its end: this replica has forgotten its votes");
+      return write(LogLevel::warning,
+                   "its peers know of votes that its journal lacks, so the journal is an old "
+                   "copy, or has lost its end: this replica has forgotten its votes");
     case EventKind::rejoined:
       return info("votes again from " + epoch());
     case EventKind::results_differ:

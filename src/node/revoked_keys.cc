@@ -34,7 +34,8 @@ void RevokedKeys::observe(const ReplicaStatus& status) {
   std::set<PublicKey> now;
   for (const std::string& key : status.clients) now.insert(to_array<PublicKey>(key).value());
 
-  // If the count has fallen, a backup was restored, and nobody meant to add or revoke anything.
+  // If the count of changes has fallen, a backup was restored, and nobody meant to add or revoke a
+  // key.
   if (status.key_changes > record_.changes) {
     std::erase_if(record_.revoked, [&](const PublicKey& key) {
       return now.contains(key) != record_.authorized.contains(key);
@@ -48,7 +49,7 @@ void RevokedKeys::observe(const ReplicaStatus& status) {
 }
 
 void RevokedKeys::save() {
-  if (saved_) return;
+  if (saved_ || file_.empty()) return;
   ceremony::PaperWriter out(kRevokedKeysKind);
   out.hex("cluster", view(cluster_)).number("changes", record_.changes);
   for (const PublicKey& key : record_.authorized) out.hex("authorized", view(key));

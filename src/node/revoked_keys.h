@@ -12,11 +12,12 @@
 namespace fnf {
 
 // Remembers which client keys have been revoked, in a file outside the data folder. Restoring a
-// backup undoes the changes of keys that came after it, and this is how the replica can tell. It
-// only informs the operator, and has no say in who is admitted.
+// backup undoes any later changes of keys, and this record lets the replica notice that. It only
+// informs the operator, and does not affect which clients are admitted.
 class RevokedKeys {
  public:
-  // Knows of no revocation yet. `first_keys` are those of the cluster file.
+  // Starts with no revocations. `first_keys` are those of the cluster file. If `file` is empty, the
+  // record is kept in memory only.
   RevokedKeys(std::filesystem::path file, const Digest& cluster,
               const std::vector<PublicKey>& first_keys);
 

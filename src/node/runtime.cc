@@ -3,6 +3,7 @@
 #include "base/standard_streams.h"
 #include "cluster/certificates.h"
 #include "cluster/data_location.h"
+#include "cluster/error_code.h"
 #include "cluster/membership.h"
 #include "engine/data_folder.h"
 #include "fnf/error.h"
@@ -11,9 +12,10 @@
 namespace fnf {
 namespace {
 
-LocalSettings checked_local_settings(const Cluster& cluster, ReplicaId self) {
+LocalSettings checked_local_settings(const Cluster& cluster, ReplicaId self,
+                                     const NodeOptions& options) {
   fill_closed_standard_streams();  // This is the first thing that a replica does.
-  LocalSettings local = read_local_settings(cluster, self);
+  LocalSettings local = local_settings_from(cluster, self, options);
   require_single_journal(cluster, self, local);
   return local;
 }
@@ -23,15 +25,17 @@ Membership with_local_settings(Membership members, const LocalSettings& local) {
   return members;
 }
 
-// Checked before anything on disk is touched.
+// Checks the application before anything on disk is touched.
 std::shared_ptr<const Application> suitable(std::shared_ptr<const Application> application,
                                             const Membership& members) {
-  if (!application) throw Error("a replica needs an application");
-  require_application(members, *application);
+  with_code(Error::Code::invalid_argument, [&] {
+    if (!application) throw Error("a replica needs an application");
+    require_application(members, *application);
+  });
   return application;
 }
 
-// A missing folder is a lost one, and is made anew.
+// A missing folder means that the data was lost. The replica then starts with an empty one.
 std::unique_ptr<Disk> open_data_folder(const std::filesystem::path& folder,
                                        const Membership& members) {
   std::error_code reported_below;
@@ -56,22 +60,30 @@ std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, 
   return std::move(opened.journal);
 }
 
+std::unique_ptr<StateStore> open_store(const std::filesystem::path& folder, NodeLog& log) {
+  const log::WarningRedirect redirect(
+      [&log](std::string_view message) { log.warn(std::string(message), std::string(message)); });
+  return open_rocks_store(folder);
+}
+
 }  // namespace
 
 Runtime::Runtime(const Cluster& cluster, ReplicaId self,
-                 std::shared_ptr<const Application> application)
-    : local_(checked_local_settings(cluster, self)),
+                 std::shared_ptr<const Application> application, const NodeOptions& options)
+    : local_(checked_local_settings(cluster, self, options)),
+      self_(self),
+      metrics_url_(ClusterDescription::of(cluster).replicas[raw(self)].metrics_url()),
       members_(with_local_settings(membership_of(cluster), local_)),
       application_(suitable(std::move(application), members_)),
-      secrets_(read_replica_secrets(cluster, self)),
+      secrets_(replica_secrets_from(cluster, self, options.keys)),
       certificates_(make_certificates(ClusterDescription::of(cluster), &secrets_)),
-      log_(self),
+      log_(self, options),
       telemetry_(self),
-      key_watch_(cluster, self, log_, telemetry_),
+      key_watch_(ClusterDescription::of(cluster), local_.home, log_, telemetry_),
       // The paths are used again later, when the program may have changed its directory.
       disk_(open_data_folder(std::filesystem::absolute(local_.data_folder), members_)),
       journal_(open_and_report(*disk_, members_, self, local_, log_)),
-      store_(open_rocks_store(std::filesystem::absolute(local_.data_folder) / "state")),
+      store_(open_store(std::filesystem::absolute(local_.data_folder) / "state", log_)),
       witness_(local_.data_folder / "state", {journal_->salt(), journal_->sync()}),
       engine_({.members = members_,
                .self = self,
@@ -87,14 +99,13 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
                .nonce = ByteReader(random_bytes(sizeof(Nonce))).array<Nonce>(),
                .offer_max = local_.offer_max,
                .not_awaited = local_.upgrade_without}),
-      ports_(loop_, ClusterDescription::of(cluster), local_, members_, self, secrets_.key, engine_,
-             *this, log_, telemetry_, descriptors_),
-      pages_(
-          monitor_loop_, local_.metrics_listen,
-          [this](std::string_view path) { return serve_page(path); }, descriptors_.monitors(),
-          [this](const std::string& message) {
-            log_.warn("metrics", "the metrics port: " + message);
-          }) {
+      ports_(with_code(Error::Code::network,
+                       [&] {
+                         return Ports(loop_, ClusterDescription::of(cluster), local_, members_,
+                                      self, secrets_.key, engine_, *this, log_, telemetry_,
+                                      descriptors_);
+                       })),
+      pages_(with_code(Error::Code::network, [this] { return open_metrics_port(); })) {
   try {
     note_data_folder(cluster, self, local_);
   } catch (const Error& error) {
@@ -112,7 +123,7 @@ Runtime::~Runtime() {
     journal_->seal();
     if (!thrown_) engine_.flush();
   } catch (const Error&) {
-    // A disk that has failed has been reported, and the journal is whole without either.
+    // A disk failure has been reported already, and the journal is complete without these steps.
   }
 }
 
@@ -129,13 +140,25 @@ void Runtime::start() {
 void Runtime::wait() {
   std::unique_lock lock(mutex_);
   ended_.wait(lock, [this] { return stopped_.load(); });
-  if (!failure_.empty()) throw Error(failure_);
+  if (!failure_.empty()) throw Error(Error::Code::stopped, failure_);
 }
 
 void Runtime::stop(const std::string& failure) {
   const std::lock_guard lock(mutex_);
   if (!stopped_.exchange(true)) failure_ = failure;
   ended_.notify_all();
+}
+
+ReplicaStatus Runtime::status() {
+  HealthCheck health_check = examine();
+  health_check.status.trouble = health_check.trouble();
+  ReplicaStatus status = std::move(health_check.status);
+  status.id = raw(self_);
+  status.reachable = true;
+  status.metrics_url = metrics_url_;
+  const std::lock_guard lock(mutex_);
+  if (stopped_) status.trouble = failure_.empty() ? "the replica has been stopped" : failure_;
+  return status;
 }
 
 void Runtime::join() {
@@ -181,6 +204,13 @@ void Runtime::publish_health() {
   } else if (std::exchange(troubled_, false)) {
     log_.info("healthy again");
   }
+}
+
+net::PageServer Runtime::open_metrics_port() {
+  return net::PageServer(
+      monitor_loop_, local_.metrics_listen,
+      [this](std::string_view path) { return serve_page(path); }, descriptors_.monitors(),
+      [this](const std::string& message) { log_.warn("metrics", "the metrics port: " + message); });
 }
 
 net::PageServer::Page Runtime::serve_page(std::string_view path) {

@@ -20,7 +20,8 @@ namespace fnf {
 class Runtime : private Host, private Intake {
  public:
   // Throws Error, as Node does. Nothing runs until start().
-  Runtime(const Cluster& cluster, ReplicaId self, std::shared_ptr<const Application> application);
+  Runtime(const Cluster& cluster, ReplicaId self, std::shared_ptr<const Application> application,
+          const NodeOptions& options = {});
   ~Runtime() override;
   Runtime(const Runtime&) = delete;
   Runtime& operator=(const Runtime&) = delete;
@@ -29,6 +30,8 @@ class Runtime : private Host, private Intake {
   // Blocks until stop() is called, and throws Error if that named a failure.
   void wait();
   void stop(const std::string& failure = {});
+  // Any thread may call this.
+  ReplicaStatus status();
 
  protected:
   // Any stage may call these two.
@@ -59,9 +62,12 @@ class Runtime : private Host, private Intake {
   void guard(Stage stage, Work work);
   HealthCheck examine();
   void publish_health();
+  net::PageServer open_metrics_port();
   net::PageServer::Page serve_page(std::string_view path);
 
   const LocalSettings local_;
+  const ReplicaId self_;
+  const std::string metrics_url_;
   const Membership members_;
   const std::shared_ptr<const Application> application_;
   const ReplicaSecrets secrets_;
@@ -78,7 +84,7 @@ class Runtime : private Host, private Intake {
   std::mutex mutex_;
   std::condition_variable ended_;
   std::atomic<bool> stopped_ = false;
-  std::atomic<bool> thrown_ = false;  // By a stage, even after stop().
+  std::atomic<bool> thrown_ = false;  // Whether a stage has thrown, even after stop().
   std::string failure_;
 
   net::Loop loop_;
@@ -90,7 +96,7 @@ class Runtime : private Host, private Intake {
   WorkerPool workers_{local_.worker_threads};
   Engine engine_;
   Ports ports_;
-  net::Loop monitor_loop_;  // Apart, so that it still answers when the other is swamped.
+  net::Loop monitor_loop_;  // Separate, so that it still answers when loop_ is overloaded.
   net::PageServer pages_;
   const Instant started_ = std::chrono::steady_clock::now();
   bool troubled_ = false;

@@ -1,1 +1,1 @@
-fnf_tests(apps fnf_apps)
+fnf_tests(apps fnf::client)

@@ -8,6 +8,7 @@
 #include <csignal>
 #include <cstdlib>
 #include <sstream>
+#include <thread>
 
 #include "base/invariant.h"
 #include "base/log_writer.h"
@@ -60,6 +61,23 @@ TEST(LogWriter, BoundsItsQueueAndAccountsForEveryLine) {
   EXPECT_EQ(reported, dropped);
 }
 
+TEST(WarningRedirect, TakesTheWarningsOfItsOwnThreadWhileItExists) {
+  std::vector<std::string> outer;
+  std::vector<std::string> inner;
+  const WarningRedirect first([&](std::string_view message) { outer.emplace_back(message); });
+  {
+    const WarningRedirect second([&](std::string_view message) {
+      inner.emplace_back(message);
+      warn("a receiver's own warning goes to standard error");
+    });
+    warn("one");
+    std::thread([] { warn("another thread's warning goes to standard error"); }).join();
+  }
+  warn("two");
+  EXPECT_THAT(inner, testing::ElementsAre("one"));
+  EXPECT_THAT(outer, testing::ElementsAre("two"));
+}
+
 // Each of these runs in a new process, which has no threads yet.
 struct LogDeathTest : testing::Test {
   LogDeathTest() { GTEST_FLAG_SET(death_test_style, "threadsafe"); }
@@ -77,6 +95,12 @@ TEST_F(LogDeathTest, TheLastLineComesOutBeforeAnExitOrAnAbort) {
   // NOLINTNEXTLINE(concurrency-mt-unsafe)
   EXPECT_EXIT((error("last words"), std::exit(3)), testing::ExitedWithCode(3), "error: last words");
   EXPECT_DEATH((warn("before"), FNF_INVARIANT(getpid() == 0)), "before.*broken invariant");
+}
+
+TEST_F(LogDeathTest, OneLineCanBeJsonWhileTheOthersAreText) {
+  // NOLINTNEXTLINE(concurrency-mt-unsafe)
+  EXPECT_EXIT((warn("one", /*json=*/true), info("two"), std::exit(0)), testing::ExitedWithCode(0),
+              R"("level":"warning","message":"one".*info: two)");
 }
 
 TEST_F(LogDeathTest, AFullPipeDoesNotPreventAnAbort) {

@@ -1,4 +1,4 @@
-"""The bank example, built away from this checkout."""
+"""The bank example and the programs of docs/api.md, built away from this checkout."""
 
 import os
 import random
@@ -7,9 +7,18 @@ import subprocess
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
+import manual
 from support import BUILD, PATIENCE, ROOT, Case, eventually
 
 ACCOUNTS = ["a", "b", "c", "d"]
+
+# CMake runs this before the project's own find_package.
+CLIENT_ALONE = """
+find_package(fnf REQUIRED COMPONENTS client)
+if(TARGET prometheus-cpp::core)
+  message(FATAL_ERROR "the component client looked for a dependency of replicas")
+endif()
+"""
 
 
 class BankUser:
@@ -84,6 +93,42 @@ class Installed(BankUser, Case):
         refusal = self.execute(self.program, "init", "x", "--order", "partitioned", status=2)
         self.assertIn("must be total", refusal)
         self.run_through_kills()
+
+
+class Embedded(Case):
+    def build_the_page(self):
+        """Each block of code in the page begins with a comment that names its file."""
+        for _, text in manual.blocks("docs/api.md"):
+            (self.folder / text.split()[1]).write_text(text)
+        (self.folder / "client_alone.cmake").write_text(CLIENT_ALONE)
+        self.execute("cmake", "--install", BUILD, "--prefix", "prefix")
+        flags = [f"-DCMAKE_PREFIX_PATH={self.folder}/prefix"]
+        flags += [f"-DCMAKE_PROJECT_INCLUDE={self.folder}/client_alone.cmake"]
+        self.execute("cmake", "-S", ".", "-B", "out", "-G", "Ninja", *flags)
+        self.execute("cmake", "--build", "out", "-j", 2)
+
+    def libraries_of(self, program):
+        link = self.execute("ninja", "-C", "out", "-t", "commands", program).splitlines()[-1]
+        return " ".join(os.path.basename(word) for word in link.split())
+
+    def test_a_client_alone_and_a_cluster_in_memory(self):
+        self.build_the_page()
+        self.assertIn("libfnf_client", self.libraries_of("visit"))
+        self.assertNotRegex(self.libraries_of("visit"), r"rocksdb|prometheus|fnf_(sim|node|engine)")
+        self.assertIn("rocksdb", self.libraries_of("in_memory"))
+        self.assertNotRegex(self.libraries_of("in_memory"), r"fnf_(sim|gateway|cli)\.")
+
+        printed = self.execute("out/in_memory", "data", self.base_port)
+        self.assertEqual(printed, "green\n4 replicas\n")
+        self.assertEqual(sorted(os.listdir(self.folder / "data")), ["0", "1", "2", "3"])
+        written = {path.suffix for path in (self.folder / "data").rglob("*")}
+        self.assertFalse(written & {".key", ".toml"})
+
+        self.assertIn("cluster.toml", self.execute("out/visit", "cluster", status=1))
+        self.init()
+        self.nodes()
+        for count in (1, 2):
+            self.assertEqual(self.execute("out/visit", "cluster"), f"hello, visitor {count}\n")
 
 
 class Fetched(BankUser, Case):

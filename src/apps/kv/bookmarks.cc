@@ -7,9 +7,9 @@
 namespace fnf::kv::bookmarks {
 namespace {
 
-// There are two rings of bookmarks, and the one for long names is small, to bound their bytes. A
-// cursor's lowest bit is its ring. These figures decide replies and writes, so changing one takes a
-// new version.
+// Bookmarks are kept in two ring buffers. The one for long names is small, to limit the bytes
+// stored. A cursor's lowest bit selects the ring. These numbers affect replies and writes, so
+// changing one needs a new version of the application.
 constexpr std::array<std::uint64_t, 2> kRingSizes{16384, 64};
 constexpr std::size_t kShortNameBytesMax = 1024;
 

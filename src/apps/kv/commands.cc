@@ -62,7 +62,7 @@ std::string get(std::string_view key) { return make_request(Opcode::get, {key});
 std::string del(std::string_view key) { return make_request(Opcode::del, {key}); }
 std::string incr(std::string_view key) { return make_request(Opcode::incr, {key}); }
 
-// Not by the locale, which replicas need not share.
+// This ignores the locale, because replicas may have different ones.
 bool is_word(std::string_view text, std::string_view word) {
   return std::ranges::equal(text, word, [](char given, char lower) {
     return (given >= 'A' && given <= 'Z' ? given - 'A' + 'a' : given) == lower;

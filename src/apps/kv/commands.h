@@ -43,12 +43,13 @@ enum class Opcode : char {
   hlen = 27,
   hgetall = 28,
   hincrby = 29,
-  // Replies with a mark for each key.
+  // Replies with a mark for each key: see watches.h.
   watch = 30,
   // Since version 2. Takes a key, a cursor and a count. Replies with nil if the key is missing, and
   // otherwise with the next cursor, or 0, and the fields and values in turn.
   hscan = 31,
-  // Takes the watched keys and their marks, in turn and packed as one argument, then the commands.
+  // Its first argument packs the watched keys, each followed by its mark. The other arguments are
+  // the commands.
   transaction = 64,
   // Takes a bucket and a size, in decimal, and then commands and transactions. It runs them until
   // their replies reach that size, and replies with an array of those.
@@ -58,10 +59,10 @@ enum class Opcode : char {
 // Which of the arguments are keys.
 enum class Keys : std::uint8_t { first, all, alternate, none };
 
-// What Redis's COMMAND tells of a command.
+// What Redis's COMMAND reports about a command.
 struct Signature {
   std::string_view name;
-  int arity;  // The name counts too. A negative number is the least.
+  int arity;  // Includes the command's name. A negative number is a minimum.
   std::string_view summary;
   Keys keys = Keys::none;
   bool writes = false;
@@ -74,7 +75,7 @@ struct Command : Signature {
   Opcode opcode;
   // Returns the reply, or throws reply::Refusal.
   std::string (*run)(Database& database, Items arguments);
-  // Before this version of the application, its opcode is as unknown as any other.
+  // Under an earlier version of the application, the opcode is treated as unknown.
   std::uint32_t since_version = 1;
 };
 
@@ -86,7 +87,7 @@ std::span<const Command> hash_commands();
 std::span<const Command> key_commands();
 
 const std::vector<const Command*>& all_commands();
-// Null if there is none.
+// Returns null if no command has this opcode.
 const Command* find_command(Opcode opcode);
 
 std::string make_request(Opcode opcode, Items arguments);
@@ -94,7 +95,7 @@ inline std::string make_request(Opcode opcode, std::initializer_list<std::string
   return make_request(opcode, Items(arguments));
 }
 
-// Whether `text` is `word`, which is in lower case, in any case.
+// Whether `text` equals `word`, ignoring case. `word` must be in lower case.
 bool is_word(std::string_view text, std::string_view word);
 
 }  // namespace fnf::kv

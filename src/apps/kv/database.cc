@@ -7,7 +7,7 @@
 namespace fnf::kv {
 namespace {
 
-// After a generation's prefix. The bookmarks of HSCAN have 'b'.
+// These bytes follow a generation's prefix. The bookmarks of HSCAN use 'b'.
 constexpr char kKeys = 'k';
 constexpr char kFields = 'f';
 
@@ -15,7 +15,7 @@ constexpr std::size_t kSweptAtOnce = 4096;
 constexpr std::size_t kSweptPerWrite = 8;
 constexpr std::size_t kReplyFramingBytesMax = 32;
 
-// 32-bit FNV-1a. Stored keys are filed by it, so it can never change.
+// This is 32-bit FNV-1a. Stored keys are ordered by it, so it can never change.
 std::uint32_t position_of(std::string_view key) {
   std::uint32_t hash = 0x811c9dc5;
   for (const char byte : key) hash = (hash ^ static_cast<unsigned char>(byte)) * 0x01000193;
@@ -34,7 +34,7 @@ void Database::finish(std::uint32_t app_version) {
   const std::uint64_t discarded = records_.header.garbage_end - opening_.garbage_end;
   records_.lift_limits();
   if (app_version >= 2) {
-    // Version 1 may have left some behind.
+    // Version 1 may have left some garbage behind.
     garbage::collect(records_, discarded + kSweptAtOnce);
   } else {
     garbage::sweep(records_,

@@ -9,7 +9,8 @@ namespace {
 
 constexpr std::size_t kSweptBytesMax = std::size_t{16} << 20U;
 
-// An entry keeps its place, or each sweep would wade through what the earlier ones erased.
+// An entry records where the last sweep stopped. Otherwise each sweep would have to skip the
+// records that the earlier ones erased.
 std::string make_entry(std::string_view prefix, std::string_view next) {
   std::string entry;
   append_item(entry, prefix);
@@ -17,9 +18,10 @@ std::string make_entry(std::string_view prefix, std::string_view next) {
   return entry;
 }
 
-// Erasing a range costs the same at any size, but many of them slow a replica's reads. So a prefix
-// with few records is erased one record at a time, for as long as the request's budget lasts.
-// These figures decide which writes a request makes, so changing one takes a new version.
+// Erasing a range costs the same at any size, but many erased ranges slow a replica's reads. So a
+// prefix with few records is erased one record at a time, for as long as the request's budget
+// lasts. These numbers decide which writes a request makes, so changing one needs a new version of
+// the application.
 constexpr std::size_t kFewBytesMax = std::size_t{256} << 10U;
 constexpr std::size_t kCostPerRecord = 256;
 

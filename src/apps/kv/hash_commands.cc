@@ -76,7 +76,7 @@ std::string run_hgetall(Database& database, Items arguments) {
   return fields;
 }
 
-// The shortest beginning of `next` that sorts after `last`.
+// Returns the shortest prefix of `next` that sorts after `last`.
 std::string_view separator(std::string_view last, std::string_view next) {
   return next.substr(0, std::ranges::mismatch(last, next).in2 - next.begin() + 1);
 }

@@ -33,7 +33,8 @@ std::string run_type(Database& database, Items arguments) {
   return reply::make(Reply::Type::status, name_of(database.type_of(arguments[0])));
 }
 
-// A page ends only between two positions, since the next one can begin nowhere else.
+// A page never ends between two keys with the same position, because a cursor holds only a
+// position.
 std::string run_scan(Database& database, Items arguments) {
   if (arguments.size() != 2 && arguments.size() != 3) throw reply::Refusal(reply::kSyntaxError);
   const auto first = static_cast<std::uint32_t>(reply::require_integer(arguments[0]));
@@ -58,7 +59,7 @@ std::string run_scan(Database& database, Items arguments) {
   return reply::list(Reply::Type::array, {reply::integer(next), keys});
 }
 
-// Keeping a count would cost every SET a read.
+// This counts the keys by a scan, because a stored count would cost every SET an extra read.
 std::string run_dbsize(Database& database, Items /*arguments*/) {
   std::uint64_t count = 0;
   database.scan(0, [&](std::uint32_t /*position*/, std::string_view /*key*/, ValueType /*type*/) {

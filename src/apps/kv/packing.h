@@ -12,23 +12,23 @@ namespace fnf::kv {
 
 using Items = std::span<const std::string_view>;
 
-// LEB128.
+// Appends `number` in LEB128.
 void append_number(std::string& bytes, std::uint64_t number);
-// Takes one from the front of `bytes`. Empty if there is none.
+// Takes such a number from the front of `bytes`. Returns nothing if there is none.
 std::optional<std::uint64_t> take_number(std::string_view& bytes);
 
-// Big-endian, so that it sorts.
+// Appends `number` in big-endian order, so that the bytes sort as the numbers do.
 template <class Unsigned>
 void append_fixed(std::string& bytes, Unsigned number) {
   for (std::size_t byte = sizeof(number); byte-- > 0;)
     bytes += static_cast<char>(number >> (8 * byte));
 }
 
-// An item goes behind its length.
+// Appends the item's length, and then the item.
 void append_item(std::string& bytes, std::string_view item);
 // Replaces `items` with views into `bytes`. Returns false if the last is cut short.
 bool split_items(std::string_view bytes, std::vector<std::string_view>& items);
-// Empty if there is none.
+// Returns an empty view if there is no item.
 std::string_view first_item(std::string_view bytes);
 
 // As in Redis, "+1", "01" and "-0" are not integers.

@@ -12,7 +12,7 @@ constexpr std::size_t kMiB = std::size_t{1} << 20U;
 constexpr std::size_t kReadBytesMax = 256 * kMiB;
 constexpr std::size_t kWrittenBytesMax = 64 * kMiB;
 constexpr std::size_t kTiringBytes = 4 * kMiB;
-// What a record counts for, on top of its size.
+// Each record counts as this many bytes against the limits, in addition to its size.
 constexpr std::size_t kRecordBytes = 32;
 
 constexpr std::array kHeaderFields{&Header::generation, &Header::hashes,  &Header::hashes_made,
@@ -53,7 +53,7 @@ void Records::save_header() {
   state_.put(make_key(Space::header), record);
 }
 
-// Each access is checked before it is counted, so one of any size is allowed.
+// Each access is checked before it is counted, so a single access of any size is allowed.
 void Records::check_limits() const {
   if (!limited_ || (read_bytes_ <= kReadBytesMax && written_bytes_ <= kWrittenBytesMax)) return;
   throw std::length_error("a command or transaction may read 256 MiB and write 64 MiB at most");

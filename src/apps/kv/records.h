@@ -17,8 +17,8 @@ enum class Space : char {
 
 // The counters of one database, in a record that every request reads.
 struct Header {
-  std::uint64_t generation = 0;  // FLUSHDB begins a new one.
-  std::uint64_t hashes = 0;      // In this generation.
+  std::uint64_t generation = 0;  // FLUSHDB begins a new generation.
+  std::uint64_t hashes = 0;      // How many hashes this generation has.
   std::uint64_t hashes_made = 0;
   std::uint64_t watches = 0;
   std::uint64_t tickets = 0;
@@ -47,9 +47,10 @@ class Records {
   void scan(std::string_view prefix, std::string_view first, const State::Visitor& visit);
 
   [[nodiscard]] std::size_t writes() const { return writes_; }
-  // Whether other requests should have a turn.
+  // Whether the request has done so much work that a pipeline should stop, and let other requests
+  // run.
   [[nodiscard]] bool tired() const;
-  // From now on nothing is too much.
+  // Turns off the limits for the rest of the request.
   void lift_limits() { limited_ = false; }
 
  private:

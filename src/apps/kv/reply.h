@@ -23,10 +23,10 @@ inline std::string error(std::string_view message) { return make(Type::error, me
 std::string integer(std::integral auto number) {
   return make(Type::integer, std::to_string(number));
 }
-// An array or a map.
+// Makes an array or a map.
 std::string list(Type type, std::initializer_list<std::string_view> replies);
 
-// These take only what the functions above have made.
+// These accept only replies that the functions above have made.
 inline Type type_of(std::string_view reply) { return static_cast<Type>(reply.front()); }
 inline std::string_view data_of(std::string_view reply) { return reply.substr(1); }
 std::vector<std::string_view> items_of(std::string_view list);
@@ -39,7 +39,7 @@ class Refusal : public std::runtime_error {
 
 constexpr const char* kSyntaxError = "ERR syntax error";
 std::string wrong_arity(std::string_view command);
-// Throws Refusal unless it is one.
+// Throws Refusal, with the message `otherwise`, unless `text` is an integer.
 std::int64_t require_integer(std::string_view text,
                              const char* otherwise = "ERR value is not an integer or out of range");
 

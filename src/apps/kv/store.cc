@@ -13,11 +13,11 @@ struct Parsed {
       opcode = static_cast<Opcode>(request.front());
   }
 
-  Opcode opcode{};  // None of the known ones, if the request is malformed.
+  Opcode opcode{};  // Stays 0, which is no command, if the request is malformed.
   std::vector<std::string_view> arguments;
 };
 
-// Null if that version has none.
+// Returns null if that version of the application has no such command.
 const Command* find_command_in(std::uint32_t app_version, Opcode opcode) {
   const Command* command = find_command(opcode);
   return command != nullptr && command->since_version <= app_version ? command : nullptr;

@@ -5,8 +5,9 @@
 namespace fnf::kv::watches {
 namespace {
 
-// A watch's record is the key of its first ticket, which is its mark, then that of its latest, and
-// then, if the watched key exists, the generation. A ticket's record is the watched key.
+// Each WATCH takes a numbered ticket, whose record holds the watched key. A watched key has a
+// record too. It holds the key of its first ticket, which serves as the mark, then the key of its
+// latest ticket, and then the generation if the watched key exists.
 constexpr std::size_t kTicketKeyBytes = 1 + sizeof(std::uint64_t);
 
 std::string generation_of(const Records& records) {
@@ -15,7 +16,7 @@ std::string generation_of(const Records& records) {
   return bytes;
 }
 
-// Empty if FLUSHDB has taken the key since.
+// Returns nothing if FLUSHDB has deleted the key since it was watched.
 std::optional<std::string> mark_in(const Records& records, std::string_view record) {
   const std::string_view generation = record.substr(2 * kTicketKeyBytes);
   if (!generation.empty() && generation != generation_of(records)) return std::nullopt;

@@ -1,13 +1,13 @@
-// WATCH leaves a mark beside a key, and any write to the key takes it away. No mark is made twice,
-// so a transaction that finds its mark knows that nothing has written the key meanwhile.
+// WATCH stores a mark beside a key, and any write to the key removes it. Marks are unique, so a
+// transaction that still finds its mark knows that the key has not been written since.
 #pragma once
 
 #include "apps/kv/records.h"
 
 namespace fnf::kv::watches {
 
-// Nothing tells a replica that a watcher has gone. So a mark also goes after this many later
-// watches, which can only abort a transaction.
+// A replica cannot know that a watcher has gone away, so a mark also expires after this many later
+// watches. At worst, that aborts a transaction needlessly.
 constexpr std::uint64_t kLifetime = 65536;
 
 // Returns the key's mark.
