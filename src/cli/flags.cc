@@ -41,31 +41,36 @@ CLI::Validator between(double min, double max) {
   return {check, ""};
 }
 
+template <class Value>
+CLI::Option* add_number(CLI::App& app, const std::string& name, const std::string& placeholder,
+                        Value& value, const CLI::Validator& range, const std::string& about) {
+  return app.add_option(name, value, about)->type_name(placeholder)->transform(range);
+}
+
+template <class Value>
+void add_operand(CLI::App& app, const std::string& name, Value& value, const std::string& about) {
+  app.add_option(name, value, about)->required()->type_name("");
+}
+
 void add_folder(CLI::App& app, std::string& folder) {
-  app.add_option("DIR", folder, "The cluster's folder")->required()->type_name("");
+  add_operand(app, "DIR", folder, "The cluster's folder");
 }
 
 void add_id(CLI::App& app, std::uint32_t& id) {
-  app.add_option("--id", id, "Which replica, from 0")
-      ->required()
-      ->type_name("I")
-      ->transform(between(0, 1e9));
+  add_number(app, "--id", "I", id, between(0, 1e9), "Which replica, from 0")->required();
 }
 
 void add_json(CLI::App& app, bool& json) { app.add_flag("--json", json, "Print one JSON object"); }
 
 void add_timeout(CLI::App& app, double& seconds) {
-  app.add_option("--timeout", seconds,
-                 "How long to keep trying a request (default " + decimal(seconds) + ")")
-      ->type_name("SECONDS")
-      ->transform(between(kSecondsMin, kSecondsMax));
+  add_number(app, "--timeout", "SECONDS", seconds, between(kSecondsMin, kSecondsMax),
+             "How long to keep trying a request (default " + decimal(seconds) + ")");
 }
 
 // The flags that shape a cluster, wherever it is to run.
 void add_cluster_flags(CLI::App& app, launch::ClusterWishes& cluster) {
-  app.add_option("--replicas", cluster.replicas, "How many replicas (default 4)")
-      ->type_name("N")
-      ->transform(between(0, 1e9));
+  add_number(app, "--replicas", "N", cluster.replicas, between(0, 1e9),
+             "How many replicas (default 4)");
   if (!cluster.catalogue.own)
     app.add_option("--app", cluster.app, "The application (default kv)")->type_name("kv|noop");
   const std::string orders =
@@ -81,9 +86,8 @@ void add_cluster_flags(CLI::App& app, launch::ClusterWishes& cluster) {
 }
 
 void add_base_port(CLI::App& app, launch::ClusterWishes& cluster) {
-  app.add_option("--base-port", cluster.base_port, "Use ports P to P+3N-1 (default 7400)")
-      ->type_name("P")
-      ->transform(between(1, 65535));
+  add_number(app, "--base-port", "P", cluster.base_port, between(1, 65535),
+             "Use ports P to P+3N-1 (default 7400)");
 }
 
 void declare(CLI::App& app, InitCommand& command) {
@@ -142,10 +146,8 @@ void declare(CLI::App& app, CallCommand& command) {
 
 void declare(CLI::App& app, VerifyCommand& command) {
   app.description("Check a receipt, offline, and print what it proves");
-  app.add_option("CLUSTER_FILE", command.cluster_file, "The cluster.toml")
-      ->required()
-      ->type_name("");
-  app.add_option("RECEIPT", command.receipt, "The receipt's file")->required()->type_name("");
+  add_operand(app, "CLUSTER_FILE", command.cluster_file, "The cluster.toml");
+  add_operand(app, "RECEIPT", command.receipt, "The receipt's file");
   add_json(app, command.json);
   app.footer("Exit status: 0 valid, 1 not valid, 2 error.");
 }
@@ -176,43 +178,34 @@ void declare(CLI::App& app, BenchCommand& command) {
   app.description("Measure a running cluster's throughput and latency");
   load::Options& load = command.load;
   add_folder(app, command.folder);
-  app.add_option("--seconds", load.seconds, "How long to send (default 10)")
-      ->type_name("S")
-      ->transform(between(kSecondsMin, kSecondsMax));
-  app.add_option("--payload", load.payload_bytes, "Size of a request or kv value (default 128)")
-      ->type_name("BYTES")
-      ->transform(between(0, 1e12));
-  app.add_option("--outstanding", load.outstanding, "Requests in flight (default up to 32768)")
-      ->type_name("N")
-      ->transform(between(1, 1e7));
-  app.add_option("--clients", load.clients, "Separate clients that share them (default 1)")
-      ->type_name("N")
-      ->transform(between(1, 1024));
-  app.add_option("--warm-up", load.warm_up_seconds, "Send for this long before measuring")
-      ->type_name("S")
-      ->transform(between(0, 1e6));
+  add_number(app, "--seconds", "S", load.seconds, between(kSecondsMin, kSecondsMax),
+             "How long to send (default 10)");
+  add_number(app, "--payload", "BYTES", load.payload_bytes, between(0, 1e12),
+             "Size of a request or kv value (default 128)");
+  add_number(app, "--outstanding", "N", load.outstanding, between(1, 1e7),
+             "Requests in flight (default up to 32768)");
+  add_number(app, "--clients", "N", load.clients, between(1, 1024),
+             "Separate clients that share them (default 1)");
+  add_number(app, "--warm-up", "S", load.warm_up_seconds, between(0, 1e6),
+             "Send for this long before measuring");
   app.add_option("--rate", load.rate, "Send at this rate; latency counts from when each was due")
       ->type_name("PER_SECOND")
       ->transform(between(0.001, 1e9));
-  app.add_option("--keys", load.keys, "kv: write keys bench:0 to bench:N-1 (default 100000)")
-      ->type_name("N")
-      ->transform(between(1, 1e12));
+  add_number(app, "--keys", "N", load.keys, between(1, 1e12),
+             "kv: write keys bench:0 to bench:N-1 (default 100000)");
   add_timeout(app, command.timeout_seconds);
   add_json(app, command.json);
   app.footer("A run that finishes exits 0, and reports its failed requests as errors.");
 }
 
 void add_sweep_flags(CLI::App& app, SimCommand& command) {
-  CLI::Option* sweep = app.add_option("--sweep", command.sweep_seeds, "Run this many short seeds")
-                           ->type_name("COUNT")
-                           ->transform(between(1, 1e12));
+  CLI::Option* sweep = add_number(app, "--sweep", "COUNT", command.sweep_seeds, between(1, 1e12),
+                                  "Run this many short seeds");
   for (const char* drawn : {"--replicas", "--order", "--preset", "--set", "--faults", "--link",
                             "--latency", "--payload", "--roaming", "--seconds"}) {
     sweep->excludes(drawn);
   }
-  app.add_option("--jobs", command.jobs, "Seeds to run at once (default 1)")
-      ->type_name("J")
-      ->transform(between(1, 1024))
+  add_number(app, "--jobs", "J", command.jobs, between(1, 1024), "Seeds to run at once (default 1)")
       ->needs(sweep);
 }
 
@@ -226,18 +219,14 @@ void declare(CLI::App& app, SimCommand& command) {
   app.add_option("--adversary", command.adversary, "How faulty replicas behave (default none)")
       ->type_name("NAME");
   app.add_flag("--faults", command.faults, "Inject crashes, partitions and disk faults");
-  app.add_option("--link", command.link_megabits, "Each replica's bandwidth (default 1000)")
-      ->type_name("MBIT_PER_SECOND")
-      ->transform(between(1, 1e6));
-  app.add_option("--latency", command.latency_ms, "One-way delay of every link (default 0.2)")
-      ->type_name("MS")
-      ->transform(between(0, 1000));
-  app.add_option("--seconds", command.seconds, "Virtual time to measure (default: g epochs)")
-      ->type_name("S")
-      ->transform(between(0.001, 1e5));
-  app.add_option("--payload", command.payload, "Size of a request (default 64)")
-      ->type_name("BYTES")
-      ->transform(between(1, 1U << 20U));
+  add_number(app, "--link", "MBIT_PER_SECOND", command.link_megabits, between(1, 1e6),
+             "Each replica's bandwidth (default 1000)");
+  add_number(app, "--latency", "MS", command.latency_ms, between(0, 1000),
+             "One-way delay of every link (default 0.2)");
+  add_number(app, "--seconds", "S", command.seconds, between(0.001, 1e5),
+             "Virtual time to measure (default: g epochs)");
+  add_number(app, "--payload", "BYTES", command.payload, between(1, 1U << 20U),
+             "Size of a request (default 64)");
   app.add_flag("--roaming", command.roaming, "Closed-loop users pick any bucket for each request");
   add_sweep_flags(app, command);
   app.add_flag("--real-crypto", command.real_crypto, "Use BLS and Ed25519, and not their models");
@@ -253,11 +242,6 @@ void declare(CLI::App& app, SimCommand& command) {
       "bad-shares,\n"
       "bad-primary, bad-sync, bad-client, mixed.\n\n"
       "Exit status: 0 no violation, 1 a violation, 2 error.");
-}
-
-template <class Value>
-void add_operand(CLI::App& app, const std::string& name, Value& value, const std::string& about) {
-  app.add_option(name, value, about)->required()->type_name("");
 }
 
 void add_keys(CLI::App& app, const std::string& name, std::vector<std::string>& keys,
@@ -283,9 +267,8 @@ void declare(CLI::App& app, IdentityCommand& command) {
   app.add_option("--host", command.host, "The name or address by which others reach it")
       ->required()
       ->type_name("HOST");
-  app.add_option("--base-port", command.base_port, "Use ports P to P+2 (default 7400)")
-      ->type_name("P")
-      ->transform(between(1, 65533));
+  add_number(app, "--base-port", "P", command.base_port, between(1, 65533),
+             "Use ports P to P+2 (default 7400)");
 }
 
 void declare(CLI::App& app, PlanCommand& command) {

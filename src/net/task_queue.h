@@ -3,7 +3,10 @@
 #include <atomic>
 #include <functional>
 #include <mutex>
+#include <utility>
 #include <vector>
+
+#include "base/instant.h"
 
 namespace fnf::net {
 
@@ -19,16 +22,45 @@ class TaskQueue {
   explicit TaskQueue(Task request_run) : request_run_(std::move(request_run)) {}
 
   // Thread-safe.
-  void post(Task task);
+  void post(Task task) {
+    {
+      const std::lock_guard lock(mutex_);
+      if (closed_) return;
+      waiting_.push_back(std::move(task));
+      if (std::exchange(run_requested_, true)) return;
+    }
+    request_run_();
+  }
 
   // Runs the waiting tasks, and the tasks that those post, so that a frame is sent in the same turn
   // of the loop that produced it. Further tasks follow for only 0.3 ms, because the sockets are
   // waiting. The queue then requests another run.
-  void run();
+  void run() {
+    const Instant end = std::chrono::steady_clock::now() + std::chrono::microseconds(300);
+    for (int pass = 0;; ++pass) {
+      {
+        const std::lock_guard lock(mutex_);
+        run_requested_ = !waiting_.empty();
+        if (!run_requested_) return;
+        if (pass >= 2 && std::chrono::steady_clock::now() >= end) break;
+        running_.swap(waiting_);
+      }
+      for (Task& task : running_) {
+        if (!closed_) std::exchange(task, nullptr)();
+      }
+      running_.clear();
+    }
+    request_run_();
+  }
 
   // Drops the waiting tasks and all later ones. Call it on the loop's thread, or while the loop is
   // not running.
-  void close();
+  void close() {
+    std::vector<Task> dropped;  // Destroyed after the lock is released, since that may post.
+    const std::lock_guard lock(mutex_);
+    closed_ = true;
+    dropped.swap(waiting_);
+  }
 
  private:
   const Task request_run_;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/overloaded.h"
 #include "transfer/digest_watch.h"
 #include "transfer/snapshot_fetcher.h"
 #include "transfer/snapshot_server.h"
@@ -26,9 +27,29 @@ class StateSync {
         server_(outbox_, executed),
         fetcher_(outbox_, store) {}
 
-  void on_boundary(Boundary boundary);
-  void on_message(ReplicaId from, StateMessage message);
-  void on_tick(const Upkeep& upkeep);
+  void on_boundary(Boundary boundary) {
+    server_.add(boundary.epoch, std::move(boundary.snapshot));
+    digests_.add_own(boundary.epoch, boundary.bucket_digests);
+  }
+
+  void on_message(ReplicaId from, StateMessage message) {
+    const Epoch epoch = message.epoch;
+    std::visit(Overloaded{
+                   [&](FetchOffer& fetch) { server_.on_fetch(from, epoch, fetch); },
+                   [&](FetchChunk& fetch) { server_.on_fetch(from, epoch, fetch); },
+                   [&](Offer& offer) { fetcher_.on_offer(from, epoch, offer); },
+                   [&](Chunk& chunk) { fetcher_.on_chunk(from, epoch, std::move(chunk)); },
+                   [&](ResultDigests& digests) { digests_.add(from, epoch, std::move(digests)); },
+               },
+               message.body);
+  }
+
+  void on_tick(const Upkeep& upkeep) {
+    server_.on_tick(upkeep.epoch);
+    fetcher_.on_tick(upkeep);
+    digests_.on_tick();
+  }
+
   // Takes a short step of the snapshot server's work. Returns whether there may be more.
   bool work() { return server_.work(); }
 

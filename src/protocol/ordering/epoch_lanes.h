@@ -10,7 +10,12 @@ namespace fnf {
 // The lanes of one epoch: one for each replica, since every replica leads.
 class EpochLanes {
  public:
-  EpochLanes(const Membership& members, DurableOutbox& outbox, Configuration configuration);
+  EpochLanes(const Membership& members, DurableOutbox& outbox, Configuration configuration)
+      : configuration_(std::move(configuration)) {
+    for (const ReplicaId leader : members.ids())
+      lanes_.emplace_back(members, outbox, configuration_, leader);
+  }
+
   EpochLanes(const EpochLanes&) = delete;
   EpochLanes& operator=(const EpochLanes&) = delete;
 
@@ -18,14 +23,32 @@ class EpochLanes {
   [[nodiscard]] Lane& lane(ReplicaId leader) { return lanes_[raw(leader)]; }
   [[nodiscard]] const Lane& lane(ReplicaId leader) const { return lanes_[raw(leader)]; }
   [[nodiscard]] std::vector<Lane>& all() { return lanes_; }
+
   // The end of each lane's committed prefix.
-  [[nodiscard]] Cut committed() const;
+  [[nodiscard]] Cut committed() const {
+    Cut cut;
+    cut.reserve(lanes_.size());
+    for (const Lane& lane : lanes_) cut.push_back(lane.committed());
+    return cut;
+  }
 
   // Returns the newly committed slots. With a voter, it also casts every vote that is due.
-  std::vector<Commit> advance(Voter* voter = nullptr);
+  std::vector<Commit> advance(Voter* voter = nullptr) {
+    std::vector<Commit> commits;
+    for (Lane& lane : lanes_) lane.take_commits(commits, voter);
+    if (voter == nullptr) return commits;
+    const Cut seen = committed();
+    for (Lane& lane : lanes_) lane.vote(seen, *voter);
+    return commits;
+  }
 
   // Ends our voting, and returns the certificates for our EPOCH-CHANGE.
-  std::vector<Certificate> leave();
+  std::vector<Certificate> leave() {
+    std::vector<Certificate> certificates;
+    for (Lane& lane : lanes_) lane.leave(certificates);
+    return certificates;
+  }
+
   [[nodiscard]] bool closed() const { return lanes_.front().closed(); }
   [[nodiscard]] bool finished() const { return std::ranges::all_of(lanes_, &Lane::finished); }
 

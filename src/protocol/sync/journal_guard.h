@@ -28,14 +28,34 @@ class JournalGuard {
     return agreeing_.contains(peer) || objecting_.contains(peer);
   }
 
-  void note_proposed(const Slot& slot);
+  void note_proposed(const Slot& slot) {
+    if (slot.index > SlotIndex{0}) proposed_ = std::max(proposed_, slot);
+  }
 
   // Each returns whether the journal has now been shown to be old.
-  [[nodiscard]] bool on_heartbeat(ReplicaId from, const Heartbeat& heartbeat);
-  [[nodiscard]] bool on_closing(const Closing& closing) const;
+  [[nodiscard]] bool on_heartbeat(ReplicaId from, const Heartbeat& heartbeat) {
+    // Release 1 offers no versions and answers no questions, so any heartbeat from it counts as an
+    // answer.
+    const bool answers = heartbeat.answer ? heartbeat.answer->start == start_ : !heartbeat.offer;
+    if (!answers || has_answered(from) || heartbeat.committed.size() != members_.size())
+      return false;
+    const std::optional<JournalMark> mark =
+        heartbeat.answer ? heartbeat.answer->mark : std::nullopt;
+    const bool objects = (mark && mark->start != start_ && mark->end > started_at_) ||
+                         is_unknown_proposal(heartbeat.epoch, heartbeat.committed[raw(self_)]);
+    (objects ? objecting_ : agreeing_).insert(from);
+    return objecting_.size() >= members_.weak_quorum();
+  }
+
+  [[nodiscard]] bool on_closing(const Closing& closing) const {
+    return is_unknown_proposal(closing.epoch, closing.endings.at(raw(self_)).end());
+  }
 
  private:
-  [[nodiscard]] bool is_unknown_proposal(Epoch epoch, SlotIndex index) const;
+  // No slot of our lane can be prepared unless its batch was in our journal first (rule D1).
+  [[nodiscard]] bool is_unknown_proposal(Epoch epoch, SlotIndex index) const {
+    return index > SlotIndex{0} && Slot{epoch, self_, index} > proposed_;
+  }
 
   const Membership& members_;
   const ReplicaId self_;
