@@ -188,9 +188,8 @@ void declare(CLI::App& app, BenchCommand& command) {
              "Separate clients that share them (default 1)");
   add_number(app, "--warm-up", "S", load.warm_up_seconds, between(0, 1e6),
              "Send for this long before measuring");
-  app.add_option("--rate", load.rate, "Send at this rate; latency counts from when each was due")
-      ->type_name("PER_SECOND")
-      ->transform(between(0.001, 1e9));
+  add_number(app, "--rate", "PER_SECOND", load.rate, between(0.001, 1e9),
+             "Send at this rate; latency counts from when each was due");
   add_number(app, "--keys", "N", load.keys, between(1, 1e12),
              "kv: write keys bench:0 to bench:N-1 (default 100000)");
   add_timeout(app, command.timeout_seconds);

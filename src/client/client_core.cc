@@ -7,11 +7,6 @@
 #include "protocol/messages/wire.h"
 
 namespace fnf {
-namespace {
-
-constexpr std::size_t kSubmitFrameBytes = 128 * kKiB;
-
-}  // namespace
 
 ClientCore::ClientCore(ClientParts parts)
     : parts_(std::move(parts)), view_(parts_.members, parts_.certificates) {
@@ -226,6 +221,7 @@ void ClientCore::repeat(const Stream& stream, Outgoing& outgoing) const {
 }
 
 void ClientCore::send(const Outgoing& outgoing) {
+  constexpr std::size_t kSubmitFrameBytes = 128 * kKiB;
   for (const auto& [replica, bundles] : outgoing) {
     if (!view_.serves_us(replica)) continue;
     Submit submit{view_.configuration().epoch, false, {}};

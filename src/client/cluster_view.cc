@@ -71,20 +71,9 @@ bool ClusterView::proves(const EpochCertificate& certificate) {
   return is_consistent(certificate) && certificates_.verify({&claim, 1});
 }
 
-bool ClusterView::awaits_hello(ReplicaId replica) const {
-  return replicas_[raw(replica)].link == Link::connected;
-}
-
-bool ClusterView::serves_us(ReplicaId replica) const {
-  return replicas_[raw(replica)].link == Link::serving;
-}
-
 std::uint32_t ClusterView::serving() const {
-  const auto serves = [](const Replica& replica) { return replica.link == Link::serving; };
-  return static_cast<std::uint32_t>(std::count_if(replicas_.begin(), replicas_.end(), serves));
+  return static_cast<std::uint32_t>(std::ranges::count(replicas_, Link::serving, &Replica::link));
 }
-
-bool ClusterView::ready() const { return serving() >= members_.quorum(); }
 
 bool ClusterView::cut_off() const {
   const auto down = std::ranges::count(replicas_, Link::down, &Replica::link);

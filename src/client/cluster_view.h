@@ -21,11 +21,15 @@ class ClusterView {
   void on_refusal(ReplicaId replica, const Refusal& refusal);
 
   // Whether the replica is connected, but has not answered the client's hello yet.
-  [[nodiscard]] bool awaits_hello(ReplicaId replica) const;
-  [[nodiscard]] bool serves_us(ReplicaId replica) const;
+  [[nodiscard]] bool awaits_hello(ReplicaId replica) const {
+    return replicas_[raw(replica)].link == Link::connected;
+  }
+  [[nodiscard]] bool serves_us(ReplicaId replica) const {
+    return replicas_[raw(replica)].link == Link::serving;
+  }
   // Whether a quorum serves the client. Until then nothing could commit, so the client sends
   // nothing, and can report a request that times out as certainly not executed.
-  [[nodiscard]] bool ready() const;
+  [[nodiscard]] bool ready() const { return serving() >= members_.quorum(); }
   // Whether so many connections have failed that no quorum is reachable. A first attempt that is
   // still in progress does not count as a failure.
   [[nodiscard]] bool cut_off() const;

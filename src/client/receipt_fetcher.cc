@@ -4,13 +4,6 @@
 #include "protocol/verify/receipt.h"
 
 namespace fnf {
-namespace {
-
-// The pause after every replica has declined. The replicas may first need to sync their journals
-// again.
-constexpr Duration kPause = std::chrono::milliseconds(50);
-
-}  // namespace
 
 void ReceiptFetcher::adopt(Completions& completions, std::size_t first) {
   std::size_t kept = first;
@@ -40,6 +33,9 @@ bool ReceiptFetcher::satisfies(ByteView receipt, const ReceiptClaim& claim) {
 
 void ReceiptFetcher::on_answer(Instant now, ReplicaId from, ReceiptAnswer answer,
                                Completions& completions) {
+  // The pause after every replica has declined. The replicas may first need to sync their journals
+  // again.
+  constexpr Duration kPause = std::chrono::milliseconds(50);
   const auto found = errands_.find(answer.place);
   if (found == errands_.end() || found->second.asked.erase(from) == 0) return;
   Errand& errand = found->second;

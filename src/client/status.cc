@@ -58,8 +58,7 @@ ReplicaStatus read_answer(ByteView frame) {
 }
 
 void fill_in_standings(std::vector<ReplicaStatus>& statuses) {
-  const auto earlier = [](const auto& a, const auto& b) { return a.epoch < b.epoch; };
-  const ReplicaStatus& latest = *std::max_element(statuses.begin(), statuses.end(), earlier);
+  const ReplicaStatus& latest = *std::ranges::max_element(statuses, {}, &ReplicaStatus::epoch);
   for (ReplicaStatus& status : statuses) {
     const std::vector<LeaderStatus>& leaders = (status.reachable ? status : latest).leaders;
     if (status.id < leaders.size()) status.standing = leaders[status.id];

@@ -1,7 +1,6 @@
 #include "engine/data_folder.h"
 
 #include <array>
-#include <optional>
 
 #include "fnf/error.h"
 #include "protocol/messages/wire.h"

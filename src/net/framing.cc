@@ -8,13 +8,6 @@
 #include "base/invariant.h"
 
 namespace fnf::net {
-namespace {
-
-// Memory follows the bytes that have arrived, not the length that was claimed. The factor is large
-// so that an honest large frame is moved once at most.
-constexpr std::size_t kReservedPerReceivedByte = 8;
-
-}  // namespace
 
 ByteView FrameEncoder::next_record(SendQueue& queue, Bytes& staging) {
   if (rest_.size() >= kRecordBytes) return take(kRecordBytes);
@@ -59,6 +52,9 @@ Bytes FrameDecoder::take() {
 }
 
 void FrameDecoder::append(ByteView piece) {
+  // Memory follows the bytes that have arrived, not the length that was claimed. The factor is
+  // large so that an honest large frame is moved once at most.
+  constexpr std::size_t kReservedPerReceivedByte = 8;
   const std::size_t size = body_.size() + piece.size();
   if (size > body_.capacity()) {
     // A new string, because reserve() on the old one may round up past the frame's length.

@@ -41,17 +41,14 @@ JournalWitness::JournalWitness(const std::filesystem::path& state_folder, const 
     : reach_(reach),
       descriptor_(open((state_folder / kWitnessName).c_str(), O_WRONLY | O_CREAT | O_CLOEXEC,
                        S_IRUSR | S_IWUSR)) {
-  if (descriptor_ >= 0 && write() && fdatasync(descriptor_) == 0) return;
+  if (descriptor_ && write() && fdatasync(descriptor_.get()) == 0) return;
   const std::string cause = std::generic_category().message(errno);
-  if (descriptor_ >= 0) close(descriptor_);
   throw Error("cannot write " + (state_folder / kWitnessName).string() + ": " + cause);
 }
 
-JournalWitness::~JournalWitness() { close(descriptor_); }
-
 bool JournalWitness::write() const {
   const Bytes bytes = witness_bytes(reach_);
-  return pwrite(descriptor_, bytes.data(), bytes.size(), 0) == std::ssize(bytes);
+  return pwrite(descriptor_.get(), bytes.data(), bytes.size(), 0) == std::ssize(bytes);
 }
 
 void JournalWitness::advance(RecordId durable) {

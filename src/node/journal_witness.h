@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/data_folder.h"
+#include "net/descriptor.h"
 
 namespace fnf {
 
@@ -18,9 +19,6 @@ class JournalWitness {
 
   // Durably replaces what the file said. Throws Error if it cannot.
   JournalWitness(const std::filesystem::path& state_folder, const JournalReach& reach);
-  ~JournalWitness();
-  JournalWitness(const JournalWitness&) = delete;
-  JournalWitness& operator=(const JournalWitness&) = delete;
 
   // Call this after each sync of the journal. The write needs no sync of its own, and may fail
   // unnoticed, because whatever the file said before is still true.
@@ -30,7 +28,7 @@ class JournalWitness {
   [[nodiscard]] bool write() const;
 
   JournalReach reach_;
-  int descriptor_;
+  const net::Descriptor descriptor_;
 };
 
 }  // namespace fnf

@@ -132,8 +132,7 @@ void Ports::on_fault(net::Fault fault, std::optional<ReplicaId> peer, const char
   const std::string_view reason = net::name(fault);
   const std::pair blame(reason, peer.value_or(ReplicaId{}));
   engine_.status().count_rejects({&reason, 1}, {&blame, peer ? 1U : 0U});
-  const std::string kind =
-      (peer ? replica_name(*peer) : port) + ": " + std::string(net::name(fault));
+  const std::string kind = (peer ? replica_name(*peer) : port) + ": " + std::string(reason);
   log_.warn(kind, kind + ": " + detail);
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <atomic>
-#include <memory>
 
 #include "cluster/description.h"
 #include "cluster/local_settings.h"

@@ -22,8 +22,8 @@ struct Histogram {
     sum += length;
   }
 
-  std::array<std::uint64_t, kBoundsSeconds.size() + 1>
-      counts{};  // By bucket, not cumulative. The last is for overflow.
+  // By bucket, not cumulative. The last is for overflow.
+  std::array<std::uint64_t, kBoundsSeconds.size() + 1> counts{};
   Duration sum{};
 };
 

@@ -60,8 +60,8 @@ class PeerRateLimiter {
 
   const Membership& members_;
   const double stretch_;
-  const Duration
-      burst_;  // It covers, for one, what sockets have held while this process was paused.
+  // It covers, for one, what sockets have held while this process was paused.
+  const Duration burst_;
   std::vector<Account> accounts_;
 };
 
