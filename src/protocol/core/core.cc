@@ -95,7 +95,8 @@ void Core::forget_votes() {
   guard_.reset();
   voter_.reset();
   nonce_ = start_.journal_check;
-  // The journal can note this only behind a record. No replay looks at a record of epoch 0.
+  // The journal's mark of being forgotten must follow a record, so we append a placeholder. It is
+  // no real request: its epoch is 0, which replay skips.
   outbox_.persist(EpochChangeRequest{Epoch{0}});
   outbox_.effects.forgot_after = outbox_.effects.records.size();
   outbox_.note(EventKind::journal_outdated, {epoch(), self, {}});

@@ -16,7 +16,8 @@ struct Start {
   // A replica that has lost its journal needs a nonce that nobody could have foreseen (rule F1).
   std::optional<Nonce> nonce;
   UpgradeOptions upgrades;
-  // With such a nonce here, any other journal is first checked against what peers know (rule F4).
+  // If set, a replica that still has its journal asks its peers whether that is current before it
+  // votes (rule F4). If the journal is old, this becomes the replica's nonce for rejoining.
   std::optional<Nonce> journal_check;
 };
 

@@ -193,7 +193,8 @@ ClosingOutcome Agreement::outcome_to_prepare(std::span<const Verified<EpochChang
       (current_.restored && !upgraded_by_then)) {
     return unchanged;
   }
-  // A crash can leave a record for a later round than the one in which we restart.
+  // From this round on we prepare the rise, and a restart must know that. The journal may have such
+  // a record for a later round only, if a crash lost the record of our entering that round.
   if (!upgraded_by_then) {
     first_rise_ = proposal.round;
     outbox_.persist_lazily(RisePrepared{proposal.epoch, proposal.round});

@@ -19,15 +19,15 @@ struct Opinions {
 
 // Ends the current epoch. This is PBFT's view change, in three steps:
 //  1. A replica that wants a new epoch broadcasts a request. It goes on voting, so one local
-//  timeout
-//     cannot shut it out of the epoch (rule E2).
+//     timeout cannot shut it out of the epoch (rule E2).
 //  2. On a quorum of requests a replica leaves: it stops voting in the lanes, and signs an
 //     EPOCH-CHANGE with the certificates that it holds (rule E3).
 //  3. The replicas agree on a quorum of those messages, from which each computes the closing.
 //
 // A batch that has committed anywhere survives. A quorum voted to commit it, each with its prepared
 // certificate on disk. Any quorum of EPOCH-CHANGE messages includes one from a correct member of
-// that quorum, which holds the certificate or a later checkpoint. compute_outcome() keeps both.
+// that quorum. That message has the certificate, or a checkpoint that covers the slot. In either
+// case compute_outcome() keeps the batch.
 class EpochChanger {
  public:
   EpochChanger(const Membership& members, DurableOutbox& outbox, EpochLanes& lanes);

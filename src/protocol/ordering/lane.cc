@@ -1,3 +1,5 @@
+// The rules for voting in a lane. vote_on() casts the votes, and needs() lets a slot have only one
+// batch. Read planted() as false: it is true only in the test that checks the simulator's checkers.
 #include "protocol/ordering/lane.h"
 
 #include <algorithm>
@@ -187,8 +189,8 @@ void Lane::on_checkpoint(const Verified<Certificate>& certificate) {
   });
 }
 
-// Rule L6. A slot commits once we hold its batch, a commit certificate or the epoch change has
-// decided it, and all slots before it have committed.
+// Rule L6. A slot commits when all earlier slots have committed, we hold its batch, and either a
+// commit certificate or the closing names that batch.
 void Lane::take_commits(std::vector<Commit>& commits, Voter* voter) {
   for (auto next = entries_.find(committed() + 1); next != entries_.end();
        next = entries_.find(committed() + 1)) {
@@ -234,12 +236,14 @@ void Lane::vote(const Cut& seen, Voter& voter) {
   }
 }
 
-// Decides whether to vote for one slot.
+// Decides whether to vote for one slot. Each vote names a journal record, and the outbox withholds
+// the vote until that record is durable. `seen` says how far we have committed each lane.
 void Lane::vote_on(Entry& entry, const Cut& seen, Voter& voter) {
   if (!entry.batch) return;
   const Header& header = (*entry.batch)->header;
   if (!entry.certificate) {
-    // Rule T2. A batch with a cut waits until we have committed everything that the cut covers.
+    // Rule T2. In total order the primary's batches carry a cut, which gives a slot of each other
+    // lane that executes first. We vote only once we have committed all those slots.
     const Cut& cut = (*entry.batch)->cut;
     if (!std::equal(cut.begin(), cut.end(), seen.begin(), std::less_equal())) {
       votes_due_ = true;
