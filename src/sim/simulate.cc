@@ -1,4 +1,4 @@
-#include "fnf/error.h"
+#include "cluster/error_code.h"
 #include "fnf/simulation.h"
 #include "sim/guest.h"
 #include "sim/simulation.h"
@@ -28,10 +28,12 @@ std::vector<std::string> run_seed(std::uint64_t seed, const std::string& adversa
 }  // namespace
 
 SimulationReport simulate(const Application& application, const SimulationOptions& options) {
-  if (!options.make_request) throw Error("a simulation needs make_request");
-  if (options.seeds == 0) throw Error("a simulation needs at least one seed");
-  if (options.adversary != "all") sim::make_adversary(options.adversary);  // To check the name.
-  require_app_version(application.newest_app_version());
+  with_code(Error::Code::invalid_argument, [&] {
+    if (!options.make_request) throw Error("a simulation needs make_request");
+    if (options.seeds == 0) throw Error("a simulation needs at least one seed");
+    if (options.adversary != "all") sim::make_adversary(options.adversary);  // To check the name.
+    require_app_version(application.newest_app_version());
+  });
   sim::Guest guest(application, options);
   SimulationReport total;
   for (std::uint64_t count = 0; count < options.seeds; ++count) {

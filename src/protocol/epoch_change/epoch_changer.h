@@ -2,7 +2,9 @@
 
 #include <set>
 
+#include "base/invariant.h"
 #include "protocol/epoch_change/agreement.h"
+#include "protocol/epoch_change/upgrades.h"
 #include "protocol/ordering/epoch_lanes.h"
 
 namespace fnf {
@@ -30,20 +32,61 @@ struct Opinions {
 // case compute_outcome() keeps the batch.
 class EpochChanger {
  public:
-  EpochChanger(const Membership& members, DurableOutbox& outbox, EpochLanes& lanes);
+  EpochChanger(const Membership& members, DurableOutbox& outbox, EpochLanes& lanes)
+      : epoch_changes(members, outbox, lanes.configuration().epoch),
+        agreement(members, outbox, lanes.configuration(), epoch_changes),
+        members_(members),
+        outbox_(outbox),
+        lanes_(lanes) {}
 
-  void request(EventKind why);
+  void request(EventKind why) {
+    if (!requesters_.insert(outbox_.self).second) return;
+    outbox_.note(why, {epoch(), outbox_.self, {}});
+    repeat_request();
+  }
+
   // An EPOCH-CHANGE or a ROUND-CHANGE counts as a request too, since its sender has left.
-  void on_request(ReplicaId sender);
-  void repeat_request();
+  // Rule E2. Of f+1 requests at least one is from a correct replica, so we add our own.
+  void on_request(ReplicaId sender) {
+    if (sender == outbox_.self) return;
+    requesters_.insert(sender);
+    if (requesters_.size() >= members_.weak_quorum()) request(EventKind::requested_with_others);
+  }
+
+  void repeat_request() {
+    if (requested()) outbox_.broadcast(EpochChangeRequest{epoch()});
+  }
   [[nodiscard]] bool requested() const { return requesters_.contains(outbox_.self); }
 
   [[nodiscard]] bool may_leave() const { return !left_ && requesters_.size() >= members_.quorum(); }
-  void leave(Opinions opinions, Voter& voter);
+  // Rule E3. The certificates are taken in the same step that ends our voting, so none is missed.
+  void leave(Opinions opinions, Voter& voter) {
+    FNF_INVARIANT(!left_);  // We sign one EPOCH-CHANGE in an epoch.
+    left_ = true;
+    outbox_.note(EventKind::epoch_left, {epoch(), outbox_.self, {}});
+    EpochChange change{epoch(),
+                       outbox_.self,
+                       lanes_.leave(),
+                       std::move(opinions.accused),
+                       std::move(opinions.heard),
+                       {},
+                       std::move(opinions.nonces),
+                       std::move(opinions.key_change)};
+    set_upgrade_vote(change, opinions.upgrade);
+    voter.sign({std::move(change)});
+  }
+
   [[nodiscard]] bool left() const { return left_; }
 
   // Takes an EPOCH-CHANGE from the journal. If it is our own, we had left the epoch.
-  void restore(const Verified<EpochChange>& change);
+  void restore(const Verified<EpochChange>& change) {
+    epoch_changes.restore(change);
+    on_request(change->sender);
+    if (change->sender != outbox_.self) return;
+    request(EventKind::requested_with_others);
+    left_ = true;
+    lanes_.leave();
+  }
 
   EpochChangeSet epoch_changes;
   Agreement agreement;
