@@ -68,11 +68,12 @@ function(fnf_layer name)
   target_link_libraries(fnf_${name} PUBLIC ${arg_UNPARSED_ARGUMENTS})
 endfunction()
 
-# fnf_tests(NAME [TIER check|test|long] libraries...): the program NAME_test, from every source file
-# in the current folder. Its tests carry the label TIER/NAME; tests/CMakeLists.txt explains the tiers.
+# fnf_tests(NAME [TIER check|test|long] [OPTIMISED] libraries...): the program NAME_test, from every
+# source file in the current folder.
+# Its tests carry the label TIER/NAME; tests/CMakeLists.txt explains the tiers.
 # The default tier is check. A suite whose name begins with Long is always in the tier long.
 function(fnf_tests name)
-  cmake_parse_arguments(PARSE_ARGV 1 arg "" TIER "")
+  cmake_parse_arguments(PARSE_ARGV 1 arg OPTIMISED TIER "")
   if(NOT arg_TIER)
     set(arg_TIER check)
   endif()
@@ -81,14 +82,20 @@ function(fnf_tests name)
   fnf_configure(${name}_test)
   target_include_directories(${name}_test PRIVATE ${PROJECT_SOURCE_DIR}/tests)
   # Test bodies gain nothing from the optimiser, and take three times as long to build with it.
-  target_compile_options(${name}_test PRIVATE -O0)
+  # But the linker then takes their slow copies of inline functions for the layers too, so a suite
+  # that spends its time in the layers asks to be OPTIMISED.
+  if(NOT arg_OPTIMISED)
+    target_compile_options(${name}_test PRIVATE -O0)
+  elseif(CMAKE_BUILD_TYPE STREQUAL Release)
+    target_compile_options(${name}_test PRIVATE -O1)
+  endif()
   target_link_libraries(${name}_test PRIVATE ${arg_UNPARSED_ARGUMENTS} GTest::gmock
                                              GTest::gtest_main rapidcheck)
   if(arg_TIER STREQUAL check)
     add_dependencies(check_programs ${name}_test)
   endif()
 
-  set(long_suites "Long*:*/Long*.*")
+  string(JOIN : long_suites Long* */Long*.* ${FNF_SLOW_GTESTS})
   set(discovery DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 60)
   gtest_discover_tests(${name}_test ${discovery} TEST_FILTER -${long_suites}
                        PROPERTIES LABELS ${arg_TIER}/${name} TIMEOUT ${FNF_TEST_TIMEOUT})

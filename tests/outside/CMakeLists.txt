@@ -12,7 +12,7 @@ foreach(path ${modules})
   list(TRANSFORM classes REPLACE "^class ([A-Za-z0-9]+).*" "\\1")
   foreach(class ${classes})
     set(tier test)
-    if(class MATCHES "^Long")
+    if(class MATCHES "^Long" OR class IN_LIST FNF_SLOW_OUTSIDE)
       set(tier long)
     endif()
     add_test(NAME Outside.${class} COMMAND ${python} -B -m unittest -v ${module}.${class}

@@ -67,9 +67,9 @@ class GatewayWithTools(Case):
         self.init()
         self.gateway()
         stat = self.spawn("stdbuf", "-oL", "redis-cli", "-p", self.port, "--stat", "-i", 0.05)
-        eventually(lambda: stat.output().count("\n") > 3)
+        eventually(lambda: stat.output().count("\n") > 4)
         # Keys, memory, clients, blocked clients, commands, their increase, and connections.
-        self.assertRegex(stat.output().splitlines()[3], r"^0 +[\d.]+[MG] +1 +0 +\d+ \(\+1\) +1 *$")
+        self.assertRegex(stat.output().splitlines()[4], r"^0 +[\d.]+[MG] +1 +0 +\d+ \(\+1\) +1 *$")
 
     def test_redis_cli_scans_in_few_round_trips(self):
         self.dev()

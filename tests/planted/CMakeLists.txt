@@ -6,4 +6,4 @@ target_compile_definitions(planted_copies PUBLIC FNF_PLANT_BUGS)
 target_link_libraries(planted_copies PUBLIC fnf_sim)
 set_target_properties(planted_copies PROPERTIES EXPORT_COMPILE_COMMANDS OFF UNITY_BUILD OFF)
 
-fnf_tests(planted TIER test planted_copies)
+fnf_tests(planted TIER test OPTIMISED planted_copies)
