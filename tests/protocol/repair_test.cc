@@ -117,6 +117,7 @@ TEST(Repair, OnePeersWordDoesNotHurryABusyReplica) {
     cluster.request(kThird);
     cluster.tick(100);
     Heartbeat claim = cluster.between<Heartbeat>(kThird, kBackup).back();
+    claim.proposed = {};
     claim.committed.at(raw(kLeader)) = SlotIndex{1};
     cluster.loses = [](const Envelope& sent) { return is<Vote>(sent) || is<Heartbeat>(sent); };
     const Header other_lane = cluster.batch(kThird, 1).header;

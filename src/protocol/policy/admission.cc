@@ -116,7 +116,7 @@ void Policy::receive(Instant now, const PeerMessage& message) {
           [&](const EpochChange& change) {
             if (voting && !allows_check()) return;
             if (voting && suspect && !core_.changer().epoch_changes.is_first_offer(from, change))
-              return;
+              return ask_.reject(Reject::duplicate_sender, from);
             deliver_for_check(message);
           },
           [&](const RoundChange& change) { on_round_message(change); },
