@@ -1,5 +1,6 @@
 #pragma once
 
+#include <atomic>
 #include <utility>
 
 #include "net/allowance.h"
@@ -16,6 +17,7 @@ class Flow {
   // `on_wake` runs on the loop thread when there may be frames to send, or room to receive some.
   Flow(Reactor& reactor, const Limits& limits, SendQueue::Overflow overflow, Task on_wake)
       : limits_(limits),
+        stall_timeout_(limits.stall_timeout),
         wakeup_(reactor, std::move(on_wake)),
         queue_(limits.unsent_bytes_max, overflow),
         allowance_(limits.unprocessed_bytes_max, wakeup_.signaller()) {}
@@ -23,6 +25,7 @@ class Flow {
   // Only before the first frame is received.
   void set_limits(const Limits& limits) {
     limits_ = limits;
+    stall_timeout_ = limits.stall_timeout;
     queue_.set_bytes_max(limits.unsent_bytes_max);
     allowance_ = Allowance(limits.unprocessed_bytes_max, wakeup_.signaller());
   }
@@ -30,7 +33,7 @@ class Flow {
   // These two are thread-safe.
   void wake() const { wakeup_.signal(); }
   void send(SharedBytes frame) {
-    queue_.drop_if_stuck(std::chrono::steady_clock::now(), limits_.stall_timeout);
+    queue_.drop_if_stuck(std::chrono::steady_clock::now(), stall_timeout_);
     queue_.push(std::move(frame));
     wake();
   }
@@ -41,6 +44,7 @@ class Flow {
 
  private:
   Limits limits_;
+  std::atomic<Duration> stall_timeout_;  // Other threads may send while the limits are being set.
   Wakeup wakeup_;
   SendQueue queue_;
   Allowance allowance_;
