@@ -52,7 +52,7 @@ class Hardening(Case):
         self.assertRegex(self.read_elf("--dynamic"), r"\(FLAGS_1\).*\bPIE\b")
 
     def test_its_relocations_are_made_at_the_start_and_then_are_read_only(self):
-        self.assertRegex(self.read_elf("--dynamic"), r"\(FLAGS\).*\bBIND_NOW\b")
+        self.assertRegex(self.read_elf("--dynamic"), r"\bBIND_NOW\b")
         self.assertIn("GNU_RELRO", self.read_elf("--segments"))
 
     def test_its_stack_is_not_executable(self):

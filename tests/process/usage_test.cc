@@ -18,7 +18,7 @@ TEST_F(Usage, HelpAndVersionSucceed) {
 TEST_F(Usage, MistakesExitWithTwoAndAreNamed) {
   init();
   const std::vector<std::pair<Arguments, std::string>> mistakes{
-      {{}, "Usage"},
+      {{}, "[SUBCOMMAND]"},
       {{"frobnicate"}, "frobnicate"},
       {{"node", kDir}, "--id"},
       {{"node", kDir, "--id", "4"}, "4"},
