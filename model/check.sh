@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
 # usage: model/check.sh [SLOTS ATTEMPTS]
-# Runs every check of the epoch change's model, or only the exhaustive search at the given bounds.
+# Runs every check of every model, or only the epoch change's exhaustive search at the given bounds.
 # Each check works in a folder of its own under build/model, and leaves its log and trail there.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -29,18 +29,23 @@ verdict() {
   fi
 }
 
-# usage: check NAME EXPECTED SLOTS ATTEMPTS OPTIMISATION [DEFINITION...]
+# usage: check MODEL NAME EXPECTED OPTIMISATION SLOTS ATTEMPTS [DEFINITION...]
+# ATTEMPTS is - for a model that has no rounds.
 check() {
-  local name=$1 expected=$2 slots=$3 attempts=$4 optimisation=$5
-  shift 5
-  local folder=build/model/$name-$slots-$attempts status=0
+  local model=$1 name=$2 expected=$3 optimisation=$4 slots=$5 attempts=$6
+  shift 6
+  local folder=build/model/$model-$name-$slots status=0
+  if [[ $attempts != - ]]; then
+    folder+=-$attempts
+    set -- -DATTEMPTS="$attempts" "$@"
+  fi
   rm -rf "$folder"
   mkdir -p "$folder"
-  cp model/closing.pml "$folder"
+  cp "model/$model.pml" "$folder"
   # Every step touches shared state, so partial-order reduction has nothing to offer.
   (
     cd "$folder" &&
-      spin -DSLOTS="$slots" -DATTEMPTS="$attempts" "$@" -a closing.pml &&
+      spin -DSLOTS="$slots" "$@" -a "$model.pml" &&
       gcc "$optimisation" -w -DSAFETY -DNOREDUCE -DMEMLIM="$megabytes_max" -o pan pan.c &&
       timeout "$seconds_max" ./pan -n -w22
   ) >"$folder/log" 2>&1 || status=$?
@@ -53,16 +58,18 @@ check() {
     found="$found, expected $expected; see $folder/log"
     failures=$((failures + 1))
   fi
-  printf '%-4s %-29s slots %s  attempts %s  %8s states  %s\n' \
-    "$mark" "$name" "$slots" "$attempts" "${states:-?}" "$found"
+  printf '%-4s %-7s %-29s slots %s  attempts %s  %8s states  %s\n' \
+    "$mark" "$model" "$name" "$slots" "$attempts" "${states:-?}" "$found"
 }
 
-# A search that stops at its first error takes less time than optimising it would.
-holds() { check protocol holds "$1" "$2" -O2; }
-breaks() { check "fault-$1" "$4" "$2" "$3" -O0 -DFAULT="$1"; }
-reaches() { check "reach-$1" goal_reached "$2" "$3" -O0 -DGOAL="$1"; }
+# These take the model's name from their caller's variable `model`. A search that stops at its first
+# error takes less time than optimising it would.
+holds() { check "$model" protocol holds -O2 "$1" "$2"; }
+breaks() { check "$model" "fault-$1" "$4" -O0 "$2" "$3" -DFAULT="$1"; }
+reaches() { check "$model" "reach-$1" goal_reached -O0 "$2" "$3" -DGOAL="$1"; }
 
-all_checks() {
+closing_checks() {
+  local model=closing
   holds 1 2
   holds 1 3
   holds 0 4
@@ -87,9 +94,47 @@ all_checks() {
   reaches slot_nulled 2 1
 }
 
+cuts_checks() {
+  local model=cuts
+  holds 2 -
+
+  breaks cut_prepared_early 2 - cut_without_slot
+  breaks primary_exempt 2 - cut_without_slot
+  breaks only_last_slot 2 - cut_without_slot
+  breaks slot_not_reported 2 - cut_without_slot
+  breaks cut_after_leaving 2 - cut_without_slot
+
+  reaches cut_over_uncommitted 2 -
+  reaches cut_over_committed 2 -
+  reaches closing_completes_cut 2 -
+}
+
+reads_checks() {
+  local model=reads
+  holds 2 -
+
+  breaks read_without_waiting 1 - stale_read
+  breaks leaving_ignored 1 - stale_read
+  breaks only_committed_slots 1 - stale_read
+  breaks barrier_before_gap 2 - stale_read
+  breaks earlier_epoch_ignored 1 - stale_read
+  breaks forgotten_answers 1 - stale_read
+  breaks weak_quorum 1 - stale_read
+
+  reaches write_in_flight 2 -
+  reaches write_by_closing 1 -
+  reaches write_in_next_epoch 1 -
+  reaches barrier_dropped 1 -
+  reaches rejoined_answers 1 -
+}
+
 case $# in
-  0) all_checks ;;
-  2) holds "$1" "$2" ;;
+  0)
+    closing_checks
+    cuts_checks
+    reads_checks
+    ;;
+  2) model=closing holds "$1" "$2" ;;
   *)
     echo "usage: $0 [SLOTS ATTEMPTS]" >&2
     exit 2
