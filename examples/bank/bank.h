@@ -18,6 +18,9 @@ class Bank final : public fnf::Application {
   [[nodiscard]] std::string name() const override { return "bank"; }
   [[nodiscard]] std::uint32_t newest_app_version() const override { return 2; }
   [[nodiscard]] std::string execute(const fnf::Request& request, fnf::State& state) const override;
+  [[nodiscard]] bool is_read_only(std::string_view request) const override {
+    return request.starts_with("balance ") || request == "total";
+  }
 
   // These two are always equal.
   static std::uint64_t total(fnf::State& state);

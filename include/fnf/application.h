@@ -95,6 +95,12 @@ class Application {
     return std::nullopt;
   }
 
+  // Whether `request` only reads the state. Clients then first ask the replicas for its reply
+  // directly, which takes one round trip and writes nothing to disk. The reply is still
+  // linearizable. If such a request writes or throws after all, it is ordered like any other. This
+  // must be quick, and may change between versions of your program without a new app version.
+  [[nodiscard]] virtual bool is_read_only(std::string_view /*request*/) const { return false; }
+
   // The newest version of the application that this program can run, from 1 to 65,535. It must also
   // run every earlier one. Raise it by one whenever any request's reply, error, writes or partition
   // change, and apply the change only where Request::app_version has reached that number. The

@@ -15,7 +15,7 @@
 namespace fnf {
 
 enum class Outcome : std::uint8_t {
-  executed,      // It executed once, and f+1 replicas gave this reply.
+  executed,      // It executed once, and at least f+1 replicas gave this reply.
   failed,        // The application threw, or its reply was too large; its writes were undone.
   not_executed,  // It did not execute and never will, so it is safe to submit again.
   unknown,       // It may have executed, or may yet, at most once.
@@ -46,8 +46,8 @@ struct ClientOptions {
 struct CallOptions {
   // The client retries for this long. That includes time spent waiting for room or a connection.
   std::chrono::milliseconds timeout{10000};
-  // Picks the session, and so the leader, for a request that no partition key ties to a bucket.
-  // Spread independent work over Cluster::buckets() streams to keep every leader busy.
+  // Picks the session for a request that no partition key ties to a bucket. Spread independent work
+  // over Cluster::buckets() streams, so that a heavy load can use every leader.
   std::uint32_t stream = 0;
   // Also fetches a receipt. That takes another round trip, so later requests may finish first.
   bool receipt = false;
@@ -56,7 +56,8 @@ struct CallOptions {
 // Submits requests to a cluster, and accepts a reply once f+1 replicas agree on it. Thread-safe.
 // A request that has executed is durable: it survives all replicas losing power at once.
 // One client's requests to one bucket execute in the order submitted. Where no partition key picks
-// the bucket, the stream does.
+// the bucket, the stream does. That also holds for the requests that Application::is_read_only()
+// lets the replicas answer directly.
 //
 // Like a Node, a Client opens /dev/null in the place of a closed standard stream, and does not keep
 // its secret key out of core dumps: see fnf/node.h.

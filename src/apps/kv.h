@@ -61,6 +61,7 @@ class Store final : public Application {
   [[nodiscard]] std::string name() const override { return std::string(kName); }
   [[nodiscard]] std::string execute(const Request& request, State& state) const override;
   [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override;
+  [[nodiscard]] bool is_read_only(std::string_view request) const override;
   [[nodiscard]] std::uint32_t newest_app_version() const override { return 2; }
 };
 

@@ -35,6 +35,15 @@ constexpr Duration kReceiptByte = std::chrono::nanoseconds(16);
 constexpr Duration kResentRun = std::chrono::microseconds(30);
 constexpr Duration kResentByte = std::chrono::nanoseconds(20);
 
+// Answering an unordered read (rule Q5). A read that would cost more than the limit is declined, so
+// that no slot waits long for one.
+constexpr Duration kReadRecord = std::chrono::microseconds(1);
+constexpr Duration kReadByte = std::chrono::nanoseconds(1);
+constexpr Duration kReadMax = std::chrono::milliseconds(8);
+// Between two slots, reads get this slice, and as much time again as the slot's requests take.
+constexpr Duration kReadSlice = std::chrono::microseconds(500);
+constexpr Duration kExecutedRequest = std::chrono::microseconds(2);
+
 // How far a client key's charges for receipts, or for resent replies, may run ahead of the clock.
 constexpr Duration kClientBurst = std::chrono::milliseconds(200);
 

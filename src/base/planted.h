@@ -14,6 +14,8 @@ enum class Bug : std::uint8_t {
   prepared_dropped,        // An epoch change drops slots that were only prepared.
   no_barrier,              // A slot executes before the previous epoch has finished.
   cut_not_awaited,         // A cut executes before the slots that it covers.
+  cut_prepared_early,      // A cut gets a vote before the slots that it covers are safe.
+  read_without_waiting,    // A read is answered from whatever has executed so far.
   chunk_unverified,        // A snapshot's chunks are not checked.
   vote_before_sync,        // A vote leaves before its journal record is durable.
   second_prepare,          // A leader's second batch for a slot gets a vote too.

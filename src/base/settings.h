@@ -19,7 +19,7 @@ enum class Certificates : std::uint8_t { bls, ed25519 };
 struct Settings {
   std::string app = "kv";
   Order order = Order::partitioned;
-  Certificates certificates = Certificates::bls;
+  Certificates certificates = Certificates::bls;  // But see make_settings() for a new cluster.
   // How many replicas lead at once. 0 means all of them.
   std::uint64_t leaders = 0;
   // The number of request buckets divided by the number of replicas (the paper's m).
@@ -28,10 +28,9 @@ struct Settings {
   std::uint64_t epoch_timeout_ms = 30000;
   std::uint64_t progress_timeout_ms = 2000;
   // Whether replicas time requests, ask for an epoch change when one is late, and bench its leader,
-  // which means suspending it as a leader.
+  // which means suspending it as a leader. Without it, quotas and votes also work as in the paper.
   bool benching = true;
-  // The smallest quota, which is how many slots a leader may fill with requests in an epoch (the
-  // paper's C_min). 0 means 4 n^2.
+  // The smallest quota, in slots (the paper's C_min, rule H2). 0 means 4 n^2.
   std::uint64_t quota_min = 0;
   // A replica that has not been tried as primary for this many epochs goes to the front of the
   // queue for that role (the paper's g, rule H5). 0 means 10 f.

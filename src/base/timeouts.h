@@ -30,6 +30,7 @@ struct Timeouts {
   Duration throughput_window = progress / 5;  // Rule K3.
   Duration repair_min = progress / 10;        // Rule R1.
   Duration repair_max = progress / 4;
+  Duration cut_wait = progress / 64;          // For the slots under a cut (rule R1).
   Duration extra_checkpoints = progress / 2;  // Before the epoch timer ends (rule K1).
 
   // Watching the leaders (rules W3, W4 and E1).
@@ -57,9 +58,15 @@ struct Timeouts {
   Duration chunk_retry = 2 * progress;
   Duration download_stalled = 10 * progress;
 
-  // Clients (rule C3), and health.
+  // Clients, and health.
   Duration client_retry_min = progress / 4;
   Duration client_retry_slow = progress / 2;
+  Duration read_wait = progress / 4;     // Before a read is ordered instead (rule Q5).
+  Duration read_grace = progress / 100;  // Once a quorum has answered without agreeing (rule Q5).
+  Duration slow_answer = progress / 32;  // Beyond twice the quickest answer (rule T5).
+  Duration slowness_proven = progress / 2;  // After answers have been slow for this long.
+  Duration spread_for_load = progress / 2;
+  Duration spread_for_slowness = 8 * progress;
   Duration health_interval = progress / 8;
   Duration stuck = 3 * progress;
 };

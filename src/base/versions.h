@@ -26,12 +26,15 @@ struct Versions {
     return level >= other.level && app >= other.app;
   }
 
-  // These three are the only differences between levels 1 and 2. From level 2 on, the versions are
-  // recorded in each epoch change's result and in the state, the execution digests cover writes
-  // (rule X7), and each client key's stored replies are limited (rule X8).
+  // These are all the differences between levels 1 and 2.
+  //
+  // The versions are recorded in each epoch change's result and in the state (rule N3).
   [[nodiscard]] bool are_recorded() const { return level >= 2; }
-  [[nodiscard]] bool digests_cover_writes() const { return level >= 2; }
-  [[nodiscard]] bool bounds_replies_by_key() const { return level >= 2; }
+  [[nodiscard]] bool digests_cover_writes() const { return level >= 2; }   // Rule X7.
+  [[nodiscard]] bool bounds_replies_by_key() const { return level >= 2; }  // Rule X8.
+  [[nodiscard]] bool has_soft_quotas() const { return level >= 2; }        // Rule H2.
+  [[nodiscard]] bool has_shortcuts() const { return level >= 2; }          // Rules L8, T2 and T5.
+  [[nodiscard]] bool has_unordered_reads() const { return level >= 2; }    // Rules Q1 to Q5.
 };
 
 // The highest versions that both arguments cover. Level 1 cannot record an application's version,

@@ -12,6 +12,14 @@
 
 namespace fnf {
 
+// How a read is ordered among the other calls of its queue (see Router). The last two are for a
+// proxy, whose callers each wait for one call before they make the next.
+enum class ReadOrder : std::uint8_t {
+  strict,        // After the earlier calls, and before the later ones.
+  after_writes,  // After the earlier writes.
+  free,
+};
+
 struct Call {
   Bytes request;
   Client::Callback done;
@@ -19,7 +27,13 @@ struct Call {
   std::uint32_t stream = 0;
   bool receipt = false;
   std::uint64_t caller = 0;  // On whose behalf the call was made: see Withdrawal.
+  ReadOrder read_order = ReadOrder::strict;
+
+  // The client fills in the rest.
+  bool writes = true;        // False if the application declares the request read-only.
+  bool needs_slot = true;    // False while it may still be answered as an unordered read.
   std::uint64_t order = 0;   // Its position among all of the client's calls.
+  std::uint64_t ticket = 0;  // Its position among all that its Stream has been given, from 1.
 };
 
 // What the client needs to fetch the receipt of a call that already has its result.
@@ -39,6 +53,10 @@ struct Completion {
 };
 
 using Completions = std::vector<Completion>;
+
+// The ends of the error texts for a call that was never sent.
+constexpr const char* kDidNotExecute = "; the request did not execute";
+constexpr const char* kCallerHasGone = "its connection was closed while it waited";
 
 // Finishes `call` with `result`. The call loses its request and its callback.
 inline void complete(Call& call, Result result, Completions& completions) {

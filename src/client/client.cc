@@ -225,9 +225,9 @@ void Client::submit(std::string request, Callback done, const CallOptions& optio
 }
 
 void Withdrawal::submit(Client& client, std::uint64_t caller, std::string request,
-                        Client::Callback done, const CallOptions& options) {
+                        Client::Callback done, const CallOptions& options, ReadOrder read_order) {
   client.impl_->submit({std::move(request), std::move(done), deadline_after(options.timeout),
-                        options.stream, options.receipt, caller});
+                        options.stream, options.receipt, caller, read_order});
 }
 
 void Withdrawal::withdraw(Client& client, std::uint64_t caller) { client.impl_->withdraw(caller); }

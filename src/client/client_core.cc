@@ -13,49 +13,6 @@ ClientCore::ClientCore(ClientParts parts)
   require_application(parts_.members, parts_.application);
 }
 
-Stream& ClientCore::stream(BucketId bucket) {
-  const SessionId session{Epoch{0}, bucket, parts_.key.public_key(), parts_.instance};
-  return streams_.try_emplace(bucket, parts_.members, session).first->second;
-}
-
-void ClientCore::submit(Call call) {
-  call.order = submitted_++;
-  route(std::move(call));
-}
-
-// Picks the request's bucket (rule N6). If the client's application is older than the cluster's,
-// the client routes by the newest version that it knows.
-void ClientCore::route(Call call) {
-  const Membership& members = parts_.members;
-  const auto refuse = [&](std::string error) {
-    complete(call, {Outcome::not_executed, {}, std::move(error)}, effects_.completions);
-  };
-  if (call.request.size() > members.settings.request_bytes_max) {
-    return refuse("the request has " + std::to_string(call.request.size()) +
-                  " bytes, and the cluster's request_bytes_max is " +
-                  std::to_string(members.settings.request_bytes_max));
-  }
-  // The instance is random, so clients that all use stream 0 still spread over the leaders.
-  const std::uint64_t offset = ByteReader(view(parts_.instance)).u32();
-  const BucketId session_bucket{
-      static_cast<std::uint32_t>((offset + call.stream) % members.buckets())};
-  const std::uint32_t version =
-      std::min(view_.configuration().versions.app, parts_.application.newest_app_version());
-  const std::optional<BucketId> bucket = bucket_of(
-      members, parts_.application, call.request, parts_.key.public_key(), session_bucket, version);
-  if (!bucket) return refuse("the application names no partition for the request");
-  stream(*bucket).submit(std::move(call));
-}
-
-void ClientCore::route_again() {
-  std::vector<Call> unsent;
-  for (auto& [bucket, stream] : streams_) stream.take_unsent(unsent);
-  std::ranges::sort(unsent, {}, &Call::order);
-  for (Call& call : unsent) {
-    if (call.done) route(std::move(call));
-  }
-}
-
 void ClientCore::on_connected(ReplicaId replica) {
   view_.on_connected(replica);
   say_hello(replica);
@@ -74,16 +31,10 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
   std::optional<ServerMessage> message = decode_server_message(frame);
   if (!message) return;
   if (auto* replies = std::get_if<Replies>(&*message)) {
-    const std::size_t completed = effects_.completions.size();
-    for (Run& run : replies->runs) {
-      const auto found = streams_.find(run.bucket);
-      if (found == streams_.end()) continue;
-      const auto waits = found->second.on_run(now, from, std::move(run), effects_.completions);
-      if (!waits) continue;
-      note_wait(usual_waits_.since_last, waits->since_last);
-      note_wait(usual_waits_.since_sent, waits->since_sent);
-    }
-    receipts_.adopt(effects_.completions, completed);
+    on_replies(now, from, std::move(*replies));
+  } else if (auto* all = std::get_if<ReadAnswers>(&*message)) {
+    for (ReadAnswer& each : all->answers)
+      router_.reader.on_answer(now, from, std::move(each), effects_.completions);
   } else if (auto* answer = std::get_if<ReceiptAnswer>(&*message)) {
     receipts_.on_answer(now, from, std::move(*answer), effects_.completions);
   } else if (auto* notice = std::get_if<EpochNotice>(&*message)) {
@@ -91,6 +42,20 @@ void ClientCore::on_frame(Instant now, ReplicaId from, ByteView frame) {
   } else if (const auto* refusal = std::get_if<Refusal>(&*message)) {
     view_.on_refusal(from, *refusal);
   }
+}
+
+void ClientCore::on_replies(Instant now, ReplicaId from, Replies replies) {
+  const std::size_t completed = effects_.completions.size();
+  for (Run& run : replies.runs) {
+    const auto found = streams_.find(run.bucket);
+    if (found == streams_.end()) continue;
+    const auto waits = found->second.on_run(now, from, std::move(run), effects_.completions);
+    if (!waits) continue;
+    note_wait(usual_waits_.since_last, waits->since_last);
+    note_wait(usual_waits_.since_sent, waits->since_sent);
+    router_.lanes.on_answer(now, waits->since_sent);
+  }
+  receipts_.adopt(effects_.completions, completed);
 }
 
 // Updates a moving average of the time to an answer. The average rises slowly and falls fast, so it
@@ -125,7 +90,8 @@ void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
 void ClientCore::follow_epoch() {
   const std::uint32_t version = view_.configuration().versions.app;
   if (!view_.follow_epoch()) return;
-  if (view_.configuration().versions.app != version) route_again();
+  if (view_.configuration().versions.app != version) router_.route_again();
+  router_.lanes.on_epoch();
   repeats_.clear();
   for (auto& [bucket, stream] : streams_) {
     stream.on_epoch(view_.configuration().epoch, effects_.completions);
@@ -135,9 +101,7 @@ void ClientCore::follow_epoch() {
 
 void ClientCore::close() {
   receipts_.expire(Instant::max(), effects_.completions);
-  for (auto& [bucket, stream] : streams_) {
-    stream.expire(Instant::max(), "the client was closed", effects_.completions);
-  }
+  router_.expire(Instant::max(), [] { return "the client was closed"; });
 }
 
 void ClientCore::release() {
@@ -158,8 +122,10 @@ ClientEffects ClientCore::take_effects(Instant now) {
     }
   }
   if (view_.ready()) follow_epoch();
+  router_.advance(now, view_.ready());
   Outgoing outgoing = std::exchange(repeats_, {});
   if (view_.ready()) {
+    send_reads(now);
     std::vector<std::pair<const Stream*, unsigned>> late;
     for (auto& [bucket, stream] : streams_) {
       if (const unsigned timeouts = stream.check_timeout(now, retry_timeout()))
@@ -176,14 +142,10 @@ ClientEffects ClientCore::take_effects(Instant now) {
 
 void ClientCore::expire(Instant now) {
   receipts_.expire(now, effects_.completions);
-  const std::optional<std::string> refusal = view_.refusal();
-  for (auto& [bucket, stream] : streams_) {
-    if (refusal) {
-      stream.expire(Instant::max(), "the replicas refuse this client: " + *refusal,
-                    effects_.completions);
-    } else if (stream.next_deadline() <= now) {
-      stream.expire(now, "timed out with " + view_.describe(), effects_.completions);
-    }
+  if (const std::optional<std::string> refusal = view_.refusal()) {
+    router_.expire(Instant::max(), [&] { return "the replicas refuse this client: " + *refusal; });
+  } else {
+    router_.expire(now, [&] { return "timed out with " + view_.describe(); });
   }
 }
 
@@ -221,20 +183,22 @@ void ClientCore::repeat(const Stream& stream, Outgoing& outgoing) const {
 }
 
 void ClientCore::send(const Outgoing& outgoing) {
-  constexpr std::size_t kSubmitFrameBytes = 128 * kKiB;
   for (const auto& [replica, bundles] : outgoing) {
     if (!view_.serves_us(replica)) continue;
-    Submit submit{view_.configuration().epoch, false, {}};
-    std::size_t bytes = 0;
-    for (const SharedBytes& bundle : bundles) {
-      submit.bundles.push_back(bundle);
-      bytes += bundle.size();
-      const bool full = bytes > kSubmitFrameBytes || submit.bundles.size() == kItemsPerFrameMax;
-      if (!full && &bundle != &bundles.back()) continue;
-      effects_.frames.push_back({replica, encode(ClientMessage(submit))});
-      submit.bundles.clear();
-      bytes = 0;
-    }
+    in_frames(bundles, std::identity(), [&, to = replica](auto some) {
+      const Submit submit{view_.configuration().epoch, false, std::move(some)};
+      effects_.frames.push_back({to, encode(ClientMessage(submit))});
+    });
+  }
+}
+
+void ClientCore::send_reads(Instant now) {
+  std::map<ReplicaId, std::vector<Read>> due;
+  router_.reader.ask(now, due);
+  for (auto& [replica, reads] : due) {
+    in_frames(std::move(reads), &Read::requests, [&, to = replica](auto some) {
+      effects_.frames.push_back({to, encode(ClientMessage(Reads{std::move(some)}))});
+    });
   }
 }
 

@@ -6,7 +6,7 @@
 
 #include "client/cluster_view.h"
 #include "client/receipt_fetcher.h"
-#include "client/stream.h"
+#include "client/router.h"
 
 namespace fnf {
 
@@ -43,14 +43,12 @@ class ClientCore {
   static constexpr Duration kTickInterval = std::chrono::milliseconds(20);
 
   // `call.done` must not be empty.
-  void submit(Call call);
+  void submit(Call call) { router_.submit(std::move(call)); }
   void on_connected(ReplicaId replica);
   void on_disconnected(ReplicaId replica, std::string reason);
   void on_frame(Instant now, ReplicaId from, ByteView frame);
   // These two are for Withdrawal.
-  void withdraw(std::uint64_t caller) {
-    for (auto& [bucket, stream] : streams_) stream.withdraw(caller, effects_.completions);
-  }
+  void withdraw(std::uint64_t caller) { router_.withdraw(caller); }
   [[nodiscard]] bool cut_off() const { return view_.cut_off(); }
   // Ends every open call.
   void close();
@@ -70,9 +68,7 @@ class ClientCore {
   // The bundles to send to each replica.
   using Outgoing = std::map<ReplicaId, std::vector<SharedBytes>>;
 
-  Stream& stream(BucketId bucket);
-  void route(Call call);
-  void route_again();
+  void on_replies(Instant now, ReplicaId from, Replies replies);
   void on_notice(ReplicaId from, EpochNotice notice);
   void follow_epoch();
   void note_wait(Duration& usual, Duration wait) const;
@@ -83,16 +79,21 @@ class ClientCore {
   void retry(const Stream& stream, unsigned timeouts, Outgoing& outgoing);
   void repeat(const Stream& stream, Outgoing& outgoing) const;
   void send(const Outgoing& outgoing);
+  void send_reads(Instant now);
 
   ClientParts parts_;
   ClusterView view_;
   ReceiptFetcher receipts_{parts_.members, view_, parts_.certificates};
-  std::map<BucketId, Stream> streams_;
-  std::uint64_t submitted_ = 0;
+  ClientEffects effects_;
+  Router router_{parts_.members,
+                 parts_.application,
+                 view_,
+                 {Epoch{0}, {}, parts_.key.public_key(), parts_.instance},
+                 effects_.completions};
+  std::map<BucketId, Stream>& streams_ = router_.streams;
   Outgoing repeats_;
   Instant last_hellos_;
   Stream::Waits usual_waits_{};  // The average waits for an answer, over all buckets.
-  ClientEffects effects_;
 };
 
 }  // namespace fnf

@@ -6,10 +6,18 @@
 
 namespace fnf {
 
-void Stream::submit(Call call) {
+std::uint64_t Stream::submit(Call call) {
   next_deadline_ = std::min(next_deadline_, call.deadline);
   unsent_bytes_ += call.request.size();
+  call.ticket = ++tickets_;
   calls_.push_back(std::move(call));
+  return tickets_;
+}
+
+std::size_t Stream::open_bytes() const {
+  std::size_t bytes = unsent_bytes_;
+  for (const Sent& sent : sent_) bytes += sent.bundle.size();
+  return bytes;
 }
 
 void Stream::take_unsent(std::vector<Call>& calls) {
@@ -167,8 +175,7 @@ void Stream::withdraw(std::uint64_t caller, Completions& completions) {
   for (auto call = unsent; call != calls_.end(); ++call) {
     if (call->caller != caller) continue;
     unsent_bytes_ -= call->request.size();
-    complete(*call, {Outcome::not_executed, {}, "its connection was closed while it waited"},
-             completions);
+    complete(*call, {Outcome::not_executed, {}, kCallerHasGone}, completions);
   }
   calls_.erase(std::remove_if(unsent, calls_.end(), [](const Call& call) { return !call.done; }),
                calls_.end());
@@ -188,8 +195,7 @@ void Stream::expire(Instant now, const std::string& cause, Completions& completi
       withdrawn_ = true;
     } else {
       unsent_bytes_ -= call.request.size();
-      complete(call, {Outcome::not_executed, {}, cause + "; the request did not execute"},
-               completions);
+      complete(call, {Outcome::not_executed, {}, cause + kDidNotExecute}, completions);
     }
   }
   const auto unsent = calls_.begin() + static_cast<std::ptrdiff_t>(numbered_);

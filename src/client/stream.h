@@ -32,7 +32,16 @@ class Stream {
 
   [[nodiscard]] BucketId bucket() const { return session_.bucket; }
 
-  void submit(Call call);
+  // Returns the call's ticket.
+  std::uint64_t submit(Call call);
+  // Whether the call with this ticket, or an earlier one, might still execute. That includes a call
+  // that has ended as unknown.
+  [[nodiscard]] bool has_open(std::uint64_t ticket) const {
+    return !calls_.empty() && calls_.front().ticket <= ticket;
+  }
+  [[nodiscard]] std::size_t open_calls() const { return calls_.size(); }
+  // The size of those calls' requests, roughly.
+  [[nodiscard]] std::size_t open_bytes() const;
   // Moves the calls that have never been sent to the end of `calls`.
   void take_unsent(std::vector<Call>& calls);
 
@@ -85,6 +94,7 @@ class Stream {
   // First come the calls that have a number, which replicas may have seen. Then come the calls that
   // have never been sent.
   std::deque<Call> calls_;
+  std::uint64_t tickets_ = 0;
   std::size_t numbered_ = 0;
   std::size_t unsent_bytes_ = 0;
   std::uint64_t answered_ = 0;  // The first call's number.

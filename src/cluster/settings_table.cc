@@ -32,7 +32,9 @@ constexpr auto kRows = std::to_array<SettingRow>({
     {"order", Choice<Order>{&Settings::order, {"partitioned", "total"}},
      "Whether each bucket has an order of its own, or all requests share one."},
     {"certificates", Choice<Certificates>{&Settings::certificates, {"bls", "ed25519"}},
-     "Threshold signatures, or a quorum of plain ones, which is faster in a small cluster."},
+     "One threshold signature, or a quorum of plain ones. Plain ones are faster up to 16 "
+     "replicas,\n"
+     "# so a new cluster of that size gets \"ed25519\". Without this line it is \"bls\"."},
     {"leaders", Number{&Settings::leaders, 0, kReplicasMax},
      "How many replicas lead at once: 1, or 0 for all of them. Nothing in between works."},
     {"buckets_per_replica", Number{&Settings::buckets_per_replica, 1, 64},
@@ -42,9 +44,12 @@ constexpr auto kRows = std::to_array<SettingRow>({
     {"progress_timeout_ms", Number{&Settings::progress_timeout_ms, kTimeoutMsMin, kTimeoutMsMax},
      "How long a replica waits for progress before it gives up on an epoch."},
     {"benching", Flag{&Settings::benching},
-     "Whether an overdue request ends the epoch, and costs its leader its buckets."},
+     "Whether an overdue request ends the epoch, and costs its leader its buckets. If false, "
+     "epochs,\n"
+     "# quotas and votes work as in the FnF-BFT paper."},
     {"quota_min", Number{&Settings::quota_min, 0, 1'000'000'000},
-     "The fewest batches that a leader may lead in an epoch. 0 means 4 x replicas x replicas."},
+     "The smallest quota, in batches. Buckets are divided by quota. 0 means 4 x replicas x "
+     "replicas."},
     {"primary_window", Number{&Settings::primary_window, 0, 1'000'000},
      "Every serving replica is tried as primary within this many epochs. 0 means 10 f."},
     {"checkpoint_slots", Number{&Settings::checkpoint_slots, 1, 1024},
@@ -101,8 +106,15 @@ bool assign(Settings& settings, const Choice<Enum>& field, std::string_view valu
   return true;
 }
 
-Settings preset_settings(std::string_view preset) {
-  if (preset.empty()) return {};
+// A certificate of plain signatures costs each replica a check for every vote in it, and a
+// threshold signature costs one much slower check. docs/performance.md has the measurements.
+Certificates faster_certificates(std::uint32_t replicas) {
+  constexpr std::uint32_t kPlainReplicasMax = 16;
+  return replicas <= kPlainReplicasMax ? Certificates::ed25519 : Certificates::bls;
+}
+
+Settings preset_settings(std::string_view preset, std::uint32_t replicas) {
+  if (preset.empty()) return {.certificates = faster_certificates(replicas)};
   if (preset != "paper")
     throw Error("unknown preset " + quote(preset) + "; there is only \"paper\"");
   // Table 1 of the paper, which has no benching.
@@ -190,7 +202,7 @@ void check_settings_fit(const Settings& settings, std::uint32_t replicas) {
 
 Settings make_settings(const ClusterOptions& options) {
   check_replica_count(options.replicas);
-  Settings settings = preset_settings(trim(options.preset));
+  Settings settings = preset_settings(trim(options.preset), options.replicas);
   for (const auto& [name, value] : options.settings) find_setting(name).set(settings, value);
   check_settings_fit(settings, options.replicas);
   return settings;

@@ -5,22 +5,7 @@
 namespace fnf {
 namespace {
 
-constexpr std::size_t kRepliesFrameBytes = 128 * kKiB;
 constexpr unsigned kStrangerQueriesMax = 16;
-
-void send_in_frames(Host& host, ClientId to, std::vector<Run> runs) {
-  Replies replies;
-  std::size_t bytes = 0;
-  for (Run& run : runs) {
-    if (bytes > kRepliesFrameBytes || replies.runs.size() == kItemsPerFrameMax) {
-      host.send(to, encode(ServerMessage(std::exchange(replies, {}))));
-      bytes = 0;
-    }
-    bytes += run.results.size();
-    replies.runs.push_back(std::move(run));
-  }
-  host.send(to, encode(ServerMessage(std::move(replies))));
-}
 
 }  // namespace
 
@@ -75,6 +60,8 @@ std::optional<ClientConnections::Accepted> ClientConnections::on_frame(ClientId 
   } else if (const auto* query = std::get_if<ReceiptQuery>(&*message);
              query != nullptr && connection.instance) {
     return Accepted{*query, {connection.key, *connection.instance}};
+  } else if (auto* reads = std::get_if<Reads>(&*message); reads != nullptr && connection.instance) {
+    return Accepted{std::move(*reads), {connection.key, *connection.instance}};
   } else if (connection.instance) {
     auto& submit = std::get<Submit>(*message);
     // A client that broadcasts for an old epoch may have missed the notice of the new one.
@@ -164,7 +151,9 @@ void ClientConnections::send(ReplyQueues&& replies) {
     if (route == routes_.end()) continue;
     const ClientId id = route->second;
     lock.unlock();
-    send_in_frames(host_, id, std::move(runs));
+    in_frames(std::move(runs), &Run::results, [&](std::vector<Run> some) {
+      host_.send(id, encode(ServerMessage(Replies{std::move(some)})));
+    });
   }
 }
 

@@ -80,6 +80,8 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Permit& permit) 
   if (!accepted) return;
   if (const auto* query = std::get_if<ReceiptQuery>(&accepted->message))
     return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), permit});
+  if (auto* all = std::get_if<Reads>(&accepted->message))
+    return inputs_.post(ReadsSought{std::move(all->reads), accepted->from.first, raw(id), permit});
   if (auto* change = std::get_if<KeyChange>(&accepted->message))
     return inputs_.post(KeysApproved{std::move(*change), permit});
   auto& submit = std::get<Submit>(accepted->message);
@@ -153,6 +155,7 @@ void Engine::perform(Effects effects) {
   }
   verification_.jobs.post_all(std::move(checks));
   execution_.jobs.post_all({effects.committed.begin(), effects.committed.end()});
+  for (AnswerReads& reads : effects.reads) execution_.jobs.post(std::move(reads));
   if (effects.upkeep) {
     upkeep_jobs_.post(*effects.upkeep);
     execution_.jobs.post(Tick{});

@@ -38,6 +38,7 @@ void ExecutionStage::run() {
       execute(next_parallel_slots());
     }
   }
+  if (reads_.serve()) host_.wake(Stage::execution);
 }
 
 void ExecutionStage::take(Committed& committed) { sequencer_.add(std::move(committed), due_); }
@@ -45,6 +46,7 @@ void ExecutionStage::take(Committed& committed) { sequencer_.add(std::move(commi
 // Buffered writes go to the state store after an idle tick. Under load they stay buffered for as
 // long as they fit.
 void ExecutionStage::take(Tick /*tick*/) {
+  reads_.on_tick();
   if (!std::exchange(executed_since_tick_, false)) executor_.flush();
 }
 
@@ -105,12 +107,12 @@ void ExecutionStage::execute(std::vector<CommittedSlot> slots) {
   if (!batches.empty()) {
     const std::uint64_t before = executor_.executed_requests();
     executor_.execute(batches);
-    board_.measure([&](Measures& measures) {
-      measures.requests_executed_here += executor_.executed_requests() - before;
-    });
+    const std::uint64_t count = executor_.executed_requests() - before;
+    board_.measure([&](Measures& measures) { measures.requests_executed_here += count; });
     executed_since_tick_ = true;
     publish_status();  // Before the replies, so that the status is never behind them.
     clients_.send(executor_.take_replies());
+    reads_.serve_after(count);
   }
   core_.post_all(std::move(executed));
 }

@@ -8,6 +8,7 @@
 #include "base/token_bucket.h"
 #include "engine/client_connections.h"
 #include "engine/parts.h"
+#include "engine/read_server.h"
 #include "engine/stage_queue.h"
 #include "execution/sequencer.h"
 #include "transfer/state_sync.h"
@@ -15,7 +16,7 @@
 namespace fnf {
 
 // The only stage that changes the state: it executes committed slots and sends the replies, or
-// installs a peer's state in their place.
+// installs a peer's state in their place. Between slots it answers unordered reads.
 class ExecutionStage {
  public:
   // A client's request to have its stored replies sent again.
@@ -24,7 +25,7 @@ class ExecutionStage {
     std::uint64_t first = 0;
     Permit permit;
   };
-  using Job = std::variant<Committed, ResendReplies, Tick>;
+  using Job = std::variant<Committed, ResendReplies, AnswerReads, Tick>;
 
   ExecutionStage(const EngineParts& parts, ClientConnections& clients, StatusBoard& board,
                  StageQueue<Input>& core, std::function<void(Boundary)> on_boundary);
@@ -40,6 +41,7 @@ class ExecutionStage {
  private:
   void take(Committed& committed);
   void take(const ResendReplies& asked);
+  void take(AnswerReads& reads) { reads_.add(std::move(reads)); }
   void take(Tick tick);
   void install_fetched();
   std::vector<CommittedSlot> next_parallel_slots();
@@ -62,6 +64,7 @@ class ExecutionStage {
   Sequencer sequencer_;
   std::deque<Committed> due_;
   Executor executor_;
+  ReadServer reads_{executor_, host_, board_};
   bool executed_since_tick_ = false;
   std::map<PublicKey, TokenBucket> resend_limits_;
 };

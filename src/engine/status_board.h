@@ -24,6 +24,8 @@ struct Measures {
   std::optional<Instant> core_health_taken;
   std::map<ReplicaId, Lane> lanes;  // Committed since the start, the journal's replay included.
   std::uint64_t requests_executed_here = 0;  // Leaves out the requests that a snapshot brought.
+  std::uint64_t reads = 0;  // Unordered reads that were answered, and those that were not.
+  std::uint64_t reads_declined = 0;
   std::map<std::pair<std::string, ReplicaId>, std::uint64_t> rejects_of_peers;
 };
 

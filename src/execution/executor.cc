@@ -60,11 +60,15 @@ void Executor::flush() {
   for (Runner& runner : runners_) runner.flush();
 }
 
+Runner& Executor::runner_with(BucketId bucket) {
+  const auto writer =
+      std::ranges::find_if(runners_, [&](const Runner& runner) { return runner.buffers(bucket); });
+  return writer != runners_.end() ? *writer : runners_.front();
+}
+
 void Executor::recall(const SessionId& session, std::uint64_t first) {
-  if (raw(session.bucket) >= bucket_digests().size()) return;
-  const auto writer = std::ranges::find_if(
-      runners_, [&](const Runner& runner) { return runner.buffers(session.bucket); });
-  (writer != runners_.end() ? *writer : runners_.front()).recall(session, first);
+  if (raw(session.bucket) < bucket_digests().size())
+    runner_with(session.bucket).recall(session, first);
 }
 
 ReplyQueues Executor::take_replies() {

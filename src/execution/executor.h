@@ -43,6 +43,10 @@ class Executor {
   // Queues a session's stored replies to be sent again, from the run that starts at request number
   // `first`.
   void recall(const SessionId& session, std::uint64_t first);
+  // Answers an unordered read from the state as it is now. Its bucket must exist.
+  AnsweredRead read(const PublicKey& client, const Read& read) {
+    return runner_with(read.bucket).read(client, read);
+  }
 
   ReplyQueues take_replies();
   // Applies the buffered writes to the store. Replies need not wait for this, because after a crash
@@ -58,6 +62,9 @@ class Executor {
   [[nodiscard]] const std::vector<Digest>& bucket_digests() const { return position_.digests(); }
 
  private:
+  // A runner that sees all writes to the bucket so far.
+  Runner& runner_with(BucketId bucket);
+
   Workers& workers_;
   Position position_;
   std::deque<Runner> runners_;

@@ -106,9 +106,8 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
 // Executes requests from the session's next number on, and returns their encoded results. It stops
 // early if the session has stored too many replies (rule X4) or the run has written too much.
 Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session) {
-  const bool partitioned = members_.settings.order == Order::partitioned;
   writes_ = {};
-  PartitionState state(transaction_, partitioned ? raw(session.id.bucket) : 0,
+  PartitionState state(transaction_, partition_of(session.id.bucket),
                        position_.versions().digests_cover_writes() ? &writes_ : nullptr);
   ByteReader requests(bundle.requests);
   for (std::uint64_t number = bundle.head.first; number < session.next; ++number) {
@@ -193,6 +192,12 @@ void Runner::repeat(const BundleView& bundle, const Session& session) {
 
 void Runner::recall(const SessionId& session, std::uint64_t first) {
   reply(session, sessions_.recall(session, first, std::numeric_limits<std::uint64_t>::max()));
+}
+
+AnsweredRead Runner::read(const PublicKey& client, const Read& read) {
+  if (!position_.versions().has_unordered_reads()) return {{read.id}};
+  PartitionState state(transaction_, partition_of(read.bucket));
+  return run_read(members_, application_, position_.versions().app, client, read, state);
 }
 
 void Runner::reply(const SessionId& session, std::vector<Run> runs) {

@@ -8,6 +8,7 @@
 
 #include "execution/partition_state.h"
 #include "execution/position.h"
+#include "execution/reading.h"
 #include "execution/sessions.h"
 #include "protocol/messages/messages.h"
 #include "protocol/messages/results.h"
@@ -42,11 +43,15 @@ class Runner {
   // Whether this runner may hold writes to `bucket` that the store does not have yet.
   [[nodiscard]] bool buffers(BucketId bucket) const { return buffered_[raw(bucket)]; }
   void recall(const SessionId& session, std::uint64_t first);
+  AnsweredRead read(const PublicKey& client, const Read& read);
   void move_replies_to(ReplyQueues& all);
 
  private:
   static constexpr std::size_t kRepeatedBytesMax = 4 * kMiB;
 
+  [[nodiscard]] std::uint32_t partition_of(BucketId bucket) const {
+    return members_.settings.order == Order::partitioned ? raw(bucket) : 0;
+  }
   void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
   Bytes run(const BundleView& bundle, const Place& place, Session& session);
   void call(ByteView request, const SessionId& session, PartitionState& state,

@@ -56,8 +56,8 @@ void Sequencer::add_current(CommittedSlot slot, std::deque<Committed>& due) {
 
 void Sequencer::end_epoch(EpochEnd end, std::deque<Committed>& due) {
   FNF_INVARIANT(end.certificate.configuration.epoch > epoch_);
-  // A cut covers only committed slots, and an epoch change keeps every committed slot, so no cut
-  // can still be waiting here.
+  // An epoch change that keeps a cut also keeps every slot under it (rule T2), so no cut can still
+  // be waiting here.
   release_under(received_, due);
   begin(end.certificate.configuration);
   // A state transfer may have skipped some epochs. Their slots are passed on all the same: the

@@ -111,9 +111,11 @@ void Dispatcher::try_round(Member& member, Instant now) {
   // The round must wait. It claims its keys, or later writes to them could starve it.
   if (!stream) return claimed_.add_writes(uses);
   const auto timeout = std::chrono::ceil<std::chrono::milliseconds>(agenda.deadline() - now);
+  const bool free = in_flight_ && std::ranges::none_of(uses, &KeyUse::writes) &&
+                    in_flight_->are_settled(member.round->predecessors);
   std::size_t index = 0;
   for (std::string& request : agenda.begin_round()) {
-    const Sent sent{member.id, index++, request.size(), *stream, now};
+    const Sent sent{member.id, index++, request.size(), *stream, now, free};
     send(sent, std::move(request), timeout, uses);
   }
   member.writes.reset();
@@ -146,17 +148,21 @@ void Dispatcher::send(const Sent& sent, std::string bytes, std::chrono::millisec
                       const KeyUses& uses) {
   sent_.emplace_hint(sent_.end(), ++last_number_, sent);
   bytes_out_ += sent.bytes;
-  if (in_flight_) in_flight_->on_sent(sent.stream, last_number_, uses);
-  send_({last_number_, sent.connection, std::move(bytes), {timeout, sent.stream}});
+  if (in_flight_ && !sent.free) in_flight_->on_sent(sent.stream, last_number_, uses);
+  send_({last_number_,
+         sent.connection,
+         std::move(bytes),
+         {timeout, sent.stream},
+         sent.free ? ReadOrder::free : ReadOrder::after_writes});
 }
 
 std::optional<Dispatcher::Id> Dispatcher::on_result(std::uint64_t number, const Result& result,
                                                     Instant now) {
   const Sent sent = sent_.extract(number).mapped();
   bytes_out_ -= sent.bytes;
-  if (result.ok())
+  if (result.ok() && !sent.free)
     usual_round_trip_ += (std::min(now - sent.time, kMomentMax) - usual_round_trip_) / 64;
-  if (in_flight_) in_flight_->on_result(sent.stream, number, result.outcome);
+  if (in_flight_ && !sent.free) in_flight_->on_result(sent.stream, number, result.outcome);
   const auto found = members_.find(sent.connection);
   if (found == members_.end()) return std::nullopt;
   found->second.conversation->on_result(sent.index, result);

@@ -5,6 +5,7 @@
 #include <unordered_map>
 
 #include "base/bytes.h"
+#include "client/call.h"
 #include "gateway/conversation.h"
 #include "gateway/writes_in_flight.h"
 
@@ -30,6 +31,7 @@ class Dispatcher {
     Id connection = 0;  // Or 0, if the request is the dispatcher's own.
     std::string bytes;
     CallOptions options;
+    ReadOrder read_order = ReadOrder::after_writes;
   };
 
   // No round begins while this many requests, or bytes, are awaiting their results.
@@ -88,6 +90,9 @@ class Dispatcher {
     std::size_t bytes = 0;
     std::uint32_t stream = 0;
     Instant time;
+    // Whether it only reads keys without unsettled writes, and so need not keep its place on its
+    // stream.
+    bool free = false;
   };
 
   [[nodiscard]] bool has_room() const;

@@ -304,8 +304,8 @@ class Gateway::Impl {
     const auto done = [this, number = request.number](Result result) {
       if (answers_.post({number, std::move(result)})) next_turn_.signal();
     };
-    Withdrawal::submit(client_, request.connection, std::move(request.bytes), done,
-                       request.options);
+    Withdrawal::submit(client_, request.connection, std::move(request.bytes), done, request.options,
+                       request.read_order);
   }
 
   const DescriptorBudget descriptors_;

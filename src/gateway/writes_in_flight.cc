@@ -39,6 +39,13 @@ std::optional<std::uint32_t> WritesInFlight::stream_after(const Predecessors& pr
   return required.value_or(preferred);
 }
 
+bool WritesInFlight::are_settled(const Predecessors& predecessors) const {
+  for (std::uint32_t stream = 0; stream < predecessors.size(); ++stream) {
+    if (!settled_through(stream, predecessors[stream])) return false;
+  }
+  return true;
+}
+
 bool WritesInFlight::follows_several(const KeyUses& uses) const {
   std::uint64_t first = 0;
   for (const KeyUse use : uses) {

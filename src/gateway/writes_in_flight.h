@@ -29,6 +29,7 @@ class WritesInFlight {
   [[nodiscard]] std::optional<std::uint32_t> stream_after(const Predecessors& predecessors,
                                                           std::uint32_t preferred) const;
 
+  [[nodiscard]] bool are_settled(const Predecessors& predecessors) const;
   // Whether the keys that `uses` names have unsettled writes in more than one request.
   [[nodiscard]] bool follows_several(const KeyUses& uses) const;
 

@@ -28,7 +28,8 @@ ClusterOptions unchecked_options(const ClusterWishes& wishes) {
 Settings with_wishes(Settings settings, const ClusterWishes& wishes) {
   const Settings preset = make_settings({.preset = wishes.preset});
   for (const SettingRow& row : setting_rows()) {
-    if (row.get(preset) != row.get({})) row.set(settings, row.get(preset));
+    if (!wishes.preset.empty() && row.get(preset) != row.get({}))
+      row.set(settings, row.get(preset));
   }
   for (const auto& [name, value] : unchecked_options(wishes).settings) {
     find_setting(name).set(settings, value);

@@ -94,9 +94,10 @@ class Driver {
     Client client;
   };
 
+  // An empty request changes nothing but, unlike a read, it shows that the cluster commits.
   void await_cluster() {
     for (Sender& sender : senders_) {
-      const Result result = sender.client.call(workload_.probe(), {.timeout = options_.timeout});
+      const Result result = sender.client.call({}, {.timeout = options_.timeout});
       if (!result.ok()) throw Error("the cluster did not answer a first request: " + result.error);
     }
   }

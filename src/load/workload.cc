@@ -60,6 +60,4 @@ std::string Workload::request(std::uint64_t key, std::string_view payload) const
   return kv::set({name.data(), end}, payload);
 }
 
-std::string Workload::probe() const { return writes_keys_ ? kv::get(kKeyPrefix) : std::string(); }
-
 }  // namespace fnf::load

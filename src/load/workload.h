@@ -20,8 +20,6 @@ class Workload {
   [[nodiscard]] std::uint32_t stream(std::uint64_t number) const {
     return static_cast<std::uint32_t>(number % streams_);
   }
-  // A request that changes nothing.
-  [[nodiscard]] std::string probe() const;
   [[nodiscard]] std::size_t request_bytes_max() const { return request_bytes_max_; }
 
  private:

@@ -102,6 +102,10 @@ void add_lanes(MetricSet& metrics, const HealthCheck& health_check) {
   metrics
       .add("local_executed_requests_total", "Requests executed since the start. Use it for rates.")
       .sample(health_check.measures.requests_executed_here);
+  metrics.add("reads_total", "Unordered reads answered since the start.")
+      .sample(health_check.measures.reads);
+  metrics.add("reads_declined_total", "Unordered reads that this replica told clients to order.")
+      .sample(health_check.measures.reads_declined);
   metrics.add("led_requests_total", "Requests committed under this leader.")
       .sample(status.led_requests);
   metrics.add("commit_seconds", "Time from this replica's proposal of a batch to its commit.")

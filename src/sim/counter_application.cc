@@ -13,6 +13,7 @@ namespace {
 constexpr ByteView kCounterKey = "counter";
 constexpr ByteView kCounterVersionKey = "counter-version";
 constexpr std::uint8_t kGuestMark = 'g';
+constexpr std::uint8_t kReadMark = 'r';
 
 void pad(Bytes& bytes, std::size_t size) { bytes.resize(std::max(bytes.size(), size), '.'); }
 
@@ -20,7 +21,9 @@ Increment decode(ByteView bytes) {
   ByteReader reader(bytes);
   Increment increment{reader.u64(), reader.u32(), reader.u8() != 0,
                       static_cast<std::uint32_t>(bytes.size()), reader.u32()};
-  if (reader.u8() == kGuestMark) increment.guest_request = reader.sized();
+  const std::uint8_t mark = reader.u8();
+  if (mark == kGuestMark) increment.guest_request = reader.sized();
+  increment.reads = mark == kReadMark;
   return increment;
 }
 
@@ -30,12 +33,19 @@ Bytes Increment::encode() const {
   Bytes bytes;
   ByteWriter(bytes).u64(request).u32(bucket).u8(fails ? 1 : 0).u32(reply_bytes);
   if (guest_request) ByteWriter(bytes).u8(kGuestMark).sized(*guest_request);
+  if (reads) ByteWriter(bytes).u8(kReadMark);
   pad(bytes, request_bytes);
   return bytes;
 }
 
 std::string CounterApplication::execute(const Request& request, State& state) const {
   Increment increment = decode(request.data);
+  if (increment.reads) {
+    if (increment.fails) throw std::runtime_error("a read failed");
+    Bytes reply = state.get(kCounterKey).value_or(Bytes(sizeof(std::uint64_t), '\0'));
+    pad(reply, increment.reply_bytes);
+    return reply;
+  }
   const std::uint64_t step = increment.bucket == miscounted_ ? 2 : 1;
   const std::uint64_t counter = ByteReader(state.get(kCounterKey).value_or(Bytes())).u64() + step;
   Bytes reply;
@@ -69,6 +79,10 @@ std::string CounterApplication::execute(const Request& request, State& state) co
 
 std::optional<Partition> CounterApplication::partition(std::string_view request) const {
   return Partition::by_bucket(decode(request).bucket);
+}
+
+bool CounterApplication::is_read_only(std::string_view request) const {
+  return decode(request).reads;
 }
 
 }  // namespace fnf::sim

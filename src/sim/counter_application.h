@@ -18,14 +18,15 @@ struct Increment {
   std::uint32_t request_bytes = 0;  // The request and its reply are padded up to these sizes.
   std::uint32_t reply_bytes = 0;
   std::optional<Bytes> guest_request;
+  bool reads = false;  // If set, the request only returns the counter.
 
   [[nodiscard]] Bytes encode() const;
 };
 
-// The application that simulations run. Every request increments a counter and returns it, so a
-// reply shows the request's position in its bucket's order or, in total order, among all requests.
-// Versions after the first also write and return their version number, which exposes a request that
-// ran under the wrong version.
+// The application that simulations run. Every request but a read increments a counter and returns
+// it, so a reply shows the request's position in its bucket's order or, in total order, among all
+// requests. Versions after the first also write and return their version number, which exposes a
+// request that ran under the wrong version.
 class CounterApplication final : public Application {
  public:
   static constexpr const char* kName = "counter";
@@ -43,6 +44,7 @@ class CounterApplication final : public Application {
   [[nodiscard]] std::string name() const override { return kName; }
   [[nodiscard]] std::string execute(const Request& request, State& state) const override;
   [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override;
+  [[nodiscard]] bool is_read_only(std::string_view request) const override;
 
  private:
   Listener listener_;

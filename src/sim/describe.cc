@@ -119,6 +119,12 @@ std::string words(const Submit& submit) {
 std::string words(const EpochNotice& notice) { return "notice of " + words(notice.epoch()); }
 std::string words(const Refusal& refusal) { return "refusal: " + printable(refusal.reason); }
 std::string words(const ReplicaStatus& /*status*/) { return "status"; }
+std::string words(const Reads& all) { return std::to_string(all.reads.size()) + " reads"; }
+
+std::string words(const ReadAnswers& all) {
+  return "answers to " + std::to_string(all.answers.size()) + " reads";
+}
+
 std::string words(const ReceiptAnswer& answer) {
   return "receipt of " + describe(answer.place.slot);
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 #include <optional>
+#include <tuple>
 #include <utility>
 #include <vector>
 
@@ -12,7 +13,8 @@
 namespace fnf::sim {
 
 // Checks rule D1: no proposal or vote leaves a replica before the journal records behind it are
-// synced to that replica's disk.
+// synced to that replica's disk. For a vote to prepare a cut, those include the batch and the
+// certificate of each slot under the cut that the replica has not committed (rule T2).
 class DurabilityChecker final : public Checker {
  public:
   DurabilityChecker() : Checker("durability") {}
@@ -20,6 +22,7 @@ class DurabilityChecker final : public Checker {
   void on_durable(ReplicaId replica, const Message& record) override {
     if (const auto* batch = std::get_if<Batch>(&record)) {
       durable_[{batch->header.slot, replica}].batches.push_back(batch->header);
+      if (!batch->cut.empty()) cuts_[batch->header] = batch->cut;
     } else if (const auto* certificate = std::get_if<Certificate>(&record)) {
       Records& records = durable_[{certificate->header.slot, replica}];
       if (certificate->phase == Phase::prepare) records.prepared = certificate->header;
@@ -34,6 +37,12 @@ class DurabilityChecker final : public Checker {
     }
   }
 
+  void on_event(ReplicaId replica, const Event& event) override {
+    if (event.kind != EventKind::committed) return;
+    SlotIndex& committed = committed_[{replica, event.slot.epoch, event.slot.leader}];
+    committed = std::max(committed, event.slot.index);
+  }
+
   // After a restart, only the records that recovery finds count as durable.
   void on_restart(ReplicaId replica) override {
     std::erase_if(durable_, [&](const auto& entry) { return entry.first.second == replica; });
@@ -43,6 +52,8 @@ class DurabilityChecker final : public Checker {
     if (!backed(from, message)) {
       violate(describe(from) + " sent " + describe(message) + " before its record was synced");
     }
+    const auto* vote = std::get_if<Vote>(&message);
+    if (vote != nullptr && vote->phase == Phase::prepare) check_cut(from, vote->header);
   }
 
  private:
@@ -79,6 +90,22 @@ class DurabilityChecker final : public Checker {
     }
   };
 
+  void check_cut(ReplicaId voter, const Header& header) {
+    const auto cut = cuts_.find(header);
+    for (std::uint32_t lane = 0; cut != cuts_.end() && lane < cut->second.size(); ++lane) {
+      Slot slot{header.slot.epoch, ReplicaId{lane}, cut->second[lane]};
+      for (; slot.index > committed_[{voter, slot.epoch, slot.leader}];
+           slot.index = SlotIndex{raw(slot.index) - 1}) {
+        const Records& records = durable_[{slot, voter}];
+        const std::optional<Header>& fixed =
+            records.prepared ? records.prepared : records.committed;
+        if (fixed && records.hold_batch(*fixed)) continue;
+        return violate(describe(voter) + " prepared the cut in " + describe(header.slot) +
+                       " before it could vouch for " + describe(slot));
+      }
+    }
+  }
+
   // An epoch-change round's records are kept under the slot in the header that its votes sign.
   Records& of_round(ReplicaId replica, Epoch epoch, std::uint64_t round) {
     return durable_[{{epoch, ReplicaId{0}, SlotIndex{round}}, replica}];
@@ -105,6 +132,8 @@ class DurabilityChecker final : public Checker {
   }
 
   std::map<std::pair<Slot, ReplicaId>, Records> durable_;
+  std::map<Header, Cut> cuts_;
+  std::map<std::tuple<ReplicaId, Epoch, ReplicaId>, SlotIndex> committed_;  // By replica and lane.
 };
 
 }  // namespace fnf::sim

@@ -52,7 +52,8 @@ class ExactlyOnceChecker final : public Checker {
     const RequestId request = submission.request;
     Fate& fate = fates_.at(request);
     if (std::exchange(fate.outcome, result.outcome)) violate_for(request, "was answered twice");
-    if (result.outcome == Outcome::unknown) return;
+    // A read may run any number of times. The LinearizabilityChecker judges its reply.
+    if (result.outcome == Outcome::unknown || submission.reads) return;
     if (result.outcome == Outcome::not_executed) {
       if (fate.execution) violate_for(request, "was reported as not executed after it ran");
     } else if (!fate.execution) {

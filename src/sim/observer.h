@@ -30,6 +30,7 @@ struct Submission {
   std::uint32_t client = 0;
   std::uint32_t bucket = 0;   // In total order, the client's stream.
   bool has_deadline = false;  // Set if the cluster is healthy, so the request must not time out.
+  bool reads = false;         // It returns the counter, and does not increment it.
 };
 
 // One call of the application.

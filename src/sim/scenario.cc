@@ -30,7 +30,8 @@ Settings saturating_settings(const RunOptions& options) {
     const std::int64_t timeout_ms = saturating_timeout(cluster.replicas).count();
     const std::string size = std::to_string(std::max<std::size_t>(kKiB, options.request_bytes));
     cluster.settings.insert(cluster.settings.begin(),
-                            {{"batch_requests_max", "1"},
+                            {{"certificates", "bls"},
+                             {"batch_requests_max", "1"},
                              {"batch_bytes_max", size},
                              {"request_bytes_max", size},
                              {"checkpoint_slots", "4"},
@@ -140,6 +141,7 @@ LoadShape draw_load(const Scenario& scenario, Random& random) {
   const std::uint64_t users =
       load.users_per_bucket * settings.buckets_per_replica * scenario.replicas;
   const std::uint32_t bursts = random.between(200, 900) / scenario.replicas;
+  load.read_percent = random.pick(std::array{0U, 20U, 50U});
   load.think_max = 4 * scenario.chaos * static_cast<std::int64_t>(users) / bursts;
   return load;
 }

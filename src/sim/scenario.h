@@ -38,6 +38,8 @@ struct LoadShape {
   std::uint32_t oddity_interval = 0;
   // One request in this many asks for a receipt. With 0 none does.
   std::uint32_t receipt_interval = 0;
+  std::uint32_t read_percent =
+      0;  // Of the bursts. The others have the odd read among their writes.
 };
 
 // All that decides a run.

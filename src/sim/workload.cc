@@ -37,12 +37,15 @@ void Workload::send_burst(User& user) {
   const std::uint32_t client = random_.below(shape_.clients);
   if (shape_.roaming) user.bucket = random_.below(world_.members().buckets());
   user.unanswered = random_.between(shape_.burst_min, shape_.burst_max);
+  const bool may_read = shape_.read_percent > 0 && world_.scenario.guest == nullptr;
+  const bool reads = may_read && random_.percent(shape_.read_percent);
   for (std::uint32_t left = user.unanswered; left > 0; --left) {
     const Instant deadline = draw_deadline();
-    submit(client, draw_increment(client, user.bucket), deadline,
-           [this, &user](Outcome /*outcome*/) {
-             if (--user.unanswered == 0) think(user);
-           });
+    Increment increment = draw_increment(client, user.bucket);
+    increment.reads = reads || (may_read && odd());
+    submit(client, std::move(increment), deadline, [this, &user](Outcome /*outcome*/) {
+      if (--user.unanswered == 0) think(user);
+    });
   }
 }
 
@@ -91,7 +94,8 @@ void Workload::send_probe(std::uint32_t client, std::uint32_t bucket, Instant de
 void Workload::submit(std::uint32_t client, Increment increment, Instant deadline,
                       std::function<void(Outcome)> done) {
   increment.request = next_request_++;
-  const Submission submission{increment.request, client, increment.bucket, deadlines_ && !stopped_};
+  const Submission submission{increment.request, client, increment.bucket, deadlines_ && !stopped_,
+                              increment.reads};
   world_.observers.tell(&Observer::on_submitted, submission);
   auto report = [this, submission, done = std::move(done)](const Result& result) {
     world_.observers.tell(&Observer::on_answered, submission, result);

@@ -203,5 +203,22 @@ TEST(KvReply, OfNoKnownTypeIsRefused) {
   EXPECT_FALSE(parse_reply("?1"));
 }
 
+TEST_F(Kv, DeclaresAsReadOnlyTheRequestsThatStoreNothing) {
+  const auto pipeline = [](std::initializer_list<std::string_view> commands) {
+    std::string request = make_request(Opcode::pipeline, {"0", "1000"});
+    for (const std::string_view command : commands) append_item(request, command);
+    return request;
+  };
+  const std::string count = make_request(Opcode::dbsize, {});
+  EXPECT_TRUE(store.is_read_only(get("k")));
+  EXPECT_TRUE(store.is_read_only(pipeline({get("k"), count})));
+  for (const std::string& request :
+       {set("k", "v"), ""s, "\xff"s, pipeline({}), pipeline({get("k"), del("k")}), pipeline({""}),
+        pipeline({get("k")}) + "\x09", make_request(Opcode::watch, {"k"}),
+        make_request(Opcode::getdel, {"k"}), make_request(Opcode::hscan, {"k", "0", "1"})}) {
+    EXPECT_FALSE(store.is_read_only(request)) << request;
+  }
+}
+
 }  // namespace
 }  // namespace fnf::kv

@@ -12,8 +12,14 @@ std::string error_for(const std::string& name, const std::string& value) {
 }
 
 TEST(SettingsTable, TheDefaultsAreInRange) {
-  EXPECT_EQ(make_settings({}), Settings());
   EXPECT_EQ(make_settings({.settings = list_settings({})}), Settings());
+}
+
+TEST(SettingsTable, ANewClusterGetsTheCertificatesThatAreFasterAtItsSize) {
+  EXPECT_EQ(make_settings({}), Settings{.certificates = Certificates::ed25519});
+  EXPECT_EQ(make_settings({.replicas = 16}).certificates, Certificates::ed25519);
+  EXPECT_EQ(make_settings({.replicas = 17}), Settings());
+  EXPECT_EQ(make_settings({.settings = {{"certificates", "bls"}}}), Settings());
 }
 
 TEST(SettingsTable, SettingsApplyInOrderAfterThePreset) {
@@ -65,12 +71,15 @@ TEST(SettingsTable, AnUnknownNameGetsTheNearestValidOne) {
 }
 
 TEST(SettingsTable, TheEpochSettingsReachTheirMembers) {
-  EXPECT_EQ(
-      make_settings({.settings = {{"benching", "false"},
-                                  {"quota_min", "5"},
-                                  {"primary_window", "6"},
-                                  {"session_epochs", "7"}}}),
-      (Settings{.benching = false, .quota_min = 5, .primary_window = 6, .session_epochs = 7}));
+  EXPECT_EQ(make_settings({.settings = {{"benching", "false"},
+                                        {"quota_min", "5"},
+                                        {"primary_window", "6"},
+                                        {"session_epochs", "7"}}}),
+            (Settings{.certificates = Certificates::ed25519,
+                      .benching = false,
+                      .quota_min = 5,
+                      .primary_window = 6,
+                      .session_epochs = 7}));
   EXPECT_THAT(error_for("benching", "1"), StartsWith("benching must be true or false"));
   EXPECT_THAT(error_for("session_epochs", "3"), StartsWith("session_epochs must be"));
 }

@@ -60,7 +60,8 @@ class WatchedStore final : public StateStore {
 // withdrawn", with "held back" after a run that says so.
 class Machine {
  public:
-  explicit Machine(Settings settings = {}) : members(test_members(std::move(settings))) {}
+  explicit Machine(Settings settings = {}, Versions first_versions = {})
+      : members(test_members(std::move(settings), 4, first_versions)) {}
 
   const Membership members;
   TestApplication application;

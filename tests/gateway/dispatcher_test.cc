@@ -135,13 +135,14 @@ TEST_P(Abandoning, SilentConnectionsWriteBeforeLaterOnes) {
     std::map<Id, std::string> last_reads;
     for (Id id = 1; id <= 8; ++id) {
       const std::string mark = " " + std::to_string(id) + " ";
+      const auto marked = [&] { return key() + mark; };
       const std::vector<std::string> writes{
-          "APPEND " + key() + mark + "\n", "APPEND other" + mark + "\n",
-          "MSET " + key() + mark + key() + mark + "\n",
+          "APPEND " + marked() + "\n", "APPEND other" + mark + "\n",
+          "MSET " + marked() + marked() + "\n",
           "MULTI\nAPPEND " + key() + mark + "\nDEL " + key() + "\nEXEC\n",
           "WATCH " + key() + "\nUNWATCH\nAPPEND " + key() + mark + "\n",
           // The replicas cut this pipeline short before its last command.
-          big + times(6, "GET big\n") + "APPEND " + key() + mark + "\n",
+          big + times(6, "GET big\n") + "APPEND " + marked() + "\n",
           pick(3) == 0 ? "FLUSHDB\n" : "GET " + key() + "\n"};
       for (int go = 0; go < 2; ++go) {
         const std::string& commands = writes[pick(writes.size())];

@@ -41,11 +41,14 @@ def paused(*processes):
 
 
 class Abandoning:
+    settings = ()
+    leader = 1  # A replica that leads some of the gateway's requests.
+
     def connect(self):
         return self.enterContext(Connection(self.port))
 
     def start(self, *gateway_flags, settings=()):
-        self.init("--order", self.order, *settings)
+        self.init("--order", self.order, *self.settings, *settings)
         self.replicas = self.nodes()
         self.server = self.gateway(*gateway_flags)
         eventually(lambda: self.connect().call("GET", "k") == NIL)
@@ -72,7 +75,7 @@ class Abandoning:
             lambda key: [("MULTI",), ("SET", key, "old"), ("EXEC",)],
         ]
         keys = [f"{{key{number}}}" for number in range(48)]
-        with paused(self.replicas[1]):
+        with paused(self.replicas[self.leader]):
             for number, key in enumerate(keys):
                 first = self.connect()
                 if number % 5 < 2:
@@ -100,7 +103,7 @@ class Abandoning:
         firsts = [self.connect() for _ in range(16)]
         for number, first in enumerate(firsts):  # Until the gateway has reached every leader.
             eventually(lambda first=first, number=number: first.call("GET", number) == NIL)
-        with paused(self.replicas[1]):
+        with paused(self.replicas[self.leader]):
             for number, first in enumerate(firsts):
                 first.send([("SET", number, "old")])
             replies = [first.read()[1] for first in firsts]
@@ -163,6 +166,12 @@ class Abandoning:
 
 class AbandoningInTotalOrder(Abandoning, Case):
     order = "total"
+    leader = 0  # The first primary, to which a light load goes.
+
+
+class AbandoningWhenSpreadOverLeaders(Abandoning, Case):
+    order = "total"
+    settings = ("--set", "batch_requests_max=1")  # Two requests are then a heavy load.
 
 
 class AbandoningInPartitionedOrder(Abandoning, Case):

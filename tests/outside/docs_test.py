@@ -14,7 +14,7 @@ from resp import Connection
 from support import BUILD, ROOT, SERVING, Case
 
 FILE_NAME = re.compile(r"(?://|#) (\S+\.(?:h|cc|txt|py))\n")
-RULE = re.compile(r"\b[ACDEFGHKLNPRSTUVWX]\d\d?\b")
+RULE = re.compile(r"\b[ACDEFGHKLNPQRSTUVWX]\d\d?\b")
 TEST_CASE = re.compile(r"^(?:TEST|RC_GTEST)\w*\(\s*(\w+),\s*(\w+)", re.MULTILINE)
 
 
@@ -37,7 +37,8 @@ class Reader:
         prefix = self.folder / "prefix"
         self.execute("cmake", "--install", BUILD, "--prefix", prefix)
         path = f"{prefix}/bin:{os.path.dirname(sys.executable)}:{os.environ['PATH']}"
-        self.environment = {**os.environ, "PATH": path, "CMAKE_PREFIX_PATH": str(prefix)}
+        prefixes = ":".join(filter(None, [str(prefix), os.environ.get("CMAKE_PREFIX_PATH")]))
+        self.environment = {**os.environ, "PATH": path, "CMAKE_PREFIX_PATH": prefixes}
 
     def type(self, command, expected):
         if expected.endswith(SERVING):

@@ -245,11 +245,15 @@ class GatewayUnderLoad(Case):
         self.assertIsNone(strangers[0].read())
         self.assertEqual(first.call("PING"), (b"+", b"PONG"))
 
-    def test_connections_spread_over_every_leader_in_total_order(self):
-        self.dev()
+    def leaders_of_sixteen_connections(self, value):
         before = [status["led_requests"] for status in self.statuses()]
         for _ in range(16):
             with Connection(self.port) as connection:
-                self.assertEqual(connection.call("MSET", "a", 1, "b", 2), OK)
-        for status, led in zip(self.statuses(), before, strict=True):
-            self.assertGreater(status["led_requests"], led)
+                self.assertEqual(connection.call("MSET", "a", value, "b", 2), OK)
+        after = [status["led_requests"] for status in self.statuses()]
+        return sum(now > then for now, then in zip(after, before, strict=True))
+
+    def test_only_a_heavy_load_spreads_over_every_leader_in_total_order(self):
+        self.dev("--set", "batch_bytes_max=1024", "--set", "epoch_timeout_ms=600000")
+        self.assertEqual(self.leaders_of_sixteen_connections("light"), 1)
+        self.assertEqual(self.leaders_of_sixteen_connections("heavy" * 1000), 4)

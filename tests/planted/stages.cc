@@ -2,6 +2,7 @@
 
 #include "protocol/messages/digests.h"
 #include "protocol/messages/wire.h"
+#include "sim/attacks/attacks.h"
 #include "sim/simulation.h"
 
 namespace fnf::sim {
@@ -33,7 +34,7 @@ Scenario censored(std::uint64_t seed) {
 }
 
 // A network that loses chosen messages until the chaos ends. Every replica is correct.
-class Sieve final : public Adversary {
+class Sieve : public Adversary {
  public:
   using Loses = bool (*)(const PeerFrame& frame, const Message& message);
 
@@ -90,7 +91,32 @@ Report run_with_late_lane(std::uint64_t seed) {
   };
   Scenario scenario = calm(seed);
   scenario.settings.order = Order::total;
+  // Every request then counts as a heavy load, so that clients use all the lanes (rule T5).
+  scenario.settings.batch_bytes_max = scenario.load.request_bytes = kKiB;
   return Simulation(scenario, std::make_unique<Sieve>(loses)).finish();
+}
+
+// A write completes on the replies of its leader and of a faulty replica, while the other two wait
+// for its commit certificate. The faulty replica then answers reads as if it were waiting too.
+Report run_with_stale_readers(std::uint64_t seed) {
+  const auto loses = [](const PeerFrame& frame, const Message& message) {
+    const auto* certificate = std::get_if<Certificate>(&message);
+    return certificate != nullptr && certificate->phase == Phase::commit &&
+           frame.from == certificate->header.slot.leader && frame.to != kOdd;
+  };
+  class StaleSieve final : public Sieve {
+    using Sieve::Sieve;
+
+    SharedBytes answer(ReplicaId /*from*/, SharedBytes frame) override {
+      ServerMessage message = decode_server_message(frame.view()).value();
+      if (auto* all = std::get_if<ReadAnswers>(&message)) make_stale(*all);
+      return encode(message);
+    }
+  };
+  Scenario scenario = calm(seed);
+  scenario.faulty = {kOdd};
+  scenario.load.read_percent = 50;
+  return Simulation(scenario, std::make_unique<StaleSieve>(loses)).finish();
 }
 
 // One replica loses its state several times, because a faulty snapshot server forges chunks only

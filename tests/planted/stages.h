@@ -14,6 +14,7 @@ Report run_against(std::string_view adversary, std::uint64_t seed);
 Report run_with_lone_decider(std::uint64_t seed);
 Report run_with_lone_committer(std::uint64_t seed);
 Report run_with_late_lane(std::uint64_t seed);
+Report run_with_stale_readers(std::uint64_t seed);
 Report run_with_lost_states(std::uint64_t seed);
 Report run_with_false_replies(std::uint64_t seed);
 

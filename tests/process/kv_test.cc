@@ -44,6 +44,22 @@ TEST_F(KvCommand, StoresAMebibyteAndRefusesWhatIsOverTheLimit) {
   EXPECT_TRUE(kv({"get", "big"}).out == value + "\n");
 }
 
+TEST_F(KvCommand, ReadsWithoutASlotEvenWithAReplicaDown) {
+  start_cluster();
+  const std::string large(500'000, 'v');
+  EXPECT_THAT(kv({"set", "small", "v"}), Prints("OK\n"));
+  EXPECT_THAT(kv({"set", "large", "--stdin"}, large), Prints("OK\n"));
+  await_agreement(2);
+  kill(3);
+  constexpr std::uint64_t kReads = 20;
+  for (std::uint64_t i = 0; i < kReads / 2; ++i) {
+    EXPECT_THAT(kv({"get", "small"}), Prints("v\n"));
+    EXPECT_TRUE(kv({"get", "large"}).out == large + "\n");
+  }
+  // On a busy machine the odd read may be late, and so be ordered.
+  EXPECT_LT(statuses().front().executed_requests, 2 + kReads / 2);
+}
+
 TEST_F(KvCommand, SucceedsHundredsOfTimesInARow) {
   start_cluster();
   for (int i = 0; i < 200; ++i) {

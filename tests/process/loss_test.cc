@@ -98,7 +98,11 @@ TEST_F(LossAfterPruning, ACorruptedValueStopsTheReplicaOnceAndIsFetched) {
     if (value != std::string::npos) flip_byte(entry.path(), value);
   }
   const std::unique_ptr<Process> damaged = spawn({"node", kDir, "--id", "3"});
-  Values("early", 16, 1024, 1).expect_stored(cluster());
+  // It meets the damage once it is among the replicas that answer a read.
+  EXPECT_TRUE(eventually([&] {
+    Values("early", 16, 1024, 1).expect_stored(cluster());
+    return !damaged->running();
+  }));
   EXPECT_THAT(damaged->wait(), Fails(2, "replica-3/data/state"));
   start({3});
   expect_rebuilt_state();

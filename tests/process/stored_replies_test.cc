@@ -12,7 +12,9 @@ TEST_F(StoredReplies, GoWhenTheirClientEnds) {
   start_cluster({"--set", "progress_timeout_ms=60000"});
   const std::string value(100'000, 'v');
   ASSERT_THAT(kv({"set", "key", "--stdin"}, value), Prints("OK\n"));
-  for (int call = 0; call < 10; ++call) ASSERT_THAT(kv({"get", "key"}), Prints(value + "\n"));
+  // The receipt has each read ordered, and so its reply stored.
+  for (int call = 0; call < 10; ++call)
+    ASSERT_THAT(kv({"get", "key", "--receipt", "receipt"}), Prints(value + "\n"));
   // The last client's release came before this, in the same lane.
   ASSERT_THAT(kv({"del", "key"}).status, 0);
   await_agreement(12);

@@ -49,6 +49,7 @@ std::vector<Message> replica_messages() {
           Heartbeat{.question = Nonce{4},
                     .answer = MarkAnswer{{5}, JournalMark{{Epoch{6}, RecordId{7}}, {8}}}},
           Heartbeat{.answer = MarkAnswer{{5}, std::nullopt}},
+          Heartbeat{.clocks = {1, 0, UINT64_MAX}},
           RisePrepared{Epoch{4}, 2},
           StateMessage{Epoch{3}, FetchOffer{}},
           StateMessage{Epoch{3}, Offer{Offer::Kind::ready, 5, filled(2)}},
@@ -85,6 +86,8 @@ std::vector<Bytes> sample_frames() {
   add(ClientMessage(Hello{sample_greeting(), {1}}));
   add(ClientMessage(Submit{Epoch{1}, true, {SharedBytes("one"), SharedBytes("two")}}));
   add(ServerMessage(Replies{{{Epoch{1}, BucketId{2}, 3, "results"}}}));
+  add(ClientMessage(Reads{{{1, BucketId{2}, Read::Form::digest, "requests"}}}));
+  add(ServerMessage(ReadAnswers{{{1, ReadAnswer::Kind::replies, "replies"}}}));
   add(ServerMessage(EpochNotice{sample_certificate()}));
   return frames;
 }
@@ -118,6 +121,17 @@ TEST(Wire, EveryReplicaMessageRoundTrips) {
     kinds.insert(message.index());
   }
   EXPECT_EQ(kinds.size(), std::variant_size_v<Message>);
+}
+
+TEST(Wire, ReadsAndTheirAnswersRoundTripWithinTheirLimits) {
+  const std::vector<Read> reads{{UINT64_MAX, BucketId{300}, Read::Form::digest, "\xff"}, {}};
+  EXPECT_EQ(via_client_wire(Reads{reads}).reads, reads);
+  const std::vector<ReadAnswer> answers{{UINT64_MAX, ReadAnswer::Kind::too_large, "\xff"}, {}};
+  EXPECT_EQ(via_server_wire(ReadAnswers{answers}).answers, answers);
+  EXPECT_ANY_THROW(via_client_wire(Reads{{{.form = Read::Form{3}}}}));
+  EXPECT_ANY_THROW(via_client_wire(Reads{std::vector<Read>(kItemsPerFrameMax + 1)}));
+  EXPECT_ANY_THROW(via_server_wire(ReadAnswers{{{.kind = ReadAnswer::Kind{4}}}}));
+  EXPECT_ANY_THROW(via_server_wire(ReadAnswers{std::vector<ReadAnswer>(kItemsPerFrameMax + 1)}));
 }
 
 TEST(Wire, EveryClientMessageRoundTrips) {
@@ -170,6 +184,7 @@ TEST(Wire, RefusesUnknownPhasesAndOverlongLists) {
   EXPECT_FALSE(decodes(Certificate{Phase{200}, sample_header(), "signature"}));
   EXPECT_FALSE(decodes(Batch{sample_header(), Cut(kReplicasMax + 1), {}}));
   EXPECT_FALSE(decodes(Heartbeat{Epoch{1}, SlotIndex{1}, Cut(kReplicasMax + 1)}));
+  EXPECT_FALSE(decodes(Heartbeat{.clocks = std::vector<std::uint64_t>(kReplicasMax + 1)}));
   const Submit submit{Epoch{1}, false, std::vector<SharedBytes>(kItemsPerFrameMax + 1)};
   EXPECT_FALSE(decode_client_message(encode(ClientMessage(submit)).view()));
   const Replies replies{std::vector<fnf::Run>(kItemsPerFrameMax + 1)};

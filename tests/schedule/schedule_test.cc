@@ -24,8 +24,9 @@ std::uint64_t pick(std::uint64_t low, std::uint64_t high) {
 // Builds a cluster's decided history. A test fills in `record`, and then calls close() to end the
 // epoch.
 struct Timeline {
-  explicit Timeline(Settings settings = {}, std::uint64_t replicas = pick(4, 13))
-      : members(test_members(std::move(settings), static_cast<std::uint8_t>(replicas))) {
+  explicit Timeline(Settings settings = {}, std::uint64_t replicas = pick(4, 13),
+                    Versions versions = {})
+      : members(test_members(std::move(settings), static_cast<std::uint8_t>(replicas), versions)) {
     open();
   }
 
@@ -75,6 +76,38 @@ TEST(SequenceNumbers, AreUniqueAndDense) {
     std::sort(numbers.begin(), numbers.end());
     for (std::size_t i = 0; i < numbers.size(); ++i) RC_ASSERT(numbers[i] == i + 1);
   }));
+}
+
+TEST(Quotas, AtLevel2FollowWhatEachLeaderHasLed) {
+  Timeline timeline({}, 4, kLevel2);
+  const auto lead = [&](const Numbers& slots) {
+    for (const ReplicaId id : timeline.members.ids()) timeline.lead(id, slots[raw(id)]);
+    timeline.close();
+    Numbers buckets;
+    for (const ReplicaId id : timeline.members.ids())
+      buckets.push_back(timeline.now.buckets_of(id));
+    return buckets;
+  };
+  EXPECT_THAT(lead({1, 0, 30, 9}), ElementsAre(4, 4, 4, 4));
+  EXPECT_THAT(lead({5000, 5000, 5000, 100}), ElementsAre(5, 5, 5, 1));
+  // The last leader has recovered, but each fills only as many slots as its buckets bring.
+  Numbers buckets{5, 5, 5, 1};
+  for (int epoch = 0; epoch < 5; ++epoch) {
+    for (std::uint64_t& count : buckets) count *= 1000;
+    buckets = lead(buckets);
+  }
+  EXPECT_THAT(buckets, ElementsAre(4, 4, 4, 4));
+  EXPECT_THAT(lead({5000, 4000, 4500, 3500}), ElementsAre(4, 4, 4, 4));
+}
+
+TEST(Quotas, AtLevel2IgnoreTheLoadThatThePrimaryDrawsInTotalOrder) {
+  Timeline timeline({.order = Order::total}, 4, kLevel2);
+  for (const std::uint64_t others : {0, 3000}) {
+    for (const ReplicaId id : timeline.members.ids())
+      timeline.lead(id, id == timeline.now.primary ? 9000 : others);
+    timeline.close();
+    for (const ReplicaId id : timeline.members.ids()) EXPECT_EQ(timeline.now.buckets_of(id), 4U);
+  }
 }
 
 TEST(Quotas, FollowThePapersAlgorithm) {

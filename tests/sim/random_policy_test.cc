@@ -127,6 +127,7 @@ class RandomPolicy final : public Policy {
         },
         [&] { ask_.repeat_votes(any_slot()); },
         [&] { ask_.add_checkpoints(); },
+        [&] { ask_.vote_to_all(one_in(2)); },
         [&] {
           if (one_in(8)) ask_.request_epoch_change(EventKind::requested_on_timer);
         },

@@ -65,12 +65,13 @@ class HandCluster {
     std::vector<CommittedSlot> committed;
     std::vector<Committed> for_execution;  // Those slots, and the ends of epochs.
     std::vector<Reject> rejects;
+    std::vector<AnswerReads> reads;
     int verifier_jobs = 0;
     Upkeep upkeep;  // The latest.
   };
 
-  explicit HandCluster(Settings settings = {})
-      : members(test_members(std::move(settings))),
+  explicit HandCluster(Settings settings = {}, Versions first_versions = {})
+      : members(test_members(std::move(settings), 4, first_versions)),
         dealing(bls_deal(members.size(), members.quorum())) {
     for (std::uint32_t id = 0; id < members.size(); ++id) {
       nodes.emplace_back(members, application_, dealing, ReplicaId{id});
@@ -227,6 +228,7 @@ class HandCluster {
       }
       node.committed.push_back(std::move(*slot));
     }
+    node.reads.insert(node.reads.end(), effects.reads.begin(), effects.reads.end());
     for (const Event& event : effects.events) events.emplace_back(node.id, event);
     node.rejects.insert(node.rejects.end(), effects.rejects.begin(), effects.rejects.end());
   }

@@ -22,8 +22,12 @@ inline SigningKey replica_key(ReplicaId id) {
   return SigningKey::from_seed({2, static_cast<std::uint8_t>(id)});
 }
 
-inline Membership test_members(Settings settings = {}, std::uint8_t replicas = 4) {
+constexpr Versions kLevel2{2, 1};
+
+inline Membership test_members(Settings settings = {}, std::uint8_t replicas = 4,
+                               Versions first_versions = {}) {
   Membership members;
+  members.first_versions = first_versions;
   members.identity = sha256("test cluster");
   members.settings = std::move(settings);
   members.settings.app = "test";
@@ -57,6 +61,8 @@ class TestApplication final : public Application {
   std::function<std::string(ByteView text, State& state)> behaviour = append;
   // From version 2 on, a text that begins with this belongs in the next bucket.
   static constexpr char kMoves = '>';
+  // A text that begins with this is declared read-only.
+  static constexpr char kReads = '?';
   std::uint32_t newest = 1;
   mutable std::uint32_t last_version = 0;  // Of the last request that it ran.
 
@@ -67,6 +73,10 @@ class TestApplication final : public Application {
   [[nodiscard]] std::string execute(const Request& request, State& state) const override {
     if (newest > 1) last_version = request.app_version;
     return behaviour(request.data.substr(1), state);
+  }
+
+  [[nodiscard]] bool is_read_only(std::string_view request) const override {
+    return request.size() > 1 && request[1] == kReads;
   }
 
   [[nodiscard]] std::optional<Partition> partition(std::string_view request) const override {

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "apps/kv.h"
 #include "apps/kv/commands.h"
 #include "apps/kv/database.h"
@@ -69,6 +71,13 @@ bool has_one_key(const Parsed& request, std::uint32_t app_version) {
   return command->keys == Keys::first || request.arguments.size() == 1;
 }
 
+// WATCH and HSCAN change no key, but they store a mark or a cursor.
+bool only_reads(std::string_view request) {
+  const Command* command = request.empty() ? nullptr : find_command(Opcode{request.front()});
+  return command != nullptr && !command->writes && command->opcode != Opcode::watch &&
+         command->opcode != Opcode::hscan;
+}
+
 }  // namespace
 
 std::string_view partition_key(std::string_view key) {
@@ -88,6 +97,13 @@ std::string Store::execute(const Request& request, State& state) const {
       pipeline ? run_pipeline(database, parsed.arguments) : run_command(database, parsed);
   database.finish(request.app_version);
   return answer;
+}
+
+bool Store::is_read_only(std::string_view request) const {
+  if (request.empty() || Opcode{request.front()} != Opcode::pipeline) return only_reads(request);
+  const Parsed pipeline(request);
+  return pipeline.opcode == Opcode::pipeline && pipeline.arguments.size() > 2 &&
+         std::ranges::all_of(Items(pipeline.arguments).subspan(2), only_reads);
 }
 
 // A request without a key goes to the empty key's bucket, and gets its error there.

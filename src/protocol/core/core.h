@@ -65,6 +65,11 @@ class Core {
   // Whether peers have yet to confirm that our journal is current (rule F4).
   [[nodiscard]] bool checking_journal() const { return guard_ && guard_->waiting(); }
   [[nodiscard]] bool may_vote() const { return voter_.has_value(); }
+  // Whether this epoch lets votes go to every replica, and whether ours do (rule L8).
+  [[nodiscard]] bool may_vote_to_all() const {
+    return members.may_vote_to_all(configuration().versions);
+  }
+  [[nodiscard]] bool votes_to_all() const { return votes_to_all_wanted_ && may_vote_to_all(); }
   // Whether votes of this phase for this slot could make a certificate that we lack.
   [[nodiscard]] bool collects(Phase phase, const Slot& slot) const;
 
@@ -84,6 +89,8 @@ class Core {
   bool refuse(Reject reason);
 
   void on_checked(const MessageChecked& checked);
+  void on_signed(const ShareSigned& share);
+  [[nodiscard]] std::optional<Slot> awaited_by(const Read& read) const;
   void on_combined(const Verified<Certificate>& certificate);
   // Like find_lane(), but counts a reject if there is no such lane.
   Lane* lane_for(const Slot& slot);
@@ -103,6 +110,7 @@ class Core {
   std::optional<Nonce> nonce_;  // Set while we are rejoining.
   DurableOutbox outbox_;
   std::optional<Voter> voter_;
+  bool votes_to_all_wanted_ = false;
   std::optional<JournalGuard> guard_;  // Empty once we have forgotten our votes.
   // The highest mark of each peer's journal, which we keep for that peer (rule F4).
   std::vector<std::optional<JournalMark>> marks_;

@@ -1,5 +1,6 @@
 // How the core takes peers' messages, and the results of its own checks, signatures and syncs.
 #include "base/overloaded.h"
+#include "base/planted.h"
 #include "protocol/core/core.h"
 
 namespace fnf {
@@ -45,15 +46,18 @@ bool Core::refuse(Reject reason) {
 
 bool Core::collects(Phase phase, const Slot& slot) const {
   return is_epoch_change(phase) ? changer_->agreement.wants(phase, raw(slot.index))
-                                : history_.current().lane(self).wants(phase, slot.index);
+                                : history_.current().lane(slot.leader).wants(phase, slot.index);
 }
 
 bool Core::admit(ReplicaId from, const Vote& vote) {
   const Slot& slot = vote.header.slot;
   if (is_epoch_change(vote.phase)) return changer_->agreement.admit(from, vote);
-  if (slot.leader != self || slot.index > own_lane().highest())
-    return refuse(Reject::unexpected_vote);
-  return collects(vote.phase, slot);
+  // Rule L8. A vote in another lane can overtake that lane's batch.
+  const bool expected =
+      slot.leader == self
+          ? slot.index <= own_lane().highest()
+          : may_vote_to_all() && vote.phase != Phase::checkpoint && members.contains(slot.leader);
+  return expected ? collects(vote.phase, slot) : refuse(Reject::unexpected_vote);
 }
 
 // These messages matter only in the current epoch, and only to a replica that may vote.
@@ -135,9 +139,7 @@ void Core::step(const Input& input) {
           [&](const SharesCombined& combined) {
             if (combined.certificate) on_combined(*combined.certificate);
           },
-          [&](const ShareSigned& share) {
-            if (voter_) voter_->on_signed(share);
-          },
+          [&](const ShareSigned& share) { on_signed(share); },
           [&](const MessageSigned& own) {
             if (votes_in(epoch_of(own.message))) voter_->on_signed(own.message);
           },
@@ -148,9 +150,41 @@ void Core::step(const Input& input) {
           [&](const ReceiptSought& sought) {
             outbox_.effects.receipts.push_back({sought, history_.records_of(sought.place.slot)});
           },
+          [&](const ReadsSought& sought) {
+            std::vector<std::optional<Slot>> awaited;
+            for (const Read& read : sought.reads) awaited.push_back(awaited_by(read));
+            outbox_.effects.reads.push_back({sought, std::move(awaited)});
+          },
           [](const auto& /*for_policy*/) {},
       },
       input);
+}
+
+// Rule Q2. Returns the slot that must have executed before we answer a read that arrives now, or
+// nothing if we must not answer. Any write that has taken effect was voted on by a quorum, in its
+// lane or in an epoch change. So if we were one of those voters, the write is no later than this.
+std::optional<Slot> Core::awaited_by(const Read& read) const {
+  if (!may_vote() || raw(read.bucket) >= members.buckets()) return std::nullopt;
+  if (planted(Bug::read_without_waiting)) return Slot{};
+  // A restart can lose our EPOCH-CHANGE and keep a later vote, but then we are about to leave
+  // again.
+  if (changer_->left() || changer_->may_leave()) return Slot{epoch() + 1, self, SlotIndex{0}};
+  const Lane& lane = history_.current().lane(
+      members.uses_cuts() ? configuration().primary : configuration().owner(read.bucket));
+  return lane.slot(lane.last_certified());
+}
+
+// In an epoch change every replica collects the votes, and in a lane the leader does. Rule L8 adds
+// two cases in which a lane's votes go to everyone. One is that policy wants it. The other is a
+// repeated commit vote in total order: the slot may lie under a cut already, and then all execution
+// would wait for a leader that has failed.
+void Core::on_signed(const ShareSigned& share) {
+  if (!voter_) return;
+  const Phase phase = share.vote.phase;
+  const bool rescues = share.repeated && phase == Phase::commit && members.uses_cuts();
+  const bool shortcut = phase != Phase::checkpoint && share.vote.header.slot.epoch == epoch() &&
+                        may_vote_to_all() && (votes_to_all_wanted_ || rescues);
+  voter_->on_signed(share, is_epoch_change(phase) || shortcut);
 }
 
 void Core::on_checked(const MessageChecked& checked) {
@@ -184,14 +218,13 @@ void Core::on_checked(const MessageChecked& checked) {
              checked.result);
 }
 
-// A leader sends each certificate of its lane to everyone, so a slot costs O(n) messages.
+// A leader sends each certificate of its lane to everyone, so votes need only go to the leader.
 void Core::on_combined(const Verified<Certificate>& certificate) {
   const Slot& slot = certificate->header.slot;
   if (!votes_in(slot.epoch)) return;
   if (is_epoch_change(certificate->phase)) return changer_->agreement.add(certificate);
-  if (slot.leader != self) return;
-  own_lane().on_certificate(certificate);
-  outbox_.broadcast(*certificate);
+  if (Lane* lane = lane_for(slot)) lane->on_certificate(certificate);
+  if (slot.leader == self) outbox_.broadcast(*certificate);
 }
 
 }  // namespace fnf

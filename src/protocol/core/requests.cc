@@ -6,7 +6,7 @@ std::optional<RecordId> Requests::propose(const Verified<ParsedBatch>& batch) {
   if (!core_.voter_) return std::nullopt;
   Lane& lane = core_.own_lane();
   const std::optional<RecordId> record = lane.propose(batch);
-  lane.vote(core_.history_.current().committed(), *core_.voter_);
+  lane.vote(core_.history_.current().coverable(), *core_.voter_);
   return record;
 }
 
@@ -80,8 +80,9 @@ void Requests::open_epoch(const Verified<Closing>& closing) {
 
 // Rule F4. We ask each peer for our mark until it answers. We send a mark of our own only once the
 // journal is known to be current, or it would replace the mark that shows the journal to be old.
-void Requests::send_heartbeat(SlotIndex proposed) {
+void Requests::send_heartbeat(SlotIndex proposed, std::vector<std::uint64_t> clocks) {
   Heartbeat heartbeat = core_.heartbeat(proposed);
+  heartbeat.clocks = std::move(clocks);
   const std::optional<Nonce>& start = core_.start_.journal_check;
   for (const ReplicaId peer : core_.members.ids()) {
     if (!core_.guard_ || peer == core_.self || core_.guard_->has_answered(peer)) continue;

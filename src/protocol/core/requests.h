@@ -44,6 +44,8 @@ class Requests {
   void check(CheckBundles job) { outbox_.effects.verifier_jobs.emplace_back(std::move(job)); }
   void repeat_votes(const Slot& lane);
   void add_checkpoints();
+  // Whether our votes should go to every replica, and not only to the leader (rule L8).
+  void vote_to_all(bool wanted) { core_.votes_to_all_wanted_ = wanted; }
 
   // Changing epoch. See EpochChanger for the steps.
   void request_epoch_change(EventKind why);
@@ -59,7 +61,7 @@ class Requests {
   void open_epoch(const Verified<Closing>& closing);
 
   // `proposed` is the last slot of our lane that peers can have been sent.
-  void send_heartbeat(SlotIndex proposed);
+  void send_heartbeat(SlotIndex proposed, std::vector<std::uint64_t> clocks = {});
   // Tells a peer that has just started the highest mark of its journal that we have (rule F4).
   void send_mark(ReplicaId to, const Nonce& question, SlotIndex proposed);
   // Answers to fetches. The numbers are the bytes of a batch, and the certificates in a message.

@@ -11,6 +11,7 @@
 #include "protocol/messages/bundle.h"
 #include "protocol/messages/epoch_change_messages.h"
 #include "protocol/messages/place.h"
+#include "protocol/messages/reads.h"
 
 namespace fnf {
 
@@ -48,7 +49,7 @@ struct ReceiptQuery {
 
 // What a client sends to a replica. Anyone may ask for the status or hand in a KeyChange, and the
 // replica answers both with its status.
-using ClientMessage = std::variant<Hello, Submit, StatusQuery, ReceiptQuery, KeyChange>;
+using ClientMessage = std::variant<Hello, Submit, StatusQuery, ReceiptQuery, KeyChange, Reads>;
 
 // Tells a client the current epoch, and with it the leader of each bucket. A replica sends this in
 // answer to a Hello, and again in each new epoch after the last replies of the old one (rule C6).
@@ -85,7 +86,8 @@ struct ReceiptAnswer {
 };
 
 // What a replica sends to a client.
-using ServerMessage = std::variant<EpochNotice, Refusal, Replies, ReplicaStatus, ReceiptAnswer>;
+using ServerMessage =
+    std::variant<EpochNotice, Refusal, Replies, ReplicaStatus, ReceiptAnswer, ReadAnswers>;
 
 // Describes how the two greetings conflict, for an error message. Returns nothing if they agree.
 std::optional<std::string> disagreement(const Greeting& ours, const Greeting& theirs);

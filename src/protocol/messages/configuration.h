@@ -13,7 +13,8 @@ namespace fnf {
 struct Standing {
   // The replica as a leader.
   //
-  // Its quota is the number of slots with requests that it may fill in this epoch (rule H2).
+  // Its quota is its weight when the buckets are divided. Where quotas bind, it is also the number
+  // of slots that it may fill with requests in this epoch (rule H2).
   std::uint64_t quota = 0;
   // The slots that it filled in each of the last f+1 epochs in which it led, oldest first.
   std::vector<std::uint64_t> recent;

@@ -9,6 +9,7 @@
 
 #include "protocol/messages/event.h"
 #include "protocol/messages/place.h"
+#include "protocol/messages/reads.h"
 #include "protocol/messages/reject.h"
 #include "protocol/messages/verified.h"
 
@@ -64,6 +65,7 @@ struct ShareSigned {
   Vote vote;
   RecordId after{};
   Instant asked;
+  bool repeated = false;
 };
 
 struct SharesCombined {
@@ -121,6 +123,14 @@ struct ReceiptSought {
   Permit permit;
 };
 
+// An authorized client asks for reads that take no slot.
+struct ReadsSought {
+  std::vector<Read> reads;
+  PublicKey client{};
+  std::uint64_t connection = 0;
+  Permit permit;
+};
+
 // A change of the clients' keys, whose signatures have been checked.
 struct KeysApproved {
   KeyChange change;
@@ -137,7 +147,7 @@ struct Tick {};
 
 using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
                            MessageChecked, MessageSigned, Rejected, Synced, Executed, StateReached,
-                           ChunkAsked, ReceiptSought, KeysApproved, PeerLost, Tick>;
+                           ChunkAsked, ReceiptSought, ReadsSought, KeysApproved, PeerLost, Tick>;
 
 // Jobs for the Verifier, which checks batches and bundles.
 struct CheckBatch {
@@ -237,6 +247,13 @@ struct MakeReceipt {
   SlotRecords records;
 };
 
+// Has execution answer reads. Each waits for its slot to execute, and one without a slot is
+// declined (rule Q2). A slot with index 0 stands for the start of its epoch.
+struct AnswerReads {
+  ReadsSought sought;
+  std::vector<std::optional<Slot>> awaited;
+};
+
 // Tells the upkeep stage, once in each tick, whether to fetch a snapshot and how far to prune the
 // journal.
 struct Upkeep {
@@ -259,6 +276,7 @@ struct Effects {
   std::vector<Send> sends;
   std::vector<SendRecord> record_sends;
   std::vector<MakeReceipt> receipts;
+  std::vector<AnswerReads> reads;
   std::vector<VerifierJob> verifier_jobs;
   std::vector<CertifierJob> certifier_jobs;
   std::vector<Committed> committed;

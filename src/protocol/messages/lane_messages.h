@@ -14,8 +14,8 @@
 
 namespace fnf {
 
-// A cut gives, for each lane, an index up to which all of that lane's slots are committed. In total
-// order the primary's batches carry cuts, which fix how the lanes interleave (rules T1 to T3).
+// A cut gives one slot index for each lane. In total order the primary's batches carry cuts, which
+// fix how the lanes interleave (rules T1 to T3).
 using Cut = std::vector<SlotIndex>;
 
 // A batch of bundles for one slot. Sent by the slot's leader, it is PBFT's PRE-PREPARE. Any replica
@@ -90,6 +90,11 @@ struct Heartbeat {
   std::optional<JournalMark> mark;
   std::optional<Nonce> question;  // The sender has just started, and asks for its mark.
   std::optional<MarkAnswer> answer;
+  // For measuring round trips (rule L8). It is empty, or has a time in microseconds for each
+  // replica. The sender's entry is its own clock. Each other entry is the latest that that replica
+  // has sent of its own clock, plus the time for which the sender has held it, or 0 if there is
+  // none.
+  std::vector<std::uint64_t> clocks;
 
   bool operator==(const Heartbeat&) const = default;
 };

@@ -47,6 +47,19 @@ struct Membership {
     return settings.order == Order::total && settings.leaders != 1;
   }
 
+  // Whether a leader must stop at its quota, as in the paper. Otherwise a quota is only a weight by
+  // which the buckets are divided (rule H2).
+  [[nodiscard]] bool quotas_bind(const Versions& versions) const {
+    return !settings.benching || !versions.has_soft_quotas();
+  }
+
+  // Whether a replica may send its votes to everyone, and so whether a cut may cover slots that are
+  // only prepared (rules L8 and T2). That costs n^2 messages, so it is only for small clusters.
+  [[nodiscard]] bool may_vote_to_all(const Versions& versions) const {
+    constexpr std::uint32_t kSmallClusterMax = 10;
+    return settings.benching && versions.has_shortcuts() && size() <= kSmallClusterMax;
+  }
+
   [[nodiscard]] Duration progress_timeout() const {
     return std::chrono::milliseconds(settings.progress_timeout_ms);
   }

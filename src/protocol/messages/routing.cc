@@ -57,4 +57,12 @@ std::optional<BucketId> bucket_of(const Membership& members, const Application& 
   return std::nullopt;
 }
 
+bool is_read_only(const Application& application, ByteView request) {
+  try {
+    return application.is_read_only(request);
+  } catch (...) {
+    return false;
+  }
+}
+
 }  // namespace fnf

@@ -24,4 +24,7 @@ std::optional<BucketId> bucket_of(const Membership& members, const Application& 
                                   ByteView request, const PublicKey& client,
                                   BucketId session_bucket, std::uint32_t app_version = 1);
 
+// Whether the application declares that the request only reads (rule Q1). Never throws.
+bool is_read_only(const Application& application, ByteView request);
+
 }  // namespace fnf

@@ -64,6 +64,24 @@ ReceiptQuery read_receipt_query(ByteView bytes) {
 
 void write(const KeyChange& change, pb::ClientMessage& out) { out.set_key_change(encode(change)); }
 
+void write(const Reads& reads, pb::ClientMessage& out) {
+  ByteWriter body(*out.mutable_reads());
+  for (const Read& read : reads.reads) {
+    body.varint(read.id).varint(raw(read.bucket)).u8(raw(read.form)).sized(read.requests);
+  }
+}
+
+Reads read_reads(ByteView bytes) {
+  Reads all;
+  for (ByteReader body(bytes); !body.finished();) {
+    all.reads.push_back({body.varint(), BucketId{static_cast<std::uint32_t>(body.varint())},
+                         Read::Form{body.u8()}, Bytes(body.sized())});
+    require(body.ok() && all.reads.size() <= kItemsPerFrameMax &&
+            all.reads.back().form <= Read::Form::digest);
+  }
+  return all;
+}
+
 ClientMessage read(const pb::ClientMessage& in) {
   switch (in.body_case()) {
     case pb::ClientMessage::kHello:
@@ -76,6 +94,8 @@ ClientMessage read(const pb::ClientMessage& in) {
       return read_receipt_query(in.receipt_query());
     case pb::ClientMessage::kKeyChange:
       return wire::required(decode_key_change(in.key_change()));
+    case pb::ClientMessage::kReads:
+      return read_reads(in.reads());
     case pb::ClientMessage::BODY_NOT_SET:
       break;
   }
@@ -195,6 +215,22 @@ ReceiptAnswer read_receipt_answer(ByteView bytes) {
   return {place, Bytes(body.rest())};
 }
 
+void write(const ReadAnswers& all, pb::ServerMessage& out) {
+  ByteWriter body(*out.mutable_read_answers());
+  for (const ReadAnswer& answer : all.answers)
+    body.varint(answer.id).u8(raw(answer.kind)).sized(answer.body);
+}
+
+ReadAnswers read_answers(ByteView bytes) {
+  ReadAnswers all;
+  for (ByteReader body(bytes); !body.finished();) {
+    all.answers.push_back({body.varint(), ReadAnswer::Kind{body.u8()}, Bytes(body.sized())});
+    require(body.ok() && all.answers.size() <= kItemsPerFrameMax &&
+            all.answers.back().kind <= ReadAnswer::Kind::too_large);
+  }
+  return all;
+}
+
 ServerMessage read(const pb::ServerMessage& in) {
   switch (in.body_case()) {
     case pb::ServerMessage::kEpochNotice:
@@ -207,6 +243,8 @@ ServerMessage read(const pb::ServerMessage& in) {
       return read(in.status());
     case pb::ServerMessage::kReceiptAnswer:
       return read_receipt_answer(in.receipt_answer());
+    case pb::ServerMessage::kReadAnswers:
+      return read_answers(in.read_answers());
     case pb::ServerMessage::BODY_NOT_SET:
       break;
   }

@@ -57,6 +57,7 @@ void write(const Heartbeat& heartbeat, pb::Message& out) {
   if (heartbeat.offer) body->set_offer(versions_tag(*heartbeat.offer));
   if (heartbeat.mark) write(*heartbeat.mark, body->mutable_mark());
   if (heartbeat.question) body->set_question(Bytes(view(*heartbeat.question)));
+  body->mutable_clocks()->Add(heartbeat.clocks.begin(), heartbeat.clocks.end());
   if (const std::optional<MarkAnswer>& answer = heartbeat.answer) {
     body->mutable_answer()->set_start(Bytes(view(answer->start)));
     if (answer->mark) write(*answer->mark, body->mutable_answer()->mutable_mark());
@@ -71,6 +72,8 @@ Heartbeat read(const pb::Heartbeat& in) {
   if (!in.offer().empty()) heartbeat.offer = wire::required(read_versions_tag(in.offer()));
   if (in.has_mark()) heartbeat.mark = read(in.mark());
   if (!in.question().empty()) heartbeat.question = wire::read_array<Nonce>(in.question());
+  require(static_cast<std::size_t>(in.clocks_size()) <= kReplicasMax);
+  heartbeat.clocks.assign(in.clocks().begin(), in.clocks().end());
   if (in.has_answer()) {
     heartbeat.answer = {wire::read_array<Nonce>(in.answer().start()), std::nullopt};
     if (in.answer().has_mark()) heartbeat.answer->mark = read(in.answer().mark());

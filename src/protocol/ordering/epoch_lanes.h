@@ -32,12 +32,26 @@ class EpochLanes {
     return cut;
   }
 
+  // How far the primary's cuts say that a lane goes. At level 1 a cut tells us nothing that
+  // heartbeats do not, since it covers only committed slots.
+  [[nodiscard]] SlotIndex covered(ReplicaId leader) const {
+    const bool counts = configuration_.versions.has_shortcuts() && !closed();
+    return counts ? lane(configuration_.primary).covered(leader) : SlotIndex{0};
+  }
+
+  [[nodiscard]] Coverable coverable() const {
+    Coverable coverable;
+    coverable.slots.reserve(lanes_.size());
+    for (const Lane& lane : lanes_) lane.add_to(coverable);
+    return coverable;
+  }
+
   // Returns the newly committed slots. With a voter, it also casts every vote that is due.
   std::vector<Commit> advance(Voter* voter = nullptr) {
     std::vector<Commit> commits;
     for (Lane& lane : lanes_) lane.take_commits(commits, voter);
     if (voter == nullptr) return commits;
-    const Cut seen = committed();
+    const Coverable seen = coverable();
     for (Lane& lane : lanes_) lane.vote(seen, *voter);
     return commits;
   }

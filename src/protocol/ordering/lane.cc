@@ -16,6 +16,7 @@ Lane::Lane(const Membership& members, DurableOutbox& outbox, const Configuration
            ReplicaId leader)
     : members_(members), outbox_(outbox), configuration_(configuration), leader_(leader) {
   totals_.slot = slot(SlotIndex{0});
+  if (members.quotas_bind(configuration.versions)) quota_ = configuration.standing(leader).quota;
 }
 
 SlotIndex Lane::low_watermark() const {
@@ -150,6 +151,10 @@ void Lane::restore(const Verified<ParsedBatch>& batch) {
 void Lane::store(Entry& entry, const Verified<ParsedBatch>& batch) {
   entry.batch = batch;
   if (planted(Bug::second_prepare)) entry.voted_prepare = false;
+  if (batch->cut.size() == members_.size()) {
+    covered_.resize(members_.size());
+    std::ranges::transform(covered_, batch->cut, covered_.begin(), std::ranges::max);
+  }
   entry.batch_bytes = batch->bundles.size();
   entry.batch_record = outbox_.persist(static_cast<const Batch&>(*batch));
   votes_due_ = true;
@@ -227,32 +232,36 @@ void Lane::vote_on_checkpoint(Voter* voter) {
 
 // We vote only between the watermarks, and never after leaving the epoch. Our EPOCH-CHANGE
 // therefore covers every slot that we have voted to commit (rule E3).
-void Lane::vote(const Cut& seen, Voter& voter) {
+void Lane::vote(const Coverable& coverable, Voter& voter) {
   const bool ignores_leaving = planted(Bug::vote_after_leaving) && !ending_;
   if ((left_ && !ignores_leaving) || !std::exchange(votes_due_, false)) return;
   const auto end = entries_.upper_bound(high_watermark());
   for (auto at = entries_.upper_bound(low_watermark()); at != end; ++at) {
-    vote_on(at->second, seen, voter);
+    vote_on(at->second, coverable, voter);
   }
 }
 
 // Decides whether to vote for one slot. Each vote names a journal record, and the outbox withholds
-// the vote until that record is durable. `seen` says how far we have committed each lane.
-void Lane::vote_on(Entry& entry, const Cut& seen, Voter& voter) {
+// the vote until that record is durable.
+void Lane::vote_on(Entry& entry, const Coverable& coverable, Voter& voter) {
   if (!entry.batch) return;
   const Header& header = (*entry.batch)->header;
   if (!entry.certificate) {
     // Rule T2. In total order the primary's batches carry a cut, which gives a slot of each other
-    // lane that executes first. We vote only once we have committed all those slots.
+    // lane that executes first. We vote only once no epoch change could keep this batch without
+    // those slots: see add_to().
     const Cut& cut = (*entry.batch)->cut;
-    if (!std::equal(cut.begin(), cut.end(), seen.begin(), std::less_equal())) {
+    if (!std::equal(cut.begin(), cut.end(), coverable.slots.begin(), std::less_equal()) &&
+        !planted(Bug::cut_prepared_early)) {
       votes_due_ = true;
       return;
     }
     // Rule L4. We vote to prepare the batch once it is durable. Only a certificate ever replaces a
     // slot's batch, so we never prepare another for this slot, not even after a restart.
     if (std::exchange(entry.voted_prepare, true)) return;
-    voter.vote(Phase::prepare, header, entry.batch_record, entry.repeating);
+    voter.vote(Phase::prepare, header,
+               std::max(entry.batch_record, cut.empty() ? RecordId{0} : coverable.record),
+               entry.repeating);
   } else if ((*entry.certificate)->phase == Phase::prepare) {
     // Rule L5. We vote to commit once the batch and its prepared certificate are durable, so that
     // our EPOCH-CHANGE will carry that certificate. The stable checkpoint must be durable too, or a
@@ -262,6 +271,20 @@ void Lane::vote_on(Entry& entry, const Cut& seen, Voter& voter) {
     voter.vote(Phase::commit, header,
                std::max({entry.batch_record, entry.certificate_record, stable_record_}),
                entry.repeating);
+  }
+}
+
+// Rule T2. A cut may cover our committed slots. Where votes may go to everyone, it may also cover
+// the slots that we could vote to commit (rule L5), because our EPOCH-CHANGE will carry them.
+void Lane::add_to(Coverable& coverable) const {
+  SlotIndex& last = coverable.slots.emplace_back(committed());
+  if (!members_.may_vote_to_all(configuration_.versions) || !members_.uses_cuts()) return;
+  if (carries_cuts()) return;  // No cut covers the primary's own lane.
+  for (; last < high_watermark(); ++last) {
+    const Entry* entry = find(last + 1);
+    if (entry == nullptr || !entry->batch || !entry->certificate) return;
+    coverable.record = std::max(
+        {coverable.record, entry->batch_record, entry->certificate_record, stable_record_});
   }
 }
 
@@ -324,6 +347,21 @@ SlotIndex Lane::highest() const {
   if (ending_) return ending_->end();
   const SlotIndex settled = std::max(committed(), low_watermark());
   return entries_.empty() ? settled : std::max(settled, entries_.rbegin()->first);
+}
+
+SlotIndex Lane::last_certified() const {
+  const SlotIndex settled = std::max(committed(), low_watermark());
+  for (auto at = entries_.rbegin(); at != entries_.rend() && at->first > settled; ++at) {
+    if (at->second.certificate) return at->first;
+  }
+  return settled;
+}
+
+bool Lane::has_waiting_cut() const {
+  return !left_ &&
+         std::any_of(entries_.upper_bound(committed()), entries_.end(), [](const auto& at) {
+           return at.second.batch && !at.second.certificate && !at.second.voted_prepare;
+         });
 }
 
 bool Lane::has_batch(SlotIndex index) const {

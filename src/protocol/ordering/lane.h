@@ -16,6 +16,12 @@ struct Commit {
   std::size_t bytes = 0;  // The size of its bundles, even if they were left to the journal.
 };
 
+// The slots that a cut may cover if this replica is to vote for it (rule T2).
+struct Coverable {
+  Cut slots;
+  RecordId record{};  // The vote must wait until this record is durable.
+};
+
 // A lane is one leader's log in one epoch. This class is one replica's copy of it, and plays the
 // part of a PBFT backup: it takes the leader's batches, votes to prepare and to commit them, and
 // votes for checkpoints (rules L3 to L6, K1, K2 and T2). A leader is a backup in its own lane too.
@@ -44,8 +50,10 @@ class Lane {
 
   // Extends the committed prefix as far as it will go. `voter` is null if we may not vote.
   void take_commits(std::vector<Commit>& commits, Voter* voter);
-  // Casts every vote that is due. `seen` is the end of each lane's committed prefix.
-  void vote(const Cut& seen, Voter& voter);
+  // Casts every vote that is due.
+  void vote(const Coverable& coverable, Voter& voter);
+  // Appends this lane's entry to `coverable`.
+  void add_to(Coverable& coverable) const;
   // Casts again each vote whose certificate has not come.
   void vote_again(Voter& voter);
   // From now on, votes for extra checkpoints, which keep our EPOCH-CHANGE small (rule K1).
@@ -74,12 +82,21 @@ class Lane {
   [[nodiscard]] SlotIndex last_proposed() const { return last_proposed_; }
   // The number of slots that we know to hold requests, committed or not. The quota limits it.
   [[nodiscard]] std::uint64_t filled_slots() const;
-  [[nodiscard]] std::uint64_t quota() const { return configuration_.standing(leader_).quota; }
+  // The most slots that the leader may fill. There is no limit unless quotas bind (rule H2).
+  [[nodiscard]] std::uint64_t quota() const { return quota_; }
   [[nodiscard]] bool exhausted() const { return totals_.filled_slots >= quota(); }
   [[nodiscard]] bool carries_cuts() const;
   [[nodiscard]] bool awaits_checkpoint() const { return !checkpoints_.empty(); }
   // The header that a certificate or the epoch change has fixed for a slot, or null.
   [[nodiscard]] const Header* certified(SlotIndex index) const;
+  // We have not voted to commit any slot after this one, not even before a restart (rule Q2).
+  [[nodiscard]] SlotIndex last_certified() const;
+  // In the primary's lane: how far the cuts of all batches that we have held cover a lane.
+  [[nodiscard]] SlotIndex covered(ReplicaId lane) const {
+    return covered_.empty() ? SlotIndex{0} : covered_[raw(lane)];
+  }
+  // Whether a batch still needs our prepare vote, but waits for the slots under its cut.
+  [[nodiscard]] bool has_waiting_cut() const;
   // Whether we hold the batch, or are verifying it.
   [[nodiscard]] bool has_batch(SlotIndex index) const;
 
@@ -120,7 +137,7 @@ class Lane {
   [[nodiscard]] std::optional<Reject> check_leaders_rights(const ParsedBatch& batch) const;
   [[nodiscard]] bool servable(RecordId record) const;
   void store(Entry& entry, const Verified<ParsedBatch>& batch);
-  void vote_on(Entry& entry, const Cut& seen, Voter& voter);
+  void vote_on(Entry& entry, const Coverable& coverable, Voter& voter);
   void vote_on_checkpoint(Voter* voter);
   void on_checkpoint(const Verified<Certificate>& certificate);
 
@@ -128,6 +145,7 @@ class Lane {
   DurableOutbox& outbox_;
   const Configuration& configuration_;
   ReplicaId leader_;
+  std::uint64_t quota_ = UINT64_MAX;
 
   std::map<SlotIndex, Entry> entries_;
   std::vector<Archived> archive_;
@@ -136,6 +154,7 @@ class Lane {
   std::optional<Verified<Certificate>> stable_;
   RecordId stable_record_{};
   SlotIndex last_proposed_{};
+  Cut covered_;
   bool votes_due_ = false;
   bool extra_checkpoints_ = false;
   bool left_ = false;

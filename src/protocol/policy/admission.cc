@@ -20,21 +20,37 @@ bool Policy::is_plausible(const Slot& slot) const {
          slot.index <= std::max(lane->committed(), lane->low_watermark()) + reach;
 }
 
-// Rule A1. A leader's first copy of a batch is free, and so is a batch or chunk that we asked for.
-void Policy::charge(Instant now, const PeerMessage& message) {
-  const ReplicaId from = message->from;
-  const auto* state = std::get_if<StateMessage>(&message->message);
-  if (state != nullptr && std::holds_alternative<Chunk>(state->body) &&
-      rate_limiter_.take_prepaid(from))
-    return;
-  const auto* batch = std::get_if<Batch>(&message->message);
-  if (batch != nullptr && !accounts_[from].suspect &&
-      ((is_plausible(batch->header.slot) &&
-        rate_limiter_.is_first_copy(from, batch->header.slot)) ||
-       rate_limiter_.take_prepaid(from))) {
-    return;
+// Where votes go to everyone, we often have a certificate before its leader's copy arrives.
+bool Policy::is_leaders_copy(ReplicaId from, const Certificate& certificate) {
+  const Slot& slot = certificate.header.slot;
+  return core_.may_vote_to_all() && from == slot.leader && is_plausible(slot) &&
+         rate_limiter_.is_first_certificate(from, certificate.phase, slot);
+}
+
+// Rule A1. A peer pays nothing for a batch or a chunk that we asked for, or for the first copy of
+// what a correct replica sends for each slot anyway.
+bool Policy::is_free(ReplicaId from, const Message& message, std::size_t bytes) {
+  if (const auto* state = std::get_if<StateMessage>(&message))
+    return std::holds_alternative<Chunk>(state->body) && rate_limiter_.take_prepaid(from);
+  if (accounts_[from].suspect) return false;
+  if (const auto* batch = std::get_if<Batch>(&message)) {
+    const Slot& slot = batch->header.slot;
+    return (is_plausible(slot) && rate_limiter_.is_first_copy(from, slot)) ||
+           rate_limiter_.take_prepaid(from);
   }
-  rate_limiter_.charge(now, from, PeerRateLimiter::of(message->message, message->bytes),
+  if (bytes > kKiB) return false;  // Votes and certificates of so few replicas are smaller.
+  if (const auto* certificate = std::get_if<Certificate>(&message))
+    return !core_.wants(*certificate) && is_leaders_copy(from, *certificate);
+  const auto* vote = std::get_if<Vote>(&message);
+  if (vote == nullptr || !core_.may_vote_to_all()) return false;
+  const Slot& slot = vote->header.slot;
+  return slot.leader != core_.self && is_plausible(slot) &&
+         rate_limiter_.is_first_vote(from, vote->phase, slot);
+}
+
+void Policy::charge(Instant now, const PeerMessage& message) {
+  if (is_free(message->from, message->message, message->bytes)) return;
+  rate_limiter_.charge(now, message->from, PeerRateLimiter::of(message->message, message->bytes),
                        message->permit);
 }
 
@@ -116,7 +132,7 @@ void Policy::receive(Instant now, const PeerMessage& message) {
           [&](const EpochChange& change) {
             if (voting && !allows_check()) return;
             if (voting && suspect && !core_.changer().epoch_changes.is_first_offer(from, change))
-              return ask_.reject(Reject::duplicate_sender, from);
+              return ask_.reject(Reject::over_limit, from);
             deliver_for_check(message);
           },
           [&](const RoundChange& change) { on_round_message(change); },
@@ -139,6 +155,13 @@ void Policy::on_heartbeat(Instant now, const PeerMessage& message, const Heartbe
     if (heartbeat.nonce && heartbeat.nonce != peers_.nonce(from))
       ask_.note(EventKind::peer_forgot, {heartbeat.epoch, from, {}});
     peers_.on_heartbeat(now, from, heartbeat);
+    const auto is_idle = [&](ReplicaId leader) {
+      const Lane& lane = core_.history().current().lane(leader);
+      return lane.highest() == lane.committed();
+    };
+    const bool idle = core_.may_vote_to_all() && !core_.changer().left() &&
+                      std::ranges::all_of(core_.members.ids(), is_idle);
+    round_trips_.on_heartbeat(now, from, heartbeat, idle);
   }
   if (heartbeat.question) ask_.send_mark(from, *heartbeat.question, current_->leader.announced());
   ask_.deliver(message, accounts_[from].suspect);

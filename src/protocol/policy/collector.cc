@@ -38,6 +38,12 @@ void Collector::on_tick(Instant now) {
 void Collector::try_to_combine(Instant now, Tally& tally, bool with_suspects) {
   const std::uint32_t quorum = core_.members.quorum() - (planted(Bug::small_quorum) ? 1 : 0);
   if (tally.combining || tally.votes.size() < quorum) return;
+  // In another leader's lane we wait for our own vote. With a certificate we would not cast it, and
+  // the leader may need it, because a faulty peer can send its vote to us alone.
+  const Vote& any = tally.votes.begin()->second;
+  if (!is_epoch_change(any.phase) && any.header.slot.leader != core_.self &&
+      !tally.votes.contains(core_.self))
+    return;
   std::map<Header, std::vector<CombineShares::Share>> by_header;
   for (const bool suspects : {false, true}) {
     if (suspects && !with_suspects) return;

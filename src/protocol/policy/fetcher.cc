@@ -37,12 +37,47 @@ void Fetcher::complete(Instant now, Epoch epoch) {
   if (asked_.insert(*closing).second) ask_.send(source_, FetchClosing{*closing});
 }
 
+// All execution waits for the slots under a cut, so we do not wait for their lanes to stall. After
+// a moment we repeat our commit votes, which then go to everyone (rule L8). If we lack a slot and
+// the cut still needs our vote, we ask the primary, which has every slot under its cut.
+void Fetcher::complete_cuts(Instant now) {
+  if (!core_.members.uses_cuts() || core_.changer().left()) return;
+  const EpochLanes& lanes = core_.history().current();
+  const Timeouts timeouts = core_.members.timeouts();
+  EpochRepair& repair = repair_of(now, core_.epoch());
+  const auto is_committed = [&](const Slot& slot) {
+    return slot.index <= lanes.lane(slot.leader).committed();
+  };
+  std::erase_if(repair.under_cuts, is_committed);
+  if (repair.under_cuts.empty()) {
+    for (std::uint32_t id = 0; id < core_.members.size(); ++id) {
+      const Slot last{core_.epoch(), ReplicaId{id}, lanes.covered(ReplicaId{id})};
+      if (!is_committed(last)) repair.under_cuts.push_back(last);
+    }
+    if (repair.under_cuts.empty()) return;
+    repair.cuts_due = now + timeouts.cut_wait;
+  }
+  if (now < repair.cuts_due) return ask_.wake_at(repair.cuts_due);
+  repair.cuts_due = now + timeouts.repair_min;
+  const ReplicaId primary = core_.configuration().primary;
+  const Cut held = lanes.coverable().slots;
+  for (const Slot& last : repair.under_cuts) {
+    if (last.index <= held[raw(last.leader)]) {
+      ask_.repeat_votes(last);
+      ask_.wake_at(now);  // The votes are cast when the core next commits.
+    } else if (lanes.lane(primary).has_waiting_cut()) {
+      repair.lanes[raw(last.leader)].fetch_from(primary, last.index);
+    }
+  }
+}
+
 void Fetcher::advance(Instant now) {
   const CatchUp& catch_up = core_.catch_up();
   repairs_.erase(repairs_.begin(),
                  repairs_.lower_bound(std::min(catch_up.oldest(), core_.epoch())));
   complete(now, catch_up.oldest());
   if (catch_up.recent() != catch_up.oldest()) complete(now, catch_up.recent());
+  complete_cuts(now);
   for (Repair& lane : repair_of(now, core_.epoch()).lanes) lane.advance();
 }
 

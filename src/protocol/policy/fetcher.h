@@ -30,12 +30,16 @@ class Fetcher {
   struct EpochRepair {
     std::deque<Repair> lanes;
     bool hurried = false;
+    // The last slot under a cut in each lane that we are waiting for, and when we next act on that.
+    std::vector<Slot> under_cuts;
+    Instant cuts_due;
   };
 
   EpochRepair& repair_of(Instant now, Epoch epoch);
   [[nodiscard]] bool is_closed(Epoch epoch) const;
   [[nodiscard]] bool needs_snapshot() const;
   void complete(Instant now, Epoch epoch);
+  void complete_cuts(Instant now);
   void tick_lanes(Instant now, Epoch epoch);
 
   const Core& core_;

@@ -46,12 +46,20 @@ bool Leader::lingers(Instant now, std::size_t room) {
   return true;
 }
 
+// Rule T1. Execution needs the commit certificate of every slot under a cut. So we cover a slot
+// that is only prepared if votes go to everyone, since each replica then makes that certificate
+// itself.
+Cut Leader::next_cut() const {
+  if (!lane_.carries_cuts()) return {};
+  const EpochLanes& lanes = core_.history().current();
+  Cut cut = core_.votes_to_all() ? lanes.coverable().slots : lanes.committed();
+  std::ranges::transform(cut, last_cut_, cut.begin(), std::ranges::max);
+  cut[raw(core_.self)] = SlotIndex{0};
+  return cut;
+}
+
 void Leader::propose(Instant now, std::size_t room) {
-  Cut cut;
-  if (lane_.carries_cuts()) {
-    cut = core_.history().current().committed();
-    cut[raw(core_.self)] = SlotIndex{0};
-  }
+  const Cut cut = next_cut();
   while (lane_.highest() < lane_.high_watermark()) {
     const std::size_t left =
         room - std::min(room, weight_of(uncommitted_bytes_, uncommitted_requests_));

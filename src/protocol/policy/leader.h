@@ -43,6 +43,7 @@ class Leader {
   bool has_priority(Instant now, ReplicaId forwarder, const Bundle& bundle);
   [[nodiscard]] bool pipeline_open() const;
   [[nodiscard]] bool requests_due(std::size_t room) const;
+  [[nodiscard]] Cut next_cut() const;
   bool lingers(Instant now, std::size_t room);
 
   const Core& core_;

@@ -98,6 +98,23 @@ bool PeerRateLimiter::is_first_copy(ReplicaId peer, const Slot& slot) {
   return true;
 }
 
+bool PeerRateLimiter::Latest::advance(Phase phase, const Slot& slot) {
+  if (phase != Phase::prepare && phase != Phase::commit) return false;
+  Slot& last = phase == Phase::prepare ? prepare : commit;
+  if (slot <= last) return false;
+  last = slot;
+  return true;
+}
+
+bool PeerRateLimiter::is_first_vote(ReplicaId peer, Phase phase, const Slot& slot) {
+  return members_.contains(slot.leader) &&
+         accounts_[raw(peer)].votes[slot.leader].advance(phase, slot);
+}
+
+bool PeerRateLimiter::is_first_certificate(ReplicaId leader, Phase phase, const Slot& slot) {
+  return accounts_[raw(leader)].certificates.advance(phase, slot);
+}
+
 void PeerRateLimiter::prepay(ReplicaId peer) {
   unsigned& prepaid = accounts_[raw(peer)].prepaid;
   prepaid = std::min(prepaid + 1, kPrepaidMax);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <map>
 #include <vector>
 
 #include "base/token_bucket.h"
@@ -40,15 +41,30 @@ class PeerRateLimiter {
   // or a chunk that we have asked for. Otherwise one debt would make more messages late, and so
   // grow.
   bool is_first_copy(ReplicaId peer, const Slot& slot);
+  // So are a peer's first prepare and commit vote for a slot, and a leader's first certificates,
+  // where votes go to everyone (rule L8).
+  bool is_first_vote(ReplicaId peer, Phase phase, const Slot& slot);
+  bool is_first_certificate(ReplicaId leader, Phase phase, const Slot& slot);
   void prepay(ReplicaId peer);
   bool take_prepaid(ReplicaId peer);
 
  private:
+  // The latest slots of one lane for which a peer has sent something of each phase.
+  struct Latest {
+    Slot prepare;
+    Slot commit;
+
+    // Returns whether `slot` is later still.
+    bool advance(Phase phase, const Slot& slot);
+  };
+
   struct Account {
     TokenBucket bucket;
     Duration charged{};                            // In all, since `held` was last empty.
     std::deque<std::pair<Duration, Permit>> held;  // Each with `charged` as it was then.
     Slot last_proposal;
+    std::map<ReplicaId, Latest> votes;  // By lane.
+    Latest certificates;
     unsigned prepaid = 0;
   };
 

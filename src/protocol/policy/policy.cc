@@ -40,7 +40,10 @@ void Policy::observe(Instant now, const Input& input) {
                  [&](const SharesCombined& combined) {
                    for (const ReplicaId peer : combined.culprits)
                      accounts_.suspect(peer, Reject::bad_share);
-                   if (combined.certificate) rate_limiter_.refund_votes(now);
+                   // The votes in other leaders' lanes were not charged.
+                   if (combined.certificate &&
+                       (is_epoch_change(combined.phase) || combined.slot.leader == core_.self))
+                     rate_limiter_.refund_votes(now);
                    current_->collector.on_combined(now, combined);
                  },
                  [&](const Garbled& garbled) {
@@ -68,7 +71,7 @@ void Policy::on_checked(Instant now, const MessageChecked& checked) {
   --accounts_[checked.from].waiting_checks;
   if (const auto* certificate = std::get_if<Verified<Certificate>>(&checked.result)) {
     // It may be a copy that came while the first was being checked.
-    if (!core_.wants(**certificate))
+    if (!core_.wants(**certificate) && !is_leaders_copy(checked.from, **certificate))
       return rate_limiter_.cancel(now, checked.from, rate_limiter_.saved_on_copy());
     rate_limiter_.refund(now, checked.from,
                          PeerRateLimiter::of_frame(0) + rate_limiter_.of_certificate());
@@ -118,7 +121,10 @@ void Policy::on_tick(Instant now) {
     request_housekeeping(now);
   }
   if (++ticks_ % in_ticks(&Timeouts::heartbeat) == 0) {
-    ask_.send_heartbeat(current_->leader.announced());
+    ask_.vote_to_all(round_trips_.delay_dominates());
+    ask_.send_heartbeat(current_->leader.announced(), core_.may_vote_to_all()
+                                                          ? round_trips_.clocks(now)
+                                                          : std::vector<std::uint64_t>());
     current_->repeat(now);
   }
   if (ticks_ % kTicksPerTimeout == 0) rejoin_requests_.check_quorum(now);

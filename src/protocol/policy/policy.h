@@ -10,6 +10,7 @@
 #include "protocol/policy/fetcher.h"
 #include "protocol/policy/lane_window.h"
 #include "protocol/policy/rejoin_requests.h"
+#include "protocol/policy/round_trips.h"
 
 namespace fnf {
 
@@ -48,6 +49,8 @@ class Policy {
 
  private:
   [[nodiscard]] bool is_plausible(const Slot& slot) const;
+  bool is_free(ReplicaId from, const Message& message, std::size_t bytes);
+  bool is_leaders_copy(ReplicaId from, const Certificate& certificate);
   void charge(Instant now, const PeerMessage& message);
   void route(Instant now, PeerMessage message);
   void route(Instant now, Submitted submitted);
@@ -70,6 +73,7 @@ class Policy {
   EarlyInputs early_{core_.members, ask_};
   RejoinRequests rejoin_requests_{core_, ask_, peers_};
   LaneWindow window_{core_.members};
+  RoundTrips round_trips_{core_.members, core_.self};
   std::optional<EpochPolicy> current_;  // Empty only while it is being replaced.
   std::pair<Epoch, bool> followed_;     // The epoch of `current_`, and whether we were forgotten.
   bool checking_journal_ = false;       // As of the last follow_core().

@@ -15,14 +15,16 @@ Repair::Repair(const Core& core, Requests& ask, const Peers& peers, PeerRateLimi
       slot_began_(now),
       source_(core.self) {}
 
+// Heartbeats do not say who has a slot that is only prepared, so under a cut any peer may.
 bool Repair::has_more(ReplicaId peer) const {
-  return reached(peer) > lane_.committed() ||
+  return std::max(reached(peer), covered()) > lane_.committed() ||
          (peers_.epoch(peer) > epoch_ && peers_.keeps(peer, epoch_));
 }
 
 bool Repair::outstanding() const {
   if (lane_.highest() > lane_.committed() || lane_.awaits_checkpoint()) return true;
   if (lane_.closed()) return false;
+  if (covered() > lane_.committed()) return true;
   for (std::uint32_t peer = 0; peer < core_.members.size(); ++peer) {
     if (reached(ReplicaId{peer}) > lane_.committed()) return true;
   }
@@ -93,7 +95,7 @@ void Repair::start_fetching(Instant now) {
   const bool trust_claims = stalls_ <= core_.members.size();
   source_ =
       peers_.next(now, source_, [&](ReplicaId peer) { return trust_claims && has_more(peer); });
-  goal_ = std::max({lane_.highest(), reached(source_), reached(leader_)});
+  goal_ = std::max({lane_.highest(), reached(source_), reached(leader_), covered()});
   batches_asked_.clear();
   ask_for_certificates(source_);
 }
@@ -108,6 +110,13 @@ void Repair::hurry(Instant now) {
   goal_ = horizon_ = lane_.highest();
   certificates_asked_ = {};
   batches_asked_.clear();
+}
+
+void Repair::fetch_from(ReplicaId peer, SlotIndex last) {
+  source_ = peer;
+  goal_ = std::max(goal_, last);
+  batches_asked_.clear();
+  ask_for_certificates(source_);
 }
 
 void Repair::advance() {

@@ -22,6 +22,8 @@ class Repair {
   void on_tick(Instant now, Duration signing_delay);
   // Starts to fetch what a closed lane lacks, without waiting for a stall.
   void hurry(Instant now);
+  // Starts to fetch the slots up to `last` from a peer that claims to have them.
+  void fetch_from(ReplicaId peer, SlotIndex last);
   // Asks for more as the answers to earlier fetches come in.
   void advance();
 
@@ -32,6 +34,7 @@ class Repair {
   [[nodiscard]] SlotIndex reached(ReplicaId peer) const {
     return peers_.reached(peer, epoch_, leader_);
   }
+  [[nodiscard]] SlotIndex covered() const { return core_.history().find(epoch_)->covered(leader_); }
   [[nodiscard]] bool has_more(ReplicaId peer) const;
   [[nodiscard]] bool outstanding() const;
   [[nodiscard]] unsigned steps() const;

@@ -19,14 +19,9 @@ Configuration next_configuration(const Membership& members, const Configuration&
   ++next.epoch;
   next.slots_before = sequence_number(current, record.totals, record.totals.back().slot);
 
+  adjust_quotas(members, current, record.totals, next);
   std::uint64_t requests = 0;
-  for (const ReplicaId leader : members.ids()) {
-    const Header& totals = record.totals[raw(leader)];
-    requests += totals.requests;
-    if (current.buckets_of(leader) > 0) {
-      adjust_quota(members, next.standings[raw(leader)], totals.filled_slots);
-    }
-  }
+  for (const Header& lane : record.totals) requests += lane.requests;
   next.standings[raw(current.primary)].score = 1 + requests;
   update_bench(members, next, record.tallies);
 

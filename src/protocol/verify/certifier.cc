@@ -28,7 +28,8 @@ Input Certifier::sign(CertifierJob job) {
   const Bytes message = statement(members_.identity, vote.phase, vote.header);
   const auto fresh = [&] { return scheme_.sign(message); };
   Bytes share = vote.repeated ? repeated_shares_.get(message, fresh) : fresh();
-  return ShareSigned{{vote.phase, vote.header, std::move(share)}, vote.after, vote.asked};
+  return ShareSigned{
+      {vote.phase, vote.header, std::move(share)}, vote.after, vote.asked, vote.repeated};
 }
 
 Message Certifier::sign_message(SignMessage job) {

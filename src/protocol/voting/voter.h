@@ -16,11 +16,10 @@ class Voter {
     outbox_.effects.certifier_jobs.emplace_back(SignShare{phase, header, after, repeated});
   }
 
-  // In a lane the leader collects the votes. In an epoch change every replica does.
-  void on_signed(const ShareSigned& share) {
+  // Sends the vote to every replica, or else only to the slot's leader.
+  void on_signed(const ShareSigned& share, bool to_all) {
     const Vote& vote = share.vote;
-    if (!is_epoch_change(vote.phase))
-      return outbox_.send_after(share.after, {vote.header.slot.leader, vote});
+    if (!to_all) return outbox_.send_after(share.after, {vote.header.slot.leader, vote});
     outbox_.send_after(share.after, {outbox_.self, vote});
     outbox_.send_after(share.after, {std::nullopt, vote});
   }

@@ -22,6 +22,7 @@ class Attack {
   virtual bool on_receive(ReplicaId /*from*/, const Message& /*message*/) { return true; }
   virtual bool on_submit(const Submit& /*submit*/) { return true; }
   virtual void on_reply(Replies& /*replies*/) {}
+  virtual void on_read_answers(ReadAnswers& /*all*/) {}
 
   // Called for each event of the replica's own engine.
   virtual void on_event(const Event& /*event*/) {}

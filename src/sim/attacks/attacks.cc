@@ -12,9 +12,9 @@ std::span<const Conduct> all_conducts() {
   static const std::vector<Conduct> kConducts{
       {"silent", {make_silence}},
       {"hang", {make_abstention, make_junk_lane, make_hanging}},
-      {"equivocate", {make_abstention, make_mirror, make_equivocation}},
+      {"equivocate", {make_abstention, make_mirror, make_equivocation, make_staleness}},
       {"censor", {make_abstention, make_censorship}},
-      {"slow", {make_abstention, make_slowness}},
+      {"slow", {make_abstention, make_slowness, make_staleness}},
       {"spam", {make_abstention, make_junk_lane, make_flood}},
       {"starve", {make_abstention, make_starving}},
       {"bad-shares", {make_bad_shares}},

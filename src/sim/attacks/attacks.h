@@ -16,13 +16,17 @@ std::unique_ptr<Attack> make_attack(Traitor& traitor) {
 }
 
 // withholding.cc
-extern const MakeAttack make_silence, make_abstention, make_hanging, make_starving, make_censorship;
+extern const MakeAttack make_silence, make_abstention, make_hanging, make_starving, make_staleness,
+    make_censorship;
 // Each of these has a file of its own.
 extern const MakeAttack make_slowness, make_equivocation, make_bad_shares, make_bad_sync;
 // flooding.cc
 extern const MakeAttack make_junk_lane, make_flood;
 // closings.cc
 extern const MakeAttack make_slander, make_mirror, make_bad_proposals;
+
+// Replaces each answer with the counter's previous value, as a replica that lags would give it.
+void make_stale(ReadAnswers& all);
 
 // The attacks that each faulty replica runs under one named adversary.
 struct Conduct {

@@ -40,6 +40,10 @@ SharedBytes Traitor::on_answer(SharedBytes frame) {
     answer->receipt[answer->receipt.size() / 2] ^= 1;
     return encode(*message);
   }
+  if (auto* all = message ? std::get_if<ReadAnswers>(&*message) : nullptr) {
+    for (const auto& attack : attacks) attack->on_read_answers(*all);
+    return encode(*message);
+  }
   auto* replies = message ? std::get_if<Replies>(&*message) : nullptr;
   if (replies == nullptr) return frame;
   for (const auto& attack : attacks) attack->on_reply(*replies);

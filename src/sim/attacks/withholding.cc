@@ -40,7 +40,7 @@ class Hanging final : public Attack {
 };
 
 // Sends no batches or certificates to the correct replicas that its quorums can do without, so that
-// they have to fetch them from others.
+// they have to fetch them from others. It answers no reads, so that readers need those replicas.
 class Starving final : public Attack {
  public:
   using Attack::Attack;
@@ -55,6 +55,15 @@ class Starving final : public Attack {
         std::holds_alternative<Batch>(message) || std::holds_alternative<Certificate>(message);
     return !of_a_lane || traitor_.fire();
   }
+
+  void on_read_answers(ReadAnswers& all) override { all.answers.clear(); }
+};
+
+class Staleness final : public Attack {
+ public:
+  using Attack::Attack;
+
+  void on_read_answers(ReadAnswers& all) override { make_stale(all); }
 };
 
 // Drops the bundles of every second client key, whether the client or a peer sends them.
@@ -82,10 +91,25 @@ class Censorship final : public Attack {
 
 }  // namespace
 
+void make_stale(ReadAnswers& all) {
+  for (ReadAnswer& answer : all.answers) {
+    if (answer.kind != ReadAnswer::Kind::replies) continue;
+    Bytes stale;
+    for (ByteReader replies(answer.body); !replies.finished();) {
+      ByteReader reply(replies.sized());
+      Bytes older;
+      ByteWriter(older).u64(std::max<std::uint64_t>(reply.u64(), 1) - 1).bytes(reply.rest());
+      ByteWriter(stale).sized(older);
+    }
+    answer.body = std::move(stale);
+  }
+}
+
 const MakeAttack make_silence = make_attack<Silence>;
 const MakeAttack make_abstention = make_attack<Abstention>;
 const MakeAttack make_hanging = make_attack<Hanging>;
 const MakeAttack make_starving = make_attack<Starving>;
+const MakeAttack make_staleness = make_attack<Staleness>;
 const MakeAttack make_censorship = make_attack<Censorship>;
 
 }  // namespace fnf::sim
