@@ -7,12 +7,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from bench import peers_file
-from bench.experiments import EXPERIMENTS
-from bench.experiments.peers import CASES
+from bench.experiments import EXPERIMENTS, ordinary, peers
 from bench.failure import BadInput
 from bench.lab import Options
 from bench.provenance import ROOT
 from bench.sandbox import REPLICAS_MAX
+
+CASES = [*peers.CASES, *ordinary.CASES]
 
 
 def _whole(low: int, high: int) -> Callable[[str], int]:
@@ -50,7 +51,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--replicas", type=sizes, nargs="+", metavar="N", help="sizes, where several are compared")
     add("--uplink", type=_whole(1, 100000), default=20, metavar="MBIT_PER_S", help="default 20")
     add("--peers", type=Path, metavar="FILE", help="commands that run other systems; see below")
-    add("--cases", nargs="+", choices=CASES, metavar="CASE", help=f"of peers: {', '.join(CASES)}")
+    add("--cases", nargs="+", choices=CASES, metavar="CASE", help=", ".join(CASES))
     add("--redraw", action="store_true", help="measure nothing: make tables and plots again")
     arguments = parser.parse_args()
     names = [one.name for one in EXPERIMENTS]

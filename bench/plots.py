@@ -99,3 +99,18 @@ def from_zero(axes: Axes) -> None:
 def legend(axes: Axes) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize="small")
+
+
+def bars_by_case(figure: Figure, points: list[Point]) -> None:
+    """One row for each case, with the rate and the latency of each system."""
+    cases = distinct(points, "case")
+    grid = panels(figure, 2, len(cases))
+    figure.set_size_inches(10, 1 + 0.7 * len(cases) + 0.3 * len(points))
+    for case, speed, wait in zip(cases, grid[::2], grid[1::2], strict=True):
+        chosen = select(points, case=case)
+        named = [(str(point.labels["system"]), point) for point in chosen]
+        colours = ["silver" if point.settings.get("peer") else "C0" for point in chosen]
+        bars(speed, named, "requests_per_second", colours)
+        bars(wait, named, "p50_ms", colours)
+        speed.set_title(str(case), loc="left", fontsize="medium", fontweight="bold")
+        wait.tick_params(labelleft=False)

@@ -9,7 +9,11 @@ from bench.experiment import Experiment
 from bench.results import Point, Record, Results
 from bench.wording import heading, with_spread
 
-RATIO_HEADINGS = {"requests_per_second": "Ratio of requests/s", "p50_ms": "Ratio of p50"}
+RATIO_HEADINGS = {
+    "requests_per_second": "Ratio of requests/s",
+    "p50_ms": "Ratio of p50",
+    "p99_ms": "Ratio of p99",
+}
 
 PREFACE = """# Benchmarks
 

@@ -59,7 +59,7 @@ class Record:
     def compare(self, labels: Labels, above: Point, below: Point) -> None:
         """Divides turn by turn, so that the host's drift cancels."""
         turns = [
-            divide(one.figures, other.figures, ("requests_per_second", "p50_ms"))
+            divide(one.figures, other.figures, ("requests_per_second", "p50_ms", "p99_ms"))
             for one, other in zip(above.runs, below.runs, strict=False)
             if not one.failure and not other.failure
         ]

@@ -11,7 +11,7 @@ from bench.failure import Skip
 from bench.lab import Entrant, Lab
 from bench.load import Load, speed_figures
 from bench.peers_file import Peer
-from bench.results import Labels, Point, Record, Run, distinct, select
+from bench.results import Labels, Point, Record, Run
 from bench.sandbox import Sandbox
 
 
@@ -63,7 +63,8 @@ def measure(lab: Lab) -> None:
     if not lab.options.peers:
         lab.note("No `--peers` file was given, so only fnf ran.")
     sizes = lab.sizes([4], [4, 16])
-    names = lab.options.cases or [name for name, case in CASES.items() if case.replicas in sizes]
+    chosen = [name for name in lab.options.cases or [] if name in CASES]
+    names = chosen or [name for name, case in CASES.items() if case.replicas in sizes]
     if not names:
         raise Skip("no case has that many replicas")
     for name in dict.fromkeys(names):
@@ -74,7 +75,7 @@ def _measure_case(lab: Lab, name: str) -> None:
     seconds = lab.seconds(full=10)
     sides = CASES[name].sides(seconds)
     ours = [lab.real({"case": name, "system": system}, *sides[system]) for system in sides]
-    theirs = [_outsider(name, peer, seconds) for peer in lab.options.peers.get(name, [])]
+    theirs = [outsider(name, peer, seconds) for peer in lab.options.peers.get(name, [])]
     lab.take_turns([*ours, *theirs], lab.repeats(1, 3))
     for one in ours:
         for other in theirs:
@@ -82,7 +83,7 @@ def _measure_case(lab: Lab, name: str) -> None:
             lab.record.compare(labels, one.point, other.point)
 
 
-def _outsider(case: str, peer: Peer, seconds: float) -> Entrant:
+def outsider(case: str, peer: Peer, seconds: float) -> Entrant:
     command = [word.replace("{seconds}", f"{seconds:g}") for word in peer.command]
 
     def run_once(sandbox: Sandbox, run: Run) -> None:
@@ -94,17 +95,7 @@ def _outsider(case: str, peer: Peer, seconds: float) -> Entrant:
 
 
 def draw(record: Record, figure: Figure) -> None:
-    cases = distinct(record.points, "case")
-    panels = plots.panels(figure, 2, len(cases))
-    figure.set_size_inches(10, 1 + 0.7 * len(cases) + 0.3 * len(record.points))
-    for case, speed, wait in zip(cases, panels[::2], panels[1::2], strict=True):
-        points = select(record.points, case=case)
-        named = [(str(point.labels["system"]), point) for point in points]
-        colours = ["silver" if point.settings.get("peer") else "C0" for point in points]
-        plots.bars(speed, named, "requests_per_second", colours)
-        plots.bars(wait, named, "p50_ms", colours)
-        speed.set_title(str(case), loc="left", fontsize="medium", fontweight="bold")
-        wait.tick_params(labelleft=False)
+    plots.bars_by_case(figure, record.points)
 
 
 EXPERIMENT = Experiment("peers", "Beside other systems", measure, draw)
