@@ -36,6 +36,8 @@ struct NodeOptions {
 
   // How much journal to keep for peers that lag. The default is the cluster's setting.
   std::optional<std::uint64_t> journal_bytes{};
+  // Memory for the recently used part of the state, from 1 MiB to 8 GiB. The default is 128 MiB.
+  std::optional<std::uint64_t> cache_bytes{};
   // Extra threads that verify and execute, from 0 to 64. The default is two fewer than the number
   // of cores, and at most 16.
   std::optional<std::uint32_t> worker_threads{};

@@ -2,6 +2,8 @@
 
 #include <set>
 #include <thread>
+#include <type_traits>
+#include <utility>
 
 #include "base/quorum.h"
 #include "cluster/description.h"
@@ -14,10 +16,10 @@
 namespace fnf {
 namespace {
 
-constexpr std::array<std::string_view, 11> kNames{
-    "peer_listen",        "client_listen",   "metrics_listen", "data_folder",
-    "journal_bytes",      "worker_threads",  "log_format",     "log_level",
-    "protocol_level_max", "app_version_max", "upgrade_without"};
+constexpr std::array<std::string_view, 12> kNames{
+    "peer_listen",        "client_listen",   "metrics_listen",  "data_folder",
+    "journal_bytes",      "worker_threads",  "log_format",      "log_level",
+    "protocol_level_max", "app_version_max", "upgrade_without", "cache_bytes"};
 
 // Two cores are left to the threads that a replica has anyway.
 std::size_t default_worker_threads() {
@@ -48,6 +50,8 @@ class LocalReader : TomlReader {
       local.data_folder = path_.parent_path() / text(entry);
     } else if (entry.name == "journal_bytes") {
       local.journal_bytes = journal_bytes(entry);
+    } else if (entry.name == "cache_bytes") {
+      local.cache_bytes = number_between(entry, kCacheBytesMin, kCacheBytesMax);
     } else if (entry.name == "worker_threads") {
       local.worker_threads = number(entry);
       if (local.worker_threads > kWorkerThreadsMax)
@@ -67,10 +71,12 @@ class LocalReader : TomlReader {
     }
   }
 
-  [[nodiscard]] std::uint32_t number_between(const Entry& entry, std::uint32_t least,
-                                             std::uint32_t most) const {
+  template <class Number>
+  [[nodiscard]] Number number_between(const Entry& entry, std::type_identity_t<Number> least,
+                                      Number most) const {
     const std::int64_t value = number(entry);
-    if (value >= least && value <= most) return static_cast<std::uint32_t>(value);
+    if (std::cmp_greater_equal(value, least) && std::cmp_less_equal(value, most))
+      return static_cast<Number>(value);
     fail(entry.line(), entry.name + " must be from " + std::to_string(least) + " to " +
                            std::to_string(most) + ", not " + std::to_string(value));
   }
@@ -161,6 +167,8 @@ std::string local_settings_template(std::uint16_t base_port) {
          "#data_folder = \"data\"\n"
          "\n# Instead of the cluster file's.\n"
          "#journal_bytes = 268435456\n"
+         "\n# Memory for the recently used part of the state.\n"
+         "#cache_bytes = 134217728\n"
          "\n# They share verifying and executing. By default two fewer than the cores, and at most "
          "16.\n"
          "#worker_threads = 2\n"

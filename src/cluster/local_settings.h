@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "base/address.h"
+#include "base/bytes.h"
 #include "base/ids.h"
 #include "base/log.h"
 #include "base/versions.h"
@@ -16,6 +17,8 @@
 namespace fnf {
 
 constexpr std::uint32_t kWorkerThreadsMax = 64;
+constexpr std::uint64_t kCacheBytesMin = kMiB;
+constexpr std::uint64_t kCacheBytesMax = 8192 * std::uint64_t{kMiB};
 
 struct LocalSettings {
   // By default these are the addresses in the cluster file.
@@ -24,6 +27,7 @@ struct LocalSettings {
   Address metrics_listen;
   std::filesystem::path data_folder;
   std::uint64_t journal_bytes = 0;
+  std::uint64_t cache_bytes = 128 * kMiB;
   std::size_t worker_threads = 0;
   log::Style log;
   Versions offer_max{kVersionMax, kVersionMax};

@@ -19,9 +19,9 @@ void apply_address(const std::string& field, const std::string& option, Address&
   address = *parsed;
 }
 
-template <class Number>
-void apply_number(const std::string& field, std::optional<std::uint32_t> option,
-                  std::uint32_t least, std::uint32_t most, Number& number) {
+template <class Option, class Number>
+void apply_number(const std::string& field, std::optional<Option> option, std::uint64_t least,
+                  std::uint64_t most, Number& number) {
   if (!option) return;
   if (*option < least || *option > most) {
     throw Error(field + " must be from " + std::to_string(least) + " to " + std::to_string(most) +
@@ -60,6 +60,8 @@ void apply_options(const NodeOptions& options, std::uint32_t replicas, LocalSett
     find_setting("journal_bytes").set(settings, std::to_string(*options.journal_bytes));
     local.journal_bytes = settings.journal_bytes;
   }
+  apply_number("cache_bytes", options.cache_bytes, kCacheBytesMin, kCacheBytesMax,
+               local.cache_bytes);
   apply_number("worker_threads", options.worker_threads, 0, kWorkerThreadsMax,
                local.worker_threads);
   apply_number("protocol_level_max", options.protocol_level_max, 1, kVersionMax,

@@ -304,13 +304,13 @@ void Engine::run_upkeep() {
 }
 
 // Removes old journal segments (rule P1). The journal is the state store's redo log, so the store
-// must be durable first.
+// must be durable first. Only whole epochs are pruned, and each has ended with a snapshot.
 void Engine::prune(RecordId floor) {
   // This runs at every tick, so even an idle replica soon notices that its files have gone.
   journal_.check_files();
   store_.check_files();
   if (journal_.can_retire(floor)) {
-    store_.make_durable();
+    store_.make_last_snapshot_durable();
     journal_.retire(floor);
   }
   journal_.remove_retired();

@@ -8,6 +8,7 @@
 #include "engine/data_folder.h"
 #include "fnf/error.h"
 #include "protocol/messages/routing.h"
+#include "storage/cached_store.h"
 
 namespace fnf {
 namespace {
@@ -60,10 +61,11 @@ std::unique_ptr<Journal> open_and_report(Disk& disk, const Membership& members, 
   return std::move(opened.journal);
 }
 
-std::unique_ptr<StateStore> open_store(const std::filesystem::path& folder, NodeLog& log) {
+std::unique_ptr<StateStore> open_store(const LocalSettings& local, NodeLog& log) {
   const log::WarningRedirect redirect(
       [&log](std::string_view message) { log.warn(std::string(message), std::string(message)); });
-  return open_rocks_store(folder);
+  return make_cached_store(open_rocks_store(std::filesystem::absolute(local.data_folder) / "state"),
+                           local.cache_bytes);
 }
 
 }  // namespace
@@ -83,7 +85,7 @@ Runtime::Runtime(const Cluster& cluster, ReplicaId self,
       // The paths are used again later, when the program may have changed its directory.
       disk_(open_data_folder(std::filesystem::absolute(local_.data_folder), members_)),
       journal_(open_and_report(*disk_, members_, self, local_, log_)),
-      store_(open_store(std::filesystem::absolute(local_.data_folder) / "state", log_)),
+      store_(open_store(local_, log_)),
       witness_(local_.data_folder / "state", {journal_->salt(), journal_->sync()}),
       engine_({.members = members_,
                .self = self,

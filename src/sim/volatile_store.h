@@ -35,12 +35,18 @@ class VolatileStore final : public StateStore {
 
   [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
     on_snapshot_();
+    undos_in_snapshot_ = std::ssize(undos_);
     return store_->snapshot();
   }
 
   void make_durable() override {
     admit(Write::flush);
     settle();
+  }
+
+  void make_last_snapshot_durable() override {
+    admit(Write::flush);
+    undos_.erase(undos_.begin(), undos_.begin() + std::exchange(undos_in_snapshot_, 0));
   }
 
   [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
@@ -58,7 +64,10 @@ class VolatileStore final : public StateStore {
   }
 
   // Makes every write durable, as the real store may do at any time.
-  void settle() { undos_.clear(); }
+  void settle() {
+    undos_.clear();
+    undos_in_snapshot_ = 0;
+  }
 
   void wipe() {
     store_ = make_memory_store();
@@ -119,7 +128,8 @@ class VolatileStore final : public StateStore {
   bool full_ = false;
   std::uint64_t installs_ = 0;
   std::unique_ptr<StateStore> store_ = make_memory_store();
-  std::vector<Undo> undos_;  // One for each apply() that is not yet durable.
+  std::vector<Undo> undos_;                       // One for each apply() that is not yet durable.
+  mutable std::ptrdiff_t undos_in_snapshot_ = 0;  // How many came before the latest snapshot.
 };
 
 }  // namespace fnf::sim

@@ -203,13 +203,32 @@ RocksDatabase::Draft RocksDatabase::begin_draft() {
   return {number, family, folder_ / (kScratchPrefix + digits)};
 }
 
-rocksdb::Status RocksDatabase::ingest(const Draft& draft) {
+bool RocksDatabase::is_throttled() const {
+  using Properties = rocksdb::DB::Properties;
+  std::uint64_t stopped = 0;
+  std::uint64_t delayed_rate = 0;
+  db_->GetIntProperty(Properties::kIsWriteStopped, &stopped);
+  db_->GetIntProperty(Properties::kActualDelayedWriteRate, &delayed_rate);
+  return stopped > 0 || delayed_rate > 0;
+}
+
+std::filesystem::path RocksDatabase::scratch_file() const {
+  return folder_ / (std::string(kScratchPrefix) + "writes");
+}
+
+std::unique_ptr<rocksdb::SstFileWriter> RocksDatabase::table_writer(
+    const RocksFamily& family) const {
+  return std::make_unique<rocksdb::SstFileWriter>(rocksdb::EnvOptions(options_), options_,
+                                                  family.get(), /*invalidate_page_cache=*/false);
+}
+
+rocksdb::Status RocksDatabase::ingest(const RocksFamily& family,
+                                      const std::filesystem::path& table) {
   rocksdb::IngestExternalFileOptions options;
   options.move_files = true;
   options.write_global_seqno = false;
-  return edit_manifest(*db_, [&] {
-    return db_->IngestExternalFile(draft.family.get(), {draft.scratch_file}, options);
-  });
+  return edit_manifest(*db_,
+                       [&] { return db_->IngestExternalFile(family.get(), {table}, options); });
 }
 
 void RocksDatabase::promote(const Draft& draft) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <rocksdb/db.h>
+#include <rocksdb/sst_file_writer.h>
 
 #include <cstdint>
 #include <filesystem>
@@ -24,8 +25,7 @@ class RocksDatabase {
   struct Draft {
     std::uint64_t number;
     RocksFamily family;
-    // The file in which the next table is built. The next opening removes it if it is left behind.
-    std::filesystem::path scratch_file;
+    std::filesystem::path scratch_file;  // Like scratch_file(), but for this draft.
   };
 
   // Opens the database and drops every draft. If the folder is damaged, it is set aside and the
@@ -52,9 +52,18 @@ class RocksDatabase {
 
   void flush();
 
+  // Whether compaction is so far behind that RocksDB delays or stops writes.
+  [[nodiscard]] bool is_throttled() const;
+
+  // The file in which the current state's next table is built. The next opening removes it if it is
+  // left behind.
+  [[nodiscard]] std::filesystem::path scratch_file() const;
+  [[nodiscard]] std::unique_ptr<rocksdb::SstFileWriter> table_writer(
+      const RocksFamily& family) const;
+  // Durably moves a finished table into a family.
+  rocksdb::Status ingest(const RocksFamily& family, const std::filesystem::path& table);
+
   Draft begin_draft();
-  // Durably moves the finished table from the draft's scratch file into the draft.
-  rocksdb::Status ingest(const Draft& draft);
   // Durably makes a draft the current state. The draft's contents must already be durable.
   void promote(const Draft& draft);
   // Drops a draft. Does nothing if the draft has been promoted.

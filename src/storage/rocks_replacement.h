@@ -1,7 +1,5 @@
 #pragma once
 
-#include <rocksdb/sst_file_writer.h>
-
 #include <memory>
 
 #include "base/invariant.h"
@@ -60,9 +58,7 @@ class RocksReplacement final : public StateReplacement {
   }
 
   void begin_table() {
-    auto table = std::make_unique<rocksdb::SstFileWriter>(rocksdb::EnvOptions(database_.options()),
-                                                          database_.options(), draft_.family.get(),
-                                                          /*invalidate_page_cache=*/false);
+    auto table = database_.table_writer(draft_.family);
     check(table->Open(draft_.scratch_file));
     table_ = std::move(table);
     table_bytes_ = 0;
@@ -71,7 +67,7 @@ class RocksReplacement final : public StateReplacement {
   void finish_table() {
     check(table_->Finish());
     table_.reset();
-    check(database_.ingest(draft_));
+    check(database_.ingest(draft_.family, draft_.scratch_file));
   }
 
   RocksDatabase& database_;

@@ -4,12 +4,14 @@
 #include "storage/rocks_options.h"
 #include "storage/rocks_reclaimer.h"
 #include "storage/rocks_replacement.h"
+#include "storage/sorted_changes.h"
 #include "storage/state_store.h"
 
 namespace fnf {
 namespace {
 
 constexpr std::size_t kBatchBytesKeptMax = 4 * kMiB;
+constexpr std::size_t kTableBytesMin = 8 * kMiB;
 constexpr std::size_t kReadaheadBytes = 256 * kKiB;
 
 void scan_family(const RocksDatabase& database, const RocksFamily& family,
@@ -42,8 +44,8 @@ class RocksSnapshot final : public StateSnapshot {
 };
 
 // The state store on RocksDB. Writes go to one column family, and RocksDB's own write-ahead log is
-// off. Memtables reach the disk whole and in order, so a crash leaves the effect of some prefix of
-// the apply() calls, and the replica redoes the rest from its journal.
+// off. Memtables and tables reach the disk whole and in order, so a crash leaves the effect of some
+// prefix of the apply() calls, and the replica redoes the rest from its journal.
 class RocksStore final : public StateStore {
  public:
   RocksStore(const std::filesystem::path& folder, std::chrono::milliseconds reclaim_interval)
@@ -68,7 +70,14 @@ class RocksStore final : public StateStore {
     scan_family(database_, database_.current(), options, first, visit);
   }
 
-  void apply(std::span<const StateChange> changes) override { erase_and_apply({}, changes); }
+  void apply(std::span<const StateChange> changes) override {
+    std::size_t bytes = 0;
+    for (const auto& [key, value] : changes) bytes += key.size() + (value ? value->size() : 0);
+    // RocksDB holds back only ordinary writes while its compaction is behind.
+    if (bytes < kTableBytesMin || database_.is_throttled()) return erase_and_apply({}, changes);
+    add_table(changes);
+    reclaimer_.note_write({}, changes);
+  }
 
   void erase_and_apply(std::span<const KeyRange> ranges,
                        std::span<const StateChange> changes) override {
@@ -76,10 +85,10 @@ class RocksStore final : public StateStore {
     batch_.Clear();
     for (const KeyRange& range : ranges)
       database_.check("write", erase_rocks_range(batch_, family, range));
-    for (const auto& [key, value] : changes) {
-      database_.check("write",
-                      value ? batch_.Put(family, key, *value) : batch_.Delete(family, key));
-    }
+    visit_sorted(changes, [&](const StateChange& change) {
+      database_.check("write", change.value ? batch_.Put(family, change.key, *change.value)
+                                            : batch_.Delete(family, change.key));
+    });
     database_.check("write", database_.db().Write(write_options_, &batch_));
     reclaimer_.note_write(ranges, changes);
     if (batch_.GetDataSize() > kBatchBytesKeptMax) batch_ = rocksdb::WriteBatch();
@@ -98,6 +107,21 @@ class RocksStore final : public StateStore {
   void check_files() override { database_.check_files(); }
 
  private:
+  // Writes the changes straight into a table, which costs far less than passing them through a
+  // memtable. The table is durable at once, so all earlier writes must become durable first.
+  void add_table(std::span<const StateChange> changes) {
+    database_.flush();
+    const std::filesystem::path file = database_.scratch_file();
+    const auto table = database_.table_writer(database_.current());
+    database_.check("write", table->Open(file));
+    visit_sorted(changes, [&](const StateChange& change) {
+      database_.check("write", change.value ? table->Put(change.key, *change.value)
+                                            : table->Delete(change.key));
+    });
+    database_.check("write", table->Finish());
+    database_.check("write", database_.ingest(database_.current(), file));
+  }
+
   RocksDatabase database_;
   mutable RocksReclaimer reclaimer_;
   rocksdb::ReadOptions read_options_;

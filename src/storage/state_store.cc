@@ -1,7 +1,6 @@
 #include "storage/state_store.h"
 
-#include <algorithm>
-#include <iterator>
+#include <set>
 #include <vector>
 
 namespace fnf {
@@ -16,13 +15,12 @@ void StateStore::erase_and_apply(std::span<const KeyRange> ranges,
       return true;
     });
   }
-  std::vector<StateChange> erasures;
-  erasures.reserve(keys.size());
-  for (const Bytes& key : keys) erasures.push_back({key, std::nullopt});
-  // If a key is both changed and erased, set_union keeps the change.
-  std::vector<StateChange> all;
-  std::ranges::set_union(changes, erasures, std::back_inserter(all), {}, &StateChange::key,
-                         &StateChange::key);
+  std::vector<StateChange> all(changes.begin(), changes.end());
+  std::set<ByteView> changed;
+  for (const StateChange& change : changes) changed.insert(change.key);
+  for (const Bytes& key : keys) {
+    if (!changed.contains(key)) all.push_back({key, std::nullopt});
+  }
   apply(all);
 }
 

@@ -67,7 +67,7 @@ class StateStore {
   // visitor may call get and scan.
   virtual void scan(ByteView first, ByteView end, const ScanVisitor& visit) const = 0;
 
-  // Applies `changes` atomically. Their keys must ascend strictly. The changes are not yet durable:
+  // Applies `changes` atomically. Their keys must differ. The changes are not yet durable:
   // a crash leaves the effect of some prefix of the calls.
   virtual void apply(std::span<const StateChange> changes) = 0;
 
@@ -82,6 +82,8 @@ class StateStore {
 
   // Thread-safe. Makes durable all that was applied before the call.
   virtual void make_durable() = 0;
+  // Thread-safe. Makes durable at least what was applied before the latest snapshot was taken.
+  virtual void make_last_snapshot_durable() { make_durable(); }
 
   // Thread-safe.
   [[nodiscard]] virtual std::unique_ptr<StateReplacement> begin_replacement() = 0;

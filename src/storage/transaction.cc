@@ -1,6 +1,5 @@
 #include "storage/transaction.h"
 
-#include <algorithm>
 #include <memory_resource>
 #include <set>
 #include <vector>
@@ -111,7 +110,7 @@ struct Transaction::Parts {
   WriteBuffer buffer;
   KeyOrder order{buffer};
   bool scanning = false;
-  std::vector<StateChange> sorted;  // Only for commit(), which reuses its memory.
+  std::vector<StateChange> changes;  // Only for commit(), which reuses its memory.
 };
 
 Transaction::Transaction(StateStore& store, std::size_t kept_bytes_max)
@@ -173,16 +172,15 @@ std::size_t Transaction::bytes() const { return parts_->buffer.bytes() + parts_-
 void Transaction::commit() {
   parts_->refuse_during_scan();
   WriteBuffer& buffer = parts_->buffer;
-  std::vector<StateChange>& sorted = parts_->sorted;
-  sorted.clear();
-  for (Number number = 0; number < buffer.size(); ++number) sorted.push_back(buffer.change(number));
-  std::sort(sorted.begin(), sorted.end(),
-            [](const StateChange& left, const StateChange& right) { return left.key < right.key; });
+  std::vector<StateChange>& changes = parts_->changes;
+  changes.clear();
+  for (Number number = 0; number < buffer.size(); ++number)
+    changes.push_back(buffer.change(number));
   if (!parts_->erased.empty()) {
-    parts_->store.erase_and_apply(parts_->erased.list(), sorted);
+    parts_->store.erase_and_apply(parts_->erased.list(), changes);
     parts_->erased = {};
-  } else if (!sorted.empty()) {
-    parts_->store.apply(sorted);
+  } else if (!changes.empty()) {
+    parts_->store.apply(changes);
   }
   if (buffer.bytes() > kept_bytes_max_) {
     parts_ = std::make_unique<Parts>(parts_->store);

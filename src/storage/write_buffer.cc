@@ -3,6 +3,7 @@
 #include <xxhash.h>
 
 #include <algorithm>
+#include <array>
 
 #include "base/invariant.h"
 #include "storage/random_seed.h"
@@ -24,13 +25,39 @@ std::uint64_t process_hash_seed() {
 
 WriteBuffer::WriteBuffer() : hash_seed_(process_hash_seed()), table_(kSlotsMin) {}
 
-void WriteBuffer::write(const StateChange& change) {
+WriteBuffer::Number WriteBuffer::write(const StateChange& change, std::uint32_t hash) {
   if (2 * entries_.size() >= table_.size()) grow_table();
-  const std::uint64_t hash = hash_of(change.key);
-  const std::size_t slot = slot_of(change.key, hash);
-  if (!table_[slot].free()) return overwrite(table_[slot].number, change.value);
-  entries_.push_back({keep(change.key), keep(change.value), hash, slot});
-  file(size() - 1);
+  const std::uint32_t slot = slot_of(change.key, hash);
+  if (table_[slot].free()) {
+    entries_.push_back({keep(change.key), keep(change.value), hash, slot});
+    file(size() - 1);
+  } else {
+    overwrite(table_[slot].number, change.value);
+  }
+  return table_[slot].number;
+}
+
+void WriteBuffer::write_all(std::span<const StateChange> changes,
+                            const std::function<void(Number)>& written) {
+  std::array<std::uint32_t, 16> hashes{};
+  while (!changes.empty()) {
+    const std::size_t count = std::min(changes.size(), hashes.size());
+    const std::size_t mask = table_.size() - 1;
+    for (std::size_t i = 0; i < count; ++i) {
+      hashes[i] = hash_of(changes[i].key);
+      __builtin_prefetch(&table_[hashes[i] & mask]);
+    }
+    for (std::size_t i = 0; i < count; ++i) prefetch(table_[hashes[i] & mask]);
+    for (std::size_t i = 0; i < count; ++i) written(write(changes[i], hashes[i]));
+    changes = changes.subspan(count);
+  }
+}
+
+void WriteBuffer::prefetch(Cell cell) const {
+  if (cell.free()) return;
+  __builtin_prefetch(&entries_[cell.number]);
+  const std::size_t end = std::min(cell.hint + kPrefetchedBytes, arena_.size());
+  for (std::size_t at = cell.hint; at < end; at += kCacheLineBytes) __builtin_prefetch(&arena_[at]);
 }
 
 void WriteBuffer::file(Number number) {
@@ -67,7 +94,7 @@ StateChange WriteBuffer::change(Number number) const {
 }
 
 std::size_t WriteBuffer::bytes() const {
-  return arena_.size() + overwritten_.size() + entries_.size() * sizeof(Entry) +
+  return arena_.size() + overwritten_.size() + entries_.size() * kEntryBytes +
          overwrites_.size() * sizeof(Overwrite);
 }
 
@@ -92,23 +119,23 @@ void WriteBuffer::rollback() {
 }
 
 void WriteBuffer::clear() {
+  arena_bytes_max_ = std::max(arena_bytes_max_, arena_.size());
+  entries_max_ = std::max(entries_max_, entries_.size());
   for (const Entry& entry : entries_) table_[entry.slot] = {};
   entries_.clear();
   arena_.clear();
   mark();
 }
 
-std::uint64_t WriteBuffer::hash_of(ByteView key) const {
-  return XXH3_64bits_withSeed(key.data(), key.size(), hash_seed_);
+std::uint32_t WriteBuffer::hash_of(ByteView key) const {
+  return static_cast<std::uint32_t>(XXH3_64bits_withSeed(key.data(), key.size(), hash_seed_));
 }
 
-std::size_t WriteBuffer::slot_of(ByteView key, std::uint64_t hash) const {
-  const std::size_t mask = table_.size() - 1;
-  for (std::size_t slot = hash & mask;; slot = (slot + 1) & mask) {
+std::uint32_t WriteBuffer::slot_of(ByteView key, std::uint32_t hash) const {
+  const auto mask = static_cast<std::uint32_t>(table_.size() - 1);
+  for (std::uint32_t slot = hash & mask;; slot = (slot + 1) & mask) {
     if (table_[slot].free()) return slot;
-    const std::size_t hint = table_[slot].hint;
-    const std::size_t end = std::min(hint + kPrefetchedBytes, arena_.size());
-    for (std::size_t at = hint; at < end; at += kCacheLineBytes) __builtin_prefetch(&arena_[at]);
+    prefetch(table_[slot]);
     const Entry& entry = entries_[table_[slot].number];
     if (entry.hash == hash && view_of(entry.key) == key) return slot;
   }

@@ -104,6 +104,35 @@ TEST(RocksStoreDeathTest, AFullDiskFailsEveryWriteAndIsNoDamage) {
   EXPECT_EXIT(write_past_the_limit(folder.path()), testing::ExitedWithCode(0), "");
 }
 
+// A set of this size goes straight into a table. Its keys come unsorted, and share 16 bytes.
+void write_a_table_and_die(const std::filesystem::path& folder) {
+  const auto store = open_rocks_store(folder);
+  store->apply(std::array<StateChange, 3>{{{"erased", "1"}, {"kept", "2"}, {"replaced", "3"}}});
+  const auto snapshot = store->snapshot();
+  put(*store, "~after the table's keys", "4");
+  const Bytes large(5 * kMiB, 'v');
+  store->apply(std::array<StateChange, 4>{{{"replaced", "5"},
+                                           {"more than sixteen bytes, 2", large},
+                                           {"erased", std::nullopt},
+                                           {"more than sixteen bytes, 1", large}}});
+  Bytes seen;
+  snapshot->scan({}, [&](ByteView /*key*/, ByteView value) { return !(seen += value).empty(); });
+  if (seen == "123") std::raise(SIGKILL);
+}
+
+TEST(RocksStoreDeathTest, ALargeSetIsDurableTogetherWithAllEarlierOnes) {
+  const ScratchFolder folder;
+  EXPECT_EXIT(write_a_table_and_die(folder.path()), testing::KilledBySignal(SIGKILL), "");
+  const auto check = [&] {
+    Bytes seen;
+    open_rocks_store(folder.path())->scan({}, {}, [&](ByteView /*key*/, ByteView value) {
+      return !(seen += value.substr(0, 1)).empty();
+    });
+    std::_Exit(seen == "2vv54" ? 0 : 1);
+  };
+  EXPECT_EXIT(check(), testing::ExitedWithCode(0), "");
+}
+
 // Enough to fill several memtables, so that some sets reach the disk and the last ones do not.
 constexpr int kSets = 250;
 

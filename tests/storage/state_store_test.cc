@@ -21,11 +21,10 @@ class AnyStateStore : public testing::TestWithParam<std::string> {
   AnyStateStore() { store_->apply(std::array<StateChange, 2>{{{"a", "1"}, {"b", "2"}}}); }
 
   ScratchFolder folder_;
-  std::unique_ptr<StateStore> store_ =
-      GetParam() == "rocks" ? open_rocks_store(folder_.path()) : make_memory_store();
+  std::unique_ptr<StateStore> store_ = open_store_of_kind(GetParam(), folder_.path());
 };
 
-INSTANTIATE_TEST_SUITE_P(, AnyStateStore, testing::Values("rocks", "memory"),
+INSTANTIATE_TEST_SUITE_P(, AnyStateStore, testing::Values("rocks", "cached", "memory"),
                          [](const auto& kind) { return kind.param; });
 
 TEST_P(AnyStateStore, ASnapshotIgnoresLaterWrites) {

@@ -9,6 +9,7 @@
 #include "base/bytes.h"
 #include "base/invariant.h"
 #include "fnf/error.h"
+#include "storage/cached_store.h"
 #include "storage/state_store.h"
 
 namespace fnf {
@@ -42,6 +43,14 @@ inline Bytes pattern(std::size_t size, std::size_t start = 0) {
   Bytes bytes(size, '\0');
   for (char& byte : bytes) byte = static_cast<char>(1 + start++ % 251);
   return bytes;
+}
+
+// The cache is so small that a few writes fill it.
+inline std::unique_ptr<StateStore> open_store_of_kind(const std::string& kind,
+                                                      const std::filesystem::path& folder) {
+  if (kind == "memory") return make_memory_store();
+  return kind == "cached" ? make_cached_store(open_rocks_store(folder), kKiB)
+                          : open_rocks_store(folder);
 }
 
 inline void put(StateStore& store, ByteView key, ByteView value) {

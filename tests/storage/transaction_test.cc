@@ -109,12 +109,11 @@ class Twin {
 class AnyStore : public testing::TestWithParam<std::string> {
  protected:
   ScratchFolder folder_;
-  std::unique_ptr<StateStore> store_ =
-      GetParam() == "rocks" ? open_rocks_store(folder_.path() / "state") : make_memory_store();
+  std::unique_ptr<StateStore> store_ = open_store_of_kind(GetParam(), folder_.path() / "state");
   Transaction transaction_{*store_};
 };
 
-INSTANTIATE_TEST_SUITE_P(, AnyStore, testing::Values("rocks", "memory"),
+INSTANTIATE_TEST_SUITE_P(, AnyStore, testing::Values("rocks", "cached", "memory"),
                          [](const auto& kind) { return kind.param; });
 
 TEST_P(AnyStore, ATransactionBehavesLikeAMap) {

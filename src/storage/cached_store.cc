@@ -1,0 +1,186 @@
+#include "storage/cached_store.h"
+
+#include <pthread.h>
+
+#include <chrono>
+#include <exception>
+#include <future>
+#include <mutex>
+#include <shared_mutex>
+#include <thread>
+
+#include "storage/cache_generation.h"
+
+namespace fnf {
+namespace {
+
+// A larger value that is read is left to the store's own cache.
+constexpr std::size_t kCachedReadBytesMax = 4 * kKiB;
+
+// New entries go to the young generation. When that is full, the old one is emptied and the two
+// change places. The writer thread then applies the dirty entries of the new old generation to the
+// store. Each write-back covers whole calls of apply(), and they never overlap, so the store always
+// holds the effect of some prefix of those calls.
+class CachedStore final : public StateStore {
+ public:
+  CachedStore(std::unique_ptr<StateStore> store, std::size_t cache_bytes)
+      : store_(std::move(store)), young_(cache_bytes / 2), old_(cache_bytes / 2) {}
+  CachedStore(const CachedStore&) = delete;
+  CachedStore& operator=(const CachedStore&) = delete;
+
+  ~CachedStore() override {
+    try {
+      write_back();
+    } catch (const std::exception&) {
+      // Nothing is lost, because the journal can redo whatever was not written.
+    }
+  }
+
+  [[nodiscard]] std::optional<Bytes> get(ByteView key) const override {
+    {
+      const std::shared_lock reading(entries_mutex_);
+      for (const CacheGeneration* generation : {&young_, &old_}) {
+        if (const auto entry = generation->find(key)) return std::optional<Bytes>(entry->value);
+      }
+    }
+    std::optional<Bytes> value = store_->get(key);
+    if (!value || value->size() <= kCachedReadBytesMax) remember({key, value});
+    return value;
+  }
+
+  // The cache has no order, so a scan reads the store.
+  void scan(ByteView first, ByteView end, const ScanVisitor& visit) const override {
+    write_back();
+    store_->scan(first, end, visit);
+  }
+
+  void apply(std::span<const StateChange> changes) override {
+    const std::lock_guard writing(write_mutex_);
+    if (!young_.has_room_for(changes)) rotate();
+    if (writer_is_done()) await_writer();
+    const std::lock_guard changing(entries_mutex_);
+    young_.add_dirty(changes);
+  }
+
+  // The cache cannot find the keys of a range, so it forgets all keys.
+  void erase_and_apply(std::span<const KeyRange> ranges,
+                       std::span<const StateChange> changes) override {
+    bypass([&] { store_->erase_and_apply(ranges, changes); });
+  }
+
+  [[nodiscard]] std::unique_ptr<StateSnapshot> snapshot() const override {
+    write_back();
+    return store_->snapshot();
+  }
+
+  void make_durable() override {
+    write_back();
+    store_->make_durable();
+  }
+
+  void make_last_snapshot_durable() override { store_->make_last_snapshot_durable(); }
+
+  [[nodiscard]] std::unique_ptr<StateReplacement> begin_replacement() override {
+    return std::make_unique<Replacement>(*this);
+  }
+
+  void check_files() override {
+    store_->check_files();
+    const std::unique_lock writing(write_mutex_, std::try_to_lock);
+    if (writing && writer_is_done()) await_writer();
+  }
+
+ private:
+  class Replacement final : public StateReplacement {
+   public:
+    explicit Replacement(CachedStore& cache)
+        : cache_(cache), contents_(cache.store_->begin_replacement()) {}
+
+    void add(std::span<const StateChange> entries) override { contents_->add(entries); }
+    void install() override {
+      cache_.bypass([&] { contents_->install(); });
+    }
+
+   private:
+    CachedStore& cache_;
+    const std::unique_ptr<StateReplacement> contents_;
+  };
+
+  // Caches what a read has found. A read never waits for a write, so this may do nothing.
+  void remember(const StateChange& entry) const {
+    const std::unique_lock writing(write_mutex_, std::try_to_lock);
+    if (!writing) return;
+    if (!young_.has_room_for({&entry, 1})) {
+      if (!writer_is_done()) return;
+      rotate();
+    }
+    const std::lock_guard changing(entries_mutex_);
+    young_.add_clean(entry);
+  }
+
+  void write_back() const {
+    const std::lock_guard writing(write_mutex_);
+    write_back_both();
+  }
+
+  // Lets `change` alter the store directly, and then empties the cache.
+  template <class Change>
+  void bypass(const Change& change) {
+    const std::lock_guard writing(write_mutex_);
+    write_back_both();
+    change();
+    const std::lock_guard changing(entries_mutex_);
+    young_.clear();
+    old_.clear();
+  }
+
+  // The remaining four need `write_mutex_` to be held.
+  void write_back_both() const {
+    await_writer();
+    young_.write_back(*store_);
+  }
+
+  void rotate() const {
+    await_writer();
+    {
+      const std::lock_guard changing(entries_mutex_);
+      old_.clear();
+      std::swap(young_, old_);
+    }
+    std::packaged_task<void()> write([this] { old_.write_back(*store_); });
+    writer_ = write.get_future();
+    thread_ = std::jthread([task = std::move(write)]() mutable {
+      ::pthread_setname_np(::pthread_self(), "fnf-write-back");
+      task();
+    });
+  }
+
+  [[nodiscard]] bool writer_is_done() const {
+    return !writer_.valid() ||
+           writer_.wait_for(std::chrono::seconds(0)) == std::future_status::ready;
+  }
+
+  // Once the writer has failed this always throws, so nothing later ever reaches the store.
+  void await_writer() const {
+    if (writer_.valid()) writer_.get();
+  }
+
+  const std::unique_ptr<StateStore> store_;
+  // Whoever changes a generation or the store holds the first mutex, except for the writer thread.
+  // A change of entries also holds the second, which is all that a look-up needs.
+  mutable std::mutex write_mutex_;
+  mutable std::shared_mutex entries_mutex_;
+  mutable CacheGeneration young_;
+  mutable CacheGeneration old_;
+  mutable std::shared_future<void> writer_;
+  mutable std::jthread thread_;
+};
+
+}  // namespace
+
+std::unique_ptr<StateStore> make_cached_store(std::unique_ptr<StateStore> store,
+                                              std::size_t cache_bytes) {
+  return std::make_unique<CachedStore>(std::move(store), cache_bytes);
+}
+
+}  // namespace fnf
