@@ -1,6 +1,7 @@
 """Real replicas."""
 
 import json
+import sys
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -32,6 +33,7 @@ class Setup:
     preset: str | None = None
     settings: Settings = field(default_factory=dict)
     uplink_megabits: int | None = None  # Without it the replicas are on loopback.
+    delay_ms: int | None = None  # One way, between any two replicas and to clients.
 
 
 class Cluster:
@@ -48,6 +50,8 @@ class Cluster:
         if setup.uplink_megabits:
             self.network = Network(sandbox, setup.replicas, setup.uplink_megabits)
             self._move_to(self.network)
+        if setup.delay_ms:
+            self._start_relay(setup.delay_ms)
         self.nodes = [self._start_node(number) for number in range(setup.replicas)]
         wait_until(self._is_up, "the replicas to answer", *self.nodes)
 
@@ -88,6 +92,20 @@ class Cluster:
             port = self._base_port + offset
             text = text.replace(f'"127.0.0.1:{port}"', f'"{network.address(offset // 3)}:{port}"')
         path.write_text(text)
+
+    def _start_relay(self, delay_ms: int) -> None:
+        """The relay takes the cluster file's addresses, and the replicas listen elsewhere."""
+        hidden = self.sandbox.claim_ports(3 * self.setup.replicas)
+        routes = []
+        for number in range(self.setup.replicas):
+            path = self.sandbox.folder / FOLDER / f"replica-{number}" / "local.toml"
+            with path.open("a") as local:
+                for offset, name in enumerate(("peer_listen", "client_listen"), 3 * number):
+                    local.write(f'{name} = "127.0.0.1:{hidden + offset}"\n')
+                    routes.append(f"{self._base_port + offset}:{hidden + offset}")
+        script = Path(__file__).with_name("relay.py")
+        relay = self.sandbox.start([sys.executable, "-P", script, delay_ms, *routes])
+        wait_until(lambda: "relaying" in relay.output(), "the relay", relay)
 
     def _start_node(self, number: int) -> Process:
         enter = self.network.at_replica(number) if self.network else []

@@ -1,7 +1,7 @@
 """The file that says how to run other systems.
 
     [[batched-4]]                            # A case. Repeat the header for each peer.
-    label = "other"
+    label = "other, blocks of 400"           # Labels that match up to a comma share a curve.
     command = ["./other.sh", "4", "{seconds}"]
     repeats_max = 1                          # Optional.
     timeout_seconds = 900                    # Optional; 600 by default.

@@ -101,6 +101,28 @@ def legend(axes: Axes) -> None:
         axes.legend(fontsize="small")
 
 
+def latency_by_throughput(axes: Axes, points: list[Point]) -> None:
+    """A curve for each system, which is what precedes the first comma of a point's label."""
+    curves: dict[str, list[Point]] = {}
+    for point in sorted((one for one in points if one.summary), key=lambda p: p.median("p50_ms")):
+        curves.setdefault(str(point.labels["system"]).split(",")[0], []).append(point)
+    for system in sorted(curves, key=lambda name: (name != "fnf", name)):
+        rates, waits = (
+            [point.summary[name] for point in curves[system]]
+            for name in ("requests_per_second", "p50_ms")
+        )
+        places = [[one.median for one in spreads] for spreads in (rates, waits)]
+        whiskers = {"xerr": _whiskers(rates), "yerr": _whiskers(waits), "elinewidth": 0.7}
+        axes.errorbar(places[0], places[1], marker="o", markersize=4, label=system, **whiskers)
+    if curves:
+        axes.set_xscale("log")
+        axes.xaxis.set_major_formatter(PLAIN)
+        axes.xaxis.set_minor_locator(NullLocator())
+    axes.set(xlabel=heading("requests_per_second"), ylabel=heading("p50_ms"))
+    logarithmic(axes)
+    legend(axes)
+
+
 def bars_by_case(figure: Figure, points: list[Point]) -> None:
     """One row for each case, with the rate and the latency of each system."""
     cases = distinct(points, "case")

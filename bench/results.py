@@ -39,6 +39,9 @@ class Point:
     def failures(self) -> list[str]:
         return [run.failure for run in self.runs if run.failure]
 
+    def median(self, figure: str) -> float:
+        return self.summary[figure].median
+
     def name(self) -> str:
         return ", ".join(f"{name} {value}" for name, value in self.labels.items())
 

@@ -30,6 +30,7 @@ HEADINGS = {
     "authenticators": "Authenticators per request",
     "authenticators_over_n": "Authenticators per request / n",
     "state_mib": "Keys and values (MiB)",
+    "delays": "Delays",
 }
 
 

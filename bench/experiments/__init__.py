@@ -2,11 +2,13 @@
 
 from bench.experiments import (
     authenticators,
+    delays,
     gateway,
     large_values,
     limit,
     load_curve,
     model,
+    orders,
     ordinary,
     paper_epochs,
     paper_scale,
@@ -25,6 +27,7 @@ EXPERIMENTS = [
     ordinary.EXPERIMENT,
     gateway.EXPERIMENT,
     large_values.EXPERIMENT,
+    delays.EXPERIMENT,
     paper_epochs.EXPERIMENT,
     paper_scale.EXPERIMENT,
     uplinks.EXPERIMENT,
@@ -33,5 +36,6 @@ EXPERIMENTS = [
     load_curve.EXPERIMENT,
     size_curve.EXPERIMENT,
     state_curve.EXPERIMENT,
+    orders.EXPERIMENT,
     schemes.EXPERIMENT,
 ]

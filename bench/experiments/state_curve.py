@@ -15,6 +15,7 @@ from bench.load import apply_load
 from bench.results import Point, Record, Run, distinct
 from bench.sandbox import PATIENCE_SECONDS, Sandbox, wait_until
 
+BASE_KEYS = 100_000
 FILL_BURST = 8000
 SET = b"*3\r\n$3\r\nSET\r\n$%d\r\n%b\r\n$%d\r\n%b\r\n"
 
@@ -25,8 +26,12 @@ def measure(lab: Lab) -> None:
         " pipelined `SET` commands through a gateway, which then stops. The run overwrites those"
         " keys at random. Peak memory includes the filling."
     )
-    counts = lab.pick([10_000, 200_000], [10_000, 100_000, 300_000, 1_000_000, 3_000_000])
-    lab.take_turns([_entrant(lab, keys) for keys in counts], lab.repeats())
+    counts = lab.pick([10_000, BASE_KEYS], [10_000, BASE_KEYS, 1_000_000, 3_000_000])
+    points = lab.take_turns([_entrant(lab, keys) for keys in counts], lab.repeats(1, 3))
+    base = points[counts.index(BASE_KEYS)]
+    for point in points:
+        if point is not base:
+            lab.record.compare(point.labels | {"against": BASE_KEYS}, point, base)
 
 
 def _entrant(lab: Lab, keys: int) -> Entrant:

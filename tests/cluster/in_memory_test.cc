@@ -124,10 +124,11 @@ TEST_F(InMemory, AWrongKeyIsNamed) {
 TEST_F(InMemory, NodeOptionsReplaceOnlyWhatTheySet) {
   const Cluster cluster = Cluster::create(folder, {});
   overwrite(folder / "replica-1/local.toml",
-            "data_folder = 'disk'\nworker_threads = 5\nupgrade_without = [2]\n");
+            "data_folder = 'disk'\nworker_threads = 5\ncache_bytes = 2097152\nupgrade_without = [2]\n");
   const LocalSettings kept = local_settings_from(cluster, ReplicaId{1}, {});
   EXPECT_EQ(kept.data_folder, folder / "replica-1/disk");
   EXPECT_EQ(kept.worker_threads, 5U);
+  EXPECT_EQ(kept.cache_bytes, 2 * kMiB);
   EXPECT_EQ(kept.upgrade_without, std::vector{ReplicaId{2}});
 
   const LocalSettings set = local_settings_from(cluster, ReplicaId{1},
@@ -136,7 +137,8 @@ TEST_F(InMemory, NodeOptionsReplaceOnlyWhatTheySet) {
                                                  .client_listen = "[::1]:2",
                                                  .metrics_listen = "localhost:3",
                                                  .journal_bytes = kMiB,
-                                                 .worker_threads = 0,
+                                                 .cache_bytes = 3 * kMiB,
+.worker_threads = 0,
                                                  .protocol_level_max = 1,
                                                  .app_version_max = 7,
                                                  .upgrade_without = std::vector<std::uint32_t>()});
@@ -145,6 +147,7 @@ TEST_F(InMemory, NodeOptionsReplaceOnlyWhatTheySet) {
   EXPECT_EQ(set.client_listen.text(), "[::1]:2");
   EXPECT_EQ(set.metrics_listen.text(), "localhost:3");
   EXPECT_EQ(set.journal_bytes, kMiB);
+  EXPECT_EQ(set.cache_bytes, 3 * kMiB);
   EXPECT_EQ(set.worker_threads, 0U);
   EXPECT_EQ(set.offer_max, (Versions{1, 7}));
   EXPECT_THAT(set.upgrade_without, testing::IsEmpty());
@@ -160,6 +163,7 @@ TEST_F(InMemory, AWrongNodeOptionIsNamed) {
   refuses({.client_listen = "host:0"}, "client_listen");
   refuses({.metrics_listen = ":80"}, "metrics_listen");
   refuses({.journal_bytes = 1}, "journal_bytes");
+  refuses({.cache_bytes = kMiB - 1}, "cache_bytes");
   refuses({.worker_threads = 65}, "worker_threads");
   refuses({.protocol_level_max = 0}, "protocol_level_max");
   refuses({.app_version_max = 65536}, "app_version_max");

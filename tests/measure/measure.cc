@@ -36,13 +36,6 @@ TEST(Measure, ShortEpochsAgainstLong) {
   }
 }
 
-TEST(Measure, TotalOrderAgainstPartitioned) {
-  for (const char* app : {"noop", "kv"}) {
-    std::cout << app << ": ";
-    compare({"--app", app}, {"--app", app, "--order", "total"});
-  }
-}
-
 TEST(Measure, IdleCluster) {
   Trial trial({"--set", "epoch_timeout_ms=4000"});
   const double before = trial.cpu_seconds(0);

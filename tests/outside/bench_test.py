@@ -14,6 +14,7 @@ sys.path.append(str(ROOT))
 
 from bench import results, usage, wording  # noqa: E402
 from bench.experiments.limit import Costs  # noqa: E402
+from bench.experiments.peers import at_equal_latency  # noqa: E402
 from bench.failure import BadInput, Failure  # noqa: E402
 from bench.load import speed_figures  # noqa: E402
 from bench.peers_file import read_peers  # noqa: E402
@@ -105,6 +106,19 @@ class BenchFiles(unittest.TestCase):
         self.assertEqual(results.merge({"a": measured}, "a", skipped), {"a": measured})
         self.assertEqual(results.merge({}, "a", skipped), {"a": skipped})
 
+    def test_a_peer_is_compared_with_our_fastest_point_that_is_no_slower_to_answer(self):
+        def point(rate, wait):
+            made = Point({"rate": rate})
+            made.add(Run(figures={RATE: rate, "p50_ms": wait}))
+            return made
+
+        ours = [point(10, 2), point(300, 20), point(200, 30), point(900, 70), point_with(None)]
+        for wait, rate in ((1, 10), (19, 10), (20, 300), (69, 300), (500, 900)):
+            with self.subTest(wait):
+                chosen = at_equal_latency(ours, point(5, wait))
+                self.assertEqual([one.labels["rate"] for one in chosen], [rate])
+        self.assertEqual(at_equal_latency(ours, point_with(None)), [])
+
     def test_foreign_results_are_refused(self):
         for text in ("{", "[]", '{"format": 2}', '{"format": 1, "experiments": {"a": {}}}'):
             self.path.write_text(text)
@@ -133,12 +147,12 @@ class BenchFiles(unittest.TestCase):
 
 
 PEERS = """
-[[batched-4]]
+[[total-peak]]
 label = "steady"
 command = ["sh", "steady.sh", "{seconds}"]
 repeats_max = 1
 
-[[batched-4]]
+[[total-peak]]
 label = "broken"
 command = ["sh", "-c", "echo out of order >&2; exit 3"]
 """
@@ -170,7 +184,7 @@ class BenchRuns(Case):
     def test_a_failed_peer_stops_nothing_else(self):
         (self.folder / "peers.toml").write_text(PEERS)
         (self.folder / "steady.sh").write_text(STEADY)
-        flags = ("--peers", "peers.toml", "--cases", "batched-4", "--seconds", 0.5, "--repeats", 2)
+        flags = ("--peers", "peers.toml", "--cases", "total-peak", "--seconds", 0.5, "--repeats", 2)
         self.assertIn(
             "status 3: out of order", self.execute(*self.suite("peers", *flags), status=1)
         )

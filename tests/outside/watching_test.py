@@ -214,6 +214,7 @@ class LocalSettings(Case):
             ("log_level = 'loud'", "info or warning"),
             ("journal_bytes = 1", "journal_bytes"),
             ("worker_threads = 65", "worker_threads must be from 0 to 64"),
+            ("cache_bytes = 1000", "cache_bytes must be from 1048576 to"),
             ("worker_threads = -1", "worker_threads"),
             ("client_listen = '7400'", "HOST:PORT"),
         ]:
