@@ -124,7 +124,7 @@ Runtime::~Runtime() {
   try {
     journal_->seal();
     if (!thrown_) engine_.flush();
-  } catch (const Error&) {
+  } catch (const std::exception&) {
     // A disk failure has been reported already, and the journal is complete without these steps.
   }
 }

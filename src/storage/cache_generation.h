@@ -1,6 +1,5 @@
 #pragma once
 
-#include <algorithm>
 #include <optional>
 #include <span>
 #include <vector>
@@ -11,54 +10,43 @@ namespace fnf {
 
 // One half of the state cache. It only grows, until it is emptied as a whole. An entry is "dirty"
 // if the store behind the cache does not have it yet.
+//
+// Other threads may call find() during any call that changes no entry.
 class CacheGeneration {
  public:
-  explicit CacheGeneration(std::size_t bytes_max) : bytes_max_(bytes_max) {
-    entries_.reserve(bytes_max);
-  }
+  explicit CacheGeneration(std::size_t bytes_max);
 
   [[nodiscard]] std::optional<StateChange> find(ByteView key) const { return entries_.find(key); }
-
   // An empty generation has room for changes of any size.
-  [[nodiscard]] bool has_room_for(std::span<const StateChange> changes) const {
-    std::size_t bytes = entries_.bytes();
-    for (const StateChange& change : changes) bytes += WriteBuffer::bytes_of(change);
-    return bytes <= bytes_max_ || entries_.size() == 0;
-  }
+  [[nodiscard]] bool has_room_for(std::span<const StateChange> changes) const;
 
   void add_clean(const StateChange& entry) { entries_.write(entry); }
+  void add_dirty(std::span<const StateChange> changes);
+  // Records that the store has erased `ranges`. No entry may be dirty.
+  void note_erased(std::span<const KeyRange> ranges);
 
-  void add_dirty(std::span<const StateChange> changes) {
-    entries_.write_all(changes, [&](WriteBuffer::Number number) {
-      if (number >= is_dirty_.size()) is_dirty_.resize(2 * std::size_t{number} + 1);
-      if (!is_dirty_[number]) dirty_.push_back(number);
-      is_dirty_[number] = true;
-    });
-  }
+  // The sizes that the dirty entries had when they became dirty.
+  [[nodiscard]] std::size_t dirty_bytes() const { return dirty_bytes_; }
+  [[nodiscard]] std::vector<StateChange> dirty_entries() const { return entries_of(dirty_); }
+  // Calls `visit` for the dirty entries from `first` on, in key order, until it returns false.
+  void scan_dirty(ByteView first, const std::function<bool(const StateChange&)>& visit);
+  void mark_clean();
 
-  // Applies the dirty entries to `store` in one step. Other threads may call find() meanwhile.
-  void write_back(StateStore& store) {
-    if (dirty_.empty()) return;
-    std::vector<StateChange> changes;
-    changes.reserve(dirty_.size());
-    for (const WriteBuffer::Number number : dirty_) changes.push_back(entries_.change(number));
-    store.apply(changes);
-    for (const WriteBuffer::Number number : dirty_) is_dirty_[number] = false;
-    dirty_.clear();
-  }
-
-  // No entry may be dirty. The memory is kept for reuse, unless it has grown well past the limit,
-  // as it does when many small entries are followed by a few large ones.
-  void clear() {
-    entries_.clear();
-    if (entries_.touched_bytes() > bytes_max_ + bytes_max_ / 2) *this = CacheGeneration(bytes_max_);
-  }
+  void clear();
 
  private:
+  using Number = WriteBuffer::Number;
+
+  [[nodiscard]] std::vector<StateChange> entries_of(std::span<const Number> numbers) const;
+  void sort_dirty();
+
   std::size_t bytes_max_;
   WriteBuffer entries_;
-  std::vector<WriteBuffer::Number> dirty_;
+  // Only a scan sorts this list, so other work pays nothing for the order.
+  std::vector<Number> dirty_;
+  std::size_t sorted_ = 0;      // This many at its start are in key order.
   std::vector<bool> is_dirty_;  // By the entry's number.
+  std::size_t dirty_bytes_ = 0;
 };
 
 }  // namespace fnf

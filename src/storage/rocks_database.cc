@@ -9,6 +9,7 @@
 
 #include "fnf/error.h"
 #include "storage/rocks_damage.h"
+#include "storage/rocks_keep_tables.h"
 #include "storage/rocks_options.h"
 #include "storage/rocks_versions.h"
 #include "storage/state_store.h"
@@ -88,6 +89,7 @@ std::optional<Bytes> peek_rocks_store(const std::filesystem::path& folder, ByteV
 
 RocksDatabase::RocksDatabase(std::filesystem::path folder)
     : folder_(std::move(folder)), options_(rocks_options()) {
+  options_.env = table_keeping_env();
   options_.listeners.push_back(std::make_shared<StopOnError>());
   options_.max_bgerror_resume_count = 0;
   options_.avoid_flush_during_shutdown = true;  // The destructor flushes, if that is safe.
@@ -216,10 +218,15 @@ std::filesystem::path RocksDatabase::scratch_file() const {
   return folder_ / (std::string(kScratchPrefix) + "writes");
 }
 
-std::unique_ptr<rocksdb::SstFileWriter> RocksDatabase::table_writer(
-    const RocksFamily& family) const {
-  return std::make_unique<rocksdb::SstFileWriter>(rocksdb::EnvOptions(options_), options_,
-                                                  family.get(), /*invalidate_page_cache=*/false);
+std::unique_ptr<rocksdb::SstFileWriter> RocksDatabase::begin_table(
+    const RocksFamily& family, const std::filesystem::path& file) const {
+  // If RocksDB failed to remove this name, it is a hard link to a live table. Opening would empty
+  // it.
+  if (options_.env->FileExists(file).ok()) check("write", options_.env->DeleteFile(file));
+  auto table = std::make_unique<rocksdb::SstFileWriter>(
+      rocksdb::EnvOptions(options_), options_, family.get(), /*invalidate_page_cache=*/false);
+  check("write", table->Open(file));
+  return table;
 }
 
 rocksdb::Status RocksDatabase::ingest(const RocksFamily& family,
@@ -227,6 +234,7 @@ rocksdb::Status RocksDatabase::ingest(const RocksFamily& family,
   rocksdb::IngestExternalFileOptions options;
   options.move_files = true;
   options.write_global_seqno = false;
+  const KeepTables keep;
   return edit_manifest(*db_,
                        [&] { return db_->IngestExternalFile(family.get(), {table}, options); });
 }

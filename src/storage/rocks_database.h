@@ -58,8 +58,8 @@ class RocksDatabase {
   // The file in which the current state's next table is built. The next opening removes it if it is
   // left behind.
   [[nodiscard]] std::filesystem::path scratch_file() const;
-  [[nodiscard]] std::unique_ptr<rocksdb::SstFileWriter> table_writer(
-      const RocksFamily& family) const;
+  [[nodiscard]] std::unique_ptr<rocksdb::SstFileWriter> begin_table(
+      const RocksFamily& family, const std::filesystem::path& file) const;
   // Durably moves a finished table into a family.
   rocksdb::Status ingest(const RocksFamily& family, const std::filesystem::path& table);
 

@@ -30,6 +30,10 @@ constexpr Duration kReadingCredit = std::chrono::seconds(60);
 constexpr std::uint64_t kCompactionOutputBytesMax = 1024 * kMiB;
 constexpr std::uint64_t kSpareDiskBytes = 32 * kMiB;
 
+std::uint64_t cost_of(const StateChange& change) {
+  return kCostPerWrite + change.key.size() + change.value.value_or(ByteView()).size();
+}
+
 bool is_worth_compacting(std::uint64_t disk_bytes, std::uint64_t kept_bytes) {
   return disk_bytes >= kept_bytes + std::max(kDeadBytesMin, disk_bytes / kDeadShareDivisor);
 }
@@ -49,16 +53,17 @@ RocksReclaimer::~RocksReclaimer() {
   thread_.join();
 }
 
+void RocksReclaimer::note_load(std::span<const StateChange> changes) {
+  std::uint64_t total = 0;
+  for (const StateChange& change : changes) total += cost_of(change);
+  interval_bytes_ += total;
+}
+
 void RocksReclaimer::note_write(std::span<const KeyRange> erased,
                                 std::span<const StateChange> changes) {
-  std::uint64_t total = 0;
+  note_load(changes);
   std::uint64_t largest = 0;
-  for (const auto& [key, value] : changes) {
-    const std::uint64_t bytes = kCostPerWrite + key.size() + (value ? value->size() : 0);
-    total += bytes;
-    largest = std::max(largest, bytes);
-  }
-  interval_bytes_ += total;
+  for (const StateChange& change : changes) largest = std::max(largest, cost_of(change));
   const std::lock_guard lock(mutex_);
   writes_.entries += changes.size();
   writes_.largest_entry = std::max(writes_.largest_entry, largest);

@@ -33,6 +33,9 @@ class RocksReclaimer {
 
   // The store calls this after each write.
   void note_write(std::span<const KeyRange> erased, std::span<const StateChange> changes);
+  // Thread-safe. Counts changes that have not reached the store as load, which the work must yield
+  // to.
+  void note_load(std::span<const StateChange> changes);
   // Every snapshot must be taken here, because the reclaimer has to know which old values a
   // snapshot keeps on the disk.
   Snapshot take_snapshot();

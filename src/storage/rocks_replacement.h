@@ -58,9 +58,7 @@ class RocksReplacement final : public StateReplacement {
   }
 
   void begin_table() {
-    auto table = database_.table_writer(draft_.family);
-    check(table->Open(draft_.scratch_file));
-    table_ = std::move(table);
+    table_ = database_.begin_table(draft_.family, draft_.scratch_file);
     table_bytes_ = 0;
   }
 

@@ -79,6 +79,10 @@ class RocksStore final : public StateStore {
     reclaimer_.note_write({}, changes);
   }
 
+  void note_cached_write(std::span<const StateChange> changes) override {
+    reclaimer_.note_load(changes);
+  }
+
   void erase_and_apply(std::span<const KeyRange> ranges,
                        std::span<const StateChange> changes) override {
     rocksdb::ColumnFamilyHandle* const family = database_.current().get();
@@ -112,8 +116,7 @@ class RocksStore final : public StateStore {
   void add_table(std::span<const StateChange> changes) {
     database_.flush();
     const std::filesystem::path file = database_.scratch_file();
-    const auto table = database_.table_writer(database_.current());
-    database_.check("write", table->Open(file));
+    const auto table = database_.begin_table(database_.current(), file);
     visit_sorted(changes, [&](const StateChange& change) {
       database_.check("write", change.value ? table->Put(change.key, *change.value)
                                             : table->Delete(change.key));

@@ -77,6 +77,10 @@ class StateStore {
   virtual void erase_and_apply(std::span<const KeyRange> ranges,
                                std::span<const StateChange> changes);
 
+  // Thread-safe. Tells the store that a cache in front of it has taken these changes, so that it
+  // does not think itself idle.
+  virtual void note_cached_write(std::span<const StateChange> /*changes*/) {}
+
   // In the RocksDB store, the cost of a snapshot does not depend on the store's size.
   [[nodiscard]] virtual std::unique_ptr<StateSnapshot> snapshot() const = 0;
 

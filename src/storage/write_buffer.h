@@ -14,7 +14,8 @@ namespace fnf {
 
 // The hash table behind a Transaction and the state cache. It holds the latest change to each key,
 // and can roll back to a mark. Changes are numbered from 0 in the order in which their keys first
-// appeared. Views are valid until the next write, rollback or clear.
+// appeared. Views are valid until the next write, rollback or clear. They survive a swap once
+// reserve() has been called.
 class WriteBuffer {
  public:
   using Number = std::uint32_t;

@@ -127,7 +127,8 @@ TEST_F(CachedStoreTest, TheStoreOnlyEverHoldsAPrefixOfWholeSets) {
     }
     prefixes.push_back(model);
     ASSERT_EQ(cache_->get(gone), std::nullopt);
-    if (set % 97 == 0) {
+    if (set % 97 == 0) cache_->make_durable();
+    if (set % 3 == 0) {
       ASSERT_EQ(contents_of(*cache_), model);
     }
   }
@@ -136,6 +137,45 @@ TEST_F(CachedStoreTest, TheStoreOnlyEverHoldsAPrefixOfWholeSets) {
   for (const Contents& held : backing_.history)
     ASSERT_EQ(held, prefixes[std::stoi(held.at("last"))]);
   EXPECT_EQ(backing_.history.back(), model);
+}
+
+TEST(CachedStore, ScansMergeWhatItHoldsAndWriteNothing) {
+  Backing backing;
+  Contents model;
+  for (int key = 1000; key < 9000; key += 3)
+    put(*backing.store, std::to_string(key), model[std::to_string(key)] = "old");
+  const auto cache = make_cached_store(std::make_unique<BackingStore>(backing), 8 * kMiB);
+  std::mt19937 random(2);
+  const auto any_key = [&] { return std::to_string(1000 + random() % 8000); };
+  for (int round = 0; round < 60; ++round) {
+    for (int i = 0; i < 100; ++i) {
+      const Bytes key = any_key();
+      put(*cache, key, model[key] = std::to_string(round));
+      const Bytes gone = any_key();
+      cache->apply(std::array{StateChange{gone, std::nullopt}});
+      model.erase(gone);
+    }
+    const auto [first, end] = std::minmax({any_key(), any_key()});
+    const std::size_t wanted = 1 + random() % 1500;
+    std::vector<std::pair<Bytes, Bytes>> expected(model.lower_bound(first), model.lower_bound(end));
+    expected.resize(std::min(expected.size(), wanted));
+    std::vector<std::pair<Bytes, Bytes>> seen;
+    cache->scan(first, end, [&](ByteView key, ByteView value) {
+      seen.emplace_back(key, value);
+      return seen.size() < wanted;
+    });
+    ASSERT_EQ(seen, expected);
+  }
+  EXPECT_EQ(contents_of(*cache), model);
+  EXPECT_EQ(backing.changes, 0U);
+}
+
+// A snapshot has to wait for them.
+TEST(CachedStore, EvenALargeOneHoldsFewUnwrittenBytes) {
+  Backing backing;
+  const auto cache = make_cached_store(std::make_unique<BackingStore>(backing), 1024 * kMiB);
+  for (int key = 0; key < 100; ++key) put(*cache, std::to_string(key), Bytes(kMiB, 'v'));
+  EXPECT_EQ(backing.changes, 64U);
 }
 
 TEST_F(CachedStoreTest, AfterAFailedWriteNothingLaterReachesTheStore) {
@@ -162,6 +202,7 @@ TEST_F(CachedStoreTest, ForgetsWhatARangeOrAReplacementRemoves) {
   EXPECT_EQ(cache_->get("a"), std::nullopt);
   EXPECT_EQ(cache_->get("b"), "2");
   EXPECT_EQ(cache_->get("c"), "3");
+  EXPECT_EQ(backing_.reads, 1U);
 
   put(*cache_, "d", "4");
   const auto replacement = cache_->begin_replacement();
@@ -170,6 +211,29 @@ TEST_F(CachedStoreTest, ForgetsWhatARangeOrAReplacementRemoves) {
   EXPECT_EQ(cache_->get("a"), "5");
   EXPECT_EQ(cache_->get("b"), std::nullopt);
   EXPECT_EQ(contents_of(*cache_), (Contents{{"a", "5"}}));
+}
+
+// The cache is small, so a key often has different values in its two generations.
+TEST_F(CachedStoreTest, ErasedRangesNeverBringAnOldValueBack) {
+  std::mt19937 random(3);
+  const auto any_key = [&] { return std::to_string(10 + random() % 30); };
+  Contents model;
+  for (int step = 0; step < 3000; ++step) {
+    const Bytes key = any_key();
+    const Bytes value = std::to_string(step) + Bytes(random() % 2000, 'v');
+    if (step % 5 == 0) {
+      const Bytes first = any_key();
+      const Bytes end = std::to_string(std::stoi(first) + 2);
+      cache_->erase_and_apply(std::array{KeyRange{first, end}},
+                              std::array{StateChange{key, value}});
+      model.erase(model.lower_bound(first), model.lower_bound(end));
+    } else {
+      put(*cache_, key, value);
+    }
+    model[key] = value;
+    const Bytes read = any_key();
+    ASSERT_EQ(cache_->get(read), model.contains(read) ? std::optional(model[read]) : std::nullopt);
+  }
 }
 
 // Each thread has its own keys, as each runner of execution has.

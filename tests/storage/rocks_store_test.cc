@@ -2,7 +2,9 @@
 
 #include <array>
 #include <csignal>
+#include <fstream>
 
+#include "storage/cached_store.h"
 #include "storage/state_store.h"
 #include "storage/support.h"
 
@@ -43,6 +45,18 @@ TEST(RocksStore, ADroppedReplacementLeavesNothing) {
   const ScratchFolder folder;
   fill(*open_rocks_store(folder.path())->begin_replacement());
   EXPECT_LT(bytes_in(folder.path()), kMiB);
+}
+
+TEST(RocksStore, ALeftoverScratchFileIsNeverWrittenTo) {
+  const ScratchFolder folder;
+  const ScratchFolder elsewhere;
+  const auto store = open_rocks_store(folder.path());
+  const std::filesystem::path table = elsewhere.path() / "table";
+  std::ofstream(table) << "live";
+  std::filesystem::create_hard_link(table, folder.path() / "incoming-writes");
+  put(*store, "large", Bytes(9 * kMiB, 'v'));
+  EXPECT_FALSE(std::filesystem::exists(folder.path() / "incoming-writes"));
+  EXPECT_EQ(std::filesystem::file_size(table), 4U);
 }
 
 void replace_and_die(const std::filesystem::path& folder, bool install) {
@@ -108,6 +122,7 @@ TEST(RocksStoreDeathTest, AFullDiskFailsEveryWriteAndIsNoDamage) {
 void write_a_table_and_die(const std::filesystem::path& folder) {
   const auto store = open_rocks_store(folder);
   store->apply(std::array<StateChange, 3>{{{"erased", "1"}, {"kept", "2"}, {"replaced", "3"}}});
+  store->make_durable();  // RocksDB itself would flush a memtable that overlaps the table.
   const auto snapshot = store->snapshot();
   put(*store, "~after the table's keys", "4");
   const Bytes large(5 * kMiB, 'v');
@@ -131,6 +146,22 @@ TEST(RocksStoreDeathTest, ALargeSetIsDurableTogetherWithAllEarlierOnes) {
     std::_Exit(seen == "2vv54" ? 0 : 1);
   };
   EXPECT_EXIT(check(), testing::ExitedWithCode(0), "");
+}
+
+void snapshot_a_cache_and_die(const std::filesystem::path& folder) {
+  const auto cache = make_cached_store(open_rocks_store(folder), kMiB);
+  put(*cache, "before", "1");
+  const auto snapshot = cache->snapshot();
+  cache->make_last_snapshot_durable();
+  std::raise(SIGKILL);
+}
+
+// The journal is pruned on this promise.
+TEST(RocksStoreDeathTest, WhatACacheHeldAtItsLastSnapshotCanBeMadeDurable) {
+  const ScratchFolder folder;
+  EXPECT_EXIT(snapshot_a_cache_and_die(folder.path()), testing::KilledBySignal(SIGKILL), "");
+  EXPECT_EXIT(std::_Exit(open_rocks_store(folder.path())->get("before") == "1" ? 0 : 1),
+              testing::ExitedWithCode(0), "");
 }
 
 // Enough to fill several memtables, so that some sets reach the disk and the last ones do not.
