@@ -46,6 +46,10 @@ struct ReceiptClaim {
 
 // A finished call whose callback has yet to run.
 struct Completion {
+  Completion() = default;
+  Completion(Client::Callback&& callback, Result&& outcome, std::size_t bytes)
+      : done(std::move(callback)), result(std::move(outcome)), request_bytes(bytes) {}
+
   Client::Callback done;
   Result result;
   std::size_t request_bytes = 0;
@@ -59,9 +63,10 @@ constexpr const char* kDidNotExecute = "; the request did not execute";
 constexpr const char* kCallerHasGone = "its connection was closed while it waited";
 
 // Finishes `call` with `result`. The call loses its request and its callback.
-inline void complete(Call& call, Result result, Completions& completions) {
-  const std::size_t bytes = std::exchange(call.request, {}).size();
-  completions.push_back({std::exchange(call.done, nullptr), std::move(result), bytes});
+inline void complete(Call& call, Result&& result, Completions& completions) {
+  const Bytes request = std::move(call.request);
+  call.request.clear();
+  completions.emplace_back(std::exchange(call.done, nullptr), std::move(result), request.size());
 }
 
 }  // namespace fnf

@@ -83,7 +83,7 @@ class Client::Impl {
 
   [[nodiscard]] bool in_callback() const { return loop_.in_loop_thread(); }
 
-  void submit(Call call) {
+  void submit(Call&& call) {
     if (!call.done) call.done = [](const Result& /*result*/) {};
     const bool inside = in_callback();
     bool wake = false;

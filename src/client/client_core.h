@@ -43,7 +43,7 @@ class ClientCore {
   static constexpr Duration kTickInterval = std::chrono::milliseconds(20);
 
   // `call.done` must not be empty.
-  void submit(Call call) { router_.submit(std::move(call)); }
+  void submit(Call&& call) { router_.submit(std::move(call)); }
   void on_connected(ReplicaId replica);
   void on_disconnected(ReplicaId replica, std::string reason);
   void on_frame(Instant now, ReplicaId from, ByteView frame);

@@ -25,7 +25,7 @@ Router::Router(const Membership& members, const Application& application, const 
       completions_(completions),
       queues_(members.buckets()) {}
 
-void Router::submit(Call call) {
+void Router::submit(Call&& call) {
   call.order = submitted_++;
   call.writes = !is_read_only(application_, call.request);
   call.needs_slot = call.writes || call.receipt;
@@ -34,7 +34,7 @@ void Router::submit(Call call) {
 
 // If the client's application is older than the cluster's, the client routes by the newest version
 // that it knows (rule N6).
-void Router::route(Call call) {
+void Router::route(Call&& call) {
   const auto refuse = [&](std::string error) {
     complete(call, {Outcome::not_executed, {}, std::move(error)}, completions_);
   };

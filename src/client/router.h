@@ -26,7 +26,7 @@ class Router {
   Reader reader;
   LaneChoice lanes;
 
-  void submit(Call call);
+  void submit(Call&& call);
   // Passes on the held calls that need wait no longer. While the client is not `ready`, it cannot
   // tell which way is right, so all new calls are held.
   void advance(Instant now, bool ready);
@@ -52,7 +52,7 @@ class Router {
     }
   };
 
-  void route(Call call);
+  void route(Call&& call);
   void hold(BucketId home, Call call, bool first = false);
   // These two return whether they have taken the call.
   bool try_to_read(BucketId home, Call& call);

@@ -1,12 +1,25 @@
 #include "client/stream.h"
 
 #include <algorithm>
+#include <bit>
 
 #include "protocol/messages/results.h"
 
 namespace fnf {
+namespace {
 
-std::uint64_t Stream::submit(Call call) {
+// Under load the waiting calls do not fit the processor's cache, so loops fetch them a little
+// early.
+constexpr std::size_t kPrefetchedCalls = 12;
+
+void prefetch(const Call& call) {
+  __builtin_prefetch(&call.request);
+  __builtin_prefetch(&call.deadline);
+}
+
+}  // namespace
+
+std::uint64_t Stream::submit(Call&& call) {
   next_deadline_ = std::min(next_deadline_, call.deadline);
   unsent_bytes_ += call.request.size();
   call.ticket = ++tickets_;
@@ -98,9 +111,11 @@ Bytes Stream::make_body(Instant now) {
   BundleHead head{session_, answered_, bundled_end(), 0};
   const std::size_t end = sendable();
   Bytes requests;
+  requests.reserve(std::min(unsent_bytes_ + 2 * calls_.size(), bundle_bytes_max()));
   for (std::size_t at = head.first - answered_;
        at < end && head.count < settings.batch_requests_max; ++at, ++head.count) {
     const Call& call = calls_[at];
+    if (at + kPrefetchedCalls < end) prefetch(calls_[at + kPrefetchedCalls]);
     const std::size_t bytes = requests.size() + call.request.size() + kRequestOverheadBytesMax;
     // A receipt reveals its whole bundle, so a request that wants one gets a bundle of its own.
     if (head.count > 0 && (bytes > bundle_bytes_max() || call.receipt || calls_[at - 1].receipt))
@@ -139,7 +154,10 @@ void Stream::deliver(ByteView results, Completions& completions) {
   ByteReader reader(results);
   const ResultsHead head = read_results_head(reader);
   unacknowledged_bytes_ += results.size();
+  completions.reserve(
+      std::bit_ceil(completions.size() + std::min<std::size_t>(head.count, numbered_)));
   for (std::uint32_t i = 0; i < head.count && numbered_ > 0; ++i) {
+    if (calls_.size() > kPrefetchedCalls) prefetch(calls_[kPrefetchedCalls]);
     const auto [kind, reply] = next_result(reader);
     if (Call& call = calls_.front(); call.done) {
       complete(call,

@@ -33,7 +33,7 @@ class Stream {
   [[nodiscard]] BucketId bucket() const { return session_.bucket; }
 
   // Returns the call's ticket.
-  std::uint64_t submit(Call call);
+  std::uint64_t submit(Call&& call);
   // Whether the call with this ticket, or an earlier one, might still execute. That includes a call
   // that has ended as unknown.
   [[nodiscard]] bool has_open(std::uint64_t ticket) const {

@@ -7,8 +7,8 @@ namespace {
 
 constexpr std::size_t kRunnersMax = 16;
 // A flush is a single write to the store, and the runner executes nothing meanwhile. This limit
-// keeps that pause short.
-constexpr std::size_t kRunnerBufferBytesMax = 8 * kMiB;
+// keeps that pause short, and lets the buffer stay in the processor's cache.
+constexpr std::size_t kRunnerBufferBytesMax = 1 * kMiB;
 // The limit on queued replies, which the runners that work in parallel share, and the least that
 // each runner gets.
 constexpr std::size_t kReplyBytes = 32 * kMiB;

@@ -21,7 +21,7 @@ class Executor {
  public:
   // The size of all the runners' write buffers together. A key that is overwritten while it is
   // buffered reaches the store only once.
-  static constexpr std::size_t kBufferBytes = 32 * kMiB;
+  static constexpr std::size_t kBufferBytes = 16 * kMiB;
 
   Executor(const Membership& members, const Application& application, StateStore& store,
            Workers& workers = no_workers(), std::size_t buffer_bytes = kBufferBytes);

@@ -31,7 +31,7 @@ TEST(Linger, BacksOffForASingleRequestToo) {
     EXPECT_FALSE(linger.holds(kCommit, 1));
     linger.begin(kCommit, 10ms, 1, 1);
     waits += linger.holds(kCommit, 1) ? 1 : 0;
-    EXPECT_FALSE(linger.holds(kCommit + 10ms, 1));
+    EXPECT_FALSE(linger.holds(kCommit + 20ms, 1));
   }
   EXPECT_EQ(waits, 10);
 }
@@ -58,8 +58,8 @@ TEST(Linger, EndsWhenMostOfTheAnsweredRequestsHaveSuccessors) {
   EXPECT_FALSE(linger.holds(kCommit + 1ms, 1));
 }
 
-TEST(Linger, LastsNoLongerThanTheSlotDidOrTheLimit) {
-  for (const auto& [took, wait] : {std::pair(10ms, 10ms), std::pair(5000ms, 100ms)}) {
+TEST(Linger, LastsNoLongerThanTwoSlotsOrTheLimit) {
+  for (const auto& [took, wait] : {std::pair(10ms, 20ms), std::pair(5000ms, 100ms)}) {
     Linger linger(100ms);
     linger.begin(kCommit, took, 80, 0);
     EXPECT_EQ(linger.end(), kCommit + wait);
@@ -75,7 +75,7 @@ TEST(Linger, BecomesRareWhileItIsInVainAndResumesOnceItPays) {
     for (int slot = 0; slot < 160; ++slot) {
       linger.begin(kCommit, 10ms, 90, 0);
       waits += linger.holds(kCommit, 1) ? 1 : 0;
-      EXPECT_FALSE(linger.holds(kCommit + 10ms, returning));
+      EXPECT_FALSE(linger.holds(kCommit + 20ms, returning));
     }
     return waits;
   };

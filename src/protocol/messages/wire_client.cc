@@ -1,8 +1,13 @@
+#include "base/overloaded.h"
 #include "protocol/messages/wire.h"
 #include "protocol/messages/wire_fields.h"
 
 namespace fnf {
 namespace {
+
+std::size_t varint_bytes(std::uint64_t value) {
+  return google::protobuf::io::CodedOutputStream::VarintSize64(value);
+}
 
 using wire::read_array;
 using wire::require;
@@ -31,12 +36,17 @@ void write(const Hello& hello, pb::ClientMessage& out) {
   out.mutable_hello()->set_instance(Bytes(view(hello.instance)));
 }
 
-void write(const Submit& submit, pb::ClientMessage& out) {
-  pb::Submit* body = out.mutable_submit();
-  body->set_epoch(raw(submit.epoch));
-  body->set_broadcast(submit.broadcast);
-  ByteWriter bundles(*body->mutable_bundles());
-  for (const SharedBytes& bundle : submit.bundles) bundles.sized(bundle.view());
+Bytes encode_submit(const Submit& submit) {
+  pb::Submit body;
+  body.set_epoch(raw(submit.epoch));
+  body.set_broadcast(submit.broadcast);
+  std::size_t size = 0;
+  for (const SharedBytes& bundle : submit.bundles)
+    size += varint_bytes(bundle.size()) + bundle.size();
+  Bytes out = wire::begin_with_last_field(pb::ClientMessage::kSubmitFieldNumber, body,
+                                          pb::Submit::kBundlesFieldNumber, size);
+  for (const SharedBytes& bundle : submit.bundles) ByteWriter(out).sized(bundle.view());
+  return out;
 }
 
 Submit read(const pb::Submit& in) {
@@ -215,10 +225,16 @@ ReceiptAnswer read_receipt_answer(ByteView bytes) {
   return {place, Bytes(body.rest())};
 }
 
-void write(const ReadAnswers& all, pb::ServerMessage& out) {
-  ByteWriter body(*out.mutable_read_answers());
+Bytes encode_answers(const ReadAnswers& all) {
+  std::size_t size = 0;
   for (const ReadAnswer& answer : all.answers)
-    body.varint(answer.id).u8(raw(answer.kind)).sized(answer.body);
+    size += varint_bytes(answer.id) + 1 + varint_bytes(answer.body.size()) + answer.body.size();
+  Bytes out;
+  out.reserve(wire::kVarintBytesMax + size);
+  wire::begin_field(out, pb::ServerMessage::kReadAnswersFieldNumber, size);
+  for (const ReadAnswer& answer : all.answers)
+    ByteWriter(out).varint(answer.id).u8(raw(answer.kind)).sized(answer.body);
+  return out;
 }
 
 ReadAnswers read_answers(ByteView bytes) {
@@ -251,17 +267,24 @@ ServerMessage read(const pb::ServerMessage& in) {
   throw wire::Malformed{};
 }
 
-template <class Proto, class Variant>
-SharedBytes encode_as(const Variant& message) {
+template <class Proto>
+constexpr auto encode_as = [](const auto& body) {
   Proto out;
-  std::visit([&](const auto& body) { write(body, out); }, message);
-  return SharedBytes(out.SerializeAsString());
-}
+  write(body, out);
+  return out.SerializeAsString();
+};
 
 }  // namespace
 
-SharedBytes encode(const ClientMessage& message) { return encode_as<pb::ClientMessage>(message); }
-SharedBytes encode(const ServerMessage& message) { return encode_as<pb::ServerMessage>(message); }
+SharedBytes encode(const ClientMessage& message) {
+  const auto submit = [](const Submit& body) { return encode_submit(body); };
+  return SharedBytes(std::visit(Overloaded{submit, encode_as<pb::ClientMessage>}, message));
+}
+
+SharedBytes encode(const ServerMessage& message) {
+  const auto answers = [](const ReadAnswers& body) { return encode_answers(body); };
+  return SharedBytes(std::visit(Overloaded{answers, encode_as<pb::ServerMessage>}, message));
+}
 
 Bytes encode(const Greeting& greeting) {
   pb::Greeting out;

@@ -17,6 +17,8 @@ namespace fnf::wire {
 // Thrown by the readers below, and caught by parse().
 struct Malformed {};
 
+constexpr std::size_t kVarintBytesMax = 10;
+
 inline void require(bool condition) {
   if (!condition) throw Malformed{};
 }
@@ -53,6 +55,27 @@ auto read_packed(ByteView bytes, ReadItem read_item) {
 template <class Id, class Field>
 void write_ids(const std::vector<Id>& ids, Field* field) {
   for (const Id id : ids) field->Add(raw(id));
+}
+
+// Protobuf would copy a large field twice: into the message, and then into its encoding. So the few
+// messages that carry requests or replies in bulk are finished by hand, with these two functions.
+// The first appends what precedes the `size` bytes of a field of bytes or of a nested message.
+inline void begin_field(Bytes& out, int number, std::size_t size) {
+  constexpr std::uint64_t kLengthDelimited = 2;
+  ByteWriter(out).varint(static_cast<std::uint64_t>(number) << 3U | kLengthDelimited).varint(size);
+}
+
+// Begins a message whose field `outer` is `body`, followed by the field `inner` of `size` bytes.
+// The caller appends those bytes. The result is what Protobuf itself would write.
+inline Bytes begin_with_last_field(int outer, const google::protobuf::MessageLite& body, int inner,
+                                   std::size_t size) {
+  Bytes head = body.SerializeAsString();
+  if (size > 0) begin_field(head, inner, size);
+  Bytes out;
+  out.reserve(kVarintBytesMax + head.size() + size);
+  begin_field(out, outer, head.size() + size);
+  out += head;
+  return out;
 }
 
 void write(const Slot& slot, pb::Slot* out);

@@ -1,3 +1,4 @@
+#include "base/overloaded.h"
 #include "crypto/quorum_scheme.h"
 #include "protocol/messages/wire.h"
 #include "protocol/messages/wire_fields.h"
@@ -11,11 +12,14 @@ using wire::require;
 using wire::write;
 using wire::write_ids;
 
-void write(const Batch& batch, pb::Message& out) {
-  pb::Batch* body = out.mutable_batch();
-  write(batch.header, body->mutable_header());
-  write_ids(batch.cut, body->mutable_cut());
-  body->set_bundles(Bytes(batch.bundles.view()));
+Bytes encode_batch(const Batch& batch) {
+  pb::Batch body;
+  write(batch.header, body.mutable_header());
+  write_ids(batch.cut, body.mutable_cut());
+  Bytes out = wire::begin_with_last_field(pb::Message::kBatchFieldNumber, body,
+                                          pb::Batch::kBundlesFieldNumber, batch.bundles.size());
+  out += batch.bundles.view();
+  return out;
 }
 
 Batch take(pb::Batch& in) {
@@ -166,9 +170,13 @@ Message take(pb::Message& in) {
 }  // namespace
 
 SharedBytes encode(const Message& message) {
-  pb::Message out;
-  std::visit([&](const auto& body) { write(body, out); }, message);
-  return SharedBytes(out.SerializeAsString());
+  const auto encode_other = [](const auto& body) {
+    pb::Message out;
+    write(body, out);
+    return out.SerializeAsString();
+  };
+  const auto batch = [](const Batch& body) { return encode_batch(body); };
+  return SharedBytes(std::visit(Overloaded{batch, encode_other}, message));
 }
 
 std::optional<Message> decode_message(ByteView bytes) {

@@ -31,16 +31,25 @@ bool Leader::pipeline_open() const {
   return uncommitted_.size() < core_.members.settings.pipeline_batches;
 }
 
+// Whether so much is waiting that the fixed cost of a slot, which grows as n², hardly matters. Such
+// a batch is at least as large as those in flight together, so they stay few.
+bool Leader::worth_a_slot() const {
+  const std::size_t replicas = core_.members.size();
+  const std::size_t enough = std::max(kSlotCostBytes * replicas * replicas, uncommitted_bytes_);
+  return mempool_.fills_a_batch() || mempool_.bytes_of_clients() >= enough;
+}
+
 // Rule L1. An idle lane proposes at once, so batches grow only while earlier ones are in flight.
 bool Leader::requests_due(std::size_t room) const {
   if (!mempool_.has_any_for(room)) return false;
-  const bool full = room >= kRoomForFullMin && mempool_.fills_a_batch();
-  return (pipeline_open() || (full && uncommitted_bytes_ < kUncommittedBytesMax)) &&
+  const bool large = room >= kRoomForLargeMin && worth_a_slot();
+  return (pipeline_open() || (large && uncommitted_bytes_ < kUncommittedBytesMax)) &&
          lane_.filled_slots() < lane_.quota();
 }
 
 bool Leader::lingers(Instant now, std::size_t room) {
-  if (mempool_.is_pressing(room) || !linger_.holds(now, mempool_.requests_of_clients()))
+  if (mempool_.is_pressing(room) || worth_a_slot() ||
+      !linger_.holds(now, mempool_.requests_of_clients()))
     return false;
   ask_.wake_at(linger_.end());
   return true;

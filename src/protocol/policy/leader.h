@@ -27,10 +27,12 @@ class Leader {
   [[nodiscard]] SlotIndex announced() const;
 
  private:
-  // Full batches are proposed without waiting, until this many bytes are uncommitted. They also
+  // Times n², this many bytes cost about as much as the votes on a slot do.
+  static constexpr std::size_t kSlotCostBytes = 4 * kKiB;
+  // Large batches are proposed without waiting, until this many bytes are uncommitted. They also
   // need this much room, or they would get ever smaller.
   static constexpr std::size_t kUncommittedBytesMax = 4 * kMiB;
-  static constexpr std::size_t kRoomForFullMin = 512 * kKiB;
+  static constexpr std::size_t kRoomForLargeMin = 512 * kKiB;
 
   struct Proposal {
     RecordId record{};
@@ -42,6 +44,7 @@ class Leader {
   [[nodiscard]] bool was_paused(Instant now) const;
   bool has_priority(Instant now, ReplicaId forwarder, const Bundle& bundle);
   [[nodiscard]] bool pipeline_open() const;
+  [[nodiscard]] bool worth_a_slot() const;
   [[nodiscard]] bool requests_due(std::size_t room) const;
   [[nodiscard]] Cut next_cut() const;
   bool lingers(Instant now, std::size_t room);

@@ -15,7 +15,8 @@ class Linger {
   explicit Linger(Duration longest) : longest_(longest) {}
 
   // Called when our batch of `answered` requests has committed. The slot `took` that long, and
-  // `waiting` requests are in the mempool already.
+  // `waiting` requests are in the mempool already. The way from a commit through execution and the
+  // clients back to us can be longer than the slot.
   void begin(Instant now, Duration took, std::size_t answered, std::size_t waiting) {
     if (answered == 0) return;
     if (skips_left_ > 0) {
@@ -23,7 +24,7 @@ class Linger {
       return;
     }
     active_ = true;
-    end_ = now + std::min(took, longest_);
+    end_ = now + std::min(2 * took, longest_);
     enough_ = waiting + answered - answered / 8;
     worthwhile_ = waiting + answered - answered / 3;
   }

@@ -40,6 +40,7 @@ class Mempool {
   [[nodiscard]] bool fills_a_batch() const;
 
   [[nodiscard]] std::size_t requests_of_clients() const { return of_clients_.requests; }
+  [[nodiscard]] std::size_t bytes_of_clients() const { return of_clients_.bytes; }
   // Whether a batch would gain nothing by waiting for more, or a timed bundle must not wait.
   [[nodiscard]] bool is_pressing(std::size_t room) const {
     return !timed_.empty() || fills_a_batch() || of_clients_.weight() >= room;
