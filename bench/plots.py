@@ -104,7 +104,8 @@ def legend(axes: Axes) -> None:
 def latency_by_throughput(axes: Axes, points: list[Point]) -> None:
     """A curve for each system, which is what precedes the first comma of a point's label."""
     curves: dict[str, list[Point]] = {}
-    for point in sorted((one for one in points if one.summary), key=lambda p: p.median("p50_ms")):
+    measured = [point for point in points if point.summary]
+    for point in sorted(measured, key=lambda one: one.median("requests_per_second")):
         curves.setdefault(str(point.labels["system"]).split(",")[0], []).append(point)
     for system in sorted(curves, key=lambda name: (name != "fnf", name)):
         rates, waits = (

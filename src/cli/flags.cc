@@ -215,6 +215,9 @@ void declare(CLI::App& app, SimCommand& command) {
       ->transform(between(0, 1e19));
   add_cluster_flags(app, command.cluster);
   app.remove_option(app.get_option("--app"));  // The checkers need the simulator's own application.
+  app.get_option("--preset")
+      ->description("Start from the paper's settings, or from those of fnf init")
+      ->type_name("paper|shipped");
   app.add_option("--adversary", command.adversary, "How faulty replicas behave (default none)")
       ->type_name("NAME");
   app.add_flag("--faults", command.faults, "Inject crashes, partitions and disk faults");
@@ -237,9 +240,9 @@ void declare(CLI::App& app, SimCommand& command) {
       "One run saturates the cluster and measures it. Without a preset it starts from batches of\n"
       "one request and short timeouts; --trace shows the settings. In a sweep each seed picks its\n"
       "own cluster, load and faults, and with --adversary all its adversary.\n\n"
-      "Adversaries: none, silent, hang, equivocate, twins, censor, slow, spam, starve, "
-      "bad-shares,\n"
-      "bad-primary, bad-sync, bad-client, mixed.\n\n"
+      "Adversaries: none, silent, hang, equivocate, twins, censor, slow, spam, starve,\n"
+      "bad-shares, bad-primary, bad-sync, bad-client, limp, churn, scatter, private-commit,\n"
+      "stuff-score, heavy-signatures, heavy-parse, heavy-reads, mixed.\n\n"
       "Exit status: 0 no violation, 1 a violation, 2 error.");
 }
 

@@ -9,6 +9,15 @@
 namespace fnf::cli {
 namespace {
 
+// The preset "shipped" is the simulator's own, since real clusters have those settings anyway.
+ClusterOptions cluster_of(const SimCommand& command) {
+  launch::ClusterWishes wishes = command.cluster;
+  if (wishes.preset == sim::kShippedPreset) wishes.preset.clear();
+  ClusterOptions options = launch::to_options(wishes);
+  options.preset = command.cluster.preset;
+  return options;
+}
+
 // Prints the same facts as the JSON, one to a line.
 void print_table(const Json& json) {
   std::vector<std::vector<std::string>> rows;
@@ -39,7 +48,7 @@ std::ostream* trace_stream(const SimCommand& command) {
 }
 
 Json run_once(const SimCommand& command, std::string* page) {
-  const sim::RunOptions options{command.seed,        launch::to_options(command.cluster),
+  const sim::RunOptions options{command.seed,        cluster_of(command),
                                 command.adversary,   command.faults,
                                 command.real_crypto, command.link_megabits,
                                 command.payload,     command.roaming,

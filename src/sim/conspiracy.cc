@@ -43,6 +43,11 @@ class Conspiracy::Member final : public Hands {
                         encode(ClientMessage(Submit{epoch, false, {std::move(bundle)}})));
   }
 
+  void slow_down(std::uint32_t factor, Instant end) {
+    testbed_.replica(traitor.self).processor().slow_down(factor, end);
+    if (factor > 1) traitor.fire();
+  }
+
   Traitor traitor;
   const Conduct* conduct = nullptr;
   Instant next_change;
@@ -81,6 +86,8 @@ void Conspiracy::tick(World& world) {
       member->conduct->teach(traitor);
       member->next_change = world.timeline.now() + traitor.plot.random.up_to(4 * traitor.timeout());
     }
+    if (const std::optional<std::uint32_t> slowdown = member->conduct->slowdown)
+      member->slow_down(*slowdown, world.timeline.now() + 2 * interval);
     traitor.on_tick();
   }
   for (const auto& [id, member] : members_) {

@@ -22,6 +22,7 @@ constexpr Duration hash(std::size_t bytes) { return Duration(bytes * 659'000 / (
 
 // Estimates.
 constexpr Duration kFrame = microseconds(4);  // To send or receive one, apart from its bytes.
+constexpr Duration kParsedField = std::chrono::nanoseconds(60);
 constexpr Duration kStageRun = microseconds(2);
 constexpr Duration kRequest = microseconds(2);  // To route, execute and answer one.
 constexpr Duration kWakeMax = microseconds(40);

@@ -12,6 +12,8 @@ namespace {
 
 constexpr ByteView kCounterKey = "counter";
 constexpr ByteView kCounterVersionKey = "counter-version";
+constexpr ByteView kHeavyKey = "heavy";
+constexpr std::uint8_t kHeavyMark = 'h';
 constexpr std::uint8_t kGuestMark = 'g';
 constexpr std::uint8_t kReadMark = 'r';
 
@@ -23,6 +25,7 @@ Increment decode(ByteView bytes) {
                       static_cast<std::uint32_t>(bytes.size()), reader.u32()};
   const std::uint8_t mark = reader.u8();
   if (mark == kGuestMark) increment.guest_request = reader.sized();
+  if (mark == kHeavyMark) increment.heavy_bytes = reader.u32();
   increment.reads = mark == kReadMark;
   return increment;
 }
@@ -34,12 +37,18 @@ Bytes Increment::encode() const {
   ByteWriter(bytes).u64(request).u32(bucket).u8(fails ? 1 : 0).u32(reply_bytes);
   if (guest_request) ByteWriter(bytes).u8(kGuestMark).sized(*guest_request);
   if (reads) ByteWriter(bytes).u8(kReadMark);
+  if (heavy_bytes > 0) ByteWriter(bytes).u8(kHeavyMark).u32(heavy_bytes);
   pad(bytes, request_bytes);
   return bytes;
 }
 
 std::string CounterApplication::execute(const Request& request, State& state) const {
   Increment increment = decode(request.data);
+  if (increment.heavy_bytes > 0) {
+    if (!state.get(kHeavyKey)) state.put(kHeavyKey, Bytes(increment.heavy_bytes, 'h'));
+    if (heavy_listener_) heavy_listener_(increment.heavy_bytes);
+    return {};
+  }
   if (increment.reads) {
     if (increment.fails) throw std::runtime_error("a read failed");
     Bytes reply = state.get(kCounterKey).value_or(Bytes(sizeof(std::uint64_t), '\0'));

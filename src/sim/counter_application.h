@@ -19,6 +19,8 @@ struct Increment {
   std::uint32_t reply_bytes = 0;
   std::optional<Bytes> guest_request;
   bool reads = false;  // If set, the request only returns the counter.
+  // If not 0, the request leaves the counter alone, and reads a value of this size.
+  std::uint32_t heavy_bytes = 0;
 
   [[nodiscard]] Bytes encode() const;
 };
@@ -38,6 +40,10 @@ class CounterApplication final : public Application {
   // Plants a bug: from now on the application counts in twos in this bucket.
   void miscount(std::uint32_t bucket) { miscounted_ = bucket; }
 
+  void on_heavy_read(std::function<void(std::size_t bytes)> listener) {
+    heavy_listener_ = std::move(listener);
+  }
+
   void upgrade_to(std::uint32_t version) { newest_version_ = version; }
 
   [[nodiscard]] std::uint32_t newest_app_version() const override { return newest_version_; }
@@ -48,6 +54,7 @@ class CounterApplication final : public Application {
 
  private:
   Listener listener_;
+  std::function<void(std::size_t)> heavy_listener_;
   Guest* guest_;
   std::uint32_t newest_version_ = 1;
   std::optional<std::uint32_t> miscounted_;

@@ -27,6 +27,13 @@ class Processor {
   void charge(Duration cost) { charged_ += cost; }
   void when_done(Action action) { results_.push_back(std::move(action)); }
 
+  // Work that shares the core with all the rest, as a thread of its own would: it runs in short
+  // slices, after earlier work of this kind. `then` follows it.
+  void in_background(Duration cost, Action then) {
+    background_.emplace_back(cost, std::move(then));
+    if (background_.size() == 1) enqueue([this] { run_slice(); });
+  }
+
   // These inject faults. A new pause or slow-down replaces the previous one.
   void pause_until(Instant end) {
     paused_until_ = end;
@@ -48,6 +55,7 @@ class Processor {
   // Drops all waiting work, and accepts new work again.
   void restart() {
     waiting_.clear();
+    background_.clear();
     results_.clear();
     stopped_ = false;
   }
@@ -59,6 +67,20 @@ class Processor {
   }
 
  private:
+  void run_slice() {
+    constexpr Duration kSlice = std::chrono::milliseconds(2);
+    while (!background_.empty() && charged_ < kSlice) {
+      auto& [left, then] = background_.front();
+      const Duration part = std::min(left, kSlice - charged_);
+      charge(part);
+      if ((left -= part) > Duration(0)) break;
+      when_done(std::move(then));
+      background_.pop_front();
+    }
+    // The next slice queues behind what arrives during this one.
+    if (!background_.empty()) when_done([this] { enqueue([this] { run_slice(); }); });
+  }
+
   void start_next() {
     const Instant now = timeline_.now();
     if (busy_ || stopped_ || waiting_.empty() || now < paused_until_) return;
@@ -84,6 +106,7 @@ class Processor {
 
   Timeline& timeline_;
   std::deque<Action> waiting_;
+  std::deque<std::pair<Duration, Action>> background_;
   std::vector<Action> results_;
   Duration charged_{};
   bool busy_ = false;

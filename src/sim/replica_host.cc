@@ -17,6 +17,20 @@ JournalOptions journal_options(const Settings& settings, const Folder& folder) {
   return {std::min(kSegmentBytesMax, settings.journal_bytes / 4), folder.disk.salt()};
 }
 
+// Counts the fields of the one message that a frame wraps. Protobuf makes an object for each.
+std::int64_t count_inner_fields(ByteView frame) {
+  constexpr std::uint64_t kTypeMask = 7;
+  ByteReader outer(frame);
+  if ((outer.varint() & kTypeMask) == 0) return 0;
+  std::int64_t count = 0;
+  for (ByteReader fields(outer.sized()); fields.ok() && !fields.finished(); ++count) {
+    const bool is_number = (fields.varint() & kTypeMask) == 0;
+    const std::uint64_t number_or_length = fields.varint();
+    if (!is_number) fields.bytes(number_or_length);
+  }
+  return count;
+}
+
 Nonce draw_nonce(Random& random) {
   Bytes bytes;
   ByteWriter(bytes).u64(random.next()).u64(random.next());
@@ -72,6 +86,7 @@ ReplicaHost::ReplicaHost(World& world, Wire& wire, ReplicaId self)
       application_([this](const Execution& execution) { on_executed(execution); },
                    world.scenario.guest),
       program_(first_program(world.scenario, self)) {
+  application_.on_heavy_read([this](std::size_t bytes) { processor_.charge(cost::copy(bytes)); });
   Journal::create(folder_.disk, folder_.owner, journal_options(world.members().settings, folder_));
   start();
   world.timeline.after(random_.up_to(Replica::tick_interval(world.members())), [this] { tick(); });
@@ -117,6 +132,7 @@ void ReplicaHost::on_peer_lost(ReplicaId peer) {
 void ReplicaHost::feed(ReplicaId from, SharedBytes frame, Permit permit) {
   processor_.enqueue([this, from, frame = std::move(frame), permit = std::move(permit)] {
     charge_for_receiving(frame);
+    processor_.charge(cost::kParsedField * count_inner_fields(frame.view()));
     process_->engine.on_peer_frame(from, frame.view(), permit);
   });
 }
@@ -211,7 +227,13 @@ void ReplicaHost::send(ReplicaId to, Traffic traffic, SharedBytes frame) {
 
 void ReplicaHost::send(ClientId to, SharedBytes frame) {
   processor_.charge(cost::kFrame + cost::copy(frame.size()));
-  processor_.when_done([this, to, frame = std::move(frame)] { wire_.send_to_client(to, frame); });
+  Action deliver = [this, to, frame = std::move(frame)] { wire_.send_to_client(to, frame); };
+  if (world_.scenario.application_cost == Duration(0))
+    return processor_.when_done(std::move(deliver));
+  // The application's time is too long to hold up all else. So it delays only the answers.
+  processor_.when_done([this, cost = std::exchange(application_time_, {}), deliver] {
+    processor_.in_background(cost, deliver);
+  });
 }
 
 void ReplicaHost::close(ClientId client) {
@@ -234,6 +256,7 @@ void ReplicaHost::on_durable(ByteView record) {
 void ReplicaHost::on_executed(Execution execution) {
   execution.epoch = executed_;
   processor_.charge(cost::kRequest);
+  application_time_ += world_.scenario.application_cost;
   observers_.tell(&Observer::on_executed, self_, execution);
 }
 

@@ -115,6 +115,7 @@ class ReplicaHost final : public Host {
   Random random_ = world_.random.fork();
   Processor processor_{world_.timeline};
   bool tick_waits_ = false;
+  Duration application_time_{};  // Spent since the last answer to a client.
   std::array<std::optional<Instant>, kStages.size()> alarms_;
 
   Folder folder_;

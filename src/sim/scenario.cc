@@ -26,7 +26,9 @@ milliseconds saturating_timeout(std::uint32_t replicas) { return milliseconds(25
 Settings saturating_settings(const RunOptions& options) {
   ClusterOptions cluster = options.cluster;
   check_replica_count(cluster.replicas);
-  if (cluster.preset.empty()) {
+  if (cluster.preset == kShippedPreset) {
+    cluster.preset.clear();
+  } else if (cluster.preset.empty()) {
     const std::int64_t timeout_ms = saturating_timeout(cluster.replicas).count();
     const std::string size = std::to_string(std::max<std::size_t>(kKiB, options.request_bytes));
     cluster.settings.insert(cluster.settings.begin(),
@@ -60,12 +62,31 @@ LoadShape saturating_load(const Settings& settings, const RunOptions& options) {
   return load;
 }
 
+// Real time goes with the number of requests, so the application is slow enough that ten epochs are
+// affordable. Nothing else is slowed, because the rate limits count on the real cost of a message.
+// The users keep as much work outstanding as `fnf bench` does on `kv`: about a tenth of T.
+void use_shipped_load(Scenario& scenario, const RunOptions& options) {
+  constexpr std::uint32_t kUsers = 16;
+  constexpr std::uint32_t kBurst = 16;
+  scenario.application_cost = microseconds(750);
+  scenario.load = {.clients = 4,
+                   .users = kUsers,
+                   .burst_min = kBurst,
+                   .burst_max = kBurst,
+                   .roaming = true,
+                   .request_bytes = options.request_bytes};
+}
+
 // Real time goes with the busy virtual time of all replicas together. So the paper's epochs of 30
 // s, and real signatures, get only a sample.
 void plan_phases(Scenario& scenario, const RunOptions& options) {
   const Membership members{{}, scenario.settings, std::vector<PublicKey>(scenario.replicas), {}};
   const Duration timeout = members.progress_timeout();
-  if (options.seconds) {
+  if (options.cluster.preset == kShippedPreset) {
+    // There is no warm-up, so the time that it takes to find the faulty leaders counts too.
+    scenario.window = {options.seconds ? from_seconds(*options.seconds)
+                                       : 10 * milliseconds(scenario.settings.epoch_timeout_ms)};
+  } else if (options.seconds) {
     scenario.window = {from_seconds(*options.seconds)};
     scenario.warm_up = {scenario.window.length_max / 2};
   } else if (!options.cluster.preset.empty() || options.real_crypto) {
@@ -157,6 +178,7 @@ Scenario saturating_scenario(const RunOptions& options) {
   scenario.network.megabits_per_second = options.link_megabits;
   if (options.latency_ms) scenario.network.delay = from_seconds(*options.latency_ms / 1000);
   scenario.load = saturating_load(scenario.settings, options);
+  if (options.cluster.preset == kShippedPreset) use_shipped_load(scenario, options);
   scenario.adversary = options.adversary;
   Random random(~options.seed);
   choose_faulty(scenario, faults_max(scenario.replicas), random);

@@ -27,6 +27,7 @@ struct NetworkShape {
 struct LoadShape {
   std::uint32_t clients = 3;
   std::uint32_t users_per_bucket = 1;
+  std::optional<std::uint32_t> users{};  // In all, in place of that.
   std::uint32_t burst_min = 1;
   std::uint32_t burst_max = 1;
   Duration think_max{};
@@ -60,7 +61,8 @@ struct Scenario {
   std::size_t chunk_bytes = 512;         // So that even these small states take many chunks.
   std::size_t buffer_bytes = 64 * kKiB;  // Of execution's writes.
   std::size_t workers_width = 1;
-  double crowding = 0;  // What each replica is told of its core (rule V1).
+  double crowding = 0;          // What each replica is told of its core (rule V1).
+  Duration application_cost{};  // For each request, beyond what the library takes.
   NetworkShape network;
   LoadShape load;
   Guest* guest = nullptr;
@@ -87,6 +89,8 @@ struct Scenario {
   }
 };
 
+constexpr std::string_view kShippedPreset = "shipped";
+
 struct RunOptions {
   std::uint64_t seed = 1;
   ClusterOptions cluster;
@@ -102,7 +106,8 @@ struct RunOptions {
 
 // Keeps every bucket busy, to measure the cluster over a window of g epochs. Without a preset it
 // starts from the paper's model, one request to a slot and signatures the limit, with timeouts as
-// short as that allows. Throws Error if an option is wrong.
+// short as that allows. The preset "shipped" has the settings of a new cluster instead, and is
+// measured for ten epoch timeouts. Throws Error if an option is wrong.
 Scenario saturating_scenario(const RunOptions& options);
 
 // A short run with faults, in which the seed also picks the cluster, the network and the load.

@@ -20,7 +20,7 @@ std::uint32_t draw_large_size(Random& random, std::uint64_t limit) {
 Workload::Workload(World& world, Testbed& testbed)
     : world_(world), testbed_(testbed), shape_(world.scenario.load), random_(world.random.fork()) {
   const std::uint32_t buckets = world.members().buckets();
-  for (std::uint32_t i = 0; i < shape_.users_per_bucket * buckets; ++i) {
+  for (std::uint32_t i = 0; i < shape_.users.value_or(shape_.users_per_bucket * buckets); ++i) {
     users_.push_back({i % buckets});
   }
   for (User& user : users_) think(user);

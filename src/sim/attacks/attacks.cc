@@ -22,6 +22,14 @@ std::span<const Conduct> all_conducts() {
       {"bad-sync", {make_abstention, make_bad_sync}},
       // This is only the faulty replicas' part. BadClient plays the client.
       {"bad-client", {make_abstention, make_slander}},
+      {"limp", {}, 10},
+      {"churn", {make_abstention, make_churn}},
+      {"scatter", {make_abstention, make_junk_lane, make_hanging, make_scattering}},
+      {"private-commit", {make_abstention, make_private_commits}},
+      {"stuff-score", {make_abstention, make_score_stuffing}},
+      {"heavy-signatures", {make_abstention, make_heavy_signatures}, 0},
+      {"heavy-parse", {make_abstention, make_heavy_parsing}},
+      {"heavy-reads", {make_abstention, make_heavy_reads}, 0},
   };
   return kConducts;
 }

@@ -10,9 +10,9 @@ namespace {
 
 // Keeps its lane at the watermark with valid batches that serve no correct client. It still leads
 // what peers are timing, so that it keeps the lane.
-class JunkLane final : public Attack {
+class JunkLane : public Attack {
  public:
-  explicit JunkLane(Traitor& traitor) : Attack(traitor) { supply(); }
+  using Attack::Attack;
 
   bool on_submit(const Submit& /*submit*/) override { return false; }
 
@@ -38,6 +38,50 @@ class JunkLane final : public Attack {
   }
 
   std::uint64_t waiting_ = 0;
+};
+
+// The faulty leaders take turns, an epoch each, to fill their lanes as fast as they can. Where
+// quotas bind, that ends the epoch. They also ask for every epoch to end.
+class Churn final : public JunkLane {
+ public:
+  using JunkLane::JunkLane;
+
+  bool on_submit(const Submit& /*submit*/) override { return !has_turn(); }
+
+  void on_tick() override {
+    if (has_turn()) JunkLane::on_tick();
+    const Epoch epoch = traitor_.configuration.epoch;
+    if (std::exchange(requested_, epoch) == epoch) return;
+    for (const ReplicaId to : plot_.correct) traitor_.send(to, EpochChangeRequest{epoch});
+    traitor_.fire();
+  }
+
+ private:
+  [[nodiscard]] bool has_turn() const {
+    return plot_.faulty[raw(traitor_.configuration.epoch) % plot_.faulty.size()] == traitor_.self;
+  }
+
+  Epoch requested_{};
+};
+
+// Serves its clients well. But it pads the epochs of faulty primaries with junk, so that they seem
+// the best, and as a primary it opens its epoch at the last moment.
+class ScoreStuffing final : public JunkLane {
+ public:
+  using JunkLane::JunkLane;
+
+  bool on_submit(const Submit& /*submit*/) override { return true; }
+
+  bool on_send(ReplicaId to, Message& message) override {
+    if (!std::holds_alternative<NewEpoch>(message)) return true;
+    traitor_.after(traitor_.timeout() * 3 / 10,
+                   [&traitor = traitor_, to, message] { traitor.send(to, message); });
+    return traitor_.fire();
+  }
+
+  void on_tick() override {
+    if (plot_.is_faulty(traitor_.configuration.primary)) JunkLane::on_tick();
+  }
 };
 
 // Sends each correct replica as much as its connections take. Its own lane then waits behind that,
@@ -117,6 +161,8 @@ class Flood final : public Attack {
 }  // namespace
 
 const MakeAttack make_junk_lane = make_attack<JunkLane>;
+const MakeAttack make_churn = make_attack<Churn>;
+const MakeAttack make_score_stuffing = make_attack<ScoreStuffing>;
 const MakeAttack make_flood = make_attack<Flood>;
 
 }  // namespace fnf::sim

@@ -45,10 +45,11 @@ SharedBytes Plot::sign(const BundleHead& head, ByteView requests) const {
 }
 
 // The requests are all withdrawn, because those are valid for any application and any bucket.
-SharedBytes Plot::junk_bundle(Epoch epoch, BucketId bucket) {
+SharedBytes Plot::junk_bundle(Epoch epoch, BucketId bucket, std::uint64_t requests_max) {
   const Settings& settings = members.settings;
-  const auto count = static_cast<std::uint32_t>(std::min(
-      {settings.batch_requests_max, settings.client_window, settings.batch_bytes_max / 2}));
+  const auto count =
+      static_cast<std::uint32_t>(std::min({requests_max, settings.batch_requests_max,
+                                           settings.client_window, settings.batch_bytes_max / 2}));
   Bytes requests;
   for (std::uint32_t i = 0; i < count; ++i) pack_request(requests, std::nullopt);
   ++junk_number_;

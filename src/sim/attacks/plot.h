@@ -58,8 +58,9 @@ class Plot {
 
   [[nodiscard]] SharedBytes sign(const BundleHead& head, ByteView requests) const;
 
-  // Makes a new, valid bundle that fills a batch. None of its requests executes.
-  SharedBytes junk_bundle(Epoch epoch, BucketId bucket);
+  // Makes a new, valid bundle of that many requests, or one that fills a batch. None of them
+  // executes.
+  SharedBytes junk_bundle(Epoch epoch, BucketId bucket, std::uint64_t requests_max = UINT64_MAX);
 
  private:
   const std::map<ReplicaId, Secrets> secrets_;

@@ -59,6 +59,38 @@ class Starving final : public Attack {
   void on_read_answers(ReadAnswers& all) override { all.answers.clear(); }
 };
 
+// Sends each batch to a different bare quorum, and answers no fetch. So no correct replica has all
+// of the lane, and one that lacks a batch cannot tell who has it.
+class Scattering final : public Attack {
+ public:
+  using Attack::Attack;
+
+  bool on_send(ReplicaId to, Message& message) override {
+    const auto* batch = std::get_if<Batch>(&message);
+    if (batch == nullptr) return true;
+    const auto place = std::ranges::find(plot_.correct, to) - plot_.correct.begin();
+    const std::size_t turn = (place + raw(batch->header.slot.index)) % plot_.correct.size();
+    return !plot_.is_spare(plot_.correct[turn]) || traitor_.fire();
+  }
+
+  bool on_receive(ReplicaId /*from*/, const Message& message) override {
+    return !std::holds_alternative<FetchBatch>(message);
+  }
+};
+
+// Shows its commit certificates only to the primary, whose cuts then cover slots that the others
+// cannot execute.
+class PrivateCommits final : public Attack {
+ public:
+  using Attack::Attack;
+
+  bool on_send(ReplicaId to, Message& message) override {
+    const auto* certificate = std::get_if<Certificate>(&message);
+    return certificate == nullptr || certificate->phase != Phase::commit ||
+           to == traitor_.configuration.primary || traitor_.fire();
+  }
+};
+
 class Staleness final : public Attack {
  public:
   using Attack::Attack;
@@ -109,6 +141,8 @@ const MakeAttack make_silence = make_attack<Silence>;
 const MakeAttack make_abstention = make_attack<Abstention>;
 const MakeAttack make_hanging = make_attack<Hanging>;
 const MakeAttack make_starving = make_attack<Starving>;
+const MakeAttack make_scattering = make_attack<Scattering>;
+const MakeAttack make_private_commits = make_attack<PrivateCommits>;
 const MakeAttack make_staleness = make_attack<Staleness>;
 const MakeAttack make_censorship = make_attack<Censorship>;
 
