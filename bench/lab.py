@@ -114,5 +114,7 @@ class Lab:
         if run.failure:
             print(f"FAILED: {run.failure}", flush=True)
         else:
-            rate, wait = run.figures["requests_per_second"], run.figures["p50_ms"]
-            print(f"{rounded(rate)} requests/s, p50 {rounded(wait)} ms", flush=True)
+            said = f"{rounded(run.figures['requests_per_second'])} requests/s"
+            if "p50_ms" in run.figures:
+                said += f", p50 {rounded(run.figures['p50_ms'])} ms"
+            print(said, flush=True)

@@ -31,6 +31,7 @@ HEADINGS = {
     "authenticators_over_n": "Authenticators per request / n",
     "state_mib": "Keys and values (MiB)",
     "delays": "Delays",
+    "share": "Share",
 }
 
 

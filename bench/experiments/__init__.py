@@ -16,6 +16,7 @@ from bench.experiments import (
     peers,
     schemes,
     size_curve,
+    slow_replica,
     state_curve,
     uplinks,
 )
@@ -28,6 +29,7 @@ EXPERIMENTS = [
     gateway.EXPERIMENT,
     large_values.EXPERIMENT,
     delays.EXPERIMENT,
+    slow_replica.EXPERIMENT,
     paper_epochs.EXPERIMENT,
     paper_scale.EXPERIMENT,
     uplinks.EXPERIMENT,

@@ -17,6 +17,11 @@ struct LeaderStatus {
   std::uint32_t buckets = 0;  // How many buckets it leads.
   std::uint64_t quota = 0;    // How many batches it may propose in the epoch.
   bool benched = false;       // Whether it is suspended as a leader.
+  // How long clients say that their requests have lately waited for it. 0 if none has said so.
+  std::chrono::microseconds wait{};
+  // Why it leads less, or soon will: "silent", "late", "waits", "cuts", "stalls" or "far". Empty if
+  // there is no complaint. A later release may give other reasons.
+  std::string complaint{};
 };
 
 // A replica is fetching its peers' state, because they no longer keep the requests that it missed.

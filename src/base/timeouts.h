@@ -43,6 +43,14 @@ struct Timeouts {
   Duration epoch_grace = progress / 4;
   Duration quota_wait_max = progress / 8;
 
+  // Judging the leaders against each other (rules J1 to J5).
+  Duration judging_period = progress / 2;
+  Duration wait_tolerated = progress / 100;  // Beyond a multiple of the others' waits.
+  Duration distance_tolerated = progress / 40;
+  Duration opening_tolerated = progress / 20;
+  Duration wait_remembered = 8 * progress;
+  Duration rate_half_life = 60 * progress;
+
   // Changing epoch (rules E8 and F2).
   Duration first_round = progress / 2;
   Duration epoch_age_min = progress;  // Before housekeeping may end it.

@@ -33,8 +33,9 @@ struct Versions {
   [[nodiscard]] bool digests_cover_writes() const { return level >= 2; }   // Rule X7.
   [[nodiscard]] bool bounds_replies_by_key() const { return level >= 2; }  // Rule X8.
   [[nodiscard]] bool has_soft_quotas() const { return level >= 2; }        // Rule H2.
-  [[nodiscard]] bool has_shortcuts() const { return level >= 2; }          // Rules L8, T2 and T5.
-  [[nodiscard]] bool has_unordered_reads() const { return level >= 2; }    // Rules Q1 to Q5.
+  [[nodiscard]] bool judges_speed() const { return level >= 2; }   // Rules J1 to J5, H5 and H6.
+  [[nodiscard]] bool has_shortcuts() const { return level >= 2; }  // Rules L8, T2 and T5.
+  [[nodiscard]] bool has_unordered_reads() const { return level >= 2; }  // Rules Q1 to Q5.
 };
 
 // The highest versions that both arguments cover. Level 1 cannot record an application's version,

@@ -20,6 +20,8 @@ namespace {
 constexpr std::chrono::milliseconds kTimeout{1400};
 constexpr std::size_t kDigestLettersShown = 16;
 
+double in_ms(std::chrono::microseconds time) { return static_cast<double>(time.count()) / 1000; }
+
 Json to_json(const std::optional<TransferStatus>& transfer) {
   if (!transfer) return {};
   return {{"epoch", transfer->epoch},
@@ -32,29 +34,32 @@ Json to_json(const ReplicaStatus& status) {
   const auto said = [&](const Json& value) { return status.reachable ? value : Json(); };
   const bool standing_known = status.reachable || status.standing.quota > 0;
   const auto known = [&](const Json& value) { return standing_known ? value : Json(); };
-  Json json{{"id", status.id},
-            {"reachable", status.reachable},
-            {"version", said(status.version)},
-            {"protocol_level", said(status.protocol_level)},
-            {"app_version", said(status.app_version)},
-            {"protocol_level_offered", said(status.protocol_level_offered)},
-            {"app_version_offered", said(status.app_version_offered)},
-            {"epoch", said(status.epoch)},
-            {"primary", said(status.primary)},
-            {"buckets", known(status.standing.buckets)},
-            {"quota", known(status.standing.quota)},
-            {"benched", known(status.standing.benched)},
-            {"led_requests", said(status.led_requests)},
-            {"executed_requests", said(status.executed_requests)},
-            {"state_digest", said(status.state_digest)},
-            {"executed_epoch", said(status.executed_epoch)},
-            {"epoch_change_ms", said(static_cast<double>(status.epoch_change.count()) / 1000)},
-            {"forgotten", said(status.forgotten)},
-            {"transfer", to_json(status.transfer)},
-            {"key_changes", said(status.key_changes)},
-            {"trouble", status.trouble.empty() ? Json() : Json(status.trouble)},
-            {"rejects", said(status.rejects)},
-            {"metrics_url", status.metrics_url}};
+  Json json{
+      {"id", status.id},
+      {"reachable", status.reachable},
+      {"version", said(status.version)},
+      {"protocol_level", said(status.protocol_level)},
+      {"app_version", said(status.app_version)},
+      {"protocol_level_offered", said(status.protocol_level_offered)},
+      {"app_version_offered", said(status.app_version_offered)},
+      {"epoch", said(status.epoch)},
+      {"primary", said(status.primary)},
+      {"buckets", known(status.standing.buckets)},
+      {"quota", known(status.standing.quota)},
+      {"benched", known(status.standing.benched)},
+      {"wait_ms", status.standing.wait.count() > 0 ? Json(in_ms(status.standing.wait)) : Json()},
+      {"complaint", status.standing.complaint.empty() ? Json() : Json(status.standing.complaint)},
+      {"led_requests", said(status.led_requests)},
+      {"executed_requests", said(status.executed_requests)},
+      {"state_digest", said(status.state_digest)},
+      {"executed_epoch", said(status.executed_epoch)},
+      {"epoch_change_ms", said(in_ms(status.epoch_change))},
+      {"forgotten", said(status.forgotten)},
+      {"transfer", to_json(status.transfer)},
+      {"key_changes", said(status.key_changes)},
+      {"trouble", status.trouble.empty() ? Json() : Json(status.trouble)},
+      {"rejects", said(status.rejects)},
+      {"metrics_url", status.metrics_url}};
   if (!status.reachable) json["error"] = status.error;
   return json;
 }
@@ -124,11 +129,42 @@ void print_offers(const std::vector<ReplicaStatus>& statuses) {
   }
 }
 
+std::string explain(const std::string& complaint) {
+  static const std::map<std::string, const char*> kTexts{
+      {"silent", "its peers do not hear from it"},
+      {"late", "it held a request or a cut back for most of the progress timeout"},
+      {"waits", "clients wait much longer for it than for the other leaders"},
+      {"cuts", "as the primary it was much slower than the other leaders"},
+      {"stalls", "its process keeps pausing"},
+      {"far", "it is much further away than the other replicas"}};
+  const auto found = kTexts.find(complaint);
+  return found != kTexts.end() ? found->second : complaint;
+}
+
+// These are lines, and not columns, so that the table stays as scripts know it.
+void print_speeds(const std::vector<ReplicaStatus>& statuses) {
+  std::string waits;
+  for (const ReplicaStatus& status : statuses) {
+    if (status.standing.wait.count() == 0) continue;
+    waits += (waits.empty() ? "" : ", ") + decimal(in_ms(status.standing.wait), 1) +
+             " ms for replica " + std::to_string(status.id);
+  }
+  if (!waits.empty()) std::cout << "Clients wait " << waits << "\n";
+  for (const ReplicaStatus& status : statuses) {
+    if (status.standing.complaint.empty() || (!status.reachable && !status.standing.benched))
+      continue;
+    std::cout << "replica " << status.id
+              << (status.standing.benched ? " leads nothing: " : " is slow: ")
+              << explain(status.standing.complaint) << "\n";
+  }
+}
+
 void print_table(const std::vector<ReplicaStatus>& statuses) {
   std::vector<std::vector<std::string>> rows{{"ID", "STATE", "EPOCH", "PRIMARY", "BUCKETS", "QUOTA",
                                               "LED", "EXECUTED", "DIGEST", "METRICS"}};
   std::transform(statuses.begin(), statuses.end(), std::back_inserter(rows), to_row);
   std::cout << table(rows);
+  print_speeds(statuses);
   for (const ReplicaStatus& status : statuses) {
     print_recovery(status);
     for (const auto& [reason, count] : status.rejects) {

@@ -69,7 +69,10 @@ class Client::Impl {
     for (const ReplicaDescription& replica : ClusterDescription::of(cluster).replicas) {
       dial(identity, replica, options);
     }
-    loop_.every(ClientCore::kTickInterval, [this] { work(); });
+    loop_.every(ClientCore::kTickInterval, [this] {
+      work();
+      allowance_.set_stalls(core_.stalls());
+    });
     loop_.start("fnf-client");
   }
 
@@ -87,7 +90,8 @@ class Client::Impl {
     if (!call.done) call.done = [](const Result& /*result*/) {};
     const bool inside = in_callback();
     bool wake = false;
-    if (!allowance_.acquire(call.request.size(), inside ? Instant() : call.deadline)) {
+    const auto home = [&](std::uint32_t version) { return core_.home_of(call, version); };
+    if (!allowance_.acquire(call.request.size(), inside ? Instant() : call.deadline, home)) {
       wake = refused_.post(std::move(call.done));
     } else if (inside) {
       core_.submit(std::move(call));

@@ -54,6 +54,8 @@ void ClientCore::on_replies(Instant now, ReplicaId from, Replies replies) {
     note_wait(usual_waits_.since_last, waits->since_last);
     note_wait(usual_waits_.since_sent, waits->since_sent);
     router_.lanes.on_answer(now, waits->since_sent);
+    wait_meter_.on_answered(now, view_.configuration().owner(found->first), waits->since_sent,
+                            waits->weight);
   }
   receipts_.adopt(effects_.completions, completed);
 }
@@ -87,15 +89,31 @@ void ClientCore::on_notice(ReplicaId from, EpochNotice notice) {
 }
 
 // Moves to a new epoch, and sends the unanswered bundles to their new leaders (rule C6).
-void ClientCore::follow_epoch() {
+void ClientCore::follow_epoch(Instant now) {
   const std::uint32_t version = view_.configuration().versions.app;
   if (!view_.follow_epoch()) return;
   if (view_.configuration().versions.app != version) router_.route_again();
   router_.lanes.on_epoch();
+  wait_meter_.on_epoch(now);
   repeats_.clear();
   for (auto& [bucket, stream] : streams_) {
     stream.on_epoch(view_.configuration().epoch, effects_.completions);
     repeat(stream, repeats_);
+  }
+}
+
+void ClientCore::report_waits(Instant now) {
+  const Configuration& configuration = view_.configuration();
+  if (!wait_meter_.due(now)) return;
+  for (const auto& [bucket, stream] : streams_) {
+    for (const Stream::Sent& sent : stream.unanswered())
+      wait_meter_.on_unanswered(now, configuration.owner(bucket), now - sent.time, sent.weight());
+  }
+  const std::optional<WaitReport> report = wait_meter_.report(now, configuration);
+  if (!report || !parts_.members.judges_speed(configuration.versions)) return;
+  const SharedBytes frame = encode(ClientMessage(*report));
+  for (const ReplicaId replica : parts_.members.ids()) {
+    if (view_.serves_us(replica)) effects_.frames.push_back({replica, frame});
   }
 }
 
@@ -121,10 +139,11 @@ ClientEffects ClientCore::take_effects(Instant now) {
       if (view_.awaits_hello(ReplicaId{id})) say_hello(ReplicaId{id});
     }
   }
-  if (view_.ready()) follow_epoch();
+  if (view_.ready()) follow_epoch(now);
   router_.advance(now, view_.ready());
   Outgoing outgoing = std::exchange(repeats_, {});
   if (view_.ready()) {
+    report_waits(now);
     send_reads(now);
     std::vector<std::pair<const Stream*, unsigned>> late;
     for (auto& [bucket, stream] : streams_) {

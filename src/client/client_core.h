@@ -7,6 +7,7 @@
 #include "client/cluster_view.h"
 #include "client/receipt_fetcher.h"
 #include "client/router.h"
+#include "client/wait_meter.h"
 
 namespace fnf {
 
@@ -50,6 +51,11 @@ class ClientCore {
   // These two are for Withdrawal.
   void withdraw(std::uint64_t caller) { router_.withdraw(caller); }
   [[nodiscard]] bool cut_off() const { return view_.cut_off(); }
+  // These two are for the Allowance. The second is thread-safe.
+  [[nodiscard]] Stalls stalls() const { return router_.stalls(); }
+  [[nodiscard]] std::optional<BucketId> home_of(const Call& call, std::uint32_t app_version) const {
+    return router_.home_of(call, app_version);
+  }
   // Ends every open call.
   void close();
   // Call this after close(). It asks the replicas to drop the replies that they store for this
@@ -70,7 +76,8 @@ class ClientCore {
 
   void on_replies(Instant now, ReplicaId from, Replies replies);
   void on_notice(ReplicaId from, EpochNotice notice);
-  void follow_epoch();
+  void follow_epoch(Instant now);
+  void report_waits(Instant now);
   void note_wait(Duration& usual, Duration wait) const;
   [[nodiscard]] Duration retry_timeout() const;
   void say_hello(ReplicaId replica);
@@ -91,6 +98,7 @@ class ClientCore {
                  {Epoch{0}, {}, parts_.key.public_key(), parts_.instance},
                  effects_.completions};
   std::map<BucketId, Stream>& streams_ = router_.streams;
+  WaitMeter wait_meter_{parts_.members};
   Outgoing repeats_;
   Instant last_hellos_;
   Stream::Waits usual_waits_{};  // The average waits for an answer, over all buckets.

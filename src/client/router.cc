@@ -34,6 +34,28 @@ void Router::submit(Call&& call) {
 
 // If the client's application is older than the cluster's, the client routes by the newest version
 // that it knows (rule N6).
+std::optional<BucketId> Router::home_of(const Call& call, std::uint32_t app_version) const {
+  const BucketId session_bucket{static_cast<std::uint32_t>(
+      (std::uint64_t{offset_of(session_)} + call.stream) % members_.buckets())};
+  return bucket_of(members_, application_, call.request, session_.client, session_bucket,
+                   std::min(app_version, application_.newest_app_version()));
+}
+
+Stalls Router::stalls() const {
+  Stalls stalls{{}, view_.configuration().versions.app};
+  for (const auto& [bucket, stream] : streams) {
+    if (!stream.stalled()) continue;
+    stalls.requests += stream.open_calls();
+    stalls.bytes += stream.open_bytes();
+  }
+  for (std::uint32_t home = 0; stalls.requests > 0 && home < queues_.size(); ++home) {
+    const Queue& queue = queues_[home];
+    if (queue.has_open(queue.last_call) && queue.stream->stalled())
+      stalls.homes.emplace(BucketId{home});
+  }
+  return stalls;
+}
+
 void Router::route(Call&& call) {
   const auto refuse = [&](std::string error) {
     complete(call, {Outcome::not_executed, {}, std::move(error)}, completions_);
@@ -43,12 +65,7 @@ void Router::route(Call&& call) {
                   " bytes, and the cluster's request_bytes_max is " +
                   std::to_string(members_.settings.request_bytes_max));
   }
-  const BucketId session_bucket{static_cast<std::uint32_t>(
-      (std::uint64_t{offset_of(session_)} + call.stream) % members_.buckets())};
-  const std::uint32_t version =
-      std::min(view_.configuration().versions.app, application_.newest_app_version());
-  const std::optional<BucketId> home =
-      bucket_of(members_, application_, call.request, session_.client, session_bucket, version);
+  const std::optional<BucketId> home = home_of(call, view_.configuration().versions.app);
   if (!home) return refuse("the application names no partition for the request");
   // A strict read is always held, so that it can share a Read with the ones that follow it.
   const bool may_go = ready_ && queues_[raw(*home)].held.empty() &&

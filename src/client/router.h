@@ -6,6 +6,7 @@
 
 #include "client/lane_choice.h"
 #include "client/reader.h"
+#include "client/stalls.h"
 #include "client/stream.h"
 
 namespace fnf {
@@ -27,6 +28,9 @@ class Router {
   LaneChoice lanes;
 
   void submit(Call&& call);
+  // The bucket in whose queue the call belongs, if the application names one. Thread-safe.
+  [[nodiscard]] std::optional<BucketId> home_of(const Call& call, std::uint32_t app_version) const;
+  [[nodiscard]] Stalls stalls() const;
   // Passes on the held calls that need wait no longer. While the client is not `ready`, it cannot
   // tell which way is right, so all new calls are held.
   void advance(Instant now, bool ready);

@@ -57,11 +57,24 @@ ReplicaStatus read_answer(ByteView frame) {
   return std::move(*status);
 }
 
+// A replica has no complaint about itself, so we take the one that most of its peers have.
+std::string commonest_complaint(const std::vector<ReplicaStatus>& statuses, std::uint32_t id) {
+  std::map<std::string, std::uint32_t> counts;
+  for (const ReplicaStatus& peer : statuses) {
+    if (peer.reachable && peer.id != id && id < peer.leaders.size())
+      ++counts[peer.leaders[id].complaint];
+  }
+  const auto most =
+      std::ranges::max_element(counts, {}, [](const auto& each) { return each.second; });
+  return most != counts.end() ? most->first : "";
+}
+
 void fill_in_standings(std::vector<ReplicaStatus>& statuses) {
   const ReplicaStatus& latest = *std::ranges::max_element(statuses, {}, &ReplicaStatus::epoch);
   for (ReplicaStatus& status : statuses) {
     const std::vector<LeaderStatus>& leaders = (status.reachable ? status : latest).leaders;
     if (status.id < leaders.size()) status.standing = leaders[status.id];
+    status.standing.complaint = commonest_complaint(statuses, status.id);
   }
 }
 

@@ -143,11 +143,16 @@ std::optional<Stream::Waits> Stream::on_run(Instant now, ReplicaId from, Run run
   tally_.add(from, run.first, std::move(run.results));
   const std::uint64_t before = answered_;
   const Instant sent = sent_.empty() ? now : sent_.front().time;
+  const std::size_t first_completion = completions.size();
   while (const std::optional<Bytes> results = tally_.take(answered_))
     deliver(*results, completions);
   if (answered_ == before) return std::nullopt;
   timeouts_ = 0;
-  return Waits{now - std::exchange(waiting_since_, now), now - sent};
+  std::size_t bytes = 0;
+  for (const Completion& each : std::span(completions).subspan(first_completion))
+    bytes += each.request_bytes;
+  return Waits{now - std::exchange(waiting_since_, now), now - sent,
+               weight_of(bytes, answered_ - before)};
 }
 
 void Stream::deliver(ByteView results, Completions& completions) {

@@ -7,6 +7,7 @@
 #include "client/call.h"
 #include "client/reply_tally.h"
 #include "protocol/messages/client_messages.h"
+#include "protocol/messages/weight.h"
 
 namespace fnf {
 
@@ -19,11 +20,14 @@ class Stream {
     std::uint64_t end = 0;
     SharedBytes bundle;
     Instant time;
+
+    [[nodiscard]] std::size_t weight() const { return weight_of(bundle.size(), end - first); }
   };
 
   struct Waits {
     Duration since_last;  // Since the last answer, or since the stream began to wait.
     Duration since_sent;
+    std::size_t weight = 0;  // Of the requests that were answered.
   };
 
   // The session's expiry is set when the first bundle is made.
@@ -66,6 +70,9 @@ class Stream {
   // Counts a timeout if there has been no answer for `retry_timeout`, and returns how many there
   // have been in a row; otherwise 0. Call make_bodies() before repeating anything.
   unsigned check_timeout(Instant now, Duration retry_timeout);
+
+  // Whether the stream has timed out, and has had no answer since.
+  [[nodiscard]] bool stalled() const { return timeouts_ > 0 && numbered_ > 0; }
 
   // Ends the calls whose deadline is not after `now`.
   void expire(Instant now, const std::string& cause, Completions& completions);

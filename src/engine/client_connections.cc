@@ -57,16 +57,11 @@ std::optional<ClientConnections::Accepted> ClientConnections::on_frame(ClientId 
     refuse_key(id, connection.key);
   } else if (const auto* hello = std::get_if<Hello>(&*message)) {
     on_hello(id, connection, *hello);
-  } else if (const auto* query = std::get_if<ReceiptQuery>(&*message);
-             query != nullptr && connection.instance) {
-    return Accepted{*query, {connection.key, *connection.instance}};
-  } else if (auto* reads = std::get_if<Reads>(&*message); reads != nullptr && connection.instance) {
-    return Accepted{std::move(*reads), {connection.key, *connection.instance}};
   } else if (connection.instance) {
-    auto& submit = std::get<Submit>(*message);
     // A client that broadcasts for an old epoch may have missed the notice of the new one.
-    if (submit.broadcast && submit.epoch < epoch_) host_.send(id, notice_);
-    return Accepted{std::move(submit), {connection.key, *connection.instance}};
+    const auto* submit = std::get_if<Submit>(&*message);
+    if (submit != nullptr && submit->broadcast && submit->epoch < epoch_) host_.send(id, notice_);
+    return Accepted{std::move(*message), {connection.key, *connection.instance}};
   } else {
     refuse(id, Reject::malformed, "requests came before the hello");
   }

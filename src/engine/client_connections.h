@@ -24,7 +24,7 @@ class ClientConnections {
   void on_closed(ClientId id);
 
   struct Accepted {
-    std::variant<Submit, ReceiptQuery, KeyChange, Reads> message;
+    ClientMessage message;  // Never a Hello or a StatusQuery.
     Recipient from;
   };
   // Returns the message if it is work for the engine that its sender may ask for. Any other frame

@@ -49,7 +49,7 @@ Engine::Engine(EngineParts parts)
     status.app_version_offered = upgrades_.offered.app;
   });
   replay();
-  publish_protocol_status();
+  publish_protocol_status(false);
 }
 
 void Engine::replay() {
@@ -82,6 +82,8 @@ void Engine::on_client_frame(ClientId id, ByteView frame, const Permit& permit) 
     return inputs_.post(ReceiptSought{query->place, accepted->from.first, raw(id), permit});
   if (auto* all = std::get_if<Reads>(&accepted->message))
     return inputs_.post(ReadsSought{std::move(all->reads), accepted->from.first, raw(id), permit});
+  if (auto* report = std::get_if<WaitReport>(&accepted->message))
+    return inputs_.post(WaitsReported{std::move(*report), accepted->from.first, permit});
   if (auto* change = std::get_if<KeyChange>(&accepted->message))
     return inputs_.post(KeysApproved{std::move(*change), permit});
   auto& submit = std::get<Submit>(accepted->message);
@@ -138,8 +140,10 @@ void Engine::run_protocol() {
   std::vector<Input> inputs = inputs_.take();
   const Instant now = host_.now() - replay_time_;
   for (Input& input : inputs) replica_.step(now, std::move(input));
-  perform(replica_.take_effects(now));
-  publish_protocol_status();
+  Effects effects = replica_.take_effects(now);
+  const bool ticked = effects.upkeep.has_value();
+  perform(std::move(effects));
+  publish_protocol_status(ticked);
 }
 
 void Engine::perform(Effects effects) {
@@ -316,25 +320,29 @@ void Engine::prune(RecordId floor) {
   journal_.remove_retired();
 }
 
-void Engine::publish_protocol_status() {
+void Engine::publish_protocol_status(bool ticked) {
   const Configuration& configuration = replica_.configuration();
   const bool new_epoch =
       std::exchange(published_epoch_, configuration.epoch) != configuration.epoch;
   if (new_epoch) clients_.admit(configuration.clients);
+  std::vector<LeaderStatus> leaders;
+  if (new_epoch || ticked) {
+    for (const LeaderVerdict& verdict : replica_.verdicts()) {
+      const ReplicaId id{static_cast<std::uint32_t>(leaders.size())};
+      const Standing& standing = configuration.standing(id);
+      leaders.push_back({configuration.buckets_of(id), standing.quota, standing.benched,
+                         verdict.wait, std::string(name(verdict.complaint))});
+    }
+  }
   board_.update([&](ReplicaStatus& status) {
     status.led_requests = replica_.led_requests();
     status.forgotten = replica_.forgotten();
-    if (!new_epoch) return;
+    if (leaders.empty()) return;
     status.epoch = raw(configuration.epoch);
     status.primary = raw(configuration.primary);
     status.protocol_level = configuration.versions.level;
     status.app_version = configuration.versions.app;
-    status.leaders.clear();
-    for (const ReplicaId leader : members_.ids()) {
-      const Standing& standing = configuration.standing(leader);
-      status.leaders.push_back(
-          {configuration.buckets_of(leader), standing.quota, standing.benched});
-    }
+    status.leaders = std::move(leaders);
     status.standing = status.leaders[raw(self_)];
   });
 }

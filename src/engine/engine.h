@@ -68,7 +68,7 @@ class Engine {
   void send(const Send& send);
   void prune(RecordId floor);
   void measure(const Effects& effects);
-  void publish_protocol_status();
+  void publish_protocol_status(bool ticked);
 
   const Membership& members_;
   const ReplicaId self_;

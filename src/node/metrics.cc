@@ -7,6 +7,7 @@
 #include "base/log.h"
 #include "node/health_check.h"
 #include "node/process_usage.h"
+#include "protocol/policy/leader_verdict.h"
 
 namespace fnf {
 namespace {
@@ -126,6 +127,17 @@ void add_lanes(MetricSet& metrics, const HealthCheck& health_check) {
             [](const auto&, const auto& leader) { return leader.buckets; });
   by_leader("lane_benched", "Whether a replica is suspended as a leader (benched).",
             [](const auto&, const auto& leader) { return leader.benched; });
+  by_leader("lane_wait_seconds", "How long clients have lately waited for a leader, or 0.",
+            [](const auto&, const auto& leader) {
+              return std::chrono::duration<double>(leader.wait).count();
+            });
+  metrics.add("lane_complaint", "1 for the reason why a leader leads less, or soon will.");
+  for (std::uint32_t id = 0; id < status.leaders.size(); ++id) {
+    for (const std::string_view reason : std::span(kComplaintNames).subspan(1)) {
+      metrics.sample(status.leaders[id].complaint == reason,
+                     {{"leader", std::to_string(id)}, {"reason", std::string(reason)}});
+    }
+  }
 }
 
 void add_events(MetricSet& metrics, const HealthCheck& health_check) {
@@ -134,6 +146,7 @@ void add_events(MetricSet& metrics, const HealthCheck& health_check) {
       {EventKind::requested_on_quotas, "quotas"},
       {EventKind::requested_on_no_progress, "no_progress"},
       {EventKind::requested_on_overdue, "overdue"},
+      {EventKind::requested_on_slowness, "slowness"},
       {EventKind::requested_on_journal_size, "journal_size"},
       {EventKind::requested_for_peer, "peer"},
       {EventKind::requested_for_keys, "keys"},

@@ -53,6 +53,11 @@ void NodeLog::observe(const Event& event) {
     case EventKind::requested_on_overdue:
       return caution("overdue",
                      "a request is overdue: requesting an epoch change to end " + epoch());
+    case EventKind::requested_on_slowness:
+      return caution("slowness",
+                     "a leader is much slower than its peers: requesting an epoch "
+                     "change to end " +
+                         epoch());
     case EventKind::requested_on_no_progress:
       return caution("stalled",
                      "the leaders make no progress: requesting an epoch change to end " + epoch());

@@ -34,6 +34,7 @@ class Replica {
   [[nodiscard]] bool forgotten() const { return core_.forgotten(); }
   [[nodiscard]] std::uint64_t led_requests() const { return core_.backlog().led_requests(); }
   [[nodiscard]] CoreHealth core_health() const { return policy_->health(now_); }
+  [[nodiscard]] std::vector<LeaderVerdict> verdicts() const { return policy_->verdicts(now_); }
 
  private:
   void report_misconduct();

@@ -11,7 +11,8 @@ concept OneOf = (std::is_same_v<Kind, Kinds> || ...);
 
 // There is no catch-all overload, so a new kind of message does not compile until it is counted.
 template <OneOf<Heartbeat, FetchCertificates, FetchBatch, EpochChangeRequest, FetchEpochChange,
-                RisePrepared, FetchClosing, StateMessage, Hello, StatusQuery, ReceiptQuery, Reads>
+                RisePrepared, FetchClosing, StateMessage, Hello, StatusQuery, ReceiptQuery, Reads,
+                WaitReport>
               Unsigned>
 std::uint64_t count(const Unsigned& /*message*/) {
   return 0;

@@ -119,6 +119,7 @@ std::string words(const Submit& submit) {
 std::string words(const EpochNotice& notice) { return "notice of " + words(notice.epoch()); }
 std::string words(const Refusal& refusal) { return "refusal: " + printable(refusal.reason); }
 std::string words(const ReplicaStatus& /*status*/) { return "status"; }
+std::string words(const WaitReport& /*report*/) { return "wait report"; }
 std::string words(const Reads& all) { return std::to_string(all.reads.size()) + " reads"; }
 
 std::string words(const ReadAnswers& all) {

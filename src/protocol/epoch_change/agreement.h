@@ -23,6 +23,9 @@ class Agreement {
             EpochChangeSet& epoch_changes);
 
   [[nodiscard]] std::uint64_t round() const { return rounds_.current(); }
+  [[nodiscard]] ReplicaId proposer(std::uint64_t round) const {
+    return proposers_[round % proposers_.size()];
+  }
   // Whether a quorum has reached our round. Only then is it worth timing the round.
   [[nodiscard]] bool round_has_quorum() const;
   [[nodiscard]] bool decided() const;
@@ -70,9 +73,6 @@ class Agreement {
     std::vector<Message> sent;  // These are durable, so they may be repeated.
   };
 
-  [[nodiscard]] ReplicaId proposer(std::uint64_t round) const {
-    return proposers_[round % proposers_.size()];
-  }
   void note(EventKind kind);
   void remember_sent(Message message);
   void enter(std::uint64_t round);

@@ -12,6 +12,7 @@
 #include "protocol/messages/epoch_change_messages.h"
 #include "protocol/messages/place.h"
 #include "protocol/messages/reads.h"
+#include "protocol/messages/wait_report.h"
 
 namespace fnf {
 
@@ -49,7 +50,8 @@ struct ReceiptQuery {
 
 // What a client sends to a replica. Anyone may ask for the status or hand in a KeyChange, and the
 // replica answers both with its status.
-using ClientMessage = std::variant<Hello, Submit, StatusQuery, ReceiptQuery, KeyChange, Reads>;
+using ClientMessage =
+    std::variant<Hello, Submit, StatusQuery, ReceiptQuery, KeyChange, Reads, WaitReport>;
 
 // Tells a client the current epoch, and with it the leader of each bucket. A replica sends this in
 // answer to a Hello, and again in each new epoch after the last replies of the old one (rule C6).

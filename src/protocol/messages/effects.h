@@ -12,6 +12,7 @@
 #include "protocol/messages/reads.h"
 #include "protocol/messages/reject.h"
 #include "protocol/messages/verified.h"
+#include "protocol/messages/wait_report.h"
 
 namespace fnf {
 
@@ -131,6 +132,13 @@ struct ReadsSought {
   Permit permit;
 };
 
+// An authorized client says how long it waits for each leader.
+struct WaitsReported {
+  WaitReport report;
+  PublicKey client{};
+  Permit permit;
+};
+
 // A change of the clients' keys, whose signatures have been checked.
 struct KeysApproved {
   KeyChange change;
@@ -147,7 +155,8 @@ struct Tick {};
 
 using Input = std::variant<Received, Garbled, Submitted, BatchChecked, ShareSigned, SharesCombined,
                            MessageChecked, MessageSigned, Rejected, Synced, Executed, StateReached,
-                           ChunkAsked, ReceiptSought, ReadsSought, KeysApproved, PeerLost, Tick>;
+                           ChunkAsked, ReceiptSought, ReadsSought, WaitsReported, KeysApproved,
+                           PeerLost, Tick>;
 
 // Jobs for the Verifier, which checks batches and bundles.
 struct CheckBatch {

@@ -41,6 +41,7 @@ constexpr auto kEventNames = std::to_array<EventName>({
     {EventKind::requested_on_quotas, "called_on_quotas"},
     {EventKind::requested_on_no_progress, "called_on_no_progress"},
     {EventKind::requested_on_overdue, "called_on_overdue"},
+    {EventKind::requested_on_slowness, "called_on_slowness"},
     {EventKind::requested_on_journal_size, "called_on_journal_size"},
     {EventKind::requested_for_peer, "called_for_peer"},
     {EventKind::requested_for_keys, "called_for_keys"},

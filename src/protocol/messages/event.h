@@ -48,6 +48,7 @@ enum class EventKind : std::uint8_t {
   requested_on_quotas,
   requested_on_no_progress,
   requested_on_overdue,
+  requested_on_slowness,
   requested_on_journal_size,
   requested_for_peer,
   requested_for_keys,

@@ -53,6 +53,11 @@ struct Membership {
     return !settings.benching || !versions.has_soft_quotas();
   }
 
+  // Whether leaders and primaries are judged against their peers (rules J1 to J5).
+  [[nodiscard]] bool judges_speed(const Versions& versions) const {
+    return settings.benching && versions.judges_speed();
+  }
+
   // Whether a replica may send its votes to everyone, and so whether a cut may cover slots that are
   // only prepared (rules L8 and T2). That costs n^2 messages, so it is only for small clusters.
   [[nodiscard]] bool may_vote_to_all(const Versions& versions) const {

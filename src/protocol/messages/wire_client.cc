@@ -92,6 +92,20 @@ Reads read_reads(ByteView bytes) {
   return all;
 }
 
+void write(const WaitReport& report, pb::ClientMessage& out) {
+  ByteWriter body(*out.mutable_wait_report());
+  for (const auto& [microseconds, slow] : report.leaders) body.u32(microseconds).u8(slow ? 1 : 0);
+}
+
+WaitReport read_wait_report(ByteView bytes) {
+  WaitReport report;
+  for (ByteReader body(bytes); !body.finished();) {
+    report.leaders.push_back({body.u32(), body.u8() != 0});
+    require(body.ok() && report.leaders.size() <= kReplicasMax);
+  }
+  return report;
+}
+
 ClientMessage read(const pb::ClientMessage& in) {
   switch (in.body_case()) {
     case pb::ClientMessage::kHello:
@@ -106,6 +120,8 @@ ClientMessage read(const pb::ClientMessage& in) {
       return wire::required(decode_key_change(in.key_change()));
     case pb::ClientMessage::kReads:
       return read_reads(in.reads());
+    case pb::ClientMessage::kWaitReport:
+      return read_wait_report(in.wait_report());
     case pb::ClientMessage::BODY_NOT_SET:
       break;
   }
@@ -151,6 +167,8 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
     added->set_buckets(leader.buckets);
     added->set_quota(leader.quota);
     added->set_benched(leader.benched);
+    added->set_wait_microseconds(static_cast<std::uint32_t>(leader.wait.count()));
+    added->set_complaint(leader.complaint);
   }
   body->set_led_requests(status.led_requests);
   body->set_executed_requests(status.executed_requests);
@@ -182,7 +200,9 @@ ReplicaStatus read(const pb::Status& in) {
   status.epoch = in.epoch();
   status.primary = in.primary();
   for (const pb::LeaderStatus& leader : in.leaders()) {
-    status.leaders.push_back({leader.buckets(), leader.quota(), leader.benched()});
+    status.leaders.push_back({leader.buckets(), leader.quota(), leader.benched(),
+                              std::chrono::microseconds(leader.wait_microseconds()),
+                              printable(leader.complaint(), 40)});
   }
   status.led_requests = in.led_requests();
   status.executed_requests = in.executed_requests();

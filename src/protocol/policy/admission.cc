@@ -159,9 +159,10 @@ void Policy::on_heartbeat(Instant now, const PeerMessage& message, const Heartbe
       const Lane& lane = core_.history().current().lane(leader);
       return lane.highest() == lane.committed();
     };
-    const bool idle = core_.may_vote_to_all() && !core_.changer().left() &&
+    const bool idle = measures_peers() && !core_.changer().left() &&
                       std::ranges::all_of(core_.members.ids(), is_idle);
     round_trips_.on_heartbeat(now, from, heartbeat, idle);
+    judge_.on_heartbeat(from, heartbeat);
   }
   if (heartbeat.question) ask_.send_mark(from, *heartbeat.question, current_->leader.announced());
   ask_.deliver(message, accounts_[from].suspect);

@@ -3,7 +3,7 @@
 namespace fnf {
 
 EpochPolicy::EpochPolicy(const Core& core, Requests& ask, const Peers& peers,
-                         PeerAccounts& accounts, Instant now)
+                         PeerAccounts& accounts, SpeedJudge& judge, Instant now)
     : leader(core, ask, accounts, now),
       collector(core, ask, accounts),
       core_(core),
@@ -11,7 +11,7 @@ EpochPolicy::EpochPolicy(const Core& core, Requests& ask, const Peers& peers,
       peers_(peers),
       accounts_(accounts),
       timers_(core, ask, accounts),
-      pacemaker_(core, ask, peers, timers_, now) {}
+      pacemaker_(core, ask, peers, timers_, judge, now) {}
 
 void EpochPolicy::add(Instant now, Submitted submitted) {
   if (core_.forgotten()) return;
@@ -97,7 +97,7 @@ void EpochPolicy::leave_if_due(Instant now) {
     const std::vector<ReplicaId> accused = pacemaker_.accused(now);
     ask_.leave_epoch(
         {accused, pacemaker_.heard(now), peers_.nonces(), key_change_, wanted_upgrade(now)});
-    for (const ReplicaId late : accused) pacemaker_.accuse(late);
+    for (const ReplicaId late : accused) pacemaker_.accuse(now, late);
   }
   if (core_.changer().left()) left_ = left_.value_or(now);
 }
@@ -110,6 +110,7 @@ void EpochPolicy::start_round_timer(Instant now, std::uint64_t round) {
     return;
   const std::uint64_t faults = faults_max(core_.members.size());
   const std::uint64_t doublings = round < faults ? 0 : round - faults + 1;
+  round_began_ = now;
   round_deadline_ =
       now + core_.members.timeouts().first_round * (1 << std::min(doublings, kDoublingsMax));
   ask_.wake_at(round_deadline_);
@@ -128,6 +129,9 @@ bool EpochPolicy::advance(Instant now, std::size_t room) {
   if (const Agreement& agreement = core_.changer().agreement; !agreement.decided()) {
     ask_.update_round(timed_round_ == agreement.round() && now >= round_deadline_);
     if (agreement.round_has_quorum()) start_round_timer(now, agreement.round());
+    if (timed_round_ == agreement.round() &&
+        pacemaker_.has_given_up_on(now, agreement.proposer(agreement.round())))
+      ask_.update_round(true);
   }
   return ask_.advance_agreement();
 }

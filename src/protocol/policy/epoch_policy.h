@@ -14,7 +14,7 @@ namespace fnf {
 class EpochPolicy {
  public:
   EpochPolicy(const Core& core, Requests& ask, const Peers& peers, PeerAccounts& accounts,
-              Instant now);
+              SpeedJudge& judge, Instant now);
   EpochPolicy(const EpochPolicy&) = delete;
   EpochPolicy& operator=(const EpochPolicy&) = delete;
 
@@ -43,6 +43,10 @@ class EpochPolicy {
   }
   // For how long we have been waiting for the epoch change to be decided.
   [[nodiscard]] Duration changing_for(Instant now) const { return now - left_.value_or(now); }
+  // For how long a quorum has been in the current round of the epoch change, if it has.
+  [[nodiscard]] std::optional<Duration> round_age(Instant now) const {
+    return timed_round_ ? std::optional(now - round_began_) : std::nullopt;
+  }
 
   Leader leader;
   Collector collector;
@@ -60,6 +64,7 @@ class EpochPolicy {
   std::optional<KeyChange> key_change_;
   std::optional<Instant> left_;
   std::optional<std::uint64_t> timed_round_;
+  Instant round_began_;
   Instant round_deadline_;
   std::map<ReplicaId, TokenBucket> round_checks_;
 };

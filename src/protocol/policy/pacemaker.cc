@@ -5,11 +5,12 @@
 namespace fnf {
 
 Pacemaker::Pacemaker(const Core& core, Requests& ask, const Peers& peers,
-                     const RequestTimers& requests, Instant now)
+                     const RequestTimers& requests, SpeedJudge& judge, Instant now)
     : core_(core),
       ask_(ask),
       peers_(peers),
       requests_(requests),
+      judge_(judge),
       started_(now),
       leaders_(core.members.size()),
       cut_(core.members.size()),
@@ -64,16 +65,19 @@ void Pacemaker::update(Instant now, ReplicaId leader) {
   }
 }
 
-void Pacemaker::accuse(ReplicaId leader) {
+void Pacemaker::accuse(Instant now, ReplicaId leader) {
   if (leader == core_.self || std::exchange(leaders_[raw(leader)].accused, true)) return;
+  const Complaint slowness = judge_.complaint(now, leader);
+  const Complaint lateness = silent(now, leader) ? Complaint::silent : Complaint::late;
+  judge_.on_accused(leader, slowness != Complaint::none ? slowness : lateness);
   ask_.note(EventKind::leader_accused, {core_.epoch(), leader, {}});
 }
 
 bool Pacemaker::overdue(Instant now, ReplicaId leader) {
   const std::optional<Duration> waited = requests_.waited(now, leader);
   if (!benching_ || !waited) return false;
-  if (*waited >= timeouts_.leader_accused && !lanes_.lane(leader).exhausted()) accuse(leader);
-  return *waited >= timeouts_.request_overdue;
+  if (*waited >= timeouts_.leader_accused && !lanes_.lane(leader).exhausted()) accuse(now, leader);
+  return *waited >= timeouts_.request_overdue || has_given_up_on(now, leader);
 }
 
 // Rule T4. Cuts use no quota, so a primary must go on cutting even when its quota is used up.
@@ -87,10 +91,11 @@ bool Pacemaker::cut_overdue(Instant now) {
   }
   const Duration waited = now - awaited_since_;
   if (waited >= timeouts_.leader_accused) {
-    accuse(primary);
+    accuse(now, primary);
     cut_was_late_ = true;
   }
-  return waited >= timeouts_.request_overdue;
+  return waited >= timeouts_.request_overdue ||
+         (waited > Duration() && has_given_up_on(now, primary));
 }
 
 bool Pacemaker::has_come(Instant now, Instant deadline) {
@@ -132,7 +137,8 @@ std::vector<ReplicaId> Pacemaker::accused(Instant now) const {
   std::vector<ReplicaId> accused = core_.members.ids();
   std::erase_if(accused, [&](ReplicaId leader) {
     const Lane& lane = lanes_.lane(leader);
-    const bool late = leaders_[raw(leader)].accused || silent(now, leader);
+    const bool late = leaders_[raw(leader)].accused || silent(now, leader) ||
+                      judge_.complaint(now, leader) != Complaint::none;
     const bool excused = lane.exhausted() && !(lane.carries_cuts() && cut_was_late_);
     return !benching_ || !late || excused;
   });
@@ -141,7 +147,9 @@ std::vector<ReplicaId> Pacemaker::accused(Instant now) const {
 
 std::vector<ReplicaId> Pacemaker::heard(Instant now) const {
   std::vector<ReplicaId> heard = core_.members.ids();
-  std::erase_if(heard, [&](ReplicaId replica) { return silent(now, replica); });
+  std::erase_if(heard, [&](ReplicaId replica) {
+    return silent(now, replica) || !judge_.vouches_for(now, replica);
+  });
   return heard;
 }
 

@@ -5,6 +5,7 @@
 
 #include "protocol/policy/peers.h"
 #include "protocol/policy/request_timers.h"
+#include "protocol/policy/speed_judge.h"
 
 namespace fnf {
 
@@ -13,7 +14,7 @@ namespace fnf {
 class Pacemaker {
  public:
   Pacemaker(const Core& core, Requests& ask, const Peers& peers, const RequestTimers& requests,
-            Instant now);
+            SpeedJudge& judge, Instant now);
 
   void on_committed(Instant now, const Batch& batch);
   // Brings the timers up to date, and returns a reason to request an epoch change, if there is one.
@@ -22,11 +23,15 @@ class Pacemaker {
   [[nodiscard]] Duration age(Instant now) const { return now - started_; }
   [[nodiscard]] bool timer_nearly_over(Instant now) const;
 
-  void accuse(ReplicaId leader);
+  void accuse(Instant now, ReplicaId leader);
   // For our EPOCH-CHANGE: the leaders that we accuse, and the replicas that we have heard from
   // lately.
   [[nodiscard]] std::vector<ReplicaId> accused(Instant now) const;
   [[nodiscard]] std::vector<ReplicaId> heard(Instant now) const;
+  // Whether we no longer wait for a replica, as a leader or as a proposer, since it is silent.
+  [[nodiscard]] bool has_given_up_on(Instant now, ReplicaId replica) const {
+    return core_.members.judges_speed(core_.configuration().versions) && silent(now, replica);
+  }
 
  private:
   struct LeaderTimers {
@@ -52,6 +57,7 @@ class Pacemaker {
   Requests& ask_;
   const Peers& peers_;
   const RequestTimers& requests_;
+  SpeedJudge& judge_;
   const EpochLanes& lanes_ = core_.history().current();
   const Timeouts timeouts_ = core_.members.timeouts();
   const Duration epoch_timeout_ =

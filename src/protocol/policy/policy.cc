@@ -14,7 +14,9 @@ Policy::Policy(const Core& core, Requests& ask, Instant now)
 void Policy::follow_core(Instant now) {
   const std::pair state(core_.epoch(), core_.forgotten());
   const auto before = std::exchange(followed_, state);
-  if (before != state) current_.emplace(core_, ask_, peers_, accounts_, now);
+  if (before.first != state.first)
+    judge_.on_epoch(current_ ? current_->round_age(now) : std::nullopt);
+  if (before != state) current_.emplace(core_, ask_, peers_, accounts_, judge_, now);
   const bool was_checking = std::exchange(checking_journal_, core_.checking_journal());
   if (before.first == state.first && was_checking == checking_journal_) return;
   for (EarlyInputs::Kept& input : early_.take())
@@ -59,6 +61,7 @@ void Policy::observe(Instant now, const Input& input) {
                    if (executed.leader == core_.self) window_.on_executed(now, executed.weight);
                  },
                  [&](const ChunkAsked& asked) { rate_limiter_.prepay(asked.source); },
+                 [&](const WaitsReported& waits) { judge_.on_report(waits.client, waits.report); },
                  [&](const KeysApproved& approved) { current_->add(approved.change); },
                  [&](const PeerLost& lost) { peers_.on_disconnected(lost.peer); },
                  [&](const Tick& /*tick*/) { on_tick(now); },
@@ -85,7 +88,11 @@ void Policy::on_checked(Instant now, const MessageChecked& checked) {
 
 void Policy::on_commits(Instant now, const std::vector<Commit>& commits) {
   fetcher_.advance(now);
-  for (const Commit& commit : commits) current_->on_committed(now, *commit.batch);
+  for (const Commit& commit : commits) {
+    current_->on_committed(now, *commit.batch);
+    judge_.on_committed(now, *commit.batch);
+  }
+  judge_.look(now);
 }
 
 void Policy::advance(Instant now) {
@@ -117,21 +124,21 @@ void Policy::on_tick(Instant now) {
   fetcher_.on_tick(now);
   if (!core_.checking_journal()) {
     current_->on_tick(now);
+    judge_.on_tick(now);
     rejoin_requests_.note_epoch(now);
     request_housekeeping(now);
   }
   if (++ticks_ % in_ticks(&Timeouts::heartbeat) == 0) {
     ask_.vote_to_all(round_trips_.delay_dominates());
-    ask_.send_heartbeat(current_->leader.announced(), core_.may_vote_to_all()
-                                                          ? round_trips_.clocks(now)
-                                                          : std::vector<std::uint64_t>());
+    ask_.send_heartbeat(current_->leader.announced(),
+                        measures_peers() ? round_trips_.clocks(now) : std::vector<std::uint64_t>());
     current_->repeat(now);
   }
   if (ticks_ % kTicksPerTimeout == 0) rejoin_requests_.check_quorum(now);
 }
 
 // Some things can happen only between epochs: pruning the journal (rule P2), readmitting a peer
-// (F2), changing client keys (U1), and upgrading (N2).
+// (F2), changing client keys (U1), upgrading (N2), and benching a slow leader (J4).
 void Policy::request_housekeeping(Instant now) {
   if (!current_->may_end(now)) return;
   if (core_.history().bytes_since(core_.epoch()) >= core_.members.settings.journal_bytes) {
@@ -142,6 +149,8 @@ void Policy::request_housekeeping(Instant now) {
     ask_.request_epoch_change(EventKind::requested_for_keys);
   } else if (current_->wanted_upgrade(now) && rejoin_requests_.affordable(now)) {
     ask_.request_epoch_change(EventKind::requested_for_upgrade);
+  } else if (rejoin_requests_.affordable(now) && judge_.wants_change(now)) {
+    ask_.request_epoch_change(EventKind::requested_on_slowness);
   }
 }
 

@@ -41,6 +41,9 @@ class Policy {
   virtual void advance(Instant now);
 
   [[nodiscard]] CoreHealth health(Instant now) const;
+  [[nodiscard]] std::vector<LeaderVerdict> verdicts(Instant now) const {
+    return judge_.verdicts(now);
+  }
 
  protected:
   // Starts afresh if the core has entered an epoch, forgotten its votes, or finished checking its
@@ -51,6 +54,9 @@ class Policy {
   [[nodiscard]] bool is_plausible(const Slot& slot) const;
   bool is_free(ReplicaId from, const Message& message, std::size_t bytes);
   bool is_leaders_copy(ReplicaId from, const Certificate& certificate);
+  [[nodiscard]] bool measures_peers() const {
+    return core_.members.judges_speed(core_.configuration().versions);
+  }
   void charge(Instant now, const PeerMessage& message);
   void route(Instant now, PeerMessage message);
   void route(Instant now, Submitted submitted);
@@ -74,6 +80,7 @@ class Policy {
   RejoinRequests rejoin_requests_{core_, ask_, peers_};
   LaneWindow window_{core_.members};
   RoundTrips round_trips_{core_.members, core_.self};
+  SpeedJudge judge_{core_, peers_, round_trips_};
   std::optional<EpochPolicy> current_;  // Empty only while it is being replaced.
   std::pair<Epoch, bool> followed_;     // The epoch of `current_`, and whether we were forgotten.
   bool checking_journal_ = false;       // As of the last follow_core().

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <deque>
+#include <optional>
 #include <utility>
 #include <vector>
 
@@ -11,7 +12,8 @@
 namespace fnf {
 
 // Measures the round trip to each peer by the heartbeats, to tell whether the network's delay is
-// what a slot mostly waits for (rule L8). The replicas' clocks need not agree.
+// what a slot mostly waits for (rule L8), and which peers are far (J3). The replicas' clocks need
+// not agree.
 class RoundTrips {
  public:
   RoundTrips(const Membership& members, ReplicaId self)
@@ -39,6 +41,14 @@ class RoundTrips {
     for (const Peer& peer : peers_) clocks.push_back(peer.offset ? reading(now) + *peer.offset : 0);
     clocks[raw(self_)] = reading(now);
     return clocks;
+  }
+
+  // The round trip to a peer while its link has no queue, once we have enough samples.
+  [[nodiscard]] std::optional<Duration> distance(ReplicaId id) const {
+    const Peer& peer = peers_[raw(id)];
+    if (peer.samples.size() < kSamplesMax) return std::nullopt;
+    const auto longest = std::chrono::floor<std::chrono::microseconds>(members_.progress_timeout());
+    return std::chrono::microseconds(std::min<std::uint64_t>(peer.distance, longest.count()));
   }
 
   // Whether every quorum with us in it has a far peer. Faulty peers are too few to bring this

@@ -37,15 +37,18 @@ void adjust_quotas(const Membership& members, const Configuration& ended,
   // filled as much as the median leader.
   std::ranges::sort(serving, {}, filled);
   const std::uint64_t median = filled(serving[(serving.size() - 1) / 2]);
-  std::uint64_t top = 0;
+  std::vector<std::uint64_t> bests;
   for (const ReplicaId leader : serving) {
     Standing& standing = next.standings[raw(leader)];
     const bool favoured = members.uses_cuts() && leader == ended.primary;
     standing.quota = record_filled(members, standing, favoured ? median : filled(leader));
-    top = std::max(top, standing.quota);
+    bests.push_back(standing.quota);
   }
   // A leader with few buckets fills few slots however fast it is. So each gets credit for half as
-  // much again, up to the best leader's count, and one that has recovered grows back.
+  // much again, and one that has recovered grows back. But none gets more than the median leader,
+  // or junk would earn buckets.
+  std::ranges::sort(bests);
+  const std::uint64_t top = bests[(bests.size() - 1) / 2];
   for (const ReplicaId leader : serving) {
     std::uint64_t& quota = next.standings[raw(leader)].quota;
     quota = std::max(quota_min(members), std::min(quota + quota / 2, top));
