@@ -32,6 +32,7 @@ struct Versions {
   [[nodiscard]] bool are_recorded() const { return level >= 2; }
   [[nodiscard]] bool digests_cover_writes() const { return level >= 2; }   // Rule X7.
   [[nodiscard]] bool bounds_replies_by_key() const { return level >= 2; }  // Rule X8.
+  [[nodiscard]] bool budgets_execution() const { return level >= 2; }      // Rule X9.
   [[nodiscard]] bool has_soft_quotas() const { return level >= 2; }        // Rule H2.
   [[nodiscard]] bool judges_speed() const { return level >= 2; }   // Rules J1 to J5, H5 and H6.
   [[nodiscard]] bool has_shortcuts() const { return level >= 2; }  // Rules L8, T2 and T5.

@@ -43,6 +43,8 @@ class Host {
   // Measures competition for the processor: how long the signature stage has lately waited for a
   // core, for each second that it has run (rule V1).
   [[nodiscard]] virtual double crowding() = 0;
+  // Whether the running stage should return, so that others get a turn. Threads need not do that.
+  virtual bool should_yield() { return false; }
 
   // The journal is durable up to this record. Only the journal stage calls this.
   virtual void on_synced(RecordId /*record*/) {}

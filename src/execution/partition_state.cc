@@ -4,6 +4,7 @@
 
 #include "base/codec.h"
 #include "execution/key_space.h"
+#include "execution/slot_budget.h"
 
 namespace fnf {
 
@@ -33,12 +34,14 @@ ByteView PartitionState::prefixed(ByteView key) {
 void PartitionState::before_write(ByteView key, std::size_t value_bytes) {
   if (scans_ > 0) throw std::logic_error("the application wrote to its state during a scan");
   written_bytes_ += kPrefixBytes + key.size() + value_bytes;
+  work_ += SlotBudget::kRecordBytes + key.size() + value_bytes;
   if (first_read_ && first_read_->key == key) first_read_.reset();
 }
 
 std::optional<std::string> PartitionState::get(std::string_view key) {
   if (first_read_ && first_read_->key == key) return first_read_->value;
   std::optional<Bytes> value = use_store([&] { return transaction_.get(prefixed(key)); });
+  work_ += SlotBudget::kRecordBytes + key.size() + (value ? value->size() : 0);
   // Only a value that was read before any write is cached, since a write may still be rolled back.
   if (!first_read_ && written_bytes_ == 0 && (!value || value->size() <= kRememberedBytesMax))
     first_read_ = {Bytes(key), value};
@@ -64,6 +67,7 @@ void PartitionState::scan(std::string_view first, std::string_view end, const Vi
   // the store.
   std::exception_ptr from_visitor;
   const auto visit_unprefixed = [&](ByteView key, ByteView value) {
+    work_ += SlotBudget::kRecordBytes + key.size() + value.size();
     try {
       return visit(key.substr(kPrefixBytes), value);
     } catch (...) {

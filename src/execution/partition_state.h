@@ -2,6 +2,7 @@
 
 #include <cstdint>
 #include <exception>
+#include <utility>
 
 #include "execution/write_digest.h"
 #include "fnf/application.h"
@@ -30,6 +31,9 @@ class PartitionState final : public State {
   // The bytes written so far, including writes that were rolled back. Every replica computes the
   // same figure.
   [[nodiscard]] std::size_t written_bytes() const { return written_bytes_; }
+  // Returns the work since the last call, in the units of a SlotBudget. Every replica computes the
+  // same figure.
+  std::size_t take_work() { return std::exchange(work_, 0); }
 
  private:
   static constexpr std::size_t kPrefixBytes = 5;
@@ -52,6 +56,7 @@ class PartitionState final : public State {
   Bytes end_;  // The next partition's prefix.
   unsigned scans_ = 0;
   std::size_t written_bytes_ = 0;
+  std::size_t work_ = 0;
   // Caches the first read, because applications tend to read the same record of their own at the
   // start of every request in a bundle.
   std::optional<Read> first_read_;

@@ -51,6 +51,10 @@ void Runner::execute(const Batch& batch) {
   const Slot& slot = batch.header.slot;
   repeated_.clear();
   repeated_bytes_ = 0;
+  budgets_.clear();
+  // Budgets are not stored, so a restart must not resume in the middle of a slot that has them.
+  // They bound what the slot can write.
+  const bool whole = position_.versions().budgets_execution();
   ByteReader bundles(batch.bundles.view());
   for (std::uint64_t position = 0; !bundles.finished(); ++position) {
     const std::optional<BundleView> bundle = parse_bundle(bundles.sized());
@@ -59,9 +63,10 @@ void Runner::execute(const Batch& batch) {
     buffered_.at(raw(bundle->head.session.bucket)) = true;
     execute(*bundle, batch.header, position);
     position_.finish_bundle(slot.leader);
-    if (transaction_.bytes() > limits_.buffered_bytes) flush();
+    if (!whole && transaction_.bytes() > limits_.buffered_bytes) flush();
   }
   position_.finish_slot(slot);
+  if (whole && transaction_.bytes() > limits_.buffered_bytes) flush();
 }
 
 void Runner::flush() {
@@ -84,13 +89,16 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
   if (planted(Bug::no_duplicate_check)) session->next = std::min(session->next, head.first);
   const std::uint64_t first = session->next;
   if (head.first < first) repeat(bundle, *session);
-  const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max;
+  SlotBudget& budget = budgets_[head.session.client];
+  const bool held_back =
+      session->stored_bytes >= members_.settings.session_reply_bytes_max || budget.overdrawn();
   if (first < head.first || first >= head.end() || held_back) {
     if (trimmed) sessions_.save(*session, position_.versions(), epoch);
     return;
   }
 
-  Bytes results = run(bundle, {header.slot, position}, *session);
+  budget.add(bundle);
+  Bytes results = run(bundle, {header.slot, position}, *session, budget);
   sessions_.save(*session, position_.versions(), epoch);
   // The batch's digest and the bundle's position identify the requests, so they need not be hashed
   // again.
@@ -104,8 +112,10 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
 }
 
 // Executes requests from the session's next number on, and returns their encoded results. It stops
-// early if the session has stored too many replies (rule X4) or the run has written too much.
-Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session) {
+// early if the session has stored too many replies (rule X4), the run has written too much, or its
+// client key has used up its budget (rule X9).
+Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session,
+                  SlotBudget& budget) {
   writes_ = {};
   PartitionState state(transaction_, partition_of(session.id.bucket),
                        position_.versions().digests_cover_writes() ? &writes_ : nullptr);
@@ -124,7 +134,9 @@ Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session
     } else {
       results.add(ResultKind::withdrawn, {});
     }
+    if (position_.versions().budgets_execution()) budget.spend(state.take_work());
     held_back =
+        budget.used_up() ||
         session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max ||
         state.written_bytes() >= kRunWrittenBytesMax;
   }

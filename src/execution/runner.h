@@ -10,6 +10,7 @@
 #include "execution/position.h"
 #include "execution/reading.h"
 #include "execution/sessions.h"
+#include "execution/slot_budget.h"
 #include "protocol/messages/messages.h"
 #include "protocol/messages/results.h"
 
@@ -53,7 +54,7 @@ class Runner {
     return members_.settings.order == Order::partitioned ? raw(bucket) : 0;
   }
   void execute(const BundleView& bundle, const Header& header, std::uint64_t position);
-  Bytes run(const BundleView& bundle, const Place& place, Session& session);
+  Bytes run(const BundleView& bundle, const Place& place, Session& session, SlotBudget& budget);
   void call(ByteView request, const SessionId& session, PartitionState& state,
             ResultsWriter& results);
   void require_bucket(ByteView request, const SessionId& session) const;
@@ -75,6 +76,7 @@ class Runner {
   // request number.
   std::set<std::pair<SessionId, std::uint64_t>> repeated_;
   std::size_t repeated_bytes_ = 0;
+  std::map<PublicKey, SlotBudget> budgets_;  // In the current batch.
 };
 
 }  // namespace fnf

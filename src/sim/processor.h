@@ -27,6 +27,8 @@ class Processor {
   void charge(Duration cost) { charged_ += cost; }
   void when_done(Action action) { results_.push_back(std::move(action)); }
 
+  [[nodiscard]] bool slice_used_up() const { return charged_ >= kSlice; }
+
   // Work that shares the core with all the rest, as a thread of its own would: it runs in short
   // slices, after earlier work of this kind. `then` follows it.
   void in_background(Duration cost, Action then) {
@@ -67,8 +69,9 @@ class Processor {
   }
 
  private:
+  static constexpr Duration kSlice = std::chrono::milliseconds(2);
+
   void run_slice() {
-    constexpr Duration kSlice = std::chrono::milliseconds(2);
     while (!background_.empty() && charged_ < kSlice) {
       auto& [left, then] = background_.front();
       const Duration part = std::min(left, kSlice - charged_);

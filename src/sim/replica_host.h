@@ -81,6 +81,7 @@ class ReplicaHost final : public Host {
   void wake(Stage stage) override;
   void set_alarm(Stage stage, Instant time) override;
   double crowding() override { return world_.scenario.crowding; }
+  bool should_yield() override { return processor_.slice_used_up(); }
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;
   void send(ClientId to, SharedBytes frame) override;
   void close(ClientId client) override;

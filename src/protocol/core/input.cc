@@ -97,8 +97,9 @@ bool Core::receive(const Received& received, const Batch& batch, bool suspect) {
   if (lane == nullptr || !lane->needs(received.from, batch.header)) return false;
   if (!suspect) lane->expect(slot.index);
   const Configuration& rules = history_.find(slot.epoch)->configuration();
-  outbox_.effects.verifier_jobs.emplace_back(
-      CheckBatch{received.from, batch, received.permit, rules.clients, rules.versions.app});
+  outbox_.effects.verifier_jobs.emplace_back(CheckBatch{received.from, batch, received.permit,
+                                                        rules.clients, rules.versions.app,
+                                                        lane->certified(slot.index) != nullptr});
   return true;
 }
 

@@ -166,6 +166,14 @@ struct CheckBatch {
   // The client keys and the application version of the batch's epoch.
   ClientKeys clients;
   std::uint32_t app_version = 1;
+  // Whether a certificate or a closing names the batch's header. Correct replicas have then checked
+  // the bundles already, and we need only check that these are the same ones.
+  bool certified = false;
+
+  // The progress of the check, which takes several steps.
+  std::size_t checked_bytes = 0;
+  std::uint64_t requests = 0;
+  std::vector<BundleSummary> contents{};
 };
 
 struct CheckBundles {

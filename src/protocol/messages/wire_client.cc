@@ -313,6 +313,12 @@ Bytes encode(const Greeting& greeting) {
 }
 
 std::optional<ClientMessage> decode_client_message(ByteView bytes) {
+  // A greeting has a few dozen short settings, so a large one is junk.
+  constexpr std::size_t kHelloBytesMax = 64 * kKiB;
+  const bool is_hello = ByteReader(bytes).varint() >> 3U == pb::ClientMessage::kHelloFieldNumber;
+  if ((is_hello && bytes.size() > kHelloBytesMax) ||
+      !wire::is_worth_parsing(bytes, {pb::ClientMessage::kSubmitFieldNumber}))
+    return std::nullopt;
   return wire::parse<pb::ClientMessage>(bytes, [](pb::ClientMessage& in) { return read(in); });
 }
 

@@ -77,6 +77,27 @@ Configuration read(const pb::Configuration& in) {
 
 }  // namespace
 
+bool is_worth_parsing(ByteView frame, std::initializer_list<int> messages) {
+  constexpr std::size_t kSmallBytes = 8 * kKiB;
+  // Each item of a long list has a digest at least.
+  constexpr std::size_t kFieldsMax = 64;
+  constexpr std::uint64_t kTypeMask = 7;
+  constexpr std::uint64_t kLengthDelimited = 2;
+  if (frame.size() <= kSmallBytes) return true;
+  ByteReader outer(frame);
+  const std::uint64_t tag = outer.varint();
+  ByteReader fields(outer.sized());
+  if ((tag & kTypeMask) != kLengthDelimited || !outer.finished()) return false;
+  if (std::ranges::count(messages, static_cast<int>(tag >> 3U)) == 0) return true;
+  for (std::size_t left = kFieldsMax + frame.size() / sizeof(Digest); !fields.finished(); --left) {
+    const bool has_length = (fields.varint() & kTypeMask) == kLengthDelimited;
+    const std::uint64_t number_or_length = fields.varint();
+    if (has_length) fields.bytes(number_or_length);
+    if (!fields.ok() || left == 0) return false;
+  }
+  return true;
+}
+
 void write(const Slot& slot, pb::Slot* out) {
   out->set_epoch(raw(slot.epoch));
   out->set_leader(raw(slot.leader));

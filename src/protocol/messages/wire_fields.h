@@ -100,6 +100,11 @@ EpochCertificate read(const pb::EpochCertificate& in);
 Closing read(const pb::Closing& in);
 StateMessage take(pb::StateMessage& in);
 
+// Looks at a large frame before Protobuf does, which would make an object of each field however
+// small. The frame must be a single field. If that is one of the `messages` listed, its own fields
+// must not be tiny on average.
+bool is_worth_parsing(ByteView frame, std::initializer_list<int> messages);
+
 // Parses untrusted bytes as a `Proto` and converts it. Returns nothing if either step fails.
 template <class Proto, class Read>
 auto parse(ByteView bytes, Read convert)

@@ -180,6 +180,10 @@ SharedBytes encode(const Message& message) {
 }
 
 std::optional<Message> decode_message(ByteView bytes) {
+  if (!wire::is_worth_parsing(
+          bytes, {pb::Message::kEpochChangeFieldNumber, pb::Message::kNewEpochFieldNumber,
+                  pb::Message::kClosingFieldNumber, pb::Message::kClosingAboveLevel1FieldNumber}))
+    return std::nullopt;
   return wire::parse<pb::Message>(bytes, [](pb::Message& in) { return take(in); });
 }
 

@@ -49,9 +49,10 @@ bool Policy::is_free(ReplicaId from, const Message& message, std::size_t bytes) 
 }
 
 void Policy::charge(Instant now, const PeerMessage& message) {
-  if (is_free(message->from, message->message, message->bytes)) return;
-  rate_limiter_.charge(now, message->from, PeerRateLimiter::of(message->message, message->bytes),
-                       message->permit);
+  Duration cost = PeerRateLimiter::of_parsing(message->message, message->bytes);
+  if (!is_free(message->from, message->message, message->bytes))
+    cost += PeerRateLimiter::of(message->message, message->bytes);
+  if (cost > Duration()) rate_limiter_.charge(now, message->from, cost, message->permit);
 }
 
 void Policy::route(Instant now, PeerMessage message) {

@@ -2,6 +2,7 @@
 
 #include "base/costs.h"
 #include "base/overloaded.h"
+#include "protocol/messages/wire.h"
 
 namespace fnf {
 
@@ -22,6 +23,20 @@ double share_of_a_core(const Membership& members) {
          largest_forward / members.timeouts().largest_forward;
 }
 
+// The size of the one large field that a message may have, which costs little to parse.
+std::size_t payload_bytes(const Message& message) {
+  return std::visit(Overloaded{
+                        [](const Batch& batch) { return batch.bundles.size(); },
+                        [](const Forward& forward) { return forward.bundle.size(); },
+                        [](const StateMessage& state) {
+                          const auto* chunk = std::get_if<Chunk>(&state.body);
+                          return chunk != nullptr ? chunk->bytes.size() : 0;
+                        },
+                        [](const auto& /*other*/) { return std::size_t{0}; },
+                    },
+                    message);
+}
+
 }  // namespace
 
 PeerRateLimiter::PeerRateLimiter(const Membership& members)
@@ -33,6 +48,21 @@ PeerRateLimiter::PeerRateLimiter(const Membership& members)
 
 Duration PeerRateLimiter::of_frame(std::size_t bytes) {
   return cost::kFrame + cost::kReceivedByte * static_cast<std::int64_t>(bytes);
+}
+
+// Whatever encoding the message again does not bring back was padding.
+Duration PeerRateLimiter::of_parsing(const Message& message, std::size_t bytes) {
+  constexpr std::size_t kFreeBytes = 8 * kKiB;
+  const std::size_t payload = payload_bytes(message);
+  if (bytes <= payload + kFreeBytes) return {};
+  const std::size_t fields = bytes - payload - kFreeBytes;
+  const std::size_t proper = payload > 0 ? 0 : std::min(fields, encode(message).size());
+  return cost::kParsedByte * static_cast<std::int64_t>(proper) +
+         cost::kParsedJunkByte * static_cast<std::int64_t>(fields - proper);
+}
+
+Duration PeerRateLimiter::of_garbled(std::size_t bytes) {
+  return cost::kFrame + cost::kParsedJunkByte * static_cast<std::int64_t>(bytes);
 }
 
 // A faulty client can make a correct peer relay large bundles, so their bytes count for less.

@@ -19,6 +19,10 @@ class PeerRateLimiter {
 
   // Estimates of the CPU time that things cost us.
   static Duration of(const Message& message, std::size_t bytes);
+  // What parsing the frame cost beyond of(). It is zero for all but large epoch-change messages,
+  // and for frames that are padded with fields.
+  static Duration of_parsing(const Message& message, std::size_t bytes);
+  static Duration of_garbled(std::size_t bytes);
   static Duration of_frame(std::size_t bytes);
   static Duration of_forward(std::size_t bytes);
   [[nodiscard]] Duration of_certificate() const;

@@ -49,8 +49,8 @@ void Policy::observe(Instant now, const Input& input) {
                    current_->collector.on_combined(now, combined);
                  },
                  [&](const Garbled& garbled) {
-                   rate_limiter_.charge(now, garbled.from, PeerRateLimiter::of_frame(garbled.bytes),
-                                        garbled.permit);
+                   rate_limiter_.charge(now, garbled.from,
+                                        PeerRateLimiter::of_garbled(garbled.bytes), garbled.permit);
                    ask_.reject(Reject::malformed, garbled.from);
                  },
                  [&](const Rejected& rejected) {

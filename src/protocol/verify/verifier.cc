@@ -1,5 +1,6 @@
 #include "protocol/verify/verifier.h"
 
+#include "base/costs.h"
 #include "protocol/messages/batch_tree.h"
 #include "protocol/messages/routing.h"
 
@@ -12,15 +13,41 @@ Header header_of(const Slot& slot, const ParsedBatch& batch, std::uint64_t reque
   return {slot, requests, requests > 0 ? 1U : 0U, merkle_root(leaves)};
 }
 
+// Describes a bundle without checking it.
+std::variant<Reject, Bundle> summarise(ByteView bytes) {
+  const std::optional<BundleView> bundle = parse_bundle(bytes);
+  if (!bundle) return Reject::malformed;
+  const BundleHead& head = bundle->head;
+  return Bundle{{head.session.bucket, batch_leaf(merkle_leaf(bundle->body), bundle->proof)},
+                head.session.client,
+                head.count};
+}
+
 }  // namespace
 
-void Verifier::run(VerifierJob job, std::vector<Input>& results) {
+Duration Verifier::cost_of_step(const VerifierJob& job) {
+  Duration total = cost::kFrame;
+  const auto add = [&](std::size_t bytes, bool has_signature) {
+    total += cost::kReceivedByte * static_cast<std::int64_t>(bytes);
+    if (has_signature) total += cost::kSignature;
+  };
+  if (const auto* work = std::get_if<CheckBatch>(&job)) {
+    ByteReader bundles(work->batch.bundles.view().substr(work->checked_bytes));
+    for (std::size_t count = 0; count < kBundlesPerStep && !bundles.finished(); ++count)
+      add(bundles.sized().size(), !work->certified);
+  } else {
+    for (const SharedBytes& bundle : std::get<CheckBundles>(job).bundles) add(bundle.size(), true);
+  }
+  return total;
+}
+
+bool Verifier::step(VerifierJob& job, std::vector<Input>& results) {
   if (auto* work = std::get_if<CheckBatch>(&job)) {
     const Slot slot = work->batch.header.slot;
-    results.emplace_back(BatchChecked{
-        work->from, slot, check(std::move(work->batch), work->clients, work->app_version),
-        work->permit});
-    return;
+    auto result = step(*work);
+    if (result)
+      results.emplace_back(BatchChecked{work->from, slot, *std::move(result), work->permit});
+    return result.has_value();
   }
   auto& work = std::get<CheckBundles>(job);
   for (SharedBytes& bytes : work.bundles) {
@@ -30,9 +57,10 @@ void Verifier::run(VerifierJob job, std::vector<Input>& results) {
     } else {
       // A correct sender never includes a bad bundle, so the rest are not worth verifying.
       results.emplace_back(Rejected{std::get<Reject>(result), work.origin});
-      return;
+      break;
     }
   }
+  return true;
 }
 
 std::variant<Reject, Verified<Bundle>> Verifier::check(SharedBytes bundle) {
@@ -45,19 +73,31 @@ std::variant<Reject, Verified<Bundle>> Verifier::check(SharedBytes bundle) {
 
 std::variant<Reject, Verified<ParsedBatch>> Verifier::check(Batch batch, const ClientKeys& clients,
                                                             std::uint32_t app_version) {
-  if (batch.bundles.size() > batch_bytes_limit(members_.settings)) return Reject::oversized_batch;
-  ParsedBatch parsed{std::move(batch), {}};
-  std::uint64_t requests = 0;
-  for (ByteReader bundles(parsed.bundles.view()); !bundles.finished();) {
-    const auto result = inspect(bundles.sized(), &clients);
+  CheckBatch work{{}, std::move(batch), {}, clients, app_version};
+  while (true) {
+    if (auto result = step(work)) return *std::move(result);
+  }
+}
+
+std::optional<std::variant<Reject, Verified<ParsedBatch>>> Verifier::step(CheckBatch& work) {
+  const ByteView all = work.batch.bundles.view();
+  if (all.size() > batch_bytes_limit(members_.settings)) return Reject::oversized_batch;
+  ByteReader bundles(all.substr(work.checked_bytes));
+  for (std::size_t count = 0; count < kBundlesPerStep && !bundles.finished(); ++count) {
+    const ByteView bytes = bundles.sized();
+    const auto result = work.certified ? summarise(bytes) : inspect(bytes, &work.clients);
     if (const auto* reason = std::get_if<Reject>(&result)) return *reason;
     const auto& bundle = std::get<Bundle>(result);
-    if (bundle.app_version > app_version) return Reject::wrong_bucket;
-    requests += bundle.requests;
-    if (requests > members_.settings.batch_requests_max) return Reject::oversized_batch;
-    parsed.contents.push_back({bundle.bucket, bundle.leaf});
+    if (bundle.app_version > work.app_version) return Reject::wrong_bucket;
+    work.requests += bundle.requests;
+    if (work.requests > members_.settings.batch_requests_max) return Reject::oversized_batch;
+    work.contents.push_back({bundle.bucket, bundle.leaf});
   }
-  if (parsed.header != header_of(parsed.header.slot, parsed, requests)) return Reject::wrong_digest;
+  work.checked_bytes = all.size() - bundles.rest().size();
+  if (work.checked_bytes < all.size()) return std::nullopt;
+  ParsedBatch parsed{std::move(work.batch), std::move(work.contents)};
+  if (parsed.header != header_of(parsed.header.slot, parsed, work.requests))
+    return Reject::wrong_digest;
   return Verified<ParsedBatch>(std::move(parsed));
 }
 

@@ -19,7 +19,17 @@ class Verifier {
            const SignatureScheme& signatures)
       : members_(members), application_(application), signatures_(signatures) {}
 
-  void run(VerifierJob job, std::vector<Input>& results);
+  // A step checks this many of a batch's bundles, so that no batch holds up other work for long.
+  static constexpr std::size_t kBundlesPerStep = 16;
+
+  // Estimates the time that the job's next step takes.
+  static Duration cost_of_step(const VerifierJob& job);
+  // Returns whether the job is finished. Only a batch can need more than one step.
+  bool step(VerifierJob& job, std::vector<Input>& results);
+  void run(VerifierJob job, std::vector<Input>& results) {
+    while (!step(job, results)) {
+    }
+  }
 
   // Checks a single bundle. Whether its client is authorized, and whether the application's version
   // is high enough, depends on the epoch, so the protocol checks that when it takes the bundle.
@@ -51,6 +61,8 @@ class Verifier {
     return Verified<Body>(std::move(record));
   }
 
+  // Returns nothing until it has reached the end of the batch, or a fault.
+  std::optional<std::variant<Reject, Verified<ParsedBatch>>> step(CheckBatch& work);
   // Checks one bundle, and its client's key if `clients` is given. Leaves the result's `bytes`
   // empty.
   std::variant<Reject, Bundle> inspect(ByteView bytes, const ClientKeys* clients);
