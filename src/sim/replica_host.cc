@@ -182,8 +182,13 @@ void ReplicaHost::release_journal() {
   if (now() >= stalled_until_ && std::exchange(journal_waits_, false)) enqueue(Stage::journal);
 }
 
+// A stage is like one thread: however often it is woken, it has one place in the queue.
 void ReplicaHost::enqueue(Stage stage) {
-  processor_.enqueue([this, stage] { run(stage); });
+  if (std::exchange(queued_[raw(stage)], true)) return;
+  processor_.enqueue([this, stage] {
+    queued_[raw(stage)] = false;
+    run(stage);
+  });
 }
 
 void ReplicaHost::run(Stage stage) {
@@ -341,6 +346,7 @@ void ReplicaHost::restart() {
   processor_.restart();
   tick_waits_ = journal_waits_ = false;
   alarms_ = {};
+  queued_ = {};
   folder_.fuse.replace();
   if (std::exchange(power_lost_, false)) folder_.disk.memory().crash(random_.next());
   folder_.store.crash(random_);

@@ -118,6 +118,7 @@ class ReplicaHost final : public Host {
   bool tick_waits_ = false;
   Duration application_time_{};  // Spent since the last answer to a client.
   std::array<std::optional<Instant>, kStages.size()> alarms_;
+  std::array<bool, kStages.size()> queued_{};
 
   Folder folder_;
   CounterApplication application_;
