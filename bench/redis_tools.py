@@ -32,6 +32,11 @@ def start_server(sandbox: Sandbox, server: Path, durability: tuple[str, ...]) ->
     return port
 
 
+def commands_processed(sandbox: Sandbox, port: int) -> int:
+    info = sandbox.run(["redis-cli", "-h", "127.0.0.1", "-p", port, "info"], noted=False)
+    return int(info.split("total_commands_processed:")[1].split()[0])
+
+
 @dataclass(frozen=True)
 class RedisLoad:
     """One of redis-benchmark's tests. With `keys` at 0, every request has the same key."""

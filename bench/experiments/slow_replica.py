@@ -3,6 +3,7 @@
 import itertools
 import signal
 import time
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from matplotlib.figure import Figure
@@ -58,17 +59,17 @@ def _entrant(lab: Lab, case: Case, seconds: float) -> Entrant:
 
     def run_once(sandbox: Sandbox, run: Run) -> None:
         cluster = Cluster(sandbox, lab.options.program, setup)
-        load = _start_load(cluster, case.load, WARM_UP_SECONDS + BEFORE_SECONDS + seconds + 1)
+        load, count = _start_load(cluster, case.load, WARM_UP_SECONDS + BEFORE_SECONDS + seconds + 1)
         time.sleep(WARM_UP_SECONDS)
-        first = _executed(cluster)
+        readings = [(time.monotonic(), count())]
         time.sleep(BEFORE_SECONDS)
         primary = cluster.statuses()[0]["primary"]
         victim = cluster.nodes[primary if case.victim == "primary" else (primary + 2) % 4]
-        second = _executed(cluster)
+        readings.append((time.monotonic(), count()))
         _keep_pausing(victim, case.pause, seconds)
-        third = _executed(cluster)
+        readings.append((time.monotonic(), count()))
         before, during = (
-            (new[0] - old[0]) / (new[1] - old[1]) for old, new in ((first, second), (second, third))
+            (new - old) / (end - start) for (start, old), (end, new) in itertools.pairwise(readings)
         )
         run.figures |= {"requests_per_second": during, "share": during / before}
         _check_load(load, case.load)
@@ -77,12 +78,16 @@ def _entrant(lab: Lab, case: Case, seconds: float) -> Entrant:
     return Entrant(Point(case.labels(), given(setup) | {"seconds": seconds}), run_once)
 
 
-def _start_load(cluster: Cluster, name: str, seconds: float) -> Process:
+def _start_load(cluster: Cluster, name: str, seconds: float) -> tuple[Process, Callable[[], int]]:
+    """Also returns a function that counts what the load has done. A gateway packs commands."""
     if name in REDIS_LOADS:
         port = cluster.start_gateway()[1]
-        return REDIS_LOADS[name].start(cluster.sandbox, port, 2_000_000_000)
+        load = REDIS_LOADS[name].start(cluster.sandbox, port, 2_000_000_000)
+        return load, lambda: redis_tools.commands_processed(cluster.sandbox, port)
     flags = Load(seconds, warm_up=0, payload=128, timeout=10).flags()
-    return cluster.sandbox.start(cluster.client_command("bench", *flags, "--json"))
+    load = cluster.sandbox.start(cluster.client_command("bench", *flags, "--json"))
+    # A request is answered once two replicas have executed it.
+    return load, lambda: sorted(one["executed_requests"] for one in cluster.statuses())[-2]
 
 
 def _check_load(load: Process, name: str) -> None:
@@ -90,12 +95,6 @@ def _check_load(load: Process, name: str) -> None:
         load.check_alive()  # redis-benchmark ends at its first error.
     elif errors := load.finish_json()["errors"]:
         raise Failure(f"{errors} requests failed: {load.last_words()}")
-
-
-def _executed(cluster: Cluster) -> tuple[int, float]:
-    """The requests that two replicas have executed, and the time."""
-    asked = time.monotonic()
-    return sorted(status["executed_requests"] for status in cluster.statuses())[-2], asked
 
 
 def _keep_pausing(victim: Process, pause: tuple[int, int], seconds: float) -> None:

@@ -102,9 +102,9 @@ class Application {
   [[nodiscard]] virtual bool is_read_only(std::string_view /*request*/) const { return false; }
 
   // The newest version of the application that this program can run, from 1 to 65,535. It must also
-  // run every earlier one. Raise it by one whenever any request's reply, error, writes or partition
-  // change, and apply the change only where Request::app_version has reached that number. The
-  // cluster moves to a version by itself, once every replica can run it.
+  // run every earlier one. Raise it by one whenever any request's reply, error, reads, writes or
+  // partition change, and apply the change only where Request::app_version has reached that number.
+  // The cluster moves to a version by itself, once every replica can run it.
   [[nodiscard]] virtual std::uint32_t newest_app_version() const { return 1; }
 
   // The partition of `request` under one version. Override this too if a later version routes some

@@ -17,11 +17,15 @@ struct LeaderStatus {
   std::uint32_t buckets = 0;  // How many buckets it leads.
   std::uint64_t quota = 0;    // How many batches it may propose in the epoch.
   bool benched = false;       // Whether it is suspended as a leader.
+};
+
+// How a leader compares with its peers.
+struct LeaderSpeed {
   // How long clients say that their requests have lately waited for it. 0 if none has said so.
   std::chrono::microseconds wait{};
   // Why it leads less, or soon will: "silent", "late", "waits", "cuts", "stalls" or "far". Empty if
   // there is no complaint. A later release may give other reasons.
-  std::string complaint{};
+  std::string complaint;
 };
 
 // A replica is fetching its peers' state, because they no longer keep the requests that it missed.
@@ -70,6 +74,9 @@ struct ReplicaStatus {
   // The highest that this replica offers to run. The cluster upgrades to what all replicas offer.
   std::uint32_t protocol_level_offered = 1;
   std::uint32_t app_version_offered = 1;
+
+  LeaderSpeed speed;  // Its own. The complaint is the one that most of its peers have.
+  std::vector<LeaderSpeed> speeds;  // Every replica's, as this replica sees it.
 };
 
 // Asks every replica at once, and returns one entry for each, in order of id, within `timeout`.

@@ -10,9 +10,8 @@ namespace fnf::cost {
 // Receiving and checking a peer's message (rule A1).
 constexpr Duration kFrame = std::chrono::microseconds(6);
 constexpr Duration kReceivedByte = std::chrono::nanoseconds(1);
-// A byte that is no part of a payload. A frame of tiny fields can cost the second figure, but what
-// a correct replica sends costs only the first.
-constexpr Duration kParsedByte = std::chrono::nanoseconds(4);
+// An item of a list, such as a certificate, and a byte of a frame that is made of tiny fields.
+constexpr Duration kParsedItem = std::chrono::nanoseconds(400);
 constexpr Duration kParsedJunkByte = std::chrono::nanoseconds(50);
 constexpr Duration kSignature = std::chrono::microseconds(50);
 constexpr Duration kCertificate = std::chrono::microseconds(70);

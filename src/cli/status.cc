@@ -34,32 +34,31 @@ Json to_json(const ReplicaStatus& status) {
   const auto said = [&](const Json& value) { return status.reachable ? value : Json(); };
   const bool standing_known = status.reachable || status.standing.quota > 0;
   const auto known = [&](const Json& value) { return standing_known ? value : Json(); };
-  Json json{
-      {"id", status.id},
-      {"reachable", status.reachable},
-      {"version", said(status.version)},
-      {"protocol_level", said(status.protocol_level)},
-      {"app_version", said(status.app_version)},
-      {"protocol_level_offered", said(status.protocol_level_offered)},
-      {"app_version_offered", said(status.app_version_offered)},
-      {"epoch", said(status.epoch)},
-      {"primary", said(status.primary)},
-      {"buckets", known(status.standing.buckets)},
-      {"quota", known(status.standing.quota)},
-      {"benched", known(status.standing.benched)},
-      {"wait_ms", status.standing.wait.count() > 0 ? Json(in_ms(status.standing.wait)) : Json()},
-      {"complaint", status.standing.complaint.empty() ? Json() : Json(status.standing.complaint)},
-      {"led_requests", said(status.led_requests)},
-      {"executed_requests", said(status.executed_requests)},
-      {"state_digest", said(status.state_digest)},
-      {"executed_epoch", said(status.executed_epoch)},
-      {"epoch_change_ms", said(in_ms(status.epoch_change))},
-      {"forgotten", said(status.forgotten)},
-      {"transfer", to_json(status.transfer)},
-      {"key_changes", said(status.key_changes)},
-      {"trouble", status.trouble.empty() ? Json() : Json(status.trouble)},
-      {"rejects", said(status.rejects)},
-      {"metrics_url", status.metrics_url}};
+  Json json{{"id", status.id},
+            {"reachable", status.reachable},
+            {"version", said(status.version)},
+            {"protocol_level", said(status.protocol_level)},
+            {"app_version", said(status.app_version)},
+            {"protocol_level_offered", said(status.protocol_level_offered)},
+            {"app_version_offered", said(status.app_version_offered)},
+            {"epoch", said(status.epoch)},
+            {"primary", said(status.primary)},
+            {"buckets", known(status.standing.buckets)},
+            {"quota", known(status.standing.quota)},
+            {"benched", known(status.standing.benched)},
+            {"wait_ms", status.speed.wait.count() > 0 ? Json(in_ms(status.speed.wait)) : Json()},
+            {"complaint", status.speed.complaint.empty() ? Json() : Json(status.speed.complaint)},
+            {"led_requests", said(status.led_requests)},
+            {"executed_requests", said(status.executed_requests)},
+            {"state_digest", said(status.state_digest)},
+            {"executed_epoch", said(status.executed_epoch)},
+            {"epoch_change_ms", said(in_ms(status.epoch_change))},
+            {"forgotten", said(status.forgotten)},
+            {"transfer", to_json(status.transfer)},
+            {"key_changes", said(status.key_changes)},
+            {"trouble", status.trouble.empty() ? Json() : Json(status.trouble)},
+            {"rejects", said(status.rejects)},
+            {"metrics_url", status.metrics_url}};
   if (!status.reachable) json["error"] = status.error;
   return json;
 }
@@ -145,17 +144,16 @@ std::string explain(const std::string& complaint) {
 void print_speeds(const std::vector<ReplicaStatus>& statuses) {
   std::string waits;
   for (const ReplicaStatus& status : statuses) {
-    if (status.standing.wait.count() == 0) continue;
-    waits += (waits.empty() ? "" : ", ") + decimal(in_ms(status.standing.wait), 1) +
+    if (status.speed.wait.count() == 0) continue;
+    waits += (waits.empty() ? "" : ", ") + decimal(in_ms(status.speed.wait), 1) +
              " ms for replica " + std::to_string(status.id);
   }
   if (!waits.empty()) std::cout << "Clients wait " << waits << "\n";
   for (const ReplicaStatus& status : statuses) {
-    if (status.standing.complaint.empty() || (!status.reachable && !status.standing.benched))
-      continue;
+    if (status.speed.complaint.empty() || (!status.reachable && !status.standing.benched)) continue;
     std::cout << "replica " << status.id
               << (status.standing.benched ? " leads nothing: " : " is slow: ")
-              << explain(status.standing.complaint) << "\n";
+              << explain(status.speed.complaint) << "\n";
   }
 }
 

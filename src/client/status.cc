@@ -61,8 +61,8 @@ ReplicaStatus read_answer(ByteView frame) {
 std::string commonest_complaint(const std::vector<ReplicaStatus>& statuses, std::uint32_t id) {
   std::map<std::string, std::uint32_t> counts;
   for (const ReplicaStatus& peer : statuses) {
-    if (peer.reachable && peer.id != id && id < peer.leaders.size())
-      ++counts[peer.leaders[id].complaint];
+    if (peer.reachable && peer.id != id && id < peer.speeds.size())
+      ++counts[peer.speeds[id].complaint];
   }
   const auto most =
       std::ranges::max_element(counts, {}, [](const auto& each) { return each.second; });
@@ -74,7 +74,8 @@ void fill_in_standings(std::vector<ReplicaStatus>& statuses) {
   for (ReplicaStatus& status : statuses) {
     const std::vector<LeaderStatus>& leaders = (status.reachable ? status : latest).leaders;
     if (status.id < leaders.size()) status.standing = leaders[status.id];
-    status.standing.complaint = commonest_complaint(statuses, status.id);
+    if (status.id < status.speeds.size()) status.speed = status.speeds[status.id];
+    status.speed.complaint = commonest_complaint(statuses, status.id);
   }
 }
 

@@ -325,24 +325,26 @@ void Engine::publish_protocol_status(bool ticked) {
   const bool new_epoch =
       std::exchange(published_epoch_, configuration.epoch) != configuration.epoch;
   if (new_epoch) clients_.admit(configuration.clients);
-  std::vector<LeaderStatus> leaders;
+  std::vector<LeaderSpeed> speeds;
   if (new_epoch || ticked) {
-    for (const LeaderVerdict& verdict : replica_.verdicts()) {
-      const ReplicaId id{static_cast<std::uint32_t>(leaders.size())};
-      const Standing& standing = configuration.standing(id);
-      leaders.push_back({configuration.buckets_of(id), standing.quota, standing.benched,
-                         verdict.wait, std::string(name(verdict.complaint))});
-    }
+    for (const auto& [wait, complaint] : replica_.verdicts())
+      speeds.push_back({wait, std::string(name(complaint))});
   }
   board_.update([&](ReplicaStatus& status) {
     status.led_requests = replica_.led_requests();
     status.forgotten = replica_.forgotten();
-    if (leaders.empty()) return;
+    if (!speeds.empty()) status.speeds = std::move(speeds);
+    if (!new_epoch) return;
     status.epoch = raw(configuration.epoch);
     status.primary = raw(configuration.primary);
     status.protocol_level = configuration.versions.level;
     status.app_version = configuration.versions.app;
-    status.leaders = std::move(leaders);
+    status.leaders.clear();
+    for (const ReplicaId leader : members_.ids()) {
+      const Standing& standing = configuration.standing(leader);
+      status.leaders.push_back(
+          {configuration.buckets_of(leader), standing.quota, standing.benched});
+    }
     status.standing = status.leaders[raw(self_)];
   });
 }

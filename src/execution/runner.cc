@@ -52,6 +52,7 @@ void Runner::execute(const Batch& batch) {
   repeated_.clear();
   repeated_bytes_ = 0;
   budgets_.clear();
+  slot_work_ = 0;
   // Budgets are not stored, so a restart must not resume in the middle of a slot that has them.
   // They bound what the slot can write.
   const bool whole = position_.versions().budgets_execution();
@@ -90,8 +91,8 @@ void Runner::execute(const BundleView& bundle, const Header& header, std::uint64
   const std::uint64_t first = session->next;
   if (head.first < first) repeat(bundle, *session);
   SlotBudget& budget = budgets_[head.session.client];
-  const bool held_back =
-      session->stored_bytes >= members_.settings.session_reply_bytes_max || budget.overdrawn();
+  const bool held_back = session->stored_bytes >= members_.settings.session_reply_bytes_max ||
+                         budget.overdrawn() || slot_work_ >= SlotBudget::kAllKeysBytesMax;
   if (first < head.first || first >= head.end() || held_back) {
     if (trimmed) sessions_.save(*session, position_.versions(), epoch);
     return;
@@ -128,13 +129,18 @@ Bytes Runner::run(const BundleView& bundle, const Place& place, Session& session
   std::uint32_t called = 0;
   bool held_back = false;
   for (; session.next + count < bundle.head.end() && !held_back; ++count) {
+    const std::size_t before = results.size();
     if (const std::optional<ByteView> request = next_request(requests)) {
       ++called;
       call(*request, session.id, state, results);
     } else {
       results.add(ResultKind::withdrawn, {});
     }
-    if (position_.versions().budgets_execution()) budget.spend(state.take_work());
+    if (position_.versions().budgets_execution()) {
+      const std::size_t work = state.take_work() + results.size() - before;
+      budget.spend(work);
+      slot_work_ += work;
+    }
     held_back =
         budget.used_up() ||
         session.stored_bytes + results.size() >= members_.settings.session_reply_bytes_max ||

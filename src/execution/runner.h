@@ -77,6 +77,7 @@ class Runner {
   std::set<std::pair<SessionId, std::uint64_t>> repeated_;
   std::size_t repeated_bytes_ = 0;
   std::map<PublicKey, SlotBudget> budgets_;  // In the current batch.
+  std::size_t slot_work_ = 0;                // What they have spent together.
 };
 
 }  // namespace fnf

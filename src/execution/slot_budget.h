@@ -6,13 +6,15 @@
 
 namespace fnf {
 
-// How much one client key's requests may read and write in one slot (rule X9). A small request can
-// make a replica read a large value, so the size of a batch alone does not bound its work. Replicas
-// must agree on these numbers, so changing one needs a new protocol level.
+// How much one client key's requests may read, write and reply in one slot (rule X9). A small
+// request can make a replica read a large value, so the size of a batch alone does not bound its
+// work. Replicas must agree on these numbers, so changing one needs a new protocol level.
 class SlotBudget {
  public:
   // Each record that is read, written or erased counts as this many bytes more than its size.
   static constexpr std::size_t kRecordBytes = 128;
+  // Once all keys together have spent this much, the rest of the slot is skipped.
+  static constexpr std::size_t kAllKeysBytesMax = 128 * kMiB;
 
   // The budget grows with what the key has brought, so that ordinary requests never reach it.
   void add(const BundleView& bundle) {

@@ -127,14 +127,15 @@ void add_lanes(MetricSet& metrics, const HealthCheck& health_check) {
             [](const auto&, const auto& leader) { return leader.buckets; });
   by_leader("lane_benched", "Whether a replica is suspended as a leader (benched).",
             [](const auto&, const auto& leader) { return leader.benched; });
-  by_leader("lane_wait_seconds", "How long clients have lately waited for a leader, or 0.",
-            [](const auto&, const auto& leader) {
-              return std::chrono::duration<double>(leader.wait).count();
-            });
+  metrics.add("lane_wait_seconds", "How long clients have lately waited for a leader, or 0.");
+  for (std::uint32_t id = 0; id < status.speeds.size(); ++id) {
+    metrics.sample(std::chrono::duration<double>(status.speeds[id].wait).count(),
+                   {{"leader", std::to_string(id)}});
+  }
   metrics.add("lane_complaint", "1 for the reason why a leader leads less, or soon will.");
-  for (std::uint32_t id = 0; id < status.leaders.size(); ++id) {
+  for (std::uint32_t id = 0; id < status.speeds.size(); ++id) {
     for (const std::string_view reason : std::span(kComplaintNames).subspan(1)) {
-      metrics.sample(status.leaders[id].complaint == reason,
+      metrics.sample(status.speeds[id].complaint == reason,
                      {{"leader", std::to_string(id)}, {"reason", std::string(reason)}});
     }
   }

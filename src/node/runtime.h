@@ -45,7 +45,7 @@ class Runtime : private Host, private Intake {
   void join();
 
   [[nodiscard]] const Membership& members() const { return members_; }
-  [[nodiscard]] const Engine& engine() const { return engine_; }
+  [[nodiscard]] Engine& engine() { return engine_; }
 
  private:
   Instant now() final { return std::chrono::steady_clock::now(); }

@@ -40,7 +40,12 @@ void Network::send(Endpoint from, Endpoint to, Traffic traffic, std::size_t byte
   const Instant departure = from.client ? now : outwards_[from.index].carry(now, traffic, length);
   Route& path = route(from, to);
   if (strikes(path, Impairment::cut) || strikes(path, Impairment::loss)) return;
-  const Instant when = arrival(path, traffic, departure);
+  const auto is_far = [&](Endpoint end) {
+    return !end.client && end.index == raw(shape_.far->first);
+  };
+  const Duration further =
+      shape_.far && (is_far(from) || is_far(to)) ? shape_.far->second : Duration();
+  const Instant when = arrival(path, traffic, departure + further);
   if (strikes(path, Impairment::duplication)) {
     arrive(when + random_.up_to(detour_max_), to, traffic, length, deliver);
   }

@@ -20,6 +20,8 @@ struct NetworkShape {
   Duration delay = std::chrono::microseconds(200);
   Duration jitter = std::chrono::microseconds(100);
   std::uint64_t megabits_per_second = 1000;  // Of each replica's link, in each direction.
+  // A replica that is this much further from everyone, one way.
+  std::optional<std::pair<ReplicaId, Duration>> far{};
 };
 
 // Users take the buckets in turn, unless they roam. Each sends its bucket a burst through some

@@ -158,5 +158,42 @@ TEST_P(CrashedClients, ALiveOneThatLostItsReplyGetsNoFalseOneAndMovesOn) {
 INSTANTIATE_TEST_SUITE_P(InEachOrder, CrashedClients,
                          testing::Values(Order::partitioned, Order::total));
 
+// Each request reads a value of 1 MiB.
+struct HeavyReader : Machine {
+  explicit HeavyReader(const Versions& versions) : Machine({}, versions) {
+    application.behaviour = [](ByteView /*text*/, State& state) {
+      if (!state.get("large")) state.put("large", Bytes(kMiB, 'v'));
+      return Bytes();
+    };
+  }
+};
+
+Draft twenty_from(std::uint64_t first) {
+  Draft draft{kOne, first};
+  draft.texts.assign(20 - first, "a");
+  return draft;
+}
+
+TEST(SlotBudget, HoldsHeavyRequestsBackFromLevel2OnAndLosesNone) {
+  EXPECT_THAT(HeavyReader({}).run(twenty_from(0)), SizeIs(20));
+
+  HeavyReader machine(kLevel2);
+  for (const std::uint64_t first : {0, 9}) {
+    const std::vector<std::string> results = machine.run(twenty_from(first));
+    ASSERT_THAT(results, SizeIs(10));
+    EXPECT_EQ(results.front(), std::to_string(first) + "=");
+    EXPECT_EQ(results.back(), "held back");
+  }
+  EXPECT_THAT(machine.run(twenty_from(18)), ElementsAre("18=", "19="));
+}
+
+TEST(SlotBudget, IsNotRenewedByMoreBundles) {
+  HeavyReader machine(kLevel2);
+  std::vector<Draft> drafts;
+  for (std::uint64_t number = 0; number < 100; ++number) drafts.push_back({kOne, number, {"a"}});
+  machine.run_batch(drafts);
+  EXPECT_EQ(machine.executor.executed_requests(), 41U);
+}
+
 }  // namespace
 }  // namespace fnf

@@ -1,3 +1,5 @@
+#include <thread>
+
 #include "process/harness/incrementer.h"
 
 namespace fnf::test {
@@ -62,6 +64,23 @@ TEST_F(Epochs, AFrozenReplicaIsBenchedCatchesUpAndLeadsAgain) {
   EXPECT_TRUE(eventually([&] { return statuses()[3].epoch > 1 && !latest().leaders[3].benched; }));
   const std::uint64_t led = statuses()[3].led_requests;
   EXPECT_TRUE(eventually([&] { return statuses()[3].led_requests > led + kKeys; }));
+  await_agreement(load.finish());
+}
+
+TEST_F(Epochs, AReplicaThatKeepsPausingIsBenchedAndTheStatusSaysWhy) {
+  start_cluster();
+  Incrementer load(cluster(), kKeys);
+  ASSERT_TRUE(load.advances(2));
+  EXPECT_TRUE(eventually([&] { return statuses()[0].speed.wait > 0us; }));
+  EXPECT_TRUE(eventually([&] {
+    pause(3);
+    std::this_thread::sleep_for(600ms);
+    resume(3);
+    const ReplicaStatus status = statuses()[3];
+    return status.standing.benched && status.speed.complaint == "stalls";
+  }));
+  EXPECT_THAT(fnf({"status", kDir}).out,
+              HasSubstr("replica 3 leads nothing: its process keeps pausing"));
   await_agreement(load.finish());
 }
 

@@ -167,5 +167,28 @@ TEST_F(VerifierTest, TheLargestRequestFitsABatchAndAFrame) {
   }
 }
 
+TEST_F(VerifierTest, ChecksABatchInShortStepsAndNoSignatureOfOneThatIsCertified) {
+  std::vector<SharedBytes> bundles;
+  for (std::uint64_t number = 0; number < 40; ++number)
+    bundles.push_back(sign(members, Draft{kBucket, number, {"a"}, number}));
+  const Batch batch = make_batch(members, kSlot, bundles);
+  Bytes altered(batch.bundles.view());
+  altered.back() ^= 1;  // In the last signature.
+
+  const auto check = [&](const Batch& subject, bool certified) {
+    VerifierJob job = CheckBatch{.batch = subject, .certified = certified};
+    std::vector<Input> results;
+    int steps = 1;
+    while (!verifier.step(job, results)) ++steps;
+    EXPECT_EQ(steps, 3);
+    return std::holds_alternative<Reject>(std::get<BatchChecked>(results.at(0)).result);
+  };
+  EXPECT_FALSE(check(batch, true));
+  EXPECT_TRUE(check({batch.header, {}, SharedBytes(altered)}, true));
+  EXPECT_EQ(signatures.verified_count, 0);
+  EXPECT_FALSE(check(batch, false));
+  EXPECT_EQ(signatures.verified_count, 40);
+}
+
 }  // namespace
 }  // namespace fnf

@@ -367,5 +367,55 @@ TEST(Benching, NeverLeavesALoneLeaderBothBenchedAndServing) {
   EXPECT_FALSE(timeline.now.standings[1].benched && timeline.now.buckets_of(ReplicaId{1}) > 0);
 }
 
+TEST(Primaries, OneThatItsOwnClosingBenchesPassesTheTurnOnFromLevel2On) {
+  for (const Versions versions : {Versions{}, kLevel2}) {
+    Timeline timeline({}, 4, versions);
+    timeline.record.tallies[1].accused = 2;
+    timeline.close();
+    EXPECT_TRUE(timeline.now.standing(ReplicaId{1}).benched);
+    EXPECT_EQ(raw(timeline.now.primary), versions == kLevel2 ? 2U : 1U);
+  }
+}
+
+std::vector<int> turns_in_40_epochs(const std::function<void(Timeline&)>& as_primary) {
+  Timeline timeline({}, 4, kLevel2);
+  std::vector<int> turns(4);
+  for (int epoch = 0; epoch < 40; ++epoch, timeline.close()) {
+    ++turns[raw(timeline.now.primary)];
+    if (timeline.now.primary == ReplicaId{2}) as_primary(timeline);
+  }
+  return turns;
+}
+
+TEST(Primaries, AtLevel2GainNothingByJunkAndLoseTurnsByASlowOpening) {
+  const auto stuff = [](Timeline& timeline) { timeline.lead(ReplicaId{2}, 1000, 1000000); };
+  EXPECT_THAT(turns_in_40_epochs(stuff), testing::Each(10));
+  const auto open_slowly = [](Timeline& timeline) { timeline.record.tallies[2].heard = 1; };
+  EXPECT_LE(turns_in_40_epochs(open_slowly)[2], 5);
+}
+
+TEST(Buckets, AtLevel2AreNotEarnedByJunk) {
+  Timeline timeline({}, 4, kLevel2);
+  for (const ReplicaId id : timeline.members.ids()) timeline.lead(id, raw(id) == 2 ? 90000 : 500);
+  timeline.close();
+  for (const ReplicaId id : timeline.members.ids()) EXPECT_EQ(timeline.now.buckets_of(id), 4U);
+}
+
+TEST(Benching, FromLevel2OnALeaderThatIsWellAgainGivesUpItsSeat) {
+  for (const Versions versions : {Versions{}, kLevel2}) {
+    for (const std::uint32_t heard : {1, 2}) {
+      Timeline timeline({}, 4, versions);
+      timeline.record.tallies[3].accused = 2;
+      timeline.close();
+      timeline.record.tallies[3].heard = heard;
+      timeline.record.tallies[0].accused = 2;
+      timeline.close();
+      const bool swapped = versions == kLevel2 && heard == 2;
+      EXPECT_EQ(timeline.now.standing(ReplicaId{0}).benched, swapped);
+      EXPECT_EQ(timeline.now.standing(ReplicaId{3}).benched, !swapped);
+    }
+  }
+}
+
 }  // namespace
 }  // namespace fnf

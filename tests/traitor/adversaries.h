@@ -6,7 +6,7 @@
 namespace fnf::test {
 
 // The simulator's adversaries that fnf_traitor runs.
-inline constexpr std::array<std::string_view, 4> kRealAdversaries{"silent", "hang", "slow",
-                                                                  "bad-shares"};
+inline constexpr std::array<std::string_view, 6> kRealAdversaries{
+    "silent", "hang", "slow", "bad-shares", "heavy-signatures", "heavy-parse"};
 
 }  // namespace fnf::test

@@ -25,6 +25,20 @@ FaultyRuntime::FaultyRuntime(const Cluster& cluster, ReplicaId self, const sim::
   conduct.teach(traitor_);
 }
 
+// The engine takes this for a client's connection. The server does not know it, and drops its
+// replies.
+void FaultyRuntime::Hands::submit(Epoch epoch, SharedBytes bundle) {
+  constexpr ClientId kConnection{UINT64_MAX};
+  const auto hand_in = [&](const ClientMessage& message) {
+    runtime_.Runtime::on_client_frame(kConnection, encode(message).view(), {});
+  };
+  if (!std::exchange(connected_, true)) {
+    runtime_.engine().on_client_opened(kConnection, runtime_.plot_.client());
+    hand_in(Hello{greeting_of(runtime_.members()), {}});
+  }
+  hand_in(Submit{epoch, false, {std::move(bundle)}});
+}
+
 void FaultyRuntime::tick() {
   const std::lock_guard lock(mutex_);
   traitor_.on_tick();

@@ -2,6 +2,7 @@
 
 #include <mutex>
 
+#include "base/token_bucket.h"
 #include "node/runtime.h"
 #include "protocol/messages/wire.h"
 #include "sim/attacks/attacks.h"
@@ -29,19 +30,20 @@ class FaultyRuntime final : public Runtime {
     void send(ReplicaId to, Traffic traffic, SharedBytes frame) override {
       runtime_.Runtime::send(to, traffic, std::move(frame));
     }
-    // A Mesh does not report its free room, and only the flooding attacks ask.
-    bool has_room(ReplicaId /*to*/, Traffic /*traffic*/) override { return false; }
+    // A Mesh does not report its free room. It drops what it cannot queue, so one frame in each
+    // tick is harmless.
+    bool has_room(ReplicaId to, Traffic /*traffic*/) override {
+      return rooms_[to].take(now(), runtime_.tick_interval() / 2, {});
+    }
     void feed(ReplicaId from, SharedBytes frame) override {
       runtime_.Runtime::on_peer_frame(from, frame.view(), {});
     }
-    // A forwarded bundle serves the attack as well as a client's would, because a batch here is far
-    // larger than the junk that is waiting.
-    void submit(Epoch epoch, SharedBytes bundle) override {
-      feed(runtime_.plot_.correct.front(), encode(Message(Forward{epoch, false, bundle})));
-    }
+    void submit(Epoch epoch, SharedBytes bundle) override;
 
    private:
     FaultyRuntime& runtime_;
+    std::map<ReplicaId, TokenBucket> rooms_;
+    bool connected_ = false;
   };
 
   void send(ReplicaId to, Traffic traffic, SharedBytes frame) override;

@@ -167,8 +167,11 @@ void write(const ReplicaStatus& status, pb::ServerMessage& out) {
     added->set_buckets(leader.buckets);
     added->set_quota(leader.quota);
     added->set_benched(leader.benched);
-    added->set_wait_microseconds(static_cast<std::uint32_t>(leader.wait.count()));
-    added->set_complaint(leader.complaint);
+  }
+  for (const LeaderSpeed& speed : status.speeds) {
+    pb::LeaderSpeed* added = body->add_speeds();
+    added->set_wait_microseconds(static_cast<std::uint32_t>(speed.wait.count()));
+    added->set_complaint(speed.complaint);
   }
   body->set_led_requests(status.led_requests);
   body->set_executed_requests(status.executed_requests);
@@ -200,9 +203,12 @@ ReplicaStatus read(const pb::Status& in) {
   status.epoch = in.epoch();
   status.primary = in.primary();
   for (const pb::LeaderStatus& leader : in.leaders()) {
-    status.leaders.push_back({leader.buckets(), leader.quota(), leader.benched(),
-                              std::chrono::microseconds(leader.wait_microseconds()),
-                              printable(leader.complaint(), 40)});
+    status.leaders.push_back({leader.buckets(), leader.quota(), leader.benched()});
+  }
+  require(static_cast<std::size_t>(in.speeds_size()) <= kReplicasMax);
+  for (const pb::LeaderSpeed& speed : in.speeds()) {
+    status.speeds.push_back(
+        {std::chrono::microseconds(speed.wait_microseconds()), printable(speed.complaint(), 40)});
   }
   status.led_requests = in.led_requests();
   status.executed_requests = in.executed_requests();

@@ -30,29 +30,36 @@ class CutMeter {
     if (slot.leader == primary_) {
       if (batch.cut.size() == cut_.size())
         std::ranges::transform(cut_, batch.cut, cut_.begin(), std::ranges::max);
-      if (uncut_ && is_cut(uncut_->slot)) cuts_.add(now - std::exchange(uncut_, {})->since);
+      for (LaneTimes& lane : lanes_) {
+        if (lane.uncut && is_cut(lane.uncut->slot))
+          lane.cuts.add(now - std::exchange(lane.uncut, {})->since);
+      }
       return;
     }
     LaneTimes& lane = lanes_[raw(slot.leader)];
     if (lane.timed && lane.timed->slot <= slot)
       lane.slots.add(now - std::exchange(lane.timed, {})->since);
-    if (!uncut_ && !is_cut(slot)) uncut_ = {slot, now};
+    if (!lane.uncut && !is_cut(slot)) lane.uncut = {slot, now};
   }
 
   // Returns whether the cuts were slow in the period that ends. A slot takes `least` at least.
   bool end_period(Instant now, Duration least) {
-    if (uncut_) cuts_.add(now - uncut_->since);
-    const std::optional<Duration> wait = std::exchange(cuts_, {}).value();
+    std::vector<Duration> waits;
     std::vector<Duration> times;
     for (LaneTimes& lane : lanes_) {
+      if (lane.uncut) lane.cuts.add(now - lane.uncut->since);
+      if (const auto wait = std::exchange(lane.cuts, {}).value()) waits.push_back(*wait);
       lane.last = std::exchange(lane.slots, {}).value().value_or(lane.last);
       if (lane.last > Duration()) times.push_back(lane.last);
     }
-    // Faulty leaders can make their own slots look quick or slow.
-    if (!wait || times.size() < members_.weak_quorum()) return false;
+    // A faulty leader can make its own slots look quick, or hide them from the primary. So we take
+    // neither the f quickest slots nor the f longest waits.
+    const std::size_t place = members_.weak_quorum() - 1;
+    if (waits.size() <= place || times.size() <= place) return false;
+    std::ranges::sort(waits, std::greater());
     std::ranges::sort(times);
-    const Duration usual = std::max(times[members_.weak_quorum() - 1], least);
-    return *wait > kSlowFactor * usual + members_.timeouts().wait_tolerated;
+    return waits[place] >
+           kSlowFactor * std::max(times[place], least) + members_.timeouts().wait_tolerated;
   }
 
  private:
@@ -64,6 +71,8 @@ class CutMeter {
     std::optional<Timed> timed;
     TypicalWait slots;
     Duration last{};  // Of the last period that had a slot.
+    std::optional<Timed> uncut;
+    TypicalWait cuts;
   };
 
   [[nodiscard]] bool is_cut(const Slot& slot) const { return slot.index <= cut_[raw(slot.leader)]; }
@@ -71,8 +80,6 @@ class CutMeter {
   const Membership& members_;
   const ReplicaId primary_;
   Cut cut_;  // The furthest that committed cuts reach.
-  std::optional<Timed> uncut_;
-  TypicalWait cuts_;
   std::vector<LaneTimes> lanes_;
 };
 

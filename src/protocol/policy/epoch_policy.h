@@ -37,6 +37,9 @@ class EpochPolicy {
   bool take_round_check(Instant now, ReplicaId from);
   // Whether the epoch is old enough to be ended for some other reason than a late leader.
   [[nodiscard]] bool may_end(Instant now) const;
+  [[nodiscard]] bool awaits_the_silent(Instant now) const {
+    return pacemaker_.awaits_the_silent(now);
+  }
   [[nodiscard]] bool has_key_change() const { return key_change_.has_value(); }
   [[nodiscard]] std::optional<Versions> wanted_upgrade(Instant now) const {
     return peers_.upgrade_vote(now, core_.upgrades(), core_.configuration().versions);

@@ -77,7 +77,7 @@ bool Pacemaker::overdue(Instant now, ReplicaId leader) {
   const std::optional<Duration> waited = requests_.waited(now, leader);
   if (!benching_ || !waited) return false;
   if (*waited >= timeouts_.leader_accused && !lanes_.lane(leader).exhausted()) accuse(now, leader);
-  return *waited >= timeouts_.request_overdue || has_given_up_on(now, leader);
+  return *waited >= timeouts_.request_overdue;
 }
 
 // Rule T4. Cuts use no quota, so a primary must go on cutting even when its quota is used up.
@@ -94,8 +94,16 @@ bool Pacemaker::cut_overdue(Instant now) {
     accuse(now, primary);
     cut_was_late_ = true;
   }
-  return waited >= timeouts_.request_overdue ||
-         (waited > Duration() && has_given_up_on(now, primary));
+  return waited >= timeouts_.request_overdue;
+}
+
+bool Pacemaker::awaits_the_silent(Instant now) const {
+  const bool awaits_cut =
+      !std::equal(awaited_.begin(), awaited_.end(), cut_.begin(), std::less_equal());
+  return std::ranges::any_of(core_.members.ids(), [&](ReplicaId leader) {
+    return has_given_up_on(now, leader) &&
+           (requests_.waited(now, leader) || (awaits_cut && lanes_.lane(leader).carries_cuts()));
+  });
 }
 
 bool Pacemaker::has_come(Instant now, Instant deadline) {

@@ -32,6 +32,8 @@ class Pacemaker {
   [[nodiscard]] bool has_given_up_on(Instant now, ReplicaId replica) const {
     return core_.members.judges_speed(core_.configuration().versions) && silent(now, replica);
   }
+  // Whether a timed bundle or a cut is waiting for such a replica.
+  [[nodiscard]] bool awaits_the_silent(Instant now) const;
 
  private:
   struct LeaderTimers {

@@ -37,6 +37,16 @@ std::size_t payload_bytes(const Message& message) {
                     message);
 }
 
+std::int64_t items_in(const Message& message) {
+  if (const auto* change = std::get_if<EpochChange>(&message))
+    return std::ssize(change->certificates);
+  std::int64_t items = 0;
+  if (const auto* closing = std::get_if<Closing>(&message)) {
+    for (const LaneEnding& ending : closing->endings) items += 1 + std::ssize(ending.slots);
+  }
+  return items;
+}
+
 }  // namespace
 
 PeerRateLimiter::PeerRateLimiter(const Membership& members)
@@ -57,7 +67,7 @@ Duration PeerRateLimiter::of_parsing(const Message& message, std::size_t bytes) 
   if (bytes <= payload + kFreeBytes) return {};
   const std::size_t fields = bytes - payload - kFreeBytes;
   const std::size_t proper = payload > 0 ? 0 : std::min(fields, encode(message).size());
-  return cost::kParsedByte * static_cast<std::int64_t>(proper) +
+  return cost::kParsedItem * items_in(message) +
          cost::kParsedJunkByte * static_cast<std::int64_t>(fields - proper);
 }
 

@@ -138,7 +138,7 @@ void Policy::on_tick(Instant now) {
 }
 
 // Some things can happen only between epochs: pruning the journal (rule P2), readmitting a peer
-// (F2), changing client keys (U1), upgrading (N2), and benching a slow leader (J4).
+// (F2), changing client keys (U1), upgrading (N2), and benching a silent or slow leader (J4).
 void Policy::request_housekeeping(Instant now) {
   if (!current_->may_end(now)) return;
   if (core_.history().bytes_since(core_.epoch()) >= core_.members.settings.journal_bytes) {
@@ -149,6 +149,8 @@ void Policy::request_housekeeping(Instant now) {
     ask_.request_epoch_change(EventKind::requested_for_keys);
   } else if (current_->wanted_upgrade(now) && rejoin_requests_.affordable(now)) {
     ask_.request_epoch_change(EventKind::requested_for_upgrade);
+  } else if (rejoin_requests_.affordable(now) && current_->awaits_the_silent(now)) {
+    ask_.request_epoch_change(EventKind::requested_on_overdue);
   } else if (rejoin_requests_.affordable(now) && judge_.wants_change(now)) {
     ask_.request_epoch_change(EventKind::requested_on_slowness);
   }

@@ -92,13 +92,17 @@ Complaint SpeedJudge::own_evidence(ReplicaId id, Duration usual_distance) const 
   return far ? Complaint::far : Complaint::none;
 }
 
-// Rule J3. If no quorum can do without a slow replica, then every lane waits for it anyway.
+// Rule J3. Only n - quorum replicas can be benched, and one that is merely far or limping makes way
+// for any other that we accuse.
 Complaint SpeedJudge::unfitness(Instant now, ReplicaId id) const {
   const Duration usual = quorum_distance();
   const Complaint complaint = own_evidence(id, usual);
   if (complaint == Complaint::none) return complaint;
   const auto fit = std::ranges::count_if(core_.members.ids(), [&](ReplicaId peer) {
-    return !silent(now, peer) && own_evidence(peer, usual) == Complaint::none;
+    const Record& record = records_[raw(peer)];
+    return !core_.configuration().standing(peer).benched && !silent(now, peer) &&
+           record.last == Complaint::none && !record.waits.accuses() && !record.cuts.accuses() &&
+           own_evidence(peer, usual) == Complaint::none;
   });
   return fit >= core_.members.quorum() ? complaint : Complaint::none;
 }
@@ -111,7 +115,12 @@ Complaint SpeedJudge::complaint(Instant now, ReplicaId id) const {
   return record.waits.accuses() ? Complaint::waits : Complaint::none;
 }
 
+// Slowness that follows a hot bucket from leader to leader soon fills the bench. So it cannot keep
+// ending epochs.
 bool SpeedJudge::wants_change(Instant now) const {
+  const auto benched =
+      std::ranges::count(core_.configuration().standings, true, &Standing::benched);
+  if (benched >= core_.members.size() - core_.members.quorum()) return false;
   return std::ranges::any_of(core_.members.ids(), [&](ReplicaId id) {
     const Record& record = records_[raw(id)];
     const Complaint found = complaint(now, id);
