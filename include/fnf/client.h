@@ -37,6 +37,8 @@ struct ClientOptions {
   // clients, in any number of processes, may share one key.
   std::filesystem::path key_file;
   // Back-pressure: submit() blocks while this many requests, or bytes of them, are unanswered.
+  // Those that wait for a stalled leader do not block other buckets, so the total can reach twice
+  // this.
   std::size_t outstanding_requests_max = 65536;
   std::size_t outstanding_bytes_max = std::size_t{32} << 20U;
   // The signing key as a value. Set this or key_file, but not both.

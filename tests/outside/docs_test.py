@@ -14,7 +14,7 @@ from resp import Connection
 from support import BUILD, ROOT, SERVING, Case
 
 FILE_NAME = re.compile(r"(?://|#) (\S+\.(?:h|cc|txt|py))\n")
-RULE = re.compile(r"\b[ACDEFGHKLNPQRSTUVWX]\d\d?\b")
+RULE = re.compile(r"\b[ACDEFGHJKLNPQRSTUVWX]\d\d?\b")
 TEST_CASE = re.compile(r"^(?:TEST|RC_GTEST)\w*\(\s*(\w+),\s*(\w+)", re.MULTILINE)
 
 

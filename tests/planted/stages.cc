@@ -153,6 +153,8 @@ Report run_censored_in_endless_epoch(std::uint64_t seed) {
   Scenario scenario = censored(seed);
   scenario.settings.epoch_timeout_ms = 1'000'000;
   scenario.settings.quota_min = 1'000'000;
+  scenario
+      .first_versions = {};  // From level 2 on, the clients' reports would expose the censor too.
   return Simulation(scenario).finish();
 }
 

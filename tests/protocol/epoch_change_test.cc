@@ -546,8 +546,10 @@ TEST_F(Agreeing, TheNextEpochsMessagesAreHeldWithinEachPeersLimit) {
   const EpochChangeRequest request{Epoch{2}};
   const Permit permit = std::make_shared<int>();
   // With more permits than this, the peer rate limiter would keep some of them.
+  const Forward large{Epoch{2}, false, SharedBytes(Bytes(kMiB, 'x'))};
+  cluster.step(kVictim, Received{kLiar, request});
   for (int i = 0; i < 20; ++i)
-    cluster.step(kVictim, Received{kLiar, request, kMiB, i < 12 ? permit : Permit()});
+    cluster.step(kVictim, Received{kLiar, large, kMiB, i < 12 ? permit : Permit()});
   EXPECT_EQ(victim.rejected(Reject::over_limit), 12);
   EXPECT_EQ(permit.use_count(), 1);
   cluster.step(kVictim, Received{kSecond, request, kMiB});

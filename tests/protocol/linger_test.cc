@@ -68,6 +68,12 @@ TEST(Linger, LastsNoLongerThanTwoSlotsOrTheLimit) {
   }
 }
 
+TEST(Linger, LastsOnlyOneSlotIfManyRequestsCameDuringIt) {
+  Linger linger(100ms);
+  linger.begin(kCommit, 10ms, 80, 40);
+  EXPECT_EQ(linger.end(), kCommit + 10ms);
+}
+
 TEST(Linger, BecomesRareWhileItIsInVainAndResumesOnceItPays) {
   Linger linger(100ms);
   const auto count_waits = [&](std::size_t returning) {

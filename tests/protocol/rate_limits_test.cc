@@ -49,8 +49,10 @@ TEST(PeerRateLimiter, ALeadersFirstCopyIsFreeAlsoWhenItIsLate) {
   cluster.tick(20);
   ASSERT_EQ(cluster[kBackup].committed.size(), 20U);
   const Permit permit = std::make_shared<int>();
+  const SharedBytes large(Bytes(100 * kMiB, 'x'));
   for (const CommittedSlot& slot : cluster[kLeader].committed) {
-    cluster.step(kBackup, Received{kLeader, slot.batch, 100 * kMiB, permit});
+    cluster.step(kBackup,
+                 Received{kLeader, Batch{slot.batch.header, {}, large}, large.size(), permit});
   }
   EXPECT_EQ(permit.use_count(), 1);
 }
@@ -58,7 +60,9 @@ TEST(PeerRateLimiter, ALeadersFirstCopyIsFreeAlsoWhenItIsLate) {
 TEST(PeerRateLimiter, OnlyChunksThatWereAskedForAreFree) {
   HandCluster cluster(kLittleSaved);
   const Permit permit = std::make_shared<int>();
-  const Received chunk{kThird, StateMessage{kFirstEpoch, Chunk{}}, 20 * kMiB, permit};
+  const Received chunk{
+      kThird, StateMessage{kFirstEpoch, Chunk{.bytes = SharedBytes(Bytes(20 * kMiB, 'x'))}},
+      20 * kMiB, permit};
   cluster.step(kBackup, ChunkAsked{kThird});
   cluster.step(kBackup, chunk);
   EXPECT_EQ(permit.use_count(), 2);

@@ -15,8 +15,7 @@ class Linger {
   explicit Linger(Duration longest) : longest_(longest) {}
 
   // Called when our batch of `answered` requests has committed. The slot `took` that long, and
-  // `waiting` requests are in the mempool already. The way from a commit through execution and the
-  // clients back to us can be longer than the slot.
+  // `waiting` requests are in the mempool already.
   void begin(Instant now, Duration took, std::size_t answered, std::size_t waiting) {
     if (answered == 0) return;
     if (skips_left_ > 0) {
@@ -24,7 +23,10 @@ class Linger {
       return;
     }
     active_ = true;
-    end_ = now + std::min(2 * took, longest_);
+    // If few requests came during the slot, the clients are waiting for its answers, and their way
+    // back to us can be longer than the slot. Any steady stream would fill so long a wait.
+    const bool in_step = 3 * waiting < answered;
+    end_ = now + std::min(in_step ? 2 * took : took, longest_);
     enough_ = waiting + answered - answered / 8;
     worthwhile_ = waiting + answered - answered / 3;
   }
