@@ -59,7 +59,9 @@ def _entrant(lab: Lab, case: Case, seconds: float) -> Entrant:
 
     def run_once(sandbox: Sandbox, run: Run) -> None:
         cluster = Cluster(sandbox, lab.options.program, setup)
-        load, count = _start_load(cluster, case.load, WARM_UP_SECONDS + BEFORE_SECONDS + seconds + 1)
+        load, count = _start_load(
+            cluster, case.load, WARM_UP_SECONDS + BEFORE_SECONDS + seconds + 1
+        )
         time.sleep(WARM_UP_SECONDS)
         readings = [(time.monotonic(), count())]
         time.sleep(BEFORE_SECONDS)
@@ -117,5 +119,9 @@ def draw(record: Record, figure: Figure) -> None:
 
 
 EXPERIMENT = Experiment(
-    "slow-replica", "Beside a replica that keeps pausing", measure, draw, ("requests_per_second", "share")
+    "slow-replica",
+    "Beside a replica that keeps pausing",
+    measure,
+    draw,
+    ("requests_per_second", "share"),
 )
