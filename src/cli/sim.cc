@@ -48,11 +48,10 @@ std::ostream* trace_stream(const SimCommand& command) {
 }
 
 Json run_once(const SimCommand& command, std::string* page) {
-  const sim::RunOptions options{command.seed,        cluster_of(command),
-                                command.adversary,   command.faults,
-                                command.real_crypto, command.link_megabits,
-                                command.payload,     command.roaming,
-                                command.latency_ms,  command.seconds};
+  const sim::RunOptions options{command.seed,    cluster_of(command), command.adversary,
+                                command.faults,  command.real_crypto, command.link_megabits,
+                                command.payload, command.roaming,     command.latency_ms,
+                                command.seconds};
   const sim::Report report = sim::run_saturating(options, trace_stream(command), page);
   complain_of(report.violations, sim::saturating_command(options));
   return {{"violations", report.violations},

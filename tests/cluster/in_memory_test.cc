@@ -123,8 +123,9 @@ TEST_F(InMemory, AWrongKeyIsNamed) {
 
 TEST_F(InMemory, NodeOptionsReplaceOnlyWhatTheySet) {
   const Cluster cluster = Cluster::create(folder, {});
-  overwrite(folder / "replica-1/local.toml",
-            "data_folder = 'disk'\nworker_threads = 5\ncache_bytes = 2097152\nupgrade_without = [2]\n");
+  overwrite(
+      folder / "replica-1/local.toml",
+      "data_folder = 'disk'\nworker_threads = 5\ncache_bytes = 2097152\nupgrade_without = [2]\n");
   const LocalSettings kept = local_settings_from(cluster, ReplicaId{1}, {});
   EXPECT_EQ(kept.data_folder, folder / "replica-1/disk");
   EXPECT_EQ(kept.worker_threads, 5U);
@@ -138,7 +139,7 @@ TEST_F(InMemory, NodeOptionsReplaceOnlyWhatTheySet) {
                                                  .metrics_listen = "localhost:3",
                                                  .journal_bytes = kMiB,
                                                  .cache_bytes = 3 * kMiB,
-.worker_threads = 0,
+                                                 .worker_threads = 0,
                                                  .protocol_level_max = 1,
                                                  .app_version_max = 7,
                                                  .upgrade_without = std::vector<std::uint32_t>()});

@@ -14,7 +14,7 @@ inline void vary_worker_threads(const std::filesystem::path& cluster) {
        id = ReplicaId{raw(id) + 1}) {
     std::ofstream(replica_folder(cluster, id) / "local.toml", std::ios::app)
         << "worker_threads = " << raw(id) % 4 << "\n"
- << (raw(id) % 2 == 1 ? "cache_bytes = 1048576\n" : "");
+        << (raw(id) % 2 == 1 ? "cache_bytes = 1048576\n" : "");
   }
 }
 
