@@ -15,7 +15,6 @@ from bench.peers_file import Peer
 from bench.results import Point, Record, Run
 from bench.sandbox import Sandbox
 
-
 # Each window gives one point of fnf's curve. None is the default of `fnf bench`.
 WINDOWS = (64, 512, 4096, 16384, None, 131072)
 

@@ -45,9 +45,9 @@ bool Verifier::step(VerifierJob& job, std::vector<Input>& results) {
   if (auto* work = std::get_if<CheckBatch>(&job)) {
     const Slot slot = work->batch.header.slot;
     auto result = step(*work);
-    if (result)
-      results.emplace_back(BatchChecked{work->from, slot, *std::move(result), work->permit});
-    return result.has_value();
+    if (!result) return false;
+    results.emplace_back(BatchChecked{work->from, slot, *std::move(result), work->permit});
+    return true;
   }
   auto& work = std::get<CheckBundles>(job);
   for (SharedBytes& bytes : work.bundles) {
