@@ -1,17 +1,15 @@
 #include "storage/cached_store.h"
 
-#include <pthread.h>
-
 #include <chrono>
 #include <exception>
 #include <future>
 #include <mutex>
 #include <shared_mutex>
-#include <thread>
 
 #include "fnf/error.h"
 #include "storage/cache_generation.h"
 #include "storage/transaction.h"
+#include "storage/writer_thread.h"
 
 namespace fnf {
 namespace {
@@ -192,7 +190,7 @@ class CachedStore final : public StateStore {
     await_writer();
     // All that may throw comes before the swap, or else fails the writer. Otherwise a later
     // write-back could pass these entries.
-    std::packaged_task<void()> write([this, changes = young_.dirty_entries()] {
+    WriterThread::Task write([this, changes = young_.dirty_entries()] {
       if (!changes.empty()) store_->apply(changes);
     });
     {
@@ -201,10 +199,7 @@ class CachedStore final : public StateStore {
       std::swap(young_, old_);
     }
     writer_ = write.get_future();
-    thread_ = std::jthread([task = std::move(write)]() mutable {
-      ::pthread_setname_np(::pthread_self(), "fnf-write-back");
-      task();
-    });
+    thread_.start(std::move(write));
   }
 
   [[nodiscard]] bool writer_is_done() const {
@@ -228,7 +223,7 @@ class CachedStore final : public StateStore {
   mutable CacheGeneration young_;
   mutable CacheGeneration old_;
   mutable std::shared_future<void> writer_;
-  mutable std::jthread thread_;
+  mutable WriterThread thread_;
 };
 
 }  // namespace
