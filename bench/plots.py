@@ -113,8 +113,8 @@ def latency_by_throughput(axes: Axes, points: list[Point]) -> None:
             for name in ("requests_per_second", "p50_ms")
         )
         places = [[one.median for one in spreads] for spreads in (rates, waits)]
-        whiskers = {"xerr": _whiskers(rates), "yerr": _whiskers(waits), "elinewidth": 0.7}
-        axes.errorbar(places[0], places[1], marker="o", markersize=4, label=system, **whiskers)
+        style: dict[str, Any] = {"marker": "o", "markersize": 4, "elinewidth": 0.7, "label": system}
+        axes.errorbar(places[0], places[1], _whiskers(waits), _whiskers(rates), **style)
     if curves:
         axes.set_xscale("log")
         axes.xaxis.set_major_formatter(PLAIN)
