@@ -35,6 +35,9 @@ class Adversary {
   virtual SharedBytes answer(ReplicaId /*from*/, SharedBytes frame) { return frame; }
   // Tells the adversary to stop disturbing the network between correct replicas.
   virtual void end_partitions() {}
+  // Tells it to put no more junk in its lanes. Replicas write their states out at different
+  // moments, so within an epoch those can be compared only once nothing executes.
+  virtual void end_junk() {}
 
   [[nodiscard]] virtual std::uint64_t attacks_fired() const { return 0; }
 };

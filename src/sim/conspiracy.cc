@@ -33,6 +33,7 @@ class Conspiracy::Member final : public Hands {
 
   // Opens a new connection in each epoch, because a restart may have closed the previous one.
   void submit(Epoch epoch, SharedBytes bundle) override {
+    if (junk_ended) return;
     ReplicaHost& own = testbed_.replica(traitor.self);
     if (std::exchange(connected_in_, epoch) != epoch) {
       connection_ = testbed_.connect_deaf(traitor.self, traitor.plot.client());
@@ -51,6 +52,7 @@ class Conspiracy::Member final : public Hands {
   Traitor traitor;
   const Conduct* conduct = nullptr;
   Instant next_change;
+  bool junk_ended = false;
 
  private:
   Testbed& testbed_;
@@ -94,6 +96,10 @@ void Conspiracy::tick(World& world) {
     if (client_ && member->conduct->name == "bad-client")
       return client_->act(member->traitor.configuration, interval);
   }
+}
+
+void Conspiracy::end_junk() {
+  for (const auto& [id, member] : members_) member->junk_ended = true;
 }
 
 void Conspiracy::intercept(PeerFrame frame, const Transmit& transmit) {

@@ -20,6 +20,7 @@ class Conspiracy final : public Adversary {
   bool admit(const PeerFrame& frame) override;
   bool admit(const Connection& connection, const SharedBytes& frame) override;
   SharedBytes answer(ReplicaId from, SharedBytes frame) override;
+  void end_junk() override;
   [[nodiscard]] std::uint64_t attacks_fired() const override {
     return plot_ ? plot_->attacks_fired : 0;
   }

@@ -102,6 +102,7 @@ void Simulation::run_liveness_phase() {
   workload_.probe(world_.timeline.now() + world_.scenario.recovery_max);
   const std::optional<std::string> waited = await([&] {
     if (!liveness_.all_served() || !deadlines_.all_answered()) return false;
+    adversary_->end_junk();
     const std::vector<ReplicaStatus> now = statuses(healthy);
     return LivenessChecker::converged(now) && now.front().epoch > world_.scenario.closings_min &&
            same_contents(healthy);

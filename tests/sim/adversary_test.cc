@@ -47,6 +47,12 @@ INSTANTIATE_TEST_SUITE_P(Adversary, Against, testing::ValuesIn(real_adversaries(
                            return name;
                          });
 
+// In this run the epoch does not end, and the junk would never let execution rest.
+TEST(Adversary, EndlessJunkDoesNotKeepTheStatesFromBeingCompared) {
+  EXPECT_THAT(run_sweep({.first_seed = 61, .seeds = 1, .adversary = "heavy-signatures"}).failures,
+              IsEmpty());
+}
+
 TEST(Adversary, OneSeedGivesOneRun) {
   const SweepOptions options{.seeds = adversary_names().size(), .adversary = "all"};
   EXPECT_EQ(run_sweep(options).trace_digest, run_sweep(options).trace_digest);
